@@ -1,0 +1,28 @@
+import type { SparseMatrix } from './sparse-matrix.js';
+
+/**
+ * A QR factorisation that eliminates some columns (E) of an m × n matrix and keeps the rest (K):
+ *
+ *     [A_E A_K] = Q [ R_EE R_EK ]
+ *                   [  0    S   ]
+ *                   [  0    0   ]
+ *
+ * Q₁ is the part of Q that multiplies the first block row. Vectors of length n are indexed by the
+ * columns of A, and a column's coordinate stands for its row of R. A column of E that depends on
+ * those before it is dead: it has no row, and its coordinate and its unknown are 0.
+ * No method allocates.
+ */
+export interface Factorisation {
+  /** The number of columns of E that are not dead. */
+  readonly rank: number;
+  /** S, with the column numbers of A: a square root of the Schur complement, in dense blocks. */
+  readonly remainder: SparseMatrix;
+  /** coordinates ← Q₁ᵀb, with 0 in K; `reduced` ← the part of Qᵀb beside S. Leaves b alone. */
+  toCoordinates(b: Float64Array, coordinates: Float64Array, reduced?: Float64Array): void;
+  /** b ← Q₁ · coordinates */
+  fromCoordinates(coordinates: Float64Array, b: Float64Array): void;
+  /** x_E ← R_EE⁻¹ (x_E − R_EK x_K) */
+  solve(x: Float64Array): void;
+  /** x_E ← R_EE⁻ᵀ x_E, then x_K ← x_K − R_EKᵀ x_E */
+  solveTransposed(x: Float64Array): void;
+}

@@ -1,0 +1,97 @@
+/**
+ * The solver's whole view of the world: an ordered stream of frames to and from each neighbour.
+ * Links are numbered as in `AgentPlan.links`.
+ *
+ * The solver moves in steps. In a step it sends and takes at most one frame on each link, and its
+ * state changes only together with `commit`. So the state, with the counts of frames at the last
+ * commit, is a checkpoint at any moment: a solver restored from it sends the same frames again.
+ */
+export interface Channels {
+  /** Sends a copy of the first `length` values. */
+  send(link: number, values: Float64Array, length: number): void;
+  /** Copies the next frame, which must hold `length` values, or returns false if it is not here. */
+  receive(link: number, into: Float64Array, length: number): boolean;
+  commit(): void;
+}
+
+/** Plain data, which can be stored without knowing what it means. Numbers need not be finite. */
+export type Storable =
+  | null
+  | boolean
+  | number
+  | string
+  | Float64Array
+  | readonly Storable[]
+  | { readonly [key: string]: Storable };
+
+/** A status is not an error: every one of them comes with the best solution found. */
+export type Status = 'converged' | 'round-limit' | 'stalled';
+
+/** A round, and the method's residual then, relative to the first. */
+export type HistoryPoint = readonly [round: number, residual: number];
+
+export interface SolverProgress {
+  readonly phase: 'setup' | 'solving' | 'closing';
+  readonly round: number;
+  /** Relative to the first; null until it is known. */
+  readonly residual: number | null;
+  /** Thinned to a few hundred points. */
+  readonly history: readonly HistoryPoint[];
+}
+
+/** The frames that one agent sent on one link, each counted once however often it was replayed. */
+export interface LinkTraffic {
+  readonly frames: number;
+  readonly values: number;
+}
+
+/** What every agent of a run reports alike, to the bit. */
+export interface Summary {
+  readonly status: Status;
+  readonly rounds: number;
+  readonly setupRounds: number;
+  /** The network hops that had to follow one another, which is what latency multiplies. */
+  readonly sequentialHops: number;
+  /** ‖Hz − h‖, weighted, without the ridge term. */
+  readonly residualNorm: number;
+  readonly rows: number;
+  readonly unknowns: number;
+  /** Whether the data fix every unknown; null if the run could not tell. */
+  readonly unique: boolean | null;
+  /** Rows less the rank; null where that is not known. */
+  readonly degreesOfFreedom: number | null;
+  readonly residualStandardDeviation: number | null;
+  /** An estimate of the solution's relative error, with unknowns weighted by their columns. */
+  readonly errorEstimate: number | null;
+  /** Sentences for a person: warnings, why the run did not converge, and what to try. */
+  readonly notes: readonly string[];
+  readonly history: readonly HistoryPoint[];
+}
+
+export interface Outcome {
+  readonly summary: Summary;
+  /** The unknowns of this agent's own blocks. */
+  readonly solution: ReadonlyMap<string, number>;
+  /** Those of them that the data do not fix. */
+  readonly undetermined: readonly string[];
+  /** Those of them that were asked for; null where there can be no estimate. */
+  readonly standardErrors?: ReadonlyMap<string, number | null>;
+  /** Its private rows, and an equal part of each shared partition that it holds. */
+  readonly share: { readonly rows: number; readonly sumOfSquares: number };
+  readonly traffic: readonly LinkTraffic[];
+  /** What a later run needs in order to start from this one. */
+  readonly warmStart: Storable;
+}
+
+export interface Solver {
+  /** Shares memory with the solver: copy or encode it before the next `advance`. */
+  readonly state: Storable;
+  /**
+   * Does a bounded piece of work. After `working`, call again; after `waiting`, call again when a
+   * frame has come. Throws InputError if the agents' data contradict each other.
+   */
+  advance(channels: Channels): 'working' | 'waiting' | 'finished';
+  progress(): SolverProgress;
+  /** Only after `finished`. */
+  outcome(): Outcome;
+}

@@ -1,0 +1,46 @@
+import type { Summary } from '../solver/contract.js';
+import type { SolverSettings } from '../topology/settings.js';
+
+export const RESULT_VERSION = 1;
+
+/** The public structure, in counts alone, so that one site's results are enough for a report. */
+export interface NetworkOutline {
+  readonly links: readonly (readonly [string, string])[];
+  readonly sharedRows: readonly { readonly name: string; readonly rows: number }[];
+  readonly agents: readonly {
+    readonly id: string;
+    /** `rows` names a shared partition, and is null for private rows. */
+    readonly blocks: readonly { rows: string | null; unknowns: number; rhs: boolean }[];
+  }[];
+}
+
+/** One agent's part in a run. */
+export interface AgentShare {
+  readonly id: string;
+  /** Its private rows, and an equal part of each shared partition that it holds. */
+  readonly rows: number;
+  readonly droppedRows: number;
+  /** The sum of squared residuals over those rows. All agents' add up to residualNorm². */
+  readonly sumOfSquares: number;
+  readonly sent: readonly { to: string; messages: number; bytes: number }[];
+}
+
+/** One agent's `result.json`, or several of them merged. */
+export interface Result extends Summary {
+  readonly version: typeof RESULT_VERSION;
+  readonly name: string;
+  readonly topologyDigest: string;
+  readonly settings: SolverSettings;
+  /** Sent by the agents in `agents`. */
+  readonly messages: number;
+  readonly bytes: number;
+  /** By name. Of an unknown's copies, a merged result has that of the agent that sorts first. */
+  readonly solution: Readonly<Record<string, number>>;
+  /** The unknowns in `solution` that the data do not fix. */
+  readonly undetermined: readonly string[];
+  /** Present if asked for; null where there can be no estimate. */
+  readonly standardErrors?: Readonly<Record<string, number | null>>;
+  /** The agents whose results these are. */
+  readonly agents: readonly AgentShare[];
+  readonly network: NetworkOutline;
+}

@@ -1,0 +1,62 @@
+import type { SolverSettings } from './settings.js';
+
+/** The unknown that `intercept: true` adds. */
+export const INTERCEPT = 'intercept';
+
+/** One number for each row of a block: a column of the block's table, or a file of its own. */
+export type RowValues = { readonly column: string } | { readonly file: string };
+
+export interface BlockSpec {
+  /** Where the topology states this block, such as `topology.yaml:14`, for messages. */
+  readonly place: string;
+  /** As written: relative to the topology's folder. Absent if a program supplies the block. */
+  readonly file?: string;
+  /** With ranges expanded, and without the intercept. */
+  readonly columns: readonly string[];
+  readonly intercept: boolean;
+  /** The shared row partition. Absent for private rows. */
+  readonly rows?: string;
+  /** Names neither a column nor a file if a program supplies the block. */
+  readonly rhs?: { readonly column?: string; readonly file?: string; readonly additive: boolean };
+  /** Each row's weight in the sum of squares. */
+  readonly weight?: RowValues;
+  /** Each row's standard deviation: a weight of 1/σ². */
+  readonly sigma?: RowValues;
+  /** The column of ids that lines up shared rows. */
+  readonly key?: string;
+  readonly missing: 'error' | 'drop';
+  /** The names of all the columns of a table that has no header row. */
+  readonly header?: readonly string[];
+  readonly delimiter?: string;
+  readonly decimal?: '.' | ',';
+  readonly encoding?: string;
+}
+
+export interface AgentSpec {
+  readonly id: string;
+  /** The published `host:port`. */
+  readonly address?: string;
+  /** The SHA-256 of the agent's certificate, as `sha256:` and 64 lower-case hex digits. */
+  readonly fingerprint?: string;
+  readonly blocks: readonly BlockSpec[];
+}
+
+/** A topology that has passed every check. */
+export interface Topology {
+  /** The file as the user named it, for messages. */
+  readonly file: string;
+  /** The absolute folder that data files are relative to. */
+  readonly folder: string;
+  readonly name: string;
+  readonly transport?: 'plain' | 'tls';
+  readonly solver: Partial<SolverSettings>;
+  readonly sharedRows: ReadonlyMap<string, number>;
+  readonly links: readonly (readonly [string, string])[];
+  /** In the file's order. */
+  readonly agents: readonly AgentSpec[];
+}
+
+/** The unknowns of a block, in the order of its matrix's columns. */
+export function unknownsOf(block: BlockSpec): readonly string[] {
+  return block.intercept ? [INTERCEPT, ...block.columns] : block.columns;
+}

@@ -1,0 +1,22 @@
+// Bundles the command and the library into dist/, with their libraries inside. An agent then
+// starts by reading a few files, not hundreds, and an image needs nothing but Node and dist/.
+import { rmSync } from 'node:fs';
+import { build } from 'esbuild';
+
+rmSync('dist/chunks', { recursive: true, force: true });
+await build({
+  entryPoints: ['coordinator-free-bootstrap/cli.ts', 'coordinator-free-bootstrap/index.ts'],
+  outdir: 'dist',
+  chunkNames: 'chunks/[name]-[hash]',
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20',
+  external: ['bufferutil', 'utf-8-validate'],
+  // Bundled CommonJS libraries still ask for Node's own modules with require().
+  banner: {
+    js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
+  },
+  logLevel: 'warning',
+});
