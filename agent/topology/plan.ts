@@ -1,0 +1,140 @@
+import { createHash } from 'node:crypto';
+import { extentOf, type Graph, graphOf, type Paths, pathsFrom, relaysFor } from './graph.js';
+import { type AgentSpec, type BlockSpec, type Topology, unknownsOf } from './topology.js';
+
+/** The agents, as positions in `Plan.ids`, that take part in some unknowns or rows. */
+export interface Sharing {
+  /** In rising order. The first is the owner, who counts for all where one must. */
+  readonly holders: readonly number[];
+  /** They join with zero coefficients, where the holders are not connected among themselves. */
+  readonly relays: readonly number[];
+  /** Holders and relays. */
+  readonly members: ReadonlySet<number>;
+  /** The exchanges that carry a value from any member to all. */
+  readonly diameter: number;
+  /** From the owner, through members. */
+  readonly paths: Paths;
+}
+
+/** The unknowns that the same agents hold: a column partition of the paper. */
+export interface UnknownGroup extends Sharing {
+  readonly names: readonly string[];
+}
+
+export interface RowPartition extends Sharing {
+  readonly name: string;
+  readonly rowCount: number;
+  readonly keyed: boolean;
+  readonly weighted: boolean;
+}
+
+/** What every agent derives alike from the topology alone. */
+export interface Plan {
+  readonly topology: Topology;
+  /** Sorted by code unit, so that no locale and no order in the file matters. */
+  readonly ids: readonly string[];
+  readonly graph: Graph;
+  readonly diameter: number;
+  /** The spanning tree for sums, from the graph's centre. */
+  readonly tree: Paths;
+  readonly groups: readonly UnknownGroup[];
+  readonly partitions: readonly RowPartition[];
+  readonly unknownCount: number;
+  /** Of the name and the structure. Files, addresses and keys may differ between sites. */
+  readonly digest: string;
+}
+
+export function makePlan(topology: Topology): Plan {
+  const agents = topology.agents.toSorted((a, b) => (a.id < b.id ? -1 : 1));
+  const ids = agents.map((agent) => agent.id);
+  const graph = graphOf(ids, topology.links);
+  const { diameter, centre } = extentOf(graph, [...ids.keys()]);
+  const groups = groupUnknowns(agents).map(({ holders, names }) => ({
+    ...sharingOf(graph, holders),
+    names,
+  }));
+  const partitions = partitionsOf(topology, agents, graph);
+  return {
+    topology,
+    ids,
+    graph,
+    diameter,
+    tree: pathsFrom(graph, [centre]),
+    groups,
+    partitions,
+    unknownCount: groups.reduce((count, group) => count + group.names.length, 0),
+    digest: digestOf(topology.name, agents, graph, partitions),
+  };
+}
+
+function sharingOf(graph: Graph, holders: readonly number[]): Sharing {
+  const relays = relaysFor(graph, holders);
+  const members = new Set([...holders, ...relays]);
+  const { diameter } = extentOf(graph, [...members]);
+  return { holders, relays, members, diameter, paths: pathsFrom(graph, [holders[0]], members) };
+}
+
+function groupUnknowns(agents: readonly AgentSpec[]): { holders: number[]; names: string[] }[] {
+  const holdersByName = new Map<string, number[]>();
+  for (const [agent, { blocks }] of agents.entries()) {
+    for (const name of blocks.flatMap(unknownsOf)) {
+      const holders = holdersByName.get(name);
+      if (!holders) holdersByName.set(name, [agent]);
+      else if (holders.at(-1) !== agent) holders.push(agent);
+    }
+  }
+  const groups = new Map<string, { holders: number[]; names: string[] }>();
+  for (const [name, holders] of holdersByName) {
+    const key = holders.join();
+    const group = groups.get(key);
+    if (group) group.names.push(name);
+    else groups.set(key, { holders, names: [name] });
+  }
+  return [...groups.values()];
+}
+
+function isWeighted(block: BlockSpec): boolean {
+  return block.weight !== undefined || block.sigma !== undefined;
+}
+
+function partitionsOf(
+  topology: Topology,
+  agents: readonly AgentSpec[],
+  graph: Graph,
+): RowPartition[] {
+  const held = new Map<string, { holders: Set<number>; blocks: BlockSpec[] }>();
+  for (const [agent, { blocks }] of agents.entries()) {
+    for (const block of blocks) {
+      if (block.rows === undefined) continue;
+      const partition = held.get(block.rows) ?? { holders: new Set(), blocks: [] };
+      partition.holders.add(agent);
+      partition.blocks.push(block);
+      held.set(block.rows, partition);
+    }
+  }
+  return Array.from(held, ([name, { holders, blocks }]) => ({
+    ...sharingOf(graph, [...holders]),
+    name,
+    rowCount: topology.sharedRows.get(name) as number,
+    keyed: blocks.some((block) => block.key !== undefined),
+    weighted: blocks.some(isWeighted),
+  }));
+}
+
+function digestOf(
+  name: string,
+  agents: readonly AgentSpec[],
+  graph: Graph,
+  partitions: readonly RowPartition[],
+): string {
+  const structure = [
+    name,
+    graph,
+    partitions.map((rows) => [rows.name, rows.rowCount, rows.keyed, rows.weighted]),
+    agents.map(({ id, blocks }) => [
+      id,
+      blocks.map((block) => [unknownsOf(block), block.rows, block.rhs?.additive]),
+    ]),
+  ];
+  return createHash('sha256').update(JSON.stringify(structure)).digest('hex');
+}
