@@ -1,0 +1,47 @@
+import type { LinkProgress, Progress } from '../options.js';
+import { PHASES } from './phases.js';
+
+export const METRICS_CONTENT_TYPE = 'text/plain; version=0.0.4; charset=utf-8';
+
+type Sample = readonly [value: number, labels?: Record<string, string>];
+type Family = readonly [name: string, help: string, samples: readonly Sample[]];
+
+/** An agent's progress in Prometheus's text exposition format. */
+export function formatMetrics(progress: Progress): string {
+  const { agent, phase, round, residual, tolerance, waitingFor, links } = progress;
+  const perLink = (measure: (link: LinkProgress) => number | boolean): Sample[] =>
+    links.map((link) => [Number(measure(link)), { neighbour: link.neighbour }]);
+  const families: Family[] = [
+    ['phase', '1 for the current phase.', PHASES.map((p) => [Number(p === phase), { phase: p }])],
+    ['round', 'The round that the solver has reached.', [[round]]],
+    ['residual_ratio', 'The residual over the first one.', residual === null ? [] : [[residual]]],
+    ['tolerance_ratio', 'The residual ratio that ends the run.', [[tolerance]]],
+    ['link_up', '1 if the link is connected.', perLink((link) => link.connected)],
+    [
+      'link_waiting',
+      '1 if the agent cannot go on without this neighbour.',
+      perLink((link) => waitingFor.includes(link.neighbour)),
+    ],
+    ['link_sent_messages_total', 'Messages sent.', perLink((link) => link.messagesSent)],
+    ['link_sent_bytes_total', 'Bytes sent.', perLink((link) => link.bytesSent)],
+    ['link_reconnects_total', 'Times the link came back.', perLink((link) => link.reconnects)],
+  ];
+  return families.map((family) => formatFamily(family, agent)).join('');
+}
+
+function formatFamily([suffix, help, samples]: Family, agent: string): string {
+  const name = `meshlsq_${suffix}`;
+  const lines = [
+    `# HELP ${name} ${help}`,
+    `# TYPE ${name} ${name.endsWith('_total') ? 'counter' : 'gauge'}`,
+    ...samples.map(([value, labels]) => {
+      const pairs = Object.entries({ agent, ...labels }).map(([k, v]) => `${k}="${escaped(v)}"`);
+      return `${name}{${pairs.join(',')}} ${value === Infinity ? '+Inf' : value}`;
+    }),
+  ];
+  return `${lines.join('\n')}\n`;
+}
+
+function escaped(label: string): string {
+  return label.replace(/[\\"]/g, '\\$&').replaceAll('\n', '\\n');
+}

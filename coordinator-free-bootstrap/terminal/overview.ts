@@ -1,0 +1,28 @@
+import type { Progress } from '../../agent/options.js';
+import { PHASES } from '../../agent/status/phases.js';
+
+/** The state of a whole run, as far as the agents heard from tell it. */
+export type Overview = Pick<Progress, 'phase' | 'round' | 'residual' | 'tolerance' | 'waitingFor'>;
+
+/** A run is as far as its slowest agent. `agents` holds the latest word of at least one. */
+export function overviewOf(agents: readonly Progress[]): Overview {
+  const slowest = agents.reduce((a, b) =>
+    (PHASES.indexOf(b.phase) - PHASES.indexOf(a.phase) || b.round - a.round) < 0 ? b : a,
+  );
+  return { ...slowest, waitingFor: holdingUp(agents) };
+}
+
+/**
+ * One absent agent soon has the whole network waiting, each for the next: name the cause alone.
+ * That is whoever is missed on a link that is down, or else is awaited and waits for nobody.
+ */
+function holdingUp(agents: readonly Progress[]): string[] {
+  const awaited = [...new Set(agents.flatMap((agent) => agent.waitingFor))].sort();
+  const waiting = new Set(agents.filter((a) => a.waitingFor.length > 0).map((a) => a.agent));
+  const unreachable = new Set(
+    agents.flatMap((agent) => agent.links.filter((l) => !l.connected).map((l) => l.neighbour)),
+  );
+  const missed = awaited.filter((id) => unreachable.has(id));
+  const idle = (ids: string[]): string[] => ids.filter((id) => !waiting.has(id));
+  return [idle(missed), missed, idle(awaited)].find((ids) => ids.length > 0) ?? [];
+}
