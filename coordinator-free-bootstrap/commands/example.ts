@@ -1,0 +1,38 @@
+import type { CommandModule } from 'yargs';
+import { folderFlags, nextSteps } from './problem-folder.js';
+
+interface ExampleArguments {
+  name: string;
+  out: string;
+  force: boolean;
+  size?: string;
+  seed?: number;
+}
+
+export const exampleCommand: CommandModule<object, ExampleArguments> = {
+  command: 'example <name>',
+  describe: 'Write a ready problem',
+  builder: (yargs) =>
+    yargs
+      .positional('name', {
+        type: 'string',
+        demandOption: true,
+        describe: 'grid, five, five-deficient, five-60x30, appendix, sites, columns or levelling',
+      })
+      .options({
+        ...folderFlags,
+        size: {
+          type: 'string',
+          requiresArg: true,
+          describe: 'Agents of grid (4x6), points of levelling (20x20), or rows of a regression',
+        },
+        seed: { type: 'number', requiresArg: true, describe: 'Of the random data (default 1)' },
+      }),
+  async handler({ name, out, force, size, seed }) {
+    const { makeExample } = await import('../problems/examples/catalogue.js');
+    const { writeProblem } = await import('../problems/write-problem.js');
+    const problem = makeExample(name, { size, seed });
+    const topology = await writeProblem(problem, out, { force });
+    console.log(`${problem.description}\n${nextSteps(topology, problem.agents.length)}`);
+  },
+};

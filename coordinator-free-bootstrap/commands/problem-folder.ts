@@ -1,0 +1,27 @@
+// What the commands that write a problem's folder have in common.
+import { dirname, join } from 'node:path';
+import type { Options } from 'yargs';
+
+export const folderFlags = {
+  out: {
+    type: 'string',
+    demandOption: true,
+    requiresArg: true,
+    describe: 'The folder for the topology and the data files',
+  },
+  force: { type: 'boolean', default: false, describe: 'Replace files of the same names' },
+} as const satisfies Record<string, Options>;
+
+function shellWord(path: string): string {
+  const word = path.startsWith('-') ? `./${path}` : path;
+  return /^[\w./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+}
+
+export function nextSteps(topology: string, agentCount: number): string {
+  const places = `${shellWord(topology)} --out ${shellWord(join(dirname(topology), 'results'))}`;
+  return [
+    `Wrote ${topology} and the data of ${agentCount === 1 ? 'one agent' : `${agentCount} agents`}. Next:`,
+    `  meshlsq run ${places}`,
+    `  meshlsq verify ${places}`,
+  ].join('\n');
+}

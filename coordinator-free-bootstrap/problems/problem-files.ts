@@ -1,0 +1,101 @@
+import { Document, isMap, isSeq, visit } from 'yaml';
+import { matrixMarketLines, tableLines, vectorLines } from './block-text.js';
+import type { Problem, ProblemAgent, ProblemBlock } from './problem.js';
+
+export const TOPOLOGY_FILE = 'topology.yaml';
+
+/** Agents get loopback ports from here up, so that `meshlsq agent` works on the folder as it is. */
+const FIRST_PORT = 7401;
+
+/** A file of a problem folder. Its lines are made as they are asked for. */
+export interface ProblemFile {
+  /** Relative to the folder, with forward slashes. */
+  readonly path: string;
+  readonly lines: Iterable<string>;
+}
+
+/** Writes runs of numbered unknowns as ranges, such as `1..5`. */
+function withRanges(names: readonly string[]): string[] {
+  const items: string[] = [];
+  for (let first = 0, last = 0; first < names.length; first = ++last) {
+    if (/^[1-9]\d{0,8}$/.test(names[first])) {
+      while (names[last + 1] === String(Number(names[last]) + 1)) last++;
+    }
+    items.push(last > first ? `${names[first]}..${names[last]}` : names[first]);
+  }
+  return items;
+}
+
+/** The block's entry in the topology. Its files are added to `files`. */
+function describeBlock(block: ProblemBlock, stem: string, files: ProblemFile[]): object {
+  const { table, rhs, additive } = block;
+  const file = `${stem}.${table ? 'csv' : 'mtx'}`;
+  files.push({ path: file, lines: table ? tableLines(block) : matrixMarketLines(block.matrix) });
+  const rhsFile = `${stem}-rhs.mtx`;
+  if (rhs && !table) files.push({ path: rhsFile, lines: vectorLines(rhs) });
+  return {
+    file,
+    columns: withRanges(block.columns),
+    ...(block.intercept && { intercept: true }),
+    ...(block.rows && { rows: block.rows }),
+    ...(table?.key && { key: table.key.column }),
+    ...(rhs && {
+      rhs: {
+        ...(table ? { column: table.target } : { file: rhsFile }),
+        ...(additive && { additive }),
+      },
+    }),
+  };
+}
+
+function describeBlocks({ id, blocks }: ProblemAgent, files: ProblemFile[]): object[] {
+  const uses = new Map<string, number>();
+  return blocks.map((block) => {
+    const name = block.table ? 'data' : (block.rows ?? 'own');
+    const use = (uses.get(name) ?? 0) + 1;
+    uses.set(name, use);
+    return describeBlock(block, `${id}/${name}${use > 1 ? `-${use}` : ''}`, files);
+  });
+}
+
+/** The topology as the plain value that `parseTopology` takes, and the data files that it names. */
+export function describeProblem(problem: Problem): { topology: object; files: ProblemFile[] } {
+  const files: ProblemFile[] = [];
+  const sharedRows = problem.agents
+    .flatMap(({ blocks }) => blocks)
+    .flatMap(({ rows, matrix }) => (rows ? [[rows, matrix.rowCount]] : []));
+  const agents = problem.agents.map((agent, k) => [
+    agent.id,
+    { address: `127.0.0.1:${FIRST_PORT + k}`, blocks: describeBlocks(agent, files) },
+  ]);
+  const topology = {
+    version: 1,
+    name: problem.name,
+    ...(problem.solver && { solver: problem.solver }),
+    ...(sharedRows.length > 0 && { sharedRows: Object.fromEntries(sharedRows) }),
+    links: problem.links,
+    agents: Object.fromEntries(agents),
+  };
+  return { topology, files };
+}
+
+function topologyText(topology: object, comment: string): string {
+  // Names such as `no` are quoted for the sake of readers of YAML 1.1.
+  const document = new Document(topology, { aliasDuplicateObjects: false, compat: 'yaml-1.1' });
+  document.commentBefore = ` ${comment.replace(/[\p{Cc}\p{Zl}\p{Zp}]/gu, ' ')}`;
+  visit(document, {
+    Seq(_, node) {
+      node.flow = !node.items.some((item) => isMap(item) || isSeq(item));
+    },
+    Map(_, node) {
+      node.flow = node.has('column') || (node.has('file') && !node.has('columns'));
+    },
+  });
+  return document.toString({ flowCollectionPadding: false, lineWidth: 0 }).trimEnd();
+}
+
+/** Every file of the problem's folder. The topology comes last. */
+export function problemFiles(problem: Problem): ProblemFile[] {
+  const { topology, files } = describeProblem(problem);
+  return [...files, { path: TOPOLOGY_FILE, lines: [topologyText(topology, problem.description)] }];
+}
