@@ -1,0 +1,31 @@
+// What a data file may hold. Each bound lies above what users bring, and is checked before the
+// memory that it guards is taken.
+
+const MIB = 2 ** 20;
+
+/** Rows held in memory at once. Private rows that are folded as they are read do not count. */
+export const MAX_ROWS = 20_000_000;
+
+/** Columns of one file: forty times the largest network that the benchmarks solve. */
+export const MAX_COLUMNS = 10_000_000;
+
+/** Entries held in memory at once, at 12 bytes each. */
+export const MAX_ENTRIES = 200_000_000;
+
+/** Characters in one line: room for 600,000 numbers at full precision. */
+export const MAX_LINE_LENGTH = 16 * MIB;
+
+/** Lines that one quoted cell may span. Beyond that, its closing quote has been lost. */
+export const MAX_QUOTED_LINES = 1000;
+
+/** Lines that are searched for a table's header and delimiter, not counting empty ones. */
+export const SAMPLE_LINES = 200;
+
+/** Where lines are long, that search stops after this many characters. */
+export const SAMPLE_LENGTH = MIB;
+
+/** A gzip file may expand to this size at any ratio. */
+export const GZIP_ALLOWANCE_BYTES = 32 * MIB;
+
+/** Beyond the allowance. Measurements shrink 2 to 10 times, and a bomb 1,000 times. */
+export const MAX_GZIP_RATIO = 200;
