@@ -4,6 +4,7 @@ export default defineConfig({
   test: {
     // Files named *.system.ts need root, Docker or a browser, and have scripts of their own.
     include: ['test/**/*.test.ts'],
+    setupFiles: ['test/support/setup.ts'],
     testTimeout: 120_000,
     hookTimeout: 120_000,
   },

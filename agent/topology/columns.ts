@@ -1,0 +1,50 @@
+import { MAX_COLUMNS } from './limits.js';
+import type { Refuse } from './schema-parts.js';
+import { counted, quote } from './wording.js';
+import type { Path } from './yaml-source.js';
+
+const NUMBER = String.raw`[-+]?\d+(?:\.\d+)?(?:e[-+]?\d+)?`;
+const RANGE = new RegExp(String.raw`^(${NUMBER}) *\.\. *(${NUMBER})$`, 'i');
+
+function rangeOf(item: string): readonly [first: number, last: number] | undefined {
+  const match = RANGE.exec(item);
+  return match ? [Number(match[1]), Number(match[2])] : undefined;
+}
+
+/** Checks the ranges in all lists of columns, and their total size, without expanding any. */
+export function checkRanges(
+  lists: Iterable<readonly [Path, readonly string[]]>,
+  refuse: Refuse,
+): void {
+  let total = 0;
+  for (const [path, items] of lists) {
+    items.forEach((item, index) => {
+      const [first, last] = rangeOf(item) ?? [0, 0];
+      total += last - first + 1;
+      if (total > MAX_COLUMNS) {
+        refuse(
+          [...path, index],
+          `${quote(item)} takes the blocks past the limit of ${counted(MAX_COLUMNS, 'column')} ` +
+            'in all. List only the unknowns that each block holds.',
+        );
+      }
+      if (!Number.isSafeInteger(first) || !Number.isSafeInteger(last) || first > last) {
+        refuse(
+          [...path, index],
+          `the range ${quote(item)} must rise from one whole number to another, as 1..5 does.`,
+        );
+      }
+    });
+  }
+}
+
+/** `[1..3, age]` gives 1, 2, 3 and age. */
+export function expandRanges(items: readonly string[]): string[] {
+  const names: string[] = [];
+  for (const item of items) {
+    const range = rangeOf(item);
+    if (!range) names.push(item);
+    else for (let name = range[0]; name <= range[1]; name++) names.push(String(name));
+  }
+  return names;
+}

@@ -1,0 +1,83 @@
+import { resolve } from 'node:path';
+import { InputError } from '../errors.js';
+import { checkBlocks } from './check-blocks.js';
+import { checkNetwork } from './check-network.js';
+import { checkRanges, expandRanges } from './columns.js';
+import { knownUnknowns } from './resolve-settings.js';
+import { TOPOLOGY_VERSION, topologySchema } from './schema.js';
+import { asMap, asText, conform, pathText, type Refuse } from './schema-parts.js';
+import type { Topology } from './topology.js';
+import type { Path } from './yaml-source.js';
+
+export interface Origin {
+  /** What messages call the topology. */
+  readonly file?: string;
+  /** The folder that data files are relative to; by default the working folder. */
+  readonly folder?: string;
+  readonly lineOf?: (path: Path) => number;
+}
+
+/** Checks a value that has the form of a topology file. */
+export function parseTopology(
+  value: unknown,
+  { file = 'topology', folder = '.', lineOf }: Origin = {},
+): Topology {
+  const placeOf = (path: Path) =>
+    lineOf ? `${file}:${lineOf(path)}` : `${file}, at ${pathText(path)}`;
+  const refuse: Refuse = (path, message) => {
+    throw new InputError(`${placeOf(path)}: ${message}`);
+  };
+
+  // Before the schema, which would only complain of a newer version's keys.
+  const version = Number(asText(asMap(value)?.get('version')));
+  if (version > TOPOLOGY_VERSION) {
+    refuse(
+      ['version'],
+      `this topology has version ${version}, and this meshlsq reads version ` +
+        `${TOPOLOGY_VERSION}. Upgrade meshlsq.`,
+    );
+  }
+  const written = conform(topologySchema, value, (path, message) => {
+    const subject = pathText(path) || 'the topology';
+    throw new InputError(`${lineOf ? placeOf(path) : file}: ${subject} ${message}`);
+  });
+
+  const agents = [...written.agents].map(([id, { blocks = [], ...agent }]) => ({
+    ...agent,
+    id,
+    blocks: blocks.map((block, index) => ({ block, path: ['agents', id, 'blocks', index] })),
+  }));
+  const blocks = agents.flatMap((agent) => agent.blocks);
+  checkRanges(
+    blocks.map(({ block, path }) => [[...path, 'columns'], block.columns]),
+    refuse,
+  );
+
+  const topology: Topology = {
+    file,
+    folder: resolve(folder),
+    // The same at every site, as the name of the file or its folder might not be.
+    name: written.name ?? 'unnamed',
+    transport: written.transport,
+    solver: written.solver ?? {},
+    sharedRows: written.sharedRows ?? new Map(),
+    links: written.links ?? [],
+    agents: agents.map((agent) => ({
+      ...agent,
+      blocks: agent.blocks.map(({ block: { rhs, ...block }, path }) => ({
+        intercept: false,
+        missing: 'error',
+        ...block,
+        ...(rhs && { rhs: { additive: false, ...rhs } }),
+        columns: expandRanges(block.columns),
+        place: placeOf(path),
+      })),
+    })),
+  };
+  checkNetwork(topology, refuse, placeOf);
+  checkBlocks(topology, refuse);
+  knownUnknowns(topology, topology.solver.standardErrors ?? false, (message) =>
+    refuse(['solver', 'standardErrors'], message),
+  );
+  return topology;
+}

@@ -1,0 +1,23 @@
+/** A shell reports death by a signal as 128 plus its number. */
+const EXIT_CODES = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143 } as const;
+
+/**
+ * Runs `work` with a signal that Ctrl-C, SIGTERM or a closed terminal aborts. Its reason carries
+ * the exit code. The same signal a second time ends the process at once.
+ */
+export async function interruptibly<Value>(
+  work: (signal: AbortSignal) => Promise<Value>,
+): Promise<Value> {
+  const controller = new AbortController();
+  const interrupt = (name: keyof typeof EXIT_CODES) =>
+    controller.abort(
+      Object.assign(new Error(`stopped by ${name}.`), { exitCode: EXIT_CODES[name] }),
+    );
+  const names = Object.keys(EXIT_CODES);
+  for (const name of names) process.once(name, interrupt);
+  try {
+    return await work(controller.signal);
+  } finally {
+    for (const name of names) process.off(name, interrupt);
+  }
+}

@@ -1,0 +1,46 @@
+import { parseArgs } from 'node:util';
+import type { CommandModule, Options } from 'yargs';
+
+/** Commands whose wait is mostly start-up. Each takes a topology, and a plain table of flags. */
+const QUICK_COMMANDS = new Map<string, () => Promise<CommandModule<object, never>>>([]);
+
+/**
+ * Runs a plainly written `agent` or `run` without loading yargs, which would double its start-up.
+ * Returns false for anything else, help and mistakes included.
+ */
+export async function runWithoutYargs([name, ...words]: string[]): Promise<boolean> {
+  const command = await QUICK_COMMANDS.get(name)?.();
+  const flags = command && parsePlainly(words, command.builder as Record<string, Options>);
+  if (flags) await command.handler(flags as never);
+  return flags !== undefined;
+}
+
+/** Gives what yargs would give, or nothing. */
+export function parsePlainly(
+  args: string[],
+  table: Record<string, Options>,
+): Record<string, unknown> | undefined {
+  const entries = Object.entries(table);
+  const options = Object.fromEntries(
+    entries.map(([flag, { type, array = false }]) => [
+      flag,
+      { type: type === 'boolean' ? type : ('string' as const), multiple: array },
+    ]),
+  );
+  let parsed: { values: Record<string, unknown>; positionals: string[] };
+  try {
+    parsed = parseArgs({ args, options, allowPositionals: true, allowNegative: true });
+  } catch {
+    return undefined;
+  }
+  if (parsed.positionals.length !== 1) return undefined;
+  const flags: Record<string, unknown> = { topology: parsed.positionals[0] };
+  for (const [flag, option] of entries) {
+    const value = parsed.values[flag] ?? option.default;
+    if (value === undefined ? option.demandOption : option.choices?.includes(value) === false) {
+      return undefined;
+    }
+    flags[flag.replace(/-(.)/g, (_, letter) => letter.toUpperCase())] = value;
+  }
+  return flags;
+}
