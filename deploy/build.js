@@ -1,7 +1,20 @@
 // Bundles the command and the library into dist/, with their libraries inside. An agent then
 // starts by reading a few files, not hundreds, and an image needs nothing but Node and dist/.
 import { rmSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
+import { tsImport } from 'tsx/esm/api';
+
+// A page-assets.ts compiles a page's browser code. It runs now, and only its exports are bundled.
+const pageAssets = {
+  name: 'page-assets',
+  setup(bundler) {
+    bundler.onLoad({ filter: /page-assets\.ts$/ }, async ({ path }) => {
+      const exported = await tsImport(pathToFileURL(path).href, import.meta.url);
+      return { contents: JSON.stringify(exported), loader: 'json' };
+    });
+  },
+};
 
 rmSync('dist/chunks', { recursive: true, force: true });
 await build({
@@ -18,5 +31,6 @@ await build({
   banner: {
     js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
   },
+  plugins: [pageAssets],
   logLevel: 'warning',
 });

@@ -47,6 +47,11 @@ export async function serveStatus(options: StatusOptions): Promise<StatusServer>
       return reply(405, TEXT, 'The status is read-only.\n');
     }
     switch (request.url?.split('?')[0]) {
+      case '/': {
+        const { markup, policy } = (await import('./page.js')).renderStatusPage(options.name);
+        response.setHeader('Content-Security-Policy', `${policy}; frame-ancestors 'none'`);
+        return reply(200, 'text/html; charset=utf-8', markup);
+      }
       case '/health':
       case '/healthz': {
         const health = {

@@ -1,0 +1,23 @@
+const GROUPED = new Intl.NumberFormat('en', { maximumFractionDigits: 1 });
+const BYTE_UNITS = ['B', 'kB', 'MB', 'GB', 'TB'];
+
+export function formatCount(count: number): string {
+  return GROUPED.format(count);
+}
+
+/** `1 row`, `1,599 rows`. */
+export function counted(count: number, noun: string): string {
+  return `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+export function formatBytes(bytes: number): string {
+  const rounded = Number(bytes.toPrecision(3));
+  const unit = Math.min(Math.floor(Math.log10(Math.max(rounded, 1)) / 3), BYTE_UNITS.length - 1);
+  return `${Number((rounded / 1000 ** unit).toPrecision(3))} ${BYTE_UNITS[unit]}`;
+}
+
+/** To so many significant digits, in a form that can be pasted into a program. */
+export function formatReal(value: number, digits: number): string {
+  if (value === 0) return '0';
+  return Math.abs(value) < 1e-3 ? value.toExponential(digits - 1) : value.toPrecision(digits);
+}
