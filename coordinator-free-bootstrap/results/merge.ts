@@ -1,0 +1,58 @@
+import { InputError } from '../../agent/errors.js';
+import type { Result } from '../../agent/store/result.js';
+
+/** Joins agents' results of one run. Of an unknown's copies, that of the first id is kept. */
+export function mergeResults(results: readonly Result[]): Result {
+  const sorted = results.toSorted((a, b) => (a.agents[0].id < b.agents[0].id ? -1 : 1));
+  const [first] = sorted;
+  if (!first) throw new InputError('there are no results to merge. Run the agents first.');
+  const seen = new Set<string>();
+  for (const result of sorted) {
+    checkSameRun(first, result);
+    for (const { id } of result.agents) {
+      if (seen.has(id)) throw new InputError(`there are two results of ${id}. Remove one.`);
+      seen.add(id);
+    }
+  }
+  const total = (key: 'messages' | 'bytes') => sorted.reduce((sum, next) => sum + next[key], 0);
+  return {
+    ...first,
+    messages: total('messages'),
+    bytes: total('bytes'),
+    solution: firstCopies(sorted.map((result) => result.solution)),
+    undetermined: [...new Set(sorted.flatMap((result) => result.undetermined))],
+    ...(first.standardErrors && {
+      standardErrors: firstCopies(sorted.map((result) => result.standardErrors ?? {})),
+    }),
+    agents: sorted.flatMap((result) => result.agents),
+  };
+}
+
+function firstCopies<Value>(records: Readonly<Record<string, Value>>[]): Record<string, Value> {
+  const copies = new Map<string, Value>();
+  for (const record of records) {
+    for (const name of Object.keys(record)) if (!copies.has(name)) copies.set(name, record[name]);
+  }
+  // Unlike assignment, this makes `__proto__` an ordinary key.
+  return Object.fromEntries(copies);
+}
+
+/** All that the agents of one run report alike, to the bit. */
+function commonPart(result: Result): Map<string, string> {
+  const { messages, bytes, solution, undetermined, standardErrors, agents, network, ...rest } =
+    result;
+  const { topologyDigest, settings } = result;
+  const entries = Object.entries(Object.assign({ topologyDigest, settings }, rest));
+  return new Map(entries.map(([key, value]) => [key, JSON.stringify(value)]));
+}
+
+function checkSameRun(first: Result, other: Result): void {
+  const theirs = commonPart(other);
+  for (const [key, value] of commonPart(first)) {
+    if (theirs.get(key) === value) continue;
+    throw new InputError(
+      `the results of ${first.agents[0].id} and ${other.agents[0].id} come from different runs: ` +
+        `they differ in ${key}. Remove the older one, or run all the agents again.`,
+    );
+  }
+}
