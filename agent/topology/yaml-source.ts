@@ -9,10 +9,12 @@ import {
   LineCounter,
   type ParsedNode,
   Parser,
+  type YAMLSeq,
 } from 'yaml';
 import { InputError } from '../errors.js';
-import { MAX_NESTING, MAX_VALUES } from './limits.js';
+import { MAX_NESTING, MAX_TOKENS, MAX_VALUES } from './limits.js';
 import { counted, quote } from './wording.js';
+import { type ShortenedText, takeOutRuns, unshortened } from './yaml-runs.js';
 
 /** The keys and indices that lead to a value. */
 export type Path = readonly PropertyKey[];
@@ -24,71 +26,100 @@ export interface YamlSource {
   lineOf(path: Path): number;
 }
 
+/** Refuses the text at an offset in its shortened form. */
 type Fail = (offset: number, message: string) => never;
 
-const TOO_MANY_VALUES =
-  `more than ${counted(MAX_VALUES, 'value')}, with aliases expanded. ` +
-  'Write runs of numbered unknowns as ranges, such as 1..500.';
+const USE_RANGES = 'Write runs of numbered unknowns as ranges, such as 1..500.';
 
 /** Reads YAML, and so JSON too. */
-export function parseYaml(text: string, file: string): YamlSource {
+export function parseYaml(written: string, file: string): YamlSource {
+  const text = written.replace(/\r\n?/g, '\n');
   const lines = new LineCounter();
+  lines.addNewLine(0);
+  for (const { index } of text.matchAll(/\n/g)) lines.addNewLine(index + 1);
   const lineAt = (offset: number) => lines.linePos(offset).line;
-  const fail: Fail = (offset, message) => {
-    throw new InputError(`${file}:${lineAt(offset)}: ${message}`);
-  };
+
+  function read(source: ShortenedText): YamlSource {
+    const fail: Fail = (offset, message) => {
+      throw new InputError(`${file}:${lineAt(source.wholeOffset(offset))}: ${message}`);
+    };
+    const root = rootOf(source.text, fail);
+    const offsets: Offsets = new Map();
+    const value = valuesOf(root, source, offsets, fail);
+    // A run that was not put back only looked like part of a list.
+    if (source.runs.size > 0) return read(unshortened(text));
+    const start = root?.range[0] ?? 0;
+    return { value, lineOf: (path) => lineAt(offsetOf(path, value, offsets) ?? start) };
+  }
+
+  return read(takeOutRuns(text));
+}
+
+function rootOf(text: string, fail: Fail): ParsedNode | null {
   // The library's own search for repeated keys takes quadratic time.
   const composer = new Composer({ schema: 'failsafe', uniqueKeys: false });
-  const [document, second] = composer.compose(tokensOf(text, lines, fail), true);
+  const [document, second] = composer.compose(tokensOf(text, fail), true);
   const [error] = document.errors;
   if (error) fail(error.pos[0], `this is not valid YAML or JSON: ${error.message}.`);
   if (second) fail(second.range[0], 'a second YAML document begins here. Keep only one.');
-
-  const offsets: Offsets = new Map();
-  const value = valuesOf(document.contents, offsets, fail);
-  return {
-    value,
-    lineOf(path) {
-      let offset = document.contents?.range[0] ?? 0;
-      let at = value;
-      for (const key of path) {
-        offset = offsets.get(at)?.get(key) ?? offset;
-        at = at instanceof Map ? at.get(key) : Array.isArray(at) ? at[key as number] : undefined;
-      }
-      return lineAt(offset);
-    },
-  };
+  return document.contents;
 }
 
-function* tokensOf(text: string, lines: LineCounter, fail: Fail): Generator<CST.Token> {
-  const parser = new Parser(lines.addNewLine);
-  lines.addNewLine(0);
-  for (const lexeme of new Lexer().lex(text.replace(/\r\n?/g, '\n'))) {
+function* tokensOf(text: string, fail: Fail): Generator<CST.Token> {
+  const parser = new Parser();
+  let count = 0;
+  for (const lexeme of new Lexer().lex(text)) {
     yield* parser.next(lexeme);
     if (parser.stack.length > MAX_NESTING) {
       fail(parser.offset, `nested more than ${MAX_NESTING} levels deep. Check the brackets.`);
+    }
+    if (++count > MAX_TOKENS) {
+      fail(parser.offset, `more than ${counted(MAX_TOKENS, 'YAML token')}. ${USE_RANGES}`);
     }
   }
   yield* parser.end();
 }
 
-/** Where each entry of each Map or array begins in the text. */
+function offsetOf(path: Path, root: unknown, offsets: Offsets): number | undefined {
+  let offset: number | undefined;
+  let at = root;
+  for (const key of path) {
+    offset = offsets.get(at)?.get(key) ?? offset;
+    at = at instanceof Map ? at.get(key) : Array.isArray(at) ? at[key as number] : undefined;
+  }
+  return offset;
+}
+
+/** Where each entry of each Map or array begins in the whole text. */
 type Offsets = Map<unknown, Map<PropertyKey, number>>;
 
-function valuesOf(root: ParsedNode | null, offsets: Offsets, fail: Fail): unknown {
+function valuesOf(
+  root: ParsedNode | null,
+  { runs, wholeOffset }: ShortenedText,
+  offsets: Offsets,
+  fail: Fail,
+): unknown {
   const anchors = new Map<string, { value: unknown; size: number }>();
   let count = 0;
 
+  function spend(values: number, node: ParsedNode): void {
+    count += values;
+    if (count <= MAX_VALUES) return;
+    fail(
+      node.range[0],
+      `more than ${counted(MAX_VALUES, 'value')}, with aliases expanded. ${USE_RANGES}`,
+    );
+  }
+
   function convert(node: ParsedNode | null): unknown {
     if (!node) return undefined;
-    const before = count++;
-    if (count > MAX_VALUES) fail(node.range[0], TOO_MANY_VALUES);
+    const before = count;
+    spend(1, node);
     if (isAlias(node)) {
       const anchor =
         anchors.get(node.source) ??
         fail(node.range[0], `no anchor &${node.source} ends before here. If it is text, quote it.`);
-      count += anchor.size;
-      if (count > MAX_VALUES) fail(node.range[0], TOO_MANY_VALUES);
+      spend(anchor.size, node);
       return anchor.value;
     }
     const value = isScalar(node) ? node.source : collection(node);
@@ -98,16 +129,25 @@ function valuesOf(root: ParsedNode | null, offsets: Offsets, fail: Fail): unknow
 
   function collection(node: ParsedNode): unknown {
     const starts = new Map<PropertyKey, number>();
-    const value = isSeq<ParsedNode>(node) ? list(node.items, starts) : mapping(node, starts);
+    const value = isSeq<ParsedNode>(node) ? list(node, starts) : mapping(node, starts);
     offsets.set(value, starts);
     return value;
   }
 
-  function list(items: ParsedNode[], starts: Map<PropertyKey, number>): unknown[] {
-    return items.map((item, index) => {
-      starts.set(index, item.range[0]);
-      return convert(item);
-    });
+  function list({ items, flow = false }: YAMLSeq<ParsedNode>, starts: Map<PropertyKey, number>) {
+    const values: unknown[] = [];
+    const add = (value: unknown, offset: number) => starts.set(values.push(value) - 1, offset);
+    for (const item of items) {
+      add(convert(item), wholeOffset(item.range[0]));
+      const run = runs.get(item.range[0]);
+      if (run?.isFlow !== flow) continue;
+      runs.delete(item.range[0]);
+      for (const [value, offset] of run.rest()) {
+        spend(1, item);
+        add(value, offset);
+      }
+    }
+    return values;
   }
 
   function mapping(node: ParsedNode, starts: Map<PropertyKey, number>): Map<string, unknown> {
@@ -117,7 +157,7 @@ function valuesOf(root: ParsedNode | null, offsets: Offsets, fail: Fail): unknow
       const key = convert(pair.key);
       if (typeof key !== 'string') fail(offset, 'a key must be plain text. Put it in quotes.');
       if (starts.has(key)) fail(offset, `the key ${quote(key)} appears twice. Keep only one.`);
-      starts.set(key, offset);
+      starts.set(key, wholeOffset(offset));
       const value = convert(pair.value);
       if (key !== '<<') map.set(key, isNull(pair.value) ? undefined : value);
       else {
