@@ -7,7 +7,7 @@ export interface Address {
   readonly port: number;
 }
 
-const MAX_PORT = 65_535;
+export const MAX_PORT = 65_535;
 const ADDRESS = /^(?:\[([\da-f.]*:[\da-f:.]*(?:%[\w.-]+)?)\]|(\w[\w.-]*)):(\d{1,5})$/i;
 
 /** Reads `host:port` or `[IPv6]:port`. `place` says where the text came from, for the message. */

@@ -60,3 +60,10 @@ export interface Topology {
 export function unknownsOf(block: BlockSpec): readonly string[] {
   return block.intercept ? [INTERCEPT, ...block.columns] : block.columns;
 }
+
+/** The files that a block names, as written. */
+export function filesOf(block: BlockSpec): string[] {
+  return [block, block.rhs, block.weight, block.sigma].flatMap((source) =>
+    source && 'file' in source && source.file !== undefined ? [source.file] : [],
+  );
+}

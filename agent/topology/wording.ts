@@ -43,3 +43,9 @@ function editDistance(a: string, b: string): number {
   }
   return row[b.length];
 }
+
+/** Text with nothing in it that would move a terminal's cursor or turn its writing round. */
+export function printable(text: string): string {
+  // biome-ignore lint/suspicious/noControlCharactersInRegex: they are what is to be found
+  return text.replace(/[\0-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g, '\ufffd');
+}

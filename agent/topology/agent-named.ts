@@ -1,0 +1,11 @@
+import { InputError } from '../errors.js';
+import type { AgentSpec, Topology } from './topology.js';
+import { listSome, quote } from './wording.js';
+
+/** The agent with an id that a user gave. */
+export function agentNamed({ agents, file }: Topology, id: string): AgentSpec {
+  const agent = agents.find((candidate) => candidate.id === id);
+  if (agent) return agent;
+  const ids = listSome(agents.map((other) => other.id));
+  throw new InputError(`${file}: unknown agent ${quote(id)}. The agents are ${ids}.`);
+}

@@ -1,0 +1,59 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { parse, stringify } from 'yaml';
+import { takeOutRuns } from '../../../agent/topology/yaml-runs.js';
+import { parseYaml } from '../../../agent/topology/yaml-source.js';
+
+const names = Array.from({ length: 40 }, (_, k) => `n${k}`);
+const byTheLibrary = (text) => parse(text, { schema: 'failsafe', mapAsMap: true });
+
+test.each([
+  ['flow', `a: [${names.join(', ')}]`],
+  ['block', stringify({ a: names })],
+  ['JSON', JSON.stringify({ a: names }, null, 2)],
+])('a long %s list is kept from the parser', (_, text) => {
+  expect(takeOutRuns(text).text.length).toBeLessThan(40);
+  expect(parseYaml(text, 'f').value).toEqual(new Map([['a', names]]));
+});
+
+test.each([
+  ['a comment', `a: b # [${names}]`],
+  ['a string', `a: "[${names}]"`],
+  ['plain text', `a: x,${names},y`],
+  ['plain text in a list', `- x,${names},y`],
+  ['a flow mapping', `a: {x,${names},y: z}`],
+  ['a block scalar', `a: |\n${names.map((name) => `  - ${name}\n`).join('')}`],
+])('what looks like a list in %s is left alone', (_, text) => {
+  const withoutNulls = (value) =>
+    value instanceof Map ? [...value].map(([k, v]) => [k, withoutNulls(v ?? '')]) : value;
+  expect(withoutNulls(parseYaml(text, 'f').value)).toEqual(withoutNulls(byTheLibrary(text)));
+});
+
+test('lines are right in a long list and after it', () => {
+  const { lineOf } = parseYaml(stringify({ a: names, b: [...names], c: 'd' }), 'f');
+  expect([lineOf(['a', 0]), lineOf(['a', 30]), lineOf(['b', 39]), lineOf(['c'])]).toEqual([
+    2, 32, 82, 83,
+  ]);
+  expect(() => parseYaml(`${stringify({ a: names })}a: b`, 'f')).toThrow(/^f:42: /);
+});
+
+test('lists in any style read as the library reads them', () => {
+  const item = fc.oneof(
+    { weight: 40, arbitrary: fc.stringMatching(/^[a-c0-9é][a-c0-9 .-]{0,6}$/) },
+    { weight: 1, arbitrary: fc.string({ unit: fc.constantFrom(...'a,"\'[]#: -\n') }) },
+    { weight: 1, arbitrary: fc.array(fc.constant('x'), { maxLength: 20, size: 'max' }) },
+  );
+  const style = fc.record({
+    collectionStyle: fc.constantFrom('flow', 'block'),
+    defaultStringType: fc.constantFrom('PLAIN', 'QUOTE_DOUBLE', 'QUOTE_SINGLE'),
+    lineWidth: fc.constantFrom(0, 40),
+  });
+  const list = fc.array(item, { maxLength: 80, size: 'max' });
+  fc.assert(
+    fc.property(list, list, style, (a, b, options) => {
+      const text = stringify({ a, inner: { b } }, options);
+      expect(parseYaml(text, 'f').value).toEqual(byTheLibrary(text));
+    }),
+    { seed: 1, numRuns: 200 },
+  );
+});
