@@ -1,0 +1,95 @@
+import { readFile } from 'node:fs/promises';
+import * as z from 'zod/mini';
+import { InputError } from '../errors.js';
+import { RESULT_VERSION, type Result } from './result.js';
+
+const count = z.int().check(z.nonnegative());
+const estimate = z.nullable(z.number());
+const names = z.array(z.string());
+
+/** zod's own record passes over a key named `__proto__`, which is an ordinary unknown here. */
+const byName = (isValue: (value: unknown) => boolean) =>
+  z.custom(
+    (record) =>
+      typeof record === 'object' &&
+      record !== null &&
+      !Array.isArray(record) &&
+      Object.values(record).every(isValue),
+  );
+
+const resultSchema = z.object({
+  status: z.enum(['converged', 'round-limit', 'stalled']),
+  name: z.string(),
+  topologyDigest: z.string(),
+  settings: z.object({ method: z.string(), tolerance: z.number() }),
+  rounds: count,
+  setupRounds: count,
+  sequentialHops: count,
+  messages: count,
+  bytes: count,
+  residualNorm: z.number(),
+  rows: count,
+  unknowns: count,
+  unique: z.nullable(z.boolean()),
+  degreesOfFreedom: estimate,
+  residualStandardDeviation: estimate,
+  errorEstimate: estimate,
+  notes: names,
+  history: z.array(z.tuple([count, z.number()])),
+  solution: byName(Number.isFinite),
+  undetermined: names,
+  standardErrors: z.optional(byName((value) => value === null || Number.isFinite(value))),
+  agents: z
+    .array(
+      z.object({
+        id: z.string(),
+        rows: z.number(),
+        droppedRows: count,
+        sumOfSquares: z.number(),
+        sent: z.array(z.object({ to: z.string(), messages: count, bytes: count })),
+      }),
+    )
+    .check(z.minLength(1)),
+  network: z.object({
+    links: z.array(z.tuple([z.string(), z.string()])),
+    sharedRows: z.array(z.object({ name: z.string(), rows: count })),
+    agents: z.array(
+      z.object({
+        id: z.string(),
+        blocks: z.array(
+          z.object({ rows: z.nullable(z.string()), unknowns: count, rhs: z.boolean() }),
+        ),
+      }),
+    ),
+  }),
+});
+
+/** Reads and checks a `result.json`. Keys that a later release may add are kept. */
+export async function readResult(file: string): Promise<Result> {
+  const text = await readFile(file, 'utf8').catch(({ code, message }) => {
+    throw new InputError(
+      code === 'ENOENT'
+        ? `${file} does not exist. Run the agents first, or name the folder that they wrote to.`
+        : `cannot read ${file}: ${message}.`,
+    );
+  });
+  const damaged = (why: string) =>
+    new InputError(`${file} is not a whole result of meshlsq: ${why}. Run the agents again.`);
+  let result: Result | null;
+  try {
+    // An editor may have added a byte-order mark.
+    result = JSON.parse(text.replace(/^\ufeff/, ''));
+  } catch {
+    throw damaged('it is not JSON');
+  }
+  if (typeof result?.version !== 'number') throw damaged('it has no version');
+  if (result.version !== RESULT_VERSION) {
+    throw new InputError(
+      `${file} has version ${result.version}, and this meshlsq reads version ${RESULT_VERSION}. ` +
+        'Install a newer meshlsq.',
+    );
+  }
+  const [issue] = resultSchema.safeParse(result).error?.issues ?? [];
+  if (issue) throw damaged(`${issue.path.join('.')} is missing or wrong`);
+  return result;
+}
