@@ -5,11 +5,6 @@ export function formatCount(count: number): string {
   return GROUPED.format(count);
 }
 
-/** `1 row`, `1,599 rows`. */
-export function counted(count: number, noun: string): string {
-  return `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
-}
-
 export function formatBytes(bytes: number): string {
   const rounded = Number(bytes.toPrecision(3));
   const unit = Math.min(Math.floor(Math.log10(Math.max(rounded, 1)) / 3), BYTE_UNITS.length - 1);

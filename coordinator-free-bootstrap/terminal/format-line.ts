@@ -1,5 +1,6 @@
 import { digitsGained } from '../../agent/status/digits.js';
 import { PHASE_LABELS } from '../../agent/status/phases.js';
+import { listSome, printable } from '../../agent/topology/wording.js';
 import type { Overview } from './overview.js';
 
 export interface LineStyle {
@@ -50,16 +51,10 @@ function partsOf(overview: Overview, ascii: boolean): Part[] {
     );
   }
   if (waitingFor.length > 0) {
-    parts.push({ priority: 4, runs: [[`waiting for ${listNames(waitingFor)}`, Ink.yellow]] });
+    const names = printable(listSome(waitingFor, MAX_NAMES));
+    parts.push({ priority: 4, runs: [[`waiting for ${names}`, Ink.yellow]] });
   }
   return parts;
-}
-
-function listNames(names: readonly string[]): string {
-  // Control and format characters would move the cursor, or reverse the text.
-  const shown = names.slice(0, MAX_NAMES).map((name) => name.replace(/[\p{C}\p{Zl}\p{Zp}]/gu, ''));
-  const rest = names.length - shown.length;
-  return shown.join(', ') + (rest > 0 ? ` and ${rest} more` : '');
 }
 
 function paint(parts: readonly Part[], colour: boolean): string {

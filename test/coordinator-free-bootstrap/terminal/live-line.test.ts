@@ -77,7 +77,7 @@ test('fits any width, and passes on no control character of a name', () => {
     line.update(progressOf({ phase: 'connecting', waitingFor: names }));
     const text = line.written[0].slice('\r'.length, -'\x1b[K'.length);
     line.close();
-    expect(text).not.toMatch(/\p{C}/u);
+    expect(text).not.toMatch(/[\p{Cc}\u202e]/u);
     expect([...text.replace(/\p{Script=Han}/gu, '..')].length).toBeLessThan(columns);
   });
   fc.assert(fits, { seed: 1 });

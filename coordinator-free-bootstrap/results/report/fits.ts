@@ -1,0 +1,42 @@
+import type { AgentShare, Result } from '../../../agent/store/result.js';
+
+/** A site stands out if its rows fit at least this much worse than the rest... */
+const OUTLIER_RATIO = 1.5;
+/** ...and chance would do that to fewer than one site in about 4,000. */
+const OUTLIER_SCORE = 3.5;
+
+export interface Fit extends AgentShare {
+  /** The root mean square of its rows' residuals. */
+  readonly rms: number;
+  /** That, over the same for all the other rows. */
+  readonly ratio: number;
+  readonly standsOut: boolean;
+}
+
+/** How well each agent's rows fit, the worst first. The totals let one site judge itself alone. */
+export function fitsOf(result: Result): Fit[] {
+  // Part of every row went into fixing the unknowns, and says nothing about the noise.
+  const freedom = (result.degreesOfFreedom ?? result.rows - result.unknowns) / result.rows;
+  return result.agents
+    .filter((agent) => agent.rows > 0)
+    .map((agent) => {
+      const otherRows = result.rows - agent.rows;
+      const otherSquares = Math.max(0, result.residualNorm ** 2 - agent.sumOfSquares);
+      const rms = Math.sqrt(agent.sumOfSquares / agent.rows);
+      const ratio = rms / Math.sqrt(otherSquares / otherRows);
+      const standsOut =
+        result.status === 'converged' &&
+        freedom > 0 &&
+        ratio >= OUTLIER_RATIO &&
+        normalScore(ratio ** 2, freedom * agent.rows, freedom * otherRows) >= OUTLIER_SCORE;
+      return { ...agent, rms, ratio, standsOut };
+    })
+    .sort((a, b) => b.rms - a.rms);
+}
+
+/** A ratio of variances as a normal deviate, by the cube-root approximation to F. */
+function normalScore(f: number, freedom: number, otherFreedom: number): number {
+  const [a, b] = [2 / (9 * freedom), 2 / (9 * otherFreedom)];
+  const root = Math.cbrt(f);
+  return ((1 - b) * root - (1 - a)) / Math.sqrt(b * root * root + a);
+}

@@ -1,0 +1,45 @@
+import { type Html, html } from '../../../agent/page/html.js';
+import { formatCount, formatReal } from '../../../agent/page/numbers.js';
+import { badge, figures, type Tone } from '../../../agent/page/parts.js';
+import type { Status } from '../../../agent/solver/contract.js';
+import type { Result } from '../../../agent/store/result.js';
+import { counted, listSome } from '../../../agent/topology/wording.js';
+import type { Fit } from './fits.js';
+
+const VERDICTS: Record<Status, readonly [Tone, string]> = {
+  converged: ['good', 'Converged'],
+  'round-limit': ['bad', 'Not converged: round limit'],
+  stalled: ['bad', 'Not converged: stalled'],
+};
+
+/** What a reader must know before anything else: the status, the warnings and the main figures. */
+export function heading(result: Result, outliers: readonly Fit[]): Html {
+  const [tone, verdict] = VERDICTS[result.status];
+  const agents = result.network.agents.length;
+  const real = (value: number | null, digits: number): string | null =>
+    value === null ? null : formatReal(value, digits);
+  const here = listSome(result.agents.map((agent) => agent.id));
+  const misfits = listSome(outliers.map((fit) => `${fit.id} (${formatReal(fit.ratio, 3)} times)`));
+  return html`<header>
+<p class="caption">meshlsq report</p>
+<div class="title"><h1>${result.name}</h1>${badge(tone, verdict)}</div>
+${figures([
+  ['Agents', formatCount(agents)],
+  ['Rows', formatCount(result.rows)],
+  ['Unknowns', formatCount(result.unknowns)],
+  ['Rounds', formatCount(result.rounds)],
+  ['Residual norm', real(result.residualNorm, 6)],
+  ['Residual std. dev.', real(result.residualStandardDeviation, 4)],
+  ['Est. solver error', result.errorEstimate?.toExponential(0) ?? null],
+])}
+${result.notes.map((note) => html`<p class="note ${tone === 'bad' && tone}">${note}</p>`)}
+${
+  outliers.length > 0 &&
+  html`<p class="note warn">Residuals are larger than in the other rows at ${misfits}. Check the data, units and weights there.</p>`
+}
+${
+  result.agents.length < agents &&
+  html`<p class="note">This report has the results of ${result.agents.length} of the ${counted(agents, 'agent')}: ${here}. The figures above and the convergence are the whole run’s.</p>`
+}
+</header>`;
+}

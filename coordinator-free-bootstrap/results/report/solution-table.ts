@@ -1,0 +1,63 @@
+import { type Html, html } from '../../../agent/page/html.js';
+import { formatCount, formatReal } from '../../../agent/page/numbers.js';
+import { percent } from '../../../agent/page/parts.js';
+
+/** The whole solution, as compact as a page can carry it. Node and the browser both draw from it. */
+export interface SolutionData {
+  readonly hasIntervals: boolean;
+  readonly unknowns: readonly Unknown[];
+  readonly undetermined: readonly string[];
+}
+
+/** The spread is absent if it was not asked for, and null if it cannot be estimated. */
+export type Unknown = readonly [name: string, value: number, spread?: Spread | null];
+type Spread = readonly [standardError: number, low: number, high: number];
+
+export const PAGE_ROWS = 20;
+
+/** `length` rows from `start`, of the unknowns whose names contain `query`. */
+export function solutionPage(
+  data: SolutionData,
+  view: { query: string; onlyUndetermined: boolean; start: number; length: number },
+): { table: Html; position: string; matches: number } {
+  const undetermined = new Set(data.undetermined);
+  const query = view.query.trim().toLowerCase();
+  const found = data.unknowns.filter(
+    ([name]) =>
+      name.toLowerCase().includes(query) && (!view.onlyUndetermined || undetermined.has(name)),
+  );
+  const shown = found.slice(view.start, view.start + view.length);
+  const rows = shown.map(([name, value, spread]) => {
+    const open = undetermined.has(name);
+    const remark = open
+      ? 'undetermined: other values fit as well'
+      : spread === null && 'no standard error can be estimated';
+    const detail =
+      spread && !open
+        ? intervalCells(value, spread)
+        : html`<td class="words remark" colspan="4">${remark}</td>`;
+    return html`<tr class="${open && 'warn'}"><th>${name}</th><td title="${value}">${formatReal(value, 8)}</td>${detail}</tr>`;
+  });
+  const heading = !data.hasIntervals
+    ? html`<th class="remark" colspan="4"></th>`
+    : html`<th>Standard error</th><th>95% from</th><th>to</th><th class="plot zero">0</th>`;
+  const range = `${formatCount(view.start + 1)}–${formatCount(view.start + shown.length)}`;
+  return {
+    table: html`<table><thead><tr><th>Unknown</th><th>Estimate</th>${heading}</tr></thead><tbody>${rows}</tbody></table>`,
+    position: found.length === 0 ? 'No match' : `${range} of ${formatCount(found.length)}`,
+    matches: found.length,
+  };
+}
+
+function intervalCells(value: number, [error, low, high]: Spread): Html {
+  const halfWidth = high - value;
+  // Enough digits to tell the ends apart, however narrow the interval is.
+  const digits = Math.min(
+    15,
+    4 + Math.max(0, Math.floor(Math.log10(Math.abs(value) / halfWidth) || 0)),
+  );
+  // Unknowns have units of their own, so each is drawn on its own scale, about zero.
+  const x = (at: number): string => percent(0.5 + (0.47 * at) / (Math.abs(value) + halfWidth || 1));
+  return html`<td>${formatReal(error, 4)}</td><td>${formatReal(low, digits)}</td><td>${formatReal(high, digits)}</td>
+<td class="plot"><svg class="interval ${low <= 0 && high >= 0 && 'spans-zero'}" aria-hidden="true"><line class="axis" x1="50%" x2="50%" y1="-30%" y2="130%"/><line x1="${x(low)}" x2="${x(high)}" y1="50%" y2="50%"/><circle cx="${x(value)}" cy="50%" r="3.5"/></svg></td>`;
+}
