@@ -1,12 +1,26 @@
-import { ExitCode } from '../../agent/errors.js';
+import { ExitCode, InputError, PeerError } from '../../agent/errors.js';
+
+/** An error as plain data, which can pass between processes. */
+export interface Failure {
+  readonly message: string;
+  readonly exitCode: number;
+  /** The agent to blame for a PeerError. */
+  readonly peer?: string;
+}
 
 /** What to tell the user about an error, and the exit code that goes with it. */
-export function describeFailure(error: unknown): { message: string; exitCode: number } {
-  const { message, stack, exitCode, path } = Object(error);
-  if (typeof exitCode === 'number') return { message, exitCode };
+export function describeFailure(error: unknown): Failure {
+  const { message, stack, exitCode, peer, path } = Object(error);
+  if (typeof exitCode === 'number') return { message, exitCode, peer };
   // The system refused a file that the user named: the message has the cause and the path.
   if (typeof path === 'string') return { message, exitCode: ExitCode.badInput };
   return { message: `this is a bug in meshlsq.\n${stack ?? error}`, exitCode: ExitCode.bug };
+}
+
+export function errorOf({ message, exitCode, peer }: Failure): Error {
+  if (exitCode === ExitCode.badInput) return new InputError(message);
+  if (peer !== undefined) return new PeerError(peer, message);
+  return Object.assign(new Error(message), { exitCode });
 }
 
 export function reportFailure(error: unknown): void {

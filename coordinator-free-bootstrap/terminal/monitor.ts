@@ -1,0 +1,54 @@
+import type { Log, Progress } from '../../agent/options.js';
+import { printable } from '../../agent/topology/wording.js';
+import { createLiveLine } from './live-line.js';
+import { overviewOf } from './overview.js';
+
+export type LogLevel = keyof Log | 'silent';
+
+/** Shows a run on standard error: as a live line on a terminal, and otherwise as JSON lines. */
+export interface Monitor {
+  readonly log: Log;
+  /** Takes the progress of one agent, or of any of a run's agents. */
+  onProgress(progress: Progress): void;
+  close(): void;
+}
+
+const LEVELS: readonly LogLevel[] = ['debug', 'info', 'warn', 'silent'];
+
+/** Often enough to show that a long run is alive, and so seldom that a short one logs no progress. */
+const PROGRESS_LOG_INTERVAL_MS = 10_000;
+
+export async function createMonitor(level?: LogLevel): Promise<Monitor> {
+  // The live line says what the info messages would.
+  return process.stderr.isTTY ? terminalMonitor(level ?? 'warn') : jsonMonitor(level ?? 'info');
+}
+
+function terminalMonitor(least: LogLevel): Monitor {
+  const line = createLiveLine(process.stderr);
+  const method = (level: LogLevel) => (_fields: object, message: string) => {
+    if (LEVELS.indexOf(level) < LEVELS.indexOf(least)) return;
+    line.clear();
+    process.stderr.write(`${printable(message)}\n`);
+  };
+  return {
+    log: { debug: method('debug'), info: method('info'), warn: method('warn') },
+    onProgress: least === 'silent' ? () => {} : line.update,
+    close: line.close,
+  };
+}
+
+async function jsonMonitor(level: LogLevel): Promise<Monitor> {
+  const { default: pino } = await import('pino');
+  const log = pino({ level }, process.stderr);
+  const agents = new Map<string, Progress>();
+  const timer = setInterval(() => {
+    if (agents.size === 0) return;
+    const { phase, round, residual, waitingFor } = overviewOf([...agents.values()]);
+    log.info({ phase, round, residual, waitingFor }, 'running');
+  }, PROGRESS_LOG_INTERVAL_MS).unref();
+  return {
+    log,
+    onProgress: (progress) => void agents.set(progress.agent, progress),
+    close: () => clearInterval(timer),
+  };
+}
