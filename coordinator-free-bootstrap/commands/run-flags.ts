@@ -1,0 +1,88 @@
+import type { Options } from 'yargs';
+import { ExitCode, InputError } from '../../agent/errors.js';
+import type { Result } from '../../agent/store/result.js';
+import { quote } from '../../agent/topology/wording.js';
+import type { LogLevel } from '../terminal/monitor.js';
+import { overridesOf, type SolverFlags, solverFlags } from './solver-flags.js';
+
+/** What `run` and `agent` both take. */
+export interface RunFlags extends SolverFlags {
+  readonly topology: string;
+  readonly out: string;
+  readonly json?: boolean;
+  readonly checkpoints: boolean;
+  readonly peerTimeout?: string;
+  readonly warmStart?: string;
+  readonly logLevel?: LogLevel;
+}
+
+/** Node's timers overflow past 2³¹ ms, which is nearly 25 days. */
+const MAX_TIMEOUT_SECONDS = 24 * 24 * 3600;
+
+export function textFlag(describe: string, more?: Options): Options {
+  return { type: 'string', requiresArg: true, describe, ...more };
+}
+
+export function runFlags({ checkpoints }: { checkpoints: boolean }): Record<string, Options> {
+  return {
+    out: textFlag('The folder for results and checkpoints', { default: 'out' }),
+    json: { type: 'boolean', describe: 'Print the result as one JSON object' },
+    checkpoints: {
+      type: 'boolean',
+      default: checkpoints,
+      describe: `Save state, so that the same command resumes${checkpoints ? ' (or --no-checkpoints)' : ''}`,
+    },
+    'peer-timeout': textFlag('Seconds that a neighbour may stay away'),
+    'warm-start': textFlag("Begin from the state in an earlier run's --out folder"),
+    'log-level': textFlag('The least that is logged', {
+      choices: ['debug', 'info', 'warn', 'silent'],
+    }),
+    ...solverFlags,
+  };
+}
+
+export function numberFlag(
+  flag: string,
+  text: string | undefined,
+  expected: string,
+  isAllowed: (value: number) => boolean,
+): number | undefined {
+  if (text === undefined) return undefined;
+  if (text.trim() !== '' && isAllowed(Number(text))) return Number(text);
+  throw new InputError(`--${flag} must be ${expected}, not ${quote(text)}.`);
+}
+
+/** Checks the flags, loads the topology, and gives the options that every agent takes. */
+export async function optionsOf(flags: RunFlags) {
+  const { out, checkpoints, warmStart } = flags;
+  if (out === '') throw new InputError('--out is empty. Name a folder, such as out.');
+  const overrides = overridesOf(flags);
+  const seconds = numberFlag(
+    'peer-timeout',
+    flags.peerTimeout,
+    `a number of seconds above 0 and up to ${MAX_TIMEOUT_SECONDS}`,
+    (value) => value > 0 && value <= MAX_TIMEOUT_SECONDS,
+  );
+  const { loadTopology } = await import('../../agent/topology/load.js');
+  const { resolveSettings } = await import('../../agent/topology/resolve-settings.js');
+  const topology = await loadTopology(flags.topology);
+  const settings = resolveSettings(topology, overrides);
+  return {
+    topology,
+    settings,
+    out,
+    checkpoints,
+    warmStart,
+    peerTimeoutMs: seconds && seconds * 1000,
+  };
+}
+
+/** Prints a result, with the file that holds it, and sets the exit code. */
+export async function printResult(result: Result, file: string, asJson?: boolean): Promise<void> {
+  process.exitCode = result.status === 'converged' ? ExitCode.converged : ExitCode.notConverged;
+  if (asJson) process.stdout.write(`${JSON.stringify(result)}\n`);
+  else {
+    const { formatSummary } = await import('../results/summary.js');
+    process.stdout.write(`${formatSummary(result)}\nThe result is in ${file}\n`);
+  }
+}
