@@ -1,0 +1,76 @@
+import { counted, quote } from '../../topology/wording.js';
+import { forEachRow } from '../data-file.js';
+import { kindOf } from '../file-kind.js';
+import { checkSize, type ShapeCheck } from '../matrix/shape.js';
+import { readMatrixRows } from '../read-matrix.js';
+import { memorySource } from './memory-source.js';
+import { type BlockRequest, blockError, fileOf, namedColumns, type RowSource } from './source.js';
+
+/** The source of a block's rows. `rowCount` is what its partition or its other files state. */
+export async function openSource(request: BlockRequest, rowCount?: number): Promise<RowSource> {
+  const { spec, values } = request;
+  if (values) {
+    refuseNames(request, 'a matrix from memory');
+    return memorySource(request, values);
+  }
+  if (spec.file === undefined) return emptySource(request, rowCount);
+  const file = fileOf(request, spec.file);
+  const kind = await kindOf(file);
+  if (kind === 'table') {
+    const { tableSource } = await import('./table-source.js');
+    return tableSource(file, spec.columns, namedColumns(spec), rowCount);
+  }
+
+  const what = `${file.name}, a ${kind === 'npy' ? 'NumPy' : 'Matrix Market'} file,`;
+  refuseNames(request, what);
+  if (spec.header) {
+    throw blockError(request, `${what} takes no header. List all its columns in "columns".`);
+  }
+  const check: ShapeCheck = (rows, columns) => {
+    if (columns === spec.columns.length) return;
+    const cure = rows === spec.columns.length ? 'Is it transposed?' : 'List one for each.';
+    throw blockError(
+      request,
+      `${file.name} has ${counted(rows, 'row')} and ${counted(columns, 'column')}, but the block lists ${counted(spec.columns.length, 'column')}. ${cure}`,
+    );
+  };
+  return {
+    name: file.name,
+    read: (onRow) =>
+      readMatrixRows(file, kind, check, (values, columns) => onRow({ values, columns })),
+  };
+}
+
+/** A block with only an intercept, a right-hand side or weights needs no file of its own. */
+function emptySource(request: BlockRequest, rowCount?: number): RowSource {
+  const { spec, signal } = request;
+  if (spec.columns.length > 0 || rowCount === undefined || (spec.rhs && !spec.rhs.file)) {
+    throw blockError(request, 'this block has no data. Give it a file, or supply its values.');
+  }
+  // Rows that are all alike are in line whatever their ids.
+  const isUniform = !spec.rhs && !spec.weight && !spec.sigma;
+  if (!isUniform) refuseNames(request, 'a block with no file');
+  const name = `the block at ${spec.place}`;
+  checkSize(name, { rows: rowCount });
+  const row = { values: new Float64Array(0) };
+  return {
+    name,
+    read: (onRow) =>
+      forEachRow(rowCount, signal, () => {
+        onRow(row);
+        return 1;
+      }),
+  };
+}
+
+function refuseNames(request: BlockRequest, what: string): void {
+  const { spec, values } = request;
+  const { rhs, weighting, key } = namedColumns(spec);
+  const name = key ?? weighting ?? (values?.rhs ? undefined : rhs);
+  if (name === undefined) return;
+  const cure =
+    key === undefined
+      ? 'Give those values as {file: PATH}, or read the block from a table.'
+      : 'Read the block from a table, or put the rows in one order at every site and remove key.';
+  throw blockError(request, `${what} has no column named ${quote(name)}. ${cure}`);
+}

@@ -1,0 +1,68 @@
+import { resolve } from 'node:path';
+import { InputError } from '../../errors.js';
+import type { BlockSpec, Topology } from '../../topology/topology.js';
+import type { Block, BlockValues } from '../block.js';
+import type { DataFile } from '../data-file.js';
+
+/** A block to be read. */
+export interface BlockRequest {
+  readonly topology: Topology;
+  readonly spec: BlockSpec;
+  readonly values?: BlockValues;
+  readonly signal?: AbortSignal;
+}
+
+/** One equation as its source states it, without the intercept. NaN marks a value to drop. */
+export interface Row {
+  readonly values: Float64Array;
+  /** Places the values of a sparse row. */
+  readonly columns?: Int32Array;
+  readonly rhs?: number;
+  /** The weight or the σ, whichever the block names. */
+  readonly weighting?: number;
+  readonly id?: string;
+  /** In a table. */
+  readonly line?: number;
+}
+
+/** Where a block's rows come from: a table, a matrix, or a program. */
+export interface RowSource {
+  /** For messages. */
+  readonly name: string;
+  /** `onRow` must not keep the row's arrays. */
+  read(onRow: (row: Row) => void): Promise<void>;
+}
+
+/** Makes a block of rows. `scale` is the square root of the row's weight. */
+export interface RowSink {
+  add(row: Row, rhs: number, scale: number): void;
+  finish(): Promise<Block>;
+}
+
+/** The columns of its own table that a block names beside its unknowns. */
+export interface NamedColumns {
+  readonly rhs?: string;
+  readonly weighting?: string;
+  readonly key?: string;
+}
+
+export function namedColumns({ file, rhs, weight, sigma, key }: BlockSpec): NamedColumns {
+  const weighting = weight ?? sigma;
+  return {
+    rhs: rhs?.file === undefined || rhs.file === file ? rhs?.column : undefined,
+    weighting: weighting && 'column' in weighting ? weighting.column : undefined,
+    key,
+  };
+}
+
+/** A file that the block names. The `header` describes the block's own file alone. */
+export function fileOf({ topology, spec, signal }: BlockRequest, name: string): DataFile {
+  const { delimiter, decimal, encoding, missing } = spec;
+  const header = name === (spec.file ?? spec.rhs?.file) ? spec.header : undefined;
+  const path = resolve(topology.folder, name);
+  return { path, name, header, delimiter, decimal, encoding, missing, signal };
+}
+
+export function blockError({ spec }: BlockRequest, message: string): InputError {
+  return new InputError(`${spec.place}: ${message}`);
+}

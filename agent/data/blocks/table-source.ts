@@ -1,0 +1,81 @@
+import { InputError } from '../../errors.js';
+import { counted } from '../../topology/wording.js';
+import type { DataFile } from '../data-file.js';
+import { findLayout, type Layout } from '../table/layout.js';
+import { findColumns, folded } from '../table/names.js';
+import { placeOf } from '../table/number-reader.js';
+import { readRows, streamNumbers } from '../table/rows.js';
+import { isNumber } from '../table/spelling.js';
+import type { NamedColumns, RowSource } from './source.js';
+
+/**
+ * The rows of a table, with its columns found by name. A bare grid of numbers, as MATLAB exports
+ * it, is a matrix: its columns are the unknowns, in order. `rowCount` is what other sources state.
+ */
+export async function tableSource(
+  file: DataFile,
+  unknowns: readonly string[],
+  named: NamedColumns,
+  rowCount?: number,
+): Promise<RowSource> {
+  const extras = [named.rhs, named.weighting].filter((name) => name !== undefined);
+  const others = named.key === undefined ? extras : [...extras, named.key];
+  let layout = await findLayout(file, [...unknowns, ...others]);
+  const mayBeMatrix = others.length === 0 && !file.header;
+  if (mayBeMatrix && layout.width === unknowns.length) {
+    layout = await withoutFalseHeader(file, layout, rowCount);
+  }
+  const found =
+    mayBeMatrix && !layout.names
+      ? columnsInOrder(file, layout, unknowns.length)
+      : findColumns(file, layout, [...unknowns, ...others]);
+  const keyColumn = named.key === undefined ? undefined : found.pop();
+
+  return {
+    name: file.name,
+    read(onRow) {
+      let values: Float64Array | undefined;
+      return streamNumbers(file, layout, found, (numbers, record) => {
+        values ??= numbers.subarray(0, unknowns.length);
+        const id = keyColumn === undefined ? undefined : record.cells[keyColumn];
+        if (keyColumn !== undefined && id === '') {
+          const place = placeOf(file, layout, record, keyColumn);
+          throw new InputError(`${place}: the id is missing. Give every row one.`);
+        }
+        onRow({
+          values,
+          rhs: named.rhs === undefined ? undefined : numbers[unknowns.length],
+          weighting: named.weighting === undefined ? undefined : numbers[numbers.length - 1],
+          id,
+          line: record.line,
+        });
+      });
+    },
+  };
+}
+
+/** The names that are `known` to be there help to find the header. */
+export async function hasColumn(file: DataFile, name: string, known: string[]): Promise<boolean> {
+  const { names = [] } = await findLayout(file, known);
+  return names.map(folded).includes(folded(name));
+}
+
+/** A matrix whose first row is 1 2 3 looks like a table of the unknowns 1..3. The count decides. */
+async function withoutFalseHeader(
+  file: DataFile,
+  layout: Layout,
+  rowCount?: number,
+): Promise<Layout> {
+  if (layout.headerLine === undefined || !layout.names?.every(isNumber)) return layout;
+  const bare = { ...layout, names: undefined, headerLine: undefined, firstLine: layout.headerLine };
+  let count = 0;
+  for await (const rows of readRows(file, bare)) count += rows.length;
+  return count === rowCount ? bare : layout;
+}
+
+function columnsInOrder(file: DataFile, { width }: Layout, count: number): number[] {
+  if (width === count || count === 0) return Array.from({ length: count }, (_, column) => column);
+  throw new InputError(
+    `${file.name} has no header row and ${counted(width, 'column')}, but its block lists ${count}. List them all in "columns", or name them all with "header: [...]".`,
+  );
+}

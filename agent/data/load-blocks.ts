@@ -1,0 +1,32 @@
+import { InputError } from '../errors.js';
+import { agentNamed } from '../topology/agent-named.js';
+import type { Topology } from '../topology/topology.js';
+import { counted } from '../topology/wording.js';
+import type { Block, BlockValues } from './block.js';
+import { readBlock } from './blocks/read-block.js';
+
+export interface LoadOptions {
+  /** By position. A block with none is read from its file. */
+  readonly values?: readonly (BlockValues | undefined)[];
+  readonly signal?: AbortSignal;
+}
+
+/** Reads and checks the blocks of one agent. It opens no file that those blocks do not name. */
+export async function loadBlocks(
+  topology: Topology,
+  id: string,
+  { values = [], signal }: LoadOptions = {},
+): Promise<Block[]> {
+  const specs = agentNamed(topology, id).blocks;
+  if (!Array.isArray(values) || values.length > specs.length) {
+    throw new InputError(
+      `${topology.file}: ${id} has ${counted(specs.length, 'block')}. Supply a list with at most one entry for each.`,
+    );
+  }
+  const blocks: Block[] = [];
+  for (const [index, spec] of specs.entries()) {
+    signal?.throwIfAborted();
+    blocks.push(await readBlock({ topology, spec, values: values[index], signal }));
+  }
+  return blocks;
+}

@@ -1,0 +1,114 @@
+import type { SparseMatrix } from '../../algebra/sparse-matrix.js';
+import { InputError } from '../../errors.js';
+import { counted, quote } from '../../topology/wording.js';
+import { type DataFile, errorAt, notFinite } from '../data-file.js';
+import { readLines } from '../lines.js';
+import { isMissing, parsePlain } from '../number-text.js';
+import { Entries } from './entries.js';
+import { type Banner, type MarketHeader, parseBanner, parseSize } from './market-header.js';
+import type { ShapeCheck } from './shape.js';
+
+/** Spaces part the words, but for the one that Fortran puts in an exponent: 1.5E 03. */
+const GAP = /(?<![\d.][eE])\s+/;
+
+/** Reads the format of https://math.nist.gov/MatrixMarket/formats.html. */
+export async function readMatrixMarket(file: DataFile, check?: ShapeCheck): Promise<SparseMatrix> {
+  let banner: Banner | undefined;
+  let body: Body | undefined;
+  let line = 0;
+  for await (const lines of readLines(file)) {
+    for (const padded of lines) {
+      line++;
+      const text = padded.trim();
+      if (text === '') continue;
+      if (!banner) banner = parseBanner(file, line, text);
+      else if (text.startsWith('%')) continue;
+      else if (body) body.read(line, text);
+      else {
+        const header = parseSize(file, line, text, banner);
+        check?.(header.rowCount, header.columnCount);
+        body = new Body(file, header);
+      }
+    }
+  }
+  if (body) return body.finish();
+  throw new InputError(`${file.name} ends before the line with the matrix's size. Copy it again.`);
+}
+
+/** The lines after the header, each with one entry. */
+class Body {
+  private readonly entries: Entries;
+  /** What each line must hold. */
+  private readonly parts: string[];
+  private count = 0;
+  private row: number;
+  private column = 0;
+
+  constructor(
+    private readonly file: DataFile,
+    private readonly header: MarketHeader,
+  ) {
+    this.entries = new Entries(file, header.rowCount, header.columnCount);
+    const indices = header.isVector ? ['a row'] : ['a row', 'a column'];
+    this.parts = [...(header.isArray ? [] : indices), ...(header.isPattern ? [] : ['a value'])];
+    this.row = this.firstRow();
+  }
+
+  read(line: number, text: string): void {
+    const { file, header, parts } = this;
+    if (++this.count > header.entryCount) {
+      const problem = `there are more entries than the ${header.entryCount} that the header states.`;
+      throw errorAt(file, line, `${problem} Correct the line with the size.`);
+    }
+    const words = text.split(GAP);
+    if (words.length !== parts.length) {
+      const problem = `${quote(text)} has ${counted(words.length, 'part')}.`;
+      throw errorAt(file, line, `${problem} Each line should have ${parts.join(' and ')}.`);
+    }
+    if (!header.isArray) {
+      this.row = this.index(line, words[0], 'row', header.rowCount);
+      if (!header.isVector) this.column = this.index(line, words[1], 'column', header.columnCount);
+    }
+    const value = header.isPattern ? 1 : this.value(line, words[words.length - 1]);
+    this.entries.add(this.row, this.column, value);
+    if (header.mirror !== 0 && this.row !== this.column) {
+      this.entries.addMirror(this.row, this.column, header.mirror * value);
+    }
+    if (header.isArray && ++this.row === header.rowCount) {
+      this.column++;
+      this.row = this.firstRow();
+    }
+  }
+
+  finish(): Promise<SparseMatrix> {
+    if (this.count === this.header.entryCount) return this.entries.toMatrix();
+    throw new InputError(
+      `${this.file.name} ends after ${this.count} of the ${this.header.entryCount} entries that its header states. Copy it again, or correct the line with the size.`,
+    );
+  }
+
+  /** An array runs down its columns; with a symmetry, from the diagonal or just below it. */
+  private firstRow(): number {
+    const { mirror } = this.header;
+    if (mirror === 0) return 0;
+    return mirror > 0 ? this.column : this.column + 1;
+  }
+
+  private index(line: number, word: string, name: string, count: number): number {
+    const index = parsePlain(word) ?? 0;
+    if (Number.isInteger(index) && index >= 1 && index <= count) return index - 1;
+    const problem = `the ${name} ${quote(word)} is out of range.`;
+    throw errorAt(this.file, line, `${problem} It should be a whole number from 1 to ${count}.`);
+  }
+
+  private value(line: number, word: string): number {
+    const value = parsePlain(word) ?? (isMissing(word) ? Number.NaN : undefined);
+    if (value === undefined) {
+      const cure = 'Write it with a decimal point, like -1.5e3.';
+      throw errorAt(this.file, line, `${quote(word)} is not a number. ${cure}`);
+    }
+    const problem = notFinite(value, this.file.missing);
+    if (problem) throw errorAt(this.file, line, `${quote(word)} ${problem}`);
+    return value;
+  }
+}

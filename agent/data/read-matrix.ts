@@ -1,0 +1,91 @@
+import type { SparseMatrix } from '../algebra/sparse-matrix.js';
+import { InputError } from '../errors.js';
+import { counted } from '../topology/wording.js';
+import { type DataFile, forEachRow, type RowHandler } from './data-file.js';
+import { type FileKind, kindOf } from './file-kind.js';
+import { HeldRows } from './held-rows.js';
+import type { ShapeCheck } from './matrix/shape.js';
+import { NumberList } from './number-list.js';
+
+/** Streams the rows of a Matrix Market or NumPy file. */
+export async function readMatrixRows(
+  file: DataFile,
+  kind: Exclude<FileKind, 'table'>,
+  check: ShapeCheck,
+  onRow: RowHandler,
+): Promise<void> {
+  if (kind === 'npy') return (await import('./matrix/npy.js')).readNpy(file, check, onRow);
+  const { readMatrixMarket } = await import('./matrix/matrix-market.js');
+  const { rowCount, rowStarts, columns, values } = await readMatrixMarket(file, check);
+  await forEachRow(rowCount, file.signal, (row) => {
+    const start = rowStarts[row];
+    const end = rowStarts[row + 1];
+    onRow(values.subarray(start, end), columns.subarray(start, end));
+    return end - start;
+  });
+}
+
+/** Streams a file of any kind as a matrix. A table gives all its columns, header or not. */
+async function readAllColumns(
+  file: DataFile,
+  begin: (columnCount: number) => void,
+  check: ShapeCheck,
+  onRow: RowHandler,
+): Promise<void> {
+  const kind = await kindOf(file);
+  if (kind !== 'table') {
+    const onShape: ShapeCheck = (rowCount, columnCount) => {
+      check(rowCount, columnCount);
+      begin(columnCount);
+    };
+    return readMatrixRows(file, kind, onShape, onRow);
+  }
+  const { findLayout } = await import('./table/layout.js');
+  const { streamNumbers } = await import('./table/rows.js');
+  const layout = await findLayout(file);
+  const columns = Array.from({ length: layout.width }, (_, column) => column);
+  let rowCount = 0;
+  begin(layout.width);
+  await streamNumbers(file, layout, columns, (values) => {
+    // Until the last row is known, only what has come so far can be checked.
+    check(++rowCount, layout.width);
+    onRow(values);
+  });
+}
+
+/** A whole matrix, from a file of any kind. */
+export async function readMatrix(file: DataFile): Promise<SparseMatrix> {
+  let rows = new HeldRows(file.name, 0);
+  const begin = (columnCount: number): void => {
+    rows = new HeldRows(file.name, columnCount);
+  };
+  await readAllColumns(
+    file,
+    begin,
+    () => {},
+    (values, columns) => rows.add(values, columns),
+  );
+  return rows.toMatrix();
+}
+
+/** One row or one column of numbers, from a file of any kind. */
+export async function readVector(file: DataFile): Promise<Float64Array> {
+  const list = new NumberList(file.name);
+  let width = 0;
+  const begin = (columnCount: number): void => {
+    width = columnCount;
+  };
+  const check: ShapeCheck = (rowCount, columnCount) => {
+    if (rowCount === 1 || columnCount === 1) return;
+    const hint = columnCount === 2 ? ' If it has decimal commas, set decimal: ",".' : '';
+    throw new InputError(
+      `${file.name} has ${counted(columnCount, 'column')}, where one column or one row is needed. Save those numbers alone.${hint}`,
+    );
+  };
+  await readAllColumns(file, begin, check, (values, columns) => {
+    const start = list.length;
+    for (let at = 0; at < width; at++) list.push(0);
+    for (let at = 0; at < values.length; at++) list.set(start + (columns?.[at] ?? at), values[at]);
+  });
+  return list.toArray();
+}

@@ -1,0 +1,100 @@
+import { isMissing } from '../number-text.js';
+import { folded } from './names.js';
+import type { TableRecord } from './records.js';
+import { isNumber } from './spelling.js';
+
+/** A record from the top of a file, with its cells counted. */
+export interface SampleRecord extends TableRecord {
+  /** Up to the last cell that is not empty. */
+  readonly usedWidth: number;
+  readonly filled: number;
+  readonly numbers: number;
+  /** Cells that are neither numbers nor missing values. */
+  readonly words: number;
+}
+
+export function countCells(record: TableRecord): SampleRecord {
+  const { cells } = record;
+  const numbers = cells.filter(isNumber).length;
+  return {
+    ...record,
+    usedWidth: cells.findLastIndex((cell) => cell !== '') + 1,
+    filled: cells.filter((cell) => cell !== '').length,
+    numbers,
+    words: cells.length - numbers - cells.filter(isMissing).length,
+  };
+}
+
+/** A remark in a table with `width` cells to a row. `#N/A` and an id such as `#12` are data. */
+export function isComment({ cells }: TableRecord, width: number): boolean {
+  const [first] = cells;
+  if (first[0] !== '#' && first[0] !== '%') return false;
+  return cells.length === width ? false : cells.length === 1 || /^[#%]+(?:\s|$)/.test(first);
+}
+
+/** numpy.savetxt and gnuplot put the header in a comment. */
+function uncommented(record: SampleRecord, width: number): SampleRecord {
+  const [first, ...rest] = record.cells;
+  const name = first.replace(/^[#%]+\s*/, '');
+  if (name === first || (name === '' && record.cells.length === width)) return record;
+  return countCells({ line: record.line, cells: name === '' ? rest : [name, ...rest] });
+}
+
+/** The record that has all the wanted names, and comes before any row of numbers. */
+export function findNamedHeader(
+  records: readonly SampleRecord[],
+  width: number,
+  wanted: readonly string[],
+): SampleRecord | undefined {
+  if (wanted.length === 0) return undefined;
+  const names = wanted.map(folded);
+  const hasAll = ({ cells }: SampleRecord): boolean => {
+    const found = new Set(cells.map(folded));
+    return names.every((name) => found.has(name));
+  };
+  let header: SampleRecord | undefined;
+  for (const record of records) {
+    const isData = record.numbers > 0 && record.cells.length === width;
+    if (header && isData) break;
+    const bare = uncommented(record, width);
+    const forms = record.cells.length === width ? [record, bare] : [bare, record];
+    // A title may name the columns too, so the last such line before the data is the header.
+    const match = forms.find(hasAll);
+    if (match) header = match;
+    else if (isData && record.words === 0 && 2 * record.filled > width) break;
+  }
+  return header;
+}
+
+/** The last full line of words above the first row of numbers. */
+export function guessHeader(
+  records: readonly SampleRecord[],
+  width: number,
+): SampleRecord | undefined {
+  const rows = records.filter((record) => record.numbers > 0 && record.cells.length === width);
+  const fullest = Math.max(...rows.map((record) => record.filled));
+  const firstRow = rows.find((record) => 2 * record.filled > fullest && !isRemark(record));
+  const above = firstRow ? records.slice(0, records.indexOf(firstRow)) : records.slice(0, 1);
+  const typical = firstRow?.filled ?? 0;
+  return above
+    .map((record) => uncommented(record, width))
+    .findLast(
+      ({ cells, words, numbers, filled }) =>
+        words > 0 &&
+        numbers === 0 &&
+        (2 * filled > typical || cells[0] === '') &&
+        (cells.length > 1 || width === 1),
+    );
+}
+
+/** Whether a line above a table with no header is a title, and cannot be a row with a fault. */
+export function isTitle(record: SampleRecord, width: number): boolean {
+  const { cells, words, numbers, filled } = record;
+  if (isRemark(record)) return true;
+  if (cells.length !== width) return words > numbers;
+  return width > 2 && filled === 1 && words === 1;
+}
+
+function isRemark({ cells }: TableRecord): boolean {
+  return /^[#%]+(?:\s|$)/.test(cells[0]);
+}

@@ -1,0 +1,64 @@
+import { InputError } from '../../errors.js';
+import { quote } from '../../topology/wording.js';
+import type { DataFile } from '../data-file.js';
+import type { Layout } from './layout.js';
+
+/** Names that a message lists. */
+const SHOWN_NAMES = 20;
+
+/** What is left of a name without its case, its padding and its Unicode variants. */
+export function folded(name: string): string {
+  return name.normalize('NFKC').trim().replace(/\s+/g, ' ').toUpperCase().toLowerCase();
+}
+
+/** The column of each name. An exact match beats one in another case, so `t` and `T` can differ. */
+export function findColumns(file: DataFile, layout: Layout, wanted: readonly string[]): number[] {
+  const names = layout.names ?? [];
+  const exact = (name: string) => name.trim().normalize();
+  const byExact = columnsBy(names, exact);
+  const byFolded = columnsBy(names, folded);
+  const source = layout.headerLine ? `the header on line ${layout.headerLine}` : '"header"';
+  const takenBy = new Map<number, string>();
+  return wanted.map((name) => {
+    const [column, repeat] = byExact.get(exact(name)) ?? byFolded.get(folded(name)) ?? [];
+    if (column === undefined) throw notFound(file, layout, name, source);
+    if (repeat !== undefined) {
+      throw new InputError(
+        `${file.name}: ${source} has ${quote(name)} twice, as columns ${column + 1} and ${repeat + 1}. Rename one of them.`,
+      );
+    }
+    const rival = takenBy.get(column) ?? name;
+    if (rival !== name) {
+      throw new InputError(
+        `${file.name}: ${quote(rival)} and ${quote(name)} both match column ${column + 1} of ${source}. Give each a column of its own.`,
+      );
+    }
+    takenBy.set(column, name);
+    return column;
+  });
+}
+
+function columnsBy(names: readonly string[], keyOf: (name: string) => string) {
+  const columns = new Map<string, number[]>();
+  names.forEach((name, column) => {
+    const key = keyOf(name);
+    if (!columns.get(key)?.push(column)) columns.set(key, [column]);
+  });
+  return columns;
+}
+
+function notFound(file: DataFile, layout: Layout, name: string, source: string): InputError {
+  const problem = `${file.name} has no column ${quote(name)}`;
+  if (!layout.names) {
+    return new InputError(
+      `${problem}: it seems to have no header row. Add one, or name all its ${layout.width} columns in the block, with "header: [...]".`,
+    );
+  }
+  const shown = layout.names.slice(0, SHOWN_NAMES).map(quote).join(', ');
+  const more = layout.names.length > SHOWN_NAMES ? ', …' : '';
+  const isGarbled = /\P{ASCII}/u.test(name) && /\P{ASCII}/u.test(layout.names.join(''));
+  const cure = isGarbled
+    ? 'Correct the name, or set the file\'s "encoding", such as windows-1250.'
+    : 'Correct the name, in the file or where it is asked for.';
+  return new InputError(`${problem}: ${source} has ${shown}${more}. ${cure}`);
+}

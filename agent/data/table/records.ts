@@ -1,0 +1,101 @@
+import { CsvError, parse } from 'csv-parse/sync';
+import { type DataFile, errorAt } from '../data-file.js';
+import { MAX_LINE_LENGTH, MAX_QUOTED_LINES } from '../limits.js';
+
+/** As a delimiter, it stands for any run of spaces and tabs. */
+export const SPACES = ' ';
+
+/** One row of a table, as text. */
+export interface TableRecord {
+  /** The line that it begins on. */
+  readonly line: number;
+  /** Without their quotes and padding. */
+  readonly cells: string[];
+}
+
+const WORD = /"((?:[^"]|"")*)"(?![^ \t])|[^ \t]+/g;
+const SIMPLY_QUOTED = /^"[^"]*"$/;
+
+/** Turns lines into records. csv-parse is ten times slower, so it gets only lines that need it. */
+export class RecordSplitter {
+  /** The lines of a record whose quoted cell is still open. */
+  private open: string[] = [];
+  private openLine = 0;
+  private openLength = 0;
+
+  constructor(
+    private readonly file: DataFile,
+    private readonly delimiter: string,
+  ) {}
+
+  /** Gives nothing for an empty row, or while a quoted cell goes on. */
+  take(line: number, text: string): TableRecord | undefined {
+    if (this.open.length > 0) return this.continueRecord(text);
+    const cells = this.split(text);
+    if (!cells) {
+      this.open = [text];
+      this.openLine = line;
+      this.openLength = text.length;
+      return undefined;
+    }
+    // A lone "" is how a table of one column tells a missing value from an empty line.
+    return cells.some((cell) => cell !== '') || text === '""' ? { line, cells } : undefined;
+  }
+
+  end(): void {
+    if (this.open.length > 0) throw this.unclosed();
+  }
+
+  private split(text: string): string[] | undefined {
+    if (this.delimiter === SPACES) return splitAtSpaces(text.trim());
+    const cells = text.split(this.delimiter);
+    for (let at = 0; at < cells.length; at++) cells[at] = cells[at].trim();
+    if (!text.includes('"')) return cells;
+    if (cells.every((cell) => !cell.startsWith('"') || SIMPLY_QUOTED.test(cell))) {
+      return cells.map((cell) => (cell.startsWith('"') ? cell.slice(1, -1).trim() : cell));
+    }
+    return this.parseQuoted(text, true);
+  }
+
+  private continueRecord(text: string): TableRecord | undefined {
+    this.open.push(text);
+    this.openLength += text.length;
+    if (this.open.length > MAX_QUOTED_LINES || this.openLength > MAX_LINE_LENGTH) {
+      throw this.unclosed();
+    }
+    if (!text.replaceAll('""', '').includes('"')) return undefined;
+    // Across lines, forgiving a stray quote could swallow whole rows.
+    const cells = this.parseQuoted(this.open.join('\n'), false);
+    if (!cells) return undefined;
+    this.open = [];
+    return { line: this.openLine, cells };
+  }
+
+  /** Undefined if the quotes are not yet closed. */
+  private parseQuoted(text: string, forgiving: boolean): string[] | undefined {
+    try {
+      const records: string[][] = parse(text, {
+        delimiter: this.delimiter,
+        record_delimiter: '\n',
+        relax_quotes: forgiving,
+        trim: true,
+      });
+      return records.length === 1 ? records[0].map((cell) => cell.trim()) : undefined;
+    } catch (error) {
+      if (error instanceof CsvError) return undefined;
+      throw error;
+    }
+  }
+
+  private unclosed(): Error {
+    const cure = 'Close it at the end of its cell, and write a quote inside a cell as "".';
+    return errorAt(this.file, this.openLine, `a quote (") is not closed properly. ${cure}`);
+  }
+}
+
+function splitAtSpaces(text: string): string[] {
+  if (!text.includes('"')) return text.split(/[ \t]+/);
+  return Array.from(text.matchAll(WORD), ([word, inner]) =>
+    inner === undefined ? word : inner.replaceAll('""', '"').trim(),
+  );
+}

@@ -1,0 +1,42 @@
+import { parsePlain } from '../number-text.js';
+
+export type DecimalMark = '.' | ',';
+
+/** What a cell means if `mark` is the decimal mark. */
+export interface Reading {
+  readonly value: number;
+  /** Whether it takes the other mark to group thousands. */
+  readonly grouped: boolean;
+}
+
+/** Thousands in threes, or the Indian lakh and crore. No first group begins with 0. */
+const GROUPED = {
+  '.': /^[+-]?[1-9]\d{0,2}(?:(?:,\d{3})+|(?:,\d\d)+,\d{3})(?:\.\d*)?$/,
+  ',': /^[+-]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?$/,
+};
+
+/** Spaces of any width and the Swiss apostrophe group thousands, and cannot be decimal marks. */
+const SPACED = /^[+-]?[1-9]\d{0,2}(?:[\s'’]\d{3})+(?:[.,]\d*)?$/;
+
+export function otherMark(mark: DecimalMark): DecimalMark {
+  return mark === '.' ? ',' : '.';
+}
+
+/** Reads a number as people write it. Undefined if it is none with this decimal mark. */
+export function readWith(mark: DecimalMark, cell: string): Reading | undefined {
+  let text = cell.replaceAll('\u2212', '-');
+  if (SPACED.test(text)) text = text.replace(/[\s'’]/g, '');
+  const grouped = text.includes(otherMark(mark));
+  if (grouped) {
+    if (!GROUPED[mark].test(text)) return undefined;
+    text = text.replaceAll(otherMark(mark), '');
+  }
+  const value = parsePlain(text.replace(',', '.'));
+  return value === undefined ? undefined : { value, grouped };
+}
+
+export function isNumber(cell: string): boolean {
+  return (
+    parsePlain(cell) !== undefined || (readWith(',', cell) ?? readWith('.', cell)) !== undefined
+  );
+}
