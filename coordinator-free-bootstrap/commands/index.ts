@@ -1,9 +1,11 @@
 import type { CommandModule } from 'yargs';
 import { exampleCommand } from './example.js';
+import { reportCommand } from './report.js';
 
 /** In the order of the help. */
 // biome-ignore lint/suspicious/noExplicitAny: each command has flags of its own
 export const commands: CommandModule<object, any>[] = [
   // One to a line.
   exampleCommand,
+  reportCommand,
 ];
