@@ -9,6 +9,8 @@ import type { LinkLoad } from './traffic.js';
 
 /** The picture's own units, which are about pixels on a wide screen. */
 const FRAME = { width: 492, height: 336, marginX: 56, marginY: 30, maxLinkLength: 150 };
+/** More would merge into a blot, and the layout's cost grows as their square. */
+const MAX_DRAWN_AGENTS = 1024;
 
 /** The agents and their links. Those in `outliers` are marked. */
 export function networkSection(
@@ -17,6 +19,10 @@ export function networkSection(
   outliers: ReadonlySet<string>,
 ): Html {
   const ids = result.network.agents.map((agent) => agent.id);
+  const size = `${counted(ids.length, 'agent')} and ${counted(loads.length, 'link')}.`;
+  if (ids.length > MAX_DRAWN_AGENTS) {
+    return section('network', 'Network', `${size} That is too many to draw.`, null);
+  }
   const nodeOf = new Map(ids.map((id, node) => [id, node]));
   const drawing = drawingOf(
     ids.length,
@@ -44,7 +50,6 @@ export function networkSection(
       html`<text class="${toneOf(ids[node])}" x="${x.toFixed(1)}" y="${y.toFixed(1)}">${text}</text>`,
   );
 
-  const size = `${counted(ids.length, 'agent')} and ${counted(edges.length, 'link')}.`;
   const key = partial
     ? 'Hollow agents’ results are not here.'
     : edges.length > 1 && 'A thicker link carried more.';

@@ -50,3 +50,7 @@ test.each([
 ])('shows no broken number for %s', (_, changes) => {
   expect(bodyOf({ errorEstimate: null, ...changes })).not.toMatch(/NaN|Infinity|undefined|null/);
 });
+
+test('counts a network that is too large to draw', () => {
+  expect(textOf({ ids: idsOf(1025) })).toContain('1,025 agents and 1,024 links. That is too many');
+});
