@@ -6,7 +6,7 @@ import type { Path } from './yaml-source.js';
 const NUMBER = String.raw`[-+]?\d+(?:\.\d+)?(?:e[-+]?\d+)?`;
 const RANGE = new RegExp(String.raw`^(${NUMBER}) *\.\. *(${NUMBER})$`, 'i');
 
-function rangeOf(item: string): readonly [first: number, last: number] | undefined {
+export function rangeOf(item: string): readonly [first: number, last: number] | undefined {
   const match = RANGE.exec(item);
   return match ? [Number(match[1]), Number(match[2])] : undefined;
 }

@@ -1,11 +1,13 @@
 import type { CommandModule } from 'yargs';
 import { exampleCommand } from './example.js';
 import { reportCommand } from './report.js';
+import { splitCommand } from './split.js';
 
 /** In the order of the help. */
 // biome-ignore lint/suspicious/noExplicitAny: each command has flags of its own
 export const commands: CommandModule<object, any>[] = [
   // One to a line.
   exampleCommand,
+  splitCommand,
   reportCommand,
 ];

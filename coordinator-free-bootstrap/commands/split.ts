@@ -1,0 +1,64 @@
+import type { CommandModule, Options } from 'yargs';
+import type { SplitRequest } from '../problems/split/request.js';
+import { folderFlags, nextSteps } from './problem-folder.js';
+
+function grouped(group: string, flags: Record<string, Options>): Record<string, Options> {
+  const entries = Object.entries(flags).map(([name, flag]) => [
+    name,
+    { type: 'string', requiresArg: flag.type !== 'boolean', group, ...flag },
+  ]);
+  return Object.fromEntries(entries);
+}
+
+const flags = {
+  ...folderFlags,
+  ...grouped('The right-hand side (give one):', {
+    target: { describe: 'The column of a table that the others are to fit' },
+    rhs: { describe: 'The file with the right-hand side of a matrix' },
+  }),
+  ...grouped('The cut (by default, --rows 4):', {
+    rows: { type: 'number', describe: 'Cut the rows into this many parts' },
+    columns: { type: 'number', describe: 'Cut the columns into this many; with --rows, a grid' },
+    by: { describe: 'Cut the rows by the values of this column' },
+    'in-order': { type: 'boolean', describe: 'Cut a sparse matrix into equal runs' },
+    graph: {
+      choices: ['shared', 'line', 'ring', 'grid', 'star'],
+      describe: 'The links; by default they follow what the agents share',
+    },
+  }),
+  ...grouped('The unknowns of a table:', {
+    use: { array: true, describe: 'Only these columns; by default, all that hold numbers' },
+    ignore: { array: true, describe: 'Leave these columns out' },
+    indicators: { array: true, describe: 'Give each value of these columns an unknown' },
+    intercept: { type: 'boolean', describe: 'On by default; --no-intercept leaves it out' },
+  }),
+  ...grouped('Reading, as in a block:', {
+    missing: { choices: ['error', 'drop'], describe: 'What to do with incomplete rows' },
+    header: { array: true, describe: 'The names of all columns, if the file has none' },
+    delimiter: { describe: 'The character between cells' },
+    decimal: { choices: ['.', ','], describe: 'The decimal mark' },
+    encoding: { describe: 'Such as windows-1250' },
+  }),
+};
+
+export const splitCommand: CommandModule<object, SplitRequest & { out: string; force: boolean }> = {
+  command: 'split <file>',
+  describe: 'Cut a whole matrix or table into agents',
+  builder: (yargs) =>
+    yargs
+      .positional('file', { type: 'string', demandOption: true, describe: 'A table or a matrix' })
+      .options(flags)
+      .example('$0 split wine.csv --target quality --rows 8 --out wine', '')
+      .example('$0 split H.mtx --rhs h.mtx --rows 2 --columns 3 --out blocks', ''),
+  async handler(request) {
+    const { splitProblem } = await import('../problems/split/split.js');
+    const { writeProblem } = await import('../problems/write-problem.js');
+    const { file, rhs, out, force } = request;
+    const { problem, notes } = await splitProblem(request);
+    const sources = rhs === undefined ? [file] : [file, rhs];
+    const topology = await writeProblem(problem, out, { force, sources });
+    console.log(
+      [problem.description, ...notes, nextSteps(topology, problem.agents.length)].join('\n'),
+    );
+  },
+};

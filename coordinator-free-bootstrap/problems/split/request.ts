@@ -1,0 +1,53 @@
+import type { DataFile } from '../../../agent/data/data-file.js';
+import { InputError } from '../../../agent/errors.js';
+import { MAX_AGENTS } from '../../../agent/topology/limits.js';
+import { counted } from '../../../agent/topology/wording.js';
+import type { ColumnChoice } from './table-columns.js';
+
+/** The flags of `split`. */
+export interface SplitRequest
+  extends Partial<ColumnChoice>,
+    Pick<DataFile, 'header' | 'delimiter' | 'decimal' | 'encoding' | 'missing'> {
+  readonly file: string;
+  readonly rhs?: string;
+  readonly rows?: number;
+  readonly columns?: number;
+  readonly inOrder?: boolean;
+  readonly graph?: 'shared' | 'line' | 'ring' | 'grid' | 'star';
+  readonly intercept?: boolean;
+}
+
+const TABLE_FLAGS = ['by', 'use', 'ignore', 'indicators', 'missing', 'header'] as const;
+
+function refuse(message: string): never {
+  throw new InputError(message);
+}
+
+/** Refuses flags that make no sense together, before any file is read, and says what to read. */
+export function checkRequest(
+  request: SplitRequest,
+): { file: DataFile } & ({ rhs: string } | { target: string }) {
+  const { file: path, rhs, target, rows = 1, columns = 1, decimal, encoding, missing } = request;
+  for (const [flag, count] of Object.entries({ rows, columns })) {
+    if (Number.isInteger(count) && count >= 1) continue;
+    refuse(`--${flag} takes the number of parts, such as --${flag} 4.`);
+  }
+  if (rows * columns > MAX_AGENTS) {
+    refuse(`A topology has at most ${counted(MAX_AGENTS, 'agent')}. Ask for fewer parts.`);
+  }
+  if (request.by !== undefined && request.rows !== undefined) {
+    refuse('--by and --rows both say how to cut the rows. Keep one.');
+  }
+  const header = request.header?.flatMap((item, _, all) =>
+    all.length > 1 ? item : item.split(','),
+  );
+  const delimiter = request.delimiter?.replace(/^(\\t|tab)$/, '\t');
+  const file = { path, name: path, header, delimiter, decimal, encoding, missing };
+  if (target !== undefined && rhs === undefined) return { file, target };
+  if (target !== undefined || rhs === undefined) {
+    refuse('Give either --target COLUMN, for a table, or --rhs FILE, for a matrix.');
+  }
+  const flag = request.intercept ? 'intercept' : TABLE_FLAGS.find((name) => request[name]);
+  if (flag) refuse(`--${flag} is for a table. Leave it out, or give --target in place of --rhs.`);
+  return { file, rhs };
+}

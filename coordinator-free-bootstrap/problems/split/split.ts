@@ -1,0 +1,125 @@
+import { basename } from 'node:path';
+import type { DataFile } from '../../../agent/data/data-file.js';
+import { kindOf } from '../../../agent/data/file-kind.js';
+import { readMatrix, readVector } from '../../../agent/data/read-matrix.js';
+import { InputError } from '../../../agent/errors.js';
+import { counted } from '../../../agent/topology/wording.js';
+import { gridLinks, lineLinks, ringLinks, starLinks } from '../graphs.js';
+import { indices, type Link, numbered, type Problem, type ProblemAgent } from '../problem.js';
+import type { Whole } from '../submatrix.js';
+import { type Cut, cutWhole } from './cut.js';
+import { distinctIds } from './ids.js';
+import { checkRequest, type SplitRequest } from './request.js';
+import { sharingLinks, sharingOf } from './sharing.js';
+import { readTableSource } from './table-source.js';
+
+/** With no flag that says how to cut. */
+const DEFAULT_ROW_PARTS = 4;
+
+interface Pieces {
+  readonly whole: Whole;
+  readonly agents: readonly ProblemAgent[];
+  readonly notes: readonly string[];
+}
+
+function cutOf({ rows, columns, inOrder }: SplitRequest, { matrix }: Whole): Cut {
+  const bands = rows ?? (columns ? 1 : Math.min(DEFAULT_ROW_PARTS, matrix.rowCount));
+  return { bands, columnParts: columns ?? 1, inOrder };
+}
+
+function describeSharing(agents: readonly ProblemAgent[]): string {
+  const { unknownCount, rowCount } = sharingOf(agents);
+  return `${counted(unknownCount, 'unknown')} and ${counted(rowCount, 'row')}`;
+}
+
+async function splitMatrix(
+  request: SplitRequest,
+  file: DataFile,
+  rhsFile: string,
+): Promise<Pieces> {
+  const matrix = await readMatrix(file);
+  const { decimal, encoding } = file;
+  const rhs = await readVector({ path: rhsFile, name: rhsFile, decimal, encoding });
+  if (matrix.rowCount === 0 || matrix.columnCount === 0) {
+    throw new InputError(`${file.name} has no rows or no columns. Save the matrix again.`);
+  }
+  if (rhs.length !== matrix.rowCount) {
+    throw new InputError(
+      `${rhsFile} has ${counted(rhs.length, 'value')}, but ${file.name} has ${counted(matrix.rowCount, 'row')}. Give --rhs one value for each row.`,
+    );
+  }
+  const whole = { names: numbered(1, matrix.columnCount), matrix, rhs };
+  const cut = cutOf(request, whole);
+  const agents = cutWhole(whole, cut);
+  // In a grid, a band of equal runs might have too few columns to be cut at all.
+  const isComparable = !cut.inOrder && (cut.bands === 1 || cut.columnParts === 1);
+  const inRuns = describeSharing(
+    isComparable ? cutWhole(whole, { ...cut, inOrder: true }) : agents,
+  );
+  const notes = inRuns === describeSharing(agents) ? [] : [`Equal runs would share ${inRuns}.`];
+  return { whole, agents, notes };
+}
+
+async function splitTable(request: SplitRequest, file: DataFile, target: string): Promise<Pieces> {
+  if ((await kindOf(file)) !== 'table') {
+    throw new InputError(
+      `${file.name} is a matrix, and has no named columns. Give its right-hand side with --rhs FILE, in place of --target.`,
+    );
+  }
+  const intercept = request.intercept ?? true;
+  const source = await readTableSource(file, { ...request, target }, intercept);
+  const { whole, groups, notes } = source;
+  const cut = cutOf(request, whole);
+  const bands = groups?.map(({ rows }) => rows) ?? cut.bands;
+  const stems = groups?.flatMap(({ stem }) =>
+    cut.columnParts > 1 ? indices(cut.columnParts).map((k) => `${stem}-${k + 1}`) : stem,
+  );
+  const ids = stems && distinctIds(stems);
+  const agents = cutWhole(whole, { ...cut, bands, fullColumns: source.numericCount }).map(
+    ({ id, blocks }, k) => ({
+      id: ids?.[k] ?? id,
+      blocks: blocks.map((block) => ({
+        ...block,
+        intercept: intercept && block.rhs !== undefined,
+        table: { target: source.target },
+      })),
+    }),
+  );
+  return { whole, agents, notes };
+}
+
+function linksOf({ graph, columns = 1 }: SplitRequest, agents: readonly ProblemAgent[]): Link[] {
+  const ids = agents.map(({ id }) => id);
+  if (graph === 'grid') {
+    const isGridOfBlocks = columns > 1 && columns < ids.length;
+    return gridLinks(ids, isGridOfBlocks ? columns : Math.ceil(Math.sqrt(ids.length)));
+  }
+  if (graph === undefined || graph === 'shared') return sharingLinks(agents);
+  return { line: lineLinks, ring: ringLinks, star: starLinks }[graph](ids);
+}
+
+/** The readers name the options of a block as the cure. Here they are flags. */
+function withFlagHint(error: unknown): never {
+  const options = /(?<=[" ])(missing|decimal|header)(?=: )|(?<=")(delimiter|encoding)(?=")/;
+  const option = error instanceof InputError && options.exec(error.message)?.[0];
+  if (!option) throw error;
+  throw new InputError(`${error.message} For split, that option is the flag --${option}.`);
+}
+
+/** Reads a whole problem and cuts it. The notes tell the user what was decided for them. */
+export async function splitProblem(
+  request: SplitRequest,
+): Promise<{ problem: Problem; notes: string[] }> {
+  const input = checkRequest(request);
+  const { whole, agents, notes } = await ('rhs' in input
+    ? splitMatrix(request, input.file, input.rhs)
+    : splitTable(request, input.file, input.target)
+  ).catch(withFlagHint);
+  const links = linksOf(request, agents);
+  const fileName = basename(request.file);
+  const description = `${fileName}: ${counted(whole.matrix.rowCount, 'row')}, cut into ${counted(agents.length, 'agent')} with ${counted(links.length, 'link')}.`;
+  return {
+    problem: { name: fileName.replace(/(?<=.)\.\w+(\.gz)?$/, ''), description, links, agents },
+    notes: [`The agents share ${describeSharing(agents)}.`, ...notes],
+  };
+}

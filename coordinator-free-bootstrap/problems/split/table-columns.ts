@@ -1,0 +1,85 @@
+import type { DataFile } from '../../../agent/data/data-file.js';
+import { isMissing } from '../../../agent/data/number-text.js';
+import type { Table } from '../../../agent/data/read-table.js';
+import { isNumber } from '../../../agent/data/table/spelling.js';
+import { InputError } from '../../../agent/errors.js';
+import { listSome, quote } from '../../../agent/topology/wording.js';
+import { indices, numbered } from '../problem.js';
+
+/** The flags that give a table's columns their roles. */
+export interface ColumnChoice {
+  readonly target: string;
+  readonly by?: string;
+  readonly use?: readonly string[];
+  readonly ignore?: readonly string[];
+  readonly indicators?: readonly string[];
+}
+
+/** Positions in the table, by role. */
+export interface ColumnRoles {
+  readonly names: readonly string[];
+  readonly target: number;
+  readonly by?: number;
+  readonly numeric: readonly number[];
+  readonly indicators: readonly number[];
+  /** What was left out without being asked, in sentences. */
+  readonly notes: readonly string[];
+}
+
+/** One number makes a column numeric, so that a slip in another cell is an error and not a loss. */
+function isText({ rows }: Table, column: number): boolean {
+  return !rows.some(({ cells }) => isNumber(cells[column]));
+}
+
+export function assignRoles(file: DataFile, table: Table, choice: ColumnChoice): ColumnRoles {
+  const names = table.names ?? numbered(1, table.width);
+  // Without a header, columns go by their numbers.
+  const columnOf = (name: string): number =>
+    !table.names && names.includes(name) ? names.indexOf(name) : table.columnOf(name);
+  const columnsOf = (list: readonly string[] = []): number[] => [
+    ...new Set(
+      list.flatMap((item) => (names.includes(item) ? item : item.split(','))).map(columnOf),
+    ),
+  ];
+  const target = columnOf(choice.target);
+  const by = choice.by === undefined ? undefined : columnOf(choice.by);
+  const [used, ignored, indicators] = [choice.use, choice.ignore, choice.indicators].map(columnsOf);
+
+  const roles = new Map<number, string>([[target, '--target']]);
+  const lists = { '--use': used, '--ignore': ignored, '--indicators': indicators };
+  for (const [flag, columns] of Object.entries(lists)) {
+    for (const column of columns) {
+      if (roles.has(column)) {
+        throw new InputError(
+          `${file.name}: the column ${quote(names[column])} is given to both ${roles.get(column)} and ${flag}. Keep one.`,
+        );
+      }
+      roles.set(column, flag);
+    }
+  }
+
+  const notes: string[] = [];
+  let numeric = choice.use ? used : indices(table.width).filter((c) => !roles.has(c) && c !== by);
+  const leaveOut = (test: (column: number) => boolean, note: (columns: number[]) => string) => {
+    const columns = choice.use ? [] : numeric.filter(test);
+    if (columns.length > 0) notes.push(note(columns));
+    numeric = numeric.filter((column) => !columns.includes(column));
+  };
+  const named = (columns: number[]): string => listSome(columns.map((c) => quote(names[c])));
+  leaveOut(
+    (column) => names[column] === '',
+    (columns) => `Left out, as it has no heading: column ${columns.map((c) => c + 1).join(', ')}.`,
+  );
+  leaveOut(
+    (column) => table.rows.every(({ cells }) => isMissing(cells[column])),
+    (columns) => `Left out, as it has no values: ${named(columns)}.`,
+  );
+  leaveOut(
+    (column) => isText(table, column),
+    (columns) =>
+      `Left out, as it is text: ${named(columns)}. --indicators gives each value an unknown.`,
+  );
+  // Two columns of one name would become one unknown, and the reader refuses that.
+  for (const column of numeric) columnOf(names[column]);
+  return { names, target, by, numeric, indicators, notes };
+}

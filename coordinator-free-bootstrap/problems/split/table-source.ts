@@ -1,0 +1,133 @@
+import { SparseBuilder } from '../../../agent/algebra/sparse-matrix.js';
+import type { DataFile } from '../../../agent/data/data-file.js';
+import { readTable, type Table } from '../../../agent/data/read-table.js';
+import { InputError } from '../../../agent/errors.js';
+import { rangeOf } from '../../../agent/topology/columns.js';
+import { INTERCEPT } from '../../../agent/topology/topology.js';
+import { counted, listSome, quote } from '../../../agent/topology/wording.js';
+import { indices } from '../problem.js';
+import type { Whole } from '../submatrix.js';
+import { stemOf } from './ids.js';
+import { assignRoles, type ColumnChoice, type ColumnRoles } from './table-columns.js';
+
+/** Values of a column under `--by` or `--indicators`. More means a column of ids or measurements. */
+const MAX_GROUPS = 2000;
+
+/** A regression, read from a table. */
+export interface TableSource {
+  /** Without the intercept. The table's own columns come first, and then the indicators. */
+  readonly whole: Whole;
+  readonly numericCount: number;
+  readonly target: string;
+  /** With `--by`: the rows of each value, and the start of its agent's id. */
+  readonly groups?: readonly { readonly stem: string; readonly rows: readonly number[] }[];
+  readonly notes: readonly string[];
+}
+
+/** The rows with no missing value. Among labels only an empty cell is missing: NA may be Namibia. */
+function completeRows(
+  file: DataFile,
+  { rows }: Table,
+  { names, by, indicators }: ColumnRoles,
+  numbers: readonly Float64Array[],
+): number[] {
+  const labels = by === undefined ? indicators : [by, ...indicators];
+  const complete = indices(rows.length).filter((row) => {
+    const empty = labels.find((column) => rows[row].cells[column] === '');
+    if (empty !== undefined && file.missing !== 'drop') {
+      throw new InputError(
+        `${file.name}, line ${rows[row].line}, column ${quote(names[empty])}: the cell is empty. Fill it in, or add --missing drop.`,
+      );
+    }
+    return empty === undefined && !numbers.some((values) => Number.isNaN(values[row]));
+  });
+  if (complete.length > 0) return complete;
+  throw new InputError(
+    `${file.name}: every row has a missing value. Leave out the emptiest columns with --ignore.`,
+  );
+}
+
+function checkUnknowns(file: DataFile, unknowns: string[], others: string[]): void {
+  if (unknowns.length === 0) {
+    throw new InputError(
+      `${file.name} has no column of numbers to fit the target to. Name some with --use or --indicators.`,
+    );
+  }
+  const range = unknowns.find(rangeOf);
+  if (range !== undefined) {
+    throw new InputError(
+      `${file.name}: a topology would read the column name ${quote(range)} as a range of unknowns. Rename the column, or leave it out with --ignore.`,
+    );
+  }
+  const seen = new Set(others);
+  const repeated = unknowns.find((name) => seen.size === seen.add(name).size);
+  if (repeated === undefined) return;
+  const cure = repeated === INTERCEPT ? 'Add --no-intercept, or' : 'Rename the column, or';
+  throw new InputError(
+    `${file.name}: the name ${quote(repeated)} would stand for two columns. ${cure} leave it out with --ignore.`,
+  );
+}
+
+export async function readTableSource(
+  file: DataFile,
+  choice: ColumnChoice,
+  intercept: boolean,
+): Promise<TableSource> {
+  // A target such as 14 may be a column's number, which would make a row pass for the header.
+  const table = await readTable(file, /^\d+$/.test(choice.target) ? [] : [choice.target]);
+  const roles = assignRoles(file, table, choice);
+  const { names, numeric, by } = roles;
+  const [targets, ...values] = [roles.target, ...numeric].map((column) => table.numbers(column));
+  const kept = completeRows(file, table, roles, [targets, ...values]);
+  const notes = [...roles.notes];
+  if (kept.length < table.rows.length) {
+    notes.push(`Dropped ${counted(table.rows.length - kept.length, 'row')} with missing values.`);
+  }
+
+  const groupsOf = (column: number): [string, number[]][] => {
+    const groups = new Map<string, number[]>();
+    kept.forEach((row, position) => {
+      const label = table.rows[row].cells[column];
+      if (!groups.get(label)?.push(position)) groups.set(label, [position]);
+    });
+    if (groups.size <= MAX_GROUPS) return [...groups];
+    throw new InputError(
+      `${file.name}: the column ${quote(names[column])} has ${counted(groups.size, 'value')}, and --by and --indicators take at most ${MAX_GROUPS}. Choose a column that names groups.`,
+    );
+  };
+
+  const unknowns = numeric.map((column) => names[column]);
+  const ones = kept.map((): number[] => []);
+  roles.indicators.forEach((column, k) => {
+    const groups = groupsOf(column);
+    // A full set of indicators adds up to the intercept, or to the set before it.
+    const baseline = intercept || k > 0 ? groups.shift() : undefined;
+    if (baseline) notes.push(`The baseline of ${quote(names[column])} is ${quote(baseline[0])}.`);
+    for (const [label, rows] of groups) {
+      for (const row of rows) ones[row].push(unknowns.length);
+      unknowns.push(`${names[column]}=${label}`);
+    }
+  });
+  const target = names[roles.target];
+  const added = intercept ? [INTERCEPT] : [];
+  checkUnknowns(file, unknowns, [target, ...added]);
+  notes.unshift(`Fits ${quote(target)} to ${listSome([...added, ...unknowns].map(quote), 20)}.`);
+
+  const builder = new SparseBuilder(unknowns.length);
+  kept.forEach((row, position) => {
+    for (let k = 0; k < values.length; k++) builder.add(k, values[k][row]);
+    for (const column of ones[position]) builder.add(column, 1);
+    builder.endRow();
+  });
+  const rhs = Float64Array.from(kept, (row) => targets[row]);
+  return {
+    whole: { names: unknowns, matrix: builder.build(), rhs },
+    numericCount: numeric.length,
+    target,
+    groups:
+      by === undefined
+        ? undefined
+        : groupsOf(by).map(([label, rows]) => ({ stem: stemOf(names[by], label), rows })),
+    notes,
+  };
+}
