@@ -1,4 +1,5 @@
 import type { CommandModule } from 'yargs';
+import { checkCommand } from './check.js';
 import { exampleCommand } from './example.js';
 import { reportCommand } from './report.js';
 import { splitCommand } from './split.js';
@@ -7,6 +8,7 @@ import { splitCommand } from './split.js';
 // biome-ignore lint/suspicious/noExplicitAny: each command has flags of its own
 export const commands: CommandModule<object, any>[] = [
   // One to a line.
+  checkCommand,
   exampleCommand,
   splitCommand,
   reportCommand,

@@ -1,6 +1,7 @@
 import type { Options } from 'yargs';
 import { ExitCode, InputError } from '../../agent/errors.js';
 import type { Result } from '../../agent/store/result.js';
+import { MAX_PEER_TIMEOUT_MS } from '../../agent/topology/limits.js';
 import { quote } from '../../agent/topology/wording.js';
 import type { LogLevel } from '../terminal/monitor.js';
 import { overridesOf, type SolverFlags, solverFlags } from './solver-flags.js';
@@ -16,8 +17,7 @@ export interface RunFlags extends SolverFlags {
   readonly logLevel?: LogLevel;
 }
 
-/** Node's timers overflow past 2³¹ ms, which is nearly 25 days. */
-const MAX_TIMEOUT_SECONDS = 24 * 24 * 3600;
+const MAX_TIMEOUT_SECONDS = MAX_PEER_TIMEOUT_MS / 1000;
 
 export function textFlag(describe: string, more?: Options): Options {
   return { type: 'string', requiresArg: true, describe, ...more };

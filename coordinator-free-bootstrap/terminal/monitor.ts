@@ -48,7 +48,11 @@ async function jsonMonitor(level: LogLevel): Promise<Monitor> {
   }, PROGRESS_LOG_INTERVAL_MS).unref();
   return {
     log,
-    onProgress: (progress) => void agents.set(progress.agent, progress),
+    onProgress(progress) {
+      const { agent, phase } = progress;
+      if (agents.get(agent)?.phase !== phase) log.debug({ agent, phase }, 'entered a phase');
+      agents.set(agent, progress);
+    },
     close: () => clearInterval(timer),
   };
 }

@@ -1,0 +1,56 @@
+import { existsSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { loadBlocks } from '../../agent/data/load-blocks.js';
+import { InputError } from '../../agent/errors.js';
+import { agentNamed } from '../../agent/topology/agent-named.js';
+import { type AgentSpec, filesOf, type Topology } from '../../agent/topology/topology.js';
+import { quote } from '../../agent/topology/wording.js';
+
+/** What an agent's files were found to hold. */
+export interface Finding {
+  readonly rows: number;
+  readonly droppedRows: number;
+}
+
+/**
+ * Reads the files of the agent `id` as it would itself. Without `id` it reads every agent's, unless
+ * this looks like one site's machine, or one with no data at all.
+ */
+export async function checkData(topology: Topology, id?: string): Promise<Map<string, Finding>> {
+  const here = topology.agents.filter((agent) => isHere(agent, topology.folder));
+  const wanted = here.length > 1 ? topology.agents : here;
+  const findings = new Map<string, Finding>();
+  const keys = new Map<string, { holder: string; digest: Uint8Array }>();
+  for (const agent of id === undefined ? wanted : [agentNamed(topology, id)]) {
+    const blocks = await loadBlocks(topology, agent.id).catch((error) => {
+      if (error instanceof InputError && id === undefined && !here.includes(agent)) {
+        error.message += " If this machine holds one agent's files only, name it with --id.";
+      }
+      throw error;
+    });
+    blocks.forEach(({ keyDigest: digest }, index) => {
+      const { rows, place } = agent.blocks[index];
+      if (!digest || rows === undefined) return;
+      const first = keys.get(rows) ?? { holder: agent.id, digest };
+      keys.set(rows, first);
+      if (Buffer.compare(first.digest, digest) === 0) return;
+      throw new InputError(
+        `${place}: the key column of ${agent.id} holds other ids than that of ${first.holder}. ` +
+          `All holders of ${quote(rows)} must have the same ids.`,
+      );
+    });
+    findings.set(agent.id, {
+      rows: blocks.reduce((sum, block) => sum + block.rowCount, 0),
+      droppedRows: blocks.reduce((sum, block) => sum + block.droppedRows, 0),
+    });
+  }
+  return findings;
+}
+
+/** One of its files is there, or a folder for them, so that a missing file is a mistake. */
+function isHere(agent: AgentSpec, folder: string): boolean {
+  return agent.blocks.flatMap(filesOf).some((file) => {
+    const path = resolve(folder, file);
+    return existsSync(dirname(path) === folder ? path : dirname(path));
+  });
+}
