@@ -11,3 +11,18 @@ export function complete<Result>(work: Work<Result>): Result {
     if (step.done) return step.value;
   }
 }
+
+/** A few milliseconds of arithmetic. */
+const OPERATIONS_PER_PAUSE = 4e6;
+
+/** Counts operations, not time, to tell work when to pause. */
+export class Pace {
+  private operations = 0;
+
+  isDueAfter(operations: number): boolean {
+    this.operations += operations;
+    if (this.operations < OPERATIONS_PER_PAUSE) return false;
+    this.operations = 0;
+    return true;
+  }
+}

@@ -1,0 +1,138 @@
+import type { Factorisation } from './factorisation.js';
+import type { Reflectors } from './reflectors.js';
+import type { SparseMatrix } from './sparse-matrix.js';
+
+/** One front's part of Q. It acts on the entries `slots` of a right-hand side. */
+export interface Rotation {
+  readonly slots: Int32Array;
+  readonly reflectors: Reflectors;
+}
+
+/** One front's rows of R, one after another. Row k has the entries of `columns[k]` and later. */
+export interface Trapezoid {
+  readonly rowCount: number;
+  readonly columns: Int32Array;
+  readonly values: Float64Array;
+}
+
+export interface FactorParts {
+  readonly rowCount: number;
+  /** The rotations of eliminated columns, and then those that only compress the remainder. */
+  readonly eliminating: readonly Rotation[];
+  readonly compressing: readonly Rotation[];
+  readonly trapezoids: readonly Trapezoid[];
+  /** Where each column's coordinate lies in a rotated right-hand side; −1 if it has none. */
+  readonly pivotSlots: Int32Array;
+  readonly deadColumns: Int32Array;
+  readonly remainder: SparseMatrix;
+  readonly remainderSlots: Int32Array;
+}
+
+/** Q and R as the fronts left them. */
+export class Factors implements Factorisation {
+  readonly rank: number;
+  readonly remainder: SparseMatrix;
+  private readonly rotated: Float64Array;
+  /** One front's entries of a vector, side by side. */
+  private readonly gathered: Float64Array;
+
+  constructor(private readonly parts: FactorParts) {
+    const { eliminating, compressing, trapezoids } = parts;
+    this.rank = trapezoids.reduce((sum, { rowCount }) => sum + rowCount, 0);
+    this.remainder = parts.remainder;
+    this.rotated = new Float64Array(parts.rowCount);
+    let longest = 0;
+    for (const { slots } of [...eliminating, ...compressing]) {
+      longest = Math.max(longest, slots.length);
+    }
+    for (const { columns } of trapezoids) longest = Math.max(longest, columns.length);
+    this.gathered = new Float64Array(longest);
+  }
+
+  toCoordinates(b: Float64Array, coordinates: Float64Array, reduced?: Float64Array): void {
+    const { rotated } = this;
+    const { eliminating, compressing, pivotSlots, remainderSlots } = this.parts;
+    for (let row = 0; row < rotated.length; row++) rotated[row] = b[row];
+    this.rotate(eliminating);
+    for (let column = 0; column < pivotSlots.length; column++) {
+      coordinates[column] = pivotSlots[column] < 0 ? 0 : rotated[pivotSlots[column]];
+    }
+    if (!reduced) return;
+    this.rotate(compressing);
+    gather(rotated, remainderSlots, reduced);
+  }
+
+  fromCoordinates(coordinates: Float64Array, b: Float64Array): void {
+    const { gathered } = this;
+    const { eliminating, pivotSlots, rowCount } = this.parts;
+    b.fill(0, 0, rowCount);
+    for (let column = 0; column < pivotSlots.length; column++) {
+      if (pivotSlots[column] >= 0) b[pivotSlots[column]] = coordinates[column];
+    }
+    for (let k = eliminating.length - 1; k >= 0; k--) {
+      const { slots, reflectors } = eliminating[k];
+      gather(b, slots, gathered);
+      reflectors.apply(gathered);
+      scatter(gathered, slots, b);
+    }
+  }
+
+  solve(x: Float64Array): void {
+    const { gathered } = this;
+    const { trapezoids } = this.parts;
+    this.clearDead(x);
+    for (let k = trapezoids.length - 1; k >= 0; k--) {
+      const { rowCount, columns, values } = trapezoids[k];
+      gather(x, columns, gathered);
+      for (let row = rowCount - 1, at = values.length - 1; row >= 0; row--) {
+        let sum = gathered[row];
+        for (let column = columns.length - 1; column > row; column--) {
+          sum -= values[at--] * gathered[column];
+        }
+        gathered[row] = sum / values[at--];
+        x[columns[row]] = gathered[row];
+      }
+    }
+  }
+
+  solveTransposed(x: Float64Array): void {
+    const { gathered } = this;
+    const { trapezoids } = this.parts;
+    for (let k = 0; k < trapezoids.length; k++) {
+      const { rowCount, columns, values } = trapezoids[k];
+      gather(x, columns, gathered);
+      for (let row = 0, at = 0; row < rowCount; row++) {
+        const solved = gathered[row] / values[at++];
+        gathered[row] = solved;
+        for (let column = row + 1; column < columns.length; column++) {
+          gathered[column] -= values[at++] * solved;
+        }
+      }
+      scatter(gathered, columns, x);
+    }
+    this.clearDead(x);
+  }
+
+  private rotate(rotations: readonly Rotation[]): void {
+    const { rotated, gathered } = this;
+    for (let k = 0; k < rotations.length; k++) {
+      const { slots, reflectors } = rotations[k];
+      gather(rotated, slots, gathered);
+      reflectors.applyTransposed(gathered, 0, 0);
+      scatter(gathered, slots, rotated);
+    }
+  }
+
+  private clearDead(x: Float64Array): void {
+    const { deadColumns } = this.parts;
+    for (let k = 0; k < deadColumns.length; k++) x[deadColumns[k]] = 0;
+  }
+}
+
+function gather(source: Float64Array, indices: Int32Array, target: Float64Array): void {
+  for (let k = 0; k < indices.length; k++) target[k] = source[indices[k]];
+}
+
+function scatter(source: Float64Array, indices: Int32Array, target: Float64Array): void {
+  for (let k = 0; k < indices.length; k++) target[indices[k]] = source[k];
+}

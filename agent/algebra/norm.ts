@@ -1,0 +1,15 @@
+/** A sum of squares above this has lost nothing that matters to underflow. */
+const SMALLEST_SAFE_SUM = 1e-280;
+
+/** The length of x[from..to), even where its squares would overflow or vanish. */
+export function norm(x: Float64Array, from: number, to: number): number {
+  let sum = 0;
+  for (let at = from; at < to; at++) sum += x[at] * x[at];
+  if (sum > SMALLEST_SAFE_SUM && sum < Infinity) return Math.sqrt(sum);
+  let largest = 0;
+  for (let at = from; at < to; at++) largest = Math.max(largest, Math.abs(x[at]));
+  if (largest === 0) return 0;
+  sum = 0;
+  for (let at = from; at < to; at++) sum += (x[at] / largest) * (x[at] / largest);
+  return largest * Math.sqrt(sum);
+}

@@ -1,0 +1,157 @@
+import type { Front } from './front.js';
+import type { SparseMatrix } from './sparse-matrix.js';
+import type { Work } from './work.js';
+
+/** Random vectors behind each estimate of growth. Four are rarely all ten times too small. */
+const PROBES = 4;
+/** What rounding leaves of a dependent column, as a share of its growth. */
+const ROUNDING = 16 * Number.EPSILON;
+/** A pivot is weak, and waits for better ones, under this share of its column's first norm, */
+const WEAK_SHARE_OF_NORM = 1e-3;
+/** or under this share of its growth, */
+const WEAK_SHARE_OF_GROWTH = 1e-6;
+/** or under this multiple of the threshold. */
+const WEAK_MULTIPLE_OF_THRESHOLD = 1e5;
+/** A weak column is taken once it is known to be at least this share of the strongest. */
+const NEARLY_STRONGEST = 0.5;
+
+/** Local columns of a front: those that got a row, in order, and those still undecided. */
+export interface Choice {
+  readonly pivots: number[];
+  readonly postponed: number[];
+}
+
+/**
+ * Decides which columns get a row of R, and which are dead.
+ *
+ * Strong columns are taken in their given order, which keeps the fronts sparse. Weak ones wait,
+ * and are then taken strongest first. A column's growth is the size of the combination of earlier
+ * columns that comes closest to it: rounding leaves that much times ε of a dependent column. It is
+ * estimated by solving Rᵀy = g for a few fixed random g while R is made.
+ */
+export class Pivoting {
+  private readonly norms: Float64Array;
+  /** For each column and probe: g, less what the rows of finished fronts account for. */
+  private readonly probes: Float64Array;
+  /** For each row of the current front and probe: y. */
+  private solved = new Float64Array(0);
+  /** The probes of the column last measured, less what all rows so far account for. */
+  private readonly residues = new Float64Array(PROBES);
+
+  /** A column is dead at or under `threshold`, or `relativeThreshold` times its growth. */
+  constructor(
+    { columnCount, rowCount, rowStarts, columns, values }: SparseMatrix,
+    private readonly threshold: number,
+    private readonly relativeThreshold = 0,
+  ) {
+    this.norms = new Float64Array(columnCount);
+    this.probes = new Float64Array(PROBES * columnCount);
+    for (let at = rowStarts[0]; at < rowStarts[rowCount]; at++) {
+      this.norms[columns[at]] += values[at] * values[at];
+    }
+    for (let column = 0; column < columnCount; column++) {
+      this.norms[column] = Math.sqrt(this.norms[column]);
+      for (let at = PROBES * column; at < PROBES * (column + 1); at++) {
+        this.probes[at] = this.norms[column] * scatter(at);
+      }
+    }
+  }
+
+  /**
+   * Chooses among the first `count` columns of a fresh front, whose numbers in the matrix are
+   * `names`, and leaves at most `mayPostpone` undecided. A dead column is zero below the triangle.
+   */
+  *choose(front: Front, names: Int32Array, count: number, mayPostpone: number): Work<Choice> {
+    if (this.solved.length < PROBES * count) this.solved = new Float64Array(2 * PROBES * count);
+    const pivots: number[] = [];
+    const weak: number[] = [];
+    /** Norms only fall, so one that is out of date is still an upper bound. */
+    const bounds: number[] = [];
+    yield* front.sweep(0, count, (column) => {
+      const name = names[column];
+      const norm = front.remainingNorm(column);
+      const growth = this.measureGrowth(front, column, name, pivots.length);
+      if (this.isDead(norm, growth)) front.discard(column);
+      else if (this.isWeak(norm, growth, name)) {
+        weak.push(column);
+        bounds.push(norm);
+      } else this.take(front, column, pivots);
+    });
+
+    while (weak.length > mayPostpone) {
+      let best = 0;
+      for (let k = 1; k < weak.length; k++) if (bounds[k] > bounds[best]) best = k;
+      const column = weak[best];
+      if (front.pace.isDueAfter(front.update(column) + weak.length)) yield;
+      const norm = front.remainingNorm(column);
+      if (this.isDead(norm, this.measureGrowth(front, column, names[column], pivots.length))) {
+        front.discard(column);
+      } else if (norm < NEARLY_STRONGEST * bounds[best]) {
+        bounds[best] = norm;
+        continue;
+      } else this.take(front, column, pivots);
+      weak.splice(best, 1);
+      bounds.splice(best, 1);
+    }
+    return { pivots, postponed: weak };
+  }
+
+  /** Accounts for the front's `rank` rows of R in a column that a later front decides. */
+  carry(front: Front, column: number, name: number, rank: number): void {
+    this.measureGrowth(front, column, name, rank);
+    for (let probe = 0; probe < PROBES; probe++) {
+      this.probes[PROBES * name + probe] = this.residues[probe];
+    }
+  }
+
+  private isDead(norm: number, growth: number): boolean {
+    return norm <= Math.max(this.threshold, Math.max(ROUNDING, this.relativeThreshold) * growth);
+  }
+
+  private isWeak(norm: number, growth: number, name: number): boolean {
+    return (
+      norm < WEAK_SHARE_OF_NORM * this.norms[name] ||
+      norm < WEAK_SHARE_OF_GROWTH * growth ||
+      norm < WEAK_MULTIPLE_OF_THRESHOLD * this.threshold
+    );
+  }
+
+  private measureGrowth(front: Front, column: number, name: number, rank: number): number {
+    const { probes, solved, residues } = this;
+    const { values } = front;
+    const base = column * front.height;
+    let r0 = probes[PROBES * name];
+    let r1 = probes[PROBES * name + 1];
+    let r2 = probes[PROBES * name + 2];
+    let r3 = probes[PROBES * name + 3];
+    for (let row = 0; row < rank; row++) {
+      const entry = values[base + row];
+      r0 -= entry * solved[PROBES * row];
+      r1 -= entry * solved[PROBES * row + 1];
+      r2 -= entry * solved[PROBES * row + 2];
+      r3 -= entry * solved[PROBES * row + 3];
+    }
+    residues[0] = r0;
+    residues[1] = r1;
+    residues[2] = r2;
+    residues[3] = r3;
+    return Math.sqrt((r0 * r0 + r1 * r1 + r2 * r2 + r3 * r3) / PROBES);
+  }
+
+  /** Makes a pivot of the column last measured. */
+  private take(front: Front, column: number, pivots: number[]): void {
+    const diagonal = front.reflect(column);
+    for (let probe = 0; probe < PROBES; probe++) {
+      this.solved[PROBES * pivots.length + probe] = this.residues[probe] / diagonal;
+    }
+    pivots.push(column);
+  }
+}
+
+/** A fixed number for each index, spread evenly with mean 0 and variance 1. */
+function scatter(index: number): number {
+  let bits = Math.imul(index + 1, 0x9e3779b1);
+  bits = Math.imul(bits ^ (bits >>> 15), 0x85ebca6b);
+  bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
+  return (Math.sqrt(3) * (bits ^ (bits >>> 16))) / 2 ** 31;
+}

@@ -1,0 +1,73 @@
+import { upperTriangle } from './dense-qr.js';
+import { Front } from './front.js';
+import type { SparseMatrix } from './sparse-matrix.js';
+import { complete } from './work.js';
+
+/** Rows that are folded in at once. With tens of columns, they stay in the fastest caches. */
+const BATCH_ROWS = 256;
+/**
+ * Every fold rounds the whole triangle. After this many, the triangle moves on to a folder of
+ * triangles, so that rounding grows with the logarithm of the rows, as in pairwise summation.
+ */
+const FOLDS_PER_LEVEL = 64;
+
+/** Folds a stream of dense rows A into an upper triangle R with ‖Rx‖ = ‖Ax‖ for every x. */
+export class RowFolder {
+  /** The batch lies above the triangle, so that each reflector spans the batch and one more row. */
+  private readonly front = new Front();
+  private waitingRows = 0;
+  private rowsInTriangle = 0;
+  private nextLevel?: RowFolder;
+
+  constructor(private readonly columnCount: number) {
+    this.front.reset(BATCH_ROWS + columnCount, columnCount);
+    for (let column = 0; column < columnCount; column++) {
+      this.front.stair[column] = BATCH_ROWS + column + 1;
+    }
+  }
+
+  /** Copies the row, so the caller may use its array again. */
+  add(row: Float64Array): void {
+    this.addStrided(row, 0, 1);
+  }
+
+  /** R, square, for the rows so far. Its row k starts at column k or later, and may be empty. */
+  finish(): SparseMatrix {
+    if (this.waitingRows > 0) this.fold();
+    if (!this.nextLevel) return upperTriangle(this.front, BATCH_ROWS);
+    this.passOn(this.nextLevel);
+    return this.nextLevel.finish();
+  }
+
+  private addStrided(source: Float64Array, start: number, stride: number): void {
+    const { values, height } = this.front;
+    for (let column = 0; column < this.columnCount; column++) {
+      values[column * height + this.waitingRows] = source[start + column * stride];
+    }
+    if (++this.waitingRows < BATCH_ROWS) return;
+    this.fold();
+    if (this.rowsInTriangle < FOLDS_PER_LEVEL * Math.max(BATCH_ROWS, this.columnCount)) return;
+    this.nextLevel ??= new RowFolder(this.columnCount);
+    this.passOn(this.nextLevel);
+  }
+
+  private fold(): void {
+    const { values, height } = this.front;
+    complete(this.front.triangularise());
+    for (let column = 0; column < this.columnCount; column++) {
+      const base = column * height;
+      values.copyWithin(base + BATCH_ROWS, base, base + column + 1);
+      values.fill(0, base, base + BATCH_ROWS);
+    }
+    this.front.restart();
+    this.rowsInTriangle += this.waitingRows;
+    this.waitingRows = 0;
+  }
+
+  private passOn(folder: RowFolder): void {
+    const { values, height } = this.front;
+    for (let row = BATCH_ROWS; row < height; row++) folder.addStrided(values, row, height);
+    values.fill(0);
+    this.rowsInTriangle = 0;
+  }
+}

@@ -1,0 +1,183 @@
+import { Assembler, type Contribution, cutContribution, type Layout } from './assembly.js';
+import type { Factorisation } from './factorisation.js';
+import { Factors, type Rotation, type Trapezoid } from './factors.js';
+import { Front } from './front.js';
+import { type FrontTree, NO_PARENT, planFronts } from './front-tree.js';
+import { Pivoting } from './pivoting.js';
+import { SparseBuilder, type SparseMatrix } from './sparse-matrix.js';
+import type { Work } from './work.js';
+
+/** Weak columns that a front may leave to its parent. Each widens the fronts that it passes. */
+const MOST_POSTPONED = 16;
+/** A front takes in this many rows at a time, so that a tall one stays in the cache, */
+const BATCH_ROWS = 1024;
+/** or this many for each of its columns, so that a batch is worth the triangle it leaves. */
+const BATCH_ROWS_PER_COLUMN = 4;
+/** Setting up a front and storing its factors cost about this many operations for each entry. */
+const OPERATIONS_PER_ENTRY = 40;
+
+export interface FactoriseOptions {
+  /** 1 for each column that is not to be eliminated. */
+  readonly keep?: Uint8Array;
+  /** A column that is this close to the span of those before it is dead. */
+  readonly threshold: number;
+}
+
+/** Multifrontal Householder QR, in an order that keeps R sparse. Columns should be about 1 long. */
+export function* factorise(matrix: SparseMatrix, options: FactoriseOptions): Work<Factorisation> {
+  const keep = options.keep ?? new Uint8Array(matrix.columnCount);
+  const tree = yield* planFronts(matrix, keep);
+  return yield* new Elimination(matrix, tree, keep, options.threshold).run();
+}
+
+class Elimination {
+  private readonly front = new Front();
+  private readonly assembler: Assembler;
+  private readonly pivoting: Pivoting;
+  private readonly eliminating: Rotation[] = [];
+  private readonly compressing: Rotation[] = [];
+  private readonly trapezoids: Trapezoid[] = [];
+  private readonly pivotSlots: Int32Array;
+  private readonly remainder: SparseBuilder;
+  private readonly remainderSlots: number[] = [];
+
+  constructor(
+    private readonly matrix: SparseMatrix,
+    private readonly tree: FrontTree,
+    private readonly keep: Uint8Array,
+    threshold: number,
+  ) {
+    this.assembler = new Assembler(matrix, tree);
+    this.pivoting = new Pivoting(matrix, threshold);
+    this.pivotSlots = new Int32Array(matrix.columnCount).fill(-1);
+    this.remainder = new SparseBuilder(matrix.columnCount);
+  }
+
+  *run(): Work<Factorisation> {
+    const { front, keep, pivotSlots } = this;
+    const { parents, pivots } = this.tree;
+    const waiting = Array.from(parents, (): Contribution[] => []);
+    for (let node = 0; node < parents.length; node++) {
+      const left = yield* this.factorNode(node, waiting[node]);
+      waiting[node] = [];
+      if (left.slots.length > 0) waiting[parents[node]].push(left);
+      if (front.pace.isDueAfter(OPERATIONS_PER_ENTRY * front.height * front.width)) yield;
+    }
+    return new Factors({
+      rowCount: this.matrix.rowCount,
+      eliminating: this.eliminating,
+      compressing: this.compressing,
+      trapezoids: this.trapezoids,
+      pivotSlots,
+      deadColumns: pivots.items.filter((column) => !keep[column] && pivotSlots[column] < 0),
+      remainder: this.remainder.build(),
+      remainderSlots: Int32Array.from(this.remainderSlots),
+    });
+  }
+
+  private isKept(node: number): boolean {
+    const { starts, items } = this.tree.pivots;
+    return this.keep[items[starts[node]]] === 1;
+  }
+
+  private *factorNode(node: number, parts: Contribution[]): Work<Contribution> {
+    const { front, assembler, tree } = this;
+    let rows = tree.rows.items.subarray(tree.rows.starts[node], tree.rows.starts[node + 1]);
+    if (rows.length > BATCH_ROWS) {
+      const width = assembler.findColumns(rows, []).length;
+      const batch = Math.max(BATCH_ROWS, BATCH_ROWS_PER_COLUMN * width);
+      let folded: Contribution[] = [];
+      for (; rows.length > batch; rows = rows.subarray(batch)) {
+        const layout = assembler.assemble(front, rows.subarray(0, batch), folded);
+        folded = [yield* this.compress(node, layout, 0, [])];
+      }
+      parts.push(...folded);
+    }
+
+    const layout = assembler.assemble(front, rows, parts);
+    const { columns } = layout;
+    const end = tree.pivots.starts[node + 1];
+    let count = 0;
+    while (count < columns.length && tree.positions[columns[count]] < end) count++;
+    return yield* this.isKept(node)
+      ? this.addToRemainder(node, layout, count)
+      : this.eliminate(node, layout, count);
+  }
+
+  /** Decides the first `count` columns of the front, and stores their rows of R. */
+  private *eliminate(node: number, layout: Layout, count: number): Work<Contribution> {
+    const { front, pivoting } = this;
+    const parent = this.tree.parents[node];
+    const mayPostpone = parent === NO_PARENT || this.isKept(parent) ? 0 : MOST_POSTPONED;
+    const { pivots, postponed } = yield* pivoting.choose(front, layout.columns, count, mayPostpone);
+    const left = yield* this.compress(node, layout, count, postponed);
+    const rank = pivots.length;
+    if (rank === 0) return left;
+
+    const order = pivots.concat(postponed);
+    for (let column = count; column < front.width; column++) order.push(column);
+    const columns = new Int32Array(order.length);
+    for (let k = 0; k < order.length; k++) {
+      columns[k] = layout.columns[order[k]];
+      if (k < rank) this.pivotSlots[columns[k]] = layout.slots[k];
+      else pivoting.carry(front, order[k], columns[k], rank);
+    }
+    this.trapezoids.push({ rowCount: rank, columns, values: packRows(front, order, rank) });
+    return left;
+  }
+
+  /** Gives the first `count` columns, which are kept, at most one row of the remainder each. */
+  private *addToRemainder(node: number, layout: Layout, count: number): Work<Contribution> {
+    const { front, remainder } = this;
+    const leads: number[] = [];
+    yield* front.sweep(0, count, (column) => {
+      if (front.reflectUnlessZero(column)) leads.push(column);
+    });
+    const left = yield* this.compress(node, layout, count, []);
+    for (let row = 0; row < leads.length; row++) {
+      for (let column = leads[row]; column < front.width; column++) {
+        remainder.add(layout.columns[column], front.values[column * front.height + row]);
+      }
+      remainder.endRow();
+      this.remainderSlots.push(layout.slots[row]);
+    }
+    return left;
+  }
+
+  /** Ends a front: reduces the postponed columns and those from `from` on, and stores its Q. */
+  private *compress(
+    node: number,
+    layout: Layout,
+    from: number,
+    postponed: readonly number[],
+  ): Work<Contribution> {
+    const { front } = this;
+    const firstRow = front.rowCount;
+    const passed: number[] = [];
+    const ends: number[] = [];
+    const pass = (column: number): void => {
+      front.reflectUnlessZero(column);
+      passed.push(column);
+      ends.push(front.rowCount);
+    };
+    for (const column of postponed) {
+      front.update(column);
+      pass(column);
+    }
+    yield* front.sweep(from, front.width, pass);
+    if (!front.reflectors.isIdentity) {
+      const rotations = this.isKept(node) ? this.compressing : this.eliminating;
+      rotations.push({ slots: layout.slots, reflectors: front.reflectors.copy() });
+    }
+    return cutContribution(front, layout, firstRow, passed, ends);
+  }
+}
+
+/** The first rows of a front with its columns in `order`, each from its diagonal on. */
+function packRows({ values, height }: Front, order: number[], rowCount: number): Float64Array {
+  const packed = new Float64Array(rowCount * order.length - (rowCount * (rowCount - 1)) / 2);
+  for (let row = 0, at = 0; row < rowCount; row++) {
+    for (let k = row; k < order.length; k++) packed[at++] = values[order[k] * height + row];
+  }
+  return packed;
+}
