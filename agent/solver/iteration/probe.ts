@@ -1,0 +1,53 @@
+// A small residual can hide a large error. So beside the user's problem the agents solve one with
+// the same H and a known answer: h = H z_p, for a public, random-looking z_p. What that solve gets
+// wrong shows how errors grow in this problem, and whether the data fix every unknown.
+
+import { multiply } from '../../algebra/sparse-matrix.js';
+import type { AgentPlan } from '../../topology/plan-agent.js';
+import type { Forcing } from '../local/local-system.js';
+import type { Rows } from '../local/rows.js';
+
+function mix(hash: number, value: number): number {
+  let bits = Math.imul(hash ^ value, 0x9e3779b1);
+  bits = Math.imul(bits ^ (bits >>> 15), 0x85ebca6b);
+  bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
+  return bits ^ (bits >>> 16);
+}
+
+function hashOf(seed: number, text: string): number {
+  let hash = mix(0x5bd1e995, seed);
+  for (let k = 0; k < text.length; k++) hash = mix(hash, text.charCodeAt(k));
+  return hash;
+}
+
+/** In ±[0.5, 1.5], so that no single unknown escapes by drawing a value near 0. */
+function entryOf(hash: number): number {
+  return hash / 2 ** 31 + (hash < 0 ? -0.5 : 0.5);
+}
+
+/** A value for each of the agent's unknowns. It depends on the name alone, so holders agree. */
+export function publicVector(plan: AgentPlan, seed: number): Float64Array {
+  return Float64Array.from(plan.unknowns, (name) => entryOf(hashOf(seed, name)));
+}
+
+/**
+ * H z_p. An agent could fit its own part of a shared row without its neighbours, which would test
+ * nothing, so the parts are shifted by amounts that cancel across each link.
+ */
+export function probeForcing(plan: AgentPlan, rows: Rows, seed: number): Forcing {
+  const answer = publicVector(plan, seed);
+  const own = new Float64Array(rows.own.matrix.rowCount);
+  const shared = new Float64Array(plan.sharedRowCount);
+  multiply(rows.own.matrix, answer, own);
+  multiply(rows.shared.matrix, answer, shared);
+  for (const { neighbour, sign, partitions } of plan.links) {
+    const ends = [plan.spec.id, neighbour].sort();
+    for (const { shared: partition, firstRow } of partitions) {
+      const hash = hashOf(seed, JSON.stringify([ends, partition.name]));
+      for (let row = 0; row < partition.rowCount; row++) {
+        shared[firstRow + row] += sign * entryOf(mix(hash, row));
+      }
+    }
+  }
+  return { own, shared };
+}

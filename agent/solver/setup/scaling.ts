@@ -1,0 +1,76 @@
+import type { AgentPlan } from '../../topology/plan-agent.js';
+import { columnNorms, type Rows } from '../local/rows.js';
+import type { Stage, Step } from '../step.js';
+import { largestMagnitude, most } from '../vectors.js';
+import { NO_EARLIER_RUN, type WarmFacts } from '../warm-start.js';
+
+/** Numbers of which every agent needs the largest in the network. */
+export type Maxima = WarmFacts & {
+  /** A power of two near the largest entry of h, so that dividing by it rounds nothing. */
+  rhsScale: number;
+  /** The length of an agent's vector over all its links, which sets the memory budgets. */
+  linkSize: number;
+  unknownCount: number;
+};
+
+const NO_MAXIMA: Maxima = { ...NO_EARLIER_RUN, rhsScale: 0, linkSize: 0, unknownCount: 0 };
+const NAMES = Object.keys(NO_MAXIMA) as (keyof Maxima)[];
+
+export type ScalingState = { round: number; columnNorms: Float64Array; maxima: Maxima };
+
+export function startScaling(plan: AgentPlan, rows: Rows, warm: WarmFacts): ScalingState {
+  const largest = Math.max(largestMagnitude(rows.own.rhs), largestMagnitude(rows.shared.rhs));
+  const maxima = {
+    ...warm,
+    rhsScale: largest === 0 ? 0 : 2 ** Math.min(1023, Math.floor(Math.log2(largest))),
+    linkSize: plan.links.reduce((size, link) => size + link.unknowns.length + link.rowCount, 0),
+    unknownCount: plan.unknowns.length,
+  };
+  return { round: 0, columnNorms: columnNorms(rows), maxima };
+}
+
+export interface Scales {
+  readonly columns: Float64Array;
+  readonly rhs: number;
+}
+
+/** What to divide by, once the scaling is done. Zeros are left as they are. */
+export function agreedScales(state: ScalingState): Scales {
+  return { columns: state.columnNorms.map((norm) => norm || 1), rhs: state.maxima.rhsScale || 1 };
+}
+
+/** The holders of each unknown find the largest of their column norms. Units then do not matter. */
+export class Scaling implements Stage {
+  private readonly roundCount: number;
+
+  constructor(
+    private readonly plan: AgentPlan,
+    private readonly state: ScalingState,
+  ) {
+    this.roundCount = Math.max(1, most(plan.whole.groups.map((group) => group.diameter)));
+  }
+
+  isDone(): boolean {
+    return this.state.round >= this.roundCount;
+  }
+
+  prepare(step: Step): undefined {
+    const { round, columnNorms: norms, maxima } = this.state;
+    step.open(round === 0 ? NAMES.length : 0, 'max');
+    if (round === 0) step.sums.set(NAMES.map((name) => maxima[name]));
+    for (const [link, { unknowns }] of this.plan.links.entries()) {
+      step.size(link, unknowns.length).set(Array.from(unknowns, (position) => norms[position]));
+    }
+  }
+
+  finish(step: Step): void {
+    const { round, columnNorms: norms, maxima } = this.state;
+    if (round === 0) for (const [k, name] of NAMES.entries()) maxima[name] = step.sums[k];
+    for (const [link, { unknowns }] of this.plan.links.entries()) {
+      for (const [k, position] of unknowns.entries()) {
+        norms[position] = Math.max(norms[position], step.incoming[link][k]);
+      }
+    }
+    this.state.round++;
+  }
+}

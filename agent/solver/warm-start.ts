@@ -1,0 +1,85 @@
+import { createHash } from 'node:crypto';
+import type { SolverSettings } from '../topology/settings.js';
+import type { Storable } from './contract.js';
+import type { Finding } from './iteration/main-solves.js';
+import type { Rows } from './local/rows.js';
+
+const WARM_START_VERSION = 1;
+
+/** Where a solve ended. `floor` is its residual if it could go no further, and otherwise 0. */
+export type WarmLane = { iterate: Float64Array; floor: number };
+
+export type WarmStart = {
+  version: number;
+  method: string;
+  /** Of this agent's part of H, and of the settings that shape the iteration. */
+  operatorDigest: string;
+  rhsScale: number;
+  inverseNorm: number;
+  data: WarmLane;
+  probe: WarmLane | null;
+};
+
+/** What an agent tells the network of its earlier run. Flags are 0 or 1, to combine by maximum. */
+export type WarmFacts = {
+  isWarm: number;
+  /** If so, nothing that the earlier run learnt about H is trusted: the probe starts afresh. */
+  operatorChanged: number;
+  inverseNorm: number;
+  dataFloor: number;
+  probeFloor: number;
+};
+
+export const NO_EARLIER_RUN: WarmFacts = {
+  isWarm: 0,
+  operatorChanged: 1,
+  inverseNorm: 0,
+  dataFloor: 0,
+  probeFloor: 0,
+};
+
+export function operatorDigest({ own, shared }: Rows, settings: SolverSettings): string {
+  const { rho, proximal, metric, tolerance } = settings;
+  const hash = createHash('sha256').update(JSON.stringify([rho, proximal, metric, tolerance]));
+  for (const { rowStarts, columns, values } of [own.matrix, shared.matrix]) {
+    hash.update(rowStarts).update(columns).update(values);
+  }
+  return hash.digest('hex');
+}
+
+export function makeWarmStart(
+  settings: SolverSettings,
+  digest: string,
+  rhsScale: number,
+  { data, probe, floors, inverseNorm }: Finding,
+): WarmStart {
+  return {
+    version: WARM_START_VERSION,
+    method: settings.method,
+    operatorDigest: digest,
+    rhsScale,
+    inverseNorm,
+    data: { iterate: data?.iterate ?? new Float64Array(0), floor: floors[0] },
+    probe: probe && { iterate: probe.iterate, floor: floors[1] },
+  };
+}
+
+/** Any start leads to the same answer, so one that does not fit is simply not used. */
+export function usableWarmStart(
+  stored: Storable | undefined,
+  settings: SolverSettings,
+): WarmStart | undefined {
+  const warm = stored as WarmStart | null | undefined;
+  return warm?.version === WARM_START_VERSION && warm.method === settings.method ? warm : undefined;
+}
+
+export function warmFacts(warm: WarmStart | undefined, digest: string): WarmFacts {
+  if (!warm) return NO_EARLIER_RUN;
+  return {
+    isWarm: 1,
+    operatorChanged: Number(warm.operatorDigest !== digest || !warm.probe),
+    inverseNorm: warm.inverseNorm,
+    dataFloor: warm.data.floor * warm.rhsScale,
+    probeFloor: warm.probe?.floor ?? 0,
+  };
+}
