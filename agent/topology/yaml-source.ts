@@ -31,9 +31,20 @@ type Fail = (offset: number, message: string) => never;
 
 const USE_RANGES = 'Write runs of numbered unknowns as ranges, such as 1..500.';
 
+/** Indentation, and the gap after a key. Text copied from a web page has no-break spaces there. */
+const LAYOUT = /^[ -]*\xa0[ \xa0-]*|:\xa0+/gm;
+
+/** Lines from other languages, which the parser's own messages do not explain. */
+const FOREIGN_LINES = [
+  [/^ *```/m, 'this Markdown fence is no part of a topology. Remove it.'],
+  [/^ *\/[/*]/m, 'a comment begins with #, in JSON too.'],
+] as const;
+
 /** Reads YAML, and so JSON too. */
 export function parseYaml(written: string, file: string): YamlSource {
-  const text = written.replace(/\r\n?/g, '\n');
+  const text = written
+    .replace(/\r\n?/g, '\n')
+    .replace(LAYOUT, (gap) => gap.replaceAll('\xa0', ' '));
   const lines = new LineCounter();
   lines.addNewLine(0);
   for (const { index } of text.matchAll(/\n/g)) lines.addNewLine(index + 1);
@@ -60,7 +71,12 @@ function rootOf(text: string, fail: Fail): ParsedNode | null {
   const composer = new Composer({ schema: 'failsafe', uniqueKeys: false });
   const [document, second] = composer.compose(tokensOf(text, fail), true);
   const [error] = document.errors;
-  if (error) fail(error.pos[0], `this is not valid YAML or JSON: ${error.message}.`);
+  if (error) {
+    for (const [pattern, cure] of FOREIGN_LINES) {
+      if (pattern.test(text)) fail(text.search(pattern), cure);
+    }
+    fail(error.pos[0], `this is not valid YAML or JSON: ${error.message}.`);
+  }
   if (second) fail(second.range[0], 'a second YAML document begins here. Keep only one.');
   return document.contents;
 }

@@ -57,3 +57,15 @@ test('lists in any style read as the library reads them', () => {
     { seed: 1, numRuns: 200 },
   );
 });
+
+test('no-break spaces serve as layout, and stay within a name', () => {
+  const { value } = parseYaml('a:\n\xa0\xa0b:\xa0x\xa0y\n\xa0\xa0c:\n\xa0 -\xa0z\n', 'f');
+  expect(value).toEqual(parseYaml('a: {b: x\xa0y, c: [z]}', 'f').value);
+});
+
+test.each([
+  ['```yaml\na: 1\n```\n', /f:1: this Markdown fence/],
+  ['{\n  // note\n  "a": 1\n}\n', /f:2: a comment begins with #/],
+])('names what is foreign in %j', (text, cause) => {
+  expect(() => parseYaml(`${text}b`, 'f')).toThrow(cause);
+});
