@@ -3,12 +3,14 @@ import { checkCommand } from './check.js';
 import { exampleCommand } from './example.js';
 import { reportCommand } from './report.js';
 import { splitCommand } from './split.js';
+import { verifyCommand } from './verify.js';
 
 /** In the order of the help. */
 // biome-ignore lint/suspicious/noExplicitAny: each command has flags of its own
 export const commands: CommandModule<object, any>[] = [
   // One to a line.
   checkCommand,
+  verifyCommand,
   exampleCommand,
   splitCommand,
   reportCommand,

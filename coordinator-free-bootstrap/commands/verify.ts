@@ -1,0 +1,33 @@
+import type { CommandModule } from 'yargs';
+import { ExitCode } from '../../agent/errors.js';
+import { numberFlag, textFlag } from './run-flags.js';
+
+interface VerifyFlags {
+  readonly topology: string;
+  readonly out: string;
+  readonly maxDifference?: string;
+  readonly json?: boolean;
+}
+
+export const verifyCommand: CommandModule<object, VerifyFlags> = {
+  command: 'verify <topology>',
+  describe: "Solve centrally, and compare every agent's result",
+  builder: {
+    out: textFlag('The folder with the results of the run', { default: 'out' }),
+    'max-difference': textFlag(
+      'The relative difference that passes; by default 1e-6, or more if ill-conditioned',
+    ),
+    json: { type: 'boolean', describe: 'Print the verdict and the centralised solution as JSON' },
+  },
+  async handler({ topology: file, out, maxDifference, json }) {
+    const isAllowed = (value: number) => value >= 0 && value < 1;
+    const limit = numberFlag('max-difference', maxDifference, 'from 0 to below 1', isAllowed);
+    const { loadTopology } = await import('../../agent/topology/load.js');
+    const { verify } = await import('../results/central/verify.js');
+    const { formatVerdict, verdictAsJson } = await import('../results/central/verdict.js');
+    const topology = await loadTopology(file);
+    const verification = await verify(topology, out, limit);
+    console.log(json ? verdictAsJson(verification) : formatVerdict(verification, topology, out));
+    if (!verification.agrees) process.exitCode = ExitCode.bug;
+  },
+};

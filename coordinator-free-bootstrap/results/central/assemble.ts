@@ -1,0 +1,66 @@
+import { SparseBuilder } from '../../../agent/algebra/sparse-matrix.js';
+import type { Block } from '../../../agent/data/block.js';
+import { InputError } from '../../../agent/errors.js';
+import { type BlockSpec, type Topology, unknownsOf } from '../../../agent/topology/topology.js';
+import { quote } from '../../../agent/topology/wording.js';
+import type { Whole } from '../../problems/submatrix.js';
+
+/** A block, with the number that each of its columns has in H. */
+interface Placed extends Block {
+  readonly spec: BlockSpec;
+  readonly places: readonly number[];
+}
+
+/** Holders may state the same weights in other forms, such as σ for 1/σ², which round apart. */
+const WEIGHT_TOLERANCE = 1e-9;
+
+/** Checks that the holders of shared rows mean the same rows, and gives the rows' scales. */
+function agreedScales(blocks: readonly Placed[]): Float64Array | undefined {
+  const weighted = blocks.find(({ rowScales }) => rowScales);
+  const refuse = (a: Placed, b: Placed, what: string): never => {
+    throw new InputError(
+      `${a.spec.place} and ${b.spec.place}: these blocks of the shared partition ${quote(a.spec.rows ?? '')} have different ${what}. Give every holder the same ${what}.`,
+    );
+  };
+  for (const block of blocks) {
+    if (String(block.keyDigest) !== String(blocks[0].keyDigest)) refuse(blocks[0], block, 'ids');
+    const scales = weighted?.rowScales;
+    const differs = (scale: number, row: number): boolean =>
+      Math.abs(scale - (scales?.[row] ?? 1)) > WEIGHT_TOLERANCE * scale;
+    if (weighted && block.rowScales?.some(differs)) refuse(weighted, block, 'weights');
+  }
+  return weighted?.rowScales;
+}
+
+/** H and h, with weights applied. `blocks` has each agent's blocks, in the topology's order. */
+export function assemble(topology: Topology, blocks: readonly (readonly Block[])[]): Whole {
+  const numbers = new Map<string, number>();
+  const numberOf = (name: string): number =>
+    numbers.get(name) ?? numbers.set(name, numbers.size).size - 1;
+  // Blocks that lie side by side: those of a shared partition, or a private block alone.
+  const bands = new Map<string | BlockSpec, Placed[]>();
+  topology.agents.forEach((agent, k) => {
+    agent.blocks.forEach((spec, position) => {
+      const band = bands.get(spec.rows ?? spec) ?? [];
+      band.push({ ...blocks[k][position], spec, places: unknownsOf(spec).map(numberOf) });
+      bands.set(spec.rows ?? spec, band);
+    });
+  });
+
+  const builder = new SparseBuilder(numbers.size);
+  const rhs: number[] = [];
+  for (const band of bands.values()) {
+    const scales = agreedScales(band);
+    for (let row = 0; row < band[0].matrix.rowCount; row++) {
+      const scale = scales?.[row] ?? 1;
+      for (const { matrix, places } of band) {
+        for (let at = matrix.rowStarts[row]; at < matrix.rowStarts[row + 1]; at++) {
+          builder.add(places[matrix.columns[at]], scale * matrix.values[at]);
+        }
+      }
+      builder.endRow();
+      rhs.push(scale * band.reduce((sum, block) => sum + block.rhs[row], 0));
+    }
+  }
+  return { names: [...numbers.keys()], matrix: builder.build(), rhs: Float64Array.from(rhs) };
+}

@@ -1,0 +1,93 @@
+import { SparseBuilder, type SparseMatrix } from '../../../agent/algebra/sparse-matrix.js';
+import type { Block } from '../../../agent/data/block.js';
+import { loadBlocks } from '../../../agent/data/load-blocks.js';
+import { INTERCEPT, type Topology } from '../../../agent/topology/topology.js';
+import type { Whole } from '../../problems/submatrix.js';
+import { assemble } from './assemble.js';
+import { columnNorms, norm, residualOf } from './norms.js';
+import { solveDense } from './solve-dense.js';
+import { solveSparse } from './solve-sparse.js';
+
+/** Within both bounds ml-matrix takes a few seconds at most. `work` is rows × columns². */
+const DENSE = { columns: 400, work: 3e8 };
+
+export interface CentralSolution {
+  /** H and h, weighted, with the ridge as further rows. */
+  readonly whole: Whole;
+  /** By name. Where there are many solutions, one of them. */
+  readonly solution: ReadonlyMap<string, number>;
+  readonly method: 'ml-matrix' | 'sparse QR';
+  readonly rank: number;
+  readonly unique: boolean;
+  readonly columnNorms: Float64Array;
+  /** Of H with its columns scaled to norm 1, leaving out the directions that no data fix. */
+  readonly condition: number;
+  /** ‖Hz − h‖, weighted, without the ridge term. */
+  readonly residualNorm: number;
+  /** How far rounding the data can move Dz, or Hz where z is not unique. */
+  readonly sensitivity: number;
+  /** A column's standard error for a residual standard deviation of 1, where z is unique. */
+  unitStandardError(column: number): number;
+}
+
+function withRidge(whole: Whole, ridge: number): Whole {
+  if (ridge === 0) return whole;
+  const builder = new SparseBuilder(whole.names.length);
+  builder.addRows(whole.matrix);
+  whole.names.forEach((name, column) => {
+    if (name === INTERCEPT) return;
+    builder.add(column, Math.sqrt(ridge));
+    builder.endRow();
+  });
+  const rhs = new Float64Array(builder.rowCount);
+  rhs.set(whole.rhs);
+  return { names: whole.names, matrix: builder.build(), rhs };
+}
+
+function isSmall({ rowCount, columnCount }: SparseMatrix): boolean {
+  return columnCount <= DENSE.columns && rowCount * columnCount ** 2 <= DENSE.work;
+}
+
+/** Solves a problem that is in memory as one matrix. */
+export function solveWhole(data: Whole, ridge = 0): CentralSolution {
+  const whole = withRidge(data, ridge);
+  const { matrix, rhs } = whole;
+  const norms = columnNorms(matrix);
+  const values = matrix.values.map((value, at) => value / norms[matrix.columns[at]]);
+  const scaled = { ...matrix, values };
+  const solve = isSmall(matrix) ? solveDense : solveSparse;
+  const { x, rank, largest, least, inverseDiagonal } = solve(scaled, rhs);
+
+  const residual = residualOf(scaled, x, rhs);
+  const unique = rank === matrix.columnCount;
+  const condition = rank > 0 ? largest / least : 1;
+  // Wedin's first-order bound. A change in the fit moves x by up to 1 / least times as much.
+  const fitSensitivity = Number.EPSILON * (largest * norm(x) + condition * norm(residual));
+  return {
+    whole,
+    solution: new Map(whole.names.map((name, column) => [name, x[column] / (norms[column] || 1)])),
+    method: isSmall(matrix) ? 'ml-matrix' : 'sparse QR',
+    rank,
+    unique,
+    columnNorms: norms,
+    condition,
+    residualNorm: norm(residual.subarray(0, data.matrix.rowCount)),
+    sensitivity: unique ? fitSensitivity / least : fitSensitivity,
+    unitStandardError: (column) => Math.sqrt(inverseDiagonal(column)) / norms[column],
+  };
+}
+
+/** Reads every agent's files into one matrix: what no agent may do. */
+export async function loadWhole(topology: Topology): Promise<Whole> {
+  const blocks: Block[][] = [];
+  for (const { id } of topology.agents) blocks.push(await loadBlocks(topology, id));
+  return assemble(topology, blocks);
+}
+
+/** The solution that one machine with all the data finds. */
+export async function solveCentrally(
+  topology: Topology,
+  { ridge = topology.solver.ridge }: { readonly ridge?: number } = {},
+): Promise<CentralSolution> {
+  return solveWhole(await loadWhole(topology), ridge);
+}

@@ -1,0 +1,78 @@
+import { statSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { filesOf, type Topology } from '../../../agent/topology/topology.js';
+import { counted, listSome, printable } from '../../../agent/topology/wording.js';
+import { tabulate } from '../../terminal/table.js';
+import { passes, type Verification } from './verify.js';
+
+const short = (value: number): string => value.toExponential(1);
+
+/** Times of files only ever explain a difference: copying a folder changes them. */
+function changedSinceRun(topology: Topology, out: string): string[] {
+  const changed = topology.agents.flatMap(({ id, blocks }) => {
+    const ranAtMs = statSync(join(out, id, 'result.json')).mtimeMs;
+    return blocks
+      .flatMap(filesOf)
+      .filter((file) => statSync(resolve(topology.folder, file)).mtimeMs > ranAtMs);
+  });
+  return [...new Set(changed)];
+}
+
+function causesOf(verification: Verification, topology: Topology, out: string): string[] {
+  const { result, byAgent, rounding, comparisons } = verification;
+  const { allowed } = comparisons[0];
+  const far = [...byAgent].filter(([, difference]) => !(difference <= allowed));
+  far.sort((a, b) => b[1] - a[1]);
+  const changed = changedSinceRun(topology, out);
+  return [
+    far.length > 0 &&
+      `The copies that differ: ${listSome(far.map(([id, value]) => `${id} (${short(value)})`))}.`,
+    changed.length > 0 && `Changed since the run: ${listSome(changed)}. Run the agents again.`,
+    result.status !== 'converged' && `The run ended as ${result.status}, and not as converged.`,
+    rounding > allowed &&
+      `Rounding the data can itself cause a difference of ${short(rounding)}. Drop or combine columns that are nearly dependent, or set a ridge.`,
+  ].filter((cause) => cause !== false);
+}
+
+/** What `verify` found, for a person. */
+export function formatVerdict(verification: Verification, topology: Topology, out: string): string {
+  const { agrees, central, result, comparisons } = verification;
+  const { ridge } = result.settings;
+  const statedRidge = topology.solver.ridge ?? 0;
+  const agents = counted(topology.agents.length, 'agent');
+  return [
+    `Solved ${printable(topology.name)} centrally with ${central.method}: ${counted(central.solution.size, 'unknown')}, condition number ${short(central.condition)}.`,
+    ridge !== statedRidge && `The ridge is the run's, ${ridge}. The topology has ${statedRidge}.`,
+    !central.unique &&
+      `The rank is ${central.rank}, so many solutions fit alike. Their fits, Hz, are compared.`,
+    ...tabulate([
+      ['', 'difference', 'allowed'],
+      ...comparisons.map((comparison) => [
+        comparison.quantity,
+        short(comparison.difference),
+        short(comparison.allowed),
+        passes(comparison) ? 'ok' : 'DIFFERS',
+      ]),
+    ]),
+    `The result of ${agents} ${agrees ? 'agrees with' : 'differs from'} the centralised solution.`,
+    ...(agrees ? [] : causesOf(verification, topology, out).map(printable)),
+  ]
+    .filter((line) => line !== false)
+    .join('\n');
+}
+
+/** The same for a program. JSON has null for a difference that is not finite. */
+export function verdictAsJson({ agrees, central, comparisons, byAgent }: Verification): string {
+  const { unique, rank, condition, residualNorm } = central;
+  return JSON.stringify({
+    version: 1,
+    agrees,
+    comparisons,
+    agents: Object.fromEntries(byAgent),
+    unique,
+    rank,
+    condition,
+    residualNorm,
+    solution: Object.fromEntries(central.solution),
+  });
+}

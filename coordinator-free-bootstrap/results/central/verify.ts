@@ -1,0 +1,116 @@
+import { join } from 'node:path';
+import { InputError } from '../../../agent/errors.js';
+import type { Result } from '../../../agent/store/result.js';
+import { makePlan } from '../../../agent/topology/plan.js';
+import type { Topology } from '../../../agent/topology/topology.js';
+import { quote } from '../../../agent/topology/wording.js';
+import { mergeResults } from '../merge.js';
+import { readResults } from '../read-results.js';
+import { differencesFrom, ownCopies } from './difference.js';
+import { norm } from './norms.js';
+import { type CentralSolution, solveCentrally } from './solve.js';
+
+/**
+ * The difference that passes: `usual`, or `margin` times what rounding alone can cause if that is
+ * more. Past `most`, agreement would mean nothing.
+ */
+const ALLOWED = { usual: 1e-6, margin: 10, most: 1e-3 };
+/** Standard errors are quoted to a few digits, and the agents solve for no more than they need. */
+const ALLOWED_IN_STANDARD_ERRORS = 1e-4;
+/** Each takes a solve. Of more than this many, an even sample is compared. */
+const MOST_STANDARD_ERRORS = 500;
+
+export interface Comparison {
+  readonly quantity: 'solution' | 'residual norm' | 'standard errors';
+  /** Relative; the largest over the agents. */
+  readonly difference: number;
+  readonly allowed: number;
+}
+
+export interface Verification {
+  readonly agrees: boolean;
+  readonly central: CentralSolution;
+  /** The agents' results, merged. */
+  readonly result: Result;
+  readonly comparisons: readonly Comparison[];
+  /** The difference of each agent's copy, by id. */
+  readonly byAgent: ReadonlyMap<string, number>;
+  /** The relative difference that rounding the data can cause. */
+  readonly rounding: number;
+}
+
+export const passes = ({ difference, allowed }: Comparison): boolean => difference <= allowed;
+
+/** Every agent's result, in the topology's order. Refuses those of another problem or agent. */
+async function readOwnResults(topology: Topology, out: string): Promise<Result[]> {
+  const ids = topology.agents.map(({ id }) => id);
+  const results = await readResults(out, ids);
+  const { digest } = makePlan(topology);
+  results.forEach(({ topologyDigest, name, agents }, k) => {
+    const file = join(out, ids[k], 'result.json');
+    if (topologyDigest !== digest) {
+      const origin = name === topology.name ? 'another version of' : `${quote(name)}, not from`;
+      throw new InputError(
+        `${file} comes from ${origin} ${topology.file}. Run this topology again, or give the --out of its run.`,
+      );
+    }
+    if (agents.length !== 1 || agents[0].id !== ids[k]) {
+      throw new InputError(
+        `${file} is not the result of ${ids[k]} alone. Copy that agent's own result there.`,
+      );
+    }
+  });
+  return results;
+}
+
+/** Undefined if there are none to compare. The factor that they share is the residual's matter. */
+function standardErrorsDifference(
+  central: CentralSolution,
+  results: readonly Result[],
+): number | undefined {
+  const deviation = results[0].residualStandardDeviation;
+  if (!central.unique || !deviation) return undefined;
+  const columns = new Map(central.whole.names.map((name, column) => [name, column]));
+  const stated = results
+    .flatMap(({ standardErrors = {} }) => Object.entries(standardErrors))
+    .filter(([, value]) => value !== null);
+  const stride = Math.ceil(stated.length / MOST_STANDARD_ERRORS);
+  const differences = stated
+    .filter((_, k) => k % stride === 0)
+    .map(([name, value]) => {
+      const column = columns.get(name);
+      if (column === undefined) return Number.POSITIVE_INFINITY;
+      return Math.abs(Number(value) / deviation / central.unitStandardError(column) - 1);
+    });
+  return differences.length > 0 ? Math.max(...differences) : undefined;
+}
+
+/** Compares what the agents left in `out` with the centralised solution, for the run's ridge. */
+export async function verify(
+  topology: Topology,
+  out: string,
+  maxDifference?: number,
+): Promise<Verification> {
+  const results = await readOwnResults(topology, out);
+  const result = mergeResults(results);
+  const central = await solveCentrally(topology, result.settings);
+
+  const { worst, byCopy, yardstick } = differencesFrom(central, ownCopies(topology, results));
+  const rounding = central.sensitivity / yardstick;
+  const allowed =
+    maxDifference ?? Math.min(Math.max(ALLOWED.usual, ALLOWED.margin * rounding), ALLOWED.most);
+
+  const residualGap = Math.abs(result.residualNorm - central.residualNorm);
+  const residualScale = Math.max(norm(central.whole.rhs), yardstick);
+  const comparisons: Comparison[] = [
+    { quantity: 'solution', difference: worst, allowed },
+    { quantity: 'residual norm', difference: residualGap / residualScale, allowed },
+  ];
+  const difference = standardErrorsDifference(central, results);
+  if (difference !== undefined) {
+    const loosest = Math.max(allowed, ALLOWED_IN_STANDARD_ERRORS);
+    comparisons.push({ quantity: 'standard errors', difference, allowed: loosest });
+  }
+  const byAgent = new Map(topology.agents.map(({ id }, k) => [id, byCopy[k]]));
+  return { agrees: comparisons.every(passes), central, result, comparisons, byAgent, rounding };
+}
