@@ -3,14 +3,20 @@
 
 const MIB = 2 ** 20;
 
-/** Rows held in memory at once. Private rows that are folded as they are read do not count. */
-export const MAX_ROWS = 20_000_000;
+/** Rows held in memory at once, so not those already folded. A Map of ids ends at 2²⁴ entries. */
+export const MAX_ROWS = 16_000_000;
 
 /** Columns of one file: forty times the largest network that the benchmarks solve. */
 export const MAX_COLUMNS = 10_000_000;
 
 /** Entries held in memory at once, at 12 bytes each. */
 export const MAX_ENTRIES = 200_000_000;
+
+/** Cells of a table that is held whole, as text, at about 40 bytes each of a heap of 2 GB. */
+export const MAX_TABLE_CELLS = 40_000_000;
+
+/** Characters in one number: the largest double, written out in full, with room to spare. */
+export const MAX_NUMBER_LENGTH = 2000;
 
 /** Characters in one line: room for 600,000 numbers at full precision. */
 export const MAX_LINE_LENGTH = 16 * MIB;

@@ -18,12 +18,12 @@ export async function* readLines(file: DataFile): AsyncGenerator<string[]> {
   const takeLines = (text: string): string[] => {
     refuseBinary(text, file.name);
     const lines = text.includes('\r') ? text.split(LINE_END) : text.split('\n');
-    lines[0] = unfinished + lines[0];
+    const isStart = lineCount === 0 && unfinished === '';
+    lines[0] = isStart ? lines[0].replace(/^\uFEFF/, '') : unfinished + lines[0];
     if (lines[0].length > MAX_LINE_LENGTH) {
       const problem = `it is longer than the limit of ${MAX_LINE_LENGTH} characters.`;
       throw errorAt(file, lineCount + 1, `${problem} Put each row on a line of its own.`);
     }
-    if (lineCount === 0) lines[0] = lines[0].replace(/^\uFEFF/, '');
     unfinished = lines.pop() ?? '';
     lineCount += lines.length;
     return lines;

@@ -25,44 +25,40 @@ export async function readMatrixRows(
   });
 }
 
-/** Streams a file of any kind as a matrix. A table gives all its columns, header or not. */
+/**
+ * Streams a file of any kind as a matrix. A table gives all its columns, header or not. `begin`
+ * gets the row count if the file states it, and a table's names if it has any.
+ */
 async function readAllColumns(
   file: DataFile,
-  begin: (columnCount: number) => void,
-  check: ShapeCheck,
+  begin: (shape: { rowCount?: number; columnCount: number; names?: readonly string[] }) => void,
   onRow: RowHandler,
 ): Promise<void> {
   const kind = await kindOf(file);
   if (kind !== 'table') {
-    const onShape: ShapeCheck = (rowCount, columnCount) => {
-      check(rowCount, columnCount);
-      begin(columnCount);
-    };
-    return readMatrixRows(file, kind, onShape, onRow);
+    return readMatrixRows(
+      file,
+      kind,
+      (rowCount, columnCount) => begin({ rowCount, columnCount }),
+      onRow,
+    );
   }
   const { findLayout } = await import('./table/layout.js');
   const { streamNumbers } = await import('./table/rows.js');
   const layout = await findLayout(file);
   const columns = Array.from({ length: layout.width }, (_, column) => column);
-  let rowCount = 0;
-  begin(layout.width);
-  await streamNumbers(file, layout, columns, (values) => {
-    // Until the last row is known, only what has come so far can be checked.
-    check(++rowCount, layout.width);
-    onRow(values);
-  });
+  begin({ columnCount: layout.width, names: layout.names });
+  await streamNumbers(file, layout, columns, (values) => onRow(values));
 }
 
 /** A whole matrix, from a file of any kind. */
 export async function readMatrix(file: DataFile): Promise<SparseMatrix> {
   let rows = new HeldRows(file.name, 0);
-  const begin = (columnCount: number): void => {
-    rows = new HeldRows(file.name, columnCount);
-  };
   await readAllColumns(
     file,
-    begin,
-    () => {},
+    ({ columnCount }) => {
+      rows = new HeldRows(file.name, columnCount);
+    },
     (values, columns) => rows.add(values, columns),
   );
   return rows.toMatrix();
@@ -72,20 +68,25 @@ export async function readMatrix(file: DataFile): Promise<SparseMatrix> {
 export async function readVector(file: DataFile): Promise<Float64Array> {
   const list = new NumberList(file.name);
   let width = 0;
-  const begin = (columnCount: number): void => {
-    width = columnCount;
-  };
-  const check: ShapeCheck = (rowCount, columnCount) => {
-    if (rowCount === 1 || columnCount === 1) return;
-    const hint = columnCount === 2 ? ' If it has decimal commas, set decimal: ",".' : '';
-    throw new InputError(
-      `${file.name} has ${counted(columnCount, 'column')}, where one column or one row is needed. Save those numbers alone.${hint}`,
+  const notVector = (hint = ''): InputError =>
+    new InputError(
+      `${file.name} has ${counted(width, 'column')}, where one column or one row is needed. Save those numbers alone.${hint}`,
     );
-  };
-  await readAllColumns(file, begin, check, (values, columns) => {
-    const start = list.length;
-    for (let at = 0; at < width; at++) list.push(0);
-    for (let at = 0; at < values.length; at++) list.set(start + (columns?.[at] ?? at), values[at]);
-  });
+  await readAllColumns(
+    file,
+    ({ rowCount = 1, columnCount, names }) => {
+      width = columnCount;
+      if (width !== 1 && (rowCount !== 1 || names)) throw notVector();
+    },
+    (values, columns) => {
+      const start = list.length;
+      if (start > 0 && width > 1) {
+        throw notVector(width === 2 ? ' If it has decimal commas, set decimal: ",".' : '');
+      }
+      for (let at = 0; at < width; at++) list.push(0);
+      for (let at = 0; at < values.length; at++)
+        list.set(start + (columns?.[at] ?? at), values[at]);
+    },
+  );
   return list.toArray();
 }

@@ -26,7 +26,7 @@ export async function readTable(file: DataFile, wanted: readonly string[] = []):
   const rows: TableRecord[] = [];
   for await (const batch of readRows(file, layout)) {
     for (const record of batch) rows.push(record);
-    checkSize(file.name, { rows: rows.length, columns: width, entries: rows.length * width });
+    checkSize(file.name, { rows: rows.length, cells: rows.length * width });
   }
   return {
     names,

@@ -1,12 +1,12 @@
 import { InputError } from '../../errors.js';
-import type { BlockSpec } from '../../topology/topology.js';
 import { counted, quote } from '../../topology/wording.js';
 import type { Block } from '../block.js';
 import { openSource } from './open-source.js';
 import { PrivateRows } from './private-rows.js';
 import { SharedRows } from './shared-rows.js';
 import { positionIn, readSideRhs, readSideWeighting } from './side-values.js';
-import { type BlockRequest, blockError, namedColumns, type Row } from './source.js';
+import { type BlockRequest, blockError, namedColumns } from './source.js';
+import { faultOfWeighting, scaleOf } from './weights.js';
 
 /** Joins a block's rows with their right-hand sides and weights, and checks that they agree. */
 export async function readBlock(given: BlockRequest): Promise<Block> {
@@ -18,7 +18,7 @@ export async function readBlock(given: BlockRequest): Promise<Block> {
   const sides = [rhsSide, weightSide].filter((side) => side !== undefined);
   const counts = [...sides.map(({ values }) => values.length), sharedCount ?? []].flat();
   const source = await openSource(request, counts.at(-1));
-  const sink = new (spec.rows === undefined ? PrivateRows : SharedRows)(source.name, spec);
+  const sink = new (spec.rows === undefined ? PrivateRows : SharedRows)(source.name, request);
 
   const mostRows = Math.min(...counts);
   let rowCount = 0;
@@ -28,12 +28,12 @@ export async function readBlock(given: BlockRequest): Promise<Block> {
     if (index >= mostRows) return;
     const rhs = rhsSide?.values[positionIn(rhsSide, row, index)] ?? row.rhs ?? 0;
     const weighting = weightSide?.values[index] ?? row.weighting;
-    const problem = weighting === undefined ? undefined : faultOf(spec, weighting, row, rhs);
+    const problem =
+      weighting === undefined ? undefined : faultOfWeighting(spec, weighting, row, rhs);
     if (problem) {
-      const place =
-        weightSide || row.line === undefined
-          ? `${weightSide?.name}, row ${index + 1}`
-          : `${source.name}, line ${row.line}, column ${quote(namedColumns(spec).weighting ?? '')}`;
+      const place = weightSide
+        ? `${weightSide.name}, row ${index + 1}`
+        : `${source.name}, line ${row.line}, column ${quote(namedColumns(spec).weighting ?? '')}`;
       throw new InputError(`${place}: ${problem}`);
     }
     sink.add(row, rhs, scaleOf(spec, weighting ?? 1));
@@ -63,20 +63,4 @@ function withOwnTable(request: BlockRequest): BlockRequest {
     return request;
   }
   return { ...request, spec: { ...spec, file: spec.rhs.file } };
-}
-
-/** The square root of the weight. */
-function scaleOf({ sigma }: BlockSpec, weighting: number): number {
-  return sigma ? 1 / weighting : Math.sqrt(weighting);
-}
-
-function faultOf(spec: BlockSpec, weighting: number, row: Row, rhs: number): string | undefined {
-  const name = spec.sigma ? 'standard deviation' : 'weight';
-  if (weighting < 0 || (spec.sigma && weighting === 0)) {
-    return `the ${name} is ${weighting}. It must be ${spec.sigma ? 'above 0' : '0 or more'}.`;
-  }
-  let largest = Math.max(1, Math.abs(rhs));
-  for (const value of row.values) largest = Math.max(largest, Math.abs(value));
-  if (largest * scaleOf(spec, weighting) !== Number.POSITIVE_INFINITY) return undefined;
-  return `with the ${name} ${weighting}, the row is too large for a finite number. Change its units.`;
 }

@@ -1,10 +1,9 @@
 import type { SparseMatrix } from '../../algebra/sparse-matrix.js';
-import type { BlockSpec } from '../../topology/topology.js';
 import type { Block } from '../block.js';
 import { HeldRows } from '../held-rows.js';
 import { NumberList } from '../number-list.js';
 import { Ids } from './ids.js';
-import type { Row, RowSink } from './source.js';
+import type { BlockRequest, Row, RowSink } from './source.js';
 
 /** Keeps shared rows whole and unweighted, as the other holders' columns are weighted with them. */
 export class SharedRows implements RowSink {
@@ -15,7 +14,7 @@ export class SharedRows implements RowSink {
 
   constructor(
     private readonly name: string,
-    spec: BlockSpec,
+    { spec }: BlockRequest,
   ) {
     this.rows = new HeldRows(name, spec.columns.length, spec.intercept);
     this.rhs = new NumberList(name);

@@ -1,18 +1,21 @@
 import { InputError } from '../../errors.js';
 import { counted } from '../../topology/wording.js';
-import { MAX_COLUMNS, MAX_ENTRIES, MAX_ROWS } from '../limits.js';
+import { MAX_COLUMNS, MAX_ENTRIES, MAX_ROWS, MAX_TABLE_CELLS } from '../limits.js';
 
 /** Sees a matrix's shape before its entries are read, and throws if it will not do. */
 export type ShapeCheck = (rowCount: number, columnCount: number) => void;
 
+type Size = Partial<Record<'rows' | 'columns' | 'entries' | 'cells', number>>;
+
 /** Refuses to hold more of the source called `name` than the limits allow. */
 export function checkSize(
   name: string,
-  { rows = 0, columns = 0, entries = 0 }: { rows?: number; columns?: number; entries?: number },
+  { rows = 0, columns = 0, entries = 0, cells = 0 }: Size,
 ): void {
   if (rows > MAX_ROWS) throw tooLarge(name, counted(MAX_ROWS, 'row'));
   if (columns > MAX_COLUMNS) throw tooLarge(name, counted(MAX_COLUMNS, 'column'));
   if (entries > MAX_ENTRIES) throw tooLarge(name, counted(MAX_ENTRIES, 'value'));
+  if (cells > MAX_TABLE_CELLS) throw tooLarge(name, counted(MAX_TABLE_CELLS, 'cell'));
 }
 
 function tooLarge(name: string, limit: string): InputError {

@@ -3,13 +3,16 @@ import { folded } from './names.js';
 import type { TableRecord } from './records.js';
 import { isNumber } from './spelling.js';
 
+/** Such as #DIV/0! and #NAME?. It stands where a number should, and is no title or header. */
+const SPREADSHEET_ERROR = /^#[A-Z/0]+[!?]$/;
+
 /** A record from the top of a file, with its cells counted. */
 export interface SampleRecord extends TableRecord {
   /** Up to the last cell that is not empty. */
   readonly usedWidth: number;
   readonly filled: number;
   readonly numbers: number;
-  /** Cells that are neither numbers nor missing values. */
+  /** Cells that are not numbers, missing values or a spreadsheet's errors. */
   readonly words: number;
 }
 
@@ -21,22 +24,25 @@ export function countCells(record: TableRecord): SampleRecord {
     usedWidth: cells.findLastIndex((cell) => cell !== '') + 1,
     filled: cells.filter((cell) => cell !== '').length,
     numbers,
-    words: cells.length - numbers - cells.filter(isMissing).length,
+    words: cells.length - numbers - cells.filter(isBlank).length,
   };
 }
 
 /** A remark in a table with `width` cells to a row. `#N/A` and an id such as `#12` are data. */
-export function isComment({ cells }: TableRecord, width: number): boolean {
+export function isComment(record: TableRecord, width: number): boolean {
+  const { cells } = record;
   const [first] = cells;
   if (first[0] !== '#' && first[0] !== '%') return false;
-  return cells.length === width ? false : cells.length === 1 || /^[#%]+(?:\s|$)/.test(first);
+  if (cells.length !== width) return cells.length === 1 || isRemark(record);
+  return isRemark(record) && !cells.some(isNumber);
 }
 
 /** numpy.savetxt and gnuplot put the header in a comment. */
 function uncommented(record: SampleRecord, width: number): SampleRecord {
   const [first, ...rest] = record.cells;
   const name = first.replace(/^[#%]+\s*/, '');
-  if (name === first || (name === '' && record.cells.length === width)) return record;
+  if (name === first || isBlank(first) || (name === '' && record.cells.length === width))
+    return record;
   return countCells({ line: record.line, cells: name === '' ? rest : [name, ...rest] });
 }
 
@@ -70,21 +76,29 @@ export function findNamedHeader(
 export function guessHeader(
   records: readonly SampleRecord[],
   width: number,
+  wanted: readonly string[],
 ): SampleRecord | undefined {
   const rows = records.filter((record) => record.numbers > 0 && record.cells.length === width);
   const fullest = Math.max(...rows.map((record) => record.filled));
   const firstRow = rows.find((record) => 2 * record.filled > fullest && !isRemark(record));
   const above = firstRow ? records.slice(0, records.indexOf(firstRow)) : records.slice(0, 1);
   const typical = firstRow?.filled ?? 0;
-  return above
-    .map((record) => uncommented(record, width))
-    .findLast(
-      ({ cells, words, numbers, filled }) =>
-        words > 0 &&
-        numbers === 0 &&
-        (2 * filled > typical || cells[0] === '') &&
-        (cells.length > 1 || width === 1),
-    );
+  const names = new Set(wanted.map(folded));
+  const candidates = above.flatMap((record) => {
+    const bare = uncommented(record, width);
+    if (bare === record) return record;
+    // Most comments are no header, and a matrix must not be refused for lacking their words.
+    const fits = record === above.at(-1) && bare.cells.length === width;
+    const isWanted = names.size === 0 || bare.cells.some((cell) => names.has(folded(cell)));
+    return fits && isWanted ? bare : [];
+  });
+  return candidates.findLast(
+    ({ cells, words, numbers, filled }) =>
+      words > 0 &&
+      numbers === 0 &&
+      (2 * filled > typical || cells[0] === '') &&
+      (cells.length > 1 || (width === 1 && !isUncutRow(cells[0]))),
+  );
 }
 
 /** Whether a line above a table with no header is a title, and cannot be a row with a fault. */
@@ -93,6 +107,16 @@ export function isTitle(record: SampleRecord, width: number): boolean {
   if (isRemark(record)) return true;
   if (cells.length !== width) return words > numbers;
   return width > 2 && filled === 1 && words === 1;
+}
+
+/** With the wrong delimiter, a row of numbers is one cell, which would pass for a word. */
+function isUncutRow(cell: string): boolean {
+  if (cell.split(/[,;|]/).some((part) => isNumber(part.trim()))) return true;
+  return cell.split(/[\s,;|]+/).every((part) => isNumber(part) || isMissing(part));
+}
+
+function isBlank(cell: string): boolean {
+  return isMissing(cell) || SPREADSHEET_ERROR.test(cell);
 }
 
 function isRemark({ cells }: TableRecord): boolean {

@@ -1,7 +1,4 @@
-import { InputError } from '../../errors.js';
 import type { DataFile } from '../data-file.js';
-import { SAMPLE_LENGTH, SAMPLE_LINES } from '../limits.js';
-import { readLines } from '../lines.js';
 import {
   countCells,
   findNamedHeader,
@@ -12,6 +9,7 @@ import {
 } from './header.js';
 import { folded } from './names.js';
 import { RecordSplitter, SPACES } from './records.js';
+import { readSample, type Sample } from './sample.js';
 
 /** How a table is set out. Every row is held to it, so a wrong guess ends in an error. */
 export interface Layout {
@@ -32,23 +30,25 @@ interface Candidate extends Layout {
   readonly merits: number[];
 }
 
-type Sample = { readonly line: number; readonly text: string }[];
-
 /** A tie goes to the first. With a delimiter that it does not contain, a file has one column. */
 const DELIMITERS = ['\t', ';', ',', '|', SPACES];
 
 /** Excel's way to state the delimiter. */
 const SEPARATOR_LINE = /^\s*"?sep=(.)"?[\s,;]*$/i;
 
-/** A title, a header and some rows, however long they are. */
-const MIN_SAMPLE_LINES = 8;
+/** A tab is hard to type, and only some of YAML's and the shell's quotes turn \t into one. */
+const DELIMITER_NAMES = new Map([
+  ['\\t', '\t'],
+  ['tab', '\t'],
+  ['space', SPACES],
+]);
 
 /** Finds the delimiter and the header. The names that are `wanted` help to tell them. */
 export async function findLayout(file: DataFile, wanted: readonly string[] = []): Promise<Layout> {
   const sample = await readSample(file);
   const stated = sample[0]?.text.match(SEPARATOR_LINE)?.[1];
   if (stated) sample.shift();
-  const delimiter = file.delimiter ?? stated;
+  const delimiter = DELIMITER_NAMES.get(file.delimiter ?? '') ?? file.delimiter ?? stated;
   const delimiters = delimiter
     ? [delimiter]
     : DELIMITERS.filter((mark) => isWorthTrying(mark, sample));
@@ -67,24 +67,6 @@ function isWorthTrying(delimiter: string, sample: Sample): boolean {
   );
 }
 
-async function readSample(file: DataFile): Promise<Sample> {
-  const sample: Sample = [];
-  let line = 0;
-  let length = 0;
-  for await (const lines of readLines(file)) {
-    for (const text of lines) {
-      line++;
-      if (/^[\s,;]*$/.test(text)) continue;
-      sample.push({ line, text });
-      length += text.length;
-      if (sample.length >= (length > SAMPLE_LENGTH ? MIN_SAMPLE_LINES : SAMPLE_LINES))
-        return sample;
-    }
-  }
-  if (sample.length === 0) throw new InputError(`${file.name} is empty. Save its data again.`);
-  return sample;
-}
-
 function layOut(
   file: DataFile,
   sample: Sample,
@@ -99,7 +81,7 @@ function layOut(
   const named = file.header ? undefined : findNamedHeader(records, usual, wanted);
   const header = file.header
     ? repeatedHeader(records, usual, file.header)
-    : (named ?? guessHeader(records, usual));
+    : (named ?? guessHeader(records, usual, wanted));
   const firstRow = header
     ? records.find(({ line }) => line > header.line)
     : records.find((record) => !isTitle(record, usual));
@@ -108,7 +90,8 @@ function layOut(
   const regular = rows.filter(({ cells }) => cells.length === usual);
   const usedWidth = Math.max(1, ...regular.map((record) => record.usedWidth));
 
-  const names = file.header ?? header?.cells.slice(0, header.usedWidth);
+  const unnamed = header && hasRowNames(sample, header, usedWidth, delimiter) ? [''] : [];
+  const names = file.header ?? (header && [...unnamed, ...header.cells.slice(0, header.usedWidth)]);
   const width = names?.length ?? usedWidth;
   const namedWidth = Math.max(width, header?.cells.length ?? 0);
   const fits = names !== undefined && usedWidth <= namedWidth && width <= usual;
@@ -129,6 +112,18 @@ function layOut(
       delimiter === file.decimal ? 0 : width,
     ],
   };
+}
+
+/** R's write.table begins each row with its name, in quotes, and gives that column no heading. */
+function hasRowNames(
+  sample: Sample,
+  header: SampleRecord,
+  width: number,
+  delimiter: string,
+): boolean {
+  // Among commas, a cell too many is more likely a decimal comma.
+  if (delimiter === ',' || header.cells.length !== width - 1) return false;
+  return sample.every(({ line, text }) => line < header.line || text.startsWith('"'));
 }
 
 /** The commonest number of cells among the lines that hold a number, or else among all. */

@@ -8,6 +8,12 @@ import { type DecimalMark, otherMark, readWith } from './spelling.js';
 
 const MARK_NAMES = { '.': 'point', ',': 'comma' };
 
+/** R, pandas and spreadsheets write an indicator so. They count as 0 and 1. */
+const TRUTH_VALUES = ['false', 'true'];
+
+const CURE =
+  'Write a plain number, with no unit and any minus sign in front, or NA if it is missing.';
+
 /**
  * Turns a table's cells into numbers, and learns its decimal mark from those that can be read in
  * only one way. A cell such as 1,234 waits for that evidence, wherever in the file it lies.
@@ -66,7 +72,11 @@ export class NumberReader {
     const known = this.mark && readWith(this.mark, cell);
     if (known && (!known.grouped || this.grouping)) return known.value;
     const marks = possibleMarks(cell);
-    if (marks.length === 0) throw this.refuse(record, column, 'is not a number. Correct it.');
+    if (marks.length === 0) {
+      const truth = TRUTH_VALUES.indexOf(cell.toLowerCase());
+      if (truth >= 0) return truth;
+      throw this.refuse(record, column, `is not a number. ${CURE}`);
+    }
     if (marks.length === 1) {
       this.learn(marks[0], record, column);
       return readWith(marks[0], cell)?.value;

@@ -7,6 +7,7 @@ import type { Layout } from './layout.js';
 import { NumberReader } from './number-reader.js';
 import { RecordSplitter, SPACES, type TableRecord } from './records.js';
 import { isNumber } from './spelling.js';
+import { TotalsWatch } from './totals.js';
 
 /** A table's rows in batches, each row with at least `layout.width` cells. */
 export async function* readRows(file: DataFile, layout: Layout): AsyncGenerator<TableRecord[]> {
@@ -16,6 +17,7 @@ export async function* readRows(file: DataFile, layout: Layout): AsyncGenerator<
   const mayRepeat = !names.every(isNumber);
   let line = 0;
   let rowCount = 0;
+  const totals = new TotalsWatch(file);
   for await (const lines of readLines(file)) {
     const rows: TableRecord[] = [];
     for (const text of lines) {
@@ -23,12 +25,14 @@ export async function* readRows(file: DataFile, layout: Layout): AsyncGenerator<
       if (!record || isComment(record, layout.paddedWidth)) continue;
       if (mayRepeat && names.every((name, at) => name === record.cells[at])) continue;
       if (record.cells.length !== layout.width) checkWidth(file, layout, record);
+      totals.see(record);
       rows.push(record);
     }
     rowCount += rows.length;
     yield rows;
   }
   splitter.end();
+  totals.end();
   if (rowCount === 0) throw new InputError(`${file.name} has no rows of data. Save them again.`);
 }
 

@@ -1,3 +1,4 @@
+import { MAX_NUMBER_LENGTH } from '../limits.js';
 import { parsePlain } from '../number-text.js';
 
 export type DecimalMark = '.' | ',';
@@ -18,13 +19,17 @@ const GROUPED = {
 /** Spaces of any width and the Swiss apostrophe group thousands, and cannot be decimal marks. */
 const SPACED = /^[+-]?[1-9]\d{0,2}(?:[\s'’]\d{3})+(?:[.,]\d*)?$/;
 
+/** The digits and signs of East Asian keyboards. Other look-alikes, such as ², mean something else. */
+const FULL_WIDTH = /[\uff0b-\uff19]/g;
+
 export function otherMark(mark: DecimalMark): DecimalMark {
   return mark === '.' ? ',' : '.';
 }
 
 /** Reads a number as people write it. Undefined if it is none with this decimal mark. */
 export function readWith(mark: DecimalMark, cell: string): Reading | undefined {
-  let text = cell.replaceAll('\u2212', '-');
+  if (cell.length > MAX_NUMBER_LENGTH) return undefined;
+  let text = cell.replaceAll('\u2212', '-').replace(FULL_WIDTH, (wide) => wide.normalize('NFKC'));
   if (SPACED.test(text)) text = text.replace(/[\s'’]/g, '');
   const grouped = text.includes(otherMark(mark));
   if (grouped) {

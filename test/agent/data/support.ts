@@ -1,0 +1,68 @@
+import { join } from 'node:path';
+import { expect } from 'vitest';
+import { loadBlocks } from '../../../agent/data/load-blocks.js';
+import { InputError } from '../../../agent/errors.js';
+import { parseTopology } from '../../../agent/topology/parse.js';
+import { tempFolder } from '../../support/cli.js';
+
+export function dense({ rowCount, columnCount, rowStarts, columns, values }) {
+  return Array.from({ length: rowCount }, (_, row) => {
+    const entries = new Array(columnCount).fill(0);
+    for (let at = rowStarts[row]; at < rowStarts[row + 1]; at++) entries[columns[at]] = values[at];
+    return entries;
+  });
+}
+
+/** A file with this content, for the readers. */
+export function fileWith(content, options = {}, name = 'data') {
+  return { path: join(tempFolder({ [name]: content }), name), name, ...options };
+}
+
+/** Loads one agent's only block. With `sharedCount`, its rows are shared with a second agent. */
+export async function load(block, files = {}, { sharedCount, values, signal } = {}) {
+  const agents = { a: { blocks: [{ ...block, ...(sharedCount && { rows: 'all' }) }] } };
+  const other = {
+    columns: ['other'],
+    rows: 'all',
+    key: block.key,
+    rhs: block.rhs ? undefined : {},
+  };
+  const definition = sharedCount
+    ? {
+        sharedRows: { all: sharedCount },
+        links: [['a', 'b']],
+        agents: { ...agents, b: { blocks: [JSON.parse(JSON.stringify(other))] } },
+      }
+    : { agents };
+  const topology = parseTopology(definition, { folder: tempFolder(files) });
+  const [loaded] = await loadBlocks(topology, 'a', { values: values && [values], signal });
+  return loaded;
+}
+
+/** The rows of [A b]. */
+export function equations({ matrix, rhs }) {
+  return dense(matrix).map((row, index) => [...row, rhs[index] + 0]);
+}
+
+/** The message of the InputError that `reading` must end in. */
+export async function refusal(reading) {
+  const error = await reading.then(
+    () => 'no error',
+    (thrown) => thrown,
+  );
+  expect(error).toBeInstanceOf(InputError);
+  return error.message;
+}
+
+/** A .npy file, laid out as numpy.lib.format describes. */
+export function npy(descr, shape, data, { fortran = false, version = 1 } = {}) {
+  const lengthBytes = version === 1 ? 2 : 4;
+  const text = `{'descr': ${descr}, 'fortran_order': ${fortran ? 'True' : 'False'}, 'shape': (${shape}), }`;
+  const start = Buffer.alloc(8 + lengthBytes);
+  const length = 64 * Math.ceil((start.length + text.length + 1) / 64) - start.length;
+  start.write('\x93NUMPY', 'latin1');
+  start[6] = version;
+  start.writeUIntLE(length, 8, lengthBytes);
+  const body = Buffer.from(data.buffer, data.byteOffset, data.byteLength);
+  return Buffer.concat([start, Buffer.from(`${text.padEnd(length - 1)}\n`), body]);
+}
