@@ -44,18 +44,23 @@ function withRidge(whole: Whole, ridge: number): Whole {
   return { names: whole.names, matrix: builder.build(), rhs };
 }
 
-function isSmall({ rowCount, columnCount }: SparseMatrix): boolean {
-  return columnCount <= DENSE.columns && rowCount * columnCount ** 2 <= DENSE.work;
+function methodFor({ rowCount, columnCount }: SparseMatrix): CentralSolution['method'] {
+  const isSmall = columnCount <= DENSE.columns && rowCount * columnCount ** 2 <= DENSE.work;
+  return isSmall ? 'ml-matrix' : 'sparse QR';
 }
 
 /** Solves a problem that is in memory as one matrix. */
-export function solveWhole(data: Whole, ridge = 0): CentralSolution {
+export function solveWhole(
+  data: Whole,
+  ridge = 0,
+  method = methodFor(data.matrix),
+): CentralSolution {
   const whole = withRidge(data, ridge);
   const { matrix, rhs } = whole;
   const norms = columnNorms(matrix);
   const values = matrix.values.map((value, at) => value / norms[matrix.columns[at]]);
   const scaled = { ...matrix, values };
-  const solve = isSmall(matrix) ? solveDense : solveSparse;
+  const solve = method === 'ml-matrix' ? solveDense : solveSparse;
   const { x, rank, largest, least, inverseDiagonal } = solve(scaled, rhs);
 
   const residual = residualOf(scaled, x, rhs);
@@ -66,7 +71,7 @@ export function solveWhole(data: Whole, ridge = 0): CentralSolution {
   return {
     whole,
     solution: new Map(whole.names.map((name, column) => [name, x[column] / (norms[column] || 1)])),
-    method: isSmall(matrix) ? 'ml-matrix' : 'sparse QR',
+    method,
     rank,
     unique,
     columnNorms: norms,
