@@ -1,0 +1,57 @@
+import type { Block } from './data/block.js';
+import { HEADER_BYTES, VALUE_BYTES } from './network/frames.js';
+import type { Outcome } from './solver/contract.js';
+import { type NetworkOutline, RESULT_VERSION, type Result } from './store/result.js';
+import type { AgentPlan } from './topology/plan-agent.js';
+import type { SolverSettings } from './topology/settings.js';
+import { type Topology, unknownsOf } from './topology/topology.js';
+
+function outlineOf({ links, sharedRows, agents }: Topology): NetworkOutline {
+  return {
+    links,
+    sharedRows: Array.from(sharedRows, ([name, rows]) => ({ name, rows })),
+    agents: agents.map(({ id, blocks }) => ({
+      id,
+      blocks: blocks.map((block) => ({
+        rows: block.rows ?? null,
+        unknowns: unknownsOf(block).length,
+        rhs: block.rhs !== undefined,
+      })),
+    })),
+  };
+}
+
+const total = (counts: readonly number[]): number => counts.reduce((sum, next) => sum + next, 0);
+
+/** Nothing in it depends on time or on faults, so a disturbed run gives the same bytes. */
+export function assembleResult(
+  plan: AgentPlan,
+  settings: SolverSettings,
+  blocks: readonly Block[],
+  outcome: Outcome,
+): Result {
+  const { topology, digest } = plan.whole;
+  const { history, ...summary } = outcome.summary;
+  const sent = outcome.traffic.map(({ frames, values }, link) => ({
+    to: plan.links[link].neighbour,
+    messages: frames,
+    bytes: HEADER_BYTES * frames + VALUE_BYTES * values,
+  }));
+  const droppedRows = total(blocks.map((block) => block.droppedRows));
+  return {
+    version: RESULT_VERSION,
+    name: topology.name,
+    ...summary,
+    messages: total(sent.map(({ messages }) => messages)),
+    bytes: total(sent.map(({ bytes }) => bytes)),
+    // Unlike assignment, this makes `__proto__` an ordinary key.
+    solution: Object.fromEntries(outcome.solution),
+    undetermined: outcome.undetermined,
+    ...(outcome.standardErrors && { standardErrors: Object.fromEntries(outcome.standardErrors) }),
+    agents: [{ id: plan.spec.id, ...outcome.share, droppedRows, sent }],
+    settings,
+    topologyDigest: digest,
+    network: outlineOf(topology),
+    history,
+  };
+}

@@ -1,0 +1,88 @@
+// Each end states who it is and what it solves in one header of the WebSocket upgrade. So a
+// stranger is turned away before it has a WebSocket, and a link costs no further round trip.
+import { createHash } from 'node:crypto';
+import type { SolverSettings } from '../topology/settings.js';
+import { printable, quote } from '../topology/wording.js';
+
+/** Raise it whenever the frames change, or what the solver puts in them or in its state. */
+export const PROTOCOL_VERSION = 1;
+export const HELLO_HEADER = 'meshlsq-hello';
+/** In a refusal: why, in words. */
+export const REFUSAL_HEADER = 'meshlsq-refusal';
+/** A longer setting, such as a list of unknowns, travels as its digest. */
+const MAX_SETTING_LENGTH = 40;
+
+/** `protocol`, `from` and `to` keep their meaning in every version. */
+export interface Hello {
+  readonly protocol: number;
+  readonly from: string;
+  readonly to: string;
+  /** That of a launch on one machine; otherwise empty. */
+  readonly token: string;
+  readonly topology: string;
+  readonly settings: Readonly<Record<string, string>>;
+}
+
+/** All of a hello but whom it is for. */
+export type Terms = Omit<Hello, 'to'>;
+
+export function termsOf(from: string, topology: string, given: SolverSettings, token = ''): Terms {
+  const entries = Object.entries(given).toSorted(([a], [b]) => (a < b ? -1 : 1));
+  const settings = Object.fromEntries(entries.map(([key, value]) => [key, settingText(value)]));
+  return { protocol: PROTOCOL_VERSION, from, token, topology, settings };
+}
+
+function settingText(value: unknown): string {
+  const text = JSON.stringify(value);
+  if (text.length <= MAX_SETTING_LENGTH) return text;
+  return `list ${createHash('sha256').update(text).digest('hex').slice(0, 32)}`;
+}
+
+export function encodeHeader(value: Hello | string): string {
+  return Buffer.from(JSON.stringify(value)).toString('base64url');
+}
+
+function decodeHeader(header: unknown): unknown {
+  try {
+    return JSON.parse(Buffer.from(String(header), 'base64url').toString());
+  } catch {
+    return undefined;
+  }
+}
+
+export function decodeRefusal(header: unknown): string | undefined {
+  const why = decodeHeader(header);
+  return typeof why === 'string' ? printable(why) : undefined;
+}
+
+export function decodeHello(header: unknown): Hello | undefined {
+  const { protocol, from, to, token = '', topology = '', settings } = Object(decodeHeader(header));
+  const texts = [from, to, token, topology];
+  if (!Number.isInteger(protocol) || texts.some((text) => typeof text !== 'string')) return;
+  const known = Object.entries(Object(settings)).filter(([, text]) => typeof text === 'string');
+  return { protocol, from, to, token, topology, settings: Object.fromEntries(known) as never };
+}
+
+/** Says what keeps two agents from solving together, and the cure; undefined if nothing does. */
+export function disagreement(ours: Terms, theirs: Hello): string | undefined {
+  const [us, them] = [ours.from, theirs.from];
+  if (theirs.protocol !== ours.protocol) {
+    return (
+      `the protocol version differs: ${theirs.protocol} at ${them}, ${ours.protocol} at ${us}. ` +
+      'Install the same release of meshlsq at both'
+    );
+  }
+  if (theirs.topology !== ours.topology) {
+    return (
+      `the topology differs between ${them} and ${us}, in its name, links, blocks or shared rows. ` +
+      'Give both the same file'
+    );
+  }
+  const differences = Object.entries(ours.settings).flatMap(([key, value]) => {
+    const other = theirs.settings[key] ?? 'unset';
+    const shown = other.length > MAX_SETTING_LENGTH ? quote(other) : printable(other);
+    return other === value ? [] : [`${key} is ${shown} at ${them}, ${value} at ${us}`];
+  });
+  if (differences.length === 0) return undefined;
+  return `the solver settings differ: ${differences.join('; ')}. Give both the same settings`;
+}

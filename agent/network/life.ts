@@ -1,0 +1,148 @@
+import type { Channels, Outcome, Solver } from '../solver/contract.js';
+import type { Checkpoint } from '../store/checkpoint.js';
+import { encodeControl, encodeData, type Resume, readValues, Stage } from './frames.js';
+import type { Allowance } from './limits.js';
+import { Stream } from './stream.js';
+
+/** What a life needs of the session around it. */
+export interface Surroundings {
+  readonly linkCount: number;
+  readonly window: Allowance;
+  readonly keepsCheckpoints: boolean;
+  transmit(link: number, frame: Buffer): void;
+  refuse(link: number, what: string): void;
+}
+
+/**
+ * One attempt at the run, from the first frame on. It outlasts crashes, through checkpoints.
+ *
+ * A life is bound to one life of each neighbour, and takes no frame until those bonds are on disk.
+ * Its data are fixed too. So whatever it sends under a number, it sends the same after any crash,
+ * and an answer never mixes two attempts.
+ */
+export class Life implements Channels {
+  readonly streams: readonly Stream[];
+  stage: Stage = Stage.running;
+  /** The stage that a crash cannot undo; undefined until the bonds are safe. */
+  securedStage: Stage | undefined;
+  outcome: Outcome | undefined;
+  /** Whether it had already finished when this process took it up. */
+  readonly wasFoundFinished: boolean = false;
+  /** Whether the solver has moved since the last checkpoint. */
+  hasMoved = false;
+  owesAcknowledgement = false;
+
+  constructor(
+    private readonly surroundings: Surroundings,
+    readonly id: string,
+    readonly generation: number,
+    readonly solver: Solver,
+    checkpoint?: Checkpoint,
+  ) {
+    const { linkCount, window } = surroundings;
+    this.streams = Array.from(
+      { length: linkCount },
+      (_, link) => new Stream(window, checkpoint?.streams[link]),
+    );
+    if (!checkpoint) return;
+    this.stage = this.securedStage = checkpoint.stage as Stage;
+    this.wasFoundFinished = this.stage !== Stage.running;
+    // The neighbours may have left by now, and rightly.
+    for (const stream of this.streams) {
+      if (this.stage === Stage.released) stream.peerStage = Stage.released;
+    }
+  }
+
+  get isBound(): boolean {
+    return this.streams.every((stream) => stream.peerLife !== null);
+  }
+
+  send(link: number, values: Float64Array, length: number): void {
+    const stream = this.streams[link];
+    const frame = encodeData(stream.sent, stream.secured, values, length);
+    if (stream.append(frame)) this.surroundings.transmit(link, frame);
+  }
+
+  receive(link: number, into: Float64Array, length: number): boolean {
+    const stream = this.streams[link];
+    const frame = stream.peek();
+    stream.isAwaited = frame === undefined;
+    if (frame === undefined || this.securedStage === undefined) return false;
+    if (!readValues(frame, into, length)) {
+      stream.discardInbox();
+      this.surroundings.refuse(link, 'a frame of the wrong length');
+      return false;
+    }
+    stream.take();
+    return true;
+  }
+
+  commit(): void {
+    this.hasMoved = true;
+    for (const stream of this.streams) {
+      stream.commit();
+      // With no checkpoint to return to, a crash ends this life, so no frame is needed twice.
+      if (!this.surroundings.keepsCheckpoints) stream.secured = stream.taken;
+      if (stream.owesAcknowledgement) this.owesAcknowledgement = true;
+    }
+  }
+
+  /** Gives the solver a turn, unless a neighbour has too much to acknowledge. */
+  advance(): ReturnType<Solver['advance']> {
+    for (const stream of this.streams) {
+      if (stream.isOutboxFull && !this.wasFoundFinished) return 'waiting';
+    }
+    const state = this.solver.advance(this);
+    if (state === 'finished') {
+      this.outcome = this.solver.outcome();
+      if (this.stage === Stage.running) this.stage = Stage.finished;
+    }
+    return state;
+  }
+
+  /** Whether a neighbour of this generation can go on with this life. */
+  fits(link: number, { life, peerLife, received }: Resume): boolean {
+    const stream = this.streams[link];
+    const areSame = (stream.peerLife ?? life) === life && (peerLife ?? this.id) === this.id;
+    return areSame && stream.canReplayFrom(received);
+  }
+
+  introduce(link: number): void {
+    const { generation, id: life } = this;
+    const { peerLife, received } = this.streams[link];
+    const resume: Resume = { type: 'resume', generation, life, peerLife, received };
+    this.surroundings.transmit(link, encodeControl(resume));
+  }
+
+  /** Binds to a neighbour that fits, and sends it what it lacks. */
+  join(link: number, { life, received }: Resume): void {
+    const stream = this.streams[link];
+    stream.peerLife = life;
+    for (const frame of stream.resumeFrom(received)) this.surroundings.transmit(link, frame);
+    this.announce(link);
+  }
+
+  announce(link: number): void {
+    const { isInStep, peerStage: heard, secured } = this.streams[link];
+    if (!isInStep) return;
+    const stage = this.securedStage ?? Stage.running;
+    this.surroundings.transmit(link, encodeControl({ type: 'standing', stage, heard }, secured));
+  }
+
+  /** Shares memory with the solver, so it must be encoded at once. */
+  checkpoint(): Checkpoint {
+    const { id: life, generation, stage, solver } = this;
+    this.hasMoved = this.owesAcknowledgement = false;
+    const streams = this.streams.map((stream) => stream.record());
+    return { life, generation, stage, streams, state: solver.state };
+  }
+
+  /** A checkpoint is on disk: tells the neighbours what they may now forget. */
+  secure({ stage, streams }: Checkpoint): void {
+    this.securedStage = stage as Stage;
+    for (const [link, stream] of this.streams.entries()) {
+      stream.secured = Math.max(stream.secured, streams[link].taken);
+      this.announce(link);
+    }
+  }
+}

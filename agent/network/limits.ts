@@ -1,0 +1,52 @@
+// Every queue, frame and wait of the network has its bound here. docs/network.md lists them.
+
+/** Long enough for a machine to reboot, or for a person to start the agents one after another. */
+export const DEFAULT_PEER_TIMEOUT_MS = 120_000;
+/** Time is counted in ticks, so an agent that was suspended does not blame its neighbours. */
+export const TICK_MS = 200;
+export const HEARTBEAT_MS = 1000;
+/** A connection that brings no byte for this long is dropped, and dialled again. */
+export const SILENCE_MS = 15_000;
+/** A connection that ends sooner, with no frame used, does not count as the neighbour's return. */
+export const STEADY_MS = 1000;
+
+/** The pause before dialling again doubles from the first to the last. */
+export const FIRST_REDIAL_MS = 20;
+export const LAST_REDIAL_MS = 1000;
+/** From the TCP connection to the end of the WebSocket upgrade, TLS included. */
+export const HANDSHAKE_MS = 10_000;
+/** Unfinished handshakes, beyond one for each neighbour. The oldest makes way for a new one. */
+export const MAX_PENDING_CONNECTIONS = 64;
+
+/** How long a failing agent tries to tell neighbours that are not connected: a few redials. */
+export const FAREWELL_MS = 3000;
+/** How long a finished agent waits to repeat its last word after a cut. */
+export const LINGER_MS = 5000;
+/** How long the last frames have to leave a socket before it is destroyed. */
+export const CLOSE_MS = 1000;
+
+/** A failure's account is one or two sentences. */
+export const MAX_NOTICE_LENGTH = 1000;
+/** Room for the longest notice with every character escaped. */
+export const MAX_CONTROL_BYTES = 8192;
+
+/** So much of a link's stream, in frames or in bytes, whichever is reached first. */
+export interface Allowance {
+  readonly frames: number;
+  readonly bytes: number;
+}
+
+/**
+ * A receiver saves and acknowledges as soon as it has used one window. A sender pauses with two
+ * unacknowledged, so the pause always ends. A receiver refuses to hold more than four.
+ */
+export const WINDOW: Allowance = { frames: 8192, bytes: 64 * 2 ** 20 };
+export const OUTBOX_WINDOWS = 2;
+export const INBOX_WINDOWS = 4;
+
+/** A crash loses about this much work. */
+export const CHECKPOINT_INTERVAL_MS = 1000;
+/** The next checkpoint waits this many times as long as the last took, so they cost about 5%. */
+export const CHECKPOINT_PACE = 20;
+/** How long the solver may work before sockets and signals have a turn. */
+export const WORK_SLICE_MS = 10;

@@ -1,0 +1,122 @@
+import type { Socket } from 'node:net';
+import type { WebSocket } from 'ws';
+import type { Address } from '../topology/address.js';
+import { quote } from '../topology/wording.js';
+import { Connection } from './connection.js';
+import { Dialler } from './dialler.js';
+import { disagreement, type Hello, type Terms } from './handshake.js';
+import { Listener, type Verdict } from './listener.js';
+import type { Transport } from './transport.js';
+
+export interface MeshOptions {
+  readonly transport: Transport;
+  readonly terms: Terms;
+  readonly neighbours: readonly string[];
+  readonly maxPayload: number;
+  readonly silenceLimitMs: number;
+}
+
+export interface MeshEvents {
+  connected(link: number): void;
+  received(link: number, frame: Buffer): void;
+  /** A connection ended, or a try at one failed. */
+  disconnected(link: number, problem: string, silentMs: number): void;
+  /** The neighbour is there, but does not solve the same problem. */
+  disagreed(link: number, account: string): void;
+  refused(why: string, caller: string | undefined): void;
+}
+
+/** Of the two ends of a link, the one whose id sorts first makes the call. */
+export const calls = (id: string, neighbour: string): boolean => id < neighbour;
+
+/** Keeps one connection up to each neighbour. It knows nothing of what the frames mean. */
+export class Mesh {
+  private readonly listener: Listener;
+  private readonly diallers: (Dialler | undefined)[] = [];
+  private readonly connections: (Connection | undefined)[] = [];
+
+  constructor(
+    private readonly options: MeshOptions,
+    private readonly events: MeshEvents,
+  ) {
+    this.listener = new Listener({
+      ...options,
+      neighbourCount: options.neighbours.length,
+      judge: (hello) => this.judge(hello),
+      admitted: (link, webSocket, socket) => this.adopt(link, webSocket, socket),
+      refused: (why, caller) => events.refused(why, caller),
+    });
+  }
+
+  listen(address: Address): Promise<number> {
+    return this.listener.listen(address);
+  }
+
+  dial(link: number, address: Address): void {
+    const { options, events } = this;
+    this.diallers[link] = new Dialler({
+      ...options,
+      address,
+      hello: { ...options.terms, to: options.neighbours[link] },
+      opened: (webSocket, socket) => this.adopt(link, webSocket, socket),
+      failed: (problem) => events.disconnected(link, problem, 0),
+      disagreed: (account) => events.disagreed(link, account),
+    });
+    this.diallers[link].dial();
+  }
+
+  send(link: number, frame: Buffer): void {
+    this.connections[link]?.send(frame);
+  }
+
+  disconnect(link: number): void {
+    if (!this.connections[link]) return;
+    this.connections[link].drop();
+    this.connections[link] = undefined;
+    this.diallers[link]?.redial();
+  }
+
+  tick(elapsedMs: number): void {
+    this.listener.tick(elapsedMs);
+    for (const connection of this.connections) {
+      connection?.tick(elapsedMs, this.options.silenceLimitMs);
+    }
+  }
+
+  async close(): Promise<void> {
+    this.listener.close();
+    for (const dialler of this.diallers.splice(0)) dialler?.stop();
+    await Promise.all(this.connections.splice(0).map((connection) => connection?.close()));
+  }
+
+  private judge(hello: Hello): Verdict {
+    const { terms, neighbours } = this.options;
+    const caller = quote(hello.from);
+    if (hello.token !== terms.token) return { refusal: `${caller} belongs to another launch` };
+    const reply = { ...terms, to: hello.from };
+    const link = neighbours.indexOf(hello.from);
+    if (hello.to !== terms.from) return { reply, refusal: `${caller} wants ${quote(hello.to)}` };
+    if (link < 0 || !calls(hello.from, terms.from)) {
+      return { reply, refusal: `${caller} is not a neighbour that calls ${terms.from}` };
+    }
+    // A second copy of an agent must not unseat the first. A dead connection soon falls silent.
+    if (this.connections[link]) return { reply, refusal: `${caller} is already connected` };
+    const refusal = disagreement(terms, hello);
+    if (!refusal) return { reply, link };
+    // After the refusal has been written, since this may end the run.
+    process.nextTick(() => this.events.disagreed(link, refusal));
+    return { reply, refusal };
+  }
+
+  private adopt(link: number, webSocket: WebSocket, socket: Socket): void {
+    const { events } = this;
+    this.connections[link] = new Connection(webSocket, socket, {
+      received: (frame) => events.received(link, frame),
+      lost: (problem, silentMs) => {
+        this.disconnect(link);
+        events.disconnected(link, problem, silentMs);
+      },
+    });
+    events.connected(link);
+  }
+}

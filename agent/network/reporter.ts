@@ -1,0 +1,111 @@
+import type { AgentOptions, Progress } from '../options.js';
+import type { Session } from './session.js';
+
+/** Agents that start together meet sooner than this, and then nothing need be said. */
+const FIRST_REMINDER_MS = 2000;
+/** Reminders of who is missing, and warnings of one kind, come no more often. */
+const REPEAT_MS = 15_000;
+
+/** Tells the log and the progress callback how a session is doing. */
+export class Reporter {
+  private readonly sent: { messagesSent: number; bytesSent: number }[];
+  private phase: Progress['phase'] | undefined;
+  private nowMs = 0;
+  private nextReminderMs = FIRST_REMINDER_MS;
+  private readonly quietUntilMs = new Map<string, number>();
+  private refusal = '';
+  private lastTaken = -1;
+  private isStuck = false;
+
+  constructor(
+    private readonly session: Session,
+    private readonly options: AgentOptions,
+  ) {
+    this.sent = session.neighbours.map(() => ({ messagesSent: 0, bytesSent: 0 }));
+  }
+
+  countSent(link: number, bytes: number): void {
+    this.sent[link].messagesSent++;
+    this.sent[link].bytesSent += bytes;
+  }
+
+  /** Neither a stranger nor a flapping link can flood the log. */
+  warn(kind: string, message: string): void {
+    if (this.nowMs < (this.quietUntilMs.get(kind) ?? 0)) return;
+    this.quietUntilMs.set(kind, this.nowMs + REPEAT_MS);
+    this.options.log?.warn({ agent: this.options.id }, message);
+  }
+
+  lost(link: number, problem: string): void {
+    const { life, neighbours } = this.session;
+    const { id, isTold } = neighbours[link];
+    if (!life?.outcome && !isTold) this.warn(`lost ${id}`, `lost the link to ${id}: ${problem}`);
+  }
+
+  refused(why: string, caller = 'an unknown address'): void {
+    this.refusal = `refused a connection from ${caller}: ${why}`;
+    this.warn('refused', this.refusal);
+  }
+
+  tick(elapsedMs: number): void {
+    const { life, neighbours } = this.session;
+    this.nowMs += elapsedMs;
+    const taken = life?.streams.reduce((sum, stream) => sum + stream.taken, 0) ?? 0;
+    this.isStuck = taken === this.lastTaken;
+    this.lastTaken = taken;
+    const missing = neighbours.filter((neighbour) => !neighbour.isConnected);
+    if (missing.length === 0) this.nextReminderMs = this.nowMs + FIRST_REMINDER_MS;
+    else if (this.nowMs >= this.nextReminderMs) {
+      this.nextReminderMs = this.nowMs + REPEAT_MS;
+      const reasons = missing.map(({ id, problem }) => `${id} (${problem})`).join(', ');
+      this.options.log?.info(
+        { agent: this.options.id, missing: missing.map(({ id }) => id) },
+        `waiting for ${reasons}${this.refusal && `; ${this.refusal}`}`,
+      );
+      this.refusal = '';
+    }
+    this.report(this.currentPhase());
+  }
+
+  /** Reports at once if the phase has changed. Rounds are spared the cost of asking the solver. */
+  notePhase(): void {
+    const isInRounds = this.phase === 'solving' && !this.session.life?.outcome;
+    if (!this.options.onProgress || isInRounds) return;
+    const phase = this.currentPhase();
+    if (phase !== this.phase) this.report(phase);
+  }
+
+  report(phase: Progress['phase']): void {
+    const { id: agent, settings, onProgress } = this.options;
+    if (!onProgress) return;
+    this.phase = phase;
+    const { life, neighbours } = this.session;
+    const { round = 0, residual = null, history = [] } = life?.solver.progress() ?? {};
+    const isAwaited = (link: number) =>
+      !neighbours[link].isConnected || (this.isStuck && life?.streams[link].isAwaited);
+    const waitingFor = neighbours.filter((_, link) => phase !== 'finished' && isAwaited(link));
+    onProgress({
+      agent,
+      phase,
+      round,
+      residual,
+      tolerance: settings.tolerance,
+      waitingFor: waitingFor.map(({ id }) => id),
+      links: neighbours.map(({ id, isConnected, problem, connections }, link) => ({
+        neighbour: id,
+        connected: isConnected,
+        ...(!isConnected && { problem }),
+        ...this.sent[link],
+        reconnects: Math.max(0, connections - 1),
+      })),
+      history: [...history],
+    });
+  }
+
+  private currentPhase(): Progress['phase'] {
+    const { life } = this.session;
+    if (!life) return this.phase ?? 'reading';
+    if (life.outcome) return 'closing';
+    return life.securedStage === undefined ? 'connecting' : life.solver.progress().phase;
+  }
+}

@@ -1,0 +1,44 @@
+import type { Checkpoint } from '../store/checkpoint.js';
+import type { Life } from './life.js';
+import { CHECKPOINT_INTERVAL_MS, CHECKPOINT_PACE } from './limits.js';
+
+/** Decides when a checkpoint is written. One write is under way at a time, beside the solve. */
+export class Saver {
+  private underWay: { life: Life; checkpoint: Checkpoint } | undefined;
+  private dueInMs = CHECKPOINT_INTERVAL_MS;
+
+  /** Without `write`, there is nothing to wait for, and every checkpoint counts as safe at once. */
+  constructor(private readonly write?: (checkpoint: Checkpoint) => void) {}
+
+  get isBusy(): boolean {
+    return this.underWay !== undefined;
+  }
+
+  tick(elapsedMs: number): void {
+    this.dueInMs -= elapsedMs;
+  }
+
+  /**
+   * Saves if the protocol waits for it, or if it is time. A life that is not yet bound has nothing
+   * to lose, so an agent started with the wrong flags leaves its old checkpoint alone.
+   */
+  consider(life: Life, isLastChance: boolean): void {
+    if (this.underWay || !life.isBound) return;
+    const isAwaited = life.securedStage !== life.stage || life.owesAcknowledgement;
+    const isDue = life.hasMoved && this.write !== undefined && (isLastChance || this.dueInMs <= 0);
+    if (!isAwaited && !isDue) return;
+    const checkpoint = life.checkpoint();
+    if (this.write) {
+      this.underWay = { life, checkpoint };
+      this.write(checkpoint);
+    } else life.secure(checkpoint);
+  }
+
+  /** `current` is the life that goes on, if any: the run may have begun again meanwhile. */
+  written(current: Life | undefined, costMs: number): void {
+    const { underWay } = this;
+    this.underWay = undefined;
+    this.dueInMs = Math.max(CHECKPOINT_INTERVAL_MS, CHECKPOINT_PACE * costMs);
+    if (underWay && underWay.life === current) current.secure(underWay.checkpoint);
+  }
+}

@@ -1,0 +1,266 @@
+import type { Outcome, Solver, Storable } from '../solver/contract.js';
+import type { Checkpoint } from '../store/checkpoint.js';
+import { decodeFrame, encodeControl, type Frame, type Notice, Stage } from './frames.js';
+import { Life, type Surroundings } from './life.js';
+import { type Allowance, FAREWELL_MS, LINGER_MS, WINDOW } from './limits.js';
+import { errorOfNotice, noticeOf, noticeOfAbsence, noticeOfOwnFailure } from './notices.js';
+import { Presence } from './presence.js';
+import { Saver } from './saver.js';
+
+/** The world outside a session. No method may call back into the session before it returns. */
+export interface Host {
+  transmit(link: number, frame: Buffer): void;
+  /** Drops the link's connection. The session already counts it as gone. */
+  disconnect(link: number, problem: string): void;
+  /** Encodes the checkpoint at once, and later calls `saved` or `saveFailed`. */
+  save?(checkpoint: Checkpoint): void;
+  /** An id that no life has had before. */
+  newLifeId(): string;
+  warn(message: string): void;
+  /** The answer is known, though neighbours may still need this agent. */
+  solved(outcome: Outcome): void;
+  /** The last call. With no failure, the checkpoint is no longer needed. */
+  ended(failure?: { readonly error: unknown }): void;
+}
+
+export interface SessionOptions {
+  readonly id: string;
+  readonly neighbours: readonly string[];
+  readonly peerTimeoutMs: number;
+  readonly window?: Allowance;
+}
+
+export type SolverMaker = (state?: Storable) => Solver;
+
+/** A run that ends without an answer. With no notice, the neighbours wait for this agent. */
+interface Failure {
+  readonly error: unknown;
+  readonly notice?: Notice;
+  remainingMs: number;
+}
+
+/**
+ * One agent's protocol, with no sockets, disk or clock: events come in as calls, and effects go out
+ * through the host. After any call, the host calls `work` until it returns false.
+ */
+export class Session {
+  readonly neighbours: readonly Presence[];
+  /** Undefined until the data are read. */
+  life: Life | undefined;
+  private makeSolver: SolverMaker | undefined;
+  private readonly surroundings: Surroundings;
+  private readonly saver: Saver;
+  private failure: Failure | undefined;
+  private hasEnded = false;
+
+  constructor(
+    private readonly options: SessionOptions,
+    private readonly host: Host,
+  ) {
+    this.neighbours = options.neighbours.map((id) => new Presence(id));
+    this.saver = new Saver(host.save?.bind(host));
+    this.surroundings = {
+      linkCount: this.neighbours.length,
+      window: options.window ?? WINDOW,
+      keepsCheckpoints: host.save !== undefined,
+      transmit: host.transmit.bind(host),
+      refuse: (link, what) => this.refuse(link, what),
+    };
+  }
+
+  /** The data are read. Links come up before this, so that slow reading is not taken for death. */
+  start(makeSolver: SolverMaker, checkpoint?: Checkpoint): void {
+    if (this.failure) return;
+    this.makeSolver = makeSolver;
+    this.live(checkpoint?.generation ?? 0, checkpoint);
+    for (const link of this.neighbours.keys()) this.meet(link);
+    this.review();
+  }
+
+  connected(link: number): void {
+    this.neighbours[link].connect();
+    if (!this.failure) this.life?.introduce(link);
+    this.review();
+  }
+
+  /** Also says why a link that was already down is still down. */
+  disconnected(link: number, problem: string, silentMs = 0): void {
+    this.neighbours[link].disconnect(problem, silentMs);
+    this.life?.streams[link].suspend();
+  }
+
+  received(link: number, bytes: Buffer): void {
+    const frame = decodeFrame(bytes);
+    if (frame.type === 'notice') this.notified(link, noticeOf(frame.culprit, frame.account));
+    else if (this.failure || this.hasEnded) return;
+    else if (frame.type === 'malformed') this.refuse(link, frame.why);
+    else if (frame.type === 'resume') {
+      const isRepeat = frame.generation <= (this.neighbours[link].introduction?.generation ?? -1);
+      this.neighbours[link].introduction = frame;
+      if (isRepeat) this.refuse(link, 'a second introduction');
+      this.meet(link);
+      this.review();
+    } else if (!this.neighbours[link].introduction) this.refuse(link, 'a frame out of order');
+    else this.deliver(link, frame, bytes);
+  }
+
+  /** Gives the solver one turn. True if it wants another. */
+  work(): boolean {
+    const { life } = this;
+    if (!life || life.outcome || this.failure) return false;
+    const state = life.advance();
+    if (life.outcome) this.host.solved(life.outcome);
+    if (life.outcome || life.owesAcknowledgement) this.review();
+    return state === 'working';
+  }
+
+  tick(elapsedMs: number): void {
+    const { id, peerTimeoutMs } = this.options;
+    this.saver.tick(elapsedMs);
+    if (this.failure) this.failure.remainingMs -= elapsedMs;
+    for (const [link, neighbour] of this.neighbours.entries()) {
+      const stream = this.life?.streams[link];
+      neighbour.tick(elapsedMs, stream?.taken ?? 0);
+      if (neighbour.isConnected || neighbour.awayMs < peerTimeoutMs) continue;
+      if (!stream || this.life?.stage === Stage.running) {
+        this.failFor(noticeOfAbsence(id, neighbour, peerTimeoutMs));
+      } else if (stream.peerStage === Stage.running) {
+        this.host.warn(`${neighbour.id} left, perhaps without its result; this agent's is whole`);
+      }
+      stream?.release();
+    }
+    this.review();
+  }
+
+  saved(costMs: number): void {
+    this.saver.written(this.life, costMs);
+    this.review();
+  }
+
+  saveFailed(error: unknown): void {
+    this.saver.written(undefined, 0);
+    this.fail(error);
+  }
+
+  /** Ends the run everywhere for a cause of this agent's own. Its state is no longer trusted. */
+  fail(error: unknown): void {
+    this.life = undefined;
+    const notice = noticeOfOwnFailure(this.options.id, error);
+    this.failure ??= { error, notice, remainingMs: FAREWELL_MS };
+    this.review();
+  }
+
+  /** Ends the run everywhere because of another agent. */
+  failFor(notice: Notice): void {
+    this.failure ??= { error: errorOfNotice(notice), notice, remainingMs: FAREWELL_MS };
+    this.review();
+  }
+
+  /** Saves and leaves. To the neighbours it is a crash, so they wait for this agent's return. */
+  stop(reason: unknown): void {
+    this.failure ??= { error: reason, remainingMs: 0 };
+    this.failure.remainingMs = 0;
+    this.review();
+  }
+
+  private live(generation: number, checkpoint?: Checkpoint): void {
+    const solver = (this.makeSolver as SolverMaker)(checkpoint?.state);
+    const id = checkpoint?.life ?? this.host.newLifeId();
+    this.life = new Life(this.surroundings, id, generation, solver, checkpoint);
+    for (const [link, { isConnected }] of this.neighbours.entries()) {
+      if (isConnected) this.life.introduce(link);
+    }
+  }
+
+  /**
+   * Answers a neighbour's introduction. Lives that do not fit raise the generation, and a higher
+   * generation makes every agent that hears of it begin again, so the whole network does.
+   */
+  private meet(link: number): void {
+    const { life } = this;
+    const { id, introduction } = this.neighbours[link];
+    if (!life || !introduction) return;
+    const { generation } = introduction;
+    if (generation === life.generation && life.fits(link, introduction)) {
+      life.join(link, introduction);
+    } else if (life.stage !== Stage.running && !life.wasFoundFinished) {
+      // This process has its answer. The neighbour's new run is for the next process to join.
+      life.streams[link].suspend();
+      life.streams[link].release();
+    } else if (generation >= life.generation) {
+      if (life.securedStage !== undefined) {
+        this.host.warn(`beginning again, because ${id} cannot continue the same run`);
+      }
+      this.live(Math.max(generation, life.generation + 1));
+      this.meet(link);
+    }
+  }
+
+  private deliver(link: number, frame: Frame & { type: 'data' | 'standing' }, bytes: Buffer): void {
+    const { life } = this;
+    // What was sent to an earlier life may still be arriving.
+    if (!life?.streams[link].isInStep) return;
+    const stream = life.streams[link];
+    if (frame.type === 'standing') {
+      stream.acknowledge(frame.acknowledged);
+      if (frame.heard > stream.heard) stream.heard = frame.heard;
+      if (frame.stage > stream.peerStage) {
+        stream.peerStage = frame.stage;
+        if (frame.stage === Stage.released) life.announce(link);
+      }
+      this.review();
+    } else if (frame.sequence !== stream.received) this.refuse(link, 'a frame out of order');
+    else if (stream.accept(bytes)) stream.acknowledge(frame.acknowledged);
+    else this.refuse(link, 'more frames than may be buffered');
+  }
+
+  private notified(link: number, notice: Notice): void {
+    this.neighbours[link].isTold = true;
+    if (!this.life || this.life.stage === Stage.running) this.failFor(notice);
+    else {
+      this.life.streams[link].release();
+      this.review();
+    }
+  }
+
+  private refuse(link: number, what: string): void {
+    this.disconnected(link, `it sent ${what}`);
+    this.host.disconnect(link, this.neighbours[link].problem);
+  }
+
+  /** Takes whatever step towards the end has become possible. */
+  private review(): void {
+    const { life, failure, saver } = this;
+    if (this.hasEnded) return;
+    if (life?.stage === Stage.finished && life.streams.every((s) => s.peerStage > Stage.running)) {
+      life.stage = Stage.released;
+    }
+    if (life) saver.consider(life, failure !== undefined);
+    const mayLeave = failure ? this.spread(failure) : this.isReleased();
+    if (!mayLeave || saver.isBusy) return;
+    this.hasEnded = true;
+    this.host.ended(failure);
+  }
+
+  /** Tells the neighbours that are connected. True once there is no one left to wait for. */
+  private spread({ notice, remainingMs }: Failure): boolean {
+    if (!notice) return true;
+    for (const [link, neighbour] of this.neighbours.entries()) {
+      if (!neighbour.isConnected || neighbour.isTold) continue;
+      neighbour.isTold = true;
+      this.host.transmit(link, encodeControl(notice));
+    }
+    return remainingMs <= 0 || this.neighbours.every((n) => n.isTold || n.id === notice.culprit);
+  }
+
+  /** Someone's word must be the last. Losing it costs a short wait, never the answer. */
+  private isReleased(): boolean {
+    const { life } = this;
+    if (!life?.outcome || life.securedStage !== Stage.released) return false;
+    return life.streams.every(({ peerStage, heard }, link) => {
+      const { isConnected, unchangedMs } = this.neighbours[link];
+      const hasLingered = !isConnected && unchangedMs >= LINGER_MS;
+      return peerStage === Stage.released && (heard === Stage.released || hasLingered);
+    });
+  }
+}

@@ -1,0 +1,78 @@
+import { createHash, X509Certificate } from 'node:crypto';
+import { readFile } from 'node:fs/promises';
+import { createServer } from 'node:https';
+import { join } from 'node:path';
+import { connect, createSecureContext, type TLSSocket } from 'node:tls';
+import { InputError } from '../errors.js';
+import type { Topology } from '../topology/topology.js';
+import { listSome, quote } from '../topology/wording.js';
+import { dialOptions, type Transport } from './transport.js';
+
+function fingerprintOf(certificate: Buffer): string {
+  return `sha256:${createHash('sha256').update(certificate).digest('hex')}`;
+}
+
+/** TLS 1.3 in which each end must hold the key of the certificate that the topology pins. */
+export async function tlsTransport(
+  topology: Topology,
+  id: string,
+  neighbours: readonly string[],
+  keyFile = join(topology.folder, 'keys', `${id}.key`),
+): Promise<Transport> {
+  const pins = new Map(topology.agents.map((agent) => [agent.id, agent.fingerprint]));
+  const unpinned = [id, ...neighbours].filter((agent) => !pins.get(agent));
+  if (unpinned.length > 0) {
+    throw new InputError(
+      `${topology.file}: links use TLS, but there is no fingerprint for ${listSome(unpinned)}. ` +
+        'Make keys with `meshlsq keygen`, or say "transport: plain" if the network is trusted.',
+    );
+  }
+  const { secureContext, credentials, fingerprint } = await readKey(keyFile);
+  if (fingerprint !== pins.get(id)) {
+    throw new InputError(
+      `${keyFile} has the fingerprint ${fingerprint}, but ${topology.file} gives ${id} another. ` +
+        'Name the right file with --key, or put this fingerprint in the topology at every site.',
+    );
+  }
+
+  const doubt = (socket: TLSSocket, claimed: string): string | undefined => {
+    const shown = socket.getPeerX509Certificate()?.raw;
+    if (!shown) return 'no certificate was shown';
+    if (fingerprintOf(shown) === pins.get(claimed)) return undefined;
+    return `the certificate ${fingerprintOf(shown)} is not the one pinned for ${quote(claimed)}`;
+  };
+
+  // No authority is asked, so Node's own check is off. The pin takes its place at both ends.
+  const unchecked = { rejectUnauthorized: false };
+  return {
+    doubt,
+    createServer: () => createServer({ ...credentials, ...unchecked, requestCert: true }),
+    connect(address, neighbour, ready) {
+      const socket = connect({ ...dialOptions(address), ...unchecked, secureContext }, () => {
+        const why = doubt(socket, neighbour);
+        if (why) socket.destroy(new Error(why));
+        else ready();
+      });
+      return socket;
+    },
+  };
+}
+
+async function readKey(file: string) {
+  const pem = await readFile(file).catch(({ code, message }) => {
+    throw new InputError(
+      code === 'ENOENT'
+        ? `the key ${file} does not exist. Make it with \`meshlsq keygen\`, or name it with --key.`
+        : `cannot read the key ${file}: ${message}.`,
+    );
+  });
+  try {
+    const credentials = { key: pem, cert: pem, minVersion: 'TLSv1.3' } as const;
+    const fingerprint = fingerprintOf(new X509Certificate(pem).raw);
+    return { credentials, fingerprint, secureContext: createSecureContext(credentials) };
+  } catch {
+    throw new InputError(
+      `${file} does not hold a private key and its certificate. Make one with \`meshlsq keygen\`.`,
+    );
+  }
+}

@@ -1,0 +1,73 @@
+import { createHash } from 'node:crypto';
+import type { Block } from '../data/block.js';
+import type { Storable } from '../solver/contract.js';
+import { decodeContainer, encodeContainer, type Format } from './container.js';
+
+const FORMAT: Format = { kind: 'checkpoint', version: 1 };
+
+/** One link's frames at the solver's last commit. */
+export type StreamRecord = {
+  readonly peerLife: string | null;
+  readonly sent: number;
+  readonly taken: number;
+  /** The last frames sent, which the neighbour had not acknowledged. */
+  readonly outbox: readonly Buffer[];
+};
+
+export type Checkpoint = {
+  readonly life: string;
+  readonly generation: number;
+  /** 0 until the solver has finished. */
+  readonly stage: number;
+  readonly streams: readonly StreamRecord[];
+  readonly state: Storable;
+};
+
+/** All that the solver's frames depend on, beside the frames that it takes. */
+export type Ties = {
+  readonly protocol: number;
+  readonly agent: string;
+  readonly topology: string;
+  readonly settings: string;
+  readonly data: string;
+  readonly warmStart: string;
+};
+
+const MISMATCHES: Readonly<Record<keyof Ties, string>> = {
+  protocol: 'is from a release with another protocol',
+  agent: "is another agent's",
+  topology: 'is for another topology',
+  settings: 'is for other solver settings',
+  data: 'is for other data',
+  warmStart: 'is for another warm start',
+};
+
+export function digestOfBlocks(blocks: readonly Block[]): string {
+  const hash = createHash('sha256');
+  for (const { matrix, rhs, rowCount, droppedRows, rowScales, keyDigest } of blocks) {
+    const arrays = [matrix.rowStarts, matrix.columns, matrix.values, rhs, rowScales, keyDigest];
+    hash.update(JSON.stringify([rowCount, droppedRows, arrays.map((array) => array?.length)]));
+    for (const array of arrays) if (array) hash.update(array);
+  }
+  return hash.digest('hex');
+}
+
+export function encodeCheckpoint(checkpoint: Checkpoint, ties: Ties): Buffer {
+  return encodeContainer(FORMAT, { ties, checkpoint });
+}
+
+/** Never throws. `problem` completes a sentence about the file. */
+export function decodeCheckpoint(
+  file: Buffer,
+  ties: Ties,
+): { checkpoint?: Checkpoint; problem?: string } {
+  const decoded = decodeContainer(FORMAT, file);
+  if ('problem' in decoded) return decoded;
+  const stored: { ties?: Ties; checkpoint?: Checkpoint } = Object(decoded.content);
+  for (const key of Object.keys(MISMATCHES) as (keyof Ties)[]) {
+    // A finished run may already have replaced the warm start that it began from.
+    if (key === 'warmStart' && stored.checkpoint?.stage) continue;
+    if (stored.ties?.[key] !== ties[key]) return { problem: MISMATCHES[key] };
+  }
+  return { checkpoint: stored.checkpoint };
+}
