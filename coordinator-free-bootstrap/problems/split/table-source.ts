@@ -87,7 +87,8 @@ export async function readTableSource(
   const groupsOf = (column: number): [string, number[]][] => {
     const groups = new Map<string, number[]>();
     kept.forEach((row, position) => {
-      const label = table.rows[row].cells[column];
+      // Labels that look the same are the same, whatever spaces and accents they were typed with.
+      const label = table.rows[row].cells[column].normalize().replace(/\s+/g, ' ');
       if (!groups.get(label)?.push(position)) groups.set(label, [position]);
     });
     if (groups.size <= MAX_GROUPS) return [...groups];

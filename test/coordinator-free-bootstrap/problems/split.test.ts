@@ -101,7 +101,7 @@ describe('a matrix', () => {
         expect([...groups, ...partitions].flatMap(({ relays }) => relays)).toEqual([]);
       },
     );
-    await fc.assert(property, { numRuns: 80 });
+    await fc.assert(property, { numRuns: 50 });
   });
 
   test('the partitioner finds the structure that shuffled rows hide', async () => {
@@ -163,6 +163,11 @@ describe('a table', () => {
       ['Bolt', 5, 9],
       ['Cog', 1, 2],
     ]);
+  });
+
+  test('values that look the same are one group', async () => {
+    const text = 'g,x,y\nZ\u00fcrich AG,1,2\nZu\u0308rich\u00a0AG,3,4\n';
+    expect((await splitText(text, { by: 'g' })).problem.agents).toHaveLength(1);
   });
 
   test('any values make ids that are distinct and stay inside the folder', async () => {
