@@ -1,5 +1,6 @@
 import type { Front } from './front.js';
 import type { FrontTree } from './front-tree.js';
+import type { Slab } from './slab.js';
 import type { SparseMatrix } from './sparse-matrix.js';
 
 /** The rows that a front leaves to its parent: a trapezoid, stored column after column. */
@@ -7,8 +8,9 @@ export interface Contribution {
   /** In the order of elimination. */
   readonly columns: Int32Array;
   /** The rows stored of each column. They never get fewer. */
-  readonly heights: Int32Array;
-  readonly values: Float64Array;
+  readonly heights: readonly number[];
+  /** Where its numbers start on the assembler's stack. */
+  readonly start: number;
   /** For each row, the entry of a right-hand side that goes with it. */
   readonly slots: Int32Array;
 }
@@ -19,18 +21,27 @@ export interface Layout {
   readonly slots: Int32Array;
 }
 
-/** Stacks rows of the matrix and contributions into fronts. */
+/**
+ * Gathers rows of the matrix and contributions into fronts. Contributions wait on a stack: those
+ * that a front takes must be the last that were cut.
+ */
 export class Assembler {
   /** Each column's place in the front being assembled. */
   private readonly local: Int32Array;
   private readonly lastSeen: Int32Array;
   private readonly found: Int32Array;
   private serial = 0;
+  /** For each row that enters a front: first its leading column, and then its row there. */
+  private readonly places: Int32Array;
+  private stack = new Float64Array(0);
+  private stackSize = 0;
 
   constructor(
     private readonly matrix: SparseMatrix,
     private readonly tree: FrontTree,
+    private readonly slab: Slab,
   ) {
+    this.places = new Int32Array(matrix.rowCount);
     this.local = new Int32Array(matrix.columnCount);
     this.lastSeen = new Int32Array(matrix.columnCount);
     this.found = new Int32Array(matrix.columnCount);
@@ -45,27 +56,57 @@ export class Assembler {
       count = this.note(columns, rowStarts[rows[k]], rowStarts[rows[k] + 1], count);
     }
     for (const part of parts) count = this.note(part.columns, 0, part.columns.length, count);
-    const found = this.found.slice(0, count).sort();
-    for (let k = 0; k < count; k++) found[k] = this.tree.pivots.items[found[k]];
+    const positions = this.found.subarray(0, count).sort();
+    const found = this.slab.integers(count);
+    for (let k = 0; k < count; k++) found[k] = this.tree.pivots.items[positions[k]];
     return found;
   }
 
   assemble(front: Front, rows: Int32Array, parts: readonly Contribution[]): Layout {
+    const { places } = this;
     const columns = this.findColumns(rows, parts);
     for (let k = 0; k < columns.length; k++) this.local[columns[k]] = k;
     let height = rows.length;
     for (const part of parts) height += part.slots.length;
     front.reset(height, columns.length);
-    const places = front.arrangeRows(this.findLeads(height, rows, parts));
+    this.findLeads(rows, parts);
+    front.arrangeRows(places, height);
 
-    const slots = new Int32Array(height);
-    this.placeRows(front, rows, places, slots);
+    const slots = this.slab.integers(height);
+    this.placeRows(front, rows, slots);
     let first = rows.length;
     for (const part of parts) {
-      this.placePart(front, part, places, first);
+      this.placePart(front, part, first);
+      this.stackSize = Math.min(this.stackSize, part.start);
       for (let row = 0; row < part.slots.length; row++) slots[places[first++]] = part.slots[row];
     }
     return { columns, slots };
+  }
+
+  /** Keeps a front's rows from `firstRow` on: `heights` of them in the local columns `passed`. */
+  cut(
+    front: Front,
+    layout: Layout,
+    firstRow: number,
+    passed: readonly number[],
+    heights: readonly number[],
+  ): Contribution {
+    const start = this.stackSize;
+    for (const height of heights) this.stackSize += height;
+    if (this.stackSize > this.stack.length) {
+      const stack = new Float64Array(2 * this.stackSize);
+      stack.set(this.stack.subarray(0, start));
+      this.stack = stack;
+    }
+    const { stack } = this;
+    const { values, height } = front;
+    const columns = this.slab.integers(passed.length);
+    for (let k = 0, at = start; k < passed.length; k++) {
+      columns[k] = layout.columns[passed[k]];
+      const base = passed[k] * height + firstRow;
+      for (let row = base, end = base + heights[k]; row < end; row++) stack[at++] = values[row];
+    }
+    return { columns, heights, start, slots: layout.slots.subarray(firstRow, front.rowCount) };
   }
 
   private note(columns: Int32Array, from: number, to: number, known: number): number {
@@ -79,10 +120,9 @@ export class Assembler {
     return count;
   }
 
-  private findLeads(height: number, rows: Int32Array, parts: readonly Contribution[]): Int32Array {
-    const { local } = this;
+  private findLeads(rows: Int32Array, parts: readonly Contribution[]): void {
+    const { local, places: leads } = this;
     const { rowStarts, columns } = this.matrix;
-    const leads = new Int32Array(height);
     for (let k = 0; k < rows.length; k++) {
       let lead = local.length;
       for (let at = rowStarts[rows[k]]; at < rowStarts[rows[k] + 1]; at++) {
@@ -97,11 +137,10 @@ export class Assembler {
       }
       first += part.slots.length;
     }
-    return leads;
   }
 
-  private placeRows(front: Front, rows: Int32Array, places: Int32Array, slots: Int32Array): void {
-    const { local } = this;
+  private placeRows(front: Front, rows: Int32Array, slots: Int32Array): void {
+    const { local, places } = this;
     const { rowStarts, columns, values } = this.matrix;
     const { values: target, height } = front;
     for (let k = 0; k < rows.length; k++) {
@@ -112,42 +151,15 @@ export class Assembler {
     }
   }
 
-  private placePart(front: Front, part: Contribution, places: Int32Array, first: number): void {
-    const { columns, heights, values } = part;
+  private placePart(front: Front, part: Contribution, first: number): void {
+    const { places, stack } = this;
+    const { columns, heights } = part;
     const { values: target, height } = front;
-    for (let k = 0, at = 0; k < columns.length; k++) {
+    for (let k = 0, at = part.start; k < columns.length; k++) {
       const base = this.local[columns[k]] * height;
       for (let row = first, end = first + heights[k]; row < end; row++) {
-        target[base + places[row]] = values[at++];
+        target[base + places[row]] = stack[at++];
       }
     }
   }
-}
-
-/**
- * Cuts a contribution out of a front: its rows from `firstRow` on, in the local columns `passed`.
- * `ends` has the row at which each of those columns ends.
- */
-export function cutContribution(
-  front: Front,
-  layout: Layout,
-  firstRow: number,
-  passed: readonly number[],
-  ends: readonly number[],
-): Contribution {
-  const columns = new Int32Array(passed.length);
-  const heights = new Int32Array(passed.length);
-  let size = 0;
-  for (let k = 0; k < passed.length; k++) {
-    columns[k] = layout.columns[passed[k]];
-    heights[k] = ends[k] - firstRow;
-    size += heights[k];
-  }
-  const values = new Float64Array(size);
-  const source = front.values;
-  for (let k = 0, at = 0; k < passed.length; k++) {
-    const base = passed[k] * front.height + firstRow;
-    for (let row = 0; row < heights[k]; row++) values[at++] = source[base + row];
-  }
-  return { columns, heights, values, slots: layout.slots.slice(firstRow, front.rowCount) };
 }

@@ -49,15 +49,15 @@ export function upperTriangle({ values, height, width }: Front, firstRow: number
 
 /** A front at least as high as it is wide, with the rows in order of their first column. */
 function load({ rowCount, columnCount, rowStarts, columns, values }: SparseMatrix): Front {
-  const leads = new Int32Array(rowCount).fill(columnCount);
+  const places = new Int32Array(rowCount).fill(columnCount);
   for (let row = 0; row < rowCount; row++) {
     for (let at = rowStarts[row]; at < rowStarts[row + 1]; at++) {
-      if (columns[at] < leads[row]) leads[row] = columns[at];
+      if (columns[at] < places[row]) places[row] = columns[at];
     }
   }
   const front = new Front();
   front.reset(Math.max(rowCount, columnCount), columnCount);
-  const places = front.arrangeRows(leads);
+  front.arrangeRows(places, rowCount);
   for (let row = 0; row < rowCount; row++) {
     for (let at = rowStarts[row]; at < rowStarts[row + 1]; at++) {
       front.values[columns[at] * front.height + places[row]] = values[at];

@@ -1,9 +1,12 @@
 import { norm } from './norm.js';
 import { QUAD, Reflectors } from './reflectors.js';
+import { applyToStrip } from './strip.js';
 import { Pace, type Work } from './work.js';
 
 /** Columns that are brought up to date together, so that they share each pass over Q. */
-const STRIP_WIDTH = 32;
+const STRIP_WIDTH = 16;
+/** A strip meets about this much of Q between two chances to pause. */
+const NUMBERS_PER_PASS = 1 << 18;
 
 /**
  * A dense matrix on its way to upper-triangular form, stored column after column. A column meets
@@ -33,7 +36,7 @@ export class Front {
     this.height = height;
     this.width = width;
     if (height * width <= this.values.length) this.values.fill(0, 0, height * width);
-    else this.values = new Float64Array(height * width);
+    else this.values = new Float64Array(Math.max(height * width, 2 * this.values.length));
     if (width >= this.stair.length) {
       this.stair = new Int32Array(2 * width + 1);
       this.applied = new Int32Array(2 * width);
@@ -50,21 +53,19 @@ export class Front {
   }
 
   /**
-   * Sets `stair` for rows whose first columns are `leads` (`width` for an empty row), and returns
-   * the row of the front where each belongs.
+   * Sets `stair` for `count` rows whose first columns are in `leads` (`width` for an empty row),
+   * and replaces each lead by the row of the front where its row belongs.
    */
-  arrangeRows(leads: Int32Array): Int32Array {
+  arrangeRows(leads: Int32Array, count: number): void {
     const { stair, width } = this;
     stair.fill(0, 0, width + 1);
-    for (let row = 0; row < leads.length; row++) stair[leads[row]]++;
+    for (let row = 0; row < count; row++) stair[leads[row]]++;
     for (let column = 0, start = 0; column <= width; column++) {
-      const count = stair[column];
+      const rows = stair[column];
       stair[column] = start;
-      start += count;
+      start += rows;
     }
-    const places = new Int32Array(leads.length);
-    for (let row = 0; row < leads.length; row++) places[row] = stair[leads[row]]++;
-    return places;
+    for (let row = 0; row < count; row++) leads[row] = stair[leads[row]]++;
   }
 
   /** Brings each column from `from` up to `to` up to date and visits it, in order. */
@@ -72,12 +73,12 @@ export class Front {
     for (let first = from; first < to; first += STRIP_WIDTH) {
       const last = Math.min(first + STRIP_WIDTH, to);
       const quadCount = this.rowCount >> 2;
+      const strip = { values: this.values, height: this.height, first, last };
       const { starts } = this.reflectors;
-      for (let quad = 0; quad < quadCount; quad++) {
-        for (let column = first; column < last; column++) {
-          this.reflectors.applyQuad(quad, this.values, column * this.height, 0, false);
-        }
-        if (this.pace.isDueAfter(4 * (last - first) * (starts[quad + 1] - starts[quad]))) yield;
+      for (let quad = 0, end = 0; quad < quadCount; quad = end) {
+        while (end < quadCount && starts[end] - starts[quad] < NUMBERS_PER_PASS) end++;
+        applyToStrip(this.reflectors, quad, end, strip);
+        if (this.pace.isDueAfter((last - first) * (starts[end] - starts[quad]))) yield;
       }
       this.applied.fill(QUAD * quadCount, first, last);
       for (let column = first; column < last; column++) {

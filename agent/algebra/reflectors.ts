@@ -1,4 +1,5 @@
 import { norm } from './norm.js';
+import type { Slab } from './slab.js';
 
 /** Reflectors are stored and applied four at a time, so that each number loaded is used often. */
 export const QUAD = 4;
@@ -14,8 +15,8 @@ const NEGLIGIBLE_NORM = 1e-300;
 export class Reflectors {
   constructor(
     public count = 0,
-    public starts = new Int32Array(8),
-    public values = new Float64Array(256),
+    public starts: Int32Array = new Int32Array(8),
+    public values: Float64Array = new Float64Array(256),
   ) {}
 
   get quadCount(): number {
@@ -31,9 +32,12 @@ export class Reflectors {
     return this.size === QUAD_HEADER * this.quadCount;
   }
 
-  copy(): Reflectors {
-    const starts = this.starts.slice(0, this.quadCount + 1);
-    return new Reflectors(this.count, starts, this.values.slice(0, this.size));
+  copy(slab: Slab): Reflectors {
+    const starts = slab.integers(this.quadCount + 1);
+    const values = slab.doubles(this.size);
+    for (let quad = 0; quad < starts.length; quad++) starts[quad] = this.starts[quad];
+    values.set(this.values.subarray(0, values.length));
+    return new Reflectors(this.count, starts, values);
   }
 
   /**

@@ -1,9 +1,11 @@
-import { Assembler, type Contribution, cutContribution, type Layout } from './assembly.js';
+import { Assembler, type Contribution, type Layout } from './assembly.js';
 import type { Factorisation } from './factorisation.js';
 import { Factors, type Rotation, type Trapezoid } from './factors.js';
 import { Front } from './front.js';
-import { type FrontTree, NO_PARENT, planFronts } from './front-tree.js';
+import { type FrontTree, planFronts } from './front-tree.js';
+import { NO_PARENT } from './merge-groups.js';
 import { Pivoting } from './pivoting.js';
+import { Slab } from './slab.js';
 import { SparseBuilder, type SparseMatrix } from './sparse-matrix.js';
 import type { Work } from './work.js';
 
@@ -32,6 +34,7 @@ export function* factorise(matrix: SparseMatrix, options: FactoriseOptions): Wor
 
 class Elimination {
   private readonly front = new Front();
+  private readonly slab = new Slab();
   private readonly assembler: Assembler;
   private readonly pivoting: Pivoting;
   private readonly eliminating: Rotation[] = [];
@@ -47,7 +50,7 @@ class Elimination {
     private readonly keep: Uint8Array,
     threshold: number,
   ) {
-    this.assembler = new Assembler(matrix, tree);
+    this.assembler = new Assembler(matrix, tree, this.slab);
     this.pivoting = new Pivoting(matrix, threshold);
     this.pivotSlots = new Int32Array(matrix.columnCount).fill(-1);
     this.remainder = new SparseBuilder(matrix.columnCount);
@@ -116,13 +119,15 @@ class Elimination {
 
     const order = pivots.concat(postponed);
     for (let column = count; column < front.width; column++) order.push(column);
-    const columns = new Int32Array(order.length);
+    const columns = this.slab.integers(order.length);
     for (let k = 0; k < order.length; k++) {
       columns[k] = layout.columns[order[k]];
       if (k < rank) this.pivotSlots[columns[k]] = layout.slots[k];
       else pivoting.carry(front, order[k], columns[k], rank);
     }
-    this.trapezoids.push({ rowCount: rank, columns, values: packRows(front, order, rank) });
+    const values = this.slab.doubles(rank * order.length - (rank * (rank - 1)) / 2);
+    packRows(front, order, values);
+    this.trapezoids.push({ rowCount: rank, columns, values });
     return left;
   }
 
@@ -154,11 +159,11 @@ class Elimination {
     const { front } = this;
     const firstRow = front.rowCount;
     const passed: number[] = [];
-    const ends: number[] = [];
+    const heights: number[] = [];
     const pass = (column: number): void => {
       front.reflectUnlessZero(column);
       passed.push(column);
-      ends.push(front.rowCount);
+      heights.push(front.rowCount - firstRow);
     };
     for (const column of postponed) {
       front.update(column);
@@ -167,17 +172,15 @@ class Elimination {
     yield* front.sweep(from, front.width, pass);
     if (!front.reflectors.isIdentity) {
       const rotations = this.isKept(node) ? this.compressing : this.eliminating;
-      rotations.push({ slots: layout.slots, reflectors: front.reflectors.copy() });
+      rotations.push({ slots: layout.slots, reflectors: front.reflectors.copy(this.slab) });
     }
-    return cutContribution(front, layout, firstRow, passed, ends);
+    return this.assembler.cut(front, layout, firstRow, passed, heights);
   }
 }
 
-/** The first rows of a front with its columns in `order`, each from its diagonal on. */
-function packRows({ values, height }: Front, order: number[], rowCount: number): Float64Array {
-  const packed = new Float64Array(rowCount * order.length - (rowCount * (rowCount - 1)) / 2);
-  for (let row = 0, at = 0; row < rowCount; row++) {
+/** Fills `packed` with a front's first rows, each from its diagonal on, with columns in `order`. */
+function packRows({ values, height }: Front, order: number[], packed: Float64Array): void {
+  for (let row = 0, at = 0; at < packed.length; row++) {
     for (let k = row; k < order.length; k++) packed[at++] = values[order[k] * height + row];
   }
-  return packed;
 }
