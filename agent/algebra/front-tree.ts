@@ -1,3 +1,4 @@
+import { checkFill } from './fill-limit.js';
 import { type GroupTree, mergeGroups, NO_PARENT } from './merge-groups.js';
 import { minimumDegree } from './minimum-degree.js';
 import { indicesByKey, type Lists, rowsByColumn } from './pattern.js';
@@ -26,6 +27,7 @@ export function* planFronts(matrix: SparseMatrix, keep: Uint8Array): Work<FrontT
   const { groupOf, groupCount } = yield* minimumDegree(matrix, byColumn, new Int32Array(keep));
   const groups = indicesByKey(groupOf, groupCount);
   const { leaders, ...tree } = yield* linkGroups(matrix.rowCount, byColumn, groups);
+  checkFill(matrix, tree, leaders);
   const kept = groups.starts.subarray(0, groupCount).map((start) => keep[groups.items[start]]);
   const { frontOf, parents } = mergeGroups(tree, kept);
 

@@ -227,6 +227,12 @@ describe('factorise', () => {
     expect(expectContract(fromEntries(3001, groupsAndIntercept)).rank).toBe(3000);
   });
 
+  it('refuses at once a row that would fill in a huge R, and says why', () => {
+    const sum = Array.from({ length: 50_000 }, (_, column) => [column, 0.01]);
+    const matrix = fromEntries(sum.length, [sum, ...sum.map((entry) => [entry])]);
+    expect(() => factor(matrix)).toThrow(/over 10 GB to factor. The longest has 50000 unknowns/);
+  });
+
   it('pauses often, and gives the same bits when other work runs in the pauses', () => {
     const [grid, keep] = [levellingGrid(80), gridBorder(80)];
     const other = stackedTriangles(90, Array(3).fill([0, 90]), randomSource(8));
