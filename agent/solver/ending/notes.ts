@@ -1,6 +1,6 @@
 import type { SolverSettings } from '../../topology/settings.js';
 import type { IterationState } from '../iteration/iteration.js';
-import { errorLimit } from '../iteration/judge.js';
+
 import type { Finding } from '../iteration/main-solves.js';
 import { COUNTING_PROBES } from '../iteration/statistics-solves.js';
 
@@ -27,7 +27,7 @@ export function notesOn(facts: Facts): string[] {
 }
 
 function whyUnconverged({ settings, finding, isRepresentable }: Facts): string | undefined {
-  const { status, data, unique, errorEstimate } = finding;
+  const { status, data, obstacle, errorEstimate } = finding;
   const { method, tolerance, maxRounds } = settings;
   if (!data || !isRepresentable) {
     return 'Some values left the range of double precision, and are given as 0. Put the largest and smallest columns in other units.';
@@ -42,11 +42,14 @@ function whyUnconverged({ settings, finding, isRepresentable }: Facts): string |
     const other = isAdmm ? ', try another --rho, or use --method accelerated' : '';
     return `${ended}, before the answer was shown to be right. Raise --max-rounds${other}.`;
   }
-  if (unique !== null && errorEstimate !== null && errorEstimate <= errorLimit(tolerance)) {
+  if (obstacle === 'tolerance' && errorEstimate !== null) {
     return `Rounding stopped the residual at ${reached} of the first, short of the tolerance of ${tolerance}. This is the best answer found, with an estimated error of ${roughly(errorEstimate)}. Ask for a larger --tolerance.`;
   }
   const size =
     errorEstimate === null ? 'may be large' : `is estimated at ${roughly(errorEstimate)}`;
+  if (obstacle === 'data') {
+    return `H is too ill-conditioned for double precision, even if the data were pooled: the error ${size}. Do not rely on this answer. Centre or drop columns that nearly repeat others, or add --ridge.`;
+  }
   const cure = isAdmm
     ? 'Use --method accelerated, which does not depend on units'
     : 'Centre or drop columns that nearly repeat others, hold them at one agent, or add --ridge';

@@ -4,6 +4,7 @@ import type { Forcing } from '../local/local-system.js';
 import type { Method, Solve, StartOptions } from '../methods/method.js';
 import type { Step } from '../step.js';
 import { MEASURE_COUNT, type Measures, measuresFrom, ownSquares, roundingOf } from './measures.js';
+import { publicVector } from './probe.js';
 
 /** A right-hand side to solve for. */
 export interface Task {
@@ -28,6 +29,8 @@ export type Lane<Core> = { task: number; core: Core; best: Checked | null; canIm
 export class Lanes<Core extends Storable> {
   private readonly tasks: Task[] = [];
   readonly solves: Solve<Core>[] = [];
+  /** Of the local system, to a random pull. */
+  private readonly response: Float64Array;
   /** From `prepareCheck` to `finishCheck`. */
   private readings: { departure: Float64Array; terms: number[] }[] = [];
 
@@ -36,7 +39,9 @@ export class Lanes<Core extends Storable> {
     private readonly method: Method<Core>,
     /** Part of the solver's state. */
     readonly states: Lane<Core>[],
-  ) {}
+  ) {
+    this.response = method.system.responseTo(publicVector(plan, 0));
+  }
 
   /** Rebuilds what is not saved. */
   restore(taskOf: (task: number) => Task): void {
@@ -76,7 +81,7 @@ export class Lanes<Core extends Storable> {
       const z = system.backSubstitute(solve.load, reading.z);
       const departure = answer ? z.map((value, position) => value - answer[position]) : z;
       const { rows } = system.reduction;
-      const squares = ownSquares(this.plan, rows, solve.load, reading, z, departure);
+      const squares = ownSquares(this.plan, rows, solve.load, reading, z, departure, this.response);
       return { departure, terms: [...squares, ...(extras?.(departure) ?? [])] };
     });
     const terms = this.readings.flatMap((reading) => reading.terms);

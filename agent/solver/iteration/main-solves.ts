@@ -15,7 +15,12 @@ const PROBE = -1;
 /** A warm start whose residual is within this factor of where the earlier run had to stop is done. */
 const FLOOR_SLACK = 2;
 
-const UNASSESSED: Assessment = { unique: null, errorEstimate: null, condition: null };
+const UNASSESSED: Assessment = {
+  unique: null,
+  errorEstimate: null,
+  condition: null,
+  obstacle: null,
+};
 
 /** How the user's problem ended. An iterate is null if no finite one was found. */
 export type Finding = Assessment & {
@@ -97,10 +102,10 @@ export class MainSolves<Core extends Storable> {
       return null;
     }
     for (const lane of main) lanes.close(lane);
-    const { unique, errorEstimate, condition, status = 'round-limit' } = verdict;
+    const { unique, errorEstimate, condition, obstacle, status = 'round-limit' } = verdict;
     const floors = main.map((lane) => (lane.canImprove ? 0 : (lane.best?.measures.residual ?? 0)));
     const iterates = { data: data.best, probe: probe?.best ?? null };
-    return { status, unique, errorEstimate, condition, ...iterates, inverseNorm, floors };
+    return { status, unique, errorEstimate, condition, obstacle, ...iterates, inverseNorm, floors };
   }
 
   private verdictOn(data: Lane<Core>, probe: Lane<Core> | undefined, inverseNorm: number): Verdict {

@@ -11,14 +11,26 @@ export type Measures = {
   /** The same at a start from zero. */
   first: number;
   iterateNorm: number;
+  multipliers: number;
   rhsNorm: number;
   /** ‖Hz − h‖ */
   misfit: number;
   /** ‖z − the known answer‖, or ‖z‖ where none is known. */
   distance: number;
+  /** About 1/σ² for the least singular value σ of any agent's local system. */
+  compliance: number;
 };
 
-const NAMES = ['residual', 'first', 'iterateNorm', 'rhsNorm', 'misfit', 'distance'] as const;
+const NAMES = [
+  'residual',
+  'first',
+  'iterateNorm',
+  'multipliers',
+  'rhsNorm',
+  'misfit',
+  'distance',
+  'compliance',
+] as const;
 export const MEASURE_COUNT = NAMES.length;
 
 /** The least residual that rounding allows. */
@@ -31,14 +43,17 @@ export function ownSquares(
   plan: AgentPlan,
   rows: Rows,
   forcing: Forcing,
-  { residual, first, iterateNorm, rowCost }: Reading,
+  { residual, first, iterateNorm, multipliers, rowCost }: Reading,
   z: Float64Array,
   departure: Float64Array,
+  response: Float64Array,
 ): number[] {
   const squares: Measures = {
     residual,
     first,
     iterateNorm,
+    multipliers,
+    compliance: sumOfSquares(ownedPart(plan, response)),
     rhsNorm: sumOfSquares(forcing.own) + sumOfSquares(forcing.shared),
     misfit: rowCost + sumOfSquares(residualOf({ matrix: rows.own.matrix, rhs: forcing.own }, z)),
     distance: sumOfSquares(ownedPart(plan, departure)),

@@ -8,7 +8,8 @@ import { complete } from '../../algebra/work.js';
 import type { Storable } from '../contract.js';
 import { dot } from '../vectors.js';
 import { basisCapacity, batchSize } from './budgets.js';
-import { nextAim, noiseOf, probeTolerance, uniquenessFrom } from './judge.js';
+import { noiseOf } from './error-estimate.js';
+import { nextAim, probeTolerance, uniquenessFrom } from './judge.js';
 import type { Checked, Lane, Task } from './lanes.js';
 import { type Finding, isMainTask, probeTask, type SolveContext } from './main-solves.js';
 import { ownedPart } from './measures.js';
@@ -86,9 +87,9 @@ export class StatisticsSolves<Core extends Storable> {
     const pulls = plan.ownerLinks[position] < 0 && !(finding && isUndetermined(finding, position));
     const pull = new Float64Array(plan.unknowns.length);
     if (pulls) pull[position] = 1;
-    const { own, shared } = method.system.reduction.rows;
+
     return {
-      forcing: { own: own.rhs.map(() => 0), shared: shared.rhs.map(() => 0), pull },
+      forcing: method.system.pulling(pull),
       extras: (z) => [pulls ? z[position] : 0],
     };
   }

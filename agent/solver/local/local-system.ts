@@ -109,6 +109,24 @@ export class LocalSystem {
     return whole;
   }
 
+  /** (RᵀR)⁻¹ pull: how far a force moves the unknowns while every target stays where it is. */
+  responseTo(pull: Float64Array): Float64Array {
+    const load = this.load(this.pulling(pull));
+    const z = load.offset.slice();
+    this.factor.solve(z);
+    return this.backSubstitute(load, z);
+  }
+
+  /** The forcing with this pull, and h = 0. */
+  pulling(pull: Float64Array): Forcing {
+    const { own, shared } = this.reduction.rows;
+    return {
+      own: new Float64Array(own.rhs.length),
+      shared: new Float64Array(shared.rhs.length),
+      pull,
+    };
+  }
+
   private toCoordinates(load: Load | undefined, coordinates: Float64Array): void {
     this.factor.toCoordinates(this.targets, coordinates);
     if (!load) return;

@@ -9,7 +9,7 @@ import type { AgentPlan } from '../../topology/plan-agent.js';
 import type { Load, LocalSystem } from '../local/local-system.js';
 import type { Step } from '../step.js';
 import { copy, dot, sumOfSquares } from '../vectors.js';
-import { CURVATURE_SUM } from './lanczos.js';
+import { CURVATURE_SUM, lanczosSumCount, writeLanczosSums } from './lanczos.js';
 import {
   type Method,
   type Reading,
@@ -18,14 +18,7 @@ import {
   type StartOptions,
   startingIterate,
 } from './method.js';
-import {
-  MINRES_SUMS,
-  type Minres,
-  minresSumCount,
-  startMinres,
-  stepMinres,
-  writeMinresSums,
-} from './minres.js';
+import { type Minres, type Sizes, startMinres, stepMinres } from './minres.js';
 import type { Reflection } from './reflection.js';
 
 /** A true residual this many times the recurrence's shows that the recurrence has lied. */
@@ -37,11 +30,20 @@ const FRUITLESS_RESTARTS = 2;
 /** With ‖A⁻¹‖ above this the recurrence may lie early, so it is checked after every two digits. */
 const DOUBTFUL_INVERSE_NORM = 1e7;
 
-export type AcceleratedCore = {
+/** The squares of the two `Sizes` come before the sums of the Lanczos process. */
+const SIZE_SUMS = 2;
+/** ‖z‖ costs half a local solve and only its order matters, so it is renewed every few steps. */
+const SOLUTION_NORM_STEPS = 8;
+
+export type AcceleratedCore = Sizes & {
   t: Float64Array;
   minres: Minres;
   /** Rt + r − St at the last check. */
   residual: Float64Array;
+  /** This agent's ‖λ‖² then. */
+  multipliers: number;
+  /** This agent's ‖h‖², and more for a pull. */
+  ownLoad: number;
   /** This agent's ‖r‖², and the network's ‖r‖ once that is known. */
   ownFirst: number;
   first: number;
@@ -53,7 +55,6 @@ export type AcceleratedCore = {
   checkedResidual: number;
   leastResidual: number;
   fruitlessRestarts: number;
-  inverseNorm: number;
 };
 
 type Solves = readonly Solve<AcceleratedCore>[];
@@ -78,8 +79,12 @@ export class Accelerated implements Method<AcceleratedCore> {
     this.reflection.apply(new Float64Array(size), load, r);
     return {
       t: startingIterate(size, iterate),
-      minres: startMinres(r, basisCapacity),
+      inputNorm: 0,
+      solutionNorm: 0,
+      multipliers: 0,
+      minres: startMinres(r, basisCapacity, 0),
       residual: new Float64Array(size),
+      ownLoad: sumOfSquares(load.own) + sumOfSquares(load.shared) + sumOfSquares(load.offset),
       ownFirst: sumOfSquares(r),
       first: 0,
       tolerance,
@@ -88,7 +93,6 @@ export class Accelerated implements Method<AcceleratedCore> {
       checkedResidual: Number.POSITIVE_INFINITY,
       leastResidual: Number.POSITIVE_INFINITY,
       fruitlessRestarts: 0,
-      inverseNorm: 0,
     };
   }
 
@@ -117,7 +121,7 @@ export class Accelerated implements Method<AcceleratedCore> {
     for (let lane = 0; lane < solves.length; lane++) {
       const { minres } = solves[lane].core;
       if (checking || !minres.isSpent) runningCount++;
-      if (!checking && !minres.isSpent) sumCount += minresSumCount(minres);
+      if (!checking && !minres.isSpent) sumCount += SIZE_SUMS + lanczosSumCount(minres.lanczos);
     }
     step.open(sumCount);
     for (let link = 0; link < this.plan.links.length; link++) {
@@ -134,9 +138,12 @@ export class Accelerated implements Method<AcceleratedCore> {
       }
       place++;
       if (checking) continue;
-      writeMinresSums(core.minres, core.t, step.sums, sum);
-      step.sums[sum + MINRES_SUMS + CURVATURE_SUM] = -dot(vector, 0, this.reflected[lane], 0, size);
-      sum += minresSumCount(core.minres);
+      step.sums[sum++] = sumOfSquares(core.t) + core.ownLoad;
+      const renews = core.minres.lanczos.steps % SOLUTION_NORM_STEPS === 0;
+      step.sums[sum++] = renews ? sumOfSquares(this.reflection.solve(core.t, load)) : 0;
+      writeLanczosSums(core.minres.lanczos, step.sums, sum);
+      step.sums[sum + CURVATURE_SUM] = -dot(vector, 0, this.reflected[lane], 0, size);
+      sum += lanczosSumCount(core.minres.lanczos);
     }
   }
 
@@ -157,10 +164,10 @@ export class Accelerated implements Method<AcceleratedCore> {
           place * length,
           length,
         );
-        step.sums[sum + MINRES_SUMS + CURVATURE_SUM] += role === 'child' ? 2 * term : term;
+        step.sums[sum + SIZE_SUMS + CURVATURE_SUM] += role === 'child' ? 2 * term : term;
       }
       place++;
-      sum += minresSumCount(minres);
+      sum += SIZE_SUMS + lanczosSumCount(minres.lanczos);
     }
   }
 
@@ -172,10 +179,15 @@ export class Accelerated implements Method<AcceleratedCore> {
       const product = this.subtractFromSwapped(step, place++, this.reflected[lane]);
       if (checking) {
         for (let k = 0; k < product.length; k++) core.residual[k] = -product[k];
+        // t = y + λ, where y is the same at both ends of a link and λ has opposite signs.
+        product.set(core.t);
+        core.multipliers = sumOfSquares(this.subtractFromSwapped(step, place - 1, product)) / 4;
         continue;
       }
-      const sumCount = minresSumCount(minres);
-      stepMinres(minres, core.t, product, step.sums, sum);
+      core.inputNorm = Math.sqrt(step.sums[sum++]);
+      core.solutionNorm = Math.sqrt(step.sums[sum++]) || core.solutionNorm;
+      const sumCount = lanczosSumCount(minres.lanczos);
+      stepMinres(minres, core.t, core, product, step.sums, sum);
       sum += sumCount;
       if (core.checkedResidual === Number.POSITIVE_INFINITY) {
         core.first = core.checkedResidual = core.leastResidual = minres.phi;
@@ -189,24 +201,27 @@ export class Accelerated implements Method<AcceleratedCore> {
       ...this.reflection.read(core.t, load),
       residual: sumOfSquares(core.residual),
       first: core.ownFirst,
+      multipliers: core.multipliers,
       iterateNorm: sumOfSquares(core.t),
     };
   }
 
   review(core: AcceleratedCore, { residual, rounding, first }: Standing): boolean {
     const { minres, isUnchecked } = core;
-    core.inverseNorm = this.inverseNorm(core);
+
     core.first = first;
     core.checkedResidual = residual;
     core.isUnchecked = false;
-    const mustRestart = isUnchecked || minres.isSpent || residual > LIE_FACTOR * minres.phi;
+    const mustRestart = isUnchecked || residual > LIE_FACTOR * minres.phi;
     if (mustRestart) {
       core.fruitlessRestarts = residual < core.leastResidual / 2 ? 0 : core.fruitlessRestarts + 1;
       core.leastResidual = Math.min(core.leastResidual, residual);
-      core.minres = startMinres(core.residual.slice(), minres.lanczos.capacity);
+      core.minres = startMinres(core.residual.slice(), minres.lanczos.capacity, minres.inverseNorm);
     }
     const canImprove =
-      residual > FLOOR_FACTOR * rounding && core.fruitlessRestarts < FRUITLESS_RESTARTS;
+      !core.minres.isSpent &&
+      residual > FLOOR_FACTOR * rounding &&
+      core.fruitlessRestarts < FRUITLESS_RESTARTS;
     core.minres.isSpent = !canImprove;
     return canImprove;
   }
@@ -221,7 +236,7 @@ export class Accelerated implements Method<AcceleratedCore> {
   }
 
   inverseNorm(core: AcceleratedCore): number {
-    return Math.max(core.inverseNorm, core.minres.inverseNorm);
+    return core.minres.inverseNorm;
   }
 
   /** vector ← (the neighbours' vector at `place` in the frames) − vector */

@@ -152,7 +152,7 @@ export class Admm implements Method<AdmmCore> {
   read({ core }: Solve<AdmmCore>): Reading {
     const { z, residual, first, rowCost } = core;
     const iterateNorm = this.weightedSquares(core.y) + this.weightedSquares(core.mu);
-    return { z, residual, first, iterateNorm, rowCost };
+    return { z, residual, first, iterateNorm, multipliers: 0, rowCost };
   }
 
   review(core: AdmmCore, { residual, rounding }: Standing, round: number): boolean {

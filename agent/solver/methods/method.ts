@@ -17,6 +17,8 @@ export interface Reading {
   /** The same at a start from zero. */
   readonly first: number;
   readonly iterateNorm: number;
+  /** ‖λ‖², in the units of h; 0 from a method whose λ cannot drift. */
+  readonly multipliers: number;
   /** Σ w u² over the shared rows. */
   readonly rowCost: number;
 }

@@ -3,91 +3,95 @@
 //     d ← (v − δ d₁ − ε d₂) / γ,   t ← t + c φ d,   φ ← s φ
 //
 // A column of that matrix is complete only when the next β is known, so t lags by one step.
+//
+// On a graph with cycles the system is singular, and rounding makes it slightly inconsistent. If
+// MINRES goes on to "solve" that part, t runs off along the null space and z is ruined while the
+// residual stays tiny. The sign is a d far longer than any before it, with φ already near rounding.
 
-import { sumOfSquares } from '../vectors.js';
-import {
-  type Lanczos,
-  lanczosSumCount,
-  nextBeta,
-  startLanczos,
-  stepLanczos,
-  writeLanczosSums,
-} from './lanczos.js';
+import { type Lanczos, nextBeta, startLanczos, stepLanczos } from './lanczos.js';
 
-/** ‖t‖² and ‖d‖² come before the sums of the Lanczos process. */
-export const MINRES_SUMS = 2;
+/** A φ within this factor of the rounding of t and z may be nothing but that rounding. */
+const NEAR_ROUNDING = 1e3;
+/** There, a d this many times longer than any before points along the null space. */
+const DRIFT_GROWTH = 30;
 
 export type Minres = {
   lanczos: Lanczos;
   d1: Float64Array;
   d2: Float64Array;
+  /** d₁ᵀd₁, d₁ᵀd₂ and d₂ᵀd₂, by recurrence. */
+  d11: number;
+  d12: number;
+  d22: number;
   cosine: number;
   sine: number;
   deltaBar: number;
   epsilon: number;
   /** The residual's norm, by recurrence. It can lie. */
   phi: number;
-  /** True once φ is down to the rounding of t. Beyond that, t drifts off along the null space. */
+  /** True once further steps could only follow rounding errors. */
   isSpent: boolean;
-  /** The largest ‖d‖. As ‖Ad‖ = 1, it is a lower bound on ‖A⁻¹‖. */
+  /** The largest ‖d‖ while φ was clear of rounding. As ‖Ad‖ = 1, it is a lower bound on ‖A⁻¹‖. */
   inverseNorm: number;
 };
 
+/** The sizes that set the level of rounding: of t and h together, and of z. */
+export type Sizes = { inputNorm: number; solutionNorm: number };
+
 /** Takes over the vector `residual`. */
-export function startMinres(residual: Float64Array, basisCapacity: number): Minres {
+export function startMinres(residual: Float64Array, capacity: number, inverseNorm: number): Minres {
   return {
-    lanczos: startLanczos(residual, basisCapacity),
+    lanczos: startLanczos(residual, capacity),
     d1: new Float64Array(residual.length),
     d2: new Float64Array(residual.length),
+    d11: 0,
+    d12: 0,
+    d22: 0,
     cosine: -1,
     sine: 0,
     deltaBar: 0,
     epsilon: 0,
     phi: Number.POSITIVE_INFINITY,
     isSpent: false,
-    inverseNorm: 0,
+    inverseNorm,
   };
 }
 
-export function minresSumCount(minres: Minres): number {
-  return MINRES_SUMS + lanczosSumCount(minres.lanczos);
-}
-
-export function writeMinresSums(
-  minres: Minres,
-  t: Float64Array,
-  sums: Float64Array,
-  start: number,
-): void {
-  sums[start] = sumOfSquares(t);
-  sums[start + 1] = sumOfSquares(minres.d1);
-  writeLanczosSums(minres.lanczos, sums, start + MINRES_SUMS);
-}
-
-/** One step, from the network's sums and `product` = Aw, which is overwritten. */
+/** One step, from the network's Lanczos sums and `product` = Aw, which is overwritten. */
 export function stepMinres(
   minres: Minres,
   t: Float64Array,
+  sizes: Sizes,
   product: Float64Array,
   sums: Float64Array,
   start: number,
 ): void {
   const { lanczos } = minres;
-  const beta = nextBeta(lanczos, sums, start + MINRES_SUMS);
-  minres.inverseNorm = Math.max(minres.inverseNorm, Math.sqrt(sums[start + 1]));
+  const beta = nextBeta(lanczos, sums, start);
   if (lanczos.steps === 0) minres.phi = beta;
-  else rotate(minres, t, beta);
-  minres.isSpent = !(beta > 0 && minres.phi > Number.EPSILON * Math.sqrt(sums[start]));
-  if (!minres.isSpent) stepLanczos(lanczos, product, sums, start + MINRES_SUMS);
+  const moved = lanczos.steps === 0 || rotate(minres, t, sizes, beta);
+  minres.isSpent = !(moved && beta > 0 && minres.phi > Number.EPSILON * sizes.inputNorm);
+  if (!minres.isSpent) stepLanczos(lanczos, product, sums, start);
 }
 
-function rotate(minres: Minres, t: Float64Array, beta: number): void {
-  const { cosine, sine, deltaBar, epsilon, d1, d2 } = minres;
+/** False, with nothing changed, if the step would do harm. */
+function rotate(minres: Minres, t: Float64Array, sizes: Sizes, beta: number): boolean {
+  const { cosine, sine, deltaBar, epsilon, d1, d2, d11, d12, d22 } = minres;
   const { alpha, v } = minres.lanczos;
   const delta = cosine * deltaBar + sine * alpha;
   const gammaBar = sine * deltaBar - cosine * alpha;
   const gamma = Math.sqrt(gammaBar * gammaBar + beta * beta);
-  if (!(gamma > 0)) return;
+  const earlier = delta * delta * d11 + 2 * delta * epsilon * d12 + epsilon * epsilon * d22;
+  const length = Math.sqrt(1 + Math.max(0, earlier)) / gamma;
+  const rounding = Number.EPSILON * (sizes.inputNorm + sizes.solutionNorm);
+  if (!Number.isFinite(length)) return false;
+  if (minres.phi > NEAR_ROUNDING * rounding) {
+    minres.inverseNorm = Math.max(minres.inverseNorm, length);
+  } else if (length > DRIFT_GROWTH * Math.max(1, minres.inverseNorm)) return false;
+
+  minres.d22 = d11;
+  minres.d12 = -(delta * d11 + epsilon * d12) / gamma;
+  minres.d11 = length * length;
   minres.epsilon = sine * beta;
   minres.deltaBar = -cosine * beta;
   minres.cosine = gammaBar / gamma;
@@ -100,4 +104,5 @@ function rotate(minres: Minres, t: Float64Array, beta: number): void {
   }
   minres.d1 = d2;
   minres.d2 = d1;
+  return true;
 }

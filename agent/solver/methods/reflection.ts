@@ -30,6 +30,7 @@ export class Reflection {
   readonly size: number;
   private readonly spans: Span[] = [];
   private readonly fitted: Float64Array;
+  private readonly z: Float64Array;
 
   private constructor(
     private readonly plan: AgentPlan,
@@ -39,6 +40,7 @@ export class Reflection {
     this.starts = startsOf(plan.links.map((link) => link.unknowns.length + link.rowCount));
     this.size = this.starts[plan.links.length];
     this.fitted = new Float64Array(system.targets.length);
+    this.z = new Float64Array(system.reduction.interface.length);
     for (const [link, { unknowns, partitions, sign }] of plan.links.entries()) {
       let at = this.starts[link] + unknowns.length;
       for (const partition of partitions) {
@@ -80,12 +82,17 @@ export class Reflection {
     }
   }
 
+  /** The interface unknowns at t, in a buffer that the next call overwrites. */
+  solve(t: Float64Array, load: Load): Float64Array {
+    this.setTargets(t, load);
+    this.system.solve(load, this.z);
+    return this.z;
+  }
+
   /** The interface unknowns at t, and Σ w u² over the shared rows. */
   read(t: Float64Array, load: Load): { z: Float64Array; rowCost: number } {
     const { system, fitted } = this;
-    const z = new Float64Array(system.reduction.interface.length);
-    this.setTargets(t, load);
-    system.solve(load, z);
+    const z = this.solve(t, load);
     system.project(load, fitted);
     let rowCost = 0;
     for (const [index, partition] of this.plan.partitions.entries()) {
