@@ -106,7 +106,7 @@ export class Iteration<Core extends Storable> implements Stage {
     const { finding } = state;
     const isSolved = finding?.status === 'converged' && finding.unique !== null;
     if (isSolved) {
-      this.statistics.settle();
+      this.statistics.settle(finding);
       this.statistics.refill(finding);
     }
     if (finding && (!isSolved || isOutOfRounds || state.lanes.length === 0)) state.next = 'end';

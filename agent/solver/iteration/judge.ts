@@ -17,7 +17,7 @@ const FIXED_AT_BEST = 1e-3;
 /** An error e of the probe lies in H's null space if ‖He‖ is at most this times ‖e‖. */
 const NULL_GAIN = 3e-13;
 /** Or this, where the probe can go no further and its own noise is enough to explain ‖He‖. */
-const NULL_GAIN_AT_BEST = 1e-10;
+const NULL_GAIN_AT_BEST = 1e-9;
 const NOISE_SLACK = 10;
 /** What a residual must fall by when it has met its tolerance and the answer is still in doubt. */
 const TIGHTENING = 0.01;
@@ -49,14 +49,15 @@ export function probeTolerance(tolerance: number): number {
 }
 
 /** Whether the data fix every unknown, as far as a probe shows; null if it does not show yet. */
-export function uniquenessFrom(
+function uniquenessFrom(
   { measures, canImprove }: Evidence,
+  inverseNorm: number,
   tolerance: number,
 ): boolean | null {
   if (measures.distance <= Math.min(CLEARLY_FIXED, 10 * errorLimit(tolerance))) return true;
   if (gainOf(measures) <= NULL_GAIN) return false;
   if (canImprove) return null;
-  const isNoise = measures.misfit <= NOISE_SLACK * noiseOf(measures);
+  const isNoise = measures.misfit <= NOISE_SLACK * Math.sqrt(1 + inverseNorm) * noiseOf(measures);
   if (isNoise && gainOf(measures) <= NULL_GAIN_AT_BEST) return false;
   return measures.distance <= FIXED_AT_BEST ? true : null;
 }
@@ -69,7 +70,7 @@ export function judge(
 ): Verdict {
   const { residual, first, iterateNorm, rhsNorm, distance } = data.measures;
   const limit = errorLimit(tolerance);
-  const unique = uniquenessFrom(probe, tolerance);
+  const unique = uniquenessFrom(probe, inverseNorm, tolerance);
   const terms = errorTerms(data.measures, probe.measures, inverseNorm, unique === false);
   const { unfinished, worstCase, iteration, inherent, condition } = terms;
   const estimate = unfinished + iteration + inherent;

@@ -9,7 +9,7 @@ import type { Storable } from '../contract.js';
 import { dot } from '../vectors.js';
 import { basisCapacity, batchSize } from './budgets.js';
 import { noiseOf } from './error-estimate.js';
-import { nextAim, probeTolerance, uniquenessFrom } from './judge.js';
+import { nextAim } from './judge.js';
 import type { Checked, Lane, Task } from './lanes.js';
 import { type Finding, isMainTask, probeTask, type SolveContext } from './main-solves.js';
 import { ownedPart } from './measures.js';
@@ -21,6 +21,11 @@ export const COUNTING_PROBES = 16;
 const NULL_SPACE_THRESHOLD = 1e-4;
 /** An unknown with a larger share of the probe's error is one that the data do not fix. */
 const UNDETERMINED_SHARE = 1e-6;
+/** Its part must also be this many times what rounding does to the iteration. */
+const ROUNDING_SLACK = 100;
+const COUNTING_TOLERANCE = 1e-12;
+/** A counting probe whose error e has ‖He‖ under this lies in the null space closely enough. */
+const COUNTING_MISFIT = 1e-9;
 const VARIANCE_TOLERANCE = 1e-10;
 /** The relative error that a variance is solved to, and the most that it may have. */
 const VARIANCE_GOAL = 1e-8;
@@ -41,9 +46,11 @@ export function startStatistics(unknownCount: number): StatisticsState {
   return { nextTask: 0, variances, failures: 0, sketches: [] };
 }
 
-export function isUndetermined({ unique, probe }: Finding, position: number): boolean {
+export function isUndetermined({ unique, probe, inverseNorm }: Finding, position: number): boolean {
   if (unique !== false || !probe) return false;
-  return Math.abs(probe.departure[position]) > UNDETERMINED_SHARE * probe.measures.distance;
+  const rounding = ROUNDING_SLACK * Number.EPSILON * inverseNorm;
+  const least = Math.max(UNDETERMINED_SHARE * probe.measures.distance, rounding);
+  return Math.abs(probe.departure[position]) > least;
 }
 
 /** The dimension of H's null space, if the counting probes have shown it. */
@@ -62,6 +69,7 @@ export function nullityFrom({ sketches }: StatisticsState): number | null {
 export class StatisticsSolves<Core extends Storable> {
   private readonly names: readonly string[];
   private readonly batch: number;
+  private readonly tolerance: number;
 
   constructor(
     private readonly context: SolveContext<Core>,
@@ -70,6 +78,7 @@ export class StatisticsSolves<Core extends Storable> {
     const { plan, settings, maxima } = context;
     const asked = settings.ridge > 0 ? false : settings.standardErrors;
     this.names = asked === true ? plan.whole.groups.flatMap(({ names }) => names) : asked || [];
+    this.tolerance = Math.max(VARIANCE_TOLERANCE, settings.tolerance);
     this.batch = batchSize(Math.max(maxima.linkSize, maxima.unknownCount));
   }
 
@@ -96,15 +105,15 @@ export class StatisticsSolves<Core extends Storable> {
 
   /** Opens lanes, up to a batch. */
   refill(finding: Finding | null): void {
-    const { lanes, settings, maxima } = this.context;
+    const { lanes, maxima } = this.context;
     const counts = finding?.unique === false && this.names.length > 0;
     const taskCount = this.names.length + (counts ? COUNTING_PROBES : 0);
     const capacity = basisCapacity(maxima.linkSize, Math.min(this.batch, taskCount));
     while (this.state.nextTask < taskCount && this.openLanes().length < this.batch) {
       const task = this.state.nextTask++;
-      const tolerance = task < this.names.length ? VARIANCE_TOLERANCE : probeTolerance(0);
+      const tolerance = task < this.names.length ? this.tolerance : COUNTING_TOLERANCE;
       const options = {
-        tolerance: Math.max(tolerance, settings.tolerance),
+        tolerance,
         basisCapacity: capacity,
       };
       lanes.open(task, this.taskOf(task, finding), options);
@@ -118,21 +127,26 @@ export class StatisticsSolves<Core extends Storable> {
   }
 
   /** After a check, once the main solve has converged. Closes the lanes that have ended. */
-  settle(): void {
+  settle({ inverseNorm }: Finding): void {
     for (const lane of this.openLanes()) {
       const isVariance = lane.task < this.names.length;
       const { best } = lane;
       if (!best) this.state.failures++;
-      const goesOn = best && (isVariance ? this.weigh(lane, best) : this.count(lane, best));
+      const goesOn =
+        best && (isVariance ? this.weigh(lane, best, inverseNorm) : this.count(lane, best));
       if (!goesOn) this.context.lanes.close(lane);
     }
   }
 
-  private weigh(lane: Lane<Core>, { measures, extras: [variance] }: Checked): boolean {
-    const { plan, settings, method } = this.context;
-    const tolerance = Math.max(VARIANCE_TOLERANCE, settings.tolerance);
+  private weigh(
+    lane: Lane<Core>,
+    { measures, extras: [variance] }: Checked,
+    inverseNorm: number,
+  ): boolean {
+    const { plan, method } = this.context;
+    const { tolerance } = this;
     // The variance is a constant plus rᵀt, so a residual changes it by at most its product with t.
-    const error = measures.iterateNorm * noiseOf(measures);
+    const error = (measures.iterateNorm + inverseNorm * measures.residual) * noiseOf(measures);
     const isMet = measures.residual <= tolerance * measures.first;
     if (lane.canImprove && !(isMet && error <= Math.max(VARIANCE_GOAL, tolerance) * variance)) {
       method.aim(lane.core, nextAim(measures, tolerance, true));
@@ -145,9 +159,10 @@ export class StatisticsSolves<Core extends Storable> {
   }
 
   private count({ core, canImprove }: Lane<Core>, { measures, extras }: Checked): boolean {
-    const isSettled = uniquenessFrom({ measures, canImprove }, 0) !== null;
+    const isMet = !canImprove || measures.residual <= COUNTING_TOLERANCE * measures.first;
+    const isSettled = isMet && measures.misfit + noiseOf(measures) <= COUNTING_MISFIT;
     if (isSettled) this.state.sketches.push(extras);
-    else this.context.method.aim(core, nextAim(measures, probeTolerance(0), canImprove));
+    else this.context.method.aim(core, nextAim(measures, COUNTING_TOLERANCE, canImprove));
     return !isSettled && canImprove;
   }
 

@@ -38,6 +38,8 @@ export type AdmmCore = {
   first: number;
   leastResidual: number;
   leastRound: number;
+  /** The rounds that the residual has taken to fall by a factor of e. */
+  timeConstant: number;
 };
 
 export class Admm implements Method<AdmmCore> {
@@ -78,6 +80,7 @@ export class Admm implements Method<AdmmCore> {
       first: this.weightedSquares(cold.s),
       leastResidual: Number.POSITIVE_INFINITY,
       leastRound: 0,
+      timeConstant: 0,
     };
   }
 
@@ -155,7 +158,8 @@ export class Admm implements Method<AdmmCore> {
     return { z, residual, first, iterateNorm, multipliers: 0, rowCost };
   }
 
-  review(core: AdmmCore, { residual, rounding }: Standing, round: number): boolean {
+  review(core: AdmmCore, { residual, first, rounding }: Standing, round: number): boolean {
+    core.timeConstant = round / Math.max(1, Math.log(first / residual) || 1);
     if (residual < 0.9 * core.leastResidual) {
       core.leastResidual = residual;
       core.leastRound = round;
@@ -171,8 +175,8 @@ export class Admm implements Method<AdmmCore> {
     return Number.NaN;
   }
 
-  inverseNorm(): number {
-    return 0;
+  inverseNorm(core: AdmmCore): number {
+    return core.timeConstant;
   }
 
   /** The size that a link vector's rounding errors have in the residual, squared. */

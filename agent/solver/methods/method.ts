@@ -63,7 +63,7 @@ export interface Method<Core extends Storable> {
   aim(core: Core, residual: number): void;
   /** The residual relative to the first, between checks; NaN if the method does not know it. */
   estimate(core: Core): number;
-  /** A lower bound on the norm of the iteration's inverse operator; 0 if the method has none. */
+  /** By how much the iterate's error may exceed its residual, as far as the rounds have shown. */
   inverseNorm(core: Core): number;
 }
 
