@@ -1,0 +1,147 @@
+import { assembleResult } from '../../agent/assemble-result.js';
+import type { Block } from '../../agent/data/block.js';
+import { maxFrameBytes } from '../../agent/network/frames.js';
+import { TICK_MS } from '../../agent/network/limits.js';
+import { type Host, Session } from '../../agent/network/session.js';
+import type { Storable } from '../../agent/solver/contract.js';
+import { createSolver, maxFrameValues } from '../../agent/solver/solver.js';
+import {
+  type Checkpoint,
+  decodeCheckpoint,
+  digestOfBlocks,
+  encodeCheckpoint,
+  type Ties,
+} from '../../agent/store/checkpoint.js';
+import type { Result } from '../../agent/store/result.js';
+import type { AgentPlan } from '../../agent/topology/plan-agent.js';
+import type { Cable } from './cable.js';
+import type { World } from './world.js';
+
+/** An agent's machine: a disk that lasts, and a process that runs the production session. */
+export class Machine {
+  readonly cables: { cable: Cable; side: number }[] = [];
+  /** Undefined while no process runs. */
+  session: Session | undefined;
+  checkpointFile: Buffer | undefined;
+  /** The first checkpoint ever written, as a backup might hold it. */
+  backup: Buffer | undefined;
+  isDiskFull = false;
+  result: Result | undefined;
+  /** How the last process ended, unless it was killed. */
+  exit: { error?: unknown } | undefined;
+  readonly warnings: string[] = [];
+  /** The connections that it closed because of what they sent. */
+  refusals = 0;
+  private writing: Buffer | undefined;
+  private isWorkQueued = false;
+  private readonly maxFrameBytes: number;
+
+  constructor(
+    private readonly world: World,
+    readonly plan: AgentPlan,
+    /** An error stands for data that cannot be read. */
+    public blocks: readonly Block[] | Error,
+  ) {
+    this.maxFrameBytes = maxFrameBytes(maxFrameValues(plan, world.settings));
+  }
+
+  get id(): string {
+    return this.plan.spec.id;
+  }
+
+  start(): void {
+    if (this.session) return;
+    const { world, plan, blocks, id } = this;
+    const { settings, conditions } = world;
+    const ties = { protocol: 1, agent: id, topology: '', settings: '', warmStart: '', data: '' };
+    const neighbours = plan.links.map((link) => link.neighbour);
+    this.session = new Session({ ...conditions, id, neighbours }, this.host(ties));
+    this.exit = undefined;
+    this.isWorkQueued = false;
+    this.later(world.pauseMs(TICK_MS), (session) => {
+      if (blocks instanceof Error) return session.fail(blocks);
+      ties.data = digestOfBlocks(blocks);
+      const stored = this.checkpointFile && decodeCheckpoint(this.checkpointFile, ties);
+      const makeSolver = (state?: Storable) => createSolver({ plan, settings, blocks, state });
+      session.start(makeSolver, stored?.checkpoint);
+    });
+    const tick = (session: Session) => {
+      this.later(TICK_MS, tick);
+      session.tick(TICK_MS);
+    };
+    this.later(TICK_MS, tick);
+    for (const { cable } of this.cables) cable.dial();
+  }
+
+  /** kill -9. A write under way has either been renamed into place or not. */
+  kill(): void {
+    if (this.writing && this.world.chance(0.5)) this.checkpointFile = this.writing;
+    this.leave(false);
+  }
+
+  handle(event: (session: Session) => void): void {
+    const { session, world } = this;
+    if (!session) return;
+    event(session);
+    while (this.session === session && !this.isWorkQueued && session.work()) {
+      // Frames, checkpoints and crashes may fall between any two pieces of work.
+      if (!world.chance(0.05)) continue;
+      this.isWorkQueued = true;
+      this.later(world.latencyMs(), () => {
+        this.isWorkQueued = false;
+      });
+    }
+  }
+
+  /** Forgotten if this process ends first. */
+  private later(delayMs: number, event: (session: Session) => void): void {
+    const { session } = this;
+    this.world.clock.after(delayMs, () => this.session === session && this.handle(event));
+  }
+
+  private leave(withCare: boolean): void {
+    this.session = this.writing = undefined;
+    for (const { cable, side } of this.cables) cable.close(side, withCare);
+  }
+
+  private host(ties: Ties): Host {
+    const { world, cables } = this;
+    const isForgetful = world.conditions.withoutCheckpoints.includes(this.id);
+    return {
+      transmit: (link, frame) => {
+        if (frame.length > this.maxFrameBytes) throw new Error('a frame is over its bound');
+        cables[link].cable.send(cables[link].side, frame);
+      },
+      disconnect: (link) => {
+        this.refusals++;
+        cables[link].cable.close(cables[link].side, false);
+      },
+      save: isForgetful ? undefined : (checkpoint) => this.save(checkpoint, ties),
+      newLifeId: () => `life ${++world.lives}`,
+      warn: (message) => this.warnings.push(message),
+      solved: (outcome) => {
+        this.result = assembleResult(this.plan, world.settings, this.blocks as Block[], outcome);
+        world.solved();
+      },
+      ended: (failure) => {
+        this.exit = { error: failure?.error };
+        if (!failure) this.checkpointFile = undefined;
+        this.leave(true);
+      },
+    };
+  }
+
+  private save(checkpoint: Checkpoint, ties: Ties): void {
+    if (this.writing) throw new Error('two checkpoints are being written at once');
+    const file = encodeCheckpoint(checkpoint, ties);
+    const costMs = this.world.pauseMs(this.world.conditions.diskMs);
+    this.writing = file;
+    this.later(costMs, (session) => {
+      this.writing = undefined;
+      if (this.isDiskFull) return session.saveFailed(new Error('the disk is full'));
+      this.checkpointFile = file;
+      this.backup ??= file;
+      session.saved(costMs);
+    });
+  }
+}

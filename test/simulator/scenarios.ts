@@ -1,0 +1,60 @@
+import { parseTopology } from '../../agent/topology/parse.js';
+import type { SolverSettings } from '../../agent/topology/settings.js';
+import { makeExample } from '../../coordinator-free-bootstrap/problems/examples/catalogue.js';
+import {
+  denseRow,
+  indices,
+  type Problem,
+} from '../../coordinator-free-bootstrap/problems/problem.js';
+import { scenarioOf, type Values } from './simulate.js';
+import type { Scenario } from './world.js';
+
+/** A generated problem as a topology and values, with no files. */
+export function inMemory({ name, links, agents }: Problem) {
+  const sharedRows: Record<string, number> = {};
+  const values: Record<string, Values[string]> = {};
+  const definitions = agents.map(({ id, blocks }) => {
+    values[id] = blocks.map(({ matrix, rhs }) => ({
+      matrix: indices(matrix.rowCount).map((row) => denseRow(matrix, row)),
+      rhs,
+    }));
+    const described = blocks.map(({ columns, intercept, rows, matrix, rhs, additive }) => {
+      if (rows) sharedRows[rows] = matrix.rowCount;
+      return { columns, intercept, rows, rhs: rhs && { additive } };
+    });
+    return [id, { blocks: described }];
+  });
+  const definition = {
+    version: 1,
+    name,
+    links,
+    sharedRows,
+    agents: Object.fromEntries(definitions),
+  };
+  return { topology: parseTopology(definition), values };
+}
+
+export function exampleScenario(
+  name: string,
+  options: Parameters<typeof makeExample>[1] = {},
+  settings: Partial<SolverSettings> = {},
+): Promise<Scenario> {
+  const { topology, values } = inMemory(makeExample(name, options));
+  return scenarioOf(topology, values, settings);
+}
+
+/** Small problems that between them have cycles, relays, shared rows and every status. */
+export function smallScenarios(): Promise<Scenario[]> {
+  const admm = { method: 'admm', tolerance: 1e-3, maxRounds: 40 } as const;
+  return Promise.all([
+    exampleScenario('five'),
+    exampleScenario('five', {}, { ...admm, maxRounds: 200 }),
+    exampleScenario('five-deficient'),
+    exampleScenario('appendix', {}, { standardErrors: true }),
+    exampleScenario('appendix', {}, admm),
+    exampleScenario('columns', { size: '12' }, { standardErrors: true }),
+    exampleScenario('columns', { size: '12' }, { ...admm, standardErrors: true }),
+    exampleScenario('grid', { size: '1x2' }, { tolerance: 1e-30 }),
+    exampleScenario('grid', { size: '2x3' }, { ...admm, maxRounds: 20 }),
+  ]);
+}

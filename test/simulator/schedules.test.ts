@@ -1,0 +1,41 @@
+import { beforeAll, expect, test } from 'vitest';
+import { checkSchedule, undisturbedRuns } from './schedule.js';
+
+const BATCH = 100;
+let references: Awaited<ReturnType<typeof undisturbedRuns>>;
+
+beforeAll(async () => {
+  references = await undisturbedRuns();
+});
+
+test('the problems cover both methods and every status', () => {
+  const results = references.map((reference) => reference.results[0]);
+  expect(new Set(results.map(({ settings }) => settings.method)).size).toBe(2);
+  expect(new Set(results.map(({ status }) => status)).size).toBe(3);
+  expect(results.some(({ standardErrors }) => standardErrors)).toBe(true);
+});
+
+test.each([0, 100, 200, 300, 400])(
+  '100 fault schedules from seed %i end bit-identical',
+  (first) => {
+    let strikes = 0;
+    for (let seed = first; seed < first + BATCH; seed++) {
+      strikes += checkSchedule(seed, references).strikes;
+    }
+    expect(strikes).toBeGreaterThan(2 * BATCH);
+  },
+);
+
+test('a seed replays the same story', () => {
+  const [first, second] = [7, 7].map((seed) => checkSchedule(seed, references));
+  expect([first.frames, first.clock.nowMs]).toEqual([second.frames, second.clock.nowMs]);
+});
+
+test('a difference in the last bit fails the schedule, which names its seed', () => {
+  const [reference] = references;
+  const results = reference.results.map((result) => ({
+    ...result,
+    residualNorm: result.residualNorm * (1 + Number.EPSILON),
+  }));
+  expect(() => checkSchedule(31, [{ ...reference, results }])).toThrow('npm run soak -- 1 31');
+});
