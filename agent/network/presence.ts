@@ -5,7 +5,7 @@ import { STEADY_MS } from './limits.js';
 export class Presence {
   isConnected = false;
   /** Why it is not connected, in words. */
-  problem = 'it has not connected yet';
+  problem = 'it has not called yet';
   connections = 0;
   /** The last introduction on this connection. */
   introduction: Resume | undefined;

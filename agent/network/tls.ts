@@ -3,6 +3,7 @@ import { readFile } from 'node:fs/promises';
 import { createServer } from 'node:https';
 import { join } from 'node:path';
 import { connect, createSecureContext, type TLSSocket } from 'node:tls';
+import { decodeText } from '../data/text.js';
 import { InputError } from '../errors.js';
 import type { Topology } from '../topology/topology.js';
 import { listSome, quote } from '../topology/wording.js';
@@ -59,7 +60,7 @@ export async function tlsTransport(
 }
 
 async function readKey(file: string) {
-  const pem = await readFile(file).catch(({ code, message }) => {
+  const bytes = await readFile(file).catch(({ code, message }) => {
     throw new InputError(
       code === 'ENOENT'
         ? `the key ${file} does not exist. Make it with \`meshlsq keygen\`, or name it with --key.`
@@ -67,6 +68,7 @@ async function readKey(file: string) {
     );
   });
   try {
+    const pem = await decodeText(bytes, file);
     const credentials = { key: pem, cert: pem, minVersion: 'TLSv1.3' } as const;
     const fingerprint = fingerprintOf(new X509Certificate(pem).raw);
     return { credentials, fingerprint, secureContext: createSecureContext(credentials) };

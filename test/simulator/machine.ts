@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { assembleResult } from '../../agent/assemble-result.js';
 import type { Block } from '../../agent/data/block.js';
 import { maxFrameBytes } from '../../agent/network/frames.js';
@@ -117,7 +118,10 @@ export class Machine {
         cables[link].cable.close(cables[link].side, false);
       },
       save: isForgetful ? undefined : (checkpoint) => this.save(checkpoint, ties),
-      newLifeId: () => `life ${++world.lives}`,
+      newLifeId: () => {
+        world.lives++;
+        return randomUUID();
+      },
       warn: (message) => this.warnings.push(message),
       solved: (outcome) => {
         this.result = assembleResult(this.plan, world.settings, this.blocks as Block[], outcome);

@@ -1,0 +1,91 @@
+import { readFileSync } from 'node:fs';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import {
+  decodeCheckpoint,
+  digestOfBlocks,
+  encodeCheckpoint,
+} from '../../../agent/store/checkpoint.js';
+import { decodeContainer, encodeContainer } from '../../../agent/store/container.js';
+import { matrixOfRows } from '../../../coordinator-free-bootstrap/problems/problem.js';
+import { damage } from './damage.js';
+import { CHECKPOINT, TIES } from './samples.js';
+
+const seeded = { seed: 1, numRuns: 500 };
+const file = encodeCheckpoint(CHECKPOINT, TIES);
+
+test('any state comes back exactly', () => {
+  const keys = fc.oneof(fc.string(), fc.constantFrom('__proto__', '2', '1', 'list'));
+  const { state } = fc.letrec((again) => ({
+    state: fc.oneof(
+      { maxDepth: 3 },
+      fc.oneof(fc.double(), fc.string(), fc.constantFrom(null, true, 'doubles')),
+      fc.float64Array().map((values) => values.subarray(1)),
+      fc.array(again('state'), { maxLength: 4 }),
+      fc.dictionary(keys, again('state'), { maxKeys: 4, noNullPrototype: true }),
+    ),
+  }));
+  const format = { kind: 'sample', version: 1 };
+  const property = fc.property(state, (content) => {
+    expect(decodeContainer(format, encodeContainer(format, content))).toEqual({ content });
+  });
+  fc.assert(property, seeded);
+});
+
+test('a version-1 checkpoint still opens', () => {
+  const stored = readFileSync(new URL('fixtures/version-1/lab/checkpoint.bin', import.meta.url));
+  expect(decodeCheckpoint(stored, TIES)).toEqual({ checkpoint: CHECKPOINT });
+});
+
+test('a damaged checkpoint is never used', () => {
+  const property = fc.property(damage, (spoil) => {
+    expect(decodeCheckpoint(spoil(file), TIES)).toEqual({ problem: expect.any(String) });
+  });
+  fc.assert(property, { ...seeded, numRuns: 2000 });
+});
+
+test.each([
+  [{ protocol: 2 }, 'another protocol'],
+  [{ agent: 'clinic' }, "another agent's"],
+  [{ topology: 'x' }, 'another topology'],
+  [{ settings: 'x' }, 'other solver settings'],
+  [{ data: 'x' }, 'other data'],
+  [{ warmStart: 'x' }, 'another warm start'],
+])('a checkpoint is not used after the change %o', (change, words) => {
+  expect(decodeCheckpoint(file, { ...TIES, ...change })).toEqual({
+    problem: expect.stringContaining(words),
+  });
+});
+
+test('a finished run may have replaced its own warm start', () => {
+  const finished = encodeCheckpoint({ ...CHECKPOINT, stage: 1 }, TIES);
+  expect(decodeCheckpoint(finished, { ...TIES, warmStart: 'x' }).checkpoint?.stage).toBe(1);
+});
+
+test('a file of a later version, or of another kind, is told apart', () => {
+  const problemOf = (kind: string, version: number) =>
+    decodeCheckpoint(encodeContainer({ kind, version }, {}), TIES).problem;
+  expect(problemOf('checkpoint', 2)).toContain('newer release');
+  expect(problemOf('warm-start', 1)).toBe('is damaged');
+});
+
+test('every part of the data counts in its digest', () => {
+  const block = {
+    matrix: matrixOfRows([[1, 0]]),
+    rhs: Float64Array.of(1),
+    rowCount: 1,
+    droppedRows: 0,
+  };
+  const changes = [
+    {},
+    { matrix: matrixOfRows([[0, 1]]) },
+    { matrix: matrixOfRows([[1 + Number.EPSILON, 0]]) },
+    { rhs: Float64Array.of(2) },
+    { rowCount: 2 },
+    { droppedRows: 1 },
+    { rowScales: Float64Array.of(0) },
+    { keyDigest: new Uint8Array(8) },
+  ];
+  const digests = changes.map((change) => digestOfBlocks([{ ...block, ...change }]));
+  expect(new Set(digests).size).toBe(changes.length);
+});
