@@ -1,9 +1,10 @@
 // Bundles the command and the library into dist/, with their libraries inside. An agent then
 // starts by reading a few files, not hundreds, and an image needs nothing but Node and dist/.
-import { rmSync } from 'node:fs';
+import { rmSync, writeFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 import { tsImport } from 'tsx/esm/api';
+import { licencesOf } from './licences.js';
 
 // A page-assets.ts compiles a page's browser code. It runs now, and only its exports are bundled.
 const pageAssets = {
@@ -16,21 +17,38 @@ const pageAssets = {
   },
 };
 
-rmSync('dist/chunks', { recursive: true, force: true });
-await build({
-  entryPoints: ['coordinator-free-bootstrap/cli.ts', 'coordinator-free-bootstrap/index.ts'],
-  outdir: 'dist',
-  chunkNames: 'chunks/[name]-[hash]',
+const common = {
   bundle: true,
-  splitting: true,
-  format: 'esm',
   platform: 'node',
   target: 'node20',
   external: ['bufferutil', 'utf-8-validate'],
-  // Bundled CommonJS libraries still ask for Node's own modules with require().
-  banner: {
-    js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
-  },
   plugins: [pageAssets],
+  metafile: true,
   logLevel: 'warning',
-});
+};
+
+rmSync('dist/chunks', { recursive: true, force: true });
+const builds = await Promise.all([
+  build({
+    ...common,
+    entryPoints: ['coordinator-free-bootstrap/cli.ts', 'coordinator-free-bootstrap/index.ts'],
+    outdir: 'dist',
+    chunkNames: 'chunks/[name]-[hash]',
+    splitting: true,
+    format: 'esm',
+    // Bundled CommonJS libraries still ask for Node's own modules with require().
+    banner: {
+      js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
+    },
+  }),
+  // What `run` starts for each agent. One CommonJS file spares it the loader of ES modules.
+  build({
+    ...common,
+    entryPoints: ['coordinator-free-bootstrap/launch/local-agent.ts'],
+    outfile: 'dist/chunks/local-agent.cjs',
+    format: 'cjs',
+    supported: { 'dynamic-import': false },
+  }),
+]);
+const inputs = builds.flatMap(({ metafile }) => Object.keys(metafile.inputs));
+writeFileSync('dist/third-party-licences.txt', licencesOf(inputs));

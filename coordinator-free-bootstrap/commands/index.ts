@@ -1,7 +1,9 @@
 import type { CommandModule } from 'yargs';
+import { agentCommand } from './agent.js';
 import { checkCommand } from './check.js';
 import { exampleCommand } from './example.js';
 import { reportCommand } from './report.js';
+import { runCommand } from './run.js';
 import { splitCommand } from './split.js';
 import { verifyCommand } from './verify.js';
 
@@ -9,6 +11,8 @@ import { verifyCommand } from './verify.js';
 // biome-ignore lint/suspicious/noExplicitAny: each command has flags of its own
 export const commands: CommandModule<object, any>[] = [
   // One to a line.
+  runCommand,
+  agentCommand,
   checkCommand,
   verifyCommand,
   exampleCommand,

@@ -1,8 +1,13 @@
 import { parseArgs } from 'node:util';
-import type { CommandModule, Options } from 'yargs';
+import type { Options } from 'yargs';
+
+type Command = { builder?: unknown; handler(flags: never): void | Promise<void> };
 
 /** Commands whose wait is mostly start-up. Each takes a topology, and a plain table of flags. */
-const QUICK_COMMANDS = new Map<string, () => Promise<CommandModule<object, never>>>([]);
+const QUICK_COMMANDS = new Map<string, () => Promise<Command>>([
+  ['agent', async () => (await import('./agent.js')).agentCommand],
+  ['run', async () => (await import('./run.js')).runCommand],
+]);
 
 /**
  * Runs a plainly written `agent` or `run` without loading yargs, which would double its start-up.
@@ -17,7 +22,7 @@ export async function runWithoutYargs([name, ...words]: string[]): Promise<boole
 
 /** Gives what yargs would give, or nothing. */
 export function parsePlainly(
-  args: string[],
+  words: string[],
   table: Record<string, Options>,
 ): Record<string, unknown> | undefined {
   const entries = Object.entries(table);
@@ -27,6 +32,10 @@ export function parsePlainly(
       { type: type === 'boolean' ? type : ('string' as const), multiple: array },
     ]),
   );
+  // A list may be empty, as in a bare --standard-errors, which `parseArgs` has no way to say.
+  const isEmptyList = (word: string, next = '--') =>
+    word.startsWith('--') && table[word.slice(2)]?.array && next.startsWith('--');
+  const args = words.map((word, at) => (isEmptyList(word, words[at + 1]) ? `${word}=` : word));
   let parsed: { values: Record<string, unknown>; positionals: string[] };
   try {
     parsed = parseArgs({ args, options, allowPositionals: true, allowNegative: true });

@@ -1,0 +1,78 @@
+import { join } from 'node:path';
+import type { CommandModule } from 'yargs';
+import { InputError } from '../../agent/errors.js';
+import { MAX_PORT } from '../../agent/topology/address.js';
+import { agentNamed } from '../../agent/topology/agent-named.js';
+import { interruptibly } from './interruption.js';
+import {
+  numberFlag,
+  optionsOf,
+  printResult,
+  type RunFlags,
+  runFlags,
+  textFlag,
+} from './run-flags.js';
+
+interface AgentFlags extends RunFlags {
+  readonly id: string;
+  readonly listen?: string;
+  readonly key?: string;
+  readonly statusPort?: string;
+  readonly statusHost?: string;
+}
+
+export const agentCommand: CommandModule<object, AgentFlags> = {
+  command: 'agent <topology>',
+  describe: 'Run one agent: what each machine or container does',
+  builder: {
+    id: textFlag('Which agent of the topology this is', { demandOption: true }),
+    listen: textFlag('host:port to listen on, if not the published address'),
+    key: textFlag('The key file for TLS', { defaultDescription: 'keys/ID.key by the topology' }),
+    'status-port': textFlag('Serve a health check, metrics and a live page on this port'),
+    'status-host': textFlag('The address to serve them on', { defaultDescription: 'loopback' }),
+    ...runFlags({ checkpoints: true }),
+  },
+  handler: (flags) => interruptibly((signal) => serve(flags, signal)),
+};
+
+async function serve(flags: AgentFlags, signal: AbortSignal): Promise<void> {
+  const { id, listen, key } = flags;
+  const options = await optionsOf(flags);
+  agentNamed(options.topology, id);
+  const { runAgent } = await import('../../agent/run-agent.js');
+  const { createMonitor } = await import('../terminal/monitor.js');
+  const monitor = await createMonitor(flags.logLevel);
+  const status = await statusServerFor(flags, options.topology.name);
+  if (status) monitor.log.info({ agent: id, port: status.port }, 'serving the status page');
+  const result = await runAgent({
+    ...options,
+    id,
+    listen,
+    key,
+    signal,
+    log: monitor.log,
+    onProgress(progress) {
+      monitor.onProgress(progress);
+      status?.update(progress);
+    },
+  }).finally(() => {
+    monitor.close();
+    return status?.close();
+  });
+  await printResult(result, join(options.out, id, 'result.json'), flags.json);
+}
+
+async function statusServerFor({ statusPort, statusHost: host }: AgentFlags, name: string) {
+  const port = numberFlag(
+    'status-port',
+    statusPort,
+    `a port up to ${MAX_PORT}, or 0 for a free one`,
+    (value) => Number.isInteger(value) && value >= 0 && value <= MAX_PORT,
+  );
+  if (port === undefined) {
+    if (host === undefined) return undefined;
+    throw new InputError('--status-host does nothing alone. Add --status-port.');
+  }
+  const { serveStatus } = await import('../../agent/status/server.js');
+  return serveStatus({ port, host, name });
+}

@@ -1,0 +1,37 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import type { CommandModule } from 'yargs';
+import { describeFailure, errorOf } from './failure.js';
+import { interruptibly } from './interruption.js';
+import { optionsOf, printResult, type RunFlags, runFlags } from './run-flags.js';
+
+export const runCommand: CommandModule<object, RunFlags> = {
+  command: 'run <topology>',
+  describe: 'Solve with one process for each agent, on this machine',
+  builder: runFlags({ checkpoints: false }),
+  async handler(flags) {
+    const options = await optionsOf(flags);
+    const { runLocally } = await import('../launch/local.js');
+    const { createMonitor } = await import('../terminal/monitor.js');
+    const { log, onProgress, close } = await createMonitor(flags.logLevel);
+    const solution = join(options.out, 'solution.csv');
+    try {
+      const result = await interruptibly((signal) =>
+        runLocally({ ...options, signal, log, onProgress }),
+      ).finally(close);
+      await printResult(result, solution, flags.json);
+    } catch (error) {
+      throw withWarningOf(solution, error);
+    }
+  },
+};
+
+/** A failed run leaves an earlier one's solution whole, and nobody should take that for new. */
+function withWarningOf(solution: string, error: unknown): unknown {
+  if (!existsSync(solution)) return error;
+  const failure = describeFailure(error);
+  return errorOf({
+    ...failure,
+    message: `${failure.message}\n${solution} is from an earlier run.`,
+  });
+}

@@ -1,0 +1,51 @@
+// The process of one agent of `meshlsq run`. It is handed a checked topology, so it loads neither
+// a YAML parser nor a command line.
+import { once } from 'node:events';
+import { ExitCode } from '../../agent/errors.js';
+import { runAgent } from '../../agent/run-agent.js';
+import { describeFailure } from '../commands/failure.js';
+import { interruptibly } from '../commands/interruption.js';
+import { type FromAgent, STOP_GRACE_MS, type ToAgent } from './local-messages.js';
+
+type Message<Type> = Extract<ToAgent, { type: Type }>;
+
+const ignore = (): void => {};
+
+function tell(message: FromAgent, then: () => void = ignore): void {
+  process.send?.(message, then);
+}
+
+async function exchangePorts(port: number, signal: AbortSignal) {
+  tell({ type: 'port', port });
+  const [{ ports }]: Message<'ports'>[] = await once(process, 'message', { signal });
+  return ports;
+}
+
+async function work({ options, token, reportsProgress }: Message<'start'>): Promise<FromAgent> {
+  try {
+    await interruptibly((signal) =>
+      runAgent({
+        ...options,
+        signal,
+        local: { token, exchangePorts: (port) => exchangePorts(port, signal) },
+        onProgress: reportsProgress
+          ? (progress) => tell({ type: 'progress', progress })
+          : undefined,
+        log: { debug: ignore, info: ignore, warn: (...entry) => tell({ type: 'warning', entry }) },
+      }),
+    );
+    return { type: 'finished' };
+  } catch (error) {
+    return { type: 'failed', failure: describeFailure(error) };
+  }
+}
+
+process.once('message', async (start: Message<'start'>) => {
+  tell(await work(start), () => process.exit());
+});
+
+// The launcher is gone, perhaps by kill -9, and cannot stop this process.
+process.once('disconnect', () => {
+  process.kill(process.pid, 'SIGTERM');
+  setTimeout(() => process.exit(ExitCode.peer), STOP_GRACE_MS).unref();
+});

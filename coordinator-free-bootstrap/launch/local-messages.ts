@@ -1,0 +1,23 @@
+// What a launcher and its agents' processes say to each other. None of it is part of a solve.
+import type { AgentOptions, Log, Progress } from '../../agent/options.js';
+import type { Failure } from '../commands/failure.js';
+
+/** How long a stopped agent has to save its checkpoint before it is ended by force. */
+export const STOP_GRACE_MS = 10_000;
+
+export type ToAgent =
+  | {
+      readonly type: 'start';
+      readonly options: Omit<AgentOptions, 'local' | 'signal' | 'onProgress' | 'log'>;
+      readonly token: string;
+      readonly reportsProgress: boolean;
+    }
+  | { readonly type: 'ports'; readonly ports: ReadonlyMap<string, number> };
+
+export type FromAgent =
+  | { readonly type: 'port'; readonly port: number }
+  | { readonly type: 'progress'; readonly progress: Progress }
+  | { readonly type: 'warning'; readonly entry: Parameters<Log['warn']> }
+  /** Its result file is written. */
+  | { readonly type: 'finished' }
+  | { readonly type: 'failed'; readonly failure: Failure };

@@ -1,0 +1,110 @@
+import { randomUUID } from 'node:crypto';
+import type { BlockValues } from '../../agent/data/block.js';
+import { ExitCode } from '../../agent/errors.js';
+import type { AgentOptions } from '../../agent/options.js';
+import type { Result } from '../../agent/store/result.js';
+import { errorOf, type Failure } from '../commands/failure.js';
+import { mergeResults } from '../results/merge.js';
+import { readResults } from '../results/read-results.js';
+import { writeSolutionCsv } from '../results/solution-csv.js';
+import { type AgentProcess, startAgentProcess } from './local-process.js';
+
+export interface LocalOptions
+  extends Omit<AgentOptions, 'id' | 'blocks' | 'listen' | 'key' | 'local'> {
+  readonly out: string;
+  /** By agent. Each process gets its own agent's alone. */
+  readonly blocks?: ReadonlyMap<string, readonly (BlockValues | undefined)[]>;
+}
+
+/** How long an agent that a neighbour blames has to give its own account. */
+const BLAME_GRACE_MS = 2000;
+
+/**
+ * Runs one process for each agent on free loopback ports, and merges the results that they write.
+ * However it settles, all the processes are gone by then.
+ */
+export async function runLocally(options: LocalOptions): Promise<Result> {
+  await runProcesses(options);
+  // Every agent has said that it wrote its file, so none is from an earlier run.
+  const ids = options.topology.agents.map(({ id }) => id);
+  const result = mergeResults(await readResults(options.out, ids));
+  await writeSolutionCsv(result, options.out);
+  return result;
+}
+
+async function runProcesses({ blocks, signal, onProgress, log, ...shared }: LocalOptions) {
+  signal?.throwIfAborted();
+  const processes = new Map<string, AgentProcess>();
+  const introduce = introducer(shared.topology.links, processes);
+  const token = randomUUID();
+  let hearsay: Failure | undefined;
+  /** Whatever ended the run first, other than a neighbour's word. */
+  let cause: { error: unknown } | undefined;
+  let blameTimer: NodeJS.Timeout | undefined;
+
+  function stopAll(error: unknown): void {
+    cause ??= { error };
+    for (const agent of processes.values()) agent.stop();
+  }
+
+  function onFailure(id: string, failure: Failure): void {
+    hearsay ??= failure;
+    const isHearsay = failure.exitCode === ExitCode.peer && failure.peer !== id;
+    if (!isHearsay) stopAll(errorOf(failure));
+    else blameTimer ??= setTimeout(() => stopAll(errorOf(failure)), BLAME_GRACE_MS);
+  }
+
+  const abort = () => stopAll(signal?.reason);
+  signal?.addEventListener('abort', abort);
+  const endings: Promise<void>[] = [];
+  try {
+    for (const { id } of shared.topology.agents) {
+      const agent = startAgentProcess(id, (message) => {
+        try {
+          if (message.type === 'port') introduce(id, message.port);
+          else if (message.type === 'progress') onProgress?.(message.progress);
+          else if (message.type === 'warning' && !cause) {
+            log?.warn({ agent: id, ...message.entry[0] }, message.entry[1]);
+          }
+        } catch (error) {
+          stopAll(error);
+        }
+      });
+      processes.set(id, agent);
+      endings.push(agent.ended.then((failure) => failure && onFailure(id, failure)));
+      const options = { ...shared, id, blocks: blocks?.get(id) };
+      agent.send({ type: 'start', options, token, reportsProgress: onProgress !== undefined });
+    }
+  } catch (error) {
+    stopAll(error);
+  }
+  await Promise.all(endings);
+  clearTimeout(blameTimer);
+  signal?.removeEventListener('abort', abort);
+
+  // Ctrl-C reaches the agents too, and their deaths may be heard of first.
+  signal?.throwIfAborted();
+  if (cause) throw cause.error;
+  if (hearsay) throw errorOf(hearsay);
+}
+
+/** Tells each agent its neighbours' ports as soon as it and they all listen. */
+function introducer(
+  links: LocalOptions['topology']['links'],
+  processes: ReadonlyMap<string, AgentProcess>,
+): (id: string, port: number) => void {
+  const ports = new Map<string, number>();
+  const neighbours = new Map<string, string[]>();
+  const neighboursOf = (id: string) => neighbours.get(id) ?? [];
+  for (const [a, b] of links) {
+    neighbours.set(a, [...neighboursOf(a), b]).set(b, [...neighboursOf(b), a]);
+  }
+  return (listener, port) => {
+    ports.set(listener, port);
+    for (const id of [listener, ...neighboursOf(listener)]) {
+      if (![id, ...neighboursOf(id)].every((other) => ports.has(other))) continue;
+      const known = neighboursOf(id).map((other) => [other, ports.get(other) as number] as const);
+      processes.get(id)?.send({ type: 'ports', ports: new Map(known) });
+    }
+  };
+}

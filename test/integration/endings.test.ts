@@ -1,0 +1,64 @@
+// However `run` ends, none of its processes stays behind.
+import { execFileSync } from 'node:child_process';
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { startCli, until } from '../support/cli.js';
+import { folderOf, IDS, mixedProblem } from './mixed-problem.js';
+
+/** The processes that have not ended. */
+function processes() {
+  return execFileSync('ps', ['-A', '-ww', '-o', 'pid=,ppid=,stat=,args='], { encoding: 'utf8' })
+    .trim()
+    .split('\n')
+    .map((line) => line.trim().split(/\s+/))
+    .filter(([, , state]) => !state.startsWith('Z'))
+    .map((words) => ({ pid: Number(words[0]), parent: Number(words[1]), id: words.at(-1) }));
+}
+
+async function endlessRun(...flags: string[]) {
+  const cwd = folderOf(mixedProblem());
+  const endless = ['--method=admm', '--tolerance=0', '--max-rounds=1e9', '--log-level=debug'];
+  const run = startCli(['run', 'topology.json', ...endless, ...flags], { cwd });
+  await until(() => run.output.stderr.includes('"solving"'));
+  const agents = processes().filter(({ parent }) => parent === run.child.pid);
+  expect(agents.map(({ id }) => id).sort()).toEqual(IDS);
+  const pids = Object.fromEntries(agents.map(({ id, pid }) => [id, pid]));
+  const left = () => processes().filter(({ id, pid }) => pids[id] === pid);
+  return { ...run, cwd, pids, left };
+}
+
+test('Ctrl-C, which a terminal sends to every process', async () => {
+  const { child, exit, pids, left } = await endlessRun();
+  child.kill('SIGINT');
+  for (const pid of Object.values(pids)) process.kill(pid, 'SIGINT');
+  const { code, stderr } = await exit;
+  expect(stderr).toContain('meshlsq: stopped by SIGINT');
+  expect([code, left()]).toEqual([130, []]);
+});
+
+test.each([
+  ['--checkpoints', true],
+  ['--no-checkpoints', false],
+])('SIGTERM with %s, while one agent is suspended', async (flag, isSaved) => {
+  const { child, exit, cwd, pids, left } = await endlessRun(flag);
+  process.kill(pids.lab, 'SIGSTOP');
+  child.kill('SIGTERM');
+  expect([(await exit).code, left()]).toEqual([143, []]);
+  const files = readdirSync(cwd, { recursive: true, encoding: 'utf8' });
+  expect(files.some((file) => file.startsWith(join('out', 'lab', 'checkpoint')))).toBe(isSaved);
+});
+
+test('kill -9 of the launcher', async () => {
+  const { child, left } = await endlessRun();
+  child.kill('SIGKILL');
+  await until(() => left().length === 0);
+});
+
+test('kill -9 of an agent, which gets the blame', async () => {
+  const { exit, pids, left } = await endlessRun();
+  process.kill(pids.lab, 'SIGKILL');
+  const { code, stderr } = await exit;
+  expect(stderr).toContain('meshlsq: agent lab was ended by SIGKILL');
+  expect([code, left()]).toEqual([4, []]);
+});
