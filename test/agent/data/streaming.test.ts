@@ -1,16 +1,20 @@
 import { Matrix } from 'ml-matrix';
 import { expect, test } from 'vitest';
+import { gram } from '../algebra/matrices.js';
 import { dense, equations, load } from './support.js';
 
 const ROW_COUNT = 10_000;
 const wave = (row, column) => Math.round(1000 * Math.sin((row + 1) * (column + 1.5))) / 8;
-const gram = (rows) => new Matrix(rows).transpose().mmul(new Matrix(rows));
 
 /** [A b] and its folded form give the same ‖Az − b‖ for every z if their Gram matrices agree. */
 function expectEquivalent(block, rows) {
   expect(block.matrix.rowCount).toBe(rows[0].length);
-  const expected = gram(rows);
-  expect(gram(equations(block)).sub(expected).norm() / expected.norm()).toBeLessThan(1e-13);
+  const expected = gram(new Matrix(rows));
+  expect(
+    gram(new Matrix(equations(block)))
+      .sub(expected)
+      .norm() / expected.norm(),
+  ).toBeLessThan(1e-13);
 }
 
 function coordinates(columnCount, entriesOf) {

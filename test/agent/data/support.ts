@@ -4,14 +4,9 @@ import { loadBlocks } from '../../../agent/data/load-blocks.js';
 import { InputError } from '../../../agent/errors.js';
 import { parseTopology } from '../../../agent/topology/parse.js';
 import { tempFolder } from '../../support/cli.js';
+import { toDense } from '../algebra/matrices.js';
 
-export function dense({ rowCount, columnCount, rowStarts, columns, values }) {
-  return Array.from({ length: rowCount }, (_, row) => {
-    const entries = new Array(columnCount).fill(0);
-    for (let at = rowStarts[row]; at < rowStarts[row + 1]; at++) entries[columns[at]] = values[at];
-    return entries;
-  });
-}
+export const dense = (matrix) => toDense(matrix).to2DArray();
 
 /** A file with this content, for the readers. */
 export function fileWith(content, options = {}, name = 'data') {
