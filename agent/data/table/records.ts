@@ -14,7 +14,6 @@ export interface TableRecord {
 }
 
 const WORD = /"((?:[^"]|"")*)"(?![^ \t])|[^ \t]+/g;
-const SIMPLY_QUOTED = /^"[^"]*"$/;
 
 /** Turns lines into records. csv-parse is ten times slower, so it gets only lines that need it. */
 export class RecordSplitter {
@@ -48,13 +47,11 @@ export class RecordSplitter {
 
   private split(text: string): string[] | undefined {
     if (this.delimiter === SPACES) return splitAtSpaces(text.trim());
-    const cells = text.split(this.delimiter);
-    for (let at = 0; at < cells.length; at++) cells[at] = cells[at].trim();
-    if (!text.includes('"')) return cells;
-    if (cells.every((cell) => !cell.startsWith('"') || SIMPLY_QUOTED.test(cell))) {
-      return cells.map((cell) => (cell.startsWith('"') ? cell.slice(1, -1).trim() : cell));
-    }
-    return this.parseQuoted(text, true);
+    const pieces = text.split(this.delimiter);
+    if (text.includes('"'))
+      return joinQuoted(pieces, this.delimiter) ?? this.parseQuoted(text, true);
+    for (let at = 0; at < pieces.length; at++) pieces[at] = pieces[at].trim();
+    return pieces;
   }
 
   private continueRecord(text: string): TableRecord | undefined {
@@ -91,6 +88,25 @@ export class RecordSplitter {
     const cure = 'Close it at the end of its cell, and write a quote inside a cell as "".';
     return errorAt(this.file, this.openLine, `a quote (") is not closed properly. ${cure}`);
   }
+}
+
+/** Mends the quoted cells that a plain split has cut. Undefined if any holds a quote or is open. */
+function joinQuoted(pieces: readonly string[], delimiter: string): string[] | undefined {
+  const cells: string[] = [];
+  for (let at = 0; at < pieces.length; at++) {
+    let cell = pieces[at].trimStart();
+    if (cell.startsWith('"')) {
+      let last = cell.slice(1);
+      for (cell = last; !last.includes('"') && at + 1 < pieces.length; cell += delimiter + last) {
+        last = pieces[++at];
+      }
+      const end = cell.indexOf('"');
+      if (end < 0 || end !== cell.trimEnd().length - 1) return undefined;
+      cell = cell.slice(0, end);
+    }
+    cells.push(cell.trim());
+  }
+  return cells;
 }
 
 function splitAtSpaces(text: string): string[] {
