@@ -24,7 +24,7 @@ export function countCells(record: TableRecord): SampleRecord {
     usedWidth: cells.findLastIndex((cell) => cell !== '') + 1,
     filled: cells.filter((cell) => cell !== '').length,
     numbers,
-    words: cells.length - numbers - cells.filter(isBlank).length,
+    words: cells.filter(isWord).length,
   };
 }
 
@@ -109,10 +109,16 @@ export function isTitle(record: SampleRecord, width: number): boolean {
   return width > 2 && filled === 1 && words === 1;
 }
 
-/** With the wrong delimiter, a row of numbers is one cell, which would pass for a word. */
+/** With the wrong delimiter, several numbers make one cell, which must not pass for a name. */
+function isWord(cell: string): boolean {
+  return (
+    !isNumber(cell) && cell.split(/[\s,;|]+/).some((part) => !isNumber(part) && !isBlank(part))
+  );
+}
+
+/** Nor may a whole row with one bad cell pass for the header of a single column. */
 function isUncutRow(cell: string): boolean {
-  if (cell.split(/[,;|]/).some((part) => isNumber(part.trim()))) return true;
-  return cell.split(/[\s,;|]+/).every((part) => isNumber(part) || isMissing(part));
+  return cell.split(/[,;|]/).some((part) => isNumber(part.trim()));
 }
 
 function isBlank(cell: string): boolean {

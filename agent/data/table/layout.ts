@@ -95,8 +95,8 @@ function layOut(
   const width = names?.length ?? usedWidth;
   const namedWidth = Math.max(width, header?.cells.length ?? 0);
   const fits = names !== undefined && usedWidth <= namedWidth && width <= usual;
-  const filled = rows.reduce((sum, record) => sum + record.filled, 0);
-  const numbers = regular.reduce((sum, record) => sum + record.numbers, 0);
+  // Row by row, so that one long line cannot outvote the rest.
+  const numeric = regular.reduce((sum, row) => sum + row.numbers / Math.max(1, row.filled), 0);
   return {
     delimiter,
     names,
@@ -106,9 +106,9 @@ function layOut(
     paddedWidth: usedWidth <= namedWidth ? Math.max(namedWidth, usual) : namedWidth,
     merits: [
       Number(fits && (named ?? file.header) !== undefined),
-      Number(numbers > 0),
+      Number(numeric > 0),
       Number(fits),
-      numbers / Math.max(1, filled),
+      numeric / Math.max(1, rows.length),
       delimiter === file.decimal ? 0 : width,
     ],
   };

@@ -123,6 +123,13 @@ test.each([
   expect(await read(content)).toBe('1 -2.5; 3 4000');
 });
 
+test('a row of numbers is never taken for a header', async () => {
+  expect(await read('1;2;3,5;4\n9;10;1100,5;-12\n2;3;4;5,5')).toBe(
+    '1 2 3.5 4; 9 10 1100.5 -12; 2 3 4 5.5',
+  );
+  expect(await refusal(read('1,oops\n3,4\n5,6'))).toMatch(/line 1, column 2: "oops"/);
+});
+
 describe('a vector', () => {
   test.each([
     '1.5\n0\n-3\n',

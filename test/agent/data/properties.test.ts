@@ -93,6 +93,19 @@ test('every format gives the same matrix, to the bit', async () => {
   );
 });
 
+test('a grid with decimal commas is read right, or asks for the decimal mark', async () => {
+  const check = async (rows, delimiter) => {
+    const text = rows.map((row) => row.join(delimiter).replaceAll('.', ',')).join('\n');
+    const found = await readMatrix(fileWith(text)).catch((error) => {
+      expect(error.message).toContain('is ambiguous');
+      return readMatrix(fileWith(text, { decimal: ',' }));
+    });
+    expect(dense(found)).toEqual(rows);
+  };
+  const wide = fc.integer({ min: 2, max: 4 }).chain(matrixOf);
+  await fc.assert(fc.asyncProperty(wide, fc.constantFrom(';', '\t', ' '), check), RUNS);
+});
+
 test('keyed rows give the same block in any order', async () => {
   const id = fc
     .stringMatching(/^[a-cA-Cé0-9][a-c0-9 ,-]{0,2}[a-c0-9]$/)
