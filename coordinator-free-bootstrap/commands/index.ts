@@ -1,10 +1,13 @@
 import type { CommandModule } from 'yargs';
 import { agentCommand } from './agent.js';
 import { checkCommand } from './check.js';
+import { deployCommand } from './deploy.js';
 import { exampleCommand } from './example.js';
+import { keygenCommand } from './keygen.js';
 import { reportCommand } from './report.js';
 import { runCommand } from './run.js';
 import { splitCommand } from './split.js';
+import { upCommand } from './up.js';
 import { verifyCommand } from './verify.js';
 
 /** In the order of the help. */
@@ -17,5 +20,8 @@ export const commands: CommandModule<object, any>[] = [
   verifyCommand,
   exampleCommand,
   splitCommand,
+  upCommand,
+  deployCommand,
+  keygenCommand,
   reportCommand,
 ];

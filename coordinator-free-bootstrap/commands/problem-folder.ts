@@ -12,7 +12,7 @@ export const folderFlags = {
   force: { type: 'boolean', default: false, describe: 'Replace files of the same names' },
 } as const satisfies Record<string, Options>;
 
-function shellWord(path: string): string {
+export function shellWord(path: string): string {
   const word = path.startsWith('-') ? `./${path}` : path;
   return /^[\w./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
 }

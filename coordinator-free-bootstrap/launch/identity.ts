@@ -28,6 +28,10 @@ export async function makeIdentity(id: string): Promise<Identity> {
   const key = KeyObject.from(keys.privateKey).export({ type: 'pkcs8', format: 'pem' });
   return {
     pem: `${key}${certificate.toString('pem')}\n`,
-    fingerprint: `sha256:${createHash('sha256').update(new Uint8Array(certificate.rawData)).digest('hex')}`,
+    fingerprint: fingerprintOf(new Uint8Array(certificate.rawData)),
   };
+}
+
+export function fingerprintOf(certificate: Uint8Array): string {
+  return `sha256:${createHash('sha256').update(certificate).digest('hex')}`;
 }

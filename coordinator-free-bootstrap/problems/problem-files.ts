@@ -15,7 +15,7 @@ export interface ProblemFile {
 }
 
 /** Writes runs of numbered unknowns as ranges, such as `1..5`. */
-function withRanges(names: readonly string[]): string[] {
+export function withRanges(names: readonly string[]): string[] {
   const items: string[] = [];
   for (let first = 0, last = 0; first < names.length; first = ++last) {
     if (/^[1-9]\d{0,8}$/.test(names[first])) {
@@ -79,7 +79,7 @@ export function describeProblem(problem: Problem): { topology: object; files: Pr
   return { topology, files };
 }
 
-function topologyText(topology: object, comment: string): string {
+export function topologyText(topology: object, comment: string): string {
   // Names such as `no` are quoted for the sake of readers of YAML 1.1.
   const document = new Document(topology, { aliasDuplicateObjects: false, compat: 'yaml-1.1' });
   document.commentBefore = ` ${comment.replace(/[\p{Cc}\p{Zl}\p{Zp}]/gu, ' ')}`;

@@ -52,6 +52,8 @@ async function jsonMonitor(level: LogLevel): Promise<Monitor> {
       const { agent, phase } = progress;
       if (agents.get(agent)?.phase !== phase) log.debug({ agent, phase }, 'entered a phase');
       agents.set(agent, progress);
+      // `up` draws its live line from these.
+      log.debug({ progress: { ...progress, history: [] } }, 'progress');
     },
     close: () => clearInterval(timer),
   };

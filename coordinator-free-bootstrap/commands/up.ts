@@ -1,0 +1,25 @@
+import { join } from 'node:path';
+import type { CommandModule } from 'yargs';
+import { agentWords } from './agent-words.js';
+import { interruptibly } from './interruption.js';
+import { optionsOf, printResult, type RunFlags, runFlags } from './run-flags.js';
+
+export const upCommand: CommandModule<object, RunFlags> = {
+  command: 'up <topology>',
+  describe: 'Solve with one container for each agent, on this machine',
+  builder: runFlags({ checkpoints: true }),
+  async handler(flags) {
+    const { topology, out, warmStart } = await optionsOf(flags);
+    const { runInContainers } = await import('../launch/containers/up.js');
+    const { createMonitor } = await import('../terminal/monitor.js');
+    const { log, onProgress, close } = await createMonitor(flags.logLevel);
+    // A terminal shows no info messages, and has no live line until the agents run.
+    const onStep = (step: string) => log[process.stderr.isTTY ? 'warn' : 'info']({}, step);
+    // At this level, agents log their progress.
+    const words = agentWords({ ...flags, logLevel: 'debug' });
+    const result = await interruptibly((signal) =>
+      runInContainers({ topology, out, warmStart, flags: words, signal, log, onProgress, onStep }),
+    ).finally(close);
+    await printResult(result, join(out, 'solution.csv'), flags.json);
+  },
+};

@@ -1,0 +1,103 @@
+import { lchownSync, mkdirSync, readdirSync, realpathSync, rmSync, statSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { InputError } from '../../../agent/errors.js';
+import type { Result } from '../../../agent/store/result.js';
+import { writeError } from '../../../agent/store/write-atomically.js';
+import type { Topology } from '../../../agent/topology/topology.js';
+import { mergeResults } from '../../results/merge.js';
+import { readResults } from '../../results/read-results.js';
+import { writeSolutionCsv } from '../../results/solution-csv.js';
+import { composeDeployment } from '../deployment/compose.js';
+import { writeEntries } from '../deployment/entries.js';
+import { DOCKERFILE, thisProgram } from '../deployment/program.js';
+import { shortHash } from '../deployment/service.js';
+import { containerUser } from '../deployment/user.js';
+import { attempt, demand, findEngine } from './docker.js';
+import { Project } from './project.js';
+import { type Watcher, watch } from './watch.js';
+
+export interface UpOptions extends Watcher {
+  readonly topology: Topology;
+  readonly out: string;
+  readonly warmStart?: string;
+  /** For every agent. */
+  readonly flags: readonly string[];
+  /** Is told of each step that takes a while. */
+  onStep(step: string): void;
+}
+
+/** Holds the deployment while it runs. No agent's id begins with a dot. */
+const WORK_FOLDER = '.containers';
+
+/**
+ * Runs one container for each agent, and merges the results that they write. However it settles,
+ * the containers and their network are gone by then.
+ */
+export async function runInContainers(options: UpOptions): Promise<Result> {
+  const { topology, flags, signal, onStep } = options;
+  const ids = topology.agents.map(({ id }) => id);
+  const out = resolve(options.out);
+  const program = thisProgram();
+  const warmStart = options.warmStart && resolve(options.warmStart);
+  const { entries } = composeDeployment(topology, { program, flags, out, warmStart });
+  const engine = await findEngine(signal);
+  const folders = ids.map((id) => makeFolder(join(out, id)));
+
+  const work = join(out, WORK_FOLDER);
+  const user = engine.isRootless ? { uid: 0, gid: 0, standsInForRoot: false } : containerUser();
+  // Named for the folder, so that two runs never write in one.
+  const name = `meshlsq-${shortHash(realpathSync(out))}`;
+  const project = new Project(engine, name, join(work, 'compose.yaml'), user);
+  const running = await project.ids('running');
+  if (running.length > 0) {
+    throw new InputError(
+      `containers are still writing in ${options.out}. Wait for them, choose another --out, or ` +
+        `stop them: docker stop ${running.join(' ')}`,
+    );
+  }
+
+  try {
+    await writeEntries(work, entries, { force: true });
+    if (!(await attempt(['docker', 'image', 'inspect', program.image])).succeeded) {
+      onStep(`Building the image ${program.image}, this once.`);
+      const context = join(work, 'program');
+      const build = [
+        'docker',
+        'build',
+        '--tag',
+        program.image,
+        '--file',
+        join(context, DOCKERFILE),
+      ];
+      await demand([...build, context], 'Docker cannot build the image.', { signal });
+    }
+    if (user.standsInForRoot) for (const folder of folders) handOver(folder, user);
+    try {
+      onStep('Starting the containers.');
+      await project.start();
+      await watch(project, topology, join(work, 'topology.yaml'), options);
+    } finally {
+      await project.remove();
+    }
+  } finally {
+    if (user.standsInForRoot) for (const folder of folders) handOver(folder, statSync(out));
+    rmSync(work, { recursive: true, force: true });
+  }
+  // Every agent's exit code says that it wrote its file, so none is from an earlier run.
+  const result = mergeResults(await readResults(options.out, ids));
+  await writeSolutionCsv(result, options.out);
+  return result;
+}
+
+function makeFolder(folder: string): string {
+  try {
+    mkdirSync(folder, { recursive: true });
+    return realpathSync(folder);
+  } catch (error) {
+    throw writeError(folder, error);
+  }
+}
+
+function handOver(folder: string, { uid, gid }: { uid: number; gid: number }): void {
+  for (const name of ['.', ...readdirSync(folder)]) lchownSync(join(folder, name), uid, gid);
+}

@@ -1,0 +1,132 @@
+import { readdirSync, statSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { InputError } from '../../../agent/errors.js';
+import type { Topology } from '../../../agent/topology/topology.js';
+import type { Deployment, Entry } from './entries.js';
+import { checkPresent, dataFiles, portableText } from './portable.js';
+import type { Program } from './program.js';
+import {
+  agentCommand,
+  bind,
+  buildFrom,
+  COMPOSE_ONLY,
+  CONFINED,
+  CONTAINER_PORT,
+  composeText,
+  OUT,
+  onContainerNetwork,
+  PROBLEM,
+  serviceName,
+  TOPOLOGY,
+  userVariables,
+} from './service.js';
+import { containersCanRead } from './user.js';
+
+const WARM_START = '/warm-start';
+/** This driver bounds the logs, and can be read back whatever the engine's default is. */
+const ROTATED = { driver: 'local' };
+
+export interface OneHost {
+  readonly image: string;
+  /** The folder that the image is built from, and the containers' topology. */
+  readonly context: string;
+  readonly topologyFile: string;
+  readonly user?: string;
+  readonly flags: readonly string[];
+  /** An agent's other mounts: its data, and its folder of results. */
+  mountsOf(id: string): readonly unknown[];
+}
+
+/** A Compose file with every agent, on a network that has no way in or out. */
+export function oneHostFile(topology: Topology, host: OneHost) {
+  const { image, user, flags } = host;
+  const common = { image, ...COMPOSE_ONLY, user, ...CONFINED, logging: ROTATED };
+  const first = serviceName(topology.agents[0].id);
+  const services = topology.agents.map(({ id }, index): [string, object] => [
+    serviceName(id),
+    {
+      '<<': common,
+      // Compose 1.29 ignores pull_policy, and needs telling to build before it looks for the image.
+      ...(index === 0
+        ? { ...buildFrom(host.context), pull_policy: 'build' }
+        : { depends_on: [first] }),
+      command: agentCommand(id, CONTAINER_PORT, flags),
+      environment: { MESHLSQ_QUIET: '1' },
+      volumes: [bind(host.topologyFile, TOPOLOGY), ...host.mountsOf(id)],
+    },
+  ]);
+  return {
+    'x-common': common,
+    services: new Map(services),
+    networks: { default: { internal: true } },
+  };
+}
+
+export interface ComposeOptions {
+  readonly program: Program;
+  readonly flags: readonly string[];
+  /** The absolute folder for the results. By default they go in the deployment's `out`. */
+  readonly out?: string;
+  /** The absolute `out` folder of an earlier run. */
+  readonly warmStart?: string;
+}
+
+/** Mounts the data where they lie, so that a second start reads new readings. */
+export function composeDeployment(topology: Topology, options: ComposeOptions): Deployment {
+  const { program, out, warmStart } = options;
+  const files = dataFiles(topology);
+  const copies: Entry[] = [];
+  const notes = new Set<string>();
+
+  function mount(source: string, target: string): object {
+    if (containersCanRead(source)) return bind(source, target);
+    const path = `copies/${copies.length + 1}`;
+    copies.push({ path, copyOf: source });
+    notes.add(
+      'Agents do not run as root, so they get copies of the files that are closed to them.',
+    );
+    return bind(`./${path}`, target);
+  }
+
+  const isWarmInPlace = warmStart === out;
+  const file = oneHostFile(topology, {
+    image: program.image,
+    context: './program',
+    topologyFile: './topology.yaml',
+    user: userVariables().user,
+    flags: [
+      ...options.flags,
+      ...(warmStart ? [`--warm-start=${isWarmInPlace ? OUT : WARM_START}`] : []),
+    ],
+    mountsOf: (id) => [
+      ...(files.get(id) ?? []).map((data) => {
+        checkPresent(data);
+        return mount(data.source, `${PROBLEM}/${data.path}`);
+      }),
+      ...(warmStart && !isWarmInPlace ? filesIn(join(warmStart, id)) : []).map((name) =>
+        mount(resolve(warmStart ?? '', id, name), `${WARM_START}/${id}/${name}`),
+      ),
+      bind(out ? join(out, id) : `./out/${id}`, `${OUT}/${id}`, 'write'),
+    ],
+  });
+  const comment = [
+    'Written by meshlsq: one container for each agent. Start them with `docker compose up`.',
+  ];
+  return {
+    entries: [
+      { path: 'compose.yaml', text: composeText(file, comment) },
+      { path: 'topology.yaml', text: portableText(onContainerNetwork(topology, 'plain')) },
+      ...program.entries,
+      ...copies,
+      ...(out ? [] : topology.agents.map(({ id }) => ({ path: `out/${id}` }))),
+    ],
+    notes: [...notes],
+  };
+}
+
+function filesIn(folder: string): string[] {
+  if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) {
+    throw new InputError(`there is no folder ${folder}. Give --warm-start an earlier run's --out.`);
+  }
+  return readdirSync(folder).filter((name) => statSync(join(folder, name)).isFile());
+}

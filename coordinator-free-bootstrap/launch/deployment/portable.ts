@@ -1,0 +1,91 @@
+import { accessSync, constants, statSync } from 'node:fs';
+import { basename, posix, resolve } from 'node:path';
+import { InputError } from '../../../agent/errors.js';
+import { type BlockSpec, filesOf, type Topology } from '../../../agent/topology/topology.js';
+import { topologyText, withRanges } from '../../problems/problem-files.js';
+
+/** A data file: where it is on this machine, and where it goes beside a deployed topology. */
+export interface DataFile {
+  readonly source: string;
+  readonly path: string;
+  /** The block that names it, for messages. */
+  readonly place: string;
+}
+
+/** What a bundle keeps beside the data. */
+const RESERVED = /^(keys|out|program|external|topology\.yaml|compose\.yaml|meshlsq-.*\.service)$/i;
+
+function staysInPlace(path: string): boolean {
+  const [first] = posix.normalize(path).split('/');
+  return !['', '..'].includes(first) && !RESERVED.test(first) && !/\\|^\w:|\.\.\//.test(path);
+}
+
+/** The data's paths in a folder of their own. Those that would leave it go under `external/`. */
+function portablePaths({ agents }: Topology): Map<string, string> {
+  const paths = new Map<string, string>();
+  let moved = 0;
+  for (const path of new Set(agents.flatMap(({ blocks }) => blocks.flatMap(filesOf)))) {
+    paths.set(path, staysInPlace(path) ? path : `external/${++moved}/${basename(path)}`);
+  }
+  return paths;
+}
+
+export function isPortable(topology: Topology): boolean {
+  return [...portablePaths(topology)].every(([written, path]) => written === path);
+}
+
+/** Each agent's files, by its id. */
+export function dataFiles(topology: Topology): Map<string, DataFile[]> {
+  const paths = portablePaths(topology);
+  return new Map(
+    topology.agents.map(({ id, blocks }) => {
+      const files = new Map<string, DataFile>();
+      for (const block of blocks) {
+        for (const written of filesOf(block)) {
+          const path = posix.normalize(paths.get(written) as string);
+          files.set(path, { source: resolve(topology.folder, written), path, place: block.place });
+        }
+      }
+      return [id, [...files.values()]];
+    }),
+  );
+}
+
+/** Docker's own complaint about a missing file would name neither the block nor the cure. */
+export function checkPresent(
+  { source, place }: DataFile,
+  cure = 'Check its name and folder',
+): void {
+  if (!statSync(source, { throwIfNoEntry: false })?.isFile()) {
+    throw new InputError(`${place}: there is no file ${source}. ${cure}.`);
+  }
+  accessSync(source, constants.R_OK);
+}
+
+/** The topology as a file, with the paths of `dataFiles`. */
+export function portableText(
+  topology: Topology,
+  comment = 'Written by meshlsq. Edit the original, and deploy again.',
+): string {
+  const paths = portablePaths(topology);
+  const moved = <Source extends object | undefined>(source: Source): Source =>
+    source && 'file' in source ? { ...source, file: paths.get(source.file as string) } : source;
+  const blockOf = ({ place, intercept, missing, ...block }: BlockSpec) => ({
+    ...moved(block),
+    columns: withRanges(block.columns),
+    intercept: intercept || undefined,
+    missing: missing === 'error' ? undefined : missing,
+    rhs: block.rhs && { ...moved(block.rhs), additive: block.rhs.additive || undefined },
+    weight: moved(block.weight),
+    sigma: moved(block.sigma),
+  });
+  const { name, transport, solver, sharedRows, links } = topology;
+  const agents = new Map(
+    topology.agents.map(({ id, address, fingerprint, blocks }) => [
+      id,
+      { address, fingerprint, blocks: blocks.map(blockOf) },
+    ]),
+  );
+  const definition = { version: 1, name, transport, solver, sharedRows, links, agents };
+  return `${topologyText(definition, comment)}\n`;
+}

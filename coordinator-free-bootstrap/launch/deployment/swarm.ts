@@ -1,0 +1,104 @@
+import { posix, resolve } from 'node:path';
+import { InputError } from '../../../agent/errors.js';
+import type { Topology } from '../../../agent/topology/topology.js';
+import { listSome } from '../../../agent/topology/wording.js';
+import { type BundleOptions, bundleOf, keysAtHand, notesOnData } from './bundle.js';
+import { type Deployment, within } from './entries.js';
+import { PLAIN_WARNING } from './hosts.js';
+import { dataFiles, portableText } from './portable.js';
+import {
+  agentCommand,
+  bind,
+  CONFINED,
+  CONTAINER_PORT,
+  composeText,
+  literal,
+  OUT,
+  onContainerNetwork,
+  PROBLEM,
+  serviceName,
+  shortHash,
+  TOPOLOGY,
+  userVariables,
+} from './service.js';
+
+const KEY = '/run/secrets/key';
+
+export function labelOf(id: string): string {
+  return `meshlsq.${serviceName(id)}`;
+}
+
+/** A stack that pins each agent to the node that is labelled for it, and a folder for each node. */
+export async function swarmDeployment(
+  topology: Topology,
+  options: BundleOptions & { readonly image?: string },
+): Promise<Deployment> {
+  const transport = topology.transport ?? 'tls';
+  const isTls = transport === 'tls';
+  const secrets = isTls ? await secretsOf(topology, options.keys) : undefined;
+  const files = dataFiles(topology);
+  const text = portableText(onContainerNetwork(topology, transport));
+  // Swarm never changes a config or a secret, so the name must change with the content.
+  const config = `topology-${shortHash(text)}`;
+  const { uid, gid, user } = userVariables();
+  const flags = [...(isTls ? [`--key=${KEY}`] : []), ...options.flags];
+
+  const services = [...files].map(([id, own]): [string, object] => [
+    serviceName(id),
+    {
+      image: literal(options.image ?? options.program.image),
+      user,
+      ...structuredClone(CONFINED),
+      command: agentCommand(id, CONTAINER_PORT, flags),
+      environment: { MESHLSQ_ENGINE_RESTARTS: '1' },
+      configs: [{ source: config, target: TOPOLOGY }],
+      secrets: secrets && [{ source: secrets.get(id)?.name, target: KEY, uid, gid, mode: 0o400 }],
+      volumes: [
+        ...own.map(({ path }) => bind(posix.join(options.root, id, path), `${PROBLEM}/${path}`)),
+        bind(posix.join(options.root, id, 'out'), OUT, 'write'),
+      ],
+      deploy: {
+        placement: { constraints: [`node.labels.${labelOf(id)} == true`] },
+        restart_policy: { condition: 'on-failure' },
+        // One task to a name: there is nothing to balance.
+        endpoint_mode: 'dnsrr',
+      },
+    },
+  ]);
+  const stack = {
+    version: '3.8',
+    services: new Map(services),
+    networks: { default: { driver: 'overlay', internal: true } },
+    configs: { [config]: { file: './topology.yaml' } },
+    secrets: secrets && new Map([...secrets.values()].map(({ name, file }) => [name, { file }])),
+  };
+  const comment = [
+    'Written by meshlsq: a Swarm stack. Each agent runs on the node with its label, where its',
+    'folder from nodes/ must be. MESHLSQ_UID and MESHLSQ_GID name the user who owns those folders.',
+  ];
+  return {
+    entries: [
+      { path: 'stack.yaml', text: composeText(stack, comment) },
+      { path: 'topology.yaml', text },
+      ...[...files].flatMap(([id, own]) => within(`nodes/${id}`, bundleOf(id, own, options))),
+    ],
+    notes: [...notesOnData(files, options.data), ...(isTls ? [] : [PLAIN_WARNING])],
+  };
+}
+
+async function secretsOf(topology: Topology, folder?: string) {
+  const keys = await keysAtHand(topology, folder);
+  const missing = topology.agents.map(({ id }) => id).filter((id) => !keys.has(id));
+  if (missing.length > 0) {
+    throw new InputError(
+      `${topology.file}: a swarm's manager holds every key, and there is none here for ` +
+        `${listSome(missing)}. Name their folder with --keys, or use \`deploy hosts\`.`,
+    );
+  }
+  return new Map(
+    topology.agents.map(({ id, fingerprint = '' }) => [
+      id,
+      { name: `key-${fingerprint.slice(-16)}`, file: literal(resolve(keys.get(id) as string)) },
+    ]),
+  );
+}

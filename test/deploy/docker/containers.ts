@@ -1,0 +1,33 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { until } from '../../support/cli.js';
+import { attempt, docker, progressIn } from '../system.js';
+
+const PATIENCE_MS = 240_000;
+
+/** Polls, seldom enough to leave the processor to the containers. */
+export function eventually<Value>(probe: () => Promise<Value>) {
+  return until(async () => (await probe()) || sleep(300), PATIENCE_MS);
+}
+
+/** The engine's account of the containers that pass a filter, running or not. */
+export async function containers(filter: string) {
+  const ids = await docker('ps', '--all', '--quiet', '--filter', filter);
+  return ids ? JSON.parse(await docker('inspect', ...ids.split('\n'))) : [];
+}
+
+export const serviceOf = ({ Config }) => Config.Labels['com.docker.compose.service'];
+
+/** Waits until an agent that logs its progress has passed a round, and gives its round. */
+export function pastRound(container: string, least: number): Promise<number> {
+  return eventually(async () => {
+    const round = progressIn(
+      (await attempt(['docker', 'logs', '--tail=20', container])).stderr,
+    )?.round;
+    return round > least && round;
+  });
+}
+
+/** Kills the agent's process alone, as the kernel does when memory runs out. */
+export function crash(container: string): Promise<string> {
+  return docker('exec', container, 'sh', '-c', 'kill -9 $(cat /proc/1/task/1/children)');
+}

@@ -1,0 +1,112 @@
+import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { expect, test } from 'vitest';
+import { shellWord } from '../../../coordinator-free-bootstrap/commands/problem-folder.js';
+import { shortHash } from '../../../coordinator-free-bootstrap/launch/deployment/service.js';
+import { CLI, runCli, startCli, tempFolder } from '../../support/cli.js';
+import { AWKWARD_NAME, awkwardProblem } from '../awkward.js';
+import { answerIn, attempt, docker, example, longRun, meshlsq } from '../system.js';
+import { containers, crash, eventually, pastRound, serviceOf } from './containers.js';
+
+const SLOW = { timeout: 600_000 };
+const filterOf = (out) => `label=com.docker.compose.project=meshlsq-${shortHash(out)}`;
+
+async function expectCleanedUp(out) {
+  expect(await containers(filterOf(out))).toEqual([]);
+  expect(await docker('network', 'ls', '--quiet', '--filter', filterOf(out))).toBe('');
+  const paths = readdirSync(out, { recursive: true });
+  expect(paths.filter((path) => path.startsWith('.'))).toEqual([]);
+  expect(paths.filter((path) => statSync(join(out, path)).uid !== process.getuid())).toEqual([]);
+}
+
+/** The ids of a run's containers by service, once all are running. */
+function started(out, count) {
+  return eventually(async () => {
+    const running = (await containers(filterOf(out))).filter(({ State }) => State.Running);
+    return (
+      running.length === count && Object.fromEntries(running.map((one) => [serviceOf(one), one.Id]))
+    );
+  });
+}
+
+test('awkward names and paths are solved, and start a later run warm', SLOW, async () => {
+  const topology = awkwardProblem();
+  const out = join(tempFolder(), 'out $X: "1"');
+  const cold = JSON.parse(
+    await meshlsq('up', topology, '--out', out, '--json', '--standard-errors', AWKWARD_NAME),
+  );
+  expect(Object.keys(cold.standardErrors)).toEqual([AWKWARD_NAME]);
+  await meshlsq('verify', topology, '--out', out);
+  expect(readFileSync(join(out, 'solution.csv'), 'utf8')).toContain(`\nb,${cold.solution.b}`);
+  await expectCleanedUp(out);
+
+  const warm = JSON.parse(
+    await meshlsq('up', topology, '--out', tempFolder(), '--json', '--warm-start', out),
+  );
+  expect(warm.rounds).toBeLessThanOrEqual(5);
+  expect(warm.solution.b).toBeCloseTo(cold.solution.b, 10);
+});
+
+test("an agent's bad input ends the run with its message", SLOW, async () => {
+  const topology = await example('columns');
+  const [, file] = /file: (\S+)/.exec(readFileSync(topology, 'utf8'));
+  writeFileSync(join(dirname(topology), file), 'wrong,header\n1,2\n');
+  const out = tempFolder();
+  const { code, stderr } = await runCli(['up', topology, '--out', out]);
+  expect([code, stderr]).toEqual([2, expect.stringContaining(file)]);
+  expect(stderr).not.toContain('/problem');
+  await expectCleanedUp(out);
+});
+
+test('a crash, docker kill and start, and Ctrl-C change no bit', SLOW, async () => {
+  const topology = await example('grid', '--size=1x3');
+  const [out, undisturbed] = [tempFolder(), tempFolder()];
+  const flags = longRun(100_000);
+  const words = ['up', topology, '--out', out, ...flags];
+
+  const first = startCli(words);
+  const { a1, a2, a3 } = await started(out, 3);
+  await pastRound(a2, 0);
+  await crash(a1);
+  await eventually(async () => first.output.stderr.includes('crashed with code 137'));
+  const round = await pastRound(a2, await pastRound(a2, 0));
+  await docker('kill', a3);
+  expect(await runCli(words)).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('still writing'),
+  });
+  await docker('start', a3);
+  await pastRound(a2, await pastRound(a2, round));
+  first.child.kill('SIGINT');
+  expect(await first.exit).toMatchObject({ code: 130 });
+  await expectCleanedUp(out);
+
+  // The rest is run on a terminal.
+  const command = [process.execPath, CLI, ...words].map(shellWord).join(' ');
+  const second = await attempt([
+    'script',
+    '--quiet',
+    '--return',
+    '--command',
+    command,
+    '/dev/null',
+  ]);
+  expect(second).toMatchObject({
+    code: 3,
+    stdout: expect.stringMatching(/\r[^\n]*solving[^\n]*round/),
+  });
+  await runCli(['run', topology, '--out', undisturbed, ...flags]);
+  for (const id of ['a1', 'a2', 'a3']) expect(answerIn(out, id)).toEqual(answerIn(undisturbed, id));
+  await expectCleanedUp(out);
+});
+
+test('a container that stays away ends the run with exit code 4, and is named', SLOW, async () => {
+  const topology = await example('grid', '--size=1x2');
+  const out = tempFolder();
+  const up = startCli(['up', topology, '--out', out, '--peer-timeout=10', ...longRun(1e9)]);
+  const { a2 } = await started(out, 2);
+  await pastRound(a2, 0);
+  await docker('kill', a2);
+  expect(await up.exit).toMatchObject({ code: 4, stderr: expect.stringMatching(/meshlsq: .*a2/) });
+  await expectCleanedUp(out);
+});

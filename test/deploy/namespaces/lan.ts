@@ -1,0 +1,43 @@
+import { run } from '../system.js';
+
+/** Hosts in network namespaces, on a switch in another. Nothing of it touches this machine's network. */
+export async function makeLan(hostCount: number) {
+  const hub = `meshlsq-${process.pid}`;
+  const hosts = Array.from({ length: hostCount }, (_, k) => ({
+    namespace: `${hub}-${k}`,
+    port: `port${k}`,
+    address: `10.77.0.${k + 1}`,
+  }));
+  const made: string[] = [];
+  const ip = (namespace: string, words: string) =>
+    run(['ip', '-netns', namespace, ...words.split(' ')]);
+
+  async function remove(): Promise<void> {
+    for (const namespace of made) await run(['ip', 'netns', 'delete', namespace]);
+  }
+
+  try {
+    for (const namespace of [hub, ...hosts.map((host) => host.namespace)]) {
+      await run(['ip', 'netns', 'add', namespace]);
+      made.push(namespace);
+    }
+    for (const side of ['near', 'far']) await ip(hub, `link add ${side} up type bridge`);
+    for (const { namespace, port, address } of hosts) {
+      await ip(hub, `link add ${port} up master near type veth peer name eth0 netns ${namespace}`);
+      await ip(namespace, `address add ${address}/24 dev eth0`);
+      for (const device of ['lo', 'eth0']) await ip(namespace, `link set ${device} up`);
+    }
+  } catch (error) {
+    await remove();
+    throw error;
+  }
+
+  return {
+    hosts,
+    remove,
+    /** Packets between the two sides vanish, and nobody is told. */
+    async move(indices: number[], side: 'near' | 'far'): Promise<void> {
+      for (const k of indices) await ip(hub, `link set ${hosts[k].port} master ${side}`);
+    },
+  };
+}
