@@ -22,7 +22,7 @@ services:
       context: "."
       dockerfile: deploy/Dockerfile
     pull_policy: build
-    command: [agent, /problem/topology.yaml, --id=a1, --out=/out, "--listen=0.0.0.0:7400", --log-level=warn]
+    command: [agent, /problem/topology.yaml, --id=a1, --out=/out, --log-level=warn]
     environment:
       MESHLSQ_QUIET: "1"
     volumes:
@@ -36,7 +36,7 @@ services:
   a2:
     <<: *common1
     depends_on: [a1]
-    command: [agent, /problem/topology.yaml, --id=a2, --out=/out, "--listen=0.0.0.0:7400", --log-level=warn]
+    command: [agent, /problem/topology.yaml, --id=a2, --out=/out, --log-level=warn]
     environment:
       MESHLSQ_QUIET: "1"
     volumes:
@@ -50,7 +50,7 @@ services:
   a3:
     <<: *common1
     depends_on: [a1]
-    command: [agent, /problem/topology.yaml, --id=a3, --out=/out, "--listen=0.0.0.0:7400", --log-level=warn]
+    command: [agent, /problem/topology.yaml, --id=a3, --out=/out, --log-level=warn]
     environment:
       MESHLSQ_QUIET: "1"
     volumes:
@@ -64,7 +64,7 @@ services:
   a4:
     <<: *common1
     depends_on: [a1]
-    command: [agent, /problem/topology.yaml, --id=a4, --out=/out, "--listen=0.0.0.0:7400", --log-level=warn]
+    command: [agent, /problem/topology.yaml, --id=a4, --out=/out, --log-level=warn]
     environment:
       MESHLSQ_QUIET: "1"
     volumes:
@@ -78,7 +78,7 @@ services:
   a5:
     <<: *common1
     depends_on: [a1]
-    command: [agent, /problem/topology.yaml, --id=a5, --out=/out, "--listen=0.0.0.0:7400", --log-level=warn]
+    command: [agent, /problem/topology.yaml, --id=a5, --out=/out, --log-level=warn]
     environment:
       MESHLSQ_QUIET: "1"
     volumes:
@@ -92,7 +92,7 @@ services:
   a6:
     <<: *common1
     depends_on: [a1]
-    command: [agent, /problem/topology.yaml, --id=a6, --out=/out, "--listen=0.0.0.0:7400", --log-level=warn]
+    command: [agent, /problem/topology.yaml, --id=a6, --out=/out, --log-level=warn]
     environment:
       MESHLSQ_QUIET: "1"
     volumes:
@@ -106,7 +106,7 @@ services:
   a7:
     <<: *common1
     depends_on: [a1]
-    command: [agent, /problem/topology.yaml, --id=a7, --out=/out, "--listen=0.0.0.0:7400", --log-level=warn]
+    command: [agent, /problem/topology.yaml, --id=a7, --out=/out, --log-level=warn]
     environment:
       MESHLSQ_QUIET: "1"
     volumes:
@@ -120,7 +120,7 @@ services:
   a8:
     <<: *common1
     depends_on: [a1]
-    command: [agent, /problem/topology.yaml, --id=a8, --out=/out, "--listen=0.0.0.0:7400", --log-level=warn]
+    command: [agent, /problem/topology.yaml, --id=a8, --out=/out, --log-level=warn]
     environment:
       MESHLSQ_QUIET: "1"
     volumes:
@@ -134,7 +134,7 @@ services:
   a9:
     <<: *common1
     depends_on: [a1]
-    command: [agent, /problem/topology.yaml, --id=a9, --out=/out, "--listen=0.0.0.0:7400", --log-level=warn]
+    command: [agent, /problem/topology.yaml, --id=a9, --out=/out, --log-level=warn]
     environment:
       MESHLSQ_QUIET: "1"
     volumes:
@@ -148,7 +148,7 @@ services:
   a10:
     <<: *common1
     depends_on: [a1]
-    command: [agent, /problem/topology.yaml, --id=a10, --out=/out, "--listen=0.0.0.0:7400", --log-level=warn]
+    command: [agent, /problem/topology.yaml, --id=a10, --out=/out, --log-level=warn]
     environment:
       MESHLSQ_QUIET: "1"
     volumes:
@@ -162,7 +162,7 @@ services:
   a11:
     <<: *common1
     depends_on: [a1]
-    command: [agent, /problem/topology.yaml, --id=a11, --out=/out, "--listen=0.0.0.0:7400", --log-level=warn]
+    command: [agent, /problem/topology.yaml, --id=a11, --out=/out, --log-level=warn]
     environment:
       MESHLSQ_QUIET: "1"
     volumes:
@@ -176,7 +176,7 @@ services:
   a12:
     <<: *common1
     depends_on: [a1]
-    command: [agent, /problem/topology.yaml, --id=a12, --out=/out, "--listen=0.0.0.0:7400", --log-level=warn]
+    command: [agent, /problem/topology.yaml, --id=a12, --out=/out, --log-level=warn]
     environment:
       MESHLSQ_QUIET: "1"
     volumes:
@@ -190,7 +190,7 @@ services:
   a13:
     <<: *common1
     depends_on: [a1]
-    command: [agent, /problem/topology.yaml, --id=a13, --out=/out, "--listen=0.0.0.0:7400", --log-level=warn]
+    command: [agent, /problem/topology.yaml, --id=a13, --out=/out, --log-level=warn]
     environment:
       MESHLSQ_QUIET: "1"
     volumes:
@@ -204,7 +204,7 @@ services:
   a14:
     <<: *common1
     depends_on: [a1]
-    command: [agent, /problem/topology.yaml, --id=a14, --out=/out, "--listen=0.0.0.0:7400", --log-level=warn]
+    command: [agent, /problem/topology.yaml, --id=a14, --out=/out, --log-level=warn]
     environment:
       MESHLSQ_QUIET: "1"
     volumes:
@@ -218,7 +218,7 @@ services:
   a15:
     <<: *common1
     depends_on: [a1]
-    command: [agent, /problem/topology.yaml, --id=a15, --out=/out, "--listen=0.0.0.0:7400", --log-level=warn]
+    command: [agent, /problem/topology.yaml, --id=a15, --out=/out, --log-level=warn]
     environment:
       MESHLSQ_QUIET: "1"
     volumes:
@@ -232,7 +232,7 @@ services:
   a16:
     <<: *common1
     depends_on: [a1]
-    command: [agent, /problem/topology.yaml, --id=a16, --out=/out, "--listen=0.0.0.0:7400", --log-level=warn]
+    command: [agent, /problem/topology.yaml, --id=a16, --out=/out, --log-level=warn]
     environment:
       MESHLSQ_QUIET: "1"
     volumes:
@@ -246,7 +246,7 @@ services:
   a17:
     <<: *common1
     depends_on: [a1]
-    command: [agent, /problem/topology.yaml, --id=a17, --out=/out, "--listen=0.0.0.0:7400", --log-level=warn]
+    command: [agent, /problem/topology.yaml, --id=a17, --out=/out, --log-level=warn]
     environment:
       MESHLSQ_QUIET: "1"
     volumes:
@@ -260,7 +260,7 @@ services:
   a18:
     <<: *common1
     depends_on: [a1]
-    command: [agent, /problem/topology.yaml, --id=a18, --out=/out, "--listen=0.0.0.0:7400", --log-level=warn]
+    command: [agent, /problem/topology.yaml, --id=a18, --out=/out, --log-level=warn]
     environment:
       MESHLSQ_QUIET: "1"
     volumes:
@@ -274,7 +274,7 @@ services:
   a19:
     <<: *common1
     depends_on: [a1]
-    command: [agent, /problem/topology.yaml, --id=a19, --out=/out, "--listen=0.0.0.0:7400", --log-level=warn]
+    command: [agent, /problem/topology.yaml, --id=a19, --out=/out, --log-level=warn]
     environment:
       MESHLSQ_QUIET: "1"
     volumes:
@@ -288,7 +288,7 @@ services:
   a20:
     <<: *common1
     depends_on: [a1]
-    command: [agent, /problem/topology.yaml, --id=a20, --out=/out, "--listen=0.0.0.0:7400", --log-level=warn]
+    command: [agent, /problem/topology.yaml, --id=a20, --out=/out, --log-level=warn]
     environment:
       MESHLSQ_QUIET: "1"
     volumes:
@@ -302,7 +302,7 @@ services:
   a21:
     <<: *common1
     depends_on: [a1]
-    command: [agent, /problem/topology.yaml, --id=a21, --out=/out, "--listen=0.0.0.0:7400", --log-level=warn]
+    command: [agent, /problem/topology.yaml, --id=a21, --out=/out, --log-level=warn]
     environment:
       MESHLSQ_QUIET: "1"
     volumes:
@@ -316,7 +316,7 @@ services:
   a22:
     <<: *common1
     depends_on: [a1]
-    command: [agent, /problem/topology.yaml, --id=a22, --out=/out, "--listen=0.0.0.0:7400", --log-level=warn]
+    command: [agent, /problem/topology.yaml, --id=a22, --out=/out, --log-level=warn]
     environment:
       MESHLSQ_QUIET: "1"
     volumes:
@@ -330,7 +330,7 @@ services:
   a23:
     <<: *common1
     depends_on: [a1]
-    command: [agent, /problem/topology.yaml, --id=a23, --out=/out, "--listen=0.0.0.0:7400", --log-level=warn]
+    command: [agent, /problem/topology.yaml, --id=a23, --out=/out, --log-level=warn]
     environment:
       MESHLSQ_QUIET: "1"
     volumes:
@@ -344,7 +344,7 @@ services:
   a24:
     <<: *common1
     depends_on: [a1]
-    command: [agent, /problem/topology.yaml, --id=a24, --out=/out, "--listen=0.0.0.0:7400", --log-level=warn]
+    command: [agent, /problem/topology.yaml, --id=a24, --out=/out, --log-level=warn]
     environment:
       MESHLSQ_QUIET: "1"
     volumes:

@@ -9,7 +9,7 @@ import type { Topology } from '../topology/topology.js';
 import { listSome, quote } from '../topology/wording.js';
 import { dialOptions, type Transport } from './transport.js';
 
-function fingerprintOf(certificate: Buffer): string {
+export function fingerprintOf(certificate: Uint8Array): string {
   return `sha256:${createHash('sha256').update(certificate).digest('hex')}`;
 }
 

@@ -1,4 +1,5 @@
-import { createHash, KeyObject } from 'node:crypto';
+import { KeyObject } from 'node:crypto';
+import { fingerprintOf } from '../../agent/network/tls.js';
 
 /** What an agent proves itself with. Its neighbours pin the fingerprint; nobody signs for it. */
 export interface Identity {
@@ -30,8 +31,4 @@ export async function makeIdentity(id: string): Promise<Identity> {
     pem: `${key}${certificate.toString('pem')}\n`,
     fingerprint: fingerprintOf(new Uint8Array(certificate.rawData)),
   };
-}
-
-export function fingerprintOf(certificate: Uint8Array): string {
-  return `sha256:${createHash('sha256').update(certificate).digest('hex')}`;
 }

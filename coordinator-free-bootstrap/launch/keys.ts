@@ -3,9 +3,10 @@ import { existsSync } from 'node:fs';
 import { mkdir, open, readFile, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { InputError } from '../../agent/errors.js';
+import { fingerprintOf } from '../../agent/network/tls.js';
 import { writeError } from '../../agent/store/write-atomically.js';
 import type { AgentSpec, Topology } from '../../agent/topology/topology.js';
-import { fingerprintOf, makeIdentity } from './identity.js';
+import { makeIdentity } from './identity.js';
 
 /** Where an agent looks for its key, unless `folder` says otherwise. */
 export function keyFileOf({ file }: Topology, id: string, folder = join(dirname(file), 'keys')) {

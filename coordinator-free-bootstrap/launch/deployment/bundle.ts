@@ -8,6 +8,9 @@ import type { Entry } from './entries.js';
 import { checkPresent, type DataFile } from './portable.js';
 import type { Program } from './program.js';
 
+export const PLAIN_WARNING =
+  'With `transport: plain`, anyone on the network can read the links, or pose as an agent.';
+
 export interface BundleOptions {
   readonly program: Program;
   readonly flags: readonly string[];

@@ -11,7 +11,6 @@ import {
   buildFrom,
   COMPOSE_ONLY,
   CONFINED,
-  CONTAINER_PORT,
   composeText,
   OUT,
   onContainerNetwork,
@@ -50,7 +49,7 @@ export function oneHostFile(topology: Topology, host: OneHost) {
       ...(index === 0
         ? { ...buildFrom(host.context), pull_policy: 'build' }
         : { depends_on: [first] }),
-      command: agentCommand(id, CONTAINER_PORT, flags),
+      command: agentCommand(id, flags),
       environment: { MESHLSQ_QUIET: '1' },
       volumes: [bind(host.topologyFile, TOPOLOGY), ...host.mountsOf(id)],
     },

@@ -5,7 +5,7 @@ import type { Topology } from '../../../agent/topology/topology.js';
 import { DOCKERFILE } from './program.js';
 import { containerUser } from './user.js';
 
-export const CONTAINER_PORT = 7400;
+const CONTAINER_PORT = 7400;
 export const PROBLEM = '/problem';
 export const TOPOLOGY = `${PROBLEM}/topology.yaml`;
 export const OUT = '/out';
@@ -50,9 +50,8 @@ export function bind(source: string, target: string, access: 'read' | 'write' = 
   return access === 'read' ? { ...mount, read_only: true } : mount;
 }
 
-export function agentCommand(id: string, port: number | undefined, flags: readonly string[]) {
-  const listen = port === undefined ? [] : [`--listen=0.0.0.0:${port}`];
-  return ['agent', TOPOLOGY, `--id=${id}`, `--out=${OUT}`, ...listen, ...flags].map(literal);
+export function agentCommand(id: string, flags: readonly string[]): string[] {
+  return ['agent', TOPOLOGY, `--id=${id}`, `--out=${OUT}`, ...flags].map(literal);
 }
 
 /** The owner of the mounted files may be another on the machine that runs the container. */

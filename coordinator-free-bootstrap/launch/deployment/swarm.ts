@@ -2,15 +2,13 @@ import { posix, resolve } from 'node:path';
 import { InputError } from '../../../agent/errors.js';
 import type { Topology } from '../../../agent/topology/topology.js';
 import { listSome } from '../../../agent/topology/wording.js';
-import { type BundleOptions, bundleOf, keysAtHand, notesOnData } from './bundle.js';
+import { type BundleOptions, bundleOf, keysAtHand, notesOnData, PLAIN_WARNING } from './bundle.js';
 import { type Deployment, within } from './entries.js';
-import { PLAIN_WARNING } from './hosts.js';
 import { dataFiles, portableText } from './portable.js';
 import {
   agentCommand,
   bind,
   CONFINED,
-  CONTAINER_PORT,
   composeText,
   literal,
   OUT,
@@ -49,7 +47,7 @@ export async function swarmDeployment(
       image: literal(options.image ?? options.program.image),
       user,
       ...structuredClone(CONFINED),
-      command: agentCommand(id, CONTAINER_PORT, flags),
+      command: agentCommand(id, flags),
       environment: { MESHLSQ_ENGINE_RESTARTS: '1' },
       configs: [{ source: config, target: TOPOLOGY }],
       secrets: secrets && [{ source: secrets.get(id)?.name, target: KEY, uid, gid, mode: 0o400 }],

@@ -127,7 +127,7 @@ describe('bad input', () => {
   const plain = () => small('a.example:1', undefined, 'transport: plain');
 
   test.each([
-    ['hosts', () => small('a.example:1', '{}'), [], /no address for b/],
+    ['hosts', () => small('a.example:1', '{}'), [], /agent b has no address/],
     [
       'hosts',
       () => small('a.example:1'),

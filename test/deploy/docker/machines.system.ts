@@ -77,17 +77,10 @@ test(
   async () => {
     const topology = await example('grid', '--size=1x2');
     const ids = ['a1', 'a2'];
-    // The ports are published on the host, which containers reach at their bridge's address.
-    const host = await docker(
-      'network',
-      'inspect',
-      '--format={{(index .IPAM.Config 0).Gateway}}',
-      'bridge',
-    );
     const ports = await freePorts(ids.length);
     writeFileSync(
       topology,
-      readFileSync(topology, 'utf8').replace(/127\.0\.0\.1:\d+/g, () => `${host}:${ports.pop()}`),
+      readFileSync(topology, 'utf8').replace(/127\.0\.0\.1:\d+/g, () => `127.0.0.1:${ports.pop()}`),
     );
     const [bundles, undisturbed] = [tempFolder(), tempFolder()];
     const flags = longRun(30_000);
