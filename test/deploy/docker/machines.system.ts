@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { labelOf } from '../../../coordinator-free-bootstrap/launch/deployment/swarm.js';
@@ -84,6 +84,7 @@ test(
     );
     const [bundles, undisturbed] = [tempFolder(), tempFolder()];
     const flags = longRun(30_000);
+    appendFileSync(topology, 'transport: tls\n');
     await meshlsq('keygen', topology, '--all');
     await meshlsq('deploy', 'hosts', topology, '--out', bundles, '--log-level=debug', ...flags);
     const compose = (id, ...words) =>
