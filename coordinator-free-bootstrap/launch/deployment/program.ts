@@ -18,14 +18,12 @@ export interface Program {
 
 export function thisProgram(): Program {
   const root = packageRoot(dirname(fileURLToPath(import.meta.url)));
-  const chunks = readdirSync(join(root, 'dist/chunks')).map((name) => `dist/chunks/${name}`);
-  const paths = [
-    'package.json',
-    DOCKERFILE,
-    'deploy/entrypoint.sh',
-    'dist/cli.js',
-    ...chunks.sort(),
-  ];
+  const built = ['dist', 'dist/chunks'].flatMap((folder) =>
+    readdirSync(join(root, folder), { withFileTypes: true })
+      .filter((found) => !found.isDirectory())
+      .map(({ name }) => `${folder}/${name}`),
+  );
+  const paths = ['package.json', DOCKERFILE, 'deploy/entrypoint.sh', ...built.sort()];
   const hash = createHash('sha256');
   for (const path of paths) hash.update(readFileSync(join(root, path)));
   return {
