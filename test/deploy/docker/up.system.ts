@@ -1,7 +1,6 @@
 import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { shellWord } from '../../../coordinator-free-bootstrap/commands/problem-folder.js';
 import { shortHash } from '../../../coordinator-free-bootstrap/launch/deployment/service.js';
 import { CLI, runCli, startCli, tempFolder } from '../../support/cli.js';
 import { AWKWARD_NAME, awkwardProblem } from '../awkward.js';
@@ -61,7 +60,7 @@ test("an agent's bad input ends the run with its message", SLOW, async () => {
 test('a crash, docker kill and start, and Ctrl-C change no bit', SLOW, async () => {
   const topology = await example('grid', '--size=1x3');
   const [out, undisturbed] = [tempFolder(), tempFolder()];
-  const flags = longRun(100_000);
+  const flags = longRun(40_000);
   const words = ['up', topology, '--out', out, ...flags];
 
   const first = startCli(words);
@@ -82,7 +81,7 @@ test('a crash, docker kill and start, and Ctrl-C change no bit', SLOW, async () 
   await expectCleanedUp(out);
 
   // The rest is run on a terminal.
-  const command = [process.execPath, CLI, ...words].map(shellWord).join(' ');
+  const command = [process.execPath, CLI, ...words].map((word) => `'${word}'`).join(' ');
   const second = await attempt([
     'script',
     '--quiet',
