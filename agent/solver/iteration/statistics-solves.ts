@@ -18,14 +18,14 @@ import { publicVector } from './probe.js';
 /** They span the null space if it has fewer dimensions than this. */
 export const COUNTING_PROBES = 16;
 /** The probes' errors have entries near 1 in the null space, and near rounding outside it. */
-const NULL_SPACE_THRESHOLD = 1e-4;
+const NULL_SPACE_THRESHOLDS = [1e-2, 1e-4];
 /** An unknown with a larger share of the probe's error is one that the data do not fix. */
 const UNDETERMINED_SHARE = 1e-6;
 /** Its part must also be this many times what rounding does to the iteration. */
 const ROUNDING_SLACK = 100;
 const COUNTING_TOLERANCE = 1e-12;
-/** A counting probe whose error e has ‖He‖ under this lies in the null space closely enough. */
-const COUNTING_MISFIT = 1e-9;
+/** How far from the null space a counting probe's error is solved to lie. */
+const COUNTING_GOAL = 1e-7;
 const VARIANCE_TOLERANCE = 1e-10;
 /** The relative error that a variance is solved to, and the most that it may have. */
 const VARIANCE_GOAL = 1e-8;
@@ -61,8 +61,10 @@ export function nullityFrom({ sketches }: StatisticsState): number | null {
     for (const [column, value] of sketch.entries()) builder.add(column, value);
     builder.endRow();
   }
-  const { rank } = complete(factorise(builder.build(), { threshold: NULL_SPACE_THRESHOLD }));
-  return rank < COUNTING_PROBES ? rank : null;
+  const [least, most] = NULL_SPACE_THRESHOLDS.map(
+    (threshold) => complete(factorise(builder.build(), { threshold })).rank,
+  );
+  return least === most && most < COUNTING_PROBES ? most : null;
 }
 
 /** Tasks are numbered: first one for each name, and then the counting probes. */
@@ -133,7 +135,8 @@ export class StatisticsSolves<Core extends Storable> {
       const { best } = lane;
       if (!best) this.state.failures++;
       const goesOn =
-        best && (isVariance ? this.weigh(lane, best, inverseNorm) : this.count(lane, best));
+        best &&
+        (isVariance ? this.weigh(lane, best, inverseNorm) : this.count(lane, best, inverseNorm));
       if (!goesOn) this.context.lanes.close(lane);
     }
   }
@@ -158,12 +161,16 @@ export class StatisticsSolves<Core extends Storable> {
     return false;
   }
 
-  private count({ core, canImprove }: Lane<Core>, { measures, extras }: Checked): boolean {
-    const isMet = !canImprove || measures.residual <= COUNTING_TOLERANCE * measures.first;
-    const isSettled = isMet && measures.misfit + noiseOf(measures) <= COUNTING_MISFIT;
+  private count(
+    { core, canImprove }: Lane<Core>,
+    { measures, extras }: Checked,
+    inverseNorm: number,
+  ): boolean {
+    const isMet = measures.residual <= COUNTING_TOLERANCE * measures.first;
+    const isSettled = !canImprove || (isMet && inverseNorm * noiseOf(measures) <= COUNTING_GOAL);
     if (isSettled) this.state.sketches.push(extras);
-    else this.context.method.aim(core, nextAim(measures, COUNTING_TOLERANCE, canImprove));
-    return !isSettled && canImprove;
+    else this.context.method.aim(core, nextAim(measures, COUNTING_TOLERANCE, true));
+    return !isSettled;
   }
 
   private openLanes(): Lane<Core>[] {
