@@ -7,6 +7,7 @@ import type { SolverSettings } from '../topology/settings.js';
 import type { Outcome, Storable } from './contract.js';
 import type { Traffic } from './courier.js';
 import { Closing, type ClosingState, startClosing } from './ending/closing.js';
+import { countObservations } from './ending/observations.js';
 import { inUserUnits, outcomeOf } from './ending/outcome.js';
 import { Iteration, type IterationState, startIteration } from './iteration/iteration.js';
 import type { Finding } from './iteration/main-solves.js';
@@ -78,12 +79,8 @@ export function* protocol(problem: Problem, state: ProtocolState): Script<Outcom
   const { plan, settings, blocks } = problem;
   state.rowAgreement ??= startRowAgreement(plan, blocks);
   yield new RowAgreement(plan, state.rowAgreement);
-  const given = assembleRows(
-    plan,
-    blocks,
-    agreedRowScales(plan, state.rowAgreement),
-    settings.ridge,
-  );
+  const rowScales = agreedRowScales(plan, state.rowAgreement);
+  const given = assembleRows(plan, blocks, rowScales, settings.ridge);
   const warm = usableWarmStart(problem.warmStart, settings);
   const digest = operatorDigest(given, settings);
 
@@ -109,17 +106,14 @@ export function* protocol(problem: Problem, state: ProtocolState): Script<Outcom
   const finding = iteration.finding as Finding;
   const z = finding.data?.departure ?? new Float64Array(plan.unknowns.length);
   const { values, unrepresentable } = inUserUnits(z, scales);
-  const privateRows = plan.spec.blocks.reduce(
-    (count, spec, index) => count + (spec.rows === undefined ? blocks[index].rowCount : 0),
-    0,
-  );
+  const observations = countObservations(plan, blocks, rowScales);
   state.closing ??= startClosing(z);
   const { closing } = state;
-  yield new Closing(plan, rows, { privateRows, unrepresentable }, closing);
+  yield new Closing(plan, rows, { observations: observations.owned, unrepresentable }, closing);
 
   const ending = { plan, settings, scales, setupRounds, traffic, iteration, finding, closing };
   return {
-    ...outcomeOf({ ...ending, privateRows, values }),
+    ...outcomeOf({ ...ending, observations, values }),
     warmStart: makeWarmStart(settings, digest, scales.rhs, finding),
   };
 }

@@ -13,7 +13,7 @@ export const MAX_COLUMNS = 5_000_000;
 /** Every agent plans for the whole graph. */
 export const MAX_AGENTS = 10_000;
 /** Each holder keeps several vectors as long as the partition. */
-export const MAX_SHARED_ROWS = 100_000_000;
+export const MAX_SHARED_ROWS = 16_000_000;
 /** An id names a folder, and 63 characters of any script fit a file name's 255 bytes. */
 export const MAX_ID_LENGTH = 63;
 /** 24 days. Node's timers overflow past 2³¹ ms, which is nearly 25. */

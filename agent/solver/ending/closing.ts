@@ -3,7 +3,7 @@ import { type Rows, residualOf } from '../local/rows.js';
 import type { Stage, Step } from '../step.js';
 import { dot, most } from '../vectors.js';
 
-/** Private rows, their sum of squares, and values that do not fit a double; then each partition. */
+/** Observations, the private rows' squares, and values that do not fit a double; then each partition. */
 export const CLOSING_SUMS = 3;
 
 export type ClosingState = {
@@ -21,7 +21,7 @@ export function startClosing(z: Float64Array): ClosingState {
 }
 
 export interface ClosingTerms {
-  readonly privateRows: number;
+  readonly observations: number;
   readonly unrepresentable: number;
 }
 
@@ -128,7 +128,7 @@ export class Closing implements Stage {
     const own = residualOf(rows.own, this.state.z);
     this.ownSquares = dot(own, 0, own, 0, rows.measuredCount);
     step.openSum(CLOSING_SUMS + plan.whole.partitions.length);
-    step.sums.set([terms.privateRows, this.ownSquares, terms.unrepresentable]);
+    step.sums.set([terms.observations, this.ownSquares, terms.unrepresentable]);
     for (const { index, firstRow, shared, ownerLink } of plan.partitions) {
       if (ownerLink >= 0) continue;
       step.sums[CLOSING_SUMS + index] = dot(

@@ -9,6 +9,7 @@ import { isUndetermined, nullityFrom } from '../iteration/statistics-solves.js';
 import type { Scales } from '../setup/scaling.js';
 import { CLOSING_SUMS, type ClosingState } from './closing.js';
 import { notesOn } from './notes.js';
+import type { Observations } from './observations.js';
 
 /** A value that changes by more on its way to the user's units and back has over- or underflowed. */
 const ROUND_TRIP_TOLERANCE = 1e-9;
@@ -22,7 +23,7 @@ export interface Ending {
   readonly iteration: IterationState;
   readonly finding: Finding;
   readonly closing: ClosingState;
-  readonly privateRows: number;
+  readonly observations: Observations;
   readonly values: Float64Array;
 }
 
@@ -45,8 +46,8 @@ export function inUserUnits(
 
 export function outcomeOf(ending: Ending): Omit<Outcome, 'warmStart'> {
   const { plan, settings, scales, iteration, finding, closing, traffic } = ending;
-  const [privateRows, privateSquares, unrepresentable] = closing.totals;
-  const rows = plan.whole.partitions.reduce((sum, { rowCount }) => sum + rowCount, privateRows);
+  const [rows, privateSquares, unrepresentable] = closing.totals;
+
   const squares = closing.totals.slice(CLOSING_SUMS).reduce((a, b) => a + b, privateSquares);
   const residualNorm = Math.sqrt(squares) * scales.rhs;
   const isRepresentable = unrepresentable === 0 && Number.isFinite(residualNorm);
@@ -105,13 +106,13 @@ function standardErrorsOf(
   return errors;
 }
 
-function shareOf({ plan, closing, scales, privateRows }: Ending): Outcome['share'] {
-  let rows = privateRows;
+function shareOf({ plan, closing, scales, observations }: Ending): Outcome['share'] {
   let squares = closing.ownSquares;
   for (const { index, shared } of plan.partitions) {
     if (!shared.holders.includes(plan.index)) continue;
-    rows += shared.rowCount / shared.holders.length;
+
     squares += closing.totals[CLOSING_SUMS + index] / shared.holders.length;
   }
-  return { rows, sumOfSquares: Math.min(squares * scales.rhs * scales.rhs, Number.MAX_VALUE) };
+  const sumOfSquares = Math.min(squares * scales.rhs * scales.rhs, Number.MAX_VALUE);
+  return { rows: observations.share, sumOfSquares };
 }

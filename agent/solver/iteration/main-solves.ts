@@ -93,7 +93,7 @@ export class MainSolves<Core extends Storable> {
     }
     if (isFirstCheck && this.trustsEarlierRun()) this.recallFloors(main);
     const inverseNorm = Math.max(
-      this.trustsEarlierRun() ? maxima.inverseNorm : 0,
+      this.earlierInverseNorm(),
       ...main.map((lane) => method.inverseNorm(lane.core)),
     );
     const verdict = this.verdictOn(data, probe, inverseNorm);
@@ -130,6 +130,10 @@ export class MainSolves<Core extends Storable> {
     }
   }
 
+  private earlierInverseNorm(): number {
+    return this.trustsEarlierRun() ? this.context.maxima.inverseNorm : 0;
+  }
+
   private trustsEarlierRun(): boolean {
     return this.context.maxima.operatorChanged === 0;
   }
@@ -137,6 +141,7 @@ export class MainSolves<Core extends Storable> {
   private optionsOf(task: number): StartOptions {
     const { settings, maxima } = this.context;
     const tolerance = task === PROBE ? probeTolerance(settings.tolerance) : settings.tolerance;
-    return { tolerance, basisCapacity: basisCapacity(maxima.linkSize) };
+    const inverseNorm = this.earlierInverseNorm();
+    return { tolerance, basisCapacity: basisCapacity(maxima.linkSize), inverseNorm };
   }
 }

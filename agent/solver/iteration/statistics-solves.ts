@@ -117,6 +117,7 @@ export class StatisticsSolves<Core extends Storable> {
       const options = {
         tolerance,
         basisCapacity: capacity,
+        inverseNorm: finding?.inverseNorm,
       };
       lanes.open(task, this.taskOf(task, finding), options);
     }
@@ -167,10 +168,11 @@ export class StatisticsSolves<Core extends Storable> {
     inverseNorm: number,
   ): boolean {
     const isMet = measures.residual <= COUNTING_TOLERANCE * measures.first;
-    const isSettled = !canImprove || (isMet && inverseNorm * noiseOf(measures) <= COUNTING_GOAL);
-    if (isSettled) this.state.sketches.push(extras);
-    else this.context.method.aim(core, nextAim(measures, COUNTING_TOLERANCE, true));
-    return !isSettled;
+    const error = inverseNorm * noiseOf(measures);
+    const goesOn = canImprove && !(isMet && error <= COUNTING_GOAL);
+    if (goesOn) this.context.method.aim(core, nextAim(measures, COUNTING_TOLERANCE, true));
+    else if (error <= NULL_SPACE_THRESHOLDS[1]) this.state.sketches.push(extras);
+    return goesOn;
   }
 
   private openLanes(): Lane<Core>[] {

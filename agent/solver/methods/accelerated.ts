@@ -73,7 +73,8 @@ export class Accelerated implements Method<AcceleratedCore> {
     this.system = reflection.system;
   }
 
-  start(load: Load, { tolerance, basisCapacity, iterate }: StartOptions): AcceleratedCore {
+  start(load: Load, options: StartOptions): AcceleratedCore {
+    const { tolerance, basisCapacity, inverseNorm = 0, iterate } = options;
     const { size } = this.reflection;
     const r = new Float64Array(size);
     this.reflection.apply(new Float64Array(size), load, r);
@@ -82,7 +83,7 @@ export class Accelerated implements Method<AcceleratedCore> {
       inputNorm: 0,
       solutionNorm: 0,
       multipliers: 0,
-      minres: startMinres(r, basisCapacity, 0),
+      minres: startMinres(r, basisCapacity, inverseNorm),
       residual: new Float64Array(size),
       ownLoad: sumOfSquares(load.own) + sumOfSquares(load.shared) + sumOfSquares(load.offset),
       ownFirst: sumOfSquares(r),

@@ -8,6 +8,7 @@
 // Once the basis is full it is let go, and the steps go on with c = 0.
 
 import { dot, sumOfSquares } from '../vectors.js';
+import { overlaps, subtract } from './basis.js';
 
 /** wᵀw, wᵀAw and wᵀv_last come before c. */
 export const LANCZOS_SUMS = 3;
@@ -48,9 +49,7 @@ export function writeLanczosSums(lanczos: Lanczos, sums: Float64Array, start: nu
   const size = w.length;
   sums[start] = sumOfSquares(w);
   sums[start + 2] = dot(w, 0, v, 0, size);
-  for (let j = keptCount(lanczos) - 1; j >= 0; j--) {
-    sums[start + LANCZOS_SUMS + j] = dot(w, 0, basis, j * size, size);
-  }
+  overlaps(basis, keptCount(lanczos), w, sums, start + LANCZOS_SUMS);
 }
 
 export function nextBeta(lanczos: Lanczos, sums: Float64Array, start: number): number {
@@ -58,7 +57,7 @@ export function nextBeta(lanczos: Lanczos, sums: Float64Array, start: number): n
   return Math.sqrt(Math.max(0, sums[start] - dot(sums, c, sums, c, keptCount(lanczos))));
 }
 
-/** Moves to the next vector. `product` is Aw, and is overwritten. */
+/** Moves to the next vector. `product` is Aw. It is overwritten, and so is c among the sums. */
 export function stepLanczos(
   lanczos: Lanczos,
   product: Float64Array,
@@ -70,18 +69,18 @@ export function stepLanczos(
   const kept = keptCount(lanczos);
   const beta = nextBeta(lanczos, sums, start);
   const first = start + LANCZOS_SUMS;
+  subtract(basis, kept, sums, first, w);
   let cTc = 0;
-  for (let j = 0; j < kept; j++) {
+  for (let j = 0, previous = 0; j < kept; j++) {
     const c = sums[first + j];
     let tc = coefficients[2 * j] * c;
-    if (j > 0) tc += coefficients[2 * j + 1] * sums[first + j - 1];
+    tc += coefficients[2 * j + 1] * previous;
     if (j + 1 < kept) tc += coefficients[2 * j + 3] * sums[first + j + 1];
     cTc += c * tc;
-    for (let k = 0, at = j * size; k < size; k++, at++) {
-      w[k] -= c * basis[at];
-      product[k] -= tc * basis[at];
-    }
+    sums[first + j] = tc;
+    previous = c;
   }
+  subtract(basis, kept, sums, first, product);
   const overlap = sums[start + 2];
   const along = (sums[start + CURVATURE_SUM] - cTc) / (beta * beta) - overlap;
   for (let k = 0; k < size; k++) {

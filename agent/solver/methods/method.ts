@@ -71,6 +71,8 @@ export interface StartOptions {
   readonly tolerance: number;
   /** How many vectors the solve may keep for reorthogonalisation. */
   readonly basisCapacity: number;
+  /** What other solves have found `Method.inverseNorm` to be. */
+  readonly inverseNorm?: number;
   /** Given at every agent or at none. One of the wrong length counts as zeros. */
   readonly iterate?: Float64Array;
 }

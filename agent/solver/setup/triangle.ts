@@ -1,4 +1,4 @@
-import { RowFolder } from '../../algebra/row-folder.js';
+import { triangle } from '../../algebra/dense-qr.js';
 import { SparseBuilder, type SparseMatrix } from '../../algebra/sparse-matrix.js';
 import type { Work } from '../../algebra/work.js';
 
@@ -36,15 +36,6 @@ export function unpackTriangle(packed: Float64Array, width: number): SparseMatri
 export function* foldToTriangle(matrix: SparseMatrix, slots: Int32Array): Work<Float64Array> {
   const places = new Int32Array(matrix.columnCount);
   for (const [place, slot] of slots.entries()) places[slot] = place;
-  const folder = new RowFolder(slots.length);
-  const dense = new Float64Array(slots.length);
-  for (let row = 0; row < matrix.rowCount; row++) {
-    dense.fill(0);
-    for (let at = matrix.rowStarts[row]; at < matrix.rowStarts[row + 1]; at++) {
-      dense[places[matrix.columns[at]]] = matrix.values[at];
-    }
-    folder.add(dense);
-    if (row % 256 === 255) yield;
-  }
-  return packTriangle(folder.finish());
+  const columns = matrix.columns.map((slot) => places[slot]);
+  return packTriangle(yield* triangle({ ...matrix, columnCount: slots.length, columns }));
 }

@@ -56,6 +56,14 @@ test('weights stated by one holder reach the others, and the standard errors', a
   expect(outcomes.get('relay').summary.residualStandardDeviation).toBeCloseTo(right.spread, 10);
 });
 
+test('a row of weight 0 is no observation', async () => {
+  const outcomes = await solveTables(table.with(0, { ...table[0], w: 0 }), table);
+  const { rows, residualStandardDeviation } = outcomes.get('right').summary;
+  expect(rows).toBe(19);
+  const { spread } = centralised({ H: weighted.H.slice(1), h: weighted.h.slice(1) });
+  expect(residualStandardDeviation).toBeCloseTo(spread, 10);
+});
+
 test('standard errors come for the named unknowns alone', async () => {
   const outcomes = await solveTables(table, table, {}, { standardErrors: ['b'] });
   expect(gather(outcomes, 'standardErrors')).toEqual([
