@@ -20,13 +20,14 @@ export function section(id: string, title: string, caption: Content, body: Conte
 }
 
 /** The place for `browser/chart.ts` to draw in. */
-export const CONVERGENCE = section(
-  'convergence',
-  'Convergence',
-  'The method’s residual, relative to the first, on a log scale.',
-  html`<div id="chart" role="img" aria-label="The residual by round"></div>
+export const convergenceSection = (remark?: Content): Html =>
+  section(
+    'convergence',
+    'Convergence',
+    ['The method’s residual, relative to the first, on a log scale.', remark],
+    html`<div id="chart" role="img" aria-label="The residual by round"></div>
 <p id="reading" class="caption"></p>`,
-);
+  );
 
 /** A horizontal bar, and perhaps a tick to compare it with. Both are fractions of the width. */
 export function bar(fraction: number, tick?: number): Html {

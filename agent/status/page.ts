@@ -1,6 +1,6 @@
 import { renderDocument } from '../page/document.js';
 import { html } from '../page/html.js';
-import { CONVERGENCE, section } from '../page/parts.js';
+import { convergenceSection, section } from '../page/parts.js';
 import { assets } from './page-assets.js';
 
 /** The live page's frame, which `browser/main.ts` fills from the server's events. */
@@ -13,7 +13,7 @@ export function renderStatusPage(name: string): { markup: string; policy: string
 <noscript><p class="note">This page needs JavaScript. The same figures are at /metrics.</p></noscript>
 <div id="figures"></div>
 </header>
-${CONVERGENCE}
+${convergenceSection()}
 ${section('links', 'Links', 'This agent’s neighbours, and what it has sent to each.', links)}`;
   return renderDocument({ title: `${name} · meshlsq`, body, assets, live: true });
 }

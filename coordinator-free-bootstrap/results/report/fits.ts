@@ -4,6 +4,8 @@ import type { AgentShare, Result } from '../../../agent/store/result.js';
 const OUTLIER_RATIO = 1.5;
 /** ...and chance would do that to fewer than one site in about 4,000. */
 const OUTLIER_SCORE = 3.5;
+/** Residuals this small beside the solution are the solver's rounding, and not the data's fault. */
+const EXACT_FIT_RATIO = 1e-10;
 
 export interface Fit extends AgentShare {
   /** The root mean square of its rows' residuals. */
@@ -17,6 +19,7 @@ export interface Fit extends AgentShare {
 export function fitsOf(result: Result): Fit[] {
   // Part of every row went into fixing the unknowns, and says nothing about the noise.
   const freedom = (result.degreesOfFreedom ?? result.rows - result.unknowns) / result.rows;
+  const size = Object.values(result.solution).reduce((most, z) => Math.max(most, Math.abs(z)), 0);
   return result.agents
     .filter((agent) => agent.rows > 0)
     .map((agent) => {
@@ -27,6 +30,7 @@ export function fitsOf(result: Result): Fit[] {
       const standsOut =
         result.status === 'converged' &&
         freedom > 0 &&
+        rms > EXACT_FIT_RATIO * size &&
         ratio >= OUTLIER_RATIO &&
         normalScore(ratio ** 2, freedom * agent.rows, freedom * otherRows) >= OUTLIER_SCORE;
       return { ...agent, rms, ratio, standsOut };

@@ -1,4 +1,4 @@
-import { type Html, html } from '../../../agent/page/html.js';
+import { type Content, type Html, html } from '../../../agent/page/html.js';
 import { formatCount, formatReal } from '../../../agent/page/numbers.js';
 import { badge, figures, type Tone } from '../../../agent/page/parts.js';
 import type { Status } from '../../../agent/solver/contract.js';
@@ -32,7 +32,7 @@ ${figures([
   ['Residual std. dev.', real(result.residualStandardDeviation, 4)],
   ['Est. solver error', result.errorEstimate?.toExponential(0) ?? null],
 ])}
-${result.notes.map((note) => html`<p class="note ${tone === 'bad' && tone}">${note}</p>`)}
+${result.notes.map((note) => html`<p class="note ${tone === 'bad' && tone}">${withFlagsMarked(note)}</p>`)}
 ${
   outliers.length > 0 &&
   html`<p class="note warn">Residuals are larger than in the other rows at ${misfits}. Check the data, units and weights there.</p>`
@@ -42,4 +42,9 @@ ${
   html`<p class="note">This report has the results of ${result.agents.length} of the ${counted(agents, 'agent')}: ${here}. The figures above and the convergence are the whole run’s.</p>`
 }
 </header>`;
+}
+
+/** Otherwise a line may break after a flag's hyphens. */
+function withFlagsMarked(note: string): Content {
+  return note.split(/(--[a-z-]+)/).map((part, k) => (k % 2 ? html`<code>${part}</code>` : part));
 }

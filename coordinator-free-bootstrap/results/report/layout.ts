@@ -25,7 +25,8 @@ export function layOut(count: number, edges: readonly Edge[]): Point[] {
   if (isTree && hub >= 0) {
     return neighbours.map((_, k) => (k === hub ? [0, 0] : onCircle(k - +(k > hub), count - 1)));
   }
-  return straighten(minimiseStress(neighbours), edges);
+  const points = straighten(minimiseStress(neighbours), edges);
+  return (!isTree && onLattice(points, neighbours)) || points;
 }
 
 /** Each node's position along a line or a ring. */
@@ -112,6 +113,22 @@ function straighten(points: readonly Point[], edges: readonly Edge[]): Point[] {
     .map((axis) => (axis[0] > extentOf(axis).middle ? axis.map((value) => -value) : axis))
     .sort((a, b) => Math.round(extentOf(b).span - extentOf(a).span) || b[1] - b[0] - a[1] + a[0]);
   return across.map((x, k) => [x, down[k]]);
+}
+
+/** Stress leaves a grid slightly bowed. This squares it up, if every link can follow an axis. */
+function onLattice(points: readonly Point[], neighbours: readonly number[][]): Point[] | undefined {
+  const cells = new Map<number, Point>([[0, [0, 0]]]);
+  for (const [node, [x, y]] of cells) {
+    for (const next of neighbours[node]) {
+      const [dx, dy] = [points[next][0] - points[node][0], points[next][1] - points[node][1]];
+      const cell: Point =
+        Math.abs(dx) > Math.abs(dy) ? [x + Math.sign(dx), y] : [x, y + Math.sign(dy)];
+      if (String(cells.get(next) ?? cell) !== String(cell)) return undefined;
+      cells.set(next, cell);
+    }
+  }
+  const squared = points.map((point, node) => cells.get(node) ?? point);
+  return new Set(squared.map(String)).size === points.length ? squared : undefined;
 }
 
 export function extentOf(values: readonly number[]): { middle: number; span: number } {

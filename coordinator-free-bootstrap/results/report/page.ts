@@ -1,6 +1,6 @@
 import { renderDocument } from '../../../agent/page/document.js';
 import { type Html, html } from '../../../agent/page/html.js';
-import { CONVERGENCE } from '../../../agent/page/parts.js';
+import { convergenceSection } from '../../../agent/page/parts.js';
 import type { HistoryPoint } from '../../../agent/solver/contract.js';
 import type { Result } from '../../../agent/store/result.js';
 import { counted } from '../../../agent/topology/wording.js';
@@ -29,7 +29,7 @@ export function renderReport(result: Result): string {
   const solution = solutionDataOf(result);
   const network = networkSection(result, loads, new Set(outliers.map((fit) => fit.id)));
   const body = html`${heading(result, outliers)}
-<div class="pair">${network}${CONVERGENCE}</div>
+<div class="pair">${network}${convergenceSection(remarkOnLastRounds(result))}</div>
 ${solutionSection(result, solution)}
 <div class="pair">${residualsSection(result, fits)}${trafficSection(result, loads)}</div>
 ${holdingsSection(result.network)}
@@ -40,6 +40,13 @@ ${footer(result)}`;
     solution,
   };
   return renderDocument({ title: `${result.name} · meshlsq report`, body, assets, data }).markup;
+}
+
+/** The history follows the solve for z alone, which others may outlast. */
+function remarkOnLastRounds({ rounds, history, settings }: Result): string | false {
+  const more = rounds - (history.at(-1)?.[0] ?? rounds);
+  const purpose = settings.standardErrors ? 'the rank and the standard errors' : 'the rank';
+  return more > 0 && ` Finding ${purpose} took ${counted(more, 'more round')}.`;
 }
 
 /** What it takes to run it again. */

@@ -31,7 +31,7 @@ export function solutionPage(
     const open = undetermined.has(name);
     const remark = open
       ? 'undetermined: other values fit as well'
-      : spread === null && 'no standard error can be estimated';
+      : spread === null && data.hasIntervals && 'no standard error can be estimated';
     const detail =
       spread && !open
         ? intervalCells(value, spread)
@@ -42,8 +42,9 @@ export function solutionPage(
     ? html`<th class="remark" colspan="4"></th>`
     : html`<th>Standard error</th><th>95% from</th><th>to</th><th class="plot zero">0</th>`;
   const range = `${formatCount(view.start + 1)}–${formatCount(view.start + shown.length)}`;
+  const isBare = !data.hasIntervals && undetermined.size === 0;
   return {
-    table: html`<table><thead><tr><th>Unknown</th><th>Estimate</th>${heading}</tr></thead><tbody>${rows}</tbody></table>`,
+    table: html`<table class="${isBare && 'bare'}"><thead><tr><th>Unknown</th><th>Estimate</th>${heading}</tr></thead><tbody>${rows}</tbody></table>`,
     position: found.length === 0 ? 'No match' : `${range} of ${formatCount(found.length)}`,
     matches: found.length,
   };

@@ -30,11 +30,15 @@ export function solutionSection(result: Result, data: SolutionData): Html {
     matches < result.unknowns
       ? `The agents here hold ${formatCount(matches)} of the ${counted(result.unknowns, 'unknown')}. `
       : `${counted(matches, 'unknown')}. `,
-    undetermined > 0 && `The data do not fix ${formatCount(undetermined)} of them. `,
+    undetermined > 0 &&
+      `The data do not fix ${undetermined < matches ? formatCount(undetermined) : 'any'} of them. `,
     result.status !== 'converged' && 'These are the best values found, and may be far off. ',
     data.hasIntervals &&
       'Each 95% interval is drawn on its own scale, and is grey if it includes 0.',
-    !result.standardErrors && html`For 95% intervals, run with <code>--standard-errors</code>.`,
+    result.standardErrors
+      ? !data.hasIntervals && 'None has a standard error.'
+      : result.status === 'converged' &&
+        html`For 95% intervals, run with <code>--standard-errors</code>.`,
   ];
   const controls = html`<div class="controls caption" ${matches <= PAGE_ROWS && 'hidden'}>
 <input id="query" type="search" placeholder="Find an unknown" aria-label="Find an unknown">

@@ -23,6 +23,7 @@ test.each([
   ['in a run that did not converge', { noise, status: 'stalled' as const }],
   ['with no degrees of freedom', { noise, degreesOfFreedom: 0 }],
   ['where every residual is zero', { noise: () => 0 }],
+  ['where every residual is rounding', { noise: (site) => 1e-14 * noise(site) }],
   ['where there is one agent', { ids: ['alone'] }],
 ])('nobody stands out %s', (_, changes) => {
   expect(outliersOf(madeUpResult(changes))).toEqual([]);

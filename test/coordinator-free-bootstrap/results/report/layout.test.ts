@@ -18,7 +18,7 @@ test.each([
   const edges = edgesOf(links);
   const points = layOut(count, edges);
   expect(closest(points)).toBeGreaterThan(0.9);
-  expect(Math.max(...edges.map(([a, b]) => distance(points[a], points[b])))).toBeLessThan(1.5);
+  expect(Math.max(...edges.map(([a, b]) => distance(points[a], points[b])))).toBeCloseTo(1, 1);
 });
 
 test('the hub of a star is in the middle', () => {

@@ -54,3 +54,13 @@ test.each([
 test('counts a network that is too large to draw', () => {
   expect(textOf({ ids: idsOf(1025) })).toContain('1,025 agents and 1,024 links. That is too many');
 });
+
+test('lists many blocks of one kind together', () => {
+  expect(textOf({ ids: idsOf(3) })).toContain('site-2 2 unknowns h site-3 2 unknowns h');
+  expect(textOf({ ids: idsOf(13) })).toContain('site-12 , site-13 13 blocks, each of 2 unknowns h');
+});
+
+test('accounts for the rounds after the curve’s end', () => {
+  expect(textOf({ rounds: 9 })).toContain('took 7 more rounds');
+  expect(textOf({ rounds: 2 })).not.toContain('more round');
+});
