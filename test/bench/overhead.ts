@@ -1,0 +1,91 @@
+// What an agent costs beyond bare ws processes: in a round, at its start, and while idle.
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { connect } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
+import { loadTopology } from '../../agent/topology/load.js';
+import { makePlan } from '../../agent/topology/plan.js';
+import { startTable } from '../cases/table.js';
+import { CLI, freePorts, startNode, tempFolder } from '../support/cli.js';
+import {
+  admmFor,
+  COMPARISON,
+  type Cost,
+  compared,
+  costOf,
+  inTurns,
+  run,
+  writeExample,
+} from './network/measure.js';
+
+const BARE = fileURLToPath(new URL('network/bare-ws.js', import.meta.url));
+/** A round's cost is the difference between two runs, which leaves start-up and warm-up out. */
+const ROUNDS = { few: 2000, many: 8000 };
+const POLL_MS = 2;
+const SETTLE_MS = 1000;
+
+const topology = await writeExample('grid');
+const { graph, ids } = makePlan(await loadTopology(topology));
+
+async function runBare(rounds: number, frameBytes: number): Promise<void> {
+  const ports = await freePorts(graph.length);
+  const exits = graph.map((neighbours, k) => {
+    const targets = neighbours.filter((other) => other > k).map((other) => ports[other]);
+    const numbers = [ports[k], rounds, frameBytes, neighbours.length - targets.length, ...targets];
+    return startNode([BARE, ...numbers.map(String)]).exit;
+  });
+  for (const { code, stderr } of await Promise.all(exits)) if (code !== 0) throw new Error(stderr);
+}
+
+async function perRound(runFor: (rounds: number) => Promise<unknown>): Promise<Cost> {
+  const few = await costOf(() => runFor(ROUNDS.few));
+  const many = await costOf(() => runFor(ROUNDS.many));
+  const each = (key: keyof Cost) => (many[key] - few[key]) / (ROUNDS.many - ROUNDS.few);
+  return { wallMs: each('wallMs'), cpuMs: each('cpuMs') };
+}
+
+async function idle(wordsFor: (port: number) => string[]) {
+  const [port] = await freePorts(1);
+  const startMs = performance.now();
+  const { child, exit, output } = startNode(wordsFor(port));
+  for (; ; await sleep(POLL_MS)) {
+    if (child.exitCode !== null) throw new Error(output.stderr);
+    const socket = connect(port, '127.0.0.1');
+    if (
+      await once(socket, 'connect').then(
+        () => socket.destroy(),
+        () => false,
+      )
+    )
+      break;
+  }
+  const wallMs = performance.now() - startMs;
+  const read = (name: string) => readFileSync(`/proc/${child.pid}/${name}`, 'utf8');
+  const cpuMs = Number.parseInt(read('schedstat'), 10) / 1e6;
+  await sleep(SETTLE_MS);
+  const residentMb = Number(/VmRSS:\s*(\d+)/.exec(read('status'))?.[1]) / 1024;
+  child.kill('SIGKILL');
+  await exit;
+  return { wallMs, cpuMs, residentMb };
+}
+
+const table = startTable(COMPARISON, 36);
+
+// The last id calls nobody, so it needs no neighbour's address.
+const agentWords = [CLI, 'agent', topology, '--id', ids[ids.length - 1], '--out', tempFolder()];
+const [agent, bare] = await inTurns(9, [
+  () => idle((port) => [...agentWords, '--listen', `127.0.0.1:${port}`]),
+  () => idle((port) => [BARE, String(port), '1', '0', '1']),
+]);
+table.add(...compared('time to listen, ms', agent.wallMs, bare.wallMs, 2));
+table.add(...compared("  in its main thread's CPU time", agent.cpuMs, bare.cpuMs, 2));
+table.add(...compared('idle memory, MB', agent.residentMb, bare.residentMb, 1.4));
+
+const { bytes, messages } = await run(topology, admmFor(200));
+const [round, bareRound] = await inTurns(3, [
+  () => perRound((rounds) => run(topology, admmFor(rounds))),
+  () => perRound((rounds) => runBare(rounds, Math.round(bytes / messages))),
+]);
+table.add(...compared('an admm round of 24 agents, ms', round.wallMs, bareRound.wallMs, 1.25));
+table.add(...compared('  in the CPU time of all', round.cpuMs, bareRound.cpuMs, 1.25));
