@@ -9,7 +9,14 @@ export function overviewOf(agents: readonly Progress[]): Overview {
   const slowest = agents.reduce((a, b) =>
     (PHASES.indexOf(b.phase) - PHASES.indexOf(a.phase) || b.round - a.round) < 0 ? b : a,
   );
-  return { ...slowest, waitingFor: holdingUp(agents) };
+  const waitingFor = slowest.phase === 'reading' ? stillReading(agents) : holdingUp(agents);
+  return { ...slowest, waitingFor };
+}
+
+/** Links are down while their ends read, so they tell nothing yet. */
+function stillReading(agents: readonly Progress[]): string[] {
+  const readers = agents.filter(({ phase }) => phase === 'reading').map(({ agent }) => agent);
+  return readers.length < agents.length ? readers.sort() : [];
 }
 
 /**

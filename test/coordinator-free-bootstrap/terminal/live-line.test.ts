@@ -67,6 +67,15 @@ test('blames an unreachable agent, though its last word was that it waited too',
   expect(line.after(1500)).toMatch(/waiting for c$/);
 });
 
+test('while data are read, waits only for the last readers', () => {
+  const line = watch();
+  const start = { round: 0, residual: null, waitingFor: ['c'] };
+  line.update(progressOf({ ...start, agent: 'a', phase: 'reading' }));
+  expect(line.after(1500)).toBe('reading data');
+  line.update(progressOf({ ...start, agent: 'b', phase: 'connecting' }));
+  expect(line.after(200)).toBe('reading data  waiting for a');
+});
+
 test('fits any width, and passes on no control character of a name', () => {
   const name = fc.oneof(
     fc.string({ unit: 'binary' }),
