@@ -3,7 +3,7 @@
 /** Numbers that the Lanczos vectors of one main solve may take: 64 MB. */
 const BASIS_VALUES = 8_000_000;
 /** Each kept vector adds a number to every sum, and a pass over the links' vector to every round. */
-export const MOST_BASIS_VECTORS = 2000;
+export const MOST_BASIS_VECTORS = 4000;
 /** A basis that fills sooner than this is let go before it has paid for itself. */
 const FEWEST_BASIS_VECTORS = 64;
 /** Numbers in one vector of each of the solves for standard errors, taken together. */

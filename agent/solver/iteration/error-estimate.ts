@@ -6,6 +6,9 @@ import { type Measures, roundingOf } from './measures.js';
 /** Where h is nearly orthogonal to H, errors are measured against this share of ‖h‖, not against 0. */
 const SMALLEST_SIZE_SHARE = 1e-4;
 
+/** At the floor, errors were 0.2 to 5 times ε‖A⁻¹‖. */
+const ITERATION_ROUNDINGS = 5;
+
 export interface ErrorTerms {
   /** What more rounds would remove: the probe's error for each unit of residual, times ours. */
   readonly unfinished: number;
@@ -48,7 +51,7 @@ export function errorTerms(
   return {
     unfinished: isDeficient ? inFit : (probe.distance * noiseRatio) / size,
     worstCase: (inverseNorm * data.residual) / (data.iterateNorm + data.distance + data.rhsNorm),
-    iteration: 2 * Number.EPSILON * inverseNorm,
+    iteration: ITERATION_ROUNDINGS * Number.EPSILON * inverseNorm,
     inherent: Number.EPSILON * condition + (force * condition ** 2) / size,
     condition,
   };

@@ -17,7 +17,7 @@ const UNFIXED_THRESHOLD = 1e-12;
 /** A sweep costs the cube of a link's width: some seconds at this many unknowns. */
 const WIDEST_FULL_METRIC = 1500;
 /** W of a link without a full metric is this multiple of I, on the scaled unknowns. */
-const DIAGONAL_ROOT = 0.2;
+const DIAGONAL_ROOT = 0.3;
 
 /** For each link, packed: the last T from the neighbour, and after the last round W. */
 export type LinkMetricState = { round: number; triangles: Float64Array[]; sent: Float64Array[] };
