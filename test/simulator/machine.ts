@@ -1,7 +1,8 @@
+import { ok } from 'node:assert';
 import { randomUUID } from 'node:crypto';
 import { assembleResult } from '../../agent/assemble-result.js';
 import type { Block } from '../../agent/data/block.js';
-import { maxFrameBytes } from '../../agent/network/frames.js';
+import { decodeFrame, maxFrameBytes } from '../../agent/network/frames.js';
 import { TICK_MS } from '../../agent/network/limits.js';
 import { type Host, Session } from '../../agent/network/session.js';
 import type { Storable } from '../../agent/solver/contract.js';
@@ -33,6 +34,8 @@ export class Machine {
   readonly warnings: string[] = [];
   /** The connections that it closed because of what they sent. */
   refusals = 0;
+  /** What `checkpointFile` holds, if this process can use it. */
+  private onDisk: Checkpoint | undefined;
   private writing: Buffer | undefined;
   private isWorkQueued = false;
   private readonly maxFrameBytes: number;
@@ -64,7 +67,8 @@ export class Machine {
       ties.data = digestOfBlocks(blocks);
       const stored = this.checkpointFile && decodeCheckpoint(this.checkpointFile, ties);
       const makeSolver = (state?: Storable) => createSolver({ plan, settings, blocks, state });
-      session.start(makeSolver, stored?.checkpoint);
+      this.onDisk = stored?.checkpoint;
+      session.start(makeSolver, this.onDisk);
     });
     const tick = (session: Session) => {
       this.later(TICK_MS, tick);
@@ -111,6 +115,7 @@ export class Machine {
     return {
       transmit: (link, frame) => {
         if (frame.length > this.maxFrameBytes) throw new Error('a frame is over its bound');
+        if (!isForgetful) this.checkPromises(link, frame);
         cables[link].cable.send(cables[link].side, frame);
       },
       disconnect: (link) => {
@@ -135,6 +140,17 @@ export class Machine {
     };
   }
 
+  /** An agent may acknowledge, announce and take only what its disk would let it stand by. */
+  private checkPromises(link: number, bytes: Buffer): void {
+    const life = this.session?.life;
+    const onDisk = this.onDisk?.life === life?.id ? this.onDisk : undefined;
+    const frame = decodeFrame(bytes);
+    ok(frame.type !== 'malformed');
+    ok(frame.acknowledged <= (onDisk?.streams[link].taken ?? 0), 'an early acknowledgement');
+    ok(frame.type !== 'standing' || frame.stage <= (onDisk?.stage ?? 0), 'an early announcement');
+    ok(onDisk || !life?.streams[link].taken, 'a frame taken before the bonds were safe');
+  }
+
   private save(checkpoint: Checkpoint, ties: Ties): void {
     if (this.writing) throw new Error('two checkpoints are being written at once');
     const file = encodeCheckpoint(checkpoint, ties);
@@ -145,6 +161,7 @@ export class Machine {
       if (this.isDiskFull) return session.saveFailed(new Error('the disk is full'));
       this.checkpointFile = file;
       this.backup ??= file;
+      this.onDisk = checkpoint;
       session.saved(costMs);
     });
   }

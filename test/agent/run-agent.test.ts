@@ -1,0 +1,74 @@
+import { existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import type { AgentOptions } from '../../agent/options.js';
+import { readResult } from '../../agent/store/read-result.js';
+import { DEFAULT_SETTINGS } from '../../agent/topology/settings.js';
+import { tempFolder } from '../support/cli.js';
+import { IDS, MEAN, threeSites } from './network/sites.js';
+
+/** How each agent ended: its result, or its error. */
+async function runAll(options: Partial<AgentOptions>, ofB: Partial<AgentOptions> = {}) {
+  const { start } = await threeSites();
+  const agents = IDS.map((id) => start(id, { ...options, ...(id === 'b' && ofB) }));
+  return Promise.all(agents.map(({ result }) => result.catch((error) => error)));
+}
+
+test('the result is written as it is returned, with or without checkpoints', async () => {
+  const out = tempFolder();
+  const [, b] = await runAll({ out }, { checkpoints: false });
+  expect(await readResult(join(out, 'b', 'result.json'))).toEqual(b);
+  expect(b.solution.x).toBeCloseTo(MEAN, 9);
+  expect(b.agents[0].sent.map(({ to }) => to)).toEqual(['a', 'c']);
+  expect(readdirSync(join(out, 'a')).sort()).toEqual(['result.json', 'warm-start.bin']);
+});
+
+test('a run can start warm from the folder that it writes to', async () => {
+  const out = tempFolder();
+  const settings = { ...DEFAULT_SETTINGS, method: 'admm' } as const;
+  const [cold] = await runAll({ out, settings });
+  const [warm] = await runAll({ out, settings, warmStart: out });
+  expect(warm.solution.x).toBeCloseTo(MEAN, 9);
+  expect(warm.rounds).toBeLessThan(cold.rounds / 2);
+});
+
+test.skipIf(!existsSync('/dev/full')).each(['checkpoint.bin', 'result.json'])(
+  'a disk too full for %s is a clear error, and the earlier result stays whole',
+  async (name) => {
+    const out = tempFolder({ 'b/result.json': 'earlier' });
+    symlinkSync('/dev/full', join(out, 'b', `${name}.partial`));
+    const [, b] = await runAll({ out });
+    expect(b).toMatchObject({ exitCode: 2, message: expect.stringContaining('the disk is full') });
+    expect(readFileSync(join(out, 'b', 'result.json'), 'utf8')).toBe('earlier');
+    expect((await runAll({ out })).map(({ status }) => status)).toEqual(Array(3).fill('converged'));
+  },
+);
+
+test('an output folder that cannot be made stops the run before it begins', async () => {
+  const [a, b] = await runAll({}, { out: join(tempFolder({ file: '' }), 'file') });
+  expect(b).toMatchObject({ exitCode: 2, message: expect.stringContaining('cannot write') });
+  expect(a).toMatchObject({ exitCode: 4, peer: 'b' });
+});
+
+test('an error in a callback ends the run everywhere, as itself', async () => {
+  const error = new Error('a fault in the callback');
+  const onProgress = ({ phase }) => {
+    if (phase === 'setup') throw error;
+  };
+  const [a, b] = await runAll({}, { onProgress });
+  expect(b).toBe(error);
+  expect(a).toMatchObject({ exitCode: 4, peer: 'b' });
+});
+
+test('aborting from a callback saves, and the next call continues', async () => {
+  const { start, finish } = await threeSites();
+  const [out, controller] = [tempFolder(), new AbortController()];
+  const [a, c] = [start('a'), start('c')];
+  const onProgress = ({ phase }) => phase === 'solving' && controller.abort('enough');
+  const first = start('b', { out, signal: controller.signal, onProgress });
+  await expect(first.result).rejects.toBe('enough');
+  const b = start('b', { out });
+  expect(await finish({ a, b, c })).toEqual([MEAN, MEAN, MEAN]);
+  expect(b.logs[0]).toContain('continuing from');
+  expect(a.logs.join()).not.toContain('beginning again');
+});
