@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { reportFailure } from './commands/failure.js';
-import { runWithoutYargs } from './commands/quick-start.js';
+import type * as QuickStart from './commands/quick-start.js';
+import { loadPrecompiled } from './precompiled.js';
 
 // A reader that has seen enough, such as `head`, is no reason to stop a run.
 for (const stream of [process.stdout, process.stderr]) {
@@ -10,7 +11,10 @@ for (const stream of [process.stdout, process.stderr]) {
 }
 
 async function main(words: string[]): Promise<void> {
-  if (await runWithoutYargs(words)) return;
+  if (words[0] === 'agent' || words[0] === 'run') {
+    const bundle = new URL('./chunks/quick-start.cjs', import.meta.url);
+    if (await loadPrecompiled<typeof QuickStart>(bundle).runWithoutYargs(words)) return;
+  }
   const { runWithYargs } = await import('./commands/command-line.js');
   await runWithYargs(words);
 }

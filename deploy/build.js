@@ -5,6 +5,7 @@ import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 import { tsImport } from 'tsx/esm/api';
 import { licencesOf } from './licences.js';
+import { precompile } from './precompile.js';
 
 // A page-assets.ts compiles a page's browser code. It runs now, and only its exports are bundled.
 const pageAssets = {
@@ -27,28 +28,19 @@ const common = {
   logLevel: 'warning',
 };
 
-rmSync('dist/chunks', { recursive: true, force: true });
-const builds = await Promise.all([
-  build({
-    ...common,
-    entryPoints: ['coordinator-free-bootstrap/cli.ts', 'coordinator-free-bootstrap/index.ts'],
-    outdir: 'dist',
-    chunkNames: 'chunks/[name]-[hash]',
-    splitting: true,
-    format: 'esm',
-    // Bundled CommonJS libraries still ask for Node's own modules with require().
-    banner: {
-      js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
-    },
-  }),
-  // What `run` starts for each agent. One CommonJS file spares it the loader of ES modules.
-  build({
-    ...common,
-    entryPoints: ['coordinator-free-bootstrap/launch/local-agent.ts'],
-    outfile: 'dist/chunks/local-agent.cjs',
-    format: 'cjs',
-    supported: { 'dynamic-import': false },
-  }),
-]);
-const inputs = builds.flatMap(({ metafile }) => Object.keys(metafile.inputs));
+for (const folder of ['dist/cache', 'dist/chunks'])
+  rmSync(folder, { recursive: true, force: true });
+const { metafile } = await build({
+  ...common,
+  entryPoints: ['coordinator-free-bootstrap/cli.ts', 'coordinator-free-bootstrap/index.ts'],
+  outdir: 'dist',
+  chunkNames: 'chunks/[name]-[hash]',
+  splitting: true,
+  format: 'esm',
+  // Bundled CommonJS libraries still ask for Node's own modules with require().
+  banner: {
+    js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
+  },
+});
+const inputs = [...Object.keys(metafile.inputs), ...(await precompile(common))];
 writeFileSync('dist/third-party-licences.txt', licencesOf(inputs));

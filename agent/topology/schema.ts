@@ -19,19 +19,18 @@ import { counted } from './wording.js';
 
 export const TOPOLOGY_VERSION = 1;
 
-const { optional } = z;
 const atLeastZero = number('a number that is 0 or more', (value) => value >= 0);
 const isCount = (value: number) => Number.isSafeInteger(value) && value >= 1;
 
 export const settingsSchema = fields('a mapping such as {method: admm}', {
-  method: optional(oneOf('accelerated', 'admm')),
-  rho: optional(number('a number above 0', (value) => value > 0)),
-  proximal: optional(atLeastZero),
-  metric: optional(oneOf('full', 'diagonal')),
-  tolerance: optional(number('a number from 0 to below 1', (value) => value >= 0 && value < 1)),
-  maxRounds: optional(number('a whole number that is 1 or more', isCount)),
-  ridge: optional(atLeastZero),
-  standardErrors: optional(
+  method: z.optional(oneOf('accelerated', 'admm')),
+  rho: z.optional(number('a number above 0', (value) => value > 0)),
+  proximal: z.optional(atLeastZero),
+  metric: z.optional(oneOf('full', 'diagonal')),
+  tolerance: z.optional(number('a number from 0 to below 1', (value) => value >= 0 && value < 1)),
+  maxRounds: z.optional(number('a whole number that is 1 or more', isCount)),
+  ridge: z.optional(atLeastZero),
+  standardErrors: z.optional(
     accepting('true, false or a list of unknowns', (value) => {
       if (!Array.isArray(value)) return asBoolean(value);
       const wanted = value.map(asText);
@@ -40,12 +39,12 @@ export const settingsSchema = fields('a mapping such as {method: admm}', {
   ),
 } satisfies Record<keyof SolverSettings, unknown>);
 
-const column = optional(text("a column's name"));
-const file = optional(text("a file's path"));
+const column = z.optional(text("a column's name"));
+const file = z.optional(text("a file's path"));
 
 const SOURCE = 'either {column: NAME} or {file: PATH}';
 
-const rowValues = optional(
+const rowValues = z.optional(
   z.pipe(
     fields(SOURCE, { column, file }),
     z.transform(({ column, file }, { issues }): RowValues => {
@@ -60,19 +59,19 @@ const rowValues = optional(
 const block = fields('a block such as {file: data.csv, columns: [a, b], rhs: {column: y}}', {
   file,
   columns: names('a list of unknowns, such as [age, weight] or [1..5, 9]'),
-  intercept: optional(boolean),
-  rows: optional(text('the name of a partition in sharedRows')),
-  rhs: optional(
-    fields('{column: NAME} or {file: PATH}', { column, file, additive: optional(boolean) }),
+  intercept: z.optional(boolean),
+  rows: z.optional(text('the name of a partition in sharedRows')),
+  rhs: z.optional(
+    fields('{column: NAME} or {file: PATH}', { column, file, additive: z.optional(boolean) }),
   ),
   weight: rowValues,
   sigma: rowValues,
   key: column,
-  missing: optional(oneOf('error', 'drop')),
-  header: optional(names('a list that names every column of a file with no header row')),
-  delimiter: optional(text('the character between cells, in quotes, such as ";" or "\\t"')),
-  decimal: optional(oneOf('.', ',')),
-  encoding: optional(text('an encoding, such as windows-1252')),
+  missing: z.optional(oneOf('error', 'drop')),
+  header: z.optional(names('a list that names every column of a file with no header row')),
+  delimiter: z.optional(text('the character between cells, in quotes, such as ";" or "\\t"')),
+  decimal: z.optional(oneOf('.', ',')),
+  encoding: z.optional(text('an encoding, such as windows-1252')),
 });
 
 const fingerprint = accepting(
@@ -84,9 +83,9 @@ const fingerprint = accepting(
 );
 
 const agent = fields('a mapping with address, fingerprint and blocks', {
-  address: optional(text('host:port, in quotes for IPv6: "[::1]:7400"')),
-  fingerprint: optional(fingerprint),
-  blocks: optional(list('a list of blocks, each beginning with "- "', block)),
+  address: z.optional(text('host:port, in quotes for IPv6: "[::1]:7400"')),
+  fingerprint: z.optional(fingerprint),
+  blocks: z.optional(list('a list of blocks, each beginning with "- "', block)),
 });
 
 const link = accepting('a pair of agents, such as [clinic, lab]', (value) => {
@@ -100,11 +99,11 @@ const rowCount = number(
 );
 
 export const topologySchema = fields('a mapping with version, links and agents', {
-  version: optional(number(String(TOPOLOGY_VERSION), (value) => value === TOPOLOGY_VERSION)),
-  name: optional(text('text')),
-  transport: optional(oneOf('plain', 'tls')),
-  solver: optional(settingsSchema),
-  sharedRows: optional(byName('a mapping such as {patients: 1599}', rowCount)),
-  links: optional(list('a list of pairs, such as [[clinic, lab]]', link)),
+  version: z.optional(number(String(TOPOLOGY_VERSION), (value) => value === TOPOLOGY_VERSION)),
+  name: z.optional(text('text')),
+  transport: z.optional(oneOf('plain', 'tls')),
+  solver: z.optional(settingsSchema),
+  sharedRows: z.optional(byName('a mapping such as {patients: 1599}', rowCount)),
+  links: z.optional(list('a list of pairs, such as [[clinic, lab]]', link)),
   agents: byName('a mapping from ids to agents', agent),
 });

@@ -43,7 +43,11 @@ async function serve(flags: AgentFlags, signal: AbortSignal): Promise<void> {
   const { createMonitor } = await import('../terminal/monitor.js');
   const monitor = await createMonitor(flags.logLevel);
   const status = await statusServerFor(flags, options.topology.name);
-  if (status) monitor.log.info({ agent: id, port: status.port }, 'serving the status page');
+  if (status)
+    monitor.log.info(
+      { agent: id, port: status.port },
+      `serving the status page on port ${status.port}`,
+    );
   const result = await runAgent({
     ...options,
     id,

@@ -8,8 +8,10 @@ const MAX_HELP_WIDTH = 100;
 /** The whole command line, with help and suggestions. */
 export async function runWithYargs(words: string[]): Promise<void> {
   const parser = yargs(words);
-  const isCommand = commands.some(({ command }) => String(command).split(' ')[0] === words[0]);
-  const help = `meshlsq ${isCommand ? `${words[0]} ` : ''}--help`;
+  const usage = commands
+    .map(({ command }) => String(command))
+    .find((command) => command.split(' ')[0] === words[0]);
+  const help = `meshlsq ${usage ? `${words[0]} ` : ''}--help`;
   await parser
     .scriptName('meshlsq')
     .usage(`${manifest.description}.\n\nUsage: $0 <command> [options]`)
@@ -26,7 +28,12 @@ export async function runWithYargs(words: string[]): Promise<void> {
     .exitProcess(false)
     .fail((message, error) => {
       if (error && error.name !== 'YError') throw error;
-      throw new InputError(`${message.replace(/([^.?])$/, '$1.')} See \`${help}\`.`);
+      // A flag that takes a list, such as --standard-errors, swallows a file that follows it.
+      const cause =
+        usage && message.startsWith('Not enough non-option arguments')
+          ? `an argument is missing. Write \`meshlsq ${usage}\`, and then the flags.`
+          : message.replace(/([^.?])$/, '$1.');
+      throw new InputError(`${cause} See \`${help}\`.`);
     })
     .parseAsync();
 }

@@ -1,21 +1,15 @@
 import { parseArgs } from 'node:util';
 import type { Options } from 'yargs';
-
-type Command = { builder?: unknown; handler(flags: never): void | Promise<void> };
-
-/** Commands whose wait is mostly start-up. Each takes a topology, and a plain table of flags. */
-const QUICK_COMMANDS = new Map<string, () => Promise<Command>>([
-  ['agent', async () => (await import('./agent.js')).agentCommand],
-  ['run', async () => (await import('./run.js')).runCommand],
-]);
+import { agentCommand } from './agent.js';
+import { runCommand } from './run.js';
 
 /**
  * Runs a plainly written `agent` or `run` without loading yargs, which would double its start-up.
  * Returns false for anything else, help and mistakes included.
  */
 export async function runWithoutYargs([name, ...words]: string[]): Promise<boolean> {
-  const command = await QUICK_COMMANDS.get(name)?.();
-  const flags = command && parsePlainly(words, command.builder as Record<string, Options>);
+  const command = name === 'agent' ? agentCommand : runCommand;
+  const flags = parsePlainly(words, command.builder as Record<string, Options>);
   if (flags) await command.handler(flags as never);
   return flags !== undefined;
 }

@@ -1,5 +1,6 @@
 import type { Options } from 'yargs';
 import { ExitCode, InputError } from '../../agent/errors.js';
+import { DEFAULT_PEER_TIMEOUT_MS } from '../../agent/network/limits.js';
 import type { Result } from '../../agent/store/result.js';
 import { MAX_PEER_TIMEOUT_MS } from '../../agent/topology/limits.js';
 import { quote } from '../../agent/topology/wording.js';
@@ -32,7 +33,9 @@ export function runFlags({ checkpoints }: { checkpoints: boolean }): Record<stri
       default: checkpoints,
       describe: `Save state, so that the same command resumes${checkpoints ? ' (or --no-checkpoints)' : ''}`,
     },
-    'peer-timeout': textFlag('Seconds that a neighbour may stay away'),
+    'peer-timeout': textFlag('Seconds that a neighbour may stay away', {
+      defaultDescription: String(DEFAULT_PEER_TIMEOUT_MS / 1000),
+    }),
     'warm-start': textFlag("Begin from the state in an earlier run's --out folder"),
     'log-level': textFlag('The least that is logged', {
       choices: ['debug', 'info', 'warn', 'silent'],

@@ -13,8 +13,7 @@ export const upCommand: CommandModule<object, RunFlags> = {
     const { runInContainers } = await import('../launch/containers/up.js');
     const { createMonitor } = await import('../terminal/monitor.js');
     const { log, onProgress, close } = await createMonitor(flags.logLevel);
-    // A terminal shows no info messages, and has no live line until the agents run.
-    const onStep = (step: string) => log[process.stderr.isTTY ? 'warn' : 'info']({}, step);
+    const onStep = (step: string) => log.info({}, step);
     // At this level, agents log their progress.
     const words = agentWords({ ...flags, logLevel: 'debug' });
     const result = await interruptibly((signal) =>

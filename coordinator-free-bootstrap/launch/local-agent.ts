@@ -1,6 +1,7 @@
 // The process of one agent of `meshlsq run`. It is handed a checked topology, so it loads neither
 // a YAML parser nor a command line.
 import { once } from 'node:events';
+import { setFlagsFromString } from 'node:v8';
 import { ExitCode } from '../../agent/errors.js';
 import { runAgent } from '../../agent/run-agent.js';
 import { describeFailure } from '../commands/failure.js';
@@ -9,6 +10,12 @@ import { type FromAgent, STOP_GRACE_MS, type ToAgent } from './local-messages.js
 
 type Message<Type> = Extract<ToAgent, { type: Type }>;
 
+/**
+ * How much bytecode a function runs before V8 optimises it: six times the default. V8 counts on a
+ * spare core for that work, but here every agent does it, on cores that they all share.
+ */
+const OPTIMISING_BUDGET = 400_000;
+
 const ignore = (): void => {};
 
 function tell(message: FromAgent, then: () => void = ignore): void {
@@ -16,6 +23,10 @@ function tell(message: FromAgent, then: () => void = ignore): void {
 }
 
 async function exchangePorts(port: number, signal: AbortSignal) {
+  // Only now, with Node's own modules loaded. Later versions of V8 have no such flag.
+  if (process.versions.v8.startsWith('11.')) {
+    setFlagsFromString(`--interrupt-budget=${OPTIMISING_BUDGET}`);
+  }
   tell({ type: 'port', port });
   const [{ ports }]: Message<'ports'>[] = await once(process, 'message', { signal });
   return ports;

@@ -4,7 +4,7 @@ import type { Failure } from '../commands/failure.js';
 import { type FromAgent, STOP_GRACE_MS, type ToAgent } from './local-messages.js';
 
 /** The build puts it beside the file that this code ends up in. */
-const PROGRAM = new URL('./local-agent.cjs', import.meta.url);
+const PROGRAM = new URL('./local-start.cjs', import.meta.url);
 
 /** Enough of a crash's output to hold its cause. */
 const MAX_STDERR_LENGTH = 4096;

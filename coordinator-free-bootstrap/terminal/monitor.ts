@@ -18,9 +18,8 @@ const LEVELS: readonly LogLevel[] = ['debug', 'info', 'warn', 'silent'];
 /** Often enough to show that a long run is alive, and so seldom that a short one logs no progress. */
 const PROGRESS_LOG_INTERVAL_MS = 10_000;
 
-export async function createMonitor(level?: LogLevel): Promise<Monitor> {
-  // The live line says what the info messages would.
-  return process.stderr.isTTY ? terminalMonitor(level ?? 'warn') : jsonMonitor(level ?? 'info');
+export async function createMonitor(level: LogLevel = 'info'): Promise<Monitor> {
+  return process.stderr.isTTY ? terminalMonitor(level) : jsonMonitor(level);
 }
 
 function terminalMonitor(least: LogLevel): Monitor {
@@ -41,6 +40,7 @@ async function jsonMonitor(level: LogLevel): Promise<Monitor> {
   const { default: pino } = await import('pino');
   const log = pino({ level }, process.stderr);
   const agents = new Map<string, Progress>();
+  let isSolving = false;
   const timer = setInterval(() => {
     if (agents.size === 0) return;
     const { phase, round, residual, waitingFor } = overviewOf([...agents.values()]);
@@ -50,7 +50,8 @@ async function jsonMonitor(level: LogLevel): Promise<Monitor> {
     log,
     onProgress(progress) {
       const { agent, phase } = progress;
-      if (agents.get(agent)?.phase !== phase) log.debug({ agent, phase }, 'entered a phase');
+      if (phase === 'solving' && !isSolving) log.info({}, 'connected, and solving');
+      isSolving ||= phase === 'solving';
       agents.set(agent, progress);
       // `up` draws its live line from these.
       log.debug({ progress: { ...progress, history: [] } }, 'progress');

@@ -36,5 +36,6 @@ test.each([
   ['agent topology.json --id nobody', /unknown agent "nobody"\. The agents are clinic, hub/],
   ['agent topology.json --id lab', /address/],
   ['agent topology.json', /\bid\b/],
+  ['run --standard-errors topology.json', /`meshlsq run <topology>`, and then the flags/],
   ['rnu topology.json', /Did you mean run/],
 ])('%s is refused', (words, cause) => expectRefusal(words, {}, cause));

@@ -18,9 +18,9 @@ function processes() {
 
 async function endlessRun(...flags: string[]) {
   const cwd = folderOf(mixedProblem());
-  const endless = ['--method=admm', '--tolerance=0', '--max-rounds=1e9', '--log-level=debug'];
+  const endless = ['--method=admm', '--tolerance=0', '--max-rounds=1e9'];
   const run = startCli(['run', 'topology.json', ...endless, ...flags], { cwd });
-  await until(() => run.output.stderr.includes('"solving"'));
+  await until(() => run.output.stderr.includes('connected, and solving'));
   const agents = processes().filter(({ parent }) => parent === run.child.pid);
   expect(agents.map(({ id }) => id).sort()).toEqual(IDS);
   const pids = Object.fromEntries(agents.map(({ id, pid }) => [id, pid]));
