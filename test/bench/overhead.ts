@@ -17,9 +17,9 @@ import {
   inTurns,
   run,
   writeExample,
-} from './network/measure.js';
+} from './measure.js';
 
-const BARE = fileURLToPath(new URL('network/bare-ws.js', import.meta.url));
+const BARE = fileURLToPath(new URL('bare-ws.js', import.meta.url));
 /** A round's cost is the difference between two runs, which leaves start-up and warm-up out. */
 const ROUNDS = { few: 2000, many: 8000 };
 const POLL_MS = 2;

@@ -17,7 +17,7 @@ import {
   median,
   run,
   writeExample,
-} from './network/measure.js';
+} from './measure.js';
 
 const ROUNDS = 200_000;
 const RECONNECTS = 1000;

@@ -1,8 +1,8 @@
 // Measures whole processes. It reads /proc, so it needs Linux.
 import { readFileSync } from 'node:fs';
-import { makeExample } from '../../../coordinator-free-bootstrap/problems/examples/catalogue.js';
-import { writeProblem } from '../../../coordinator-free-bootstrap/problems/write-problem.js';
-import { runCli, tempFolder } from '../../support/cli.js';
+import { makeExample } from '../../coordinator-free-bootstrap/problems/examples/catalogue.js';
+import { writeProblem } from '../../coordinator-free-bootstrap/problems/write-problem.js';
+import { runCli, tempFolder } from '../support/cli.js';
 
 export interface Cost {
   wallMs: number;
