@@ -81,11 +81,11 @@ export async function checkCase(folder: string, expected: Expected) {
     unique: expected.unique,
     columnNorms: columnNorms(whole.matrix),
   };
-  const { worst: error, yardstick } = differencesFrom(reference, ownCopies(topology, results));
+  const { worst: error } = differencesFrom(reference, ownCopies(topology, results));
   const [{ status, residualNorm, ...counts }] = results;
   const rounds = counts.rounds + counts.setupRounds;
   const residualGap = Math.abs(residualNorm - (expected.residualNorm ?? residualNorm));
-  const residualBudget = expected.errorBudget * Math.max(norm(whole.rhs), yardstick);
+  const residualBudget = expected.errorBudget * norm(whole.rhs);
   const trace = expected.admmTrace && (await traceGap(topology, expected.admmTrace));
   const standardErrors =
     expected.standardErrors && (await standardErrorGap(topology, expected.standardErrors));

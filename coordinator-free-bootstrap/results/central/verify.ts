@@ -101,7 +101,7 @@ export async function verify(
     maxDifference ?? Math.min(Math.max(ALLOWED.usual, ALLOWED.margin * rounding), ALLOWED.most);
 
   const residualGap = Math.abs(result.residualNorm - central.residualNorm);
-  const residualScale = Math.max(norm(central.whole.rhs), yardstick);
+  const residualScale = Math.max(norm(central.whole.rhs), Number.MIN_VALUE);
   const comparisons: Comparison[] = [
     { quantity: 'solution', difference: worst, allowed },
     { quantity: 'residual norm', difference: residualGap / residualScale, allowed },

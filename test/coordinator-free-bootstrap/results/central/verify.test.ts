@@ -2,6 +2,7 @@ import { cpSync, readFileSync, rmSync, utimesSync, writeFileSync } from 'node:fs
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { makeExample } from '../../../../coordinator-free-bootstrap/problems/examples/catalogue.js';
+import { indices } from '../../../../coordinator-free-bootstrap/problems/problem.js';
 import { writeProblem } from '../../../../coordinator-free-bootstrap/problems/write-problem.js';
 import { runCli, tempFolder } from '../../../support/cli.js';
 
@@ -131,4 +132,20 @@ test.each([
     cwd: await solved(name, flags),
   });
   expect([code, stdout]).toEqual([expected, expect.stringMatching(message)]);
+});
+
+test('an ill-conditioned problem is allowed what rounding can cause, and no more', async () => {
+  const powers = indices(10).map((k) => k + 1);
+  const rows = indices(40).map((k) => [...powers.map((p) => (8 + k / 4) ** p), Math.sin(k / 6)]);
+  const cwd = tempFolder({ 'fit.csv': [[...powers.map((p) => `x${p}`), 'y'], ...rows].join('\n') });
+  await runCli(['split', 'fit.csv', '--target', 'y', '--rows', '2', '--out', '.'], { cwd });
+  await runCli(['run', 'topology.yaml'], { cwd });
+  const codeAfterScaling = async (factor: number) => {
+    editResult(cwd, 'a2', ({ solution }) => {
+      solution.x5 *= factor;
+    });
+    return (await runCli(['verify', 'topology.yaml'], { cwd })).code;
+  };
+  expect(await codeAfterScaling(1 + 1e-5)).toBe(0);
+  expect(await codeAfterScaling(1 + 1e-2)).toBe(1);
 });
