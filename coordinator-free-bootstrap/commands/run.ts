@@ -17,7 +17,7 @@ export const runCommand: CommandModule<object, RunFlags> = {
     const solution = join(options.out, 'solution.csv');
     try {
       const result = await interruptibly((signal) =>
-        runLocally({ ...options, signal, log, onProgress }),
+        runLocally({ ...options, signal, log, onProgress, isBrief: true }),
       ).finally(close);
       await printResult(result, solution, flags.json);
     } catch (error) {

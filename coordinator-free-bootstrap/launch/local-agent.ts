@@ -3,6 +3,7 @@
 import { once } from 'node:events';
 import { setFlagsFromString } from 'node:v8';
 import { ExitCode } from '../../agent/errors.js';
+import type { Progress } from '../../agent/options.js';
 import { runAgent } from '../../agent/run-agent.js';
 import { describeFailure } from '../commands/failure.js';
 import { interruptibly } from '../commands/interruption.js';
@@ -32,16 +33,16 @@ async function exchangePorts(port: number, signal: AbortSignal) {
   return ports;
 }
 
-async function work({ options, token, reportsProgress }: Message<'start'>): Promise<FromAgent> {
+async function work({ options, token, progress }: Message<'start'>): Promise<FromAgent> {
+  const report = (full: Progress) =>
+    tell({ type: 'progress', progress: progress === 'full' ? full : { ...full, history: [] } });
   try {
     await interruptibly((signal) =>
       runAgent({
         ...options,
         signal,
         local: { token, exchangePorts: (port) => exchangePorts(port, signal) },
-        onProgress: reportsProgress
-          ? (progress) => tell({ type: 'progress', progress })
-          : undefined,
+        onProgress: progress === 'none' ? undefined : report,
         log: { debug: ignore, info: ignore, warn: (...entry) => tell({ type: 'warning', entry }) },
       }),
     );

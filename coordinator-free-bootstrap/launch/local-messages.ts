@@ -10,7 +10,8 @@ export type ToAgent =
       readonly type: 'start';
       readonly options: Omit<AgentOptions, 'local' | 'signal' | 'onProgress' | 'log'>;
       readonly token: string;
-      readonly reportsProgress: boolean;
+      /** `brief` leaves the history out, which is most of a report's cost. */
+      readonly progress: 'none' | 'brief' | 'full';
     }
   | { readonly type: 'ports'; readonly ports: ReadonlyMap<string, number> };
 

@@ -12,6 +12,8 @@ import { type AgentProcess, startAgentProcess } from './local-process.js';
 export interface LocalOptions
   extends Omit<AgentOptions, 'id' | 'blocks' | 'listen' | 'key' | 'local'> {
   readonly out: string;
+  /** Whether `onProgress` can do without the history. */
+  readonly isBrief?: boolean;
   /** By agent. Each process gets its own agent's alone. */
   readonly blocks?: ReadonlyMap<string, readonly (BlockValues | undefined)[]>;
 }
@@ -32,11 +34,12 @@ export async function runLocally(options: LocalOptions): Promise<Result> {
   return result;
 }
 
-async function runProcesses({ blocks, signal, onProgress, log, ...shared }: LocalOptions) {
+async function runProcesses({ blocks, signal, onProgress, log, isBrief, ...shared }: LocalOptions) {
   signal?.throwIfAborted();
   const processes = new Map<string, AgentProcess>();
   const introduce = introducer(shared.topology.links, processes);
   const token = randomUUID();
+  const progress = onProgress ? (isBrief ? 'brief' : 'full') : 'none';
   let hearsay: Failure | undefined;
   /** Whatever ended the run first, other than a neighbour's word. */
   let cause: { error: unknown } | undefined;
@@ -73,7 +76,7 @@ async function runProcesses({ blocks, signal, onProgress, log, ...shared }: Loca
       processes.set(id, agent);
       endings.push(agent.ended.then((failure) => failure && onFailure(id, failure)));
       const options = { ...shared, id, blocks: blocks?.get(id) };
-      agent.send({ type: 'start', options, token, reportsProgress: onProgress !== undefined });
+      agent.send({ type: 'start', options, token, progress });
     }
   } catch (error) {
     stopAll(error);
