@@ -4,7 +4,13 @@ const SMALLEST_SAFE_SUM = 1e-280;
 /** The length of x[from..to), even where its squares would overflow or vanish. */
 export function norm(x: Float64Array, from: number, to: number): number {
   let sum = 0;
-  for (let at = from; at < to; at++) sum += x[at] * x[at];
+  // Compensated, since a reflector is only as orthogonal as this length is right.
+  for (let at = from, lost = 0; at < to; at++) {
+    const term = x[at] * x[at] - lost;
+    const next = sum + term;
+    lost = next - sum - term;
+    sum = next;
+  }
   if (sum > SMALLEST_SAFE_SUM && sum < Infinity) return Math.sqrt(sum);
   let largest = 0;
   for (let at = from; at < to; at++) largest = Math.max(largest, Math.abs(x[at]));
