@@ -6,7 +6,7 @@ import { Connection } from './connection.js';
 import { Dialler } from './dialler.js';
 import { disagreement, type Hello, type Terms } from './handshake.js';
 import { Listener, type Verdict } from './listener.js';
-import type { Transport } from './transport.js';
+import { addressText, type Transport } from './transport.js';
 
 export interface MeshOptions {
   readonly transport: Transport;
@@ -63,6 +63,7 @@ export class Mesh {
       disagreed: (account) => events.disagreed(link, account),
     });
     this.diallers[link].dial();
+    events.disconnected(link, `at ${addressText(address)}, there is no answer yet`, 0);
   }
 
   send(link: number, frame: Buffer): void {
