@@ -98,12 +98,10 @@ test(
       );
     const inspect = async (id) =>
       (await containers(`id=${await compose(id, 'ps', '--all', '--quiet')}`))[0];
-    for (const id of ids) {
-      onTestFinished(() => compose(id, 'down'));
-      await compose(id, 'up', '--detach');
-    }
-
+    for (const id of ids) onTestFinished(() => compose(id, 'down'));
+    await compose('a1', 'up', '--detach');
     const { Id, State } = await inspect('a1');
+    await compose('a2', 'up', '--detach');
     await pastRound(Id, 0);
     process.kill(State.Pid, 'SIGKILL');
     await eventually(async () => (await inspect('a1')).State.Status === 'exited');

@@ -1,10 +1,12 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { shortHash } from '../../../coordinator-free-bootstrap/launch/deployment/service.js';
 import { CLI, runCli, startCli, tempFolder } from '../../support/cli.js';
 import { AWKWARD_NAME, awkwardProblem } from '../awkward.js';
-import { answerIn, attempt, docker, example, longRun, meshlsq } from '../system.js';
+import { answerIn, docker, example, longRun, meshlsq } from '../system.js';
 import { containers, crash, eventually, pastRound, serviceOf } from './containers.js';
 
 const SLOW = { timeout: 600_000 };
@@ -65,6 +67,8 @@ test('a crash, docker kill and start, and Ctrl-C change no bit', SLOW, async () 
 
   const first = startCli(words);
   const { a1, a2, a3 } = await started(out, 3);
+  // Rounds are in lock-step, so this keeps a fast machine from finishing before the faults.
+  await docker('update', '--cpus=0.1', a2);
   await pastRound(a2, 0);
   await crash(a1);
   await eventually(async () => first.output.stderr.includes('crashed with code 137'));
@@ -80,32 +84,38 @@ test('a crash, docker kill and start, and Ctrl-C change no bit', SLOW, async () 
   expect(await first.exit).toMatchObject({ code: 130 });
   await expectCleanedUp(out);
 
-  // The rest is run on a terminal.
-  const command = [process.execPath, CLI, ...words].map((word) => `'${word}'`).join(' ');
-  const second = await attempt([
-    'script',
-    '--quiet',
-    '--return',
-    '--command',
-    command,
-    '/dev/null',
-  ]);
-  expect(second).toMatchObject({
-    code: 3,
-    stdout: expect.stringMatching(/\r[^\n]*solving[^\n]*round/),
-  });
+  expect(await runCli(words)).toMatchObject({ code: 3 });
   await runCli(['run', topology, '--out', undisturbed, ...flags]);
   for (const id of ['a1', 'a2', 'a3']) expect(answerIn(out, id)).toEqual(answerIn(undisturbed, id));
   await expectCleanedUp(out);
 });
 
-test('a container that stays away ends the run with exit code 4, and is named', SLOW, async () => {
+test('a terminal shows the live line, and names a container that stays away', SLOW, async () => {
   const topology = await example('grid', '--size=1x2');
   const out = tempFolder();
-  const up = startCli(['up', topology, '--out', out, '--peer-timeout=10', ...longRun(1e9)]);
+  const words = [
+    process.execPath,
+    CLI,
+    'up',
+    topology,
+    '--out',
+    out,
+    '--peer-timeout=10',
+    ...longRun(1e9),
+  ];
+  const command = `exec ${words.map((word) => `'${word}'`).join(' ')}`;
+  const terminal = spawn('script', ['--quiet', '--return', '--command', command, '/dev/null']);
+  onTestFinished(() => void terminal.kill());
+  const exit = once(terminal, 'close');
+  let screen = '';
+  terminal.stdout.setEncoding('utf8').on('data', (text) => {
+    screen += text;
+  });
+
   const { a2 } = await started(out, 2);
-  await pastRound(a2, 0);
+  await eventually(async () => /\r[^\n]*solving[^\n]*round/.test(screen));
   await docker('kill', a2);
-  expect(await up.exit).toMatchObject({ code: 4, stderr: expect.stringMatching(/meshlsq: .*a2/) });
+  expect(await exit).toEqual([4, null]);
+  expect(screen).toMatch(/\r[^\n]*waiting for a2.*meshlsq: the container of a2/s);
   await expectCleanedUp(out);
 });

@@ -90,7 +90,7 @@ test(
 );
 
 test('a partition that heals changes no bit', SLOW, async () => {
-  const flags = longRun(15_000);
+  const flags = longRun(10_000);
   const { root, topology } = await deploy('--log-level=debug', ...flags);
   const agents = IDS.map((id) => start(root, id));
   const links = () => progressIn(agents[0].log).links;
