@@ -30,7 +30,9 @@ export async function pinFingerprints(file: string, pins: ReadonlyMap<string, st
  * unless the outcome reads as the same topology with these fingerprints.
  */
 export function withFingerprints(text: string, pins: ReadonlyMap<string, string>) {
-  const root = parseDocument(text, { schema: 'failsafe', uniqueKeys: false }).contents;
+  // The parser takes no lone CR for a line end. The swap moves no offset.
+  const parsed = text.replace(/\r(?!\n)/g, '\n');
+  const root = parseDocument(parsed, { schema: 'failsafe', uniqueKeys: false }).contents;
   const agents = entryOf(root, 'agents')?.value;
   const edits = [...pins].flatMap(([id, fingerprint]) => {
     const agent = entryOf(agents, id);
@@ -75,9 +77,9 @@ function editFor({ key, value }: Entry, fingerprint: string, text: string): Edit
   if (blank) return [blank.key.range[0], endOf(blank, text), entry];
   const at = value.items[0]?.key.range[0];
   if (at === undefined) return [value.range[0], value.range[1], `{${entry}}`];
-  const lineStart = text.lastIndexOf('\n', at) + 1;
+  const lineStart = Math.max(text.lastIndexOf('\n', at), text.lastIndexOf('\r', at)) + 1;
   const indent = text.slice(lineStart, at);
-  const lineEnd = text[lineStart - 2] === '\r' ? '\r\n' : '\n';
+  const lineEnd = /\r\n?|\n/.exec(text)?.[0] ?? '\n';
   const gap = indent.trim() === '' ? lineEnd + indent : ' ';
   return [at, at, `${entry}${value.flow ? ',' : ''}${gap}`];
 }

@@ -11,7 +11,7 @@ const PINS = new Map([
 const BLOCKS = 'blocks: [{file: a.csv, columns: [x], rhs: {column: y}}]';
 const HEAD = 'links: [[a, 007]]\nagents:';
 
-test.each(['\n', '\r\n'])('comments, layout and the line end %j stay', (lineEnd) => {
+test.each(['\n', '\r\n', '\r'])('comments, layout and the line end %j stay', (lineEnd) => {
   const lines = [
     '# Ours',
     'links: [[a, 007]]',
