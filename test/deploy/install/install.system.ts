@@ -1,10 +1,12 @@
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { beforeAll, expect, test } from 'vitest';
 import { tempFolder } from '../../support/cli.js';
 import { freshCheckout, run } from '../system.js';
 
 const NPM_FLAGS = ['--prefer-offline', '--no-audit', '--no-fund'];
+/** Gives `up` an engine where none runs. It may shut out the network, which npm needs. */
+const WRAPPER = process.env.DOCKER_WRAPPER ? [resolve(process.env.DOCKER_WRAPPER)] : [];
 let checkout: string;
 
 beforeAll(async () => {
@@ -35,8 +37,12 @@ test.each([
   ['a git URL', ['--size=2x2']],
 ])('installed from %s, example, run and up work', { timeout: 900_000 }, async (source, size) => {
   const cwd = tempFolder({ 'package.json': '{"private": true}' });
-  await run(['npm', 'install', ...NPM_FLAGS, await SOURCES[source]()], { cwd });
-  const meshlsq = (...words) => run([join(cwd, 'node_modules/.bin/meshlsq'), ...words], { cwd });
+  await run(['npm', 'install', '--no-package-lock', ...NPM_FLAGS, await SOURCES[source]()], {
+    cwd,
+  });
+  const program = join(cwd, 'node_modules/.bin/meshlsq');
+  const meshlsq = (...words) =>
+    run([...(words[0] === 'up' ? WRAPPER : []), program, ...words], { cwd });
 
   await meshlsq('example', 'grid', ...size, '--out', 'grid');
   const local = JSON.parse(await meshlsq('run', 'grid/topology.yaml', '--json'));
