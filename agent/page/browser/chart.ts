@@ -83,7 +83,12 @@ export function createChart(): (history: readonly HistoryPoint[], tolerance: num
       ],
       series: [
         {},
-        { stroke: CURVE, width: 2, points: { show: () => points.length <= MAX_MARKED_POINTS } },
+        {
+          stroke: CURVE,
+          width: 2,
+          pxAlign: 0,
+          points: { show: () => points.length <= MAX_MARKED_POINTS },
+        },
       ],
       hooks: { draw: [drawGoal], setCursor: [({ cursor }) => describe(cursor.idx)] },
     },

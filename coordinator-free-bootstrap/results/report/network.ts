@@ -11,6 +11,8 @@ import type { LinkLoad } from './traffic.js';
 const FRAME = { width: 492, height: 336, marginX: 56, marginY: 30, maxLinkLength: 150 };
 /** More would merge into a blot, and the layout's cost grows as their square. */
 const MAX_DRAWN_AGENTS = 1024;
+/** More names hide the links, even where they fit. */
+const MAX_NAMED_AGENTS = 50;
 
 /** The agents and their links. Those in `outliers` are marked. */
 export function networkSection(
@@ -82,6 +84,7 @@ function drawingOf(count: number, edges: readonly Edge[]): Drawing {
 /** All the names if they all fit, since a chance selection would look like a message. */
 function labelsFor(drawing: Drawing, ids: readonly string[], notable: (id: string) => boolean) {
   const first = [...ids.entries()].filter(([, id]) => notable(id));
-  const all = placeLabels(drawing, new Map([...first, ...ids.entries()]));
+  const rest = ids.length <= MAX_NAMED_AGENTS ? ids.entries() : [];
+  const all = placeLabels(drawing, new Map([...first, ...rest]));
   return all.length === ids.length ? all : placeLabels(drawing, new Map(first));
 }
