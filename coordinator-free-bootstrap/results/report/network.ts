@@ -1,8 +1,9 @@
+import { InputError } from '../../../agent/errors.js';
 import { type Html, html } from '../../../agent/page/html.js';
 import { formatBytes } from '../../../agent/page/numbers.js';
 import { section } from '../../../agent/page/parts.js';
 import type { Result } from '../../../agent/store/result.js';
-import { counted } from '../../../agent/topology/wording.js';
+import { counted, quote } from '../../../agent/topology/wording.js';
 import { type Drawing, placeLabels } from './labels.js';
 import { type Edge, extentOf, layOut, type Point } from './layout.js';
 import type { LinkLoad } from './traffic.js';
@@ -25,10 +26,16 @@ export function networkSection(
   if (ids.length > MAX_DRAWN_AGENTS) {
     return section('network', 'Network', `${size} That is too many to draw.`, null);
   }
-  const nodeOf = new Map(ids.map((id, node) => [id, node]));
+  const nodeOf = (id: string): number => {
+    if (ids.includes(id)) return ids.indexOf(id);
+    throw new InputError(
+      `the result.json of ${result.agents[0].id} is damaged: network.links names ${quote(id)}, ` +
+        'which is not in network.agents. Run the agents again.',
+    );
+  };
   const drawing = drawingOf(
     ids.length,
-    loads.map(({ ends }) => ends.map((id) => nodeOf.get(id)) as [number, number]),
+    loads.map(({ ends }) => [nodeOf(ends[0]), nodeOf(ends[1])]),
   );
   const { width, height, points, edges, radius } = drawing;
   const present = new Set(result.agents.map((agent) => agent.id));

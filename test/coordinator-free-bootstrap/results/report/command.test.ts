@@ -36,6 +36,7 @@ test('never writes over a file that is not a page', async () => {
 test.each([
   ['a folder with no results', 'nowhere', resultOf(1), 'nowhere is not a folder with results'],
   ['a torn result', 'out', resultOf(1).slice(0, 99), 'out/lab/result.json is not a whole result'],
+  ['a link to nobody', 'out/lab', resultOf(1).replace('[["clinic"', '[["x"'), 'links names "x"'],
   ['two runs', 'out', resultOf(1).replace('"rounds":2', '"rounds":3'), 'different runs'],
 ])('refuses %s', async (_, folder, lab, message) => {
   const { code, stderr, cwd } = await report([folder], lab);
