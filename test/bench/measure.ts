@@ -74,5 +74,7 @@ export function compared(
   most: number,
 ): [string[], string[]] {
   const cells = [name, ours.toFixed(2), base.toFixed(2), (ours / base).toFixed(2), `≤ ${most}`];
+  // A difference of two timings can come out negative on a busy machine.
+  if (!(ours > 0 && base > 0)) return [cells, ['too noisy to measure']];
   return [cells, ours / base <= most ? [] : ['over its target']];
 }
