@@ -52,7 +52,7 @@ export function digestOfBlocks(blocks: readonly Block[]): string {
   return hash.digest('hex');
 }
 
-export function encodeCheckpoint(checkpoint: Checkpoint, ties: Ties): Buffer {
+export function encodeCheckpoint(checkpoint: Checkpoint, ties: Ties): Buffer[] {
   return encodeContainer(FORMAT, { ties, checkpoint });
 }
 

@@ -26,24 +26,31 @@ const DIGEST_BYTES = 32;
 /** No first line is longer. */
 const MAX_LABEL_BYTES = 64;
 
-const digestOf = (bytes: Buffer): Buffer => createHash('sha256').update(bytes).digest();
+/** From this size on, a write of its own costs less than a copy. */
+const SHARED_BYTES = 2 ** 16;
+
+type Part = { readonly bytes: Buffer; readonly mayShare: boolean };
+
+const digestOf = (pieces: readonly Buffer[]): Buffer =>
+  pieces.reduce((hash, piece) => hash.update(piece), createHash('sha256')).digest();
 
 /** Between this machine's order of bytes and the file's, either way. */
 const reordered = (doubles: Buffer): Buffer =>
   endianness() === 'LE' ? doubles : Buffer.from(doubles).swap64();
 
-function outlineOf(content: Content, arrays: Buffer[]): unknown {
+function outlineOf(content: Content, arrays: Part[]): unknown {
   if (typeof content === 'number') {
     if (Object.is(content, -0)) return ['number', '-0'];
     return Number.isFinite(content) ? content : ['number', String(content)];
   }
   if (typeof content !== 'object' || content === null) return content;
   if (content instanceof Float64Array) {
-    arrays.push(reordered(Buffer.from(content.buffer, content.byteOffset, content.byteLength)));
+    const bytes = reordered(Buffer.from(content.buffer, content.byteOffset, content.byteLength));
+    arrays.push({ bytes, mayShare: false });
     return ['doubles', content.byteLength];
   }
   if (Buffer.isBuffer(content)) {
-    arrays.push(content);
+    arrays.push({ bytes: content, mayShare: content.length >= SHARED_BYTES });
     return ['bytes', content.length];
   }
   if (Array.isArray(content)) return ['list', ...content.map((item) => outlineOf(item, arrays))];
@@ -66,15 +73,20 @@ function contentOf(outline: unknown, take: (length: number) => Buffer): Content 
   return new Float64Array(new Uint8Array(reordered(take(detail))).buffer);
 }
 
-export function encodeContainer({ kind, version }: Format, content: Content): Buffer {
-  const arrays: Buffer[] = [];
+/** The file, in pieces. They share large Buffers with `content`, but none of its doubles. */
+export function encodeContainer({ kind, version }: Format, content: Content): Buffer[] {
+  const arrays: Part[] = [];
   const outline = Buffer.from(JSON.stringify(outlineOf(content, arrays)));
   const length = Buffer.alloc(LENGTH_BYTES);
   length.writeUInt32LE(outline.length);
-  const label = Buffer.from(`meshlsq ${kind} ${version}\n`);
-  const file = Buffer.concat([label, length, outline, ...arrays, Buffer.alloc(DIGEST_BYTES)]);
-  digestOf(file.subarray(0, -DIGEST_BYTES)).copy(file, file.length - DIGEST_BYTES);
-  return file;
+  const pieces: Buffer[] = [];
+  const toCopy: Buffer[] = [Buffer.from(`meshlsq ${kind} ${version}\n`), length, outline];
+  for (const { bytes, mayShare } of arrays) {
+    if (mayShare) pieces.push(Buffer.concat(toCopy.splice(0)), bytes);
+    else toCopy.push(bytes);
+  }
+  pieces.push(Buffer.concat(toCopy));
+  return [...pieces, digestOf(pieces)];
 }
 
 /** Never throws. `problem` completes a sentence about the file. */
@@ -88,7 +100,7 @@ export function decodeContainer(
     /^meshlsq (\S+) (\d+)\n/.exec(body.toString('latin1', 0, MAX_LABEL_BYTES)) ?? [];
   if (!label || kind !== format.kind) return damaged;
   if (Number(version) > format.version) return { problem: 'is from a newer release of meshlsq' };
-  if (!digestOf(body).equals(file.subarray(-DIGEST_BYTES))) return damaged;
+  if (!digestOf([body]).equals(file.subarray(-DIGEST_BYTES))) return damaged;
   let position = label.length;
   const take = (length: number): Buffer => {
     position += length;

@@ -29,7 +29,7 @@ export function writeError(path: string, error: unknown): InputError {
  */
 export async function writeFileAtomically(
   file: string,
-  content: string | Uint8Array,
+  content: string | readonly Uint8Array[],
   mode = 0o666,
 ): Promise<void> {
   // One fixed name, so that crashes leave no growing heap of drafts.
@@ -38,7 +38,8 @@ export async function writeFileAtomically(
     await mkdir(dirname(file), { recursive: true });
     const handle = await open(draft, 'w', mode);
     try {
-      await handle.writeFile(content);
+      for (const piece of typeof content === 'string' ? [content] : content)
+        await handle.writeFile(piece);
       await handle.sync();
     } finally {
       await handle.close();

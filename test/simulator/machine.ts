@@ -153,7 +153,7 @@ export class Machine {
 
   private save(checkpoint: Checkpoint, ties: Ties): void {
     if (this.writing) throw new Error('two checkpoints are being written at once');
-    const file = encodeCheckpoint(checkpoint, ties);
+    const file = Buffer.concat(encodeCheckpoint(checkpoint, ties));
     const costMs = this.world.pauseMs(this.world.conditions.diskMs);
     this.writing = file;
     this.later(costMs, (session) => {

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { AgentFolder } from '../../../agent/store/agent-folder.js';
 import {
   decodeCheckpoint,
   digestOfBlocks,
@@ -8,11 +9,12 @@ import {
 } from '../../../agent/store/checkpoint.js';
 import { decodeContainer, encodeContainer } from '../../../agent/store/container.js';
 import { matrixOfRows } from '../../../coordinator-free-bootstrap/problems/problem.js';
+import { tempFolder } from '../../support/cli.js';
 import { damage } from './damage.js';
 import { CHECKPOINT, TIES } from './samples.js';
 
 const seeded = { seed: 1, numRuns: 500 };
-const file = encodeCheckpoint(CHECKPOINT, TIES);
+const file = Buffer.concat(encodeCheckpoint(CHECKPOINT, TIES));
 
 test('any state comes back exactly', () => {
   const keys = fc.oneof(fc.string(), fc.constantFrom('__proto__', '2', '1', 'list'));
@@ -27,9 +29,23 @@ test('any state comes back exactly', () => {
   }));
   const format = { kind: 'sample', version: 1 };
   const property = fc.property(state, (content) => {
-    expect(decodeContainer(format, encodeContainer(format, content))).toEqual({ content });
+    expect(decodeContainer(format, Buffer.concat(encodeContainer(format, content)))).toEqual({
+      content,
+    });
   });
   fc.assert(property, seeded);
+});
+
+test('large frames are written as they are, and the state as it was when encoded', async () => {
+  const outbox = [Buffer.alloc(70_000, 1), Buffer.alloc(70_000, 2), Buffer.of(3)];
+  const streams = [{ ...CHECKPOINT.streams[0], outbox }];
+  const state = new Float64Array(10_000).fill(4);
+  const folder = new AgentFolder(tempFolder(), 'lab');
+  const written = folder.writeCheckpoint({ ...CHECKPOINT, streams, state }, TIES);
+  state.fill(5);
+  await written;
+  const { checkpoint } = await folder.readCheckpoint(TIES);
+  expect(checkpoint).toEqual({ ...CHECKPOINT, streams, state: state.fill(4) });
 });
 
 test('a version-1 checkpoint still opens', () => {
@@ -58,13 +74,13 @@ test.each([
 });
 
 test('a finished run may have replaced its own warm start', () => {
-  const finished = encodeCheckpoint({ ...CHECKPOINT, stage: 1 }, TIES);
+  const finished = Buffer.concat(encodeCheckpoint({ ...CHECKPOINT, stage: 1 }, TIES));
   expect(decodeCheckpoint(finished, { ...TIES, warmStart: 'x' }).checkpoint?.stage).toBe(1);
 });
 
 test('a file of a later version, or of another kind, is told apart', () => {
   const problemOf = (kind: string, version: number) =>
-    decodeCheckpoint(encodeContainer({ kind, version }, {}), TIES).problem;
+    decodeCheckpoint(Buffer.concat(encodeContainer({ kind, version }, {})), TIES).problem;
   expect(problemOf('checkpoint', 2)).toContain('newer release');
   expect(problemOf('warm-start', 1)).toBe('is damaged');
 });
