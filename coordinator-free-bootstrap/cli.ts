@@ -1,6 +1,6 @@
 #!/usr/bin/env node
-import { reportFailure } from './commands/failure.js';
 import type * as QuickStart from './commands/quick-start.js';
+import { reportFailure } from './failure.js';
 import { loadPrecompiled } from './precompiled.js';
 
 // A reader that has seen enough, such as `head`, is no reason to stop a run.

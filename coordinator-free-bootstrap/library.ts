@@ -12,7 +12,7 @@ import { loadTopology } from '../agent/topology/load.js';
 import { parseTopology } from '../agent/topology/parse.js';
 import { resolveSettings } from '../agent/topology/resolve-settings.js';
 import { DEFAULT_SETTINGS, type SolverSettings } from '../agent/topology/settings.js';
-import { nearest, quote } from '../agent/topology/wording.js';
+import { nearest, quote } from '../agent/wording.js';
 
 interface CommonOptions
   extends Pick<AgentOptions, 'out' | 'peerTimeoutMs' | 'warmStart' | 'signal' | 'onProgress'> {

@@ -1,9 +1,7 @@
 import { constants, type FileHandle, open } from 'node:fs/promises';
 import { InputError } from '../errors.js';
 import type { DataFile } from './data-file.js';
-
-/** About a millisecond of parsing, after which the event loop runs. */
-export const CHUNK_BYTES = 1 << 16;
+import { CHUNK_BYTES } from './limits.js';
 
 const NO_SUCH_FILE = 'there is no such file. Check its name and folder';
 const REASONS = new Map([

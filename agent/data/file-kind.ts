@@ -1,7 +1,7 @@
+import { createDecoder } from '../decoding.js';
 import { InputError } from '../errors.js';
 import { readBytes } from './bytes.js';
 import type { DataFile } from './data-file.js';
-import { createDecoder } from './text.js';
 
 /** A table is any delimited text, with a header or without. */
 export type FileKind = 'table' | 'matrix-market' | 'npy';

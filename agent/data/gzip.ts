@@ -2,9 +2,8 @@ import { createReadStream } from 'node:fs';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { InputError } from '../errors.js';
-import { CHUNK_BYTES } from './bytes.js';
 import type { DataFile } from './data-file.js';
-import { GZIP_ALLOWANCE_BYTES, MAX_GZIP_RATIO } from './limits.js';
+import { CHUNK_BYTES, GZIP_ALLOWANCE_BYTES, MAX_GZIP_RATIO } from './limits.js';
 
 /** Deflate cannot do better than this. */
 const BEST_RATIO = 1032;

@@ -35,3 +35,6 @@ export const GZIP_ALLOWANCE_BYTES = 32 * MIB;
 
 /** Beyond the allowance. Measurements shrink 2 to 10 times, and a bomb 1,000 times. */
 export const MAX_GZIP_RATIO = 200;
+
+/** Read at once: about a millisecond of parsing, after which the event loop runs. */
+export const CHUNK_BYTES = 1 << 16;

@@ -1,7 +1,7 @@
+import { createDecoder, type Decoder, refuseBinary } from '../decoding.js';
 import { readBytes } from './bytes.js';
 import { type DataFile, errorAt } from './data-file.js';
 import { MAX_LINE_LENGTH } from './limits.js';
-import { createDecoder, type Decoder, refuseBinary } from './text.js';
 
 /** Python's csv module writes CR CR LF on Windows, which is one line end. */
 const LINE_END = /\r\r\n|\r\n|\r|\n/;

@@ -1,7 +1,7 @@
 import { InputError } from '../errors.js';
 import { agentNamed } from '../topology/agent-named.js';
 import type { Topology } from '../topology/topology.js';
-import { counted } from '../topology/wording.js';
+import { counted } from '../wording.js';
 import type { Block, BlockValues } from './block.js';
 import { readBlock } from './blocks/read-block.js';
 

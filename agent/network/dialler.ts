@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import { WebSocket } from 'ws';
 import type { Address } from '../topology/address.js';
-import { quote } from '../topology/wording.js';
+import { quote } from '../wording.js';
 import { socketOptions } from './connection.js';
 import {
   decodeHello,

@@ -2,7 +2,7 @@
 // stranger is turned away before it has a WebSocket, and a link costs no further round trip.
 import { createHash } from 'node:crypto';
 import type { SolverSettings } from '../topology/settings.js';
-import { printable, quote } from '../topology/wording.js';
+import { printable, quote } from '../wording.js';
 
 /** Raise it whenever the frames change, or what the solver puts in them or in its state. */
 export const PROTOCOL_VERSION = 1;

@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
 import type { WebSocket } from 'ws';
 import type { Address } from '../topology/address.js';
-import { quote } from '../topology/wording.js';
+import { quote } from '../wording.js';
 import { Connection } from './connection.js';
 import { Dialler } from './dialler.js';
 import { disagreement, type Hello, type Terms } from './handshake.js';

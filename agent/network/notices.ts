@@ -1,5 +1,5 @@
 import { InputError, PeerError } from '../errors.js';
-import { printable } from '../topology/wording.js';
+import { printable } from '../wording.js';
 import type { Notice } from './frames.js';
 import { MAX_NOTICE_LENGTH } from './limits.js';
 import type { Presence } from './presence.js';

@@ -3,10 +3,10 @@ import { readFile } from 'node:fs/promises';
 import { createServer } from 'node:https';
 import { join } from 'node:path';
 import { connect, createSecureContext, type TLSSocket } from 'node:tls';
-import { decodeText } from '../data/text.js';
+import { decodeText } from '../decoding.js';
 import { InputError } from '../errors.js';
 import type { Topology } from '../topology/topology.js';
-import { listSome, quote } from '../topology/wording.js';
+import { listSome, quote } from '../wording.js';
 import { dialOptions, type Transport } from './transport.js';
 
 export function fingerprintOf(certificate: Uint8Array): string {

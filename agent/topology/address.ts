@@ -1,5 +1,5 @@
 import { InputError } from '../errors.js';
-import { quote } from './wording.js';
+import { quote } from '../wording.js';
 
 export interface Address {
   /** A name or an IP address, in lower case and without brackets. */

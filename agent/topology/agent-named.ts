@@ -1,6 +1,6 @@
 import { InputError } from '../errors.js';
+import { listSome, quote } from '../wording.js';
 import type { AgentSpec, Topology } from './topology.js';
-import { listSome, quote } from './wording.js';
 
 /** The agent with an id that a user gave. */
 export function agentNamed({ agents, file }: Topology, id: string): AgentSpec {

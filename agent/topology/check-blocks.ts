@@ -1,6 +1,6 @@
+import { nearest, quote } from '../wording.js';
 import type { Refuse } from './schema-parts.js';
 import { type BlockSpec, INTERCEPT, type Topology, unknownsOf } from './topology.js';
-import { nearest, quote } from './wording.js';
 import type { Path } from './yaml-source.js';
 
 interface Held {

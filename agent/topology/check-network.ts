@@ -1,9 +1,9 @@
+import { counted, listSome, nearest, quote } from '../wording.js';
 import { parseAddress } from './address.js';
 import { piecesOf } from './graph.js';
 import { MAX_AGENTS, MAX_ID_LENGTH } from './limits.js';
 import type { Refuse } from './schema-parts.js';
 import type { Topology } from './topology.js';
-import { counted, listSome, nearest, quote } from './wording.js';
 import type { Path } from './yaml-source.js';
 
 /** An id names a folder, so it has no slash, and is neither hidden, nor `..`, nor like a flag. */

@@ -1,6 +1,6 @@
+import { counted, quote } from '../wording.js';
 import { MAX_COLUMNS } from './limits.js';
 import type { Refuse } from './schema-parts.js';
-import { counted, quote } from './wording.js';
 import type { Path } from './yaml-source.js';
 
 const NUMBER = String.raw`[-+]?\d+(?:\.\d+)?(?:e[-+]?\d+)?`;

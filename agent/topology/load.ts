@@ -1,6 +1,6 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { decodeText } from '../data/text.js';
+import { decodeText } from '../decoding.js';
 import { InputError } from '../errors.js';
 import { MAX_FILE_BYTES } from './limits.js';
 import { parseTopology } from './parse.js';

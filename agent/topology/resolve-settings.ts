@@ -1,9 +1,9 @@
 import { InputError } from '../errors.js';
+import { nearest, quote } from '../wording.js';
 import { settingsSchema } from './schema.js';
 import { conform, pathText } from './schema-parts.js';
 import { DEFAULT_SETTINGS, type SolverSettings } from './settings.js';
 import { type Topology, unknownsOf } from './topology.js';
-import { nearest, quote } from './wording.js';
 
 /** The defaults, then the topology's `solver`, then `overrides`, which are checked here. */
 export function resolveSettings(

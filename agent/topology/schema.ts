@@ -1,4 +1,5 @@
 import * as z from 'zod/mini';
+import { counted } from '../wording.js';
 import { MAX_SHARED_ROWS } from './limits.js';
 import {
   accepting,
@@ -15,7 +16,6 @@ import {
 } from './schema-parts.js';
 import type { SolverSettings } from './settings.js';
 import type { RowValues } from './topology.js';
-import { counted } from './wording.js';
 
 export const TOPOLOGY_VERSION = 1;
 

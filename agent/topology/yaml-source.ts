@@ -12,8 +12,8 @@ import {
   type YAMLSeq,
 } from 'yaml';
 import { InputError } from '../errors.js';
+import { counted, quote } from '../wording.js';
 import { MAX_NESTING, MAX_TOKENS, MAX_VALUES } from './limits.js';
-import { counted, quote } from './wording.js';
 import { type ShortenedText, takeOutRuns, unshortened } from './yaml-runs.js';
 
 /** The keys and indices that lead to a value. */

@@ -4,7 +4,7 @@ import { loadBlocks } from '../../agent/data/load-blocks.js';
 import { InputError } from '../../agent/errors.js';
 import { agentNamed } from '../../agent/topology/agent-named.js';
 import { type AgentSpec, filesOf, type Topology } from '../../agent/topology/topology.js';
-import { quote } from '../../agent/topology/wording.js';
+import { quote } from '../../agent/wording.js';
 
 /** What an agent's files were found to hold. */
 export interface Finding {

@@ -1,6 +1,6 @@
 import type { Plan, Sharing } from '../../agent/topology/plan.js';
 import { unknownsOf } from '../../agent/topology/topology.js';
-import { counted, listSome, printable, quote } from '../../agent/topology/wording.js';
+import { counted, listSome, printable, quote } from '../../agent/wording.js';
 import { tabulate } from '../terminal/table.js';
 import type { Finding } from './check-data.js';
 

@@ -3,7 +3,7 @@ import type { CommandModule } from 'yargs';
 import { InputError } from '../../agent/errors.js';
 import { MAX_PORT } from '../../agent/topology/address.js';
 import { agentNamed } from '../../agent/topology/agent-named.js';
-import { interruptibly } from './interruption.js';
+import { interruptibly } from '../interruption.js';
 import {
   numberFlag,
   optionsOf,

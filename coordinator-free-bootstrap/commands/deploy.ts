@@ -2,10 +2,11 @@ import { join, posix } from 'node:path';
 import type { CommandModule } from 'yargs';
 import { InputError } from '../../agent/errors.js';
 import type { Topology } from '../../agent/topology/topology.js';
-import { counted, printable, quote } from '../../agent/topology/wording.js';
+import { counted, printable, quote } from '../../agent/wording.js';
 import type { Deployment } from '../launch/deployment/entries.js';
+import { shellWord } from '../terminal/shell-word.js';
 import { agentWords } from './agent-words.js';
-import { folderFlags, shellWord } from './problem-folder.js';
+import { folderFlags } from './problem-folder.js';
 import { optionsOf, type RunFlags, runFlags, textFlag } from './run-flags.js';
 
 const TARGETS = ['compose', 'hosts', 'swarm'] as const;

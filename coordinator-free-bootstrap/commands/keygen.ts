@@ -1,7 +1,7 @@
 import type { CommandModule } from 'yargs';
 import { InputError } from '../../agent/errors.js';
 import type { Topology } from '../../agent/topology/topology.js';
-import { counted, listSome } from '../../agent/topology/wording.js';
+import { counted, listSome } from '../../agent/wording.js';
 import { textFlag } from './run-flags.js';
 
 interface KeygenFlags {

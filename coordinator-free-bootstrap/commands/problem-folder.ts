@@ -1,6 +1,8 @@
 // What the commands that write a problem's folder have in common.
+
 import { dirname, join } from 'node:path';
 import type { Options } from 'yargs';
+import { shellWord } from '../terminal/shell-word.js';
 
 export const folderFlags = {
   out: {
@@ -11,11 +13,6 @@ export const folderFlags = {
   },
   force: { type: 'boolean', default: false, describe: 'Replace files of the same names' },
 } as const satisfies Record<string, Options>;
-
-export function shellWord(path: string): string {
-  const word = path.startsWith('-') ? `./${path}` : path;
-  return /^[\w./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
-}
 
 export function nextSteps(topology: string, agentCount: number): string {
   const places = `${shellWord(topology)} --out ${shellWord(join(dirname(topology), 'results'))}`;

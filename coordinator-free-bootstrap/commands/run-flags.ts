@@ -3,7 +3,7 @@ import { ExitCode, InputError } from '../../agent/errors.js';
 import { DEFAULT_PEER_TIMEOUT_MS } from '../../agent/network/limits.js';
 import type { Result } from '../../agent/store/result.js';
 import { MAX_PEER_TIMEOUT_MS } from '../../agent/topology/limits.js';
-import { quote } from '../../agent/topology/wording.js';
+import { quote } from '../../agent/wording.js';
 import type { LogLevel } from '../terminal/monitor.js';
 import { overridesOf, type SolverFlags, solverFlags } from './solver-flags.js';
 

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { CommandModule } from 'yargs';
-import { describeFailure, errorOf } from './failure.js';
-import { interruptibly } from './interruption.js';
+import { describeFailure, errorOf } from '../failure.js';
+import { interruptibly } from '../interruption.js';
 import { optionsOf, printResult, type RunFlags, runFlags } from './run-flags.js';
 
 export const runCommand: CommandModule<object, RunFlags> = {

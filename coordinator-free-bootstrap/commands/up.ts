@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import type { CommandModule } from 'yargs';
+import { interruptibly } from '../interruption.js';
 import { agentWords } from './agent-words.js';
-import { interruptibly } from './interruption.js';
 import { optionsOf, printResult, type RunFlags, runFlags } from './run-flags.js';
 
 export const upCommand: CommandModule<object, RunFlags> = {

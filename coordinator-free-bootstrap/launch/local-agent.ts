@@ -5,8 +5,8 @@ import { setFlagsFromString } from 'node:v8';
 import { ExitCode } from '../../agent/errors.js';
 import type { Progress } from '../../agent/options.js';
 import { runAgent } from '../../agent/run-agent.js';
-import { describeFailure } from '../commands/failure.js';
-import { interruptibly } from '../commands/interruption.js';
+import { describeFailure } from '../failure.js';
+import { interruptibly } from '../interruption.js';
 import { type FromAgent, STOP_GRACE_MS, type ToAgent } from './local-messages.js';
 
 type Message<Type> = Extract<ToAgent, { type: Type }>;

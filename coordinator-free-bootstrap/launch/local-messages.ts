@@ -1,6 +1,6 @@
 // What a launcher and its agents' processes say to each other. None of it is part of a solve.
 import type { AgentOptions, Log, Progress } from '../../agent/options.js';
-import type { Failure } from '../commands/failure.js';
+import type { Failure } from '../failure.js';
 
 /** How long a stopped agent has to save its checkpoint before it is ended by force. */
 export const STOP_GRACE_MS = 10_000;

@@ -1,6 +1,6 @@
 import { fork } from 'node:child_process';
 import { ExitCode } from '../../agent/errors.js';
-import type { Failure } from '../commands/failure.js';
+import type { Failure } from '../failure.js';
 import { type FromAgent, STOP_GRACE_MS, type ToAgent } from './local-messages.js';
 
 /** The build puts it beside the file that this code ends up in. */

@@ -3,7 +3,7 @@ import type { BlockValues } from '../../agent/data/block.js';
 import { ExitCode } from '../../agent/errors.js';
 import type { AgentOptions } from '../../agent/options.js';
 import type { Result } from '../../agent/store/result.js';
-import { errorOf, type Failure } from '../commands/failure.js';
+import { errorOf, type Failure } from '../failure.js';
 import { mergeResults } from '../results/merge.js';
 import { readResults } from '../results/read-results.js';
 import { writeSolutionCsv } from '../results/solution-csv.js';

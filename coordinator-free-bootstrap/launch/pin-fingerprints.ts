@@ -1,7 +1,7 @@
 import { readFile, realpath, stat } from 'node:fs/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { isMap, isScalar, type Pair, type ParsedNode, parseDocument } from 'yaml';
-import { decodeText } from '../../agent/data/text.js';
+import { decodeText } from '../../agent/decoding.js';
 import { InputError } from '../../agent/errors.js';
 import { writeFileAtomically } from '../../agent/store/write-atomically.js';
 import { parseTopology } from '../../agent/topology/parse.js';

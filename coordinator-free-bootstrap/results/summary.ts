@@ -1,8 +1,8 @@
 import type { Result } from '../../agent/store/result.js';
-import { counted, listSome, printable } from '../../agent/topology/wording.js';
+import { counted, listSome, printable } from '../../agent/wording.js';
 import { tabulate } from '../terminal/table.js';
+import { fitsOf } from './fits.js';
 import { type Estimate, estimatesOf } from './intervals.js';
-import { fitsOf } from './report/fits.js';
 
 /** A regression's coefficients all fit, and a network's would scroll the rest away. */
 const MAX_SHOWN_IN_FULL = 20;

@@ -1,5 +1,5 @@
 import type { Log, Progress } from '../../agent/options.js';
-import { printable } from '../../agent/topology/wording.js';
+import { printable } from '../../agent/wording.js';
 import { createLiveLine } from './live-line.js';
 import { overviewOf } from './overview.js';
 

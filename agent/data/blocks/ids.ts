@@ -1,5 +1,5 @@
 import { InputError } from '../../errors.js';
-import { quote } from '../../topology/wording.js';
+import { quote } from '../../wording.js';
 import type { Row } from './source.js';
 
 /** Programs that hold ids as floats write 17 as 17.0. With three zeros it could be 17,000. */

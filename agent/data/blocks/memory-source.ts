@@ -1,4 +1,4 @@
-import { counted, quote } from '../../topology/wording.js';
+import { counted, quote } from '../../wording.js';
 import type { BlockValues } from '../block.js';
 import { forEachRow, notFinite } from '../data-file.js';
 import { type BlockRequest, blockError, type RowSource } from './source.js';

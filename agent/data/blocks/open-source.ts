@@ -1,4 +1,4 @@
-import { counted, quote } from '../../topology/wording.js';
+import { counted, quote } from '../../wording.js';
 import { forEachRow } from '../data-file.js';
 import { kindOf } from '../file-kind.js';
 import { checkSize, type ShapeCheck } from '../matrix/shape.js';

@@ -1,5 +1,5 @@
 import { InputError } from '../../errors.js';
-import { counted, quote } from '../../topology/wording.js';
+import { counted, quote } from '../../wording.js';
 import type { Block } from '../block.js';
 import { openSource } from './open-source.js';
 import { PrivateRows } from './private-rows.js';

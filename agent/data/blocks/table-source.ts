@@ -1,5 +1,5 @@
 import { InputError } from '../../errors.js';
-import { counted } from '../../topology/wording.js';
+import { counted } from '../../wording.js';
 import type { DataFile } from '../data-file.js';
 import { findLayout, type Layout } from '../table/layout.js';
 import { findColumns, folded } from '../table/names.js';

@@ -1,4 +1,4 @@
-import { quote } from '../../topology/wording.js';
+import { quote } from '../../wording.js';
 import { type DataFile, errorAt } from '../data-file.js';
 import { checkSize } from './shape.js';
 

@@ -1,6 +1,6 @@
 import type { SparseMatrix } from '../../algebra/sparse-matrix.js';
 import { InputError } from '../../errors.js';
-import { counted, quote } from '../../topology/wording.js';
+import { counted, quote } from '../../wording.js';
 import { type DataFile, errorAt, notFinite } from '../data-file.js';
 import { readLines } from '../lines.js';
 import { isMissing, parsePlain } from '../number-text.js';

@@ -7,20 +7,15 @@ import {
   isTitle,
   type SampleRecord,
 } from './header.js';
-import { folded } from './names.js';
+import { folded, type Headings } from './names.js';
 import { RecordSplitter, SPACES } from './records.js';
 import { readSample, type Sample } from './sample.js';
 
 /** How a table is set out. Every row is held to it, so a wrong guess ends in an error. */
-export interface Layout {
+export interface Layout extends Headings {
   readonly delimiter: string;
-  /** From the header row or the `header` option. */
-  readonly names?: readonly string[];
-  readonly headerLine?: number;
   /** The lines before this one are the title and the header. */
   readonly firstLine: number;
-  /** The cells that every row must have. */
-  readonly width: number;
   /** With the delimiters that trail at the ends of the lines. */
   readonly paddedWidth: number;
 }

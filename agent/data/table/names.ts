@@ -1,7 +1,15 @@
 import { InputError } from '../../errors.js';
-import { quote } from '../../topology/wording.js';
+import { quote } from '../../wording.js';
 import type { DataFile } from '../data-file.js';
-import type { Layout } from './layout.js';
+
+/** What a table calls its columns. */
+export interface Headings {
+  /** From the header row or the `header` option. */
+  readonly names?: readonly string[];
+  readonly headerLine?: number;
+  /** The cells that every row must have. */
+  readonly width: number;
+}
 
 /** Names that a message lists. */
 const SHOWN_NAMES = 20;
@@ -12,7 +20,7 @@ export function folded(name: string): string {
 }
 
 /** The column of each name. An exact match beats one in another case, so `t` and `T` can differ. */
-export function findColumns(file: DataFile, layout: Layout, wanted: readonly string[]): number[] {
+export function findColumns(file: DataFile, layout: Headings, wanted: readonly string[]): number[] {
   const names = layout.names ?? [];
   const exact = (name: string) => name.trim().normalize();
   const byExact = columnsBy(names, exact);
@@ -47,7 +55,7 @@ function columnsBy(names: readonly string[], keyOf: (name: string) => string) {
   return columns;
 }
 
-function notFound(file: DataFile, layout: Layout, name: string, source: string): InputError {
+function notFound(file: DataFile, layout: Headings, name: string, source: string): InputError {
   const problem = `${file.name} has no column ${quote(name)}`;
   if (!layout.names) {
     return new InputError(

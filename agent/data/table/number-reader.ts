@@ -1,5 +1,5 @@
 import { InputError } from '../../errors.js';
-import { quote } from '../../topology/wording.js';
+import { quote } from '../../wording.js';
 import { type DataFile, notFinite } from '../data-file.js';
 import { isMissing, parsePlain } from '../number-text.js';
 import type { Layout } from './layout.js';

@@ -1,5 +1,5 @@
 import { InputError } from '../../errors.js';
-import { counted } from '../../topology/wording.js';
+import { counted } from '../../wording.js';
 import { type DataFile, errorAt } from '../data-file.js';
 import { readLines } from '../lines.js';
 import { isComment } from './header.js';

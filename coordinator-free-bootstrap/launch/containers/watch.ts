@@ -3,7 +3,7 @@ import { ExitCode } from '../../../agent/errors.js';
 import type { Log, Progress } from '../../../agent/options.js';
 import { loadTopology } from '../../../agent/topology/load.js';
 import type { Topology } from '../../../agent/topology/topology.js';
-import { errorOf } from '../../commands/failure.js';
+import { errorOf } from '../../failure.js';
 import { PROBLEM, serviceName, TOPOLOGY } from '../deployment/service.js';
 import type { Container, Project } from './project.js';
 

@@ -1,8 +1,8 @@
 // What `deploy hosts` and `deploy swarm` both prepare for a machine.
 import { InputError } from '../../../agent/errors.js';
 import type { Topology } from '../../../agent/topology/topology.js';
-import { listSome } from '../../../agent/topology/wording.js';
-import { shellWord } from '../../commands/problem-folder.js';
+import { listSome } from '../../../agent/wording.js';
+import { shellWord } from '../../terminal/shell-word.js';
 import { checkKey, keyFileOf } from '../keys.js';
 import type { Entry } from './entries.js';
 import { checkPresent, type DataFile } from './portable.js';

@@ -3,7 +3,7 @@ import { chown, copyFile, mkdir, rm, writeFile } from 'node:fs/promises';
 import { dirname, join, normalize, relative, sep } from 'node:path';
 import { InputError } from '../../../agent/errors.js';
 import { writeError } from '../../../agent/store/write-atomically.js';
-import { listSome } from '../../../agent/topology/wording.js';
+import { listSome } from '../../../agent/wording.js';
 import { containerUser } from './user.js';
 
 /** A file with `text`, a copy that keeps its mode, or else a folder. */

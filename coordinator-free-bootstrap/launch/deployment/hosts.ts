@@ -1,9 +1,9 @@
 import { readFile } from 'node:fs/promises';
 import { posix } from 'node:path';
-import { decodeText } from '../../../agent/data/text.js';
+import { decodeText } from '../../../agent/decoding.js';
 import { isLoopback, publishedAddress, transportOf } from '../../../agent/network/transport.js';
 import type { Topology } from '../../../agent/topology/topology.js';
-import { listSome } from '../../../agent/topology/wording.js';
+import { listSome } from '../../../agent/wording.js';
 import { type BundleOptions, bundleOf, keysAtHand, notesOnData, PLAIN_WARNING } from './bundle.js';
 import { type Deployment, within } from './entries.js';
 import { dataFiles, isPortable, portableText } from './portable.js';

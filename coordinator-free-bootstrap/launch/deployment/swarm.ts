@@ -1,7 +1,7 @@
 import { posix, resolve } from 'node:path';
 import { InputError } from '../../../agent/errors.js';
 import type { Topology } from '../../../agent/topology/topology.js';
-import { listSome } from '../../../agent/topology/wording.js';
+import { listSome } from '../../../agent/wording.js';
 import { type BundleOptions, bundleOf, keysAtHand, notesOnData, PLAIN_WARNING } from './bundle.js';
 import { type Deployment, within } from './entries.js';
 import { dataFiles, portableText } from './portable.js';

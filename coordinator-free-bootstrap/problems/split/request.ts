@@ -1,7 +1,7 @@
 import type { DataFile } from '../../../agent/data/data-file.js';
 import { InputError } from '../../../agent/errors.js';
 import { MAX_AGENTS } from '../../../agent/topology/limits.js';
-import { counted } from '../../../agent/topology/wording.js';
+import { counted } from '../../../agent/wording.js';
 import type { ColumnChoice } from './table-columns.js';
 
 /** The flags of `split`. */

@@ -3,7 +3,7 @@ import { isMissing } from '../../../agent/data/number-text.js';
 import type { Table } from '../../../agent/data/read-table.js';
 import { isNumber } from '../../../agent/data/table/spelling.js';
 import { InputError } from '../../../agent/errors.js';
-import { listSome, quote } from '../../../agent/topology/wording.js';
+import { listSome, quote } from '../../../agent/wording.js';
 import { indices, numbered } from '../problem.js';
 
 /** The flags that give a table's columns their roles. */

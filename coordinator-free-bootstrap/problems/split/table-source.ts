@@ -4,7 +4,7 @@ import { readTable, type Table } from '../../../agent/data/read-table.js';
 import { InputError } from '../../../agent/errors.js';
 import { rangeOf } from '../../../agent/topology/columns.js';
 import { INTERCEPT } from '../../../agent/topology/topology.js';
-import { counted, listSome, quote } from '../../../agent/topology/wording.js';
+import { counted, listSome, quote } from '../../../agent/wording.js';
 import { indices } from '../problem.js';
 import type { Whole } from '../submatrix.js';
 import { stemOf } from './ids.js';

@@ -2,7 +2,7 @@ import { SparseBuilder } from '../../../agent/algebra/sparse-matrix.js';
 import type { Block } from '../../../agent/data/block.js';
 import { InputError } from '../../../agent/errors.js';
 import { type BlockSpec, type Topology, unknownsOf } from '../../../agent/topology/topology.js';
-import { quote } from '../../../agent/topology/wording.js';
+import { quote } from '../../../agent/wording.js';
 import type { Whole } from '../../problems/submatrix.js';
 
 /** A block, with the number that each of its columns has in H. */

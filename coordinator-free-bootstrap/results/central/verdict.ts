@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { filesOf, type Topology } from '../../../agent/topology/topology.js';
-import { counted, listSome, printable } from '../../../agent/topology/wording.js';
+import { counted, listSome, printable } from '../../../agent/wording.js';
 import { tabulate } from '../../terminal/table.js';
 import { passes, type Verification } from './verify.js';
 

@@ -3,7 +3,7 @@ import { InputError } from '../../../agent/errors.js';
 import type { Result } from '../../../agent/store/result.js';
 import { makePlan } from '../../../agent/topology/plan.js';
 import type { Topology } from '../../../agent/topology/topology.js';
-import { quote } from '../../../agent/topology/wording.js';
+import { quote } from '../../../agent/wording.js';
 import { mergeResults } from '../merge.js';
 import { readResults } from '../read-results.js';
 import { differencesFrom, ownCopies } from './difference.js';

@@ -3,8 +3,8 @@ import { formatCount, formatReal } from '../../../agent/page/numbers.js';
 import { badge, figures, type Tone } from '../../../agent/page/parts.js';
 import type { Status } from '../../../agent/solver/contract.js';
 import type { Result } from '../../../agent/store/result.js';
-import { counted, listSome } from '../../../agent/topology/wording.js';
-import type { Fit } from './fits.js';
+import { counted, listSome } from '../../../agent/wording.js';
+import type { Fit } from '../fits.js';
 
 const VERDICTS: Record<Status, readonly [Tone, string]> = {
   converged: ['good', 'Converged'],

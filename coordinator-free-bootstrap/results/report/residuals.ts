@@ -2,8 +2,8 @@ import { type Html, html } from '../../../agent/page/html.js';
 import { formatCount, formatReal } from '../../../agent/page/numbers.js';
 import { bar, percent, section } from '../../../agent/page/parts.js';
 import type { Result } from '../../../agent/store/result.js';
-import { counted } from '../../../agent/topology/wording.js';
-import type { Fit } from './fits.js';
+import { counted } from '../../../agent/wording.js';
+import type { Fit } from '../fits.js';
 import { ranking } from './ranking.js';
 
 export function residualsSection(result: Result, fits: readonly Fit[]): Html {

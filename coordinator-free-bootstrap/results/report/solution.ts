@@ -2,7 +2,7 @@ import { type Html, html } from '../../../agent/page/html.js';
 import { formatCount } from '../../../agent/page/numbers.js';
 import { section } from '../../../agent/page/parts.js';
 import type { Result } from '../../../agent/store/result.js';
-import { counted } from '../../../agent/topology/wording.js';
+import { counted } from '../../../agent/wording.js';
 import { estimatesOf } from '../intervals.js';
 import { PAGE_ROWS, type SolutionData, solutionPage, type Unknown } from './solution-table.js';
 

@@ -2,7 +2,7 @@ import { type Html, html } from '../../../agent/page/html.js';
 import { formatBytes, formatCount } from '../../../agent/page/numbers.js';
 import { bar, section } from '../../../agent/page/parts.js';
 import type { Result } from '../../../agent/store/result.js';
-import { counted } from '../../../agent/topology/wording.js';
+import { counted } from '../../../agent/wording.js';
 import { ranking } from './ranking.js';
 
 export interface LinkLoad {

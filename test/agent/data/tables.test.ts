@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
-import { CHUNK_BYTES } from '../../../agent/data/bytes.js';
+import { CHUNK_BYTES } from '../../../agent/data/limits.js';
 import { readTable } from '../../../agent/data/read-table.js';
 import { equations, fileWith, load, refusal } from './support.js';
 

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { mergeResults } from '../../../coordinator-free-bootstrap/results/merge.js';
 import { readResults } from '../../../coordinator-free-bootstrap/results/read-results.js';
 import { tempFolder } from '../../support/cli.js';
-import { madeUpResult } from './report/made-up.js';
+import { madeUpResult } from './made-up.js';
 
 function resultOf(id: string, changes = {}) {
   const whole = madeUpResult({ ids: ['a', 'b'], ...changes });

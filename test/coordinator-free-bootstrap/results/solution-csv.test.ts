@@ -2,7 +2,7 @@ import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { formatSolutionCsv } from '../../../coordinator-free-bootstrap/results/solution-csv.js';
-import { madeUpResult } from './report/made-up.js';
+import { madeUpResult } from './made-up.js';
 
 const rowOf = (name: string, value = 1) =>
   parse(formatSolutionCsv(madeUpResult({ solution: { [name]: value } })))[1];

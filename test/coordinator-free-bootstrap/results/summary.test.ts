@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { formatSummary } from '../../../coordinator-free-bootstrap/results/summary.js';
-import { idsOf, madeUpResult } from './report/made-up.js';
+import { idsOf, madeUpResult } from './made-up.js';
 
 test("shows intervals, each agent's share, and the site that stands out", () => {
   const standardErrors = { intercept: 2, age: null };

@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { runCli, tempFolder } from '../../../support/cli.js';
-import { madeUpResult } from './made-up.js';
+import { madeUpResult } from '../made-up.js';
 
 const whole = madeUpResult({ ids: ['clinic', 'lab'] });
 const resultOf = (site: number) =>

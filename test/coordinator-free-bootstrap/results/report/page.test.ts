@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { renderReport } from '../../../../coordinator-free-bootstrap/results/report/page.js';
-import { idsOf, madeUpResult } from './made-up.js';
+import { idsOf, madeUpResult } from '../made-up.js';
 
 const bodyOf = (changes) =>
   renderReport(madeUpResult(changes)).match(/<main>.*<\/main>/s)?.[0] ?? '';

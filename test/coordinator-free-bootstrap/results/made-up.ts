@@ -1,6 +1,6 @@
-import type { Result } from '../../../../agent/store/result.js';
-import { DEFAULT_SETTINGS } from '../../../../agent/topology/settings.js';
-import { lineLinks } from '../../../../coordinator-free-bootstrap/problems/graphs.js';
+import type { Result } from '../../../agent/store/result.js';
+import { DEFAULT_SETTINGS } from '../../../agent/topology/settings.js';
+import { lineLinks } from '../../../coordinator-free-bootstrap/problems/graphs.js';
 
 export const idsOf = (count: number) => Array.from({ length: count }, (_, k) => `site-${k + 1}`);
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { Random } from '../../../../coordinator-free-bootstrap/problems/random.js';
-import { fitsOf } from '../../../../coordinator-free-bootstrap/results/report/fits.js';
+import { Random } from '../../../coordinator-free-bootstrap/problems/random.js';
+import { fitsOf } from '../../../coordinator-free-bootstrap/results/fits.js';
 import { idsOf, madeUpResult } from './made-up.js';
 
 const outliersOf = (result) => fitsOf(result).flatMap((fit) => (fit.standsOut ? [fit.id] : []));

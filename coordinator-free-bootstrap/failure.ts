@@ -1,4 +1,4 @@
-import { ExitCode, InputError, PeerError } from '../../agent/errors.js';
+import { ExitCode, InputError, PeerError } from '../agent/errors.js';
 
 /** An error as plain data, which can pass between processes. */
 export interface Failure {

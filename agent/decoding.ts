@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { InputError } from '../errors.js';
+import { InputError } from './errors.js';
 
 /** Turns a file's bytes into text, piece by piece. */
 export interface Decoder {

@@ -1,4 +1,4 @@
-import type { AgentShare, Result } from '../../../agent/store/result.js';
+import type { AgentShare, Result } from '../../agent/store/result.js';
 
 /** A site stands out if its rows fit at least this much worse than the rest... */
 const OUTLIER_RATIO = 1.5;

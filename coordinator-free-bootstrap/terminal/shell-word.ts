@@ -1,0 +1,5 @@
+/** A path as one word of a command that the user may paste, and never as a flag. */
+export function shellWord(path: string): string {
+  const word = path.startsWith('-') ? `./${path}` : path;
+  return /^[\w./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+}
