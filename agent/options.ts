@@ -64,3 +64,6 @@ export interface AgentOptions {
   readonly onProgress?: (progress: Progress) => void;
   readonly log?: Log;
 }
+
+/** 24 days. Node's timers overflow past 2³¹ ms, which is nearly 25. */
+export const MAX_PEER_TIMEOUT_MS = 24 * 24 * 3600 * 1000;

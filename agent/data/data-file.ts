@@ -47,3 +47,6 @@ export async function forEachRow(
     signal?.throwIfAborted();
   }
 }
+
+/** Sees a matrix's shape before its entries are read, and throws if it will not do. */
+export type ShapeCheck = (rowCount: number, columnCount: number) => void;

@@ -1,5 +1,5 @@
 import { SparseBuilder, type SparseMatrix } from '../algebra/sparse-matrix.js';
-import { checkSize } from './matrix/shape.js';
+import { checkSize } from './check-size.js';
 
 /** Rows of the source called `name`, kept in memory without their zeros, within the limits. */
 export class HeldRows {

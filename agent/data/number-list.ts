@@ -1,4 +1,4 @@
-import { checkSize } from './matrix/shape.js';
+import { checkSize } from './check-size.js';
 
 /** One number for each row of the source called `name`, at 8 bytes each and within the limit. */
 export class NumberList {

@@ -1,10 +1,10 @@
 import type { SparseMatrix } from '../algebra/sparse-matrix.js';
 import { InputError } from '../errors.js';
 import { counted } from '../wording.js';
+import type { ShapeCheck } from './data-file.js';
 import { type DataFile, forEachRow, type RowHandler } from './data-file.js';
 import { type FileKind, kindOf } from './file-kind.js';
 import { HeldRows } from './held-rows.js';
-import type { ShapeCheck } from './matrix/shape.js';
 import { NumberList } from './number-list.js';
 
 /** Streams the rows of a Matrix Market or NumPy file. */

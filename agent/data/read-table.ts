@@ -1,5 +1,5 @@
+import { checkSize } from './check-size.js';
 import type { DataFile } from './data-file.js';
-import { checkSize } from './matrix/shape.js';
 import { findLayout } from './table/layout.js';
 import { findColumns } from './table/names.js';
 import { NumberReader } from './table/number-reader.js';

@@ -16,5 +16,3 @@ export const MAX_AGENTS = 10_000;
 export const MAX_SHARED_ROWS = 16_000_000;
 /** An id names a folder, and 63 characters of any script fit a file name's 255 bytes. */
 export const MAX_ID_LENGTH = 63;
-/** 24 days. Node's timers overflow past 2³¹ ms, which is nearly 25. */
-export const MAX_PEER_TIMEOUT_MS = 24 * 24 * 3600 * 1000;

@@ -4,14 +4,9 @@ import { InputError } from '../../agent/errors.js';
 import { MAX_PORT } from '../../agent/topology/address.js';
 import { agentNamed } from '../../agent/topology/agent-named.js';
 import { interruptibly } from '../interruption.js';
-import {
-  numberFlag,
-  optionsOf,
-  printResult,
-  type RunFlags,
-  runFlags,
-  textFlag,
-} from './run-flags.js';
+import { numberFlag, textFlag } from './flags.js';
+import { printResult } from './print-result.js';
+import { optionsOf, type RunFlags, runFlags } from './run-flags.js';
 
 interface AgentFlags extends RunFlags {
   readonly id: string;

@@ -1,5 +1,5 @@
 import type { CommandModule } from 'yargs';
-import { textFlag } from './run-flags.js';
+import { textFlag } from './flags.js';
 
 export const checkCommand: CommandModule<object, { topology: string; id?: string }> = {
   command: 'check <topology>',

@@ -6,8 +6,9 @@ import { counted, printable, quote } from '../../agent/wording.js';
 import type { Deployment } from '../launch/deployment/entries.js';
 import { shellWord } from '../terminal/shell-word.js';
 import { agentWords } from './agent-words.js';
+import { textFlag } from './flags.js';
 import { folderFlags } from './problem-folder.js';
-import { optionsOf, type RunFlags, runFlags, textFlag } from './run-flags.js';
+import { optionsOf, type RunFlags, runFlags } from './run-flags.js';
 
 const TARGETS = ['compose', 'hosts', 'swarm'] as const;
 type Target = (typeof TARGETS)[number];

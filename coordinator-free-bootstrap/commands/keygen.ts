@@ -2,7 +2,7 @@ import type { CommandModule } from 'yargs';
 import { InputError } from '../../agent/errors.js';
 import type { Topology } from '../../agent/topology/topology.js';
 import { counted, listSome } from '../../agent/wording.js';
-import { textFlag } from './run-flags.js';
+import { textFlag } from './flags.js';
 
 interface KeygenFlags {
   readonly topology?: string;

@@ -1,10 +1,9 @@
 import type { Options } from 'yargs';
-import { ExitCode, InputError } from '../../agent/errors.js';
+import { InputError } from '../../agent/errors.js';
 import { DEFAULT_PEER_TIMEOUT_MS } from '../../agent/network/limits.js';
-import type { Result } from '../../agent/store/result.js';
-import { MAX_PEER_TIMEOUT_MS } from '../../agent/topology/limits.js';
-import { quote } from '../../agent/wording.js';
+import { MAX_PEER_TIMEOUT_MS } from '../../agent/options.js';
 import type { LogLevel } from '../terminal/monitor.js';
+import { numberFlag, textFlag } from './flags.js';
 import { overridesOf, type SolverFlags, solverFlags } from './solver-flags.js';
 
 /** What `run` and `agent` both take. */
@@ -19,10 +18,6 @@ export interface RunFlags extends SolverFlags {
 }
 
 const MAX_TIMEOUT_SECONDS = MAX_PEER_TIMEOUT_MS / 1000;
-
-export function textFlag(describe: string, more?: Options): Options {
-  return { type: 'string', requiresArg: true, describe, ...more };
-}
 
 export function runFlags({ checkpoints }: { checkpoints: boolean }): Record<string, Options> {
   return {
@@ -42,17 +37,6 @@ export function runFlags({ checkpoints }: { checkpoints: boolean }): Record<stri
     }),
     ...solverFlags,
   };
-}
-
-export function numberFlag(
-  flag: string,
-  text: string | undefined,
-  expected: string,
-  isAllowed: (value: number) => boolean,
-): number | undefined {
-  if (text === undefined) return undefined;
-  if (text.trim() !== '' && isAllowed(Number(text))) return Number(text);
-  throw new InputError(`--${flag} must be ${expected}, not ${quote(text)}.`);
 }
 
 /** Checks the flags, loads the topology, and gives the options that every agent takes. */
@@ -78,14 +62,4 @@ export async function optionsOf(flags: RunFlags) {
     warmStart,
     peerTimeoutMs: seconds && seconds * 1000,
   };
-}
-
-/** Prints a result, with the file that holds it, and sets the exit code. */
-export async function printResult(result: Result, file: string, asJson?: boolean): Promise<void> {
-  process.exitCode = result.status === 'converged' ? ExitCode.converged : ExitCode.notConverged;
-  if (asJson) process.stdout.write(`${JSON.stringify(result)}\n`);
-  else {
-    const { formatSummary } = await import('../results/summary.js');
-    process.stdout.write(`${formatSummary(result)}\nThe result is in ${file}\n`);
-  }
 }

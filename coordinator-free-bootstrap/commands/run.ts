@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import type { CommandModule } from 'yargs';
 import { describeFailure, errorOf } from '../failure.js';
 import { interruptibly } from '../interruption.js';
-import { optionsOf, printResult, type RunFlags, runFlags } from './run-flags.js';
+import { printResult } from './print-result.js';
+import { optionsOf, type RunFlags, runFlags } from './run-flags.js';
 
 export const runCommand: CommandModule<object, RunFlags> = {
   command: 'run <topology>',

@@ -2,7 +2,8 @@ import { join } from 'node:path';
 import type { CommandModule } from 'yargs';
 import { interruptibly } from '../interruption.js';
 import { agentWords } from './agent-words.js';
-import { optionsOf, printResult, type RunFlags, runFlags } from './run-flags.js';
+import { printResult } from './print-result.js';
+import { optionsOf, type RunFlags, runFlags } from './run-flags.js';
 
 export const upCommand: CommandModule<object, RunFlags> = {
   command: 'up <topology>',

@@ -1,6 +1,6 @@
 import type { CommandModule } from 'yargs';
 import { ExitCode } from '../../agent/errors.js';
-import { numberFlag, textFlag } from './run-flags.js';
+import { numberFlag, textFlag } from './flags.js';
 
 interface VerifyFlags {
   readonly topology: string;

@@ -1,6 +1,6 @@
-import { Document, isMap, isSeq, visit } from 'yaml';
 import { matrixMarketLines, tableLines, vectorLines } from './block-text.js';
 import type { Problem, ProblemAgent, ProblemBlock } from './problem.js';
+import { topologyText, withRanges } from './topology-text.js';
 
 export const TOPOLOGY_FILE = 'topology.yaml';
 
@@ -12,18 +12,6 @@ export interface ProblemFile {
   /** Relative to the folder, with forward slashes. */
   readonly path: string;
   readonly lines: Iterable<string>;
-}
-
-/** Writes runs of numbered unknowns as ranges, such as `1..5`. */
-export function withRanges(names: readonly string[]): string[] {
-  const items: string[] = [];
-  for (let first = 0, last = 0; first < names.length; first = ++last) {
-    if (/^[1-9]\d{0,8}$/.test(names[first])) {
-      while (names[last + 1] === String(Number(names[last]) + 1)) last++;
-    }
-    items.push(last > first ? `${names[first]}..${names[last]}` : names[first]);
-  }
-  return items;
 }
 
 /** The block's entry in the topology. Its files are added to `files`. */
@@ -77,21 +65,6 @@ export function describeProblem(problem: Problem): { topology: object; files: Pr
     agents: Object.fromEntries(agents),
   };
   return { topology, files };
-}
-
-export function topologyText(topology: object, comment: string): string {
-  // Names such as `no` are quoted for the sake of readers of YAML 1.1.
-  const document = new Document(topology, { aliasDuplicateObjects: false, compat: 'yaml-1.1' });
-  document.commentBefore = ` ${comment.replace(/[\p{Cc}\p{Zl}\p{Zp}]/gu, ' ')}`;
-  visit(document, {
-    Seq(_, node) {
-      node.flow = !node.items.some((item) => isMap(item) || isSeq(item));
-    },
-    Map(_, node) {
-      node.flow = node.has('column') || (node.has('file') && !node.has('columns'));
-    },
-  });
-  return document.toString({ flowCollectionPadding: false, lineWidth: 0 }).trimEnd();
 }
 
 /** Every file of the problem's folder. The topology comes last. */

@@ -1,7 +1,7 @@
 import { counted, quote } from '../../wording.js';
-import { forEachRow } from '../data-file.js';
+import { checkSize } from '../check-size.js';
+import { forEachRow, type ShapeCheck } from '../data-file.js';
 import { kindOf } from '../file-kind.js';
-import { checkSize, type ShapeCheck } from '../matrix/shape.js';
 import { readMatrixRows } from '../read-matrix.js';
 import { memorySource } from './memory-source.js';
 import { type BlockRequest, blockError, fileOf, namedColumns, type RowSource } from './source.js';

@@ -1,6 +1,6 @@
 import { quote } from '../../wording.js';
+import { checkSize } from '../check-size.js';
 import { type DataFile, errorAt } from '../data-file.js';
-import { checkSize } from './shape.js';
 
 export interface Banner {
   readonly isVector: boolean;

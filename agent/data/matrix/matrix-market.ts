@@ -1,12 +1,12 @@
 import type { SparseMatrix } from '../../algebra/sparse-matrix.js';
 import { InputError } from '../../errors.js';
 import { counted, quote } from '../../wording.js';
+import type { ShapeCheck } from '../data-file.js';
 import { type DataFile, errorAt, notFinite } from '../data-file.js';
 import { readLines } from '../lines.js';
 import { isMissing, parsePlain } from '../number-text.js';
 import { Entries } from './entries.js';
 import { type Banner, type MarketHeader, parseBanner, parseSize } from './market-header.js';
-import type { ShapeCheck } from './shape.js';
 
 /** Spaces part the words, but for the one that Fortran puts in an exponent: 1.5E 03. */
 const GAP = /(?<![\d.][eE])\s+/;

@@ -1,8 +1,14 @@
 import { InputError } from '../../errors.js';
 import { readBytes } from '../bytes.js';
-import { type DataFile, forEachRow, notFinite, type RowHandler } from '../data-file.js';
+import { checkSize } from '../check-size.js';
+import {
+  type DataFile,
+  forEachRow,
+  notFinite,
+  type RowHandler,
+  type ShapeCheck,
+} from '../data-file.js';
 import { type NpyHeader, parseNpyHeader } from './npy-header.js';
-import { checkSize, type ShapeCheck } from './shape.js';
 
 /** Streams the rows of a NumPy array. One in Fortran's order is held until its last column. */
 export async function readNpy(file: DataFile, check: ShapeCheck, onRow: RowHandler): Promise<void> {

@@ -2,7 +2,7 @@ import { accessSync, constants, statSync } from 'node:fs';
 import { basename, posix, resolve } from 'node:path';
 import { InputError } from '../../../agent/errors.js';
 import { type BlockSpec, filesOf, type Topology } from '../../../agent/topology/topology.js';
-import { topologyText, withRanges } from '../../problems/problem-files.js';
+import { topologyText, withRanges } from '../../problems/topology-text.js';
 
 /** A data file: where it is on this machine, and where it goes beside a deployed topology. */
 export interface DataFile {

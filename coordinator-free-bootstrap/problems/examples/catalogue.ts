@@ -1,6 +1,5 @@
 import { InputError } from '../../../agent/errors.js';
 import type { Problem } from '../problem.js';
-import { parseSize } from '../size.js';
 import { levellingProblem } from './levelling.js';
 import {
   appendixProblem,
@@ -10,6 +9,7 @@ import {
   gridProblem,
 } from './paper.js';
 import { columnsProblem, sitesProblem } from './regressions.js';
+import { parseSize } from './size.js';
 
 interface Example {
   make(options: { rows?: number; columns?: number; seed?: number }): Problem;
@@ -49,7 +49,7 @@ const EXAMPLES = new Map<string, Example>([
 function sizeOf(name: string, { size }: Example, text?: string): number[] {
   if (text === undefined) return [];
   if (!size) throw new InputError(`The example ${name} has one size only. Leave out --size.`);
-  const sizes = parseSize('--size', text, size.sample, size.least);
+  const sizes = parseSize(text, size.sample, size.least);
   if (sizes.reduce((a, b) => a * b) > size.most) {
     throw new InputError(
       `--size ${text} is too large: the example ${name} has at most ${size.most} ${size.unit}.`,

@@ -1,9 +1,6 @@
-import { InputError } from '../../errors.js';
-import { counted } from '../../wording.js';
-import { MAX_COLUMNS, MAX_ENTRIES, MAX_ROWS, MAX_TABLE_CELLS } from '../limits.js';
-
-/** Sees a matrix's shape before its entries are read, and throws if it will not do. */
-export type ShapeCheck = (rowCount: number, columnCount: number) => void;
+import { InputError } from '../errors.js';
+import { counted } from '../wording.js';
+import { MAX_COLUMNS, MAX_ENTRIES, MAX_ROWS, MAX_TABLE_CELLS } from './limits.js';
 
 type Size = Partial<Record<'rows' | 'columns' | 'entries' | 'cells', number>>;
 

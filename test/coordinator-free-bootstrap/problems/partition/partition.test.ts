@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { mapVertices } from '../../../coordinator-free-bootstrap/problems/partition/hypergraph.js';
-import { partition } from '../../../coordinator-free-bootstrap/problems/partition/partition.js';
-import { refine } from '../../../coordinator-free-bootstrap/problems/partition/refine.js';
-import { indices } from '../../../coordinator-free-bootstrap/problems/problem.js';
-import { Random } from '../../../coordinator-free-bootstrap/problems/random.js';
+import { mapVertices } from '../../../../coordinator-free-bootstrap/problems/partition/hypergraph.js';
+import { partition } from '../../../../coordinator-free-bootstrap/problems/partition/partition.js';
+import { refine } from '../../../../coordinator-free-bootstrap/problems/partition/refine.js';
+import { indices } from '../../../../coordinator-free-bootstrap/problems/problem.js';
+import { Random } from '../../../../coordinator-free-bootstrap/problems/random.js';
 
 function listsOf(nets: number[][]) {
   const starts = [0];

@@ -3,20 +3,20 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { Matrix } from 'ml-matrix';
 import { describe, expect, test } from 'vitest';
-import { makePlan } from '../../../agent/topology/plan.js';
-import { matrixMarketLines } from '../../../coordinator-free-bootstrap/problems/block-text.js';
-import { levellingProblem } from '../../../coordinator-free-bootstrap/problems/examples/levelling.js';
+import { makePlan } from '../../../../agent/topology/plan.js';
+import { matrixMarketLines } from '../../../../coordinator-free-bootstrap/problems/block-text.js';
+import { levellingProblem } from '../../../../coordinator-free-bootstrap/problems/examples/levelling.js';
 import {
   denseRow,
   indices,
   matrixOfRows,
-} from '../../../coordinator-free-bootstrap/problems/problem.js';
-import { Random } from '../../../coordinator-free-bootstrap/problems/random.js';
-import { sharingOf } from '../../../coordinator-free-bootstrap/problems/split/sharing.js';
-import { splitProblem } from '../../../coordinator-free-bootstrap/problems/split/split.js';
-import { loadWhole } from '../../../coordinator-free-bootstrap/results/central/solve.js';
-import { runCli, tempFolder } from '../../support/cli.js';
-import { readBack } from './read-back.js';
+} from '../../../../coordinator-free-bootstrap/problems/problem.js';
+import { Random } from '../../../../coordinator-free-bootstrap/problems/random.js';
+import { sharingOf } from '../../../../coordinator-free-bootstrap/problems/split/sharing.js';
+import { splitProblem } from '../../../../coordinator-free-bootstrap/problems/split/split.js';
+import { loadWhole } from '../../../../coordinator-free-bootstrap/results/central/solve.js';
+import { runCli, tempFolder } from '../../../support/cli.js';
+import { readBack } from '../read-back.js';
 
 function splitRows(rows: number[][], rhs: number[], flags = {}) {
   const folder = tempFolder({

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { pointsOf, record, startHistory } from '../../../agent/solver/iteration/history.js';
+import { pointsOf, record, startHistory } from '../../../../agent/solver/iteration/history.js';
 
 test('a long history keeps its ends, and a few hundred points spread evenly between them', () => {
   const history = startHistory();

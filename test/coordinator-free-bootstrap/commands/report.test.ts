@@ -1,8 +1,8 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { runCli, tempFolder } from '../../../support/cli.js';
-import { madeUpResult } from '../made-up.js';
+import { runCli, tempFolder } from '../../support/cli.js';
+import { madeUpResult } from '../results/made-up.js';
 
 const whole = madeUpResult({ ids: ['clinic', 'lab'] });
 const resultOf = (site: number) =>
