@@ -1,4 +1,3 @@
-import { InputError } from './errors.js';
 import { Driver, type Job } from './network/driver.js';
 import { endpointsOf } from './network/endpoints.js';
 import { maxFrameBytes } from './network/frames.js';
@@ -12,12 +11,10 @@ import { planAgent } from './topology/plan-agent.js';
 
 /** Runs one agent to its end, or continues the run in its checkpoint. */
 export async function runAgent(options: AgentOptions): Promise<Result> {
-  const { topology, id, settings, signal, peerTimeoutMs } = options;
+  const { topology, id, settings, signal } = options;
   signal?.throwIfAborted();
   agentNamed(topology, id);
-  if (peerTimeoutMs !== undefined && !(peerTimeoutMs > 0)) {
-    throw new InputError(`the peer time-out must be a number above 0, not ${peerTimeoutMs}.`);
-  }
+
   const plan = planAgent(makePlan(topology), id);
   const neighbours = plan.links.map((link) => link.neighbour);
   const site = new Site(options, plan);

@@ -43,7 +43,6 @@ export async function runAgent(options: RunAgentOptions): Promise<Result> {
   checkOptions(options, [...COMMON_KEYS, 'id', 'listen', 'key']);
   const { id, blocks, listen, key, checkpoints } = options;
   const common = await resolved(options);
-  agentNamed(common.topology, id);
   const agent = await import('../agent/run-agent.js');
   return agent.runAgent({ ...common, id, blocks, listen, key, checkpoints });
 }

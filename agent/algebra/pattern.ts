@@ -6,16 +6,22 @@ export interface Lists {
   readonly items: Int32Array;
 }
 
-/** The rows in which each column has an entry. */
-export function rowsByColumn({ rowCount, columnCount, rowStarts, columns }: SparseMatrix): Lists {
-  const starts = new Int32Array(columnCount + 1);
-  for (let at = rowStarts[0]; at < rowStarts[rowCount]; at++) starts[columns[at]]++;
-  for (let column = 0; column < columnCount; column++) starts[column + 1] += starts[column];
-  const items = new Int32Array(starts[columnCount]);
-  for (let row = rowCount - 1; row >= 0; row--) {
-    for (let at = rowStarts[row]; at < rowStarts[row + 1]; at++) items[--starts[columns[at]]] = row;
+/** For each item, the lists that hold it, in rising order. */
+export function invert({ starts: bounds, items: held }: Lists, itemCount: number): Lists {
+  const listCount = bounds.length - 1;
+  const starts = new Int32Array(itemCount + 1);
+  for (let at = bounds[0]; at < bounds[listCount]; at++) starts[held[at]]++;
+  for (let item = 0; item < itemCount; item++) starts[item + 1] += starts[item];
+  const items = new Int32Array(starts[itemCount]);
+  for (let list = listCount - 1; list >= 0; list--) {
+    for (let at = bounds[list]; at < bounds[list + 1]; at++) items[--starts[held[at]]] = list;
   }
   return { starts, items };
+}
+
+/** The rows in which each column has an entry. */
+export function rowsByColumn({ rowCount, columnCount, rowStarts, columns }: SparseMatrix): Lists {
+  return invert({ starts: rowStarts.subarray(0, rowCount + 1), items: columns }, columnCount);
 }
 
 /** For each key, the indices that have it, in rising order. Negative keys are left out. */

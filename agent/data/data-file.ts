@@ -24,6 +24,10 @@ export function errorAt(file: DataFile, line: number, message: string): InputErr
   return new InputError(`${file.name}, line ${line}: ${message}`);
 }
 
+export function emptyError(file: DataFile): InputError {
+  return new InputError(`${file.name} is empty. Save its data again.`);
+}
+
 /** Why a value is refused, and the cure; undefined if it is finite, or is to be dropped. */
 export function notFinite(value: number, missing?: BlockSpec['missing']): string | undefined {
   if (Number.isFinite(value)) return undefined;

@@ -2,6 +2,7 @@ import { createDecoder } from '../decoding.js';
 import { InputError } from '../errors.js';
 import { readBytes } from './bytes.js';
 import type { DataFile } from './data-file.js';
+import { emptyError } from './data-file.js';
 
 /** A table is any delimited text, with a header or without. */
 export type FileKind = 'table' | 'matrix-market' | 'npy';
@@ -36,5 +37,5 @@ export async function kindOf(file: DataFile): Promise<FileKind> {
       /^\s*%+\s*Matrix\s*Market/i.test(text) || /\.mtx(\.gz)?$/i.test(file.path);
     return isMatrixMarket ? 'matrix-market' : 'table';
   }
-  throw new InputError(`${file.name} is empty. Save its data again.`);
+  throw emptyError(file);
 }

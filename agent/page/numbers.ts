@@ -16,3 +16,8 @@ export function formatReal(value: number, digits: number): string {
   if (value === 0) return '0';
   return Math.abs(value) < 1e-3 ? value.toExponential(digits - 1) : value.toPrecision(digits);
 }
+
+/** 0/0, as where every residual is zero, counts as nothing. */
+export function percent(fraction: number): string {
+  return `${(100 * fraction || 0).toFixed(1)}%`;
+}

@@ -1,4 +1,5 @@
 import { type Content, type Html, html } from './html.js';
+import { percent } from './numbers.js';
 
 export type Tone = 'good' | 'busy' | 'warn' | 'bad';
 
@@ -35,9 +36,4 @@ export function bar(fraction: number, tick?: number): Html {
   return html`<svg class="bar" aria-hidden="true"><rect y="25%" height="50%" rx="2" width="${percent(fraction)}"/>${
     x && html`<line x1="${x}" x2="${x}" y2="100%"/>`
   }</svg>`;
-}
-
-/** 0/0, as where every residual is zero, counts as nothing. */
-export function percent(fraction: number): string {
-  return `${(100 * fraction || 0).toFixed(1)}%`;
 }

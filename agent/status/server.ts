@@ -1,7 +1,8 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
-import { type AddressInfo, isIPv4 } from 'node:net';
+import type { AddressInfo } from 'node:net';
 import { InputError } from '../errors.js';
+import { isLoopback, LOOPBACK } from '../network/transport.js';
 import type { Progress } from '../options.js';
 import { formatMetrics, METRICS_CONTENT_TYPE } from './metrics.js';
 
@@ -79,7 +80,7 @@ export async function serveStatus(options: StatusOptions): Promise<StatusServer>
     answer(request, response).catch(() => response.destroy());
   });
   server.maxConnections = MAX_CONNECTIONS;
-  const address = await listen(server, options.host ?? '127.0.0.1', options.port);
+  const address = await listen(server, options.host ?? LOOPBACK, options.port);
 
   return {
     port: address.port,
@@ -119,11 +120,10 @@ function eventOf(progress: Progress): string {
   return `data: ${JSON.stringify(progress)}\n\n`;
 }
 
-/** Without the port, which differs behind an SSH tunnel. */
+/** Without brackets, and without the port, which differs behind an SSH tunnel. */
 function hostOf(request: IncomingMessage): string {
-  return (request.headers.host ?? '').replace(/:\d+$/, '').toLowerCase();
-}
-
-function isLoopback(host: string): boolean {
-  return ['localhost', '::1', '[::1]'].includes(host) || (isIPv4(host) && host.startsWith('127.'));
+  return (request.headers.host ?? '')
+    .replace(/:\d+$/, '')
+    .replace(/^\[(.*:.*)\]$/, '$1')
+    .toLowerCase();
 }

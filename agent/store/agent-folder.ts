@@ -1,5 +1,6 @@
 import { access, constants, mkdir, readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
+import { RESULT_FILE } from '../file-names.js';
 import { type Checkpoint, decodeCheckpoint, encodeCheckpoint, type Ties } from './checkpoint.js';
 import type { Result } from './result.js';
 import { writeError, writeFileAtomically } from './write-atomically.js';
@@ -45,6 +46,6 @@ export class AgentFolder {
   }
 
   writeResult(result: Result): Promise<void> {
-    return writeFileAtomically(join(this.path, 'result.json'), `${JSON.stringify(result)}\n`);
+    return writeFileAtomically(join(this.path, RESULT_FILE), `${JSON.stringify(result)}\n`);
   }
 }

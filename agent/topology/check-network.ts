@@ -1,3 +1,4 @@
+import { REPORT_FILE, SOLUTION_FILE } from '../file-names.js';
 import { counted, listSome, nearest, quote } from '../wording.js';
 import { parseAddress } from './address.js';
 import { piecesOf } from './graph.js';
@@ -9,7 +10,7 @@ import type { Path } from './yaml-source.js';
 /** An id names a folder, so it has no slash, and is neither hidden, nor `..`, nor like a flag. */
 const PLAIN_ID = /^\w([\w.-]*[\w-])?$/;
 /** Commands write these beside the agents' folders. */
-const RESERVED_IDS = ['solution.csv', 'report.html'];
+const RESERVED_IDS = [SOLUTION_FILE, REPORT_FILE];
 
 /** Pieces, and agents of a piece, that a message names. */
 const MAX_NAMED = 24;

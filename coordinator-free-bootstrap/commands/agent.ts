@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import type { CommandModule } from 'yargs';
 import { InputError } from '../../agent/errors.js';
+import { RESULT_FILE } from '../../agent/file-names.js';
 import { MAX_PORT } from '../../agent/topology/address.js';
 import { agentNamed } from '../../agent/topology/agent-named.js';
 import { interruptibly } from '../interruption.js';
@@ -58,7 +59,7 @@ async function serve(flags: AgentFlags, signal: AbortSignal): Promise<void> {
     monitor.close();
     return status?.close();
   });
-  await printResult(result, join(options.out, id, 'result.json'), flags.json);
+  await printResult(result, join(options.out, id, RESULT_FILE), flags.json);
 }
 
 async function statusServerFor({ statusPort, statusHost: host }: AgentFlags, name: string) {

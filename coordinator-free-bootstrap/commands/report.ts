@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import type { CommandModule } from 'yargs';
+import { REPORT_FILE } from '../../agent/file-names.js';
 
 export const reportCommand: CommandModule<object, { folder: string; out?: string }> = {
   command: 'report <folder>',
@@ -24,7 +25,7 @@ export const reportCommand: CommandModule<object, { folder: string; out?: string
     const { renderReport } = await import('../results/report/page.js');
     const result = mergeResults(await readResults(folder));
     // Only a page is ever replaced, so a slip of the hand cannot cost a result or a data file.
-    const file = /\.html?$/i.test(out) ? out : join(out, 'report.html');
+    const file = /\.html?$/i.test(out) ? out : join(out, REPORT_FILE);
     await writeFileAtomically(file, renderReport(result));
     const [here, all] = [result.agents.length, result.network.agents.length];
     console.log(

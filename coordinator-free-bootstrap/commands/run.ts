@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { CommandModule } from 'yargs';
+import { SOLUTION_FILE } from '../../agent/file-names.js';
 import { describeFailure, errorOf } from '../failure.js';
 import { interruptibly } from '../interruption.js';
 import { printResult } from './print-result.js';
@@ -15,7 +16,7 @@ export const runCommand: CommandModule<object, RunFlags> = {
     const { runLocally } = await import('../launch/local.js');
     const { createMonitor } = await import('../terminal/monitor.js');
     const { log, onProgress, close } = await createMonitor(flags.logLevel);
-    const solution = join(options.out, 'solution.csv');
+    const solution = join(options.out, SOLUTION_FILE);
     try {
       const result = await interruptibly((signal) =>
         runLocally({ ...options, signal, log, onProgress, isBrief: true }),

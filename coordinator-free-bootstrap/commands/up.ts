@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import type { CommandModule } from 'yargs';
+import { SOLUTION_FILE } from '../../agent/file-names.js';
 import { interruptibly } from '../interruption.js';
 import { agentWords } from './agent-words.js';
 import { printResult } from './print-result.js';
@@ -20,6 +21,6 @@ export const upCommand: CommandModule<object, RunFlags> = {
     const result = await interruptibly((signal) =>
       runInContainers({ topology, out, warmStart, flags: words, signal, log, onProgress, onStep }),
     ).finally(close);
-    await printResult(result, join(out, 'solution.csv'), flags.json);
+    await printResult(result, join(out, SOLUTION_FILE), flags.json);
   },
 };

@@ -4,9 +4,7 @@ import { ExitCode } from '../../agent/errors.js';
 import type { AgentOptions } from '../../agent/options.js';
 import type { Result } from '../../agent/store/result.js';
 import { errorOf, type Failure } from '../failure.js';
-import { mergeResults } from '../results/merge.js';
-import { readResults } from '../results/read-results.js';
-import { writeSolutionCsv } from '../results/solution-csv.js';
+import { collectResults } from '../results/collect.js';
 import { type AgentProcess, startAgentProcess } from './local-process.js';
 
 export interface LocalOptions
@@ -28,10 +26,8 @@ const BLAME_GRACE_MS = 2000;
 export async function runLocally(options: LocalOptions): Promise<Result> {
   await runProcesses(options);
   // Every agent has said that it wrote its file, so none is from an earlier run.
-  const ids = options.topology.agents.map(({ id }) => id);
-  const result = mergeResults(await readResults(options.out, ids));
-  await writeSolutionCsv(result, options.out);
-  return result;
+
+  return collectResults(options.topology, options.out);
 }
 
 async function runProcesses({ blocks, signal, onProgress, log, isBrief, ...shared }: LocalOptions) {

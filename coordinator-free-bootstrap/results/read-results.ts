@@ -1,10 +1,11 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../../agent/errors.js';
+import { RESULT_FILE } from '../../agent/file-names.js';
 import { readResult } from '../../agent/store/read-result.js';
 import type { Result } from '../../agent/store/result.js';
 
-const resultIn = (...folders: string[]): string => join(...folders, 'result.json');
+const resultIn = (...folders: string[]): string => join(...folders, RESULT_FILE);
 
 /**
  * Reads the results of the agents `ids` from an output folder. Without `ids`, it reads those that

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { SOLUTION_FILE } from '../../agent/file-names.js';
 import type { Result } from '../../agent/store/result.js';
 import { writeFileAtomically } from '../../agent/store/write-atomically.js';
 import { type Estimate, estimatesOf } from './intervals.js';
@@ -29,9 +30,6 @@ export function formatSolutionCsv(result: Result): string {
   return `${[Object.keys(columns), ...rows].map((row) => row.join(',')).join('\n')}\n`;
 }
 
-/** Writes `solution.csv` in `folder`, and returns its path. */
-export async function writeSolutionCsv(result: Result, folder: string): Promise<string> {
-  const file = join(folder, 'solution.csv');
-  await writeFileAtomically(file, formatSolutionCsv(result));
-  return file;
+export function writeSolutionCsv(result: Result, out: string): Promise<void> {
+  return writeFileAtomically(join(out, SOLUTION_FILE), formatSolutionCsv(result));
 }

@@ -1,3 +1,4 @@
+import { percent } from '../../agent/page/numbers.js';
 import type { Result } from '../../agent/store/result.js';
 import { counted, listSome, printable } from '../../agent/wording.js';
 import { tabulate } from '../terminal/table.js';
@@ -87,7 +88,7 @@ function cellsOf({ name, value, standardError, interval }: Estimate): string[] {
 function shareLines(result: Result): string[] {
   const fits = fitsOf(result);
   if (result.network.agents.length === 1 || fits.length === 0 || !result.residualNorm) return [];
-  const percent = (part: number) => `${(100 * part).toFixed(1)}%`;
+
   const rows = fits
     .slice(0, MAX_SHARES)
     .map(({ id, rows, sumOfSquares, rms }) => [

@@ -1,5 +1,5 @@
-import { InputError } from '../../errors.js';
 import type { DataFile } from '../data-file.js';
+import { emptyError } from '../data-file.js';
 import { SAMPLE_LENGTH, SAMPLE_LINES } from '../limits.js';
 import { readLines } from '../lines.js';
 
@@ -23,6 +23,6 @@ export async function readSample(file: DataFile): Promise<Sample> {
       if (sample.length >= enough) return sample;
     }
   }
-  if (sample.length === 0) throw new InputError(`${file.name} is empty. Save its data again.`);
+  if (sample.length === 0) throw emptyError(file);
   return sample;
 }

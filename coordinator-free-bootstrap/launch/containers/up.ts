@@ -4,9 +4,7 @@ import { InputError } from '../../../agent/errors.js';
 import type { Result } from '../../../agent/store/result.js';
 import { writeError } from '../../../agent/store/write-atomically.js';
 import type { Topology } from '../../../agent/topology/topology.js';
-import { mergeResults } from '../../results/merge.js';
-import { readResults } from '../../results/read-results.js';
-import { writeSolutionCsv } from '../../results/solution-csv.js';
+import { collectResults } from '../../results/collect.js';
 import { composeDeployment } from '../deployment/compose.js';
 import { writeEntries } from '../deployment/entries.js';
 import { DOCKERFILE, thisProgram } from '../deployment/program.js';
@@ -35,13 +33,13 @@ const WORK_FOLDER = '.containers';
  */
 export async function runInContainers(options: UpOptions): Promise<Result> {
   const { topology, flags, signal, onStep } = options;
-  const ids = topology.agents.map(({ id }) => id);
+
   const out = resolve(options.out);
   const program = thisProgram();
   const warmStart = options.warmStart && resolve(options.warmStart);
   const { entries } = composeDeployment(topology, { program, flags, out, warmStart });
   const engine = await findEngine(signal);
-  const folders = ids.map((id) => makeFolder(join(out, id)));
+  const folders = topology.agents.map(({ id }) => makeFolder(join(out, id)));
 
   const work = join(out, WORK_FOLDER);
   const user = engine.isRootless ? { uid: 0, gid: 0, standsInForRoot: false } : containerUser();
@@ -84,9 +82,7 @@ export async function runInContainers(options: UpOptions): Promise<Result> {
     rmSync(work, { recursive: true, force: true });
   }
   // Every agent's exit code says that it wrote its file, so none is from an earlier run.
-  const result = mergeResults(await readResults(options.out, ids));
-  await writeSolutionCsv(result, options.out);
-  return result;
+  return collectResults(topology, options.out);
 }
 
 function makeFolder(folder: string): string {

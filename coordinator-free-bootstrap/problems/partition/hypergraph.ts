@@ -1,8 +1,4 @@
-/** Lists of numbers, end to end: list k is `items` from `starts[k]` up to `starts[k + 1]`. */
-export interface Lists {
-  readonly starts: Int32Array;
-  readonly items: Int32Array;
-}
+import { invert, type Lists } from '../../../agent/algebra/pattern.js';
 
 /** Vertices, and nets that join any number of them. A net that spans two parts costs its weight. */
 export interface Hypergraph {
@@ -12,19 +8,6 @@ export interface Hypergraph {
   readonly pins: Lists;
   /** The nets of each vertex. */
   readonly nets: Lists;
-}
-
-/** For each item, the lists that hold it, in ascending order. */
-export function invert({ starts, items }: Lists, itemCount: number): Lists {
-  const inverseStarts = new Int32Array(itemCount + 1);
-  for (const item of items) inverseStarts[item + 1]++;
-  for (let item = 0; item < itemCount; item++) inverseStarts[item + 1] += inverseStarts[item];
-  const next = inverseStarts.slice();
-  const inverse = new Int32Array(items.length);
-  for (let list = 0; list + 1 < starts.length; list++) {
-    for (let at = starts[list]; at < starts[list + 1]; at++) inverse[next[items[at]]++] = list;
-  }
-  return { starts: inverseStarts, items: inverse };
 }
 
 /**

@@ -1,8 +1,10 @@
 // A multilevel hypergraph partitioner. It halves the vertices again and again. Each halving merges
 // vertices until few are left, cuts those, and refines the cut at every step back.
+
+import type { Lists } from '../../../agent/algebra/pattern.js';
 import { Random } from '../random.js';
 import { matchVertices } from './coarsen.js';
-import { type Hypergraph, type Lists, mapVertices } from './hypergraph.js';
+import { type Hypergraph, mapVertices } from './hypergraph.js';
 import { type Balance, type Bisection, isBetter, refine } from './refine.js';
 
 /** A part may be about this much larger or smaller than the mean. */

@@ -1,5 +1,5 @@
 // Every cut is the same two steps: the rows are cut into bands, and each band into parts of columns.
-import { invert } from '../partition/hypergraph.js';
+import { rowsByColumn } from '../../../agent/algebra/pattern.js';
 import { agentId, indices, type ProblemAgent, type ProblemBlock } from '../problem.js';
 import { blockOf, columnsUsed, type Whole } from '../submatrix.js';
 import { cutIntoParts } from './parts.js';
@@ -49,7 +49,7 @@ export function cutWhole(whole: Whole, cut: Cut): ProblemAgent[] {
     wholeRows || cut.inOrder
       ? []
       : [
-          { lists: invert(byRow, columnCount), itemCount: rowCount },
+          { lists: rowsByColumn(matrix), itemCount: rowCount },
           { lists: byRow, itemCount: columnCount },
         ];
   const bands =

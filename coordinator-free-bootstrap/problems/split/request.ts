@@ -27,7 +27,8 @@ function refuse(message: string): never {
 export function checkRequest(
   request: SplitRequest,
 ): { file: DataFile } & ({ rhs: string } | { target: string }) {
-  const { file: path, rhs, target, rows = 1, columns = 1, decimal, encoding, missing } = request;
+  const { file: path, rhs, target, rows = 1, columns = 1 } = request;
+  const { delimiter, decimal, encoding, missing } = request;
   for (const [flag, count] of Object.entries({ rows, columns })) {
     if (Number.isInteger(count) && count >= 1) continue;
     refuse(`--${flag} takes the number of parts, such as --${flag} 4.`);
@@ -41,7 +42,7 @@ export function checkRequest(
   const header = request.header?.flatMap((item, _, all) =>
     all.length > 1 ? item : item.split(','),
   );
-  const delimiter = request.delimiter?.replace(/^(\\t|tab)$/, '\t');
+
   const file = { path, name: path, header, delimiter, decimal, encoding, missing };
   if (target !== undefined && rhs === undefined) return { file, target };
   if (target !== undefined || rhs === undefined) {

@@ -1,5 +1,6 @@
 import { statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { RESULT_FILE } from '../../../agent/file-names.js';
 import { filesOf, type Topology } from '../../../agent/topology/topology.js';
 import { counted, listSome, printable } from '../../../agent/wording.js';
 import { tabulate } from '../../terminal/table.js';
@@ -10,7 +11,7 @@ const short = (value: number): string => value.toExponential(1);
 /** Times of files only ever explain a difference: copying a folder changes them. */
 function changedSinceRun(topology: Topology, out: string): string[] {
   const changed = topology.agents.flatMap(({ id, blocks }) => {
-    const ranAtMs = statSync(join(out, id, 'result.json')).mtimeMs;
+    const ranAtMs = statSync(join(out, id, RESULT_FILE)).mtimeMs;
     return blocks
       .flatMap(filesOf)
       .filter((file) => statSync(resolve(topology.folder, file)).mtimeMs > ranAtMs);

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { InputError } from '../../../agent/errors.js';
+import { RESULT_FILE } from '../../../agent/file-names.js';
 import type { Result } from '../../../agent/store/result.js';
 import { makePlan } from '../../../agent/topology/plan.js';
 import type { Topology } from '../../../agent/topology/topology.js';
@@ -47,7 +48,7 @@ async function readOwnResults(topology: Topology, out: string): Promise<Result[]
   const results = await readResults(out, ids);
   const { digest } = makePlan(topology);
   results.forEach(({ topologyDigest, name, agents }, k) => {
-    const file = join(out, ids[k], 'result.json');
+    const file = join(out, ids[k], RESULT_FILE);
     if (topologyDigest !== digest) {
       const origin = name === topology.name ? 'another version of' : `${quote(name)}, not from`;
       throw new InputError(

@@ -1,3 +1,4 @@
+import { pathsFrom } from '../../../agent/topology/graph.js';
 import { Random } from '../../problems/random.js';
 
 export type Point = [x: number, y: number];
@@ -53,19 +54,6 @@ function onCircle(rank: number, count: number): Point {
   return [radius * Math.sin(angle), -radius * Math.cos(angle)];
 }
 
-function hopsFrom(start: number, neighbours: readonly number[][]): number[] {
-  const hops = neighbours.map(() => 0);
-  const queue = [start];
-  for (const node of queue) {
-    for (const next of neighbours[node]) {
-      if (next === start || hops[next] > 0) continue;
-      hops[next] = hops[node] + 1;
-      queue.push(next);
-    }
-  }
-  return hops;
-}
-
 /**
  * Minimises Σ (distance − hops)² / hops² by moving one pair at a time, in random order and in
  * shrinking steps. The large first steps shake out the folds that a descent would keep.
@@ -73,7 +61,10 @@ function hopsFrom(start: number, neighbours: readonly number[][]): number[] {
 function minimiseStress(neighbours: readonly number[][]): Point[] {
   const random = new Random(1);
   const count = neighbours.length;
-  const hops = neighbours.map((_, node) => hopsFrom(node, neighbours));
+  const hops = neighbours.map((_, from) => {
+    const { depth } = pathsFrom(neighbours, [from]);
+    return neighbours.map((_, to) => depth.get(to) ?? 0);
+  });
   const firstStep = Math.max(...hops.map((row) => Math.max(...row))) ** 2;
   const points = neighbours.map((): Point => [random.uniform(), random.uniform()]);
   const pairs = hops.flatMap((_, i) => Array.from({ length: i }, (_, j) => i * count + j));

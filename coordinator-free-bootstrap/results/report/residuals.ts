@@ -1,6 +1,6 @@
 import { type Html, html } from '../../../agent/page/html.js';
-import { formatCount, formatReal } from '../../../agent/page/numbers.js';
-import { bar, percent, section } from '../../../agent/page/parts.js';
+import { formatCount, formatReal, percent } from '../../../agent/page/numbers.js';
+import { bar, section } from '../../../agent/page/parts.js';
 import type { Result } from '../../../agent/store/result.js';
 import { counted } from '../../../agent/wording.js';
 import type { Fit } from '../fits.js';

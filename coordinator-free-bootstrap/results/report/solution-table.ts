@@ -1,6 +1,5 @@
 import { type Html, html } from '../../../agent/page/html.js';
-import { formatCount, formatReal } from '../../../agent/page/numbers.js';
-import { percent } from '../../../agent/page/parts.js';
+import { formatCount, formatReal, percent } from '../../../agent/page/numbers.js';
 
 /** The whole solution, as compact as a page can carry it. Node and the browser both draw from it. */
 export interface SolutionData {

@@ -1,15 +1,10 @@
 // Weights and ids of shared rows, which reach the solver through the agents' files.
 
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { afterAll, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { parseTopology } from '../../../agent/topology/parse.js';
+import { tempFolder } from '../../support/cli.js';
 import { solveInProcess } from '../../support/in-process.js';
 import { centralised, randomSystem } from './systems.js';
-
-const folder = mkdtempSync(join(tmpdir(), 'meshlsq-'));
-afterAll(() => rmSync(folder, { recursive: true }));
 
 const { H, h } = randomSystem(6, 20, 2);
 const weights = H.map((_, row) => 1 + (row % 4));
@@ -17,10 +12,8 @@ const table = H.map(([a, b], row) => ({ id: `p${row}`, a, b, y: h[row], w: weigh
 
 /** The two holders are linked only through a relay. */
 function solveTables(left, right, rightOptions = {}, settings = {}) {
-  for (const [file, rows] of Object.entries({ 'left.csv': left, 'right.csv': right })) {
-    const lines = [Object.keys(rows[0]), ...rows.map(Object.values)];
-    writeFileSync(join(folder, file), lines.join('\n'));
-  }
+  const csv = (rows) => [Object.keys(rows[0]), ...rows.map(Object.values)].join('\n');
+  const folder = tempFolder({ 'left.csv': csv(left), 'right.csv': csv(right) });
   const shared = { rows: 'people', key: 'id' };
   const leftBlock = { file: 'left.csv', columns: ['a'], intercept: true, rhs: { column: 'y' } };
   const definition = {
