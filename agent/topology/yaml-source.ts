@@ -175,7 +175,8 @@ function valuesOf(
       if (starts.has(key)) fail(offset, `the key ${quote(key)} appears twice. Keep only one.`);
       starts.set(key, wholeOffset(offset));
       const value = convert(pair.value);
-      if (key !== '<<') map.set(key, isNull(pair.value) ? undefined : value);
+      if (!isPlain(pair.key, '<<'))
+        map.set(key, isPlain(pair.value, '', '~', 'null') ? undefined : value);
       else {
         for (const merged of [value].flat()) {
           if (!(merged instanceof Map)) fail(offset, '<< takes an alias of a mapping.');
@@ -189,6 +190,7 @@ function valuesOf(
   return convert(root);
 }
 
-function isNull(node: ParsedNode | null): boolean {
-  return isScalar(node) && node.type === 'PLAIN' && ['', '~', 'null'].includes(node.source);
+/** Whether the node is one of these words, which mean something of their own unless quoted. */
+function isPlain(node: ParsedNode | null, ...words: string[]): boolean {
+  return isScalar(node) && node.type === 'PLAIN' && words.includes(node.source);
 }

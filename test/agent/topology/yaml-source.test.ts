@@ -69,3 +69,10 @@ test.each([
 ])('names what is foreign in %j', (text, cause) => {
   expect(() => parseYaml(`${text}b`, 'f')).toThrow(cause);
 });
+
+test.each(['{"<<": 3}', "'<<': 3", 'a: {"<<": {b: c}}'])(
+  'a quoted << is an ordinary key in %s',
+  (text) => {
+    expect(parseYaml(text, 'f').value).toEqual(byTheLibrary(text));
+  },
+);

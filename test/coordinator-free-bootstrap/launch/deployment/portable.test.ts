@@ -142,3 +142,10 @@ test('services have different names, which DNS and Swarm take', () => {
   expect(names.filter((name) => ids.includes(name))).toEqual(['lab', 'lab-1']);
   for (const name of names) expect(name).toMatch(/^[a-z][a-z\d-]{0,28}[a-z\d]$/);
 });
+
+test('a partition named << is not written as a merge', () => {
+  const blocks = [{ columns: ['x'], rows: '<<', rhs: {} }];
+  const topology = parseTopology({ sharedRows: { '<<': 3 }, agents: { a: { blocks } } });
+  const { sharedRows } = parseTopology(parseYaml(portableText(topology), 'f').value);
+  expect(sharedRows).toEqual(topology.sharedRows);
+});
