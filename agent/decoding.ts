@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { InputError } from './errors.js';
+import { quote } from './wording.js';
 
 /** Turns a file's bytes into text, piece by piece. */
 export interface Decoder {
@@ -47,7 +48,7 @@ export async function createDecoder(
   const iconv = await loadIconv();
   if (iconv.encodingExists(name)) return iconv.getDecoder(name);
   throw new InputError(
-    `${file}: the encoding "${name}" is unknown. Use a name such as utf-8, utf-16le, windows-1250 or shift_jis.`,
+    `${file}: the encoding ${quote(name)} is unknown. Use a name such as utf-8, utf-16le, windows-1250 or shift_jis.`,
   );
 }
 

@@ -18,7 +18,7 @@ export function checkFill(matrix: SparseMatrix, tree: GroupTree, leaders: Int32A
   }
   const gigabytes = Math.round((Float64Array.BYTES_PER_ELEMENT * entries) / 1e9);
   throw new InputError(
-    `One agent's equations in ${matrix.columnCount} unknowns would take over ${gigabytes} GB to ` +
+    `one agent's equations in ${matrix.columnCount} unknowns would take over ${gigabytes} GB to ` +
       `factor. The longest has ${longest} unknowns, and an equation ties all its unknowns to each ` +
       'other. Shorten such equations (fix one point in place of a sum over all points, say), or ' +
       'split the unknowns among more agents.',

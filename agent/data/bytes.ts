@@ -36,7 +36,7 @@ export async function* readBytes(file: DataFile): AsyncGenerator<Buffer> {
   } catch (error) {
     if (!(error instanceof Error && 'syscall' in error)) throw error;
     const reason = REASONS.get((error as NodeJS.ErrnoException).code ?? '') ?? error.message;
-    throw new InputError(`Cannot read ${file.name} (${file.path}): ${reason}.`);
+    throw new InputError(`cannot read ${file.name} (${file.path}): ${reason}.`);
   } finally {
     await handle?.close();
   }

@@ -2,6 +2,7 @@
 
 import { dirname, join } from 'node:path';
 import type { Options } from 'yargs';
+import { counted } from '../../agent/wording.js';
 import { shellWord } from '../terminal/shell-word.js';
 
 export const folderFlags = {
@@ -17,7 +18,7 @@ export const folderFlags = {
 export function nextSteps(topology: string, agentCount: number): string {
   const places = `${shellWord(topology)} --out ${shellWord(join(dirname(topology), 'results'))}`;
   return [
-    `Wrote ${topology} and the data of ${agentCount === 1 ? 'one agent' : `${agentCount} agents`}. Next:`,
+    `Wrote ${topology} and the data of ${counted(agentCount, 'agent')}. Next:`,
     `  meshlsq run ${places}`,
     `  meshlsq verify ${places}`,
   ].join('\n');

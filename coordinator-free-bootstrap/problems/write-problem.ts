@@ -1,6 +1,7 @@
 import { lstat, mkdir, realpath, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { InputError } from '../../agent/errors.js';
+import { writeError } from '../../agent/store/write-atomically.js';
 import type { Problem } from './problem.js';
 import { problemFiles, TOPOLOGY_FILE } from './problem-files.js';
 
@@ -68,9 +69,7 @@ export async function writeProblem(
     }
   } catch (error) {
     if (!(error instanceof Error && 'syscall' in error)) throw error;
-    throw new InputError(
-      `Cannot write the problem to ${folder} (${error.message}). Give --out a folder with room, that you may write to.`,
-    );
+    throw writeError((error as NodeJS.ErrnoException).path ?? folder, error);
   }
   return topologyPath;
 }

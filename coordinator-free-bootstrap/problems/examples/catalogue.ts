@@ -1,4 +1,5 @@
 import { InputError } from '../../../agent/errors.js';
+import { quote } from '../../../agent/wording.js';
 import type { Problem } from '../problem.js';
 import { levellingProblem } from './levelling.js';
 import {
@@ -48,7 +49,7 @@ const EXAMPLES = new Map<string, Example>([
 
 function sizeOf(name: string, { size }: Example, text?: string): number[] {
   if (text === undefined) return [];
-  if (!size) throw new InputError(`The example ${name} has one size only. Leave out --size.`);
+  if (!size) throw new InputError(`the example ${name} has one size only. Leave out --size.`);
   const sizes = parseSize(text, size.sample, size.least);
   if (sizes.reduce((a, b) => a * b) > size.most) {
     throw new InputError(
@@ -63,11 +64,11 @@ export function makeExample(name: string, options: { size?: string; seed?: numbe
   const example = EXAMPLES.get(name);
   if (!example) {
     const names = [...EXAMPLES.keys()].join(', ');
-    throw new InputError(`There is no example named "${name}". Choose one of: ${names}.`);
+    throw new InputError(`there is no example named ${quote(name)}. Choose one of: ${names}.`);
   }
   const { seed } = options;
   if (seed !== undefined && !example.isRandom) {
-    throw new InputError(`The example ${name} has no random numbers. Leave out --seed.`);
+    throw new InputError(`the example ${name} has no random numbers. Leave out --seed.`);
   }
   if (seed !== undefined && !(Number.isSafeInteger(seed) && seed >= 0)) {
     throw new InputError('--seed must be a whole number, 0 or more.');

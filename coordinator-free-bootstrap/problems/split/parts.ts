@@ -40,7 +40,7 @@ function spanning({ starts, items }: Lists, itemCount: number, parts: number[][]
 export function cutIntoParts({ noun, items, ties }: Cuttable, count: number): number[][] {
   if (items.length < count) {
     throw new InputError(
-      `There are too few ${noun} for --${noun} ${count}: ${items.length} to share out. Ask for fewer parts.`,
+      `there are too few ${noun} for --${noun} ${count}: ${items.length} to share out. Ask for fewer parts.`,
     );
   }
   const runs = equalRuns(items, count);

@@ -34,7 +34,7 @@ export function checkRequest(
     refuse(`--${flag} takes the number of parts, such as --${flag} 4.`);
   }
   if (rows * columns > MAX_AGENTS) {
-    refuse(`A topology has at most ${counted(MAX_AGENTS, 'agent')}. Ask for fewer parts.`);
+    refuse(`a topology has at most ${counted(MAX_AGENTS, 'agent')}. Ask for fewer parts.`);
   }
   if (request.by !== undefined && request.rows !== undefined) {
     refuse('--by and --rows both say how to cut the rows. Keep one.');
@@ -46,7 +46,7 @@ export function checkRequest(
   const file = { path, name: path, header, delimiter, decimal, encoding, missing };
   if (target !== undefined && rhs === undefined) return { file, target };
   if (target !== undefined || rhs === undefined) {
-    refuse('Give either --target COLUMN, for a table, or --rhs FILE, for a matrix.');
+    refuse('give either --target COLUMN, for a table, or --rhs FILE, for a matrix.');
   }
   const flag = request.intercept ? 'intercept' : TABLE_FLAGS.find((name) => request[name]);
   if (flag) refuse(`--${flag} is for a table. Leave it out, or give --target in place of --rhs.`);
