@@ -31,7 +31,7 @@ export interface Progress {
 export type Log = Record<'debug' | 'info' | 'warn', (fields: object, message: string) => void>;
 
 /** How a launcher on one machine introduces agents that listen on free loopback ports. */
-export interface LocalLaunch {
+interface LocalLaunch {
   /** Agents refuse a neighbour with another token, so two launches never mix. */
   readonly token: string;
   /** Takes this agent's port, and gives its neighbours' ports by id. */

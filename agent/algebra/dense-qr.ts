@@ -3,7 +3,7 @@ import { Pivoting } from './pivoting.js';
 import { SparseBuilder, type SparseMatrix } from './sparse-matrix.js';
 import type { Work } from './work.js';
 
-export interface Regularisation {
+interface Regularisation {
   /** A direction that the matrix shrinks to about this length, or less, is in its null space. */
   readonly threshold: number;
   /** The singular value that such directions are given. */

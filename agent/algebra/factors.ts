@@ -15,7 +15,7 @@ export interface Trapezoid {
   readonly values: Float64Array;
 }
 
-export interface FactorParts {
+interface FactorParts {
   readonly rowCount: number;
   /** The rotations of eliminated columns, and then those that only compress the remainder. */
   readonly eliminating: readonly Rotation[];

@@ -10,7 +10,7 @@ const OPERATIONS_PER_STEP = 16;
 const NONE = -1;
 
 /** Columns in groups that are eliminated together, numbered in the order of elimination. */
-export interface Ordering {
+interface Ordering {
   readonly groupOf: Int32Array;
   readonly groupCount: number;
 }

@@ -16,7 +16,7 @@ const WEAK_MULTIPLE_OF_THRESHOLD = 1e5;
 const NEARLY_STRONGEST = 0.5;
 
 /** Local columns of a front: those that got a row, in order, and those still undecided. */
-export interface Choice {
+interface Choice {
   readonly pivots: number[];
   readonly postponed: number[];
 }

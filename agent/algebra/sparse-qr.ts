@@ -18,7 +18,7 @@ const BATCH_ROWS_PER_COLUMN = 4;
 /** Setting up a front and storing its factors cost about this many operations for each entry. */
 const OPERATIONS_PER_ENTRY = 40;
 
-export interface FactoriseOptions {
+interface FactoriseOptions {
   /** 1 for each column that is not to be eliminated. */
   readonly keep?: Uint8Array;
   /** A column that is this close to the span of those before it is dead. */

@@ -5,7 +5,7 @@ import { compileKernel, DOUBLE_BYTES, KERNEL_COLUMNS, type SimdKernel } from './
 const SMALLEST_FOR_SIMD = 512;
 
 /** Columns `first` up to `last` of a matrix that is stored column after column. */
-export interface Strip {
+interface Strip {
   readonly values: Float64Array;
   readonly height: number;
   readonly first: number;

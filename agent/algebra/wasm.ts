@@ -57,7 +57,7 @@ export function repeatWhileBelow(at: Code, stop: Code, body: readonly Code[]): C
 }
 
 /** Locals are numbered in this order. Those that are not parameters start at zero. */
-export interface Shape {
+interface Shape {
   readonly parameters: number;
   readonly integers: number;
   readonly pairs: number;

@@ -5,7 +5,7 @@ import { counted } from '../wording.js';
 import type { Block, BlockValues } from './block.js';
 import { readBlock } from './blocks/read-block.js';
 
-export interface LoadOptions {
+interface LoadOptions {
   /** By position. A block with none is read from its file. */
   readonly values?: readonly (BlockValues | undefined)[];
   readonly signal?: AbortSignal;

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { PageAssets } from './compile.js';
 import { Html, html } from './html.js';
 
-export interface Page {
+interface Page {
   readonly title: string;
   readonly body: Html;
   readonly assets: PageAssets;

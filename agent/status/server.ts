@@ -6,7 +6,7 @@ import { isLoopback, LOOPBACK } from '../network/transport.js';
 import type { Progress } from '../options.js';
 import { formatMetrics, METRICS_CONTENT_TYPE } from './metrics.js';
 
-export interface StatusOptions {
+interface StatusOptions {
   /** 0 takes a free port. */
   readonly port: number;
   /** By default, loopback. */
@@ -15,7 +15,7 @@ export interface StatusOptions {
   readonly name: string;
 }
 
-export interface StatusServer {
+interface StatusServer {
   readonly port: number;
   update(progress: Progress): void;
   close(): Promise<void>;

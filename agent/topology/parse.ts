@@ -9,7 +9,7 @@ import { asMap, asText, conform, pathText, type Refuse } from './schema-parts.js
 import type { Topology } from './topology.js';
 import type { Path } from './yaml-source.js';
 
-export interface Origin {
+interface Origin {
   /** What messages call the topology. */
   readonly file?: string;
   /** The folder that data files are relative to; by default the working folder. */

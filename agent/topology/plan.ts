@@ -17,7 +17,7 @@ export interface Sharing {
 }
 
 /** The unknowns that the same agents hold: a column partition of the paper. */
-export interface UnknownGroup extends Sharing {
+interface UnknownGroup extends Sharing {
   readonly names: readonly string[];
 }
 

@@ -3,7 +3,7 @@
 // before it is parsed, and put back behind their first item. Whether that item really stands in a
 // list, and not in a comment or a string, is for the parser to say: see `parseYaml`.
 
-export interface Run {
+interface Run {
   /** Whether the items stand between brackets, or each on a line after a dash. */
   readonly isFlow: boolean;
   /** The items after the first, each with its offset in the whole text. */

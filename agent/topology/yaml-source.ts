@@ -20,7 +20,7 @@ import { type ShortenedText, takeOutRuns, unshortened } from './yaml-runs.js';
 export type Path = readonly PropertyKey[];
 
 /** A file's content as Maps, arrays and the text that was written, so that `007` stays `007`. */
-export interface YamlSource {
+interface YamlSource {
   readonly value: unknown;
   /** The line of the value at `path`, or of the nearest value around it. */
   lineOf(path: Path): number;

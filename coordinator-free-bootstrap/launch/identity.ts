@@ -2,7 +2,7 @@ import { KeyObject } from 'node:crypto';
 import { fingerprintOf } from '../../agent/network/tls.js';
 
 /** What an agent proves itself with. Its neighbours pin the fingerprint; nobody signs for it. */
-export interface Identity {
+interface Identity {
   /** The private key, then its self-signed certificate. */
   readonly pem: string;
   readonly fingerprint: string;

@@ -7,8 +7,7 @@ import { errorOf, type Failure } from '../failure.js';
 import { collectResults } from '../results/collect.js';
 import { type AgentProcess, startAgentProcess } from './local-process.js';
 
-export interface LocalOptions
-  extends Omit<AgentOptions, 'id' | 'blocks' | 'listen' | 'key' | 'local'> {
+interface LocalOptions extends Omit<AgentOptions, 'id' | 'blocks' | 'listen' | 'key' | 'local'> {
   readonly out: string;
   /** Whether `onProgress` can do without the history. */
   readonly isBrief?: boolean;

@@ -8,7 +8,7 @@ export const TOPOLOGY_FILE = 'topology.yaml';
 const FIRST_PORT = 7401;
 
 /** A file of a problem folder. Its lines are made as they are asked for. */
-export interface ProblemFile {
+interface ProblemFile {
   /** Relative to the folder, with forward slashes. */
   readonly path: string;
   readonly lines: Iterable<string>;

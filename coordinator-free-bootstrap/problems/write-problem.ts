@@ -8,7 +8,7 @@ import { problemFiles, TOPOLOGY_FILE } from './problem-files.js';
 /** Lines are written in pieces of about this size: few system calls, and little memory. */
 const PIECE_CHARACTERS = 1 << 16;
 
-export interface WriteOptions {
+interface WriteOptions {
   /** Replaces the files of the same names. Other files are never touched. */
   readonly force?: boolean;
   /** The files that the problem was made from, which not even `force` replaces. */

@@ -3,7 +3,7 @@ import { PHASE_LABELS } from '../../agent/status/phases.js';
 import { listSome, printable } from '../../agent/wording.js';
 import type { Overview } from './overview.js';
 
-export interface LineStyle {
+interface LineStyle {
   readonly columns: number;
   readonly colour: boolean;
   readonly ascii: boolean;

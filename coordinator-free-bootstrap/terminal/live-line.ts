@@ -2,13 +2,13 @@ import type { Progress } from '../../agent/options.js';
 import { formatLine } from './format-line.js';
 import { overviewOf } from './overview.js';
 
-export interface Terminal {
+interface Terminal {
   readonly isTTY?: boolean;
   readonly columns?: number;
   write(text: string): unknown;
 }
 
-export interface LiveLine {
+interface LiveLine {
   /** Takes the progress of one agent, or of any of a run's agents. */
   update(progress: Progress): void;
   /** Erases the line, so that something else can be printed. It comes back by itself. */

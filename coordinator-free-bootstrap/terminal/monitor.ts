@@ -6,7 +6,7 @@ import { overviewOf } from './overview.js';
 export type LogLevel = keyof Log | 'silent';
 
 /** Shows a run on standard error: as a live line on a terminal, and otherwise as JSON lines. */
-export interface Monitor {
+interface Monitor {
   readonly log: Log;
   /** Takes the progress of one agent, or of any of a run's agents. */
   onProgress(progress: Progress): void;

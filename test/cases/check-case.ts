@@ -18,7 +18,7 @@ const STANDARD_ERROR_BUDGET = 1e-5;
 type Values = Record<string, number>;
 
 /** A case's expected.json. */
-export interface Expected {
+interface Expected {
   solution: Values;
   unique: boolean;
   residualNorm?: number;

@@ -83,7 +83,7 @@ export function mixedProblem({ names = ['age', 'dose'], ports = [] as number[], 
   };
 }
 
-export type MixedProblem = ReturnType<typeof mixedProblem>;
+type MixedProblem = ReturnType<typeof mixedProblem>;
 
 /** The problem in a new folder, with some files replaced, or left out if `undefined`. */
 export function folderOf(

@@ -8,7 +8,7 @@ import { suppliedRhs } from './memory-source.js';
 import { type BlockRequest, blockError, fileOf, namedColumns, type Row } from './source.js';
 
 /** A number for each of a block's rows, which comes apart from them: a right-hand side or weights. */
-export interface SideValues {
+interface SideValues {
   readonly name: string;
   readonly values: Float64Array;
   /** If both tables have the key column, it pairs their rows. Otherwise their order does. */

@@ -4,7 +4,7 @@ import { parsePlain } from '../number-text.js';
 export type DecimalMark = '.' | ',';
 
 /** What a cell means if `mark` is the decimal mark. */
-export interface Reading {
+interface Reading {
   readonly value: number;
   /** Whether it takes the other mark to group thousands. */
   readonly grouped: boolean;

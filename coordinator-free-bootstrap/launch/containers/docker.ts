@@ -4,13 +4,13 @@ import { InputError } from '../../../agent/errors.js';
 /** Enough of a failed command's output to see why. */
 const MAX_QUOTED_LINES = 15;
 
-export interface Finished {
+interface Finished {
   readonly succeeded: boolean;
   readonly stdout: string;
   readonly stderr: string;
 }
 
-export interface RunOptions {
+interface RunOptions {
   readonly env?: NodeJS.ProcessEnv;
   readonly signal?: AbortSignal;
 }

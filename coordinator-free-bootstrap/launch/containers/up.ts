@@ -14,7 +14,7 @@ import { attempt, demand, findEngine } from './docker.js';
 import { Project } from './project.js';
 import { type Watcher, watch } from './watch.js';
 
-export interface UpOptions extends Watcher {
+interface UpOptions extends Watcher {
   readonly topology: Topology;
   readonly out: string;
   readonly warmStart?: string;

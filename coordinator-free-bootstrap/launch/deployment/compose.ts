@@ -25,7 +25,7 @@ const WARM_START = '/warm-start';
 /** This driver bounds the logs, and can be read back whatever the engine's default is. */
 const ROTATED = { driver: 'local' };
 
-export interface OneHost {
+interface OneHost {
   readonly image: string;
   /** The folder that the image is built from, and the containers' topology. */
   readonly context: string;
@@ -61,7 +61,7 @@ export function oneHostFile(topology: Topology, host: OneHost) {
   };
 }
 
-export interface ComposeOptions {
+interface ComposeOptions {
   readonly program: Program;
   readonly flags: readonly string[];
   /** The absolute folder for the results. By default they go in the deployment's `out`. */

@@ -4,7 +4,7 @@ import { partition } from '../partition/partition.js';
 import { indices } from '../problem.js';
 
 /** Rows or columns, and what ties them together: the columns or rows in which they have entries. */
-export interface Cuttable {
+interface Cuttable {
   readonly noun: 'rows' | 'columns';
   readonly items: readonly number[];
   /** The ties, each a list of items out of `itemCount`. Absent if the order is to be kept. */

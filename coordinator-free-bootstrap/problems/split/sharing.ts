@@ -3,7 +3,7 @@ import { INTERCEPT } from '../../../agent/topology/topology.js';
 import { indices, type Link, type ProblemAgent } from '../problem.js';
 
 /** What two agents or more hold. */
-export interface Sharing {
+interface Sharing {
   readonly unknownCount: number;
   readonly rowCount: number;
   /** Each distinct set of holders, as positions among the agents. */

@@ -14,7 +14,7 @@ import { assignRoles, type ColumnChoice, type ColumnRoles } from './table-column
 const MAX_GROUPS = 2000;
 
 /** A regression, read from a table. */
-export interface TableSource {
+interface TableSource {
   /** Without the intercept. The table's own columns come first, and then the indicators. */
   readonly whole: Whole;
   readonly numericCount: number;

@@ -12,7 +12,7 @@ export type Copy = ReadonlyMap<string, number> | Readonly<Record<string, number>
 
 type Reference = Pick<CentralSolution, 'whole' | 'solution' | 'unique' | 'columnNorms'>;
 
-export interface Differences {
+interface Differences {
   /** The largest of the copies' differences, and that of the solution that they make together. */
   readonly worst: number;
   readonly byCopy: readonly number[];

@@ -21,7 +21,7 @@ const ALLOWED_IN_STANDARD_ERRORS = 1e-4;
 /** Each takes a solve. Of more than this many, an even sample is compared. */
 const MOST_STANDARD_ERRORS = 500;
 
-export interface Comparison {
+interface Comparison {
   readonly quantity: 'solution' | 'residual norm' | 'standard errors';
   /** Relative; the largest over the agents. */
   readonly difference: number;

@@ -12,7 +12,7 @@ interface Box {
   readonly halfHeight: number;
 }
 
-export interface Label {
+interface Label {
   readonly node: number;
   readonly text: string;
   readonly centre: Point;

@@ -22,7 +22,7 @@ import { freePorts, tempFolder, until } from '../../support/cli.js';
 
 /** a calls b, and b calls c. Each has one reading of x, so the answer is their mean. */
 export const IDS = ['a', 'b', 'c'] as const;
-export type Id = (typeof IDS)[number];
+type Id = (typeof IDS)[number];
 const READINGS = { a: 1, b: 2, c: 6 };
 export const MEAN = 3;
 

@@ -6,13 +6,13 @@ import { indices } from '../../../coordinator-free-bootstrap/problems/problem.js
 import { Random } from '../../../coordinator-free-bootstrap/problems/random.js';
 import { type InProcessOptions, solveInProcess } from '../../support/in-process.js';
 
-export interface System {
+interface System {
   H: number[][];
   h: number[];
 }
 
 /** A block of H at an agent. Blocks that name the same `shared` partition have the same rows. */
-export interface Piece {
+interface Piece {
   agent: number;
   rows: number[];
   columns: number[];
@@ -21,7 +21,7 @@ export interface Piece {
   rhs: number;
 }
 
-export interface Layout {
+interface Layout {
   agentCount: number;
   links: number[][];
   pieces: Piece[];
