@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import type { AgentOptions } from '../../agent/options.js';
 import { readResult } from '../../agent/store/read-result.js';
 import { DEFAULT_SETTINGS } from '../../agent/topology/settings.js';
-import { tempFolder } from '../support/cli.js';
+import { tempFolder } from '../support/temp-folder.js';
 import { IDS, MEAN, threeSites } from './network/sites.js';
 
 /** How each agent ended: its result, or its error. */

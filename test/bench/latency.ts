@@ -2,8 +2,10 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { parse } from 'yaml';
 import { startTable } from '../cases/table.js';
-import { freePorts, runCli, tempFolder } from '../support/cli.js';
+import { runCli } from '../support/cli.js';
+import { freePorts } from '../support/free-ports.js';
 import { TcpProxy } from '../support/proxy.js';
+import { tempFolder } from '../support/temp-folder.js';
 import { writeExample } from './measure.js';
 import { errorOf } from './whole-run.js';
 

@@ -2,7 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { makeExample } from '../../coordinator-free-bootstrap/problems/examples/catalogue.js';
 import { writeProblem } from '../../coordinator-free-bootstrap/problems/write-problem.js';
-import { runCli, tempFolder } from '../support/cli.js';
+import { runCli } from '../support/cli.js';
+import { tempFolder } from '../support/temp-folder.js';
 
 export interface Cost {
   wallMs: number;

@@ -7,7 +7,9 @@ import { fileURLToPath } from 'node:url';
 import { loadTopology } from '../../agent/topology/load.js';
 import { makePlan } from '../../agent/topology/plan.js';
 import { startTable } from '../cases/table.js';
-import { CLI, freePorts, startNode, tempFolder } from '../support/cli.js';
+import { CLI, startNode } from '../support/cli.js';
+import { freePorts } from '../support/free-ports.js';
+import { tempFolder } from '../support/temp-folder.js';
 import {
   admmFor,
   COMPARISON,

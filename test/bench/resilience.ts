@@ -6,8 +6,9 @@ import { runAgent } from '../../agent/run-agent.js';
 import { loadTopology } from '../../agent/topology/load.js';
 import { resolveSettings } from '../../agent/topology/resolve-settings.js';
 import { startTable } from '../cases/table.js';
-import { freePorts, tempFolder } from '../support/cli.js';
+import { freePorts } from '../support/free-ports.js';
 import { TcpProxy } from '../support/proxy.js';
+import { tempFolder } from '../support/temp-folder.js';
 import {
   admmFor,
   COMPARISON,

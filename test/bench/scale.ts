@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { indices } from '../../coordinator-free-bootstrap/problems/problem.js';
 import { Random } from '../../coordinator-free-bootstrap/problems/random.js';
 import { startTable } from '../cases/table.js';
-import { tempFolder } from '../support/cli.js';
+import { tempFolder } from '../support/temp-folder.js';
 import { COMPARISON, compared, writeExample } from './measure.js';
 import { errorOf, faultsOfError, wholeRun } from './whole-run.js';
 

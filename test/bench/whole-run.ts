@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { runCli, tempFolder } from '../support/cli.js';
+import { runCli } from '../support/cli.js';
+import { tempFolder } from '../support/temp-folder.js';
 
 const PRELOAD = fileURLToPath(new URL('peak-memory.cjs', import.meta.url));
 

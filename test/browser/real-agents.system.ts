@@ -1,7 +1,10 @@
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
-import { freePorts, runCli, startCli, tempFolder, until } from '../support/cli.js';
+import { runCli, startCli } from '../support/cli.js';
+import { freePorts } from '../support/free-ports.js';
+import { tempFolder } from '../support/temp-folder.js';
+import { until } from '../support/until.js';
 import { curvePixels, expectText, MARKUP_NAME, visit } from './chromium.js';
 
 const SLOPE = '<script>';

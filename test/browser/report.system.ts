@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { gridLinks } from '../../coordinator-free-bootstrap/problems/graphs.js';
 import { renderReport } from '../../coordinator-free-bootstrap/results/report/page.js';
 import { idsOf, madeUpResult } from '../coordinator-free-bootstrap/results/made-up.js';
-import { tempFolder } from '../support/cli.js';
+import { tempFolder } from '../support/temp-folder.js';
 import { curvePixels, expectText, MARKUP_NAME, scrollsSideways, visit } from './chromium.js';
 
 function open(result, options = {}) {

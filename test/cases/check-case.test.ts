@@ -1,7 +1,7 @@
 import { beforeAll, expect, test } from 'vitest';
 import { matrixOfRows } from '../../coordinator-free-bootstrap/problems/problem.js';
 import { writeProblem } from '../../coordinator-free-bootstrap/problems/write-problem.js';
-import { tempFolder } from '../support/cli.js';
+import { tempFolder } from '../support/temp-folder.js';
 import { checkCase } from './check-case.js';
 
 // Two agents each measure one unknown once, as 1 and as 5.

@@ -9,7 +9,7 @@ import {
 import { columnNorms, norm } from '../../coordinator-free-bootstrap/results/central/norms.js';
 import { loadWhole } from '../../coordinator-free-bootstrap/results/central/solve.js';
 import { readResults } from '../../coordinator-free-bootstrap/results/read-results.js';
-import { tempFolder } from '../support/cli.js';
+import { tempFolder } from '../support/temp-folder.js';
 import { runCommand } from './run-command.js';
 
 const TRACE_BUDGET = 1e-10;

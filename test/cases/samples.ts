@@ -6,7 +6,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { readMatrix } from '../../agent/data/read-matrix.js';
 import { InputError } from '../../agent/errors.js';
 import { toDense } from '../agent/algebra/matrices.js';
-import { tempFolder } from '../support/cli.js';
+import { tempFolder } from '../support/temp-folder.js';
 import { runCommand } from './run-command.js';
 import { startTable } from './table.js';
 

@@ -5,7 +5,7 @@ import { basename, join, resolve } from 'node:path';
 import { ExitCode } from '../../agent/errors.js';
 import { loadTopology } from '../../agent/topology/load.js';
 import { makePlan } from '../../agent/topology/plan.js';
-import { tempFolder } from '../support/cli.js';
+import { tempFolder } from '../support/temp-folder.js';
 import { runCommand } from './run-command.js';
 import { startTable } from './table.js';
 

@@ -2,7 +2,8 @@ import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { cacheFileOf } from '../../coordinator-free-bootstrap/precompiled.js';
-import { CLI, startNode, tempFolder } from '../support/cli.js';
+import { CLI, startNode } from '../support/cli.js';
+import { tempFolder } from '../support/temp-folder.js';
 
 const DIST = join(CLI, '..');
 

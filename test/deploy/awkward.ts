@@ -1,6 +1,6 @@
 import { chmodSync } from 'node:fs';
 import { join } from 'node:path';
-import { tempFolder } from '../support/cli.js';
+import { tempFolder } from '../support/temp-folder.js';
 
 export const AWKWARD_NAME = '$HOME %n "x": #y';
 export const AWKWARD_FILE = "d $HOME/it's: $X, 100%.csv";

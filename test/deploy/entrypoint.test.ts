@@ -3,7 +3,8 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { tempFolder, until } from '../support/cli.js';
+import { tempFolder } from '../support/temp-folder.js';
+import { until } from '../support/until.js';
 
 // Stands for meshlsq. Its arguments say how each start ends.
 const AGENT = `

@@ -3,7 +3,8 @@ import { execFile } from 'node:child_process';
 import { cpSync, existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { runCli, tempFolder } from '../support/cli.js';
+import { runCli } from '../support/cli.js';
+import { tempFolder } from '../support/temp-folder.js';
 
 /** Runs a program to its end. */
 export function attempt([program, ...words]: string[], options = {}) {

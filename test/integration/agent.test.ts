@@ -2,7 +2,10 @@ import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { freePorts, runCli, startCli, tempFolder, until } from '../support/cli.js';
+import { runCli, startCli } from '../support/cli.js';
+import { freePorts } from '../support/free-ports.js';
+import { tempFolder } from '../support/temp-folder.js';
+import { until } from '../support/until.js';
 import { expectRightCopy, folderOf, IDS, mixedProblem, resultOf } from './mixed-problem.js';
 
 const agent = (cwd: string, id: string, ...flags: string[]) =>

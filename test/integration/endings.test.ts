@@ -3,7 +3,8 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { startCli, until } from '../support/cli.js';
+import { startCli } from '../support/cli.js';
+import { until } from '../support/until.js';
 import { folderOf, IDS, mixedProblem } from './mixed-problem.js';
 
 /** The processes that have not ended. */

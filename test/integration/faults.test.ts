@@ -16,8 +16,11 @@ import { parse, stringify } from 'yaml';
 import { decodeContainer } from '../../agent/store/container.js';
 import { makeExample } from '../../coordinator-free-bootstrap/problems/examples/catalogue.js';
 import { writeProblem } from '../../coordinator-free-bootstrap/problems/write-problem.js';
-import { freePorts, type Started, startCli, tempFolder, until } from '../support/cli.js';
+import { type Started, startCli } from '../support/cli.js';
+import { freePorts } from '../support/free-ports.js';
 import { TcpProxy } from '../support/proxy.js';
+import { tempFolder } from '../support/temp-folder.js';
+import { until } from '../support/until.js';
 
 const IDS = ['a1', 'a2', 'a3', 'a4'];
 

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import * as library from '../../dist/index.js';
-import { freePorts } from '../support/cli.js';
+import { freePorts } from '../support/free-ports.js';
 import { expectRightCopy, folderOf, IDS, mixedProblem, resultOf } from './mixed-problem.js';
 
 const { InputError, PeerError, runAgent, runTopology } = library;

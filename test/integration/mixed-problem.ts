@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { inverse, Matrix, solve } from 'ml-matrix';
 import { expect } from 'vitest';
-import { tempFolder } from '../support/cli.js';
+import { tempFolder } from '../support/temp-folder.js';
 
 export const IDS = ['clinic', 'hub', 'lab', 'ward'];
 const ROWS = 12;

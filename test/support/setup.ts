@@ -1,4 +1,4 @@
 import { afterAll } from 'vitest';
-import { cleanUp } from './cli.js';
+import { cleanUp } from './clean-up.js';
 
 afterAll(cleanUp);

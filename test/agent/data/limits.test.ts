@@ -2,7 +2,7 @@ import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { MAX_LINE_LENGTH, MAX_QUOTED_LINES } from '../../../agent/data/limits.js';
 import { readMatrix } from '../../../agent/data/read-matrix.js';
-import { tempFolder } from '../../support/cli.js';
+import { tempFolder } from '../../support/temp-folder.js';
 import { fileWith, npy, refusal } from './support.js';
 
 const BANNER = '%%MatrixMarket matrix coordinate real general\n';

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { loadBlocks } from '../../../agent/data/load-blocks.js';
 import { parseTopology } from '../../../agent/topology/parse.js';
-import { tempFolder } from '../../support/cli.js';
+import { tempFolder } from '../../support/temp-folder.js';
 import { equations, load, npy, refusal } from './support.js';
 
 const TABLE = { file: 't', columns: ['x'], rhs: { column: 'y' } };

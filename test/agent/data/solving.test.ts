@@ -2,8 +2,8 @@
 import { Matrix, solve } from 'ml-matrix';
 import { expect, test } from 'vitest';
 import { parseTopology } from '../../../agent/topology/parse.js';
-import { tempFolder } from '../../support/cli.js';
 import { solveInProcess } from '../../support/in-process.js';
+import { tempFolder } from '../../support/temp-folder.js';
 import { randomSource } from '../algebra/matrices.js';
 
 const random = randomSource(1);

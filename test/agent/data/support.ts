@@ -3,7 +3,7 @@ import { expect } from 'vitest';
 import { loadBlocks } from '../../../agent/data/load-blocks.js';
 import { InputError } from '../../../agent/errors.js';
 import { parseTopology } from '../../../agent/topology/parse.js';
-import { tempFolder } from '../../support/cli.js';
+import { tempFolder } from '../../support/temp-folder.js';
 import { toDense } from '../algebra/matrices.js';
 
 export const dense = (matrix) => toDense(matrix).to2DArray();

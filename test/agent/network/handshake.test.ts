@@ -3,7 +3,7 @@ import { connect } from 'node:net';
 import { expect, test, vi } from 'vitest';
 import { HANDSHAKE_MS, MAX_PENDING_CONNECTIONS } from '../../../agent/network/limits.js';
 import { DEFAULT_SETTINGS } from '../../../agent/topology/settings.js';
-import { until } from '../../support/cli.js';
+import { until } from '../../support/until.js';
 import { MEAN, threeSites } from './sites.js';
 
 const SOLVED = [MEAN, MEAN, MEAN];

@@ -3,8 +3,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test, vi } from 'vitest';
 import { encodeControl, encodeData } from '../../../agent/network/frames.js';
 import { INBOX_WINDOWS, WINDOW } from '../../../agent/network/limits.js';
-import { freePorts, until } from '../../support/cli.js';
+import { freePorts } from '../../support/free-ports.js';
 import { TcpProxy } from '../../support/proxy.js';
+import { until } from '../../support/until.js';
 import { IDS, MEAN, threeSites } from './sites.js';
 
 const SOLVED = [MEAN, MEAN, MEAN];

@@ -18,7 +18,9 @@ import { parseTopology } from '../../../agent/topology/parse.js';
 import { makePlan } from '../../../agent/topology/plan.js';
 import { DEFAULT_SETTINGS } from '../../../agent/topology/settings.js';
 import { makeIdentity } from '../../../coordinator-free-bootstrap/launch/identity.js';
-import { freePorts, tempFolder, until } from '../../support/cli.js';
+import { freePorts } from '../../support/free-ports.js';
+import { tempFolder } from '../../support/temp-folder.js';
+import { until } from '../../support/until.js';
 
 /** a calls b, and b calls c. Each has one reading of x, so the answer is their mean. */
 export const IDS = ['a', 'b', 'c'] as const;

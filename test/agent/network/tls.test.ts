@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:tls';
 import { expect, test } from 'vitest';
-import { until } from '../../support/cli.js';
+import { until } from '../../support/until.js';
 import { keyFile, MEAN, threeSites } from './sites.js';
 
 const SOLVED = [MEAN, MEAN, MEAN];

@@ -2,8 +2,8 @@
 
 import { expect, test } from 'vitest';
 import { parseTopology } from '../../../agent/topology/parse.js';
-import { tempFolder } from '../../support/cli.js';
 import { solveInProcess } from '../../support/in-process.js';
+import { tempFolder } from '../../support/temp-folder.js';
 import { centralised, randomSystem } from './systems.js';
 
 const { H, h } = randomSystem(6, 20, 2);

@@ -9,7 +9,7 @@ import {
 } from '../../../agent/store/checkpoint.js';
 import { decodeContainer, encodeContainer } from '../../../agent/store/container.js';
 import { matrixOfRows } from '../../../coordinator-free-bootstrap/problems/problem.js';
-import { tempFolder } from '../../support/cli.js';
+import { tempFolder } from '../../support/temp-folder.js';
 import { damage } from './damage.js';
 import { CHECKPOINT, TIES } from './samples.js';
 

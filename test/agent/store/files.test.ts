@@ -7,7 +7,7 @@ import { InputError } from '../../../agent/errors.js';
 import { readResult } from '../../../agent/store/read-result.js';
 import { readWarmStart, writeWarmStart } from '../../../agent/store/warm-start.js';
 import { writeFileAtomically } from '../../../agent/store/write-atomically.js';
-import { tempFolder } from '../../support/cli.js';
+import { tempFolder } from '../../support/temp-folder.js';
 import { STATE, TIES } from './samples.js';
 
 const VERSION_1 = fileURLToPath(new URL('fixtures/version-1', import.meta.url));

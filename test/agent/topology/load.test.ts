@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { parse, stringify } from 'yaml';
 import { InputError } from '../../../agent/errors.js';
 import { loadTopology } from '../../../agent/topology/load.js';
-import { tempFolder } from '../../support/cli.js';
+import { tempFolder } from '../../support/temp-folder.js';
 
 const EXAMPLE = `version: 1
 name: étude

@@ -1,7 +1,7 @@
 // Section VI-A: Algorithm 1 on random problems over the 24-agent grid.
 import type { Solver } from '../../../agent/solver/contract.js';
 import { gridProblem } from '../../../coordinator-free-bootstrap/problems/examples/paper.js';
-import { cleanUp } from '../../support/cli.js';
+import { cleanUp } from '../../support/clean-up.js';
 import { COLOURS, plot, type Series } from './plot.js';
 import { ALGORITHM_1, markdownTable, prepareTrial, sampleRounds, type Trial } from './trial.js';
 

@@ -10,8 +10,8 @@ import {
   loadWhole,
   solveWhole,
 } from '../../../coordinator-free-bootstrap/results/central/solve.js';
-import { tempFolder } from '../../support/cli.js';
 import { type InProcessOptions, solveInProcess } from '../../support/in-process.js';
+import { tempFolder } from '../../support/temp-folder.js';
 
 /** With no stopping test, so that it runs for as many rounds as it is given. */
 export const ALGORITHM_1 = { method: 'admm', rho: 1, tolerance: 0 } as const;

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { runCli, tempFolder } from '../../support/cli.js';
+import { runCli } from '../../support/cli.js';
+import { tempFolder } from '../../support/temp-folder.js';
 
 const TOPOLOGY = `
 sharedRows: {people: 2}

@@ -6,7 +6,8 @@ import { loadBlocks } from '../../../agent/data/load-blocks.js';
 import { loadTopology } from '../../../agent/topology/load.js';
 import { makePlan } from '../../../agent/topology/plan.js';
 import { AWKWARD_FILE, AWKWARD_IDS, AWKWARD_NAME, awkwardProblem } from '../../deploy/awkward.js';
-import { runCli, startNode, tempFolder } from '../../support/cli.js';
+import { runCli, startNode } from '../../support/cli.js';
+import { tempFolder } from '../../support/temp-folder.js';
 
 const readYaml = (...path) => parse(readFileSync(join(...path), 'utf8'), { version: '1.1' });
 

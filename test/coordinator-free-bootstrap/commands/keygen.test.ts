@@ -3,7 +3,8 @@ import { readdirSync, readFileSync, renameSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { loadTopology } from '../../../agent/topology/load.js';
-import { runCli, tempFolder } from '../../support/cli.js';
+import { runCli } from '../../support/cli.js';
+import { tempFolder } from '../../support/temp-folder.js';
 
 const ELSEWHERE = `sha256:${'c'.repeat(64)}`;
 const TOPOLOGY = `# Zürich

@@ -1,7 +1,8 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { runCli, tempFolder } from '../../support/cli.js';
+import { runCli } from '../../support/cli.js';
+import { tempFolder } from '../../support/temp-folder.js';
 import { madeUpResult } from '../results/made-up.js';
 
 const whole = madeUpResult({ ids: ['clinic', 'lab'] });

@@ -6,7 +6,8 @@ import { makeExample } from '../../../coordinator-free-bootstrap/problems/exampl
 import { trueHeightMetres } from '../../../coordinator-free-bootstrap/problems/examples/levelling.js';
 import { TRUE_COEFFICIENTS } from '../../../coordinator-free-bootstrap/problems/examples/regressions.js';
 import { solveCentrally } from '../../../coordinator-free-bootstrap/results/central/solve.js';
-import { runCli, tempFolder } from '../../support/cli.js';
+import { runCli } from '../../support/cli.js';
+import { tempFolder } from '../../support/temp-folder.js';
 import { readBack } from './read-back.js';
 
 const planOf = async (name: string, options = {}) =>

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { loadTopology } from '../../../agent/topology/load.js';
 import { fiveUniqueProblem } from '../../../coordinator-free-bootstrap/problems/examples/paper.js';
 import { writeProblem } from '../../../coordinator-free-bootstrap/problems/write-problem.js';
-import { tempFolder } from '../../support/cli.js';
+import { tempFolder } from '../../support/temp-folder.js';
 
 const problem = fiveUniqueProblem();
 const read = (...path: string[]) => readFileSync(join(...path), 'utf8');

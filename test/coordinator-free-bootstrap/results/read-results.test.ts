@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { mergeResults } from '../../../coordinator-free-bootstrap/results/merge.js';
 import { readResults } from '../../../coordinator-free-bootstrap/results/read-results.js';
-import { tempFolder } from '../../support/cli.js';
+import { tempFolder } from '../../support/temp-folder.js';
 import { madeUpResult } from './made-up.js';
 
 function resultOf(id: string, changes = {}) {

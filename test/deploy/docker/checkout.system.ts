@@ -1,6 +1,6 @@
 import { basename, join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { tempFolder } from '../../support/cli.js';
+import { tempFolder } from '../../support/temp-folder.js';
 import { answerIn, attempt, docker, freshCheckout, meshlsq, run } from '../system.js';
 import { containers, serviceOf } from './containers.js';
 

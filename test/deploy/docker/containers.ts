@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { until } from '../../support/cli.js';
+import { until } from '../../support/until.js';
 import { attempt, docker, progressIn } from '../system.js';
 
 const PATIENCE_MS = 240_000;

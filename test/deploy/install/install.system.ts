@@ -1,7 +1,7 @@
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { beforeAll, expect, test } from 'vitest';
-import { tempFolder } from '../../support/cli.js';
+import { tempFolder } from '../../support/temp-folder.js';
 import { freshCheckout, run } from '../system.js';
 
 const NPM_FLAGS = ['--prefer-offline', '--no-audit', '--no-fund'];

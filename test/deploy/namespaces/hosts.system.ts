@@ -4,7 +4,9 @@ import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
-import { runCli, tempFolder, until } from '../../support/cli.js';
+import { runCli } from '../../support/cli.js';
+import { tempFolder } from '../../support/temp-folder.js';
+import { until } from '../../support/until.js';
 import { answerIn, example, gather, longRun, meshlsq, progressIn, run } from '../system.js';
 import { makeLan } from './lan.js';
 

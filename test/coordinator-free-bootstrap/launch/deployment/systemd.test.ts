@@ -3,7 +3,7 @@ import { chmodSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { unitText } from '../../../../coordinator-free-bootstrap/launch/deployment/systemd.js';
-import { tempFolder } from '../../../support/cli.js';
+import { tempFolder } from '../../../support/temp-folder.js';
 
 const unit = unitText('lab', '/srv/100% $a/lab', ['agent', '--x=$A %n "q" \\ ;\nUser=root']);
 const setting = (name) =>

@@ -15,7 +15,8 @@ import { Random } from '../../../../coordinator-free-bootstrap/problems/random.j
 import { sharingOf } from '../../../../coordinator-free-bootstrap/problems/split/sharing.js';
 import { splitProblem } from '../../../../coordinator-free-bootstrap/problems/split/split.js';
 import { loadWhole } from '../../../../coordinator-free-bootstrap/results/central/solve.js';
-import { runCli, tempFolder } from '../../../support/cli.js';
+import { runCli } from '../../../support/cli.js';
+import { tempFolder } from '../../../support/temp-folder.js';
 import { readBack } from '../read-back.js';
 
 function splitRows(rows: number[][], rhs: number[], flags = {}) {

@@ -16,7 +16,7 @@ import {
 } from '../../../../coordinator-free-bootstrap/results/central/solve.js';
 import { solveDense } from '../../../../coordinator-free-bootstrap/results/central/solve-dense.js';
 import { solveSparse } from '../../../../coordinator-free-bootstrap/results/central/solve-sparse.js';
-import { tempFolder } from '../../../support/cli.js';
+import { tempFolder } from '../../../support/temp-folder.js';
 
 const wholeOf = (rows: number[][], rhs: number[]) => ({
   names: numbered(1, rows[0].length),

@@ -4,7 +4,8 @@ import { beforeAll, expect, test } from 'vitest';
 import { makeExample } from '../../../../coordinator-free-bootstrap/problems/examples/catalogue.js';
 import { indices } from '../../../../coordinator-free-bootstrap/problems/problem.js';
 import { writeProblem } from '../../../../coordinator-free-bootstrap/problems/write-problem.js';
-import { runCli, tempFolder } from '../../../support/cli.js';
+import { runCli } from '../../../support/cli.js';
+import { tempFolder } from '../../../support/temp-folder.js';
 
 async function solved(name: string, flags: string[] = []) {
   const cwd = tempFolder();
