@@ -121,7 +121,7 @@ function isUncutRow(cell: string): boolean {
   return cell.split(/[,;|]/).some((part) => isNumber(part.trim()));
 }
 
-function isBlank(cell: string): boolean {
+export function isBlank(cell: string): boolean {
   return isMissing(cell) || SPREADSHEET_ERROR.test(cell);
 }
 

@@ -4,10 +4,11 @@ import { type DataFile, errorAt } from '../data-file.js';
 import { readLines } from '../lines.js';
 import { isComment } from './header.js';
 import type { Layout } from './layout.js';
+import { MarkedRows } from './marked-rows.js';
 import { NumberReader } from './number-reader.js';
 import { RecordSplitter, SPACES, type TableRecord } from './records.js';
 import { isNumber } from './spelling.js';
-import { TotalsWatch } from './totals.js';
+import { ClosingTotals, Subtotals } from './totals.js';
 
 /** A table's rows in batches, each row with at least `layout.width` cells. */
 export async function* readRows(file: DataFile, layout: Layout): AsyncGenerator<TableRecord[]> {
@@ -17,7 +18,8 @@ export async function* readRows(file: DataFile, layout: Layout): AsyncGenerator<
   const mayRepeat = !names.every(isNumber);
   let line = 0;
   let rowCount = 0;
-  const totals = new TotalsWatch(file);
+  const totals = new ClosingTotals(file);
+  const marked = new MarkedRows(file);
   for await (const lines of readLines(file)) {
     const rows: TableRecord[] = [];
     for (const text of lines) {
@@ -26,6 +28,7 @@ export async function* readRows(file: DataFile, layout: Layout): AsyncGenerator<
       if (mayRepeat && names.every((name, at) => name === record.cells[at])) continue;
       if (record.cells.length !== layout.width) checkWidth(file, layout, record);
       totals.see(record);
+      marked.see(record, text);
       rows.push(record);
     }
     rowCount += rows.length;
@@ -33,7 +36,8 @@ export async function* readRows(file: DataFile, layout: Layout): AsyncGenerator<
   }
   splitter.end();
   totals.end();
-  if (rowCount === 0) throw new InputError(`${file.name} has no rows of data. Save them again.`);
+  if (rowCount === 0)
+    throw new InputError(`${file.name} has no rows of data. Add them below its header.`);
 }
 
 /** Streams the numbers in `columns`. `onRow` must not keep the array. */
@@ -45,6 +49,7 @@ export async function streamNumbers(
 ): Promise<void> {
   const reader = new NumberReader(file, layout, new Set(columns));
   const values = new Float64Array(columns.length);
+  const subtotals = new Subtotals(file, columns.length);
   const convert = (record: TableRecord): boolean => {
     for (let at = 0; at < columns.length; at++) {
       const value = reader.read(record, columns[at]);
@@ -61,6 +66,7 @@ export async function streamNumbers(
         }
         reader.endSurvey();
       }
+      subtotals.see(record, values);
       onRow(values, record);
     }
   }

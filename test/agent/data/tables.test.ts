@@ -94,6 +94,15 @@ describe('a table as people save it reads as the clean one', () => {
   test('a firm called Total is data', async () => {
     expect(await readXy('firm,x,y\nEni,1,2\nTotal,3,4\nTotal,5,6')).toHaveLength(3);
     expect(await readXy('firm,x,y\nTotal,1,2\nEni,3,4')).toHaveLength(2);
+    expect(await readXy('firm,x,y\nBP,1,2\nEni,3,4\nTotal SE,4,7\nMax,1,1')).toHaveLength(4);
+  });
+
+  test.each([
+    'id,x,y\n#1,1,2\n#2,3,4',
+    'id,x,y\nOld,1,2\n"#2 Plant",3,4',
+    'id,x,y\nOld,1,2\n#N/A,3,4',
+  ])('an id may begin with #: %j', async (content) => {
+    expect(await readXy(content)).toHaveLength(2);
   });
 });
 
@@ -140,6 +149,12 @@ describe('a fault is named with its place', () => {
     ['x,y\n1,5,2,5\n3,5,4,5', /line 2: the row has 4 cells.*even a decimal one/],
     ['x,y\n1,2\n"3,4\n5,6', /line 3: a quote \("\) is not closed/],
     ['n,x,y\na,1,2\nb,3,4\nTotal,4,6\nMean,2,3', /line 4: the row "Total" seems to sum up/],
+    ['n,x,y\na,1,2\nb,3,4\nTotal,5,6\nCount,2,2', /line 4: the row "Total" seems to sum up/],
+    ['n,x,y\na,1,2\nb,3,4\nNorth Total,4,6\nc,5,6', /line 4: the row "North Total" seems/],
+    ['n,x,y\na,1,2\nb,3,4.004\nSubtotal,4,6\nc,5,6', /line 4: the row "Subtotal" seems/],
+    ['n,x,y\na,1,2\nb,3,4\nMean 2024,2,3\nc,5,6', /line 4: the row "Mean 2024" seems/],
+    ['n,x,y\na,1,2\n# b,3,4\nc,5,6', /line 3: this row begins with #.*commented out/],
+    ['n,x,y\n%1,1,2\n2,3,4', /line 2: this row begins with %/],
     ['x,z\n1,2', /no column "y": the header on line 1 has "x", "z"/],
     ['x,y,x\n1,2,3', /"x" twice, as columns 1 and 3/],
     ['1,2\n3,4', /no header row.*header: \[/],
