@@ -38,7 +38,10 @@ export class Site {
     const { plan, options } = this;
     const { topology, id, settings, warmStart } = options;
     await this.folder?.create();
-    const warm = warmStart === undefined ? undefined : await readWarmStart(warmStart, this.owner);
+    const warm =
+      warmStart === undefined
+        ? undefined
+        : await readWarmStart(warmStart, this.owner, settings.method);
     const blocks = await loadBlocks(topology, id, { values: options.blocks, signal });
     this.blocks = blocks;
     return {

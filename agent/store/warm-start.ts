@@ -22,6 +22,7 @@ export function writeWarmStart(out: string, owner: Owner, start: Storable): Prom
 export async function readWarmStart(
   out: string,
   owner: Owner,
+  method?: string,
 ): Promise<{ start: Storable; digest: string }> {
   const file = fileIn(out, owner);
   const refusal = (problem: string) =>
@@ -37,5 +38,11 @@ export async function readWarmStart(
   const { agent, topology, start } = Object(decoded.content);
   if (topology !== owner.topology) throw refusal('is for another topology');
   if (agent !== owner.agent) throw refusal("is another agent's");
+  if (method && start?.method !== method) {
+    throw new InputError(
+      `${file} is from a run with another method than ${method}. Use the same --method, or ` +
+        'leave --warm-start out.',
+    );
+  }
   return { start, digest: createHash('sha256').update(bytes).digest('hex') };
 }

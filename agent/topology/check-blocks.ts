@@ -52,6 +52,12 @@ function checkBlock({ block, path }: Held, refuse: Refuse): void {
   if (file !== undefined && rhs && rhs.column === undefined && rhs.file === undefined) {
     refuse([...path, 'rhs'], 'rhs does not say where its values are. Add column or file.');
   }
+  if (rhs?.column !== undefined && !rhs.additive && block.columns.includes(rhs.column)) {
+    refuse(
+      [...path, 'columns'],
+      `${quote(rhs.column)} is the rhs, so as a column it would only fit itself. Remove it here.`,
+    );
+  }
   if (weight && sigma) {
     refuse([...path, 'sigma'], 'a block takes weight or sigma (a weight of 1/σ²), not both.');
   }

@@ -1,5 +1,6 @@
 import { InputError } from '../errors.js';
 import { nearest, quote } from '../wording.js';
+import { expandRanges, rangeOf } from './columns.js';
 import { settingsSchema } from './schema.js';
 import { conform, pathText } from './schema-parts.js';
 import { DEFAULT_SETTINGS, type SolverSettings } from './settings.js';
@@ -22,7 +23,8 @@ export function resolveSettings(
 
 /**
  * Checks the unknowns whose standard errors are wanted, and sorts them, so that sites which list
- * them in different orders still agree. `a,b` means two unknowns unless one has that very name.
+ * them in different orders still agree. `a,b` means two unknowns unless one has that very name,
+ * and `1..4` means four.
  */
 export function knownUnknowns(
   topology: Topology,
@@ -31,9 +33,15 @@ export function knownUnknowns(
 ): SolverSettings['standardErrors'] {
   if (typeof wanted === 'boolean') return wanted;
   const known = new Set(topology.agents.flatMap(({ blocks }) => blocks.flatMap(unknownsOf)));
-  const names = wanted.flatMap((name) =>
+  const items = wanted.flatMap((name) =>
     known.has(name) ? name : name.split(',').map((part) => part.trim()),
   );
+  // A range longer than the list of unknowns holds a stranger, and is left to be refused whole.
+  const names = items.flatMap((item) => {
+    const [first, last] = rangeOf(item) ?? [1, 0];
+    const isRange = Number.isSafeInteger(first) && first <= last && last - first < known.size;
+    return isRange ? expandRanges([item]) : item;
+  });
   const stranger = names.find((name) => !known.has(name));
   if (stranger !== undefined) {
     refuse(

@@ -1,8 +1,9 @@
 import type { Plan, Sharing } from '../../agent/topology/plan.js';
 import { unknownsOf } from '../../agent/topology/topology.js';
-import { counted, listSome, printable, quote } from '../../agent/wording.js';
+import { counted, listSome, printable } from '../../agent/wording.js';
 import { tabulate } from '../terminal/table.js';
 import type { Finding } from './check-data.js';
+import { doubtsAbout } from './doubts.js';
 
 const MAX_NAMES = 5;
 /** A large network has hundreds of groups. Those with relays come first. */
@@ -23,7 +24,7 @@ export function describePlan(plan: Plan, findings: ReadonlyMap<string, Finding>)
     agentLines(plan, findings),
     unknownLines(plan),
     rowLines(plan),
-    lookAlikeLines(plan),
+    doubtsAbout(topology),
     [
       `${topology.file} is valid.`,
       unread.length > 0
@@ -88,18 +89,4 @@ function rowLines({ partitions, ids }: Plan): string[] {
     ...membersOf(rows, ids),
   ]);
   return ['Shared rows', ...tabulate([['partition', 'rows', 'held by', 'relays'], ...rows])];
-}
-
-/** `Age` at one site and `age` at another are two unknowns, which is seldom what was meant. */
-function lookAlikeLines({ groups }: Plan): string[] {
-  const firsts = new Map<string, string>();
-  const pairs: string[] = [];
-  for (const name of groups.flatMap(({ names }) => names)) {
-    const look = name.normalize('NFKC').toLowerCase().replace(/[\s_]/g, '');
-    const first = firsts.get(look);
-    if (first === undefined) firsts.set(look, name);
-    else pairs.push(`${quote(first)} and ${quote(name)}`);
-  }
-  if (pairs.length === 0) return [];
-  return [`These look alike, but are different unknowns: ${listSome(pairs, MAX_NAMES)}.`];
 }

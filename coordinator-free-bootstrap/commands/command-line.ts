@@ -28,14 +28,23 @@ export async function runWithYargs(words: string[]): Promise<void> {
     .exitProcess(false)
     .fail((message, error) => {
       if (error && error.name !== 'YError') throw error;
-      // A flag that takes a list, such as --standard-errors, swallows a file that follows it.
-      const cause =
-        usage && message.startsWith('Not enough non-option arguments')
-          ? `an argument is missing. Write \`meshlsq ${usage}\`, and then the flags.`
-          : message.replace(/([^.?])$/, '$1.');
-      throw new InputError(`${cause} See \`${help}\`.`);
+      throw new InputError(`${reworded(message, words, usage)} See \`${help}\`.`);
     })
     .parseAsync();
+}
+
+function reworded(message: string, words: readonly string[], usage?: string): string {
+  if (usage && message.startsWith('Not enough non-option arguments')) {
+    const cause = words.includes('--standard-errors')
+      ? '--standard-errors takes all the words after it for names of unknowns'
+      : 'an argument is missing';
+    return `${cause}. Write \`meshlsq ${usage}\`, and then the flags.`;
+  }
+  // yargs lists an unknown flag twice: as it was written, and in camel case.
+  const [, list] = /^Unknown arguments: (.*)/.exec(message) ?? [];
+  const written = list?.split(', ').filter((name) => words.some((word) => word.includes(name)));
+  if (written?.length) return `Unknown argument${written[1] ? 's' : ''}: ${written.join(', ')}.`;
+  return message.replace(/([^.?])$/, '$1.');
 }
 
 /** Of a flag that is given twice, yargs makes a list. The last should count, as is usual. */

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { CommandModule } from 'yargs';
 import { SOLUTION_FILE } from '../../agent/file-names.js';
+import { doubtsAbout } from '../check/doubts.js';
 import { describeFailure, errorOf } from '../failure.js';
 import { interruptibly } from '../interruption.js';
 import { printResult } from './print-result.js';
@@ -16,6 +17,7 @@ export const runCommand: CommandModule<object, RunFlags> = {
     const { runLocally } = await import('../launch/local.js');
     const { createMonitor } = await import('../terminal/monitor.js');
     const { log, onProgress, close } = await createMonitor(flags.logLevel);
+    for (const doubt of doubtsAbout(options.topology)) log.warn({}, doubt);
     const solution = join(options.out, SOLUTION_FILE);
     try {
       const result = await interruptibly((signal) =>

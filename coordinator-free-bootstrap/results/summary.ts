@@ -121,7 +121,7 @@ function remarksOn(result: Result): string[] {
     remarks.unshift(`Dropped ${counted(total, 'row')} with missing values: ${each}.`);
   }
   if (result.undetermined.length > 0) {
-    remarks.push(`The data do not fix these unknowns: ${listSome(result.undetermined)}.`);
+    remarks.push(`Undetermined: ${listSome(result.undetermined)}.`);
   }
   return remarks;
 }

@@ -36,6 +36,7 @@ test.each([
   ['agent topology.json --id nobody', /unknown agent "nobody"\. The agents are clinic, hub/],
   ['agent topology.json --id lab', /address/],
   ['agent topology.json', /\bid\b/],
-  ['run --standard-errors topology.json', /`meshlsq run <topology>`, and then the flags/],
+  ['run --standard-errors topology.json', /takes all the words.*`meshlsq run <topology>`/],
+  ['run topology.json --standard-error', /Unknown argument: standard-error\. See/],
   ['rnu topology.json', /Did you mean run/],
 ])('%s is refused', (words, cause) => expectRefusal(words, {}, cause));

@@ -81,6 +81,7 @@ describe('a result', () => {
 describe('a warm start', () => {
   test('of version 1 still opens', async () => {
     expect((await readWarmStart(VERSION_1, TIES)).start).toEqual(STATE);
+    await expect(readWarmStart(VERSION_1, TIES, 'admm')).rejects.toEqual(refusal('same --method'));
   });
 
   test('is refused if it is missing, damaged or for another topology', async () => {

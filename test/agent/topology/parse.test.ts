@@ -48,6 +48,7 @@ test.each([
 test.each(
   [
     [network([['a', 'a']]), /joins a to itself/],
+    [alone({ columns: ['x', 'h'] }), /"h" is the rhs/],
     [
       network(
         [
@@ -172,5 +173,12 @@ describe('settings', () => {
   test('named unknowns come in one order, and a comma splits only what is no name', () => {
     const { standardErrors } = resolveSettings(topology, { standardErrors: ['y, x', 'p,q', 'x'] });
     expect(standardErrors).toEqual(['p,q', 'x', 'y']);
+  });
+
+  test('take ranges of standard errors, and refuse a vast one without expanding it', () => {
+    const numbered = parseTopology(alone({ columns: ['1..9'] }));
+    const asked = (range) => resolveSettings(numbered, { standardErrors: [range] }).standardErrors;
+    expect(asked('2..4,7')).toEqual(['2', '3', '4', '7']);
+    expect(() => asked('1..1e12')).toThrow(/asked for "1\.\.1e12"/);
   });
 });

@@ -24,7 +24,7 @@ test('says why a run did not converge, and what the data leave open', () => {
   const notes = ['Try a larger tolerance.'];
   const summary = formatSummary(madeUpResult({ status: 'stalled', notes, undetermined: ['age'] }));
   expect(summary).toMatch(/^trial did not converge: it stalled after 2 rounds/);
-  expect(summary).toContain('do not fix these unknowns: age.\nTry a larger tolerance.');
+  expect(summary).toContain('Undetermined: age.\nTry a larger tolerance.');
 });
 
 test("a name cannot move the terminal's cursor", () => {
