@@ -1,4 +1,4 @@
-// What commands leave in an output folder, for one another and for the user.
+// What commands leave, for one another and for the user.
 
 /** In each agent's own folder. */
 export const RESULT_FILE = 'result.json';
@@ -6,3 +6,7 @@ export const RESULT_FILE = 'result.json';
 /** Beside the agents' folders. */
 export const SOLUTION_FILE = 'solution.csv';
 export const REPORT_FILE = 'report.html';
+
+/** Beside the topology, unless a flag says otherwise. */
+export const KEY_FOLDER = 'keys';
+export const keyNameOf = (id: string): string => `${id}.key`;

@@ -3,7 +3,8 @@ const EXIT_CODES = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143 } as const;
 
 /**
  * Runs `work` with a signal that Ctrl-C, SIGTERM or a closed terminal aborts. Its reason carries
- * the exit code. The same signal a second time ends the process at once.
+ * the exit code. A second Ctrl-C ends the process at once. A second SIGTERM does not, since
+ * wrappers pass it on to processes that have had it already, and it would cut the last save short.
  */
 export async function interruptibly<Value>(
   work: (signal: AbortSignal) => Promise<Value>,
@@ -14,7 +15,7 @@ export async function interruptibly<Value>(
       Object.assign(new Error(`stopped by ${name}.`), { exitCode: EXIT_CODES[name] }),
     );
   const names = Object.keys(EXIT_CODES);
-  for (const name of names) process.once(name, interrupt);
+  for (const name of names) process[name === 'SIGINT' ? 'once' : 'on'](name, interrupt);
   try {
     return await work(controller.signal);
   } finally {

@@ -1,4 +1,5 @@
 import type { Front } from './front.js';
+import { mix } from './mix.js';
 import type { SparseMatrix } from './sparse-matrix.js';
 import type { Work } from './work.js';
 
@@ -150,8 +151,5 @@ export class Pivoting {
 
 /** A fixed number for each index, spread evenly with mean 0 and variance 1. */
 function scatter(index: number): number {
-  let bits = Math.imul(index + 1, 0x9e3779b1);
-  bits = Math.imul(bits ^ (bits >>> 15), 0x85ebca6b);
-  bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
-  return (Math.sqrt(3) * (bits ^ (bits >>> 16))) / 2 ** 31;
+  return (Math.sqrt(3) * mix(0, index + 1)) / 2 ** 31;
 }

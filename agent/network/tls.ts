@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { connect, createSecureContext, type TLSSocket } from 'node:tls';
 import { decodeText } from '../decoding.js';
 import { InputError } from '../errors.js';
+import { KEY_FOLDER, keyNameOf } from '../file-names.js';
 import type { Topology } from '../topology/topology.js';
 import { listSome, quote } from '../wording.js';
 import { dialOptions, type Transport } from './transport.js';
@@ -18,7 +19,7 @@ export async function tlsTransport(
   topology: Topology,
   id: string,
   neighbours: readonly string[],
-  keyFile = join(topology.folder, 'keys', `${id}.key`),
+  keyFile = join(topology.folder, KEY_FOLDER, keyNameOf(id)),
 ): Promise<Transport> {
   const pins = new Map(topology.agents.map((agent) => [agent.id, agent.fingerprint]));
   const unpinned = [id, ...neighbours].filter((agent) => !pins.get(agent));

@@ -1,13 +1,12 @@
 import { createHash } from 'node:crypto';
 import type { SolverSettings } from '../topology/settings.js';
 import type { Storable } from './contract.js';
-import type { Finding } from './iteration/main-solves.js';
 import type { Rows } from './local/rows.js';
 
 const WARM_START_VERSION = 1;
 
 /** Where a solve ended. `floor` is its residual if it could go no further, and otherwise 0. */
-export type WarmLane = { iterate: Float64Array; floor: number };
+type WarmLane = { iterate: Float64Array; floor: number };
 
 export type WarmStart = {
   version: number;
@@ -30,6 +29,14 @@ export type WarmFacts = {
   probeFloor: number;
 };
 
+/** Where the user's problem and the probe ended. */
+interface Reached {
+  readonly data: { readonly iterate: Float64Array } | null;
+  readonly probe: { readonly iterate: Float64Array } | null;
+  readonly floors: readonly number[];
+  readonly inverseNorm: number;
+}
+
 export const NO_EARLIER_RUN: WarmFacts = {
   isWarm: 0,
   operatorChanged: 1,
@@ -51,7 +58,7 @@ export function makeWarmStart(
   settings: SolverSettings,
   digest: string,
   rhsScale: number,
-  { data, probe, floors, inverseNorm }: Finding,
+  { data, probe, floors, inverseNorm }: Reached,
 ): WarmStart {
   return {
     version: WARM_START_VERSION,

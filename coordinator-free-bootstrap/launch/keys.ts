@@ -3,14 +3,19 @@ import { existsSync } from 'node:fs';
 import { mkdir, open, readFile, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { InputError } from '../../agent/errors.js';
+import { KEY_FOLDER, keyNameOf } from '../../agent/file-names.js';
 import { fingerprintOf } from '../../agent/network/tls.js';
 import { writeError } from '../../agent/store/write-atomically.js';
 import type { AgentSpec, Topology } from '../../agent/topology/topology.js';
 import { makeIdentity } from './identity.js';
 
 /** Where an agent looks for its key, unless `folder` says otherwise. */
-export function keyFileOf({ file }: Topology, id: string, folder = join(dirname(file), 'keys')) {
-  return join(folder, `${id}.key`);
+export function keyFileOf(
+  { file }: Topology,
+  id: string,
+  folder = join(dirname(file), KEY_FOLDER),
+) {
+  return join(folder, keyNameOf(id));
 }
 
 /** Makes a key that only its owner can read, and gives its fingerprint. It replaces nothing. */

@@ -30,5 +30,5 @@ export async function errorOf(topology: string, out: string): Promise<number> {
   return JSON.parse(stdout).comparisons.find(({ quantity }) => quantity === 'solution').difference;
 }
 
-export const ERROR_TARGET = 1e-8;
+const ERROR_TARGET = 1e-8;
 export const faultsOfError = (error: number) => (error <= ERROR_TARGET ? [] : ['not accurate']);

@@ -1,6 +1,6 @@
-import type { SolverSettings } from '../../topology/settings.js';
+import { DEFAULT_SETTINGS, type SolverSettings } from '../../topology/settings.js';
+import { counted } from '../../wording.js';
 import type { IterationState } from '../iteration/iteration.js';
-
 import type { Finding } from '../iteration/main-solves.js';
 import { COUNTING_PROBES } from '../iteration/statistics-solves.js';
 
@@ -36,7 +36,7 @@ function whyUnconverged({ settings, finding, isRepresentable }: Facts): string |
   const reached = roughly(data.measures.residual / data.measures.first || 0);
   const isAdmm = method === 'admm';
   if (status === 'round-limit') {
-    const ended = `The limit of ${maxRounds} rounds came with the residual at ${reached} of the first`;
+    const ended = `The limit of ${counted(maxRounds, 'round')} came with the residual at ${reached} of the first`;
     if (isAdmm && tolerance === 0)
       return `${ended}. With a tolerance of 0, admm always runs to it.`;
     const other = isAdmm ? ', try another --rho, or use --method accelerated' : '';
@@ -78,7 +78,7 @@ function missingStatistics({ settings, finding, iteration, degreesOfFreedom }: F
   const notes: string[] = [];
   if (iteration.lanes.length > 0) {
     notes.push(
-      `The solution converged, but the limit of ${settings.maxRounds} rounds came before all standard errors had. Raise --max-rounds, or name fewer unknowns.`,
+      `The solution converged, but the limit of ${counted(settings.maxRounds, 'round')} came before all standard errors had. Raise --max-rounds, or name fewer unknowns.`,
     );
   } else if (finding.unique === null) {
     notes.push(
@@ -104,6 +104,7 @@ function missingStatistics({ settings, finding, iteration, degreesOfFreedom }: F
 }
 
 function unused({ method, rho, proximal }: SolverSettings): string | undefined {
-  if (method === 'admm' || (rho === 1 && proximal === 0)) return undefined;
+  const areUnset = rho === DEFAULT_SETTINGS.rho && proximal === DEFAULT_SETTINGS.proximal;
+  if (method === 'admm' || areUnset) return undefined;
   return 'rho and proximal had no effect: they belong to --method admm.';
 }

@@ -2,17 +2,11 @@
 // the same H and a known answer: h = H z_p, for a public, random-looking z_p. What that solve gets
 // wrong shows how errors grow in this problem, and whether the data fix every unknown.
 
+import { mix } from '../../algebra/mix.js';
 import { multiply } from '../../algebra/sparse-matrix.js';
 import type { AgentPlan } from '../../topology/plan-agent.js';
 import type { Forcing } from '../local/local-system.js';
 import type { Rows } from '../local/rows.js';
-
-function mix(hash: number, value: number): number {
-  let bits = Math.imul(hash ^ value, 0x9e3779b1);
-  bits = Math.imul(bits ^ (bits >>> 15), 0x85ebca6b);
-  bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
-  return bits ^ (bits >>> 16);
-}
 
 function hashOf(seed: number, text: string): number {
   let hash = mix(0x5bd1e995, seed);

@@ -11,6 +11,7 @@ import type { Step } from '../step.js';
 import { copy, dot, sumOfSquares } from '../vectors.js';
 import { CURVATURE_SUM, lanczosSumCount, writeLanczosSums } from './lanczos.js';
 import {
+  FLOOR_FACTOR,
   type Method,
   type Reading,
   type Solve,
@@ -23,8 +24,6 @@ import type { Reflection } from './reflection.js';
 
 /** A true residual this many times the recurrence's shows that the recurrence has lied. */
 const LIE_FACTOR = 4;
-/** A residual within this factor of rounding cannot fall further. */
-const FLOOR_FACTOR = 4;
 /** Restarts in a row that may fail to halve the true residual. */
 const FRUITLESS_RESTARTS = 2;
 /** With ‖A⁻¹‖ above this the recurrence may lie early, so it is checked after every two digits. */

@@ -11,6 +11,7 @@ import type { Load, LocalSystem } from '../local/local-system.js';
 import type { Reduction } from '../local/reduction.js';
 import type { Step } from '../step.js';
 import {
+  FLOOR_FACTOR,
   type Method,
   type Reading,
   type Solve,
@@ -22,8 +23,6 @@ import { type Minimiser, PrimalStep } from './primal-step.js';
 
 /** A check is a sum over the tree, which takes far longer than a round, so checks are spaced. */
 const LONGEST_CHECK_INTERVAL = 100;
-/** A residual within this factor of rounding cannot fall further. */
-const FLOOR_FACTOR = 4;
 /** Within this factor of rounding, a residual that has stopped falling will not start again. */
 const PLATEAU_FACTOR = 1e4;
 const PLATEAU_ROUNDS = 500;

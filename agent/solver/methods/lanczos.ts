@@ -11,7 +11,7 @@ import { dot, sumOfSquares } from '../vectors.js';
 import { overlaps, subtract } from './basis.js';
 
 /** wᵀw, wᵀAw and wᵀv_last come before c. */
-export const LANCZOS_SUMS = 3;
+const LANCZOS_SUMS = 3;
 /** Where wᵀAw is among them. */
 export const CURVATURE_SUM = 1;
 const FIRST_BASIS_VECTORS = 32;

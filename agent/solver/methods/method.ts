@@ -2,6 +2,9 @@ import type { Storable } from '../contract.js';
 import type { Load, LocalSystem } from '../local/local-system.js';
 import type { Step } from '../step.js';
 
+/** A residual within this factor of rounding cannot fall further. */
+export const FLOOR_FACTOR = 4;
+
 /** One of the solves that share the rounds: its state, which is saved, and its load, which is not. */
 export interface Solve<Core> {
   readonly core: Core;

@@ -22,10 +22,14 @@ const DIAGONAL_ROOT = 0.3;
 /** For each link, packed: the last T from the neighbour, and after the last round W. */
 export type LinkMetricState = { round: number; triangles: Float64Array[]; sent: Float64Array[] };
 
+function wantsFullMetric({ method, metric }: SolverSettings): boolean {
+  return method === 'accelerated' && metric === 'full';
+}
+
 /** The numbers in each triangle that a link carries in set-up; 0 if it has no full metric. */
 export function metricLength({ unknowns }: LinkPlan, settings: SolverSettings): number {
-  const isFull = settings.method === 'accelerated' && settings.metric === 'full';
-  return isFull && unknowns.length <= WIDEST_FULL_METRIC ? triangleLength(unknowns.length) : 0;
+  const isFull = wantsFullMetric(settings) && unknowns.length <= WIDEST_FULL_METRIC;
+  return isFull ? triangleLength(unknowns.length) : 0;
 }
 
 export function startLinkMetric(plan: AgentPlan): LinkMetricState {
@@ -63,8 +67,8 @@ export class LinkMetric implements Stage {
     private readonly state: LinkMetricState,
   ) {
     const { groups, diameter } = plan.whole;
-    const isFull = settings.method === 'accelerated' && settings.metric === 'full';
-    this.sweepCount = isFull && groups.some((group) => group.members.size > 1) ? diameter + 1 : 0;
+    const sharesAny = groups.some((group) => group.members.size > 1);
+    this.sweepCount = wantsFullMetric(settings) && sharesAny ? diameter + 1 : 0;
     this.lengths = plan.links.map((link) => metricLength(link, settings));
   }
 

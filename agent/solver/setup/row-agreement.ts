@@ -2,6 +2,7 @@ import type { Block } from '../../data/block.js';
 import { InputError } from '../../errors.js';
 import type { RowPartition } from '../../topology/plan.js';
 import type { AgentPlan, LocalPartition } from '../../topology/plan-agent.js';
+import { quote } from '../../wording.js';
 import type { Stage, Step } from '../step.js';
 import { most } from '../vectors.js';
 
@@ -36,8 +37,8 @@ function learn(
       .subarray(start, end)
       .some((value, k) => Math.abs(value - news[start + k]) > tolerance * value);
   };
-  const place = `${plan.whole.topology.file}: the shared rows "${shared.name}"`;
-  const sides = `at agent "${plan.spec.id}" and ${source}`;
+  const place = `${plan.whole.topology.file}: the shared rows ${quote(shared.name)}`;
+  const sides = `at agent ${quote(plan.spec.id)} and ${source}`;
   if (differs(0, weightsStart(shared), 0)) {
     throw new InputError(
       `${place} have different ids ${sides}. Give every holder the same ids in its key column, spelt alike; their order does not matter.`,
@@ -113,7 +114,7 @@ export class RowAgreement implements Stage {
       for (const partition of partitions) {
         const facts = this.factsOf(partition);
         const news = step.incoming[link].subarray(start, start + facts.length);
-        learn(this.plan, partition.shared, facts, news, `at or beyond agent "${neighbour}"`);
+        learn(this.plan, partition.shared, facts, news, `at or beyond agent ${quote(neighbour)}`);
         start += facts.length;
       }
     }
