@@ -1,8 +1,8 @@
 // A frame, little-endian:
-//   0  CRC-32 of the rest (4 bytes)     4  kind (2 bytes)
+//   0  checksum of the rest (4 bytes)   4  kind (2 bytes)
 //   6  sequence number (5 bytes)       11  frames that the sender will never need again (5 bytes)
 //  16  doubles in a data frame, JSON in a control frame
-import { crc32 } from 'node:zlib';
+import { checksum, scratchFor, scratchWith, sealed } from './frame-bytes.js';
 import { MAX_CONTROL_BYTES, MAX_NOTICE_LENGTH } from './limits.js';
 
 export const HEADER_BYTES = 16;
@@ -57,17 +57,19 @@ export function maxFrameBytes(maxValues: number): number {
   return Math.max(HEADER_BYTES + VALUE_BYTES * maxValues, MAX_CONTROL_BYTES);
 }
 
-function seal(frame: Buffer, kind: number, sequence: number, acknowledged: number): Buffer {
-  frame.writeUInt16LE(kind, AT.kind);
-  frame.writeUIntLE(sequence, AT.sequence, COUNT_BYTES);
-  frame.writeUIntLE(acknowledged, AT.acknowledged, COUNT_BYTES);
-  frame.writeUInt32LE(crc32(frame.subarray(AT.kind)), 0);
-  return frame;
+function writeCount(view: DataView, at: number, count: number): void {
+  view.setUint32(at, count, true);
+  view.setUint8(at + 4, count / 2 ** 32);
 }
 
-/** Unlike a Float64Array, a DataView takes any offset, and fixes the order of the bytes. */
-function payloadOf(frame: Buffer): DataView {
-  return new DataView(frame.buffer, frame.byteOffset + HEADER_BYTES, frame.length - HEADER_BYTES);
+function readCount(view: DataView, at: number): number {
+  return view.getUint32(at, true) + view.getUint8(at + 4) * 2 ** 32;
+}
+
+function writeHeader(view: DataView, kind: number, sequence: number, acknowledged: number): void {
+  view.setUint16(AT.kind, kind, true);
+  writeCount(view, AT.sequence, sequence);
+  writeCount(view, AT.acknowledged, acknowledged);
 }
 
 export function encodeData(
@@ -76,39 +78,43 @@ export function encodeData(
   values: Float64Array,
   length: number,
 ): Buffer {
-  const frame = Buffer.allocUnsafe(HEADER_BYTES + VALUE_BYTES * length);
-  const payload = payloadOf(frame);
-  for (let k = 0; k < length; k++) payload.setFloat64(VALUE_BYTES * k, values[k], true);
-  return seal(frame, KIND.data, sequence, acknowledged);
+  const size = HEADER_BYTES + VALUE_BYTES * length;
+  const view = scratchFor(size);
+  writeHeader(view, KIND.data, sequence, acknowledged);
+  for (let k = 0; k < length; k++) view.setFloat64(HEADER_BYTES + VALUE_BYTES * k, values[k], true);
+  return sealed(size);
 }
 
 /** Copies a data frame's values, or returns false if it does not hold `length` of them. */
 export function readValues(frame: Buffer, into: Float64Array, length: number): boolean {
   if (frame.length !== HEADER_BYTES + VALUE_BYTES * length) return false;
-  const payload = payloadOf(frame);
-  for (let k = 0; k < length; k++) into[k] = payload.getFloat64(VALUE_BYTES * k, true);
+  const view = scratchWith(frame);
+  for (let k = 0; k < length; k++) into[k] = view.getFloat64(HEADER_BYTES + VALUE_BYTES * k, true);
   return true;
 }
 
 export function encodeControl(control: Control, acknowledged = 0): Buffer {
   const frame = Buffer.concat([Buffer.alloc(HEADER_BYTES), Buffer.from(JSON.stringify(control))]);
-  return seal(frame, KIND.control, 0, acknowledged);
+  writeHeader(scratchWith(frame), KIND.control, 0, acknowledged);
+  return sealed(frame.length);
 }
 
 const malformed = (why: string): Frame => ({ type: 'malformed', why });
 
 /** Never throws, whatever the bytes. */
 export function decodeFrame(frame: Buffer): Frame {
-  if (frame.length < HEADER_BYTES) return malformed('a frame shorter than its header');
-  if (frame.readUInt32LE(0) !== crc32(frame.subarray(AT.kind))) {
+  const { length } = frame;
+  if (length < HEADER_BYTES) return malformed('a frame shorter than its header');
+  const view = scratchWith(frame);
+  if (view.getInt32(0, true) !== checksum(length)) {
     return malformed('a frame with a wrong checksum');
   }
-  const kind = frame.readUInt16LE(AT.kind);
-  const acknowledged = frame.readUIntLE(AT.acknowledged, COUNT_BYTES);
-  if (kind === KIND.data && frame.length % VALUE_BYTES === 0) {
-    return { type: 'data', sequence: frame.readUIntLE(AT.sequence, COUNT_BYTES), acknowledged };
+  const kind = view.getUint16(AT.kind, true);
+  const acknowledged = readCount(view, AT.acknowledged);
+  if (kind === KIND.data && length % VALUE_BYTES === 0) {
+    return { type: 'data', sequence: readCount(view, AT.sequence), acknowledged };
   }
-  const isControl = kind === KIND.control && frame.length <= MAX_CONTROL_BYTES;
+  const isControl = kind === KIND.control && length <= MAX_CONTROL_BYTES;
   const control = isControl && parseControl(frame.toString('utf8', HEADER_BYTES));
   return control ? { ...control, acknowledged } : malformed('a frame of no known form');
 }

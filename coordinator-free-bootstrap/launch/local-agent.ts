@@ -13,7 +13,8 @@ type Message<Type> = Extract<ToAgent, { type: Type }>;
 
 /**
  * How much bytecode a function runs before V8 optimises it: six times the default. V8 counts on a
- * spare core for that work, but here every agent does it, on cores that they all share.
+ * spare core for that work, but here every agent does it, on cores that they all share. It pays
+ * over the few hundred rounds of `accelerated`, and not over the thousands of `admm`.
  */
 const OPTIMISING_BUDGET = 400_000;
 
@@ -23,9 +24,9 @@ function tell(message: FromAgent, then: () => void = ignore): void {
   process.send?.(message, then);
 }
 
-async function exchangePorts(port: number, signal: AbortSignal) {
+async function exchangePorts(port: number, isShort: boolean, signal: AbortSignal) {
   // Only now, with Node's own modules loaded. Later versions of V8 have no such flag.
-  if (process.versions.v8.startsWith('11.')) {
+  if (isShort && process.versions.v8.startsWith('11.')) {
     setFlagsFromString(`--interrupt-budget=${OPTIMISING_BUDGET}`);
   }
   tell({ type: 'port', port });
@@ -34,6 +35,7 @@ async function exchangePorts(port: number, signal: AbortSignal) {
 }
 
 async function work({ options, token, progress }: Message<'start'>): Promise<FromAgent> {
+  const isShort = options.settings.method === 'accelerated';
   const report = (full: Progress) =>
     tell({ type: 'progress', progress: progress === 'full' ? full : { ...full, history: [] } });
   try {
@@ -41,7 +43,7 @@ async function work({ options, token, progress }: Message<'start'>): Promise<Fro
       runAgent({
         ...options,
         signal,
-        local: { token, exchangePorts: (port) => exchangePorts(port, signal) },
+        local: { token, exchangePorts: (port) => exchangePorts(port, isShort, signal) },
         onProgress: progress === 'none' ? undefined : report,
         log: { debug: ignore, info: ignore, warn: (...entry) => tell({ type: 'warning', entry }) },
       }),

@@ -1,6 +1,6 @@
-import { crc32 } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { scratchWith, sealed } from '../../../agent/network/frame-bytes.js';
 import {
   type Control,
   decodeFrame,
@@ -90,8 +90,11 @@ test('nonsense with a right checksum is malformed too', () => {
   const property = fc.property(fc.constantFrom(0, 2, 2, 2, 3), payloads, (kind, payload) => {
     const frame = Buffer.concat([Buffer.alloc(HEADER_BYTES), Buffer.from(payload)]);
     frame[4] = kind;
-    frame.writeUInt32LE(crc32(frame.subarray(4)));
-    expect(decodeFrame(frame).type).toBe('malformed');
+    scratchWith(frame);
+    expect(decodeFrame(sealed(frame.length))).toEqual({
+      type: 'malformed',
+      why: 'a frame of no known form',
+    });
   });
   fc.assert(property, seeded);
 });
