@@ -84,7 +84,7 @@ export function* protocol(problem: Problem, state: ProtocolState): Script<Outcom
   const warm = usableWarmStart(problem.warmStart, settings);
   const digest = operatorDigest(given, settings);
 
-  state.scaling ??= startScaling(plan, given, warmFacts(warm, digest));
+  state.scaling ??= startScaling(plan, settings, given, warmFacts(warm, digest));
   yield new Scaling(plan, state.scaling);
   const { maxima } = state.scaling;
   const scales = agreedScales(state.scaling);

@@ -142,6 +142,6 @@ export class MainSolves<Core extends Storable> {
     const { settings, maxima } = this.context;
     const tolerance = task === PROBE ? probeTolerance(settings.tolerance) : settings.tolerance;
     const inverseNorm = this.earlierInverseNorm();
-    return { tolerance, basisCapacity: basisCapacity(maxima.linkSize), inverseNorm };
+    return { tolerance, basisCapacity: basisCapacity(maxima), inverseNorm };
   }
 }

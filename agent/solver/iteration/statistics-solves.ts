@@ -110,7 +110,7 @@ export class StatisticsSolves<Core extends Storable> {
     const { lanes, maxima } = this.context;
     const counts = finding?.unique === false && this.names.length > 0;
     const taskCount = this.names.length + (counts ? COUNTING_PROBES : 0);
-    const capacity = basisCapacity(maxima.linkSize, Math.min(this.batch, taskCount));
+    const capacity = basisCapacity(maxima, Math.min(this.batch, taskCount));
     while (this.state.nextTask < taskCount && this.openLanes().length < this.batch) {
       const task = this.state.nextTask++;
       const tolerance = task < this.names.length ? this.tolerance : COUNTING_TOLERANCE;

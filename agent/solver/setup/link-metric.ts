@@ -32,6 +32,10 @@ export function metricLength({ unknowns }: LinkPlan, settings: SolverSettings): 
   return isFull ? triangleLength(unknowns.length) : 0;
 }
 
+export function lacksFullMetric(link: LinkPlan, settings: SolverSettings): boolean {
+  return link.unknowns.length > 0 && metricLength(link, settings) === 0;
+}
+
 export function startLinkMetric(plan: AgentPlan): LinkMetricState {
   const empty = (): Float64Array[] => plan.links.map(() => new Float64Array(0));
   return { round: 0, triangles: empty(), sent: empty() };

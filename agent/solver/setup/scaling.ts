@@ -1,8 +1,10 @@
 import type { AgentPlan } from '../../topology/plan-agent.js';
+import type { SolverSettings } from '../../topology/settings.js';
 import { columnNorms, type Rows } from '../local/rows.js';
 import type { Stage, Step } from '../step.js';
 import { largestMagnitude, most } from '../vectors.js';
 import { NO_EARLIER_RUN, type WarmFacts } from '../warm-start.js';
+import { lacksFullMetric } from './link-metric.js';
 
 /** Numbers of which every agent needs the largest in the network. */
 export type Maxima = WarmFacts & {
@@ -11,20 +13,36 @@ export type Maxima = WarmFacts & {
   /** The length of an agent's vector over all its links, which sets the memory budgets. */
   linkSize: number;
   unknownCount: number;
+  /** 1 if a link carries rows, or has no full metric. Only then does reorthogonalising save rounds. */
+  mayDrag: number;
 };
 
-const NO_MAXIMA: Maxima = { ...NO_EARLIER_RUN, rhsScale: 0, linkSize: 0, unknownCount: 0 };
+const NO_MAXIMA: Maxima = {
+  ...NO_EARLIER_RUN,
+  rhsScale: 0,
+  linkSize: 0,
+  unknownCount: 0,
+  mayDrag: 0,
+};
 const NAMES = Object.keys(NO_MAXIMA) as (keyof Maxima)[];
 
 export type ScalingState = { round: number; columnNorms: Float64Array; maxima: Maxima };
 
-export function startScaling(plan: AgentPlan, rows: Rows, warm: WarmFacts): ScalingState {
+export function startScaling(
+  plan: AgentPlan,
+  settings: SolverSettings,
+  rows: Rows,
+  warm: WarmFacts,
+): ScalingState {
   const largest = Math.max(largestMagnitude(rows.own.rhs), largestMagnitude(rows.shared.rhs));
   const maxima = {
     ...warm,
     rhsScale: largest === 0 ? 0 : 2 ** Math.min(1023, Math.floor(Math.log2(largest))),
     linkSize: plan.links.reduce((size, link) => size + link.unknowns.length + link.rowCount, 0),
     unknownCount: plan.unknowns.length,
+    mayDrag: Number(
+      plan.links.some((link) => link.rowCount > 0 || lacksFullMetric(link, settings)),
+    ),
   };
   return { round: 0, columnNorms: columnNorms(rows), maxima };
 }
