@@ -23,7 +23,7 @@ import {
 
 const BARE = fileURLToPath(new URL('bare-ws.js', import.meta.url));
 /** A round's cost is the difference between two runs, which leaves start-up and warm-up out. */
-const ROUNDS = { few: 2000, many: 8000 };
+const ROUNDS = { few: 4000, many: 12_000 };
 const POLL_MS = 2;
 const SETTLE_MS = 1000;
 
@@ -40,11 +40,11 @@ async function runBare(rounds: number, frameBytes: number): Promise<void> {
   for (const { code, stderr } of await Promise.all(exits)) if (code !== 0) throw new Error(stderr);
 }
 
-async function perRound(runFor: (rounds: number) => Promise<unknown>): Promise<Cost> {
+async function perRound(runFor: (rounds: number) => Promise<unknown>) {
   const few = await costOf(() => runFor(ROUNDS.few));
   const many = await costOf(() => runFor(ROUNDS.many));
   const each = (key: keyof Cost) => (many[key] - few[key]) / (ROUNDS.many - ROUNDS.few);
-  return { wallMs: each('wallMs'), cpuMs: each('cpuMs') };
+  return { wallMs: each('wallMs'), cpuMs: each('cpuMs'), firstSeconds: few.wallMs / 1000 };
 }
 
 async function idle(wordsFor: (port: number) => string[]) {
@@ -91,3 +91,6 @@ const [round, bareRound] = await inTurns(3, [
 ]);
 table.add(...compared('an admm round of 24 agents, ms', round.wallMs, bareRound.wallMs, 1.25));
 table.add(...compared('  in the CPU time of all', round.cpuMs, bareRound.cpuMs, 1.25));
+const firsts = [round.firstSeconds, bareRound.firstSeconds];
+const cells = [...firsts, firsts[0] / firsts[1]].map((figure) => figure.toFixed(2));
+table.add([`  start-up and ${ROUNDS.few} rounds, s`, ...cells], []);

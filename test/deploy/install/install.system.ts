@@ -45,9 +45,11 @@ test.each([
     run([...(words[0] === 'up' ? WRAPPER : []), program, ...words], { cwd });
 
   await meshlsq('example', 'grid', ...size, '--out', 'grid');
+  // The test of `docker compose up` has the 24 containers.
+  await meshlsq('example', 'grid', '--size=2x2', '--out', 'small');
   const local = JSON.parse(await meshlsq('run', 'grid/topology.yaml', '--json'));
-  const contained = JSON.parse(await meshlsq('up', 'grid/topology.yaml', '--json', '--out', 'up'));
+  const contained = JSON.parse(await meshlsq('up', 'small/topology.yaml', '--json', '--out', 'up'));
   expect([local.status, contained.status]).toEqual(['converged', 'converged']);
   await meshlsq('verify', 'grid/topology.yaml');
-  await meshlsq('verify', 'grid/topology.yaml', '--out', 'up');
+  await meshlsq('verify', 'small/topology.yaml', '--out', 'up');
 });
