@@ -44,8 +44,9 @@ export const WINDOW: Allowance = { frames: 8192, bytes: 64 * 2 ** 20 };
 export const OUTBOX_WINDOWS = 2;
 export const INBOX_WINDOWS = 4;
 
-/** A crash loses about this much work. */
-export const CHECKPOINT_INTERVAL_MS = 1000;
+/** A crash loses about this much work. The interval doubles from the first to the last. */
+export const FIRST_CHECKPOINT_INTERVAL_MS = 1000;
+export const LAST_CHECKPOINT_INTERVAL_MS = 8000;
 /** The next checkpoint waits this many times as long as the last took, so they cost about 5%. */
 export const CHECKPOINT_PACE = 20;
 /** How long the solver may work before sockets and signals have a turn. */

@@ -1,11 +1,16 @@
 import type { Checkpoint } from '../store/checkpoint.js';
 import type { Life } from './life.js';
-import { CHECKPOINT_INTERVAL_MS, CHECKPOINT_PACE } from './limits.js';
+import {
+  CHECKPOINT_PACE,
+  FIRST_CHECKPOINT_INTERVAL_MS,
+  LAST_CHECKPOINT_INTERVAL_MS,
+} from './limits.js';
 
 /** Decides when a checkpoint is written. One write is under way at a time, beside the solve. */
 export class Saver {
   private underWay: { life: Life; checkpoint: Checkpoint } | undefined;
-  private dueInMs = CHECKPOINT_INTERVAL_MS;
+  private intervalMs = FIRST_CHECKPOINT_INTERVAL_MS;
+  private dueInMs = FIRST_CHECKPOINT_INTERVAL_MS;
 
   /** Without `write`, there is nothing to wait for, and every checkpoint counts as safe at once. */
   constructor(private readonly write?: (checkpoint: Checkpoint) => void) {}
@@ -27,6 +32,7 @@ export class Saver {
     const isAwaited = life.securedStage !== life.stage || life.owesAcknowledgement;
     const isDue = life.hasMoved && this.write !== undefined && (isLastChance || this.dueInMs <= 0);
     if (!isAwaited && !isDue) return;
+    if (!isAwaited) this.intervalMs = Math.min(2 * this.intervalMs, LAST_CHECKPOINT_INTERVAL_MS);
     const checkpoint = life.checkpoint();
     if (this.write) {
       this.underWay = { life, checkpoint };
@@ -38,7 +44,7 @@ export class Saver {
   written(current: Life | undefined, costMs: number): void {
     const { underWay } = this;
     this.underWay = undefined;
-    this.dueInMs = Math.max(CHECKPOINT_INTERVAL_MS, CHECKPOINT_PACE * costMs);
+    this.dueInMs = Math.max(this.intervalMs, CHECKPOINT_PACE * costMs);
     if (underWay && underWay.life === current) current.secure(underWay.checkpoint);
   }
 }

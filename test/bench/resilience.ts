@@ -28,7 +28,7 @@ const BYTES_BETWEEN_CUTS = 2001;
 const table = startTable(COMPARISON, 44);
 
 async function compareCheckpoints(name: string, topology: string, flags: string[]): Promise<void> {
-  const [on, off] = await inTurns(3, [
+  const [on, off] = await inTurns(5, [
     () => costOf(() => run(topology, [...flags, '--checkpoints'])),
     () => costOf(() => run(topology, flags)),
   ]);
