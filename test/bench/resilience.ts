@@ -95,5 +95,7 @@ async function compareMemory(
 
 await compareMemory('200,000 rounds', ROUNDS, ({ round }) => round, false);
 await compareMemory('1,000 reconnects', RECONNECTS, ({ links }) => links[0].reconnects, true);
-await compareCheckpoints('24 agents', await writeExample('grid'), admmFor(5000));
+await compareCheckpoints('grid', await writeExample('grid'), []);
+await compareCheckpoints('levelling', await writeExample('levelling', '300x300'), []);
+await compareCheckpoints('grid by admm', await writeExample('grid'), admmFor(5000));
 await compareCheckpoints('wide links', await writeExample('columns', '100000'), []);
