@@ -20,10 +20,10 @@ beforeAll(async () => {
   [expected, calmFrames] = [resultsOf(calm), calm.frames];
 });
 
-/** Links so slow that several checkpoints are written before `strike`, which comes half-way. */
+/** Links so slow that checkpoints are written both before and after `strike`, which comes half-way. */
 function story(strike: (world: World) => void): World {
   const events = [{ afterFrames: calmFrames / 2, strike }];
-  const world = new World(scenario, { latencyMs: 40, events }).run();
+  const world = new World(scenario, { latencyMs: 200, events }).run();
   expect(world.strikes).toBe(1);
   return world;
 }
@@ -160,6 +160,16 @@ describe('the run ends everywhere, naming the culprit,', () => {
     expect(resultsOf(world.run())).toEqual(expected);
     expect(world.lives).toBe(world.machines.length);
   });
+});
+
+test('a disk that is full only for the last checkpoint costs the others nothing', () => {
+  const strike = ({ machines }: World) => Object.assign(machines[2], { isDiskFull: true });
+  const world = new World(scenario, { events: [{ afterFrames: calmFrames / 2, strike }] }).run();
+  const results = world.machines.map(({ result }) => result);
+  expect(results.toSpliced(2, 1)).toEqual(expected.toSpliced(2, 1));
+  expect(String(world.machines[2].exit?.error)).toContain('the disk is full');
+  world.machines[2].isDiskFull = false;
+  expect(resultsOf(world.run())).toEqual(expected);
 });
 
 test('a slow disk pauses the neighbours, so that what they keep stays bounded', () => {
