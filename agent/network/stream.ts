@@ -1,32 +1,11 @@
 import type { StreamRecord } from '../store/checkpoint.js';
 import { Stage } from './frames.js';
 import { type Allowance, INBOX_WINDOWS, OUTBOX_WINDOWS } from './limits.js';
+import { Outbox, unpack } from './outbox.js';
 
-/** Frames in order, with their total size. */
-class Queue {
-  readonly frames: Buffer[] = [];
-  private bytes = 0;
-
-  push(frame: Buffer): void {
-    this.frames.push(frame);
-    this.bytes += frame.length;
-  }
-
-  drop(count: number): void {
-    const { frames } = this;
-    const dropped = Math.min(count, frames.length);
-    for (let k = 0; k < dropped; k++) this.bytes -= frames[k].length;
-    if (dropped === 1) frames.shift();
-    else frames.splice(0, dropped);
-  }
-
-  /** The newest frame is not counted, so that one of any size can always pass. */
-  exceeds(windows: number, window: Allowance): boolean {
-    const { frames } = this;
-    if (frames.length <= 1) return false;
-    const bytes = this.bytes - frames[frames.length - 1].length;
-    return frames.length > windows * window.frames || bytes >= windows * window.bytes;
-  }
+/** Callers leave the newest frame's bytes out, so that one of any size can always pass. */
+function exceeds(frames: number, bytes: number, windows: number, window: Allowance): boolean {
+  return frames > 1 && (frames > windows * window.frames || bytes >= windows * window.bytes);
 }
 
 /** The numbered frames between one life of this agent and one life of a neighbour, both ways. */
@@ -55,8 +34,9 @@ export class Stream {
   private unsavedFrames = 0;
   private unsavedBytes = 0;
   /** From `acknowledged` up to `sent`. */
-  private readonly outbox = new Queue();
-  private readonly inbox = new Queue();
+  private readonly outbox = new Outbox();
+  private readonly inbox: Buffer[] = [];
+  private inboxBytes = 0;
 
   constructor(
     private readonly window: Allowance,
@@ -66,12 +46,12 @@ export class Stream {
     this.peerLife = record.peerLife;
     this.sent = this.committedSent = record.sent;
     this.taken = this.committedTaken = this.secured = record.taken;
-    this.acknowledged = record.sent - record.outbox.length;
-    for (const frame of record.outbox) this.outbox.push(frame);
+    this.acknowledged = record.sent - record.outbox.lengths.length;
+    for (const frame of unpack(record.outbox)) this.outbox.push(frame);
   }
 
   get received(): number {
-    return this.taken + this.inbox.frames.length;
+    return this.taken + this.inbox.length;
   }
 
   get isInStep(): boolean {
@@ -79,7 +59,8 @@ export class Stream {
   }
 
   get isOutboxFull(): boolean {
-    return this.outbox.exceeds(OUTBOX_WINDOWS, this.window);
+    const { lengths, bytes } = this.outbox;
+    return exceeds(lengths.length, bytes - (lengths.at(-1) ?? 0), OUTBOX_WINDOWS, this.window);
   }
 
   /** Whether the neighbour may soon have to pause for want of an acknowledgement. */
@@ -95,7 +76,7 @@ export class Stream {
   /** Puts the ends in step, and gives the frames that the neighbour lacks. */
   resumeFrom(sequence: number): Buffer[] {
     this.wanted = sequence;
-    return this.outbox.frames.slice(sequence - this.acknowledged);
+    return unpack(this.outbox.pack()).slice(sequence - this.acknowledged);
   }
 
   suspend(): void {
@@ -122,23 +103,27 @@ export class Stream {
 
   /** False if the neighbour has sent more than it may. */
   accept(frame: Buffer): boolean {
-    if (this.inbox.exceeds(INBOX_WINDOWS, this.window)) return false;
-    this.inbox.push(frame);
+    const { inbox } = this;
+    const olderBytes = this.inboxBytes - (inbox.at(-1)?.length ?? 0);
+    if (exceeds(inbox.length, olderBytes, INBOX_WINDOWS, this.window)) return false;
+    inbox.push(frame);
+    this.inboxBytes += frame.length;
     return true;
   }
 
   peek(): Buffer | undefined {
-    return this.inbox.frames[0];
+    return this.inbox[0];
   }
 
   take(): void {
-    this.uncommittedBytes += this.inbox.frames[0].length;
-    this.inbox.drop(1);
+    const { length } = this.inbox.shift() as Buffer;
+    this.inboxBytes -= length;
+    this.uncommittedBytes += length;
     this.taken++;
   }
 
   discardInbox(): void {
-    this.inbox.drop(Infinity);
+    this.inbox.length = this.inboxBytes = 0;
   }
 
   commit(): void {
@@ -153,7 +138,7 @@ export class Stream {
   record(): StreamRecord {
     const { peerLife, committedSent: sent, committedTaken: taken } = this;
     this.unsavedFrames = this.unsavedBytes = 0;
-    const outbox = this.outbox.frames.slice(0, Math.max(0, sent - this.acknowledged));
+    const outbox = this.outbox.pack(Math.max(0, sent - this.acknowledged));
     return { peerLife, sent, taken, outbox };
   }
 }

@@ -5,13 +5,16 @@ import { decodeContainer, encodeContainer, type Format } from './container.js';
 
 const FORMAT: Format = { kind: 'checkpoint', version: 1 };
 
+/** Frames end to end. None lies across two pages. */
+export type PackedFrames = { readonly lengths: Float64Array; readonly pages: readonly Buffer[] };
+
 /** One link's frames at the solver's last commit. */
 export type StreamRecord = {
   readonly peerLife: string | null;
   readonly sent: number;
   readonly taken: number;
   /** The last frames sent, which the neighbour had not acknowledged. */
-  readonly outbox: readonly Buffer[];
+  readonly outbox: PackedFrames;
 };
 
 export type Checkpoint = {

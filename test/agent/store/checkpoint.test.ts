@@ -37,7 +37,8 @@ test('any state comes back exactly', () => {
 });
 
 test('large frames are written as they are, and the state as it was when encoded', async () => {
-  const outbox = [Buffer.alloc(70_000, 1), Buffer.alloc(70_000, 2), Buffer.of(3)];
+  const pages = [Buffer.alloc(70_000, 1), Buffer.alloc(70_000, 2), Buffer.of(3)];
+  const outbox = { lengths: Float64Array.from(pages, ({ length }) => length), pages };
   const streams = [{ ...CHECKPOINT.streams[0], outbox }];
   const state = new Float64Array(10_000).fill(4);
   const folder = new AgentFolder(tempFolder(), 'lab');

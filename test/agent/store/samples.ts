@@ -21,6 +21,13 @@ export const CHECKPOINT: Checkpoint = {
   life: 'life of lab',
   generation: 2,
   stage: 0,
-  streams: [{ peerLife: 'life of clinic', sent: 9, taken: 8, outbox: [Buffer.of(1, 2, 3)] }],
+  streams: [
+    {
+      peerLife: 'life of clinic',
+      sent: 9,
+      taken: 8,
+      outbox: { lengths: Float64Array.of(1, 2), pages: [Buffer.of(1, 2, 3)] },
+    },
+  ],
   state: STATE,
 };
