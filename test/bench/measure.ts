@@ -1,8 +1,10 @@
 // Measures whole processes. It reads /proc, so it needs Linux.
+import { execFile } from 'node:child_process';
 import { readFileSync } from 'node:fs';
+import { promisify } from 'node:util';
 import { makeExample } from '../../coordinator-free-bootstrap/problems/examples/catalogue.js';
 import { writeProblem } from '../../coordinator-free-bootstrap/problems/write-problem.js';
-import { runCli } from '../support/cli.js';
+import { CLI, runCli } from '../support/cli.js';
 import { tempFolder } from '../support/temp-folder.js';
 
 export interface Cost {
@@ -63,6 +65,19 @@ export async function run(topology: string, flags: readonly string[]) {
   ]);
   if (!stdout) throw new Error(stderr);
   return JSON.parse(stdout);
+}
+
+/** The CPU seconds of a `meshlsq run` and its agents, apart from whatever else runs meanwhile. */
+export async function cpuSecondsOfRun(topology: string, flags: readonly string[]): Promise<number> {
+  const words = [process.execPath, CLI, 'run', topology, '--json', '--out', tempFolder(), ...flags];
+  // Exit code 3 is a run that reached its round limit.
+  const script = '"$@" >/dev/null; case $? in 0 | 3) times ;; *) exit 1 ;; esac';
+  const { stdout } = await promisify(execFile)('sh', ['-c', script, 'sh', ...words]);
+  const times = Array.from(stdout.matchAll(/(\d+)m([\d.]+)s/g));
+  return times.reduce(
+    (sum, [, minutes, seconds]) => sum + 60 * Number(minutes) + Number(seconds),
+    0,
+  );
 }
 
 export const COMPARISON = ['', 'measured', 'baseline', 'ratio', 'target'];

@@ -14,6 +14,7 @@ import {
   COMPARISON,
   compared,
   costOf,
+  cpuSecondsOfRun,
   inTurns,
   median,
   run,
@@ -35,7 +36,14 @@ async function compareCheckpoints(name: string, topology: string, flags: string[
   table.add(
     ...compared(`checkpoints on and off, s: ${name}`, on.wallMs / 1000, off.wallMs / 1000, 1.1),
   );
-  table.add(...compared('  in CPU time', on.cpuMs / 1000, off.cpuMs / 1000, 1.1));
+  // A machine's speed can drift by more than the target between turns. Runs at once share the drift.
+  const atOnce = async () => {
+    const both = [[...flags, '--checkpoints'], flags].map((all) => cpuSecondsOfRun(topology, all));
+    const [saving, plain] = await Promise.all(both);
+    return { saving, plain };
+  };
+  const [{ saving, plain }] = await inTurns(3, [atOnce]);
+  table.add(...compared('  in CPU time, run at once', saving, plain, 1.1));
 }
 
 /**
