@@ -4,7 +4,8 @@ import type { SparseMatrix } from '../algebra/sparse-matrix.js';
 export interface Block {
   /**
    * Private rows come weighted, and perhaps folded into fewer rows with the same ‖Az − b‖ for every
-   * z. Shared rows come whole and unweighted, in the order of their keys if they have any.
+   * z. With `keepRows` they come whole and unweighted, as shared rows always do. Shared rows are in
+   * the order of their keys if they have any. Linked rows are this site's own complete rows.
    */
   readonly matrix: SparseMatrix;
   /** One entry for each row of `matrix`; zeros if the block has no right-hand side. */
@@ -13,10 +14,16 @@ export interface Block {
   readonly rowCount: number;
   /** The rows that `missing: drop` left out. */
   readonly droppedRows: number;
-  /** Shared rows only: the square root of each row's weight, if this block states weights. */
+  /** Unweighted rows only: the square root of each row's weight, if this block states weights. */
   readonly rowScales?: Float64Array;
-  /** Shared rows only: the SHA-256 of the sorted ids, if this block has a key. */
+  /** Shared rows that are not linked: the SHA-256 of the sorted ids, if this block has a key. */
   readonly keyDigest?: Uint8Array;
+  /** Folded rows only: the weighted rows that came before the folding began. */
+  readonly sample?: SparseMatrix;
+  /** Linked rows, and all with `keepRows`: from 1, among the file's data rows, dropped or not. */
+  readonly rowNumbers?: Int32Array;
+  /** With `rowNumbers`, if this block has a key: each row's id. */
+  readonly keys?: readonly string[];
 }
 
 /** A block that a program supplies in place of a file. */

@@ -8,6 +8,8 @@ import { readBlock } from './blocks/read-block.js';
 interface LoadOptions {
   /** By position. A block with none is read from its file. */
   readonly values?: readonly (BlockValues | undefined)[];
+  /** Keeps private rows as they were read, and says of every row where it came from. */
+  readonly keepRows?: boolean;
   readonly signal?: AbortSignal;
 }
 
@@ -15,7 +17,7 @@ interface LoadOptions {
 export async function loadBlocks(
   topology: Topology,
   id: string,
-  { values = [], signal }: LoadOptions = {},
+  { values = [], keepRows, signal }: LoadOptions = {},
 ): Promise<Block[]> {
   const specs = agentNamed(topology, id).blocks;
   if (!Array.isArray(values) || values.length > specs.length) {
@@ -26,7 +28,7 @@ export async function loadBlocks(
   const blocks: Block[] = [];
   for (const [index, spec] of specs.entries()) {
     signal?.throwIfAborted();
-    blocks.push(await readBlock({ topology, spec, values: values[index], signal }));
+    blocks.push(await readBlock({ topology, spec, values: values[index], keepRows, signal }));
   }
   return blocks;
 }

@@ -10,7 +10,7 @@ interface Held {
 }
 
 /** Checks each block, and that the blocks of each shared partition fit together. */
-export function checkBlocks({ agents, sharedRows }: Topology, refuse: Refuse): void {
+export function checkBlocks({ agents, sharedRows, linkedRows }: Topology, refuse: Refuse): void {
   const partitions = new Map([...sharedRows.keys()].map((name) => [name, [] as Held[]]));
   const all = agents.flatMap(({ id, blocks }) =>
     blocks.map((block, index) => ({ id, block, path: ['agents', id, 'blocks', index] })),
@@ -30,7 +30,10 @@ export function checkBlocks({ agents, sharedRows }: Topology, refuse: Refuse): v
       );
     holders.push(held);
   }
-  for (const [name, holders] of partitions) checkPartition(name, holders, refuse);
+  for (const [name, holders] of partitions) {
+    for (const held of holders) checkHolder(name, linkedRows.has(name), held, refuse);
+    checkPartition(name, holders, refuse);
+  }
   if (!all.some(({ block }) => block.intercept || block.columns.length > 0)) {
     refuse(['agents'], 'there is no unknown to solve for. Give an agent a block with columns.');
   }
@@ -68,18 +71,22 @@ function checkBlock({ block, path }: Held, refuse: Refuse): void {
         'rhs: {file: PATH}, or name their shared partition with rows.',
     );
   }
-  if (rows === undefined && block.key !== undefined) {
+}
+
+function checkHolder(name: string, isLinked: boolean, { block, path }: Held, refuse: Refuse): void {
+  if (isLinked && block.key === undefined) {
     refuse(
-      [...path, 'key'],
-      'key lines up shared rows, but these are private. Name their partition with rows, or ' +
-        'remove key.',
+      path,
+      `with atMost, the rows of ${quote(name)} are the ids that all its holders have, but this ` +
+        'block has no key. Name its column of ids, as in key: id.',
     );
   }
-  if (rows !== undefined && block.missing === 'drop') {
+  if (!isLinked && block.missing === 'drop') {
     refuse(
       [...path, 'missing'],
-      `missing: drop is for private rows: the other holders of ${quote(rows)} would keep the ` +
-        'shared rows dropped here. Remove incomplete rows at every site instead.',
+      `missing: drop is for private rows: the other holders of ${quote(name)} would keep the ` +
+        'shared rows dropped here. Remove incomplete rows at every site, or give the blocks a ' +
+        'key and the partition {atMost: COUNT} in sharedRows.',
     );
   }
 }

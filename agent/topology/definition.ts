@@ -1,5 +1,5 @@
 import type { SolverSettings } from './settings.js';
-import type { AgentSpec, BlockSpec } from './topology.js';
+import type { AgentSpec, BlockSpec, Privacy } from './topology.js';
 
 /** A number stands for its digits. */
 type Name = string | number;
@@ -10,8 +10,11 @@ export interface TopologyDefinition {
   readonly name?: string;
   readonly transport?: 'plain' | 'tls';
   readonly solver?: Partial<SolverSettings>;
-  /** The row count of each partition that several agents hold. */
-  readonly sharedRows?: Readonly<Record<string, number>>;
+  /** Each shared partition's row count. With `atMost`, its rows are the ids that all have. */
+  readonly sharedRows?: Readonly<Record<string, number | { readonly atMost: number }>>;
+  /** The fewest agents that may solve without the others. */
+  readonly quorum?: number;
+  readonly privacy?: Privacy;
   /** Pairs of agents. */
   readonly links?: readonly (readonly Name[])[];
   readonly agents: Readonly<Record<string, AgentDefinition>>;

@@ -53,6 +53,7 @@ export function parseTopology(
     refuse,
   );
 
+  const partitions = [...(written.sharedRows ?? [])];
   const topology: Topology = {
     file,
     folder: resolve(folder),
@@ -60,7 +61,14 @@ export function parseTopology(
     name: written.name ?? 'unnamed',
     transport: written.transport,
     solver: written.solver ?? {},
-    sharedRows: written.sharedRows ?? new Map(),
+    sharedRows: new Map(
+      partitions.map(([name, rows]) => [name, typeof rows === 'number' ? rows : rows.atMost]),
+    ),
+    linkedRows: new Set(
+      partitions.flatMap(([name, rows]) => (typeof rows === 'number' ? [] : name)),
+    ),
+    quorum: written.quorum,
+    privacy: written.privacy,
     links: written.links ?? [],
     agents: agents.map((agent) => ({
       ...agent,
@@ -75,9 +83,21 @@ export function parseTopology(
     })),
   };
   checkNetwork(topology, refuse, placeOf);
+  checkQuorum(topology, refuse);
   checkBlocks(topology, refuse);
   knownUnknowns(topology, topology.solver.standardErrors ?? false, (message) =>
     refuse(['solver', 'standardErrors'], message),
   );
   return topology;
+}
+
+/** With half of the agents or fewer, two parts of a broken network could each give an answer. */
+function checkQuorum({ quorum, agents }: Topology, refuse: Refuse): void {
+  const least = Math.floor(agents.length / 2) + 1;
+  if (quorum === undefined || (quorum >= least && quorum <= agents.length)) return;
+  refuse(
+    ['quorum'],
+    `quorum must be more than half of the agents and at most all: from ${least} to ` +
+      `${agents.length}, not ${quorum}.`,
+  );
 }

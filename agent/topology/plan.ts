@@ -63,7 +63,7 @@ export function makePlan(topology: Topology): Plan {
     groups,
     partitions,
     unknownCount: groups.reduce((count, group) => count + group.names.length, 0),
-    digest: digestOf(topology.name, agents, graph, partitions),
+    digest: digestOf(topology, agents, graph, partitions),
   };
 }
 
@@ -122,13 +122,13 @@ function partitionsOf(
 }
 
 function digestOf(
-  name: string,
+  topology: Topology,
   agents: readonly AgentSpec[],
   graph: Graph,
   partitions: readonly RowPartition[],
 ): string {
-  const structure = [
-    name,
+  const structure: unknown[] = [
+    topology.name,
     graph,
     partitions.map((rows) => [rows.name, rows.rowCount, rows.keyed, rows.weighted]),
     agents.map(({ id, blocks }) => [
@@ -136,5 +136,17 @@ function digestOf(
       blocks.map((block) => [unknownsOf(block), block.rows, block.rhs?.additive]),
     ]),
   ];
+  // What the first release lacked counts only where it is used, so that older digests stand.
+  const additions = JSON.stringify(additionsOf(topology));
+  if (additions !== '{}') structure.push(additions);
   return createHash('sha256').update(JSON.stringify(structure)).digest('hex');
+}
+
+function additionsOf({ linkedRows, quorum, privacy }: Topology): object {
+  return {
+    linkedRows: linkedRows.size > 0 ? [...linkedRows].sort() : undefined,
+    quorum,
+    minRows: privacy?.minRows,
+    minCount: privacy?.minCount,
+  };
 }

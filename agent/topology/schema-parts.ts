@@ -113,6 +113,20 @@ export function fields<Shape extends Record<string, z.ZodMiniType>>(
   return z.pipe(entries, z.object(shape) as z.ZodMiniType<z.output<z.ZodMiniObject<Shape>>>);
 }
 
+/** A value that is read by `mapping` if it is one, and by `other` if not. */
+export function mappingOr<Mapping, Other>(
+  mapping: z.ZodMiniType<Mapping>,
+  other: z.ZodMiniType<Other>,
+) {
+  return z.transform((input: unknown, { issues }): Mapping | Other => {
+    const parsed = (asMap(input) ? mapping : other).safeParse(input);
+    if (parsed.success) return parsed.data;
+    const [{ path, message }] = parsed.error.issues;
+    issues.push({ code: 'custom', input, path, message });
+    return z.NEVER;
+  });
+}
+
 /** `agents.lab.blocks[0].file` */
 export function pathText(path: Path): string {
   const step = (key: PropertyKey) => {

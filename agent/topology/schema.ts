@@ -9,6 +9,7 @@ import {
   byName,
   fields,
   list,
+  mappingOr,
   names,
   number,
   oneOf,
@@ -98,12 +99,22 @@ const rowCount = number(
   (value) => isCount(value) && value <= MAX_SHARED_ROWS,
 );
 
+const partition = mappingOr(fields('{atMost: COUNT}', { atMost: rowCount }), rowCount);
+
+const count = z.optional(
+  number('a whole number that is 1 or more', (value) => Number.isSafeInteger(value) && value >= 1),
+);
+
 export const topologySchema = fields('a mapping with version, links and agents', {
   version: z.optional(number(String(TOPOLOGY_VERSION), (value) => value === TOPOLOGY_VERSION)),
   name: z.optional(text('text')),
   transport: z.optional(oneOf('plain', 'tls')),
   solver: z.optional(settingsSchema),
-  sharedRows: z.optional(byName('a mapping such as {patients: 1599}', rowCount)),
+  sharedRows: z.optional(byName('a mapping such as {patients: 1599}', partition)),
+  quorum: count,
+  privacy: z.optional(
+    fields('a mapping such as {minRows: 10, minCount: 3}', { minRows: count, minCount: count }),
+  ),
   links: z.optional(list('a list of pairs, such as [[clinic, lab]]', link)),
   agents: byName('a mapping from ids to agents', agent),
 });

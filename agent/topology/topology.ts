@@ -22,7 +22,7 @@ export interface BlockSpec {
   readonly weight?: RowValues;
   /** Each row's standard deviation: a weight of 1/σ². */
   readonly sigma?: RowValues;
-  /** The column of ids that lines up shared rows. */
+  /** The column of ids that lines up shared rows, and labels any row's residual. */
   readonly key?: string;
   readonly missing: 'error' | 'drop';
   /** The names of all the columns of a table that has no header row. */
@@ -41,6 +41,12 @@ export interface AgentSpec {
   readonly blocks: readonly BlockSpec[];
 }
 
+/** An agent refuses to take part below these. */
+export interface Privacy {
+  readonly minRows?: number;
+  readonly minCount?: number;
+}
+
 /** A topology that has passed every check. */
 export interface Topology {
   /** The file as the user named it, for messages. */
@@ -50,7 +56,13 @@ export interface Topology {
   readonly name: string;
   readonly transport?: 'plain' | 'tls';
   readonly solver: Partial<SolverSettings>;
+  /** The row count of each shared partition; for a linked one, the most that a block may have. */
   readonly sharedRows: ReadonlyMap<string, number>;
+  /** The partitions stated with `atMost`, whose rows are the ids that all holders have. */
+  readonly linkedRows: ReadonlySet<string>;
+  /** The fewest agents that may solve without the others. */
+  readonly quorum?: number;
+  readonly privacy?: Privacy;
   readonly links: readonly (readonly [string, string])[];
   /** In the file's order. */
   readonly agents: readonly AgentSpec[];

@@ -30,13 +30,14 @@ export class Ids {
   }
 
   /** The rows' positions in the order of their ids, which no locale affects, and the ids' digest. */
-  async sort(): Promise<{ order: Int32Array; digest: Uint8Array }> {
+  async sort(): Promise<{ order: Int32Array; ids: string[]; digest: Uint8Array }> {
     const ids = [...this.positions.keys()].sort();
     const hash = (await import('node:crypto')).createHash('sha256');
     // With its length before it, no id can pass for the end of one and the start of the next.
     for (const id of ids) hash.update(`${id.length}:${id}`);
     return {
       order: Int32Array.from(ids, (id) => this.positions.get(id) as number),
+      ids,
       digest: new Uint8Array(hash.digest()),
     };
   }

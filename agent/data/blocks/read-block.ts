@@ -2,11 +2,11 @@ import { InputError } from '../../errors.js';
 import { counted, quote } from '../../wording.js';
 import type { Block } from '../block.js';
 import { openSource } from './open-source.js';
-import { PrivateRows } from './private-rows.js';
-import { SharedRows } from './shared-rows.js';
 import { positionIn, readSideRhs, readSideWeighting } from './side-values.js';
-import { type BlockRequest, blockError, namedColumns } from './source.js';
+import { type BlockRequest, blockError, isLinked, namedColumns, type RowSink } from './source.js';
+import { WeightedRows } from './weighted-rows.js';
 import { faultOfWeighting, scaleOf } from './weights.js';
+import { WholeRows } from './whole-rows.js';
 
 /** Joins a block's rows with their right-hand sides and weights, and checks that they agree. */
 export async function readBlock(given: BlockRequest): Promise<Block> {
@@ -14,14 +14,18 @@ export async function readBlock(given: BlockRequest): Promise<Block> {
   const { spec, topology } = request;
   const rhsSide = await readSideRhs(request);
   const weightSide = await readSideWeighting(request);
-  const sharedCount = spec.rows === undefined ? undefined : topology.sharedRows.get(spec.rows);
+  const statedCount = spec.rows === undefined ? undefined : topology.sharedRows.get(spec.rows);
+  const sharedCount = isLinked(request) ? undefined : statedCount;
   const sides = [rhsSide, weightSide].filter((side) => side !== undefined);
   const counts = [...sides.map(({ values }) => values.length), sharedCount ?? []].flat();
   const source = await openSource(request, counts.at(-1));
-  const sink = new (spec.rows === undefined ? PrivateRows : SharedRows)(source.name, request);
+  const isPrivate = spec.rows === undefined;
+  const Sink = isPrivate && !request.keepRows ? WeightedRows : WholeRows;
+  const sink: RowSink = new Sink(source.name, request);
 
   const mostRows = Math.min(...counts);
   let rowCount = 0;
+  let droppedRows = 0;
   await source.read((row) => {
     const index = rowCount++;
     // Rows beyond those expected are only counted, for the message.
@@ -36,7 +40,13 @@ export async function readBlock(given: BlockRequest): Promise<Block> {
         : `${source.name}, line ${row.line}, column ${quote(namedColumns(spec).weighting ?? '')}`;
       throw new InputError(`${place}: ${problem}`);
     }
-    sink.add(row, rhs, scaleOf(spec, weighting ?? 1));
+    const scale = scaleOf(spec, weighting ?? 1);
+    if (spec.missing === 'drop' && (Number.isNaN(rhs + scale) || row.values.includes(Number.NaN))) {
+      droppedRows++;
+    } else if (scale !== 0 || !isPrivate) {
+      // A private row of no weight is no observation, and must not add a degree of freedom.
+      sink.add(row, rhs, scale, rowCount);
+    }
   });
 
   const found = `${source.name} has ${counted(rowCount, 'row')}`;
@@ -53,7 +63,19 @@ export async function readBlock(given: BlockRequest): Promise<Block> {
       `${found}, but ${name} has ${counted(values.length, 'value')}. Give it one for each row.`,
     );
   }
-  return sink.finish();
+  const block = await sink.finish();
+  if (block.rowCount === 0 && droppedRows > 0) {
+    throw new InputError(
+      `${source.name}: no row is left once those with a missing value are dropped. Fill in its emptiest column, or leave that out of the block.`,
+    );
+  }
+  if (statedCount !== undefined && block.rowCount > statedCount) {
+    throw blockError(
+      request,
+      `${source.name} has ${counted(block.rowCount, 'complete row')}, but sharedRows gives ${quote(spec.rows ?? '')} at most ${statedCount}. Raise atMost, at every site.`,
+    );
+  }
+  return { ...block, droppedRows };
 }
 
 /** A block that names only a column of a table, for its right-hand side, takes its rows from it. */

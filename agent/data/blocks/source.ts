@@ -9,6 +9,7 @@ export interface BlockRequest {
   readonly topology: Topology;
   readonly spec: BlockSpec;
   readonly values?: BlockValues;
+  readonly keepRows?: boolean;
   readonly signal?: AbortSignal;
 }
 
@@ -35,8 +36,8 @@ export interface RowSource {
 
 /** Makes a block of rows. `scale` is the square root of the row's weight. */
 export interface RowSink {
-  add(row: Row, rhs: number, scale: number): void;
-  finish(): Promise<Block>;
+  add(row: Row, rhs: number, scale: number, rowNumber: number): void;
+  finish(): Promise<Omit<Block, 'droppedRows'>>;
 }
 
 /** The columns of its own table that a block names beside its unknowns. */
@@ -61,6 +62,10 @@ export function fileOf({ topology, spec, signal }: BlockRequest, name: string): 
   const header = name === (spec.file ?? spec.rhs?.file) ? spec.header : undefined;
   const path = resolve(topology.folder, name);
   return { path, name, header, delimiter, decimal, encoding, missing, signal };
+}
+
+export function isLinked({ topology, spec }: BlockRequest): boolean {
+  return spec.rows !== undefined && topology.linkedRows.has(spec.rows);
 }
 
 export function blockError({ spec }: BlockRequest, message: string): InputError {

@@ -80,7 +80,6 @@ test.each(
     [alone({ columns: ['x', ['y']] }), /columns\[1\] must be a name/],
     [alone({ rhs: undefined }), /private rows have no right-hand side/],
     [alone({ rhs: {} }), /rhs does not say where/],
-    [alone({ key: 'id' }), /key lines up shared rows, but these are private/],
     [alone({ weight: { column: 'w' }, sigma: { column: 's' } }), /weight or sigma/],
     [alone({ weight: { column: 'w', file: 'w.mtx' } }), /weight must be either/],
     [{ ...alone({}), sharedRows: { r: 3 } }, /no block holds the shared partition "r"/],

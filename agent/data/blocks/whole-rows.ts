@@ -3,49 +3,72 @@ import type { Block } from '../block.js';
 import { HeldRows } from '../held-rows.js';
 import { NumberList } from '../number-list.js';
 import { Ids } from './ids.js';
-import type { BlockRequest, Row, RowSink } from './source.js';
+import { type BlockRequest, isLinked, type Row, type RowSink } from './source.js';
 
-/** Keeps shared rows whole and unweighted, as the other holders' columns are weighted with them. */
-export class SharedRows implements RowSink {
+/**
+ * Keeps rows as they were read: unfolded, and with their weights apart. Shared rows are always kept
+ * so, as the other holders' columns are weighted with them. A key puts them in its order.
+ */
+export class WholeRows implements RowSink {
   private readonly rows: HeldRows;
   private readonly rhs: NumberList;
+  private readonly rowNumbers: NumberList;
   private readonly scales?: NumberList;
+  /** Of shared rows. */
   private ids?: Ids;
+  /** Of private rows, whose key is only a label. */
+  private labels?: string[];
 
   constructor(
     private readonly name: string,
-    { spec }: BlockRequest,
+    private readonly request: BlockRequest,
   ) {
+    const { spec } = request;
     this.rows = new HeldRows(name, spec.columns.length, spec.intercept);
     this.rhs = new NumberList(name);
+    this.rowNumbers = new NumberList(name);
     if (spec.weight || spec.sigma) this.scales = new NumberList(name);
   }
 
-  add(row: Row, rhs: number, scale: number): void {
-    if (row.id !== undefined) {
-      this.ids ??= new Ids(this.name);
-      this.ids.add(row);
-    }
+  add(row: Row, rhs: number, scale: number, rowNumber: number): void {
+    if (row.id !== undefined) this.addId(row, row.id);
     this.rows.add(row.values, row.columns);
     this.rhs.push(rhs);
+    this.rowNumbers.push(rowNumber);
     this.scales?.push(scale);
   }
 
-  async finish(): Promise<Block> {
+  async finish(): Promise<Omit<Block, 'droppedRows'>> {
     const sorted = await this.ids?.sort();
     const inOrder = (list: NumberList): Float64Array => {
       const values = list.toArray();
       return sorted ? values.map((_, row) => values[sorted.order[row]]) : values;
     };
     const matrix = this.rows.toMatrix();
+    const keys = sorted?.ids ?? this.labels;
+    const linked = isLinked(this.request);
     return {
       matrix: sorted ? reorderRows(matrix, sorted.order) : matrix,
       rhs: inOrder(this.rhs),
       rowCount: matrix.rowCount,
-      droppedRows: 0,
       ...(this.scales && { rowScales: inOrder(this.scales) }),
-      ...(sorted && { keyDigest: sorted.digest }),
+      ...(sorted && !linked && { keyDigest: sorted.digest }),
+      ...((this.request.keepRows || linked) && {
+        rowNumbers: new Int32Array(inOrder(this.rowNumbers)),
+        ...(keys && { keys }),
+      }),
     };
+  }
+
+  private addId(row: Row, id: string): void {
+    if (this.request.spec.rows === undefined) {
+      this.labels ??= [];
+      // A copy, since a slice would keep the whole file's text in memory.
+      this.labels.push(Buffer.from(id).toString());
+    } else {
+      this.ids ??= new Ids(this.name);
+      this.ids.add(row);
+    }
   }
 }
 
