@@ -1,36 +1,84 @@
 // Parsing and compiling is a large part of a short run, and `run` pays for it once for each agent.
-// So the build keeps V8's bytecode for the bundles that agents load. Without it they still work.
+// So V8's bytecode is kept for the bundles that agents load. It suits one build of Node alone, so
+// no package ships it: the build writes it, or else the first run. Without it they still work.
 
 // An import would make Node load all that these modules can export.
-const { readFileSync, statSync } = process.getBuiltinModule('node:fs');
+const fs = process.getBuiltinModule('node:fs');
 const { createRequire } = process.getBuiltinModule('node:module');
-const { basename, join } = process.getBuiltinModule('node:path');
+const { basename, dirname, isAbsolute, join } = process.getBuiltinModule('node:path');
 const { fileURLToPath } = process.getBuiltinModule('node:url');
 const { Script } = process.getBuiltinModule('node:vm');
 
-/** Bytecode suits one build of Node alone. V8 checks its version, but cannot tell builds apart. */
-export function cacheFileOf(bundle: string): string {
-  const build = [process.version, process.arch, statSync(process.execPath).size].join('-');
-  return join(bundle, '../../cache', `${basename(bundle)}-${build}`);
-}
-
-export function compile(bundle: string, cachedData?: Buffer): InstanceType<typeof Script> {
-  const source = `(function (module, require, bundleUrl) {${readFileSync(bundle, 'utf8')}\n})`;
-  return new Script(source, { filename: bundle, cachedData });
-}
-
 /** Runs a CommonJS bundle, and gives its exports. */
 export function loadPrecompiled<Exports>(url: URL): Exports {
-  const bundle = fileURLToPath(url);
   const module = { exports: {} };
-  compile(bundle, cacheOf(bundle)).runInThisContext()(module, createRequire(url), url.href);
+  // V8 accepts bytecode only under the flags that it was saved with.
+  const mayWrite = process.execArgv.length === 0 && !process.env.NODE_OPTIONS;
+  const script = compile(fileURLToPath(url), { mayWrite });
+  script.runInThisContext()(module, createRequire(url), url.href);
   return module.exports as Exports;
 }
 
-function cacheOf(bundle: string): Buffer | undefined {
+export function compile(bundle: string, { mayWrite = false } = {}): InstanceType<typeof Script> {
+  const text = fs.readFileSync(bundle, 'utf8');
+  const source = `(function (module, require, bundleUrl) {${text}\n})`;
+  const files = cacheFilesOf(bundle, text);
+  for (const file of files) {
+    const cachedData = readTrusted(file, bundle);
+    if (cachedData) return new Script(source, { filename: bundle, cachedData });
+  }
+  const file = mayWrite && files.find((one) => makeWritable(dirname(one)));
+  if (!file) return new Script(source, { filename: bundle });
+
+  // V8 would leave each function until its first call.
+  const { setFlagsFromString } = process.getBuiltinModule('node:v8');
+  setFlagsFromString('--no-lazy');
+  const script = new Script(source, { filename: bundle });
+  setFlagsFromString('--lazy');
+  save(file, script.createCachedData());
+  return script;
+}
+
+/** In the installation, or else, since that may be root's, in the user's own cache. */
+function cacheFilesOf(bundle: string, text: string): string[] {
+  // V8 cannot tell two builds of Node apart, or two sources of one length.
+  const [hash] = /\w+/.exec(text) ?? []; // The bundle's first line.
+  const node = [process.version, process.arch, fs.statSync(process.execPath).size];
+  const name = [basename(bundle), hash, ...node].join('-');
+  const { XDG_CACHE_HOME, LOCALAPPDATA, HOME = '' } = process.env;
+  const usersCache = XDG_CACHE_HOME || LOCALAPPDATA || join(HOME, '.cache');
+  const files = [join(bundle, '../../cache', name), join(usersCache, 'meshlsq', name)];
+  return files.filter(isAbsolute);
+}
+
+/** Bytecode is run, so it must be this user's or come from the owner of the program. */
+function readTrusted(file: string, bundle: string): Buffer | undefined {
   try {
-    return readFileSync(cacheFileOf(bundle));
+    const { uid } = fs.statSync(file);
+    const isTrusted = uid === process.getuid?.() || uid === fs.statSync(bundle).uid;
+    return isTrusted ? fs.readFileSync(file) : undefined;
   } catch {
     return undefined;
+  }
+}
+
+function makeWritable(folder: string): boolean {
+  try {
+    fs.mkdirSync(folder, { recursive: true });
+    fs.accessSync(folder, fs.constants.W_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Whole or not at all, since the agents of a first run all write it at once. */
+function save(file: string, bytes: Buffer): void {
+  const partial = `${file}.${process.pid}`;
+  try {
+    fs.writeFileSync(partial, bytes, { flush: true });
+    fs.renameSync(partial, file);
+  } catch {
+    fs.rm(partial, () => {});
   }
 }

@@ -1,7 +1,7 @@
 // Builds what agents load as one CommonJS file each, with its bytecode: see precompiled.ts.
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { setFlagsFromString } from 'node:v8';
 import { build } from 'esbuild';
 import { tsImport } from 'tsx/esm/api';
 
@@ -10,40 +10,72 @@ const PROGRAMS = {
   'quick-start': `${SOURCES}/commands/quick-start.ts`,
   'local-agent': `${SOURCES}/launch/local-agent.ts`,
 };
-/** Its tables would double a program's size, and few files need it. */
-const ICONV = './iconv-lite.cjs';
+/** What most runs need. Any other library is a file of its own, which is read on demand. */
+const START_UP_LIBRARY = /^(csv-parse|pino|ws|yaml|zod)(\/|$)/;
+
+const chunkOf = (library) => `library-${library.replace('@', '').replaceAll('/', '-')}.cjs`;
+
+/** Puts a reference to its own file in the place of each other library, and adds it to `found`. */
+function librariesOnDemand(found) {
+  const namespace = 'on-demand';
+  return {
+    name: namespace,
+    setup(bundler) {
+      bundler.onResolve({ filter: /./, namespace }, ({ path }) => ({ path, external: true }));
+      bundler.onResolve({ filter: /^[@a-z][^:]*$/ }, ({ path, importer, kind }) => {
+        const isOurs = kind !== 'entry-point' && !/[\\/]node_modules[\\/]/.test(importer);
+        if (!isOurs || START_UP_LIBRARY.test(path)) return undefined;
+        found.add(path);
+        return { path, namespace };
+      });
+      bundler.onLoad({ filter: /./, namespace }, ({ path }) => ({
+        contents: `export * from './${chunkOf(path)}'; export { default } from './${chunkOf(path)}';`,
+      }));
+    },
+  };
+}
 
 /** Takes the options that all builds share, and gives the files that went in. */
 export async function precompile(common) {
   const commonJs = {
     ...common,
-    external: [...common.external, ICONV],
-    outdir: 'dist/chunks',
     outExtension: { '.js': '.cjs' },
     format: 'cjs',
     supported: { 'dynamic-import': false },
     define: { 'import.meta.url': 'bundleUrl' },
   };
-  const { metafile } = await build({
+  const libraries = new Set();
+  const programs = await build({
     ...commonJs,
     entryPoints: PROGRAMS,
-    alias: { 'iconv-lite': ICONV },
-  });
-  await build({
-    ...commonJs,
-    entryPoints: { 'local-start': `${SOURCES}/launch/local-start.ts`, 'iconv-lite': 'iconv-lite' },
-    banner: { js: "const bundleUrl = require('node:url').pathToFileURL(__filename);" },
+    outdir: 'dist/chunks',
+    plugins: [...common.plugins, librariesOnDemand(libraries)],
   });
 
-  const { cacheFileOf, compile } = await tsImport(`../${SOURCES}/precompiled.ts`, import.meta.url);
-  mkdirSync('dist/cache');
+  // Node loads these itself.
+  const plain = (name, contents) =>
+    build({
+      ...commonJs,
+      stdin: { contents, resolveDir: '.' },
+      outfile: `dist/chunks/${name}`,
+      banner: { js: "const bundleUrl = require('node:url').pathToFileURL(__filename).href;" },
+    });
+  const others = await Promise.all([
+    plain('local-start.cjs', `import './${SOURCES}/launch/local-start.ts';`),
+    ...[...libraries].map((library) =>
+      plain(
+        chunkOf(library),
+        `import * as library from '${library}'; module.exports = { ...library, __esModule: true };`,
+      ),
+    ),
+  ]);
+
+  const { compile } = await tsImport(`../${SOURCES}/precompiled.ts`, import.meta.url);
   for (const bundle of Object.keys(PROGRAMS).map((name) => resolve(`dist/chunks/${name}.cjs`))) {
-    // V8 would leave each function until its first call. It accepts bytecode only under the flags
-    // that it was saved with, so they are put back first.
-    setFlagsFromString('--no-lazy');
-    const script = compile(bundle);
-    setFlagsFromString('--lazy');
-    writeFileSync(cacheFileOf(bundle), script.createCachedData());
+    const source = readFileSync(bundle, 'utf8');
+    const hash = createHash('sha256').update(source).digest('hex').slice(0, 16);
+    writeFileSync(bundle, `// ${hash}\n${source}`);
+    compile(bundle, { mayWrite: true });
   }
-  return Object.keys(metafile.inputs);
+  return [programs, ...others].flatMap(({ metafile }) => Object.keys(metafile.inputs));
 }
