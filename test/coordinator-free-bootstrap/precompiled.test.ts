@@ -62,6 +62,6 @@ test("where the installation cannot be written, the bytecode goes in the user's 
 
 test.each(PROGRAMS)('%s holds no library that few runs need', (name) => {
   const files = readFileSync(join(DIST, 'chunks', name), 'utf8').match(/^\/\/ .*node_modules.*/gm);
-  expect(files.join()).toContain('node_modules/yaml/');
+  expect(files.join()).toContain('node_modules/ws/');
   expect(files.filter((file) => /iconv|sodium|stdlib|excel|proxy|x509/.test(file))).toEqual([]);
 });
