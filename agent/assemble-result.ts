@@ -42,6 +42,7 @@ export function assembleResult(
     version: RESULT_VERSION,
     name: topology.name,
     ...summary,
+    notes: [...new Set([...summary.notes, ...blocks.flatMap((block) => block.notes ?? [])])],
     messages: total(sent.map(({ messages }) => messages)),
     bytes: total(sent.map(({ bytes }) => bytes)),
     // Unlike assignment, this makes `__proto__` an ordinary key.

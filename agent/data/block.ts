@@ -24,6 +24,8 @@ export interface Block {
   readonly rowNumbers?: Int32Array;
   /** With `rowNumbers`, if this block has a key: each row's id. */
   readonly keys?: readonly string[];
+  /** What was skipped or guessed in reading it. They go into this agent's result, and are never sent. */
+  readonly notes?: readonly string[];
 }
 
 /** A block that a program supplies in place of a file. */

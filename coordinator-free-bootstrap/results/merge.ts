@@ -17,6 +17,7 @@ export function mergeResults(results: readonly Result[]): Result {
   const total = (key: 'messages' | 'bytes') => sorted.reduce((sum, next) => sum + next[key], 0);
   return {
     ...first,
+    notes: [...new Set(sorted.flatMap((result) => result.notes))],
     messages: total('messages'),
     bytes: total('bytes'),
     solution: firstCopies(sorted.map((result) => result.solution)),
@@ -39,8 +40,10 @@ function firstCopies<Value>(records: Readonly<Record<string, Value>>[]): Record<
 
 /** All that the agents of one run report alike, to the bit. */
 function commonPart(result: Result): Map<string, string> {
-  const { messages, bytes, solution, undetermined, standardErrors, agents, network, ...rest } =
+  const { messages, bytes, solution, undetermined, standardErrors, agents, network, ...others } =
     result;
+  // Each agent adds notes on its own files.
+  const { notes, ...rest } = others;
   const { topologyDigest, settings } = result;
   const entries = Object.entries(Object.assign({ topologyDigest, settings }, rest));
   return new Map(entries.map(([key, value]) => [key, JSON.stringify(value)]));

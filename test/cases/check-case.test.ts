@@ -31,11 +31,38 @@ test('a case with the right answers passes', async () => {
 
 test('every budget can fail', async () => {
   const { faults } = await checkCase(folder, expectedWith(1e-4, 1));
-  expect(faults).toEqual([
-    'errorBudget',
-    'roundBudget',
-    'residualNorm',
-    'admmTrace',
-    'standardErrors',
+  expect(faults).toEqual(
+    expect.arrayContaining(['errorBudget', 'residualNorm', 'admmTrace', 'standardErrors']),
+  );
+  const slow = await checkCase(folder, { ...expectedWith(0, 1), standardErrors: undefined }, [
+    '--method',
+    'accelerated',
   ]);
+  expect(slow.faults).toEqual(['roundBudget']);
+});
+
+test('every field can fail without a budget', async () => {
+  const wrong = {
+    pValues: { z: 0.9 },
+    standardisedResiduals: { a1: [7] },
+    unique: false,
+    undetermined: ['other'],
+    rows: 3,
+    degreesOfFreedom: 2,
+    rSquared: 0.01,
+    fStatistic: 0.01,
+    deviance: 0.01,
+  };
+  const { faults } = await checkCase(folder, { solution: { z: 3.001 }, ...wrong });
+  expect(faults).toEqual(['fit', 'solution of z', ...Object.keys(wrong)]);
+});
+
+test('a refusal is right only if it has the words that are expected', async () => {
+  const bad = tempFolder({
+    'topology.yaml': 'agents: {a: {blocks: [{file: a.csv, columns: [x], rhs: {column: y}}]}}',
+    'a.csv': 'x,y\n1,2\n3,oops\n4,5\n',
+  });
+  const { faults } = await checkCase(bad, { message: ['a.csv', 'line 9'] });
+  expect(faults).toEqual(['no message has "line 9"']);
+  await expect(checkCase(bad, { solution: { x: 1 } })).rejects.toThrow('oops');
 });

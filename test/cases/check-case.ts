@@ -1,7 +1,12 @@
+// Runs one case with real processes, and judges it by every field of its expected.json.
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { parse } from 'csv-parse/sync';
 import { ExitCode } from '../../agent/errors.js';
+import type { Result } from '../../agent/store/result.js';
+import { graphOf, pathsFrom } from '../../agent/topology/graph.js';
 import { loadTopology } from '../../agent/topology/load.js';
-import { type Topology, unknownsOf } from '../../agent/topology/topology.js';
+import type { Topology } from '../../agent/topology/topology.js';
 import {
   differencesFrom,
   ownCopies,
@@ -10,44 +15,159 @@ import { columnNorms, norm } from '../../coordinator-free-bootstrap/results/cent
 import { loadWhole } from '../../coordinator-free-bootstrap/results/central/solve.js';
 import { readResults } from '../../coordinator-free-bootstrap/results/read-results.js';
 import { tempFolder } from '../support/temp-folder.js';
-import { runCommand } from './run-command.js';
+import {
+  type Expected,
+  gapByName,
+  largest,
+  TOLERANCES,
+  wrongFields,
+  wrongUnknowns,
+} from './expected.js';
+import { CommandFailure, runToEnd } from './run-command.js';
 
-const TRACE_BUDGET = 1e-10;
-const STANDARD_ERROR_BUDGET = 1e-5;
+/** The most sequential hops for each unit of the network's radius. Other methods iterate. */
+const HOPS_PER_RADIUS = { direct: 8, masked: 16 };
 
-type Values = Record<string, number>;
-
-/** A case's expected.json. */
-interface Expected {
-  solution: Values;
-  unique: boolean;
-  residualNorm?: number;
-  errorBudget: number;
-  roundBudget: number;
-  /** By round, and then by agent. */
-  admmTrace?: Record<string, Record<string, Values>>;
-  standardErrors?: Values;
+interface Run {
+  topology: Topology;
+  out: string;
+  /** Every agent's, in the topology's order. */
+  results: Result[];
+  /** The warnings and the notes. */
+  said: string;
 }
 
-/** Every agent's result, in the topology's order. */
-async function run(topology: Topology, flags: string[] = []) {
+export interface Judgement {
+  faults: string[];
+  /** The method that ran, or how else the case ended. */
+  ending?: string;
+  agents?: number;
+  rounds?: number;
+  hops?: number;
+  error?: number;
+  trace?: number;
+  standardErrors?: number;
+}
+
+async function run(file: string, flags: string[]): Promise<Run> {
   const out = tempFolder();
   const codes = [ExitCode.converged, ExitCode.notConverged];
-  await runCommand(['run', topology.file, '--out', out, ...flags], codes);
-  return readResults(
-    out,
-    topology.agents.map(({ id }) => id),
-  );
+  const { stderr } = await runToEnd(['run', file, '--out', out, ...flags], { codes });
+  const topology = await loadTopology(file);
+  const ids = topology.agents.map(({ id }) => id);
+  const results = await readResults(out, ids);
+  const said = [stderr, ...results.flatMap(({ notes }) => notes)].join('\n');
+  return { topology, out, results, said };
 }
 
-/** NaN, which a missing value gives, stays NaN and so fails every budget. */
-const largest = (values: number[]) => values.reduce((a, b) => Math.max(a, b), 0);
+async function splitAndRun(folder: string, { split }: Expected, flags: string[]): Promise<Run> {
+  if (!split) return run(join(folder, 'topology.yaml'), flags);
+  const parts = tempFolder();
+  const { stdout } = await runToEnd(['split', ...split, '--out', parts], { cwd: folder });
+  const done = await run(join(parts, 'topology.yaml'), flags);
+  return { ...done, said: stdout + done.said };
+}
+
+/** `flags` go to `meshlsq run`. */
+export async function checkCase(
+  folder: string,
+  expected: Expected,
+  flags: string[] = [],
+): Promise<Judgement> {
+  const words = expected.message ?? expected.orMessage;
+  const unsaid = (text: string) =>
+    words.filter((word) => !text.includes(word)).map((word) => `no message has "${word}"`);
+  let done: Run;
+  try {
+    done = await splitAndRun(folder, expected, flags);
+  } catch (error) {
+    const isRefusal = error instanceof CommandFailure && error.code === ExitCode.badInput;
+    if (!words || !isRefusal) throw error;
+    return { ending: 'refused', faults: unsaid(error.stderr) };
+  }
+  if (expected.message) return { ending: 'warned', faults: unsaid(done.said) };
+  const judgement = await judge(done, expected, flags);
+  const isExcused = words && judgement.faults.length > 0 && unsaid(done.said).length === 0;
+  return isExcused ? { ending: 'warned', faults: [] } : judgement;
+}
+
+const methodOf = (result: Result): string =>
+  'method' in result ? String(result.method) : result.settings.method;
+
+/** A result that does not claim to be right, and says why, where the case allows that. */
+function isHonestFailure(results: Result[], expected: Expected): boolean {
+  const [first] = results;
+  if (first.status === 'converged' || results.some(({ notes }) => notes.length === 0)) return false;
+  if (expected.mayStall && first.status === 'stalled') return true;
+  return !(methodOf(first) in HOPS_PER_RADIUS) && expected.errorBudget === undefined;
+}
+
+async function judge(done: Run, expected: Expected, flags: string[]): Promise<Judgement> {
+  const { topology, results } = done;
+  const [first] = results;
+  const method = methodOf(first);
+  const rounds = first.rounds + first.setupRounds;
+  const counts = { agents: results.length, rounds, hops: first.sequentialHops };
+  if (isHonestFailure(results, expected)) return { ...counts, ending: first.status, faults: [] };
+
+  const { errorBudget, roundBudget, admmTrace } = expected;
+  const hasBudget = errorBudget !== undefined;
+  const { error, rhsNorm } = await distanceFrom(done, expected);
+  const residualGap = Math.abs(first.residualNorm - (expected.residualNorm ?? first.residualNorm));
+  const residualBudget = hasBudget
+    ? errorBudget * rhsNorm
+    : TOLERANCES.figure * (expected.residualNorm ?? 0) + TOLERANCES.rounding * rhsNorm;
+  const mostHops = hasBudget && HOPS_PER_RADIUS[method] * radiusOf(topology);
+  const trace = admmTrace && flags.length === 0 ? await traceGap(topology, admmTrace) : undefined;
+  const { standardErrors, pValues } = await statisticsGaps(done, expected, flags);
+  const unknowns = hasBudget ? [] : wrongUnknowns(results, expected);
+
+  const checks = {
+    [`status ${first.status}`]: first.status === 'converged',
+    errorBudget: !hasBudget || error <= errorBudget,
+    fit: hasBudget || expected.unique !== false || error <= TOLERANCES.unknown,
+    [`solution of ${unknowns.slice(0, 4).join(', ')}`]: unknowns.length === 0,
+    roundBudget: method !== 'accelerated' || rounds <= (roundBudget ?? rounds),
+    [`sequentialHops over ${mostHops}`]: !mostHops || first.sequentialHops <= mostHops,
+    residualNorm: residualGap <= residualBudget,
+    admmTrace: (trace ?? 0) <= TOLERANCES.trace,
+    standardErrors: (standardErrors ?? 0) <= TOLERANCES[hasBudget ? 'certified' : 'statistic'],
+    pValues: (pValues ?? 0) <= TOLERANCES.statistic,
+    standardisedResiduals: residualsGap(done, expected) <= TOLERANCES.standardisedResidual,
+  };
+  const faults = [
+    ...Object.keys(checks).filter((name) => !checks[name]),
+    ...wrongFields(results, expected, !(method in HOPS_PER_RADIUS)),
+  ];
+  return { ...counts, ending: method, error, trace, standardErrors, faults };
+}
+
+/** The worst copy's error, as `verify` measures it, if the case needs the pooled data at all. */
+async function distanceFrom({ topology, results }: Run, expected: Expected) {
+  const { solution, unique = true, errorBudget, residualNorm } = expected;
+  if (errorBudget === undefined && residualNorm === undefined && unique) return { rhsNorm: 0 };
+  const whole = await loadWhole(topology);
+  const reference = {
+    whole,
+    solution: new Map(Object.entries(solution)),
+    unique,
+    columnNorms: columnNorms(whole.matrix),
+  };
+  const { worst } = differencesFrom(reference, ownCopies(topology, results));
+  return { error: worst, rhsNorm: norm(whole.rhs) };
+}
+
+function radiusOf({ agents, links }: Topology): number {
+  const ids = agents.map(({ id }) => id);
+  const graph = graphOf(ids, links);
+  return Math.min(...ids.map((_, node) => pathsFrom(graph, [node]).height));
+}
 
 async function traceGap(topology: Topology, trace: Expected['admmTrace']): Promise<number> {
   const gaps: number[] = [];
   for (const [rounds, copies] of Object.entries(trace)) {
     const flags = ['--method', 'admm', '--tolerance', '0', '--max-rounds', rounds];
-    const results = await run(topology, flags);
+    const { results } = await run(topology.file, flags);
     for (const [id, copy] of Object.entries(copies)) {
       const { solution } = results.find(({ agents }) => agents[0].id === id);
       for (const name of Object.keys(copy)) gaps.push(Math.abs(solution[name] - copy[name]));
@@ -56,48 +176,27 @@ async function traceGap(topology: Topology, trace: Expected['admmTrace']): Promi
   return largest(gaps);
 }
 
-async function standardErrorGap(topology: Topology, certified: Values): Promise<number> {
-  const results = await run(topology, ['--standard-errors']);
-  const gaps = topology.agents.flatMap(({ blocks }, k) =>
-    blocks
-      .flatMap(unknownsOf)
-      .filter((name) => Object.hasOwn(certified, name))
-      .map((name) => Math.abs(results[k].standardErrors?.[name] / certified[name] - 1)),
-  );
-  return gaps.length > 0 ? largest(gaps) : Number.NaN;
+/** From a second run, if the topology does not ask for standard errors. */
+async function statisticsGaps(done: Run, expected: Expected, flags: string[]) {
+  const fields = (['standardErrors', 'pValues'] as const).filter((field) => expected[field]);
+  if (fields.length === 0) return {};
+  const { results } = done.results[0].standardErrors
+    ? done
+    : await run(done.topology.file, [...flags, '--standard-errors']);
+  if (isHonestFailure(results, expected)) return {};
+  const gaps = fields.map((field) => [field, gapByName(results, field, expected[field])]);
+  return Object.fromEntries(gaps) as { standardErrors?: number; pValues?: number };
 }
 
-/** Runs one case, and gives its figures and the ways in which it failed. */
-export async function checkCase(folder: string, expected: Expected) {
-  const topology = await loadTopology(join(folder, 'topology.yaml'));
-  const startMs = performance.now();
-  const results = await run(topology);
-  const seconds = (performance.now() - startMs) / 1000;
-
-  const whole = await loadWhole(topology);
-  const reference = {
-    whole,
-    solution: new Map(Object.entries(expected.solution)),
-    unique: expected.unique,
-    columnNorms: columnNorms(whole.matrix),
-  };
-  const { worst: error } = differencesFrom(reference, ownCopies(topology, results));
-  const [{ status, residualNorm, ...counts }] = results;
-  const rounds = counts.rounds + counts.setupRounds;
-  const residualGap = Math.abs(residualNorm - (expected.residualNorm ?? residualNorm));
-  const residualBudget = expected.errorBudget * norm(whole.rhs);
-  const trace = expected.admmTrace && (await traceGap(topology, expected.admmTrace));
-  const standardErrors =
-    expected.standardErrors && (await standardErrorGap(topology, expected.standardErrors));
-
-  const checks = {
-    [`status ${status}`]: status === 'converged',
-    errorBudget: error <= expected.errorBudget,
-    roundBudget: rounds <= expected.roundBudget,
-    residualNorm: residualGap <= residualBudget,
-    admmTrace: (trace ?? 0) <= TRACE_BUDGET,
-    standardErrors: (standardErrors ?? 0) <= STANDARD_ERROR_BUDGET,
-  };
-  const faults = Object.keys(checks).filter((name) => !checks[name]);
-  return { agents: results.length, rounds, error, trace, standardErrors, seconds, faults };
+function residualsGap({ out }: Run, { standardisedResiduals = {} }: Expected): number {
+  return largest(
+    Object.entries(standardisedResiduals).flatMap(([id, wanted]) => {
+      const file = join(out, id, 'residuals.csv');
+      const rows = existsSync(file) ? parse(readFileSync(file), { columns: true, bom: true }) : [];
+      if (rows.length !== wanted.length) return Number.NaN;
+      return rows.map(({ standardised }, at) =>
+        Math.abs(Math.abs(Number.parseFloat(standardised)) - wanted[at]),
+      );
+    }),
+  );
 }
