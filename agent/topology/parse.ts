@@ -4,8 +4,9 @@ import { checkBlocks } from './check-blocks.js';
 import { checkNetwork } from './check-network.js';
 import { checkRanges, expandRanges } from './columns.js';
 import { knownUnknowns } from './resolve-settings.js';
+import { asText } from './scalars.js';
 import { TOPOLOGY_VERSION, topologySchema } from './schema.js';
-import { asMap, asText, conform, pathText, type Refuse } from './schema-parts.js';
+import { asMap, conform, pathText, type Refuse } from './schema-parts.js';
 import type { Topology } from './topology.js';
 import type { Path } from './yaml-source.js';
 
@@ -85,7 +86,7 @@ export function parseTopology(
   checkNetwork(topology, refuse, placeOf);
   checkQuorum(topology, refuse);
   checkBlocks(topology, refuse);
-  knownUnknowns(topology, topology.solver.standardErrors ?? false, (message) =>
+  knownUnknowns(topology, 'standardErrors', topology.solver.standardErrors ?? false, (message) =>
     refuse(['solver', 'standardErrors'], message),
   );
   return topology;

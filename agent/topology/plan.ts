@@ -67,6 +67,11 @@ export function makePlan(topology: Topology): Plan {
   };
 }
 
+/** All the unknowns, in an order that every agent derives alike. */
+export function unknownNames(plan: Plan): string[] {
+  return plan.groups.flatMap(({ names }) => names);
+}
+
 function sharingOf(graph: Graph, holders: readonly number[]): Sharing {
   const relays = relaysFor(graph, holders);
   const members = new Set([...holders, ...relays]);

@@ -3,7 +3,7 @@ import { nearest, quote } from '../wording.js';
 import { expandRanges, rangeOf } from './columns.js';
 import { settingsSchema } from './schema.js';
 import { conform, pathText } from './schema-parts.js';
-import { DEFAULT_SETTINGS, type SolverSettings } from './settings.js';
+import { DEFAULT_SETTINGS, type Selection, type SolverSettings } from './settings.js';
 import { type Topology, unknownsOf } from './topology.js';
 
 /** The defaults, then the topology's `solver`, then `overrides`, which are checked here. */
@@ -14,23 +14,35 @@ export function resolveSettings(
   const given = conform(settingsSchema, overrides, (path, message) => {
     throw new InputError(`${pathText(['solver', ...path])} ${message}`);
   });
-  const settings = { ...DEFAULT_SETTINGS, ...topology.solver, ...given };
-  const standardErrors = knownUnknowns(topology, settings.standardErrors, (message) => {
-    throw new InputError(`${topology.file}: ${message}`);
-  });
-  return { ...settings, standardErrors };
+  const stated = { ...topology.solver, ...given };
+  const settings = { ...DEFAULT_SETTINGS, ...stated };
+  // No other method has a metric.
+  if (settings.method === 'auto' && stated.metric) settings.method = 'accelerated';
+  const known = (name: 'standardErrors' | 'datum', wanted: Selection): Selection =>
+    knownUnknowns(topology, name, wanted, (message) => {
+      throw new InputError(`${topology.file}: ${message}`);
+    });
+  const datum = known('datum', settings.datum === 'all' || settings.datum);
+  return {
+    ...settings,
+    standardErrors: known('standardErrors', settings.standardErrors),
+    datum: datum === true ? 'all' : datum,
+  };
 }
 
+const PURPOSES = { standardErrors: 'standard errors are asked for', datum: 'the datum names' };
+
 /**
- * Checks the unknowns whose standard errors are wanted, and sorts them, so that sites which list
- * them in different orders still agree. `a,b` means two unknowns unless one has that very name,
- * and `1..4` means four.
+ * Checks the unknowns that a setting names, and sorts them, so that sites which list them in
+ * different orders still agree. `a,b` means two unknowns unless one has that very name, and `1..4`
+ * means four.
  */
 export function knownUnknowns(
   topology: Topology,
-  wanted: SolverSettings['standardErrors'],
+  setting: keyof typeof PURPOSES,
+  wanted: Selection,
   refuse: (message: string) => never,
-): SolverSettings['standardErrors'] {
+): Selection {
   if (typeof wanted === 'boolean') return wanted;
   const known = new Set(topology.agents.flatMap(({ blocks }) => blocks.flatMap(unknownsOf)));
   const items = wanted.flatMap((name) =>
@@ -45,7 +57,7 @@ export function knownUnknowns(
   const stranger = names.find((name) => !known.has(name));
   if (stranger !== undefined) {
     refuse(
-      `standard errors are asked for ${quote(stranger)}, which no block has among its columns. ` +
+      `${PURPOSES[setting]} ${quote(stranger)}, which no block has among its columns. ` +
         `Did you mean ${quote(nearest(stranger, known) ?? '')}?`,
     );
   }

@@ -2,6 +2,7 @@
 // booleans and objects. These parts take both. Each message continues a sentence about its value.
 import * as z from 'zod/mini';
 import { nearest, quote } from '../wording.js';
+import { asBoolean, asNumber, asText } from './scalars.js';
 import type { Path } from './yaml-source.js';
 
 /** Throws an InputError that says where the value at `path` stands. */
@@ -28,31 +29,12 @@ export function accepting<Value>(expected: string, read: (value: unknown) => Val
   });
 }
 
-export function asText(value: unknown): string | undefined {
-  if (typeof value === 'number') return String(value);
-  return typeof value === 'string' && value !== '' ? value : undefined;
-}
-
-export function asBoolean(value: unknown): boolean | undefined {
-  if (typeof value !== 'string') return typeof value === 'boolean' ? value : undefined;
-  if (/^(true|yes|on)$/i.test(value)) return true;
-  return /^(false|no|off)$/i.test(value) ? false : undefined;
-}
-
 export const text = (expected: string) => accepting(expected, asText);
 
 export const boolean = accepting('true or false', asBoolean);
 
 export function number(expected: string, isAllowed: (value: number) => boolean) {
-  return accepting(expected, (input) => {
-    const value = Number(
-      asText(input)
-        ?.replace(/(?<=\d)_(?=\d)/g, '')
-        .trim() || Number.NaN,
-    );
-    // Adding 0 turns -0 into 0, which would otherwise differ once stored.
-    return Number.isFinite(value) && isAllowed(value) ? value + 0 : undefined;
-  });
+  return accepting(expected, (input) => asNumber(input, isAllowed));
 }
 
 export function oneOf<const Choice extends string>(...choices: Choice[]) {

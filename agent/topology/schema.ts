@@ -1,10 +1,9 @@
 import * as z from 'zod/mini';
 import { counted } from '../wording.js';
 import { MAX_SHARED_ROWS } from './limits.js';
+import { asText } from './scalars.js';
 import {
   accepting,
-  asBoolean,
-  asText,
   boolean,
   byName,
   fields,
@@ -15,30 +14,17 @@ import {
   oneOf,
   text,
 } from './schema-parts.js';
-import type { SolverSettings } from './settings.js';
+import { mapSettings, type SolverSettings } from './settings.js';
 import type { RowValues } from './topology.js';
 
 export const TOPOLOGY_VERSION = 1;
 
-const atLeastZero = number('a number that is 0 or more', (value) => value >= 0);
 const isCount = (value: number) => Number.isSafeInteger(value) && value >= 1;
 
-export const settingsSchema = fields('a mapping such as {method: admm}', {
-  method: z.optional(oneOf('accelerated', 'admm')),
-  rho: z.optional(number('a number above 0', (value) => value > 0)),
-  proximal: z.optional(atLeastZero),
-  metric: z.optional(oneOf('full', 'diagonal')),
-  tolerance: z.optional(number('a number from 0 to below 1', (value) => value >= 0 && value < 1)),
-  maxRounds: z.optional(number('a whole number that is 1 or more', isCount)),
-  ridge: z.optional(atLeastZero),
-  standardErrors: z.optional(
-    accepting('true, false or a list of unknowns', (value) => {
-      if (!Array.isArray(value)) return asBoolean(value);
-      const wanted = value.map(asText);
-      return wanted.every((name) => name !== undefined) ? wanted : undefined;
-    }),
-  ),
-} satisfies Record<keyof SolverSettings, unknown>);
+export const settingsSchema = fields(
+  'a mapping such as {method: admm}',
+  mapSettings(({ expected, read }) => z.optional(accepting(expected, read))),
+) as z.ZodMiniType<Partial<SolverSettings>>;
 
 const column = z.optional(text("a column's name"));
 const file = z.optional(text("a file's path"));

@@ -1,28 +1,96 @@
-/** What all the agents of a run must agree on, beside the topology. */
-export interface SolverSettings {
-  readonly method: 'accelerated' | 'admm';
-  /** The penalty of `admm`. */
-  readonly rho: number;
-  /** G = proximal · I in `admm`. */
-  readonly proximal: number;
-  /** The link metric of `accelerated`. */
-  readonly metric: 'full' | 'diagonal';
-  /** The factor by which the method's residual must fall. */
-  readonly tolerance: number;
-  readonly maxRounds: number;
-  /** Adds ridge · ‖z‖² to ‖Hz − h‖², leaving the intercept out. */
-  readonly ridge: number;
-  /** For all unknowns, for none, or for those named. */
-  readonly standardErrors: boolean | readonly string[];
+// What all the agents of a run must agree on, beside the topology. The type, the defaults, the
+// topology's `solver` and the flags all follow from the table here.
+import { quote } from '../wording.js';
+import { asBoolean, asNames, asNumber, asText } from './scalars.js';
+
+export interface Setting<Value> {
+  readonly help: string;
+  readonly initial: Value;
+  /** How a flag states it: with one word, with none, or with any number of unknowns. */
+  readonly form: 'word' | 'switch' | 'unknowns';
+  /** Completes "must be …". */
+  readonly expected: string;
+  /** Undefined if the value is not allowed. */
+  read(value: unknown): Value | undefined;
 }
 
-export const DEFAULT_SETTINGS: SolverSettings = {
-  method: 'accelerated',
-  rho: 1,
-  proximal: 0,
-  metric: 'full',
-  tolerance: 1e-12,
-  maxRounds: 50_000,
-  ridge: 0,
-  standardErrors: false,
+/** The first is the default. */
+function choice<const Choice extends string>(choices: Choice[], help: string): Setting<Choice> {
+  const read = (value: unknown) => choices.find((one) => one === value);
+  const expected = choices.map(quote).join(' or ');
+  return { help, initial: choices[0], form: 'word', expected, read };
+}
+
+type Range = readonly [expected: string, isAllowed: (value: number) => boolean];
+const ABOVE_ZERO: Range = ['a number above 0', (value) => value > 0];
+const FROM_ZERO: Range = ['a number that is 0 or more', (value) => value >= 0];
+const FRACTION: Range = ['a number from 0 to below 1', (value) => value >= 0 && value < 1];
+const COUNT: Range = [
+  'a whole number that is 1 or more',
+  (value) => Number.isSafeInteger(value) && value >= 1,
+];
+
+function number(initial: number, [expected, isAllowed]: Range, help: string): Setting<number> {
+  return { help, initial, form: 'word', expected, read: (value) => asNumber(value, isAllowed) };
+}
+
+function toggle(help: string): Setting<boolean> {
+  return { help, initial: false, form: 'switch', expected: 'true or false', read: asBoolean };
+}
+
+/** All the unknowns, none, or those named. */
+export type Selection = boolean | readonly string[];
+
+function selection(help: string): Setting<Selection> {
+  const read = (value: unknown) => asNames(value) ?? asBoolean(value);
+  const expected = 'true, false or a list of unknowns';
+  return { help, initial: false, form: 'unknowns', expected, read };
+}
+
+function datum(help: string): Setting<'all' | false | readonly string[]> {
+  const read = (value: unknown) => {
+    if (asText(value) === 'all' || asBoolean(value)) return 'all';
+    return asBoolean(value) === false ? false : asNames(value);
+  };
+  return { help, initial: false, form: 'unknowns', expected: '"all" or a list of unknowns', read };
+}
+
+export const SETTINGS = {
+  method: choice(
+    ['auto', 'direct', 'masked', 'accelerated', 'admm'],
+    'auto, direct, masked, accelerated, or admm for Algorithm 1 of the paper',
+  ),
+  family: choice(
+    ['gaussian', 'binomial', 'poisson'],
+    'gaussian, binomial for a yes-or-no response, or poisson for counts',
+  ),
+  loss: choice(['squares', 'huber'], 'squares, or huber to give outliers less weight'),
+  ridge: number(0, FROM_ZERO, 'Add this times |z|² to the cost, leaving the intercept out'),
+  datum: datum('Of many solutions, take the shortest: on all unknowns, or on those named'),
+  standardErrors: selection('Estimate standard errors, for all unknowns or for those named'),
+  covariance: toggle('Write the covariance matrix of the estimates'),
+  residuals: toggle("Write the residual and leverage of each agent's own rows"),
+  tolerance: number(1e-12, FRACTION, "The factor by which an iteration's residual must fall"),
+  maxRounds: number(50_000, COUNT, 'Stop an iteration after this many rounds'),
+  trace: toggle('Record the unknowns at every round of an iteration'),
+  metric: choice(['full', 'diagonal'], 'The link metric of accelerated: full or diagonal'),
+  rho: number(1, ABOVE_ZERO, 'The penalty of admm'),
+  proximal: number(0, FROM_ZERO, 'The proximal weight of admm'),
 };
+
+export type SettingName = keyof typeof SETTINGS;
+export type SolverSettings = { readonly [Name in SettingName]: (typeof SETTINGS)[Name]['initial'] };
+export type MethodName = Exclude<SolverSettings['method'], 'auto'>;
+
+export const isIterative = (method: unknown): boolean =>
+  method === 'accelerated' || method === 'admm';
+
+/** One entry for each setting. */
+export function mapSettings<Value>(
+  make: (setting: Setting<unknown>, name: SettingName) => Value,
+): Record<SettingName, Value> {
+  const names = Object.keys(SETTINGS) as SettingName[];
+  return Object.fromEntries(names.map((name) => [name, make(SETTINGS[name], name)])) as never;
+}
+
+export const DEFAULT_SETTINGS = mapSettings(({ initial }) => initial) as SolverSettings;

@@ -2,60 +2,55 @@ import type { Options } from 'yargs';
 import { InputError } from '../../agent/errors.js';
 import { settingsSchema } from '../../agent/topology/schema.js';
 import { conform } from '../../agent/topology/schema-parts.js';
-import { DEFAULT_SETTINGS, type SolverSettings } from '../../agent/topology/settings.js';
-
-type Setting = keyof SolverSettings;
+import {
+  mapSettings,
+  type Setting,
+  type SettingName,
+  type SolverSettings,
+} from '../../agent/topology/settings.js';
 
 /** The solver flags as a command's handler gets them. */
-export type SolverFlags = { readonly [Key in Setting]?: unknown };
+export type SolverFlags = { readonly [Name in SettingName]?: unknown };
 
-const DESCRIPTIONS: Record<Setting, string> = {
-  method: 'accelerated, or admm for Algorithm 1 of the paper',
-  rho: 'The penalty of admm',
-  proximal: 'The proximal weight of admm',
-  metric: 'The link metric of accelerated: full or diagonal',
-  tolerance: "The factor by which the method's residual must fall",
-  maxRounds: 'Stop after this many rounds',
-  ridge: 'Add this times |z|² to the cost, leaving the intercept out',
-  standardErrors: 'Estimate standard errors, for all unknowns or for those named',
-};
-const SETTINGS = Object.keys(DESCRIPTIONS) as Setting[];
-
-function flagOf(setting: string): string {
-  return setting.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+function flagOf(name: string): string {
+  return name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 }
 
-/** A flag for each solver setting. All are text, since the settings' own schema converts them. */
+/** Values stay text, since the settings' own schema converts them. */
+function optionOf({ form, help, initial }: Setting<unknown>): Options {
+  const common = { group: 'Solver settings (these override the topology):', describe: help };
+  if (form === 'switch') return { ...common, type: 'boolean' };
+  if (form === 'unknowns') return { ...common, type: 'string', array: true };
+  return { ...common, type: 'string', requiresArg: true, defaultDescription: String(initial) };
+}
+
 export const solverFlags: Record<string, Options> = Object.fromEntries(
-  SETTINGS.map((setting) => [
-    flagOf(setting),
-    {
-      type: 'string',
-      group: 'Solver settings (these override the topology):',
-      describe: DESCRIPTIONS[setting],
-      ...(setting === 'standardErrors'
-        ? { array: true }
-        : { requiresArg: true, defaultDescription: String(DEFAULT_SETTINGS[setting]) }),
-    },
-  ]),
+  Object.values(mapSettings((setting, name) => [flagOf(name), optionOf(setting)])),
 );
 
 /** The settings that were given as flags, checked, for `resolveSettings`. */
 export function overridesOf(flags: SolverFlags): Partial<SolverSettings> {
-  const given = Object.fromEntries(SETTINGS.map((setting) => [setting, flags[setting]]));
-  if (Array.isArray(given.standardErrors)) {
-    const names = given.standardErrors.filter((name) => name !== '').map(String);
-    const isSwitch = names.every((name) => name === 'true' || name === 'false');
-    given.standardErrors = isSwitch ? (names.at(-1) ?? true) : names;
-  }
-  return conform(settingsSchema, given, ([setting], message) => {
-    throw new InputError(`--${flagOf(String(setting))} ${message}`);
+  const given = mapSettings(({ read }, name) => {
+    const value = flags[name];
+    if (!Array.isArray(value)) return value;
+    const words = value.filter((word) => word !== '').map(String);
+    const isSwitch = words.every(
+      (word) => /^(true|false|all)$/.test(word) && read(word) !== undefined,
+    );
+    return isSwitch ? (words.at(-1) ?? true) : words;
+  });
+  return conform(settingsSchema, given, ([name], message) => {
+    throw new InputError(`--${flagOf(String(name))} ${message}`);
   });
 }
 
 /** The words that give these overrides to another `meshlsq` command, such as a container's. */
 export function argumentsOf(overrides: Partial<SolverSettings>): string[] {
-  return SETTINGS.flatMap((setting) =>
-    [overrides[setting] ?? []].flat().map((value) => `--${flagOf(setting)}=${value}`),
+  const words = mapSettings(({ form }, name) =>
+    [overrides[name] ?? []].flat().map((value) => {
+      if (form === 'switch') return `--${value ? '' : 'no-'}${flagOf(name)}`;
+      return `--${flagOf(name)}=${value}`;
+    }),
   );
+  return Object.values(words).flat();
 }

@@ -1,0 +1,122 @@
+import { multiply, SparseBuilder, type SparseMatrix } from '../algebra/sparse-matrix.js';
+import type { Block } from '../data/block.js';
+import type { AgentPlan } from '../topology/plan-agent.js';
+import { INTERCEPT, unknownsOf } from '../topology/topology.js';
+
+/** Equations in the agent's unknowns. */
+export interface Equations {
+  readonly matrix: SparseMatrix;
+  readonly rhs: Float64Array;
+}
+
+/** All of an agent's blocks, weighted, in the numbering of its plan. */
+export interface Rows {
+  /** Its private rows: `measuredCount` from its data, and then those of the ridge. */
+  readonly own: Equations;
+  readonly measuredCount: number;
+  readonly shared: Equations;
+}
+
+interface PlacedBlock extends Block {
+  readonly partition: string | undefined;
+  readonly positions: readonly number[];
+}
+
+/** `rowScales` has the square root of each shared row's weight. */
+export function assembleRows(
+  plan: AgentPlan,
+  blocks: readonly Block[],
+  rowScales: Float64Array,
+  ridge: number,
+): Rows {
+  const placed = plan.spec.blocks.map((spec, index) => ({
+    ...blocks[index],
+    partition: spec.rows,
+    positions: unknownsOf(spec).map((name) => plan.positions.get(name) as number),
+  }));
+  return { ...stackOwn(plan, placed, ridge), shared: joinShared(plan, placed, rowScales) };
+}
+
+function stackOwn(
+  plan: AgentPlan,
+  blocks: readonly PlacedBlock[],
+  ridge: number,
+): Omit<Rows, 'shared'> {
+  const own = blocks.filter((block) => block.partition === undefined);
+  const builder = new SparseBuilder(plan.unknowns.length);
+  for (const block of own) builder.addRows(block.matrix, block.positions);
+  const measuredCount = builder.rowCount;
+  for (const [position, name] of plan.unknowns.entries()) {
+    // Only the owner adds the penalty, so it counts once however many agents hold the unknown.
+    if (ridge === 0 || name === INTERCEPT || plan.ownerLinks[position] >= 0) continue;
+    builder.add(position, Math.sqrt(ridge));
+    builder.endRow();
+  }
+  const rhs = new Float64Array(builder.rowCount);
+  let start = 0;
+  for (const block of own) {
+    rhs.set(block.rhs, start);
+    start += block.rhs.length;
+  }
+  return { own: { matrix: builder.build(), rhs }, measuredCount };
+}
+
+function joinShared(
+  plan: AgentPlan,
+  blocks: readonly PlacedBlock[],
+  rowScales: Float64Array,
+): Equations {
+  const builder = new SparseBuilder(plan.unknowns.length);
+  const rhs = new Float64Array(plan.sharedRowCount);
+  for (const { shared, firstRow } of plan.partitions) {
+    const parts = blocks.filter((block) => block.partition === shared.name);
+    for (let row = 0; row < shared.rowCount; row++) {
+      const scale = rowScales[firstRow + row];
+      for (const { matrix, positions, rhs: part } of parts) {
+        for (let at = matrix.rowStarts[row]; at < matrix.rowStarts[row + 1]; at++) {
+          builder.add(positions[matrix.columns[at]], scale * matrix.values[at]);
+        }
+        rhs[firstRow + row] += scale * part[row];
+      }
+      builder.endRow();
+    }
+  }
+  return { matrix: builder.build(), rhs };
+}
+
+/** Safe for entries whose squares would overflow or vanish. */
+export function columnNorms({ own, shared }: Rows): Float64Array {
+  const largest = new Float64Array(own.matrix.columnCount);
+  const sums = new Float64Array(largest.length);
+  for (const { columns, values } of [own.matrix, shared.matrix]) {
+    for (let at = 0; at < values.length; at++) {
+      largest[columns[at]] = Math.max(largest[columns[at]], Math.abs(values[at]));
+    }
+  }
+  for (const { columns, values } of [own.matrix, shared.matrix]) {
+    for (let at = 0; at < values.length; at++) {
+      const ratio = values[at] / largest[columns[at]];
+      sums[columns[at]] += ratio * ratio;
+    }
+  }
+  return largest.map((value, column) => value * Math.sqrt(sums[column]));
+}
+
+/** The same rows, for the unknowns z · columnScales / rhsScale. */
+export function scaleRows(rows: Rows, columnScales: Float64Array, rhsScale: number): Rows {
+  const scale = ({ matrix, rhs }: Equations): Equations => ({
+    matrix: {
+      ...matrix,
+      values: matrix.values.map((value, at) => value / columnScales[matrix.columns[at]]),
+    },
+    rhs: rhs.map((value) => value / rhsScale),
+  });
+  return { own: scale(rows.own), measuredCount: rows.measuredCount, shared: scale(rows.shared) };
+}
+
+export function residualOf({ matrix, rhs }: Equations, z: Float64Array): Float64Array {
+  const residual = new Float64Array(matrix.rowCount);
+  multiply(matrix, z, residual);
+  for (let row = 0; row < residual.length; row++) residual[row] -= rhs[row];
+  return residual;
+}
