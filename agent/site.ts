@@ -4,6 +4,7 @@ import { loadBlocks } from './data/load-blocks.js';
 import type { Job } from './network/driver.js';
 import { type Terms, termsOf } from './network/handshake.js';
 import type { AgentOptions } from './options.js';
+import { chooseMethod } from './solver/choice.js';
 import type { Outcome, Storable } from './solver/contract.js';
 import { createSolver } from './solver/solver.js';
 import { AgentFolder } from './store/agent-folder.js';
@@ -41,7 +42,7 @@ export class Site {
     const warm =
       warmStart === undefined
         ? undefined
-        : await readWarmStart(warmStart, this.owner, settings.method);
+        : await readWarmStart(warmStart, this.owner, chooseMethod(plan.whole, settings).name);
     const blocks = await loadBlocks(topology, id, { values: options.blocks, signal });
     this.blocks = blocks;
     return {

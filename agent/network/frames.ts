@@ -93,6 +93,15 @@ export function readValues(frame: Buffer, into: Float64Array, length: number): b
   return true;
 }
 
+/** A data frame with these very bytes. */
+export function encodePayload(sequence: number, acknowledged: number, bytes: Uint8Array): Buffer {
+  const size = HEADER_BYTES + bytes.length;
+  const view = scratchFor(size);
+  writeHeader(view, KIND.data, sequence, acknowledged);
+  new Uint8Array(view.buffer).set(bytes, HEADER_BYTES);
+  return sealed(size);
+}
+
 export function encodeControl(control: Control, acknowledged = 0): Buffer {
   const frame = Buffer.concat([Buffer.alloc(HEADER_BYTES), Buffer.from(JSON.stringify(control))]);
   writeHeader(scratchWith(frame), KIND.control, 0, acknowledged);

@@ -5,7 +5,7 @@ import type { SolverSettings } from '../topology/settings.js';
 import { printable, quote } from '../wording.js';
 
 /** Raise it whenever the frames change, or what the solver puts in them or in its state. */
-const PROTOCOL_VERSION = 1;
+const PROTOCOL_VERSION = 2;
 export const HELLO_HEADER = 'meshlsq-hello';
 /** In a refusal: why, in words. */
 export const REFUSAL_HEADER = 'meshlsq-refusal';

@@ -1,6 +1,14 @@
 import type { Channels, Outcome, Solver } from '../solver/contract.js';
 import type { Checkpoint } from '../store/checkpoint.js';
-import { encodeControl, encodeData, type Resume, readValues, Stage } from './frames.js';
+import {
+  encodeControl,
+  encodeData,
+  encodePayload,
+  HEADER_BYTES,
+  type Resume,
+  readValues,
+  Stage,
+} from './frames.js';
 import type { Allowance } from './limits.js';
 import { Stream } from './stream.js';
 
@@ -63,11 +71,29 @@ export class Life implements Channels {
     if (stream.append(frame)) this.surroundings.transmit(link, frame);
   }
 
-  receive(link: number, into: Float64Array, length: number): boolean {
+  post(link: number, bytes: Uint8Array): void {
+    const stream = this.streams[link];
+    const frame = encodePayload(stream.sent, stream.secured, bytes);
+    if (stream.append(frame)) this.surroundings.transmit(link, frame);
+  }
+
+  take(link: number): Uint8Array | undefined {
+    const frame = this.peek(link);
+    if (frame) this.streams[link].take();
+    return frame?.subarray(HEADER_BYTES);
+  }
+
+  private peek(link: number): Buffer | undefined {
     const stream = this.streams[link];
     const frame = stream.peek();
     stream.isAwaited = frame === undefined;
-    if (frame === undefined || this.securedStage === undefined) return false;
+    return this.securedStage === undefined ? undefined : frame;
+  }
+
+  receive(link: number, into: Float64Array, length: number): boolean {
+    const stream = this.streams[link];
+    const frame = this.peek(link);
+    if (!frame) return false;
     if (!readValues(frame, into, length)) {
       stream.discardInbox();
       this.surroundings.refuse(link, 'a frame of the wrong length');

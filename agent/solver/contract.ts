@@ -1,3 +1,5 @@
+import type { MethodName } from '../topology/settings.js';
+
 /**
  * The solver's whole view of the world: an ordered stream of frames to and from each neighbour.
  * Links are numbered as in `AgentPlan.links`.
@@ -11,6 +13,10 @@ export interface Channels {
   send(link: number, values: Float64Array, length: number): void;
   /** Copies the next frame, which must hold `length` values, or returns false if it is not here. */
   receive(link: number, into: Float64Array, length: number): boolean;
+  /** Sends a frame whose length the receiver need not know: any whole number of doubles. */
+  post(link: number, bytes: Uint8Array): void;
+  /** The next frame, which the caller may keep and must not change, if it is here. */
+  take(link: number): Uint8Array | undefined;
   commit(): void;
 }
 
@@ -21,6 +27,7 @@ export type Storable =
   | number
   | string
   | Float64Array
+  | Uint8Array
   | readonly Storable[]
   | { readonly [key: string]: Storable };
 
@@ -48,6 +55,8 @@ export interface LinkTraffic {
 /** What every agent of a run reports alike, to the bit. */
 export interface Summary {
   readonly status: Status;
+  /** The one that ran. */
+  readonly method: MethodName;
   readonly rounds: number;
   readonly setupRounds: number;
   /** The network hops that had to follow one another, which is what latency multiplies. */

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { SolverSettings } from '../topology/settings.js';
 import type { Storable } from './contract.js';
-import type { Rows } from './local/rows.js';
+import type { Rows } from './rows.js';
 
 const WARM_START_VERSION = 1;
 

@@ -12,7 +12,7 @@ export type Content =
   | number
   | string
   | Float64Array
-  | Buffer
+  | Uint8Array
   | readonly Content[]
   | { readonly [key: string]: Content };
 
@@ -49,8 +49,9 @@ function outlineOf(content: Content, arrays: Part[]): unknown {
     arrays.push({ bytes, mayShare: false });
     return ['doubles', content.byteLength];
   }
-  if (Buffer.isBuffer(content)) {
-    arrays.push({ bytes: content, mayShare: content.length >= SHARED_BYTES });
+  if (content instanceof Uint8Array) {
+    const bytes = Buffer.from(content.buffer, content.byteOffset, content.length);
+    arrays.push({ bytes, mayShare: content.length >= SHARED_BYTES });
     return ['bytes', content.length];
   }
   if (Array.isArray(content)) return ['list', ...content.map((item) => outlineOf(item, arrays))];

@@ -91,5 +91,6 @@ export async function readResult(file: string): Promise<Result> {
   }
   const [issue] = resultSchema.safeParse(result).error?.issues ?? [];
   if (issue) throw damaged(`${issue.path.join('.')} is missing or wrong`);
-  return result;
+  // Release 1.0 names its method in the settings alone.
+  return { ...result, method: result.method ?? result.settings.method };
 }

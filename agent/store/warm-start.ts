@@ -3,6 +3,7 @@ import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { InputError } from '../errors.js';
 import type { Storable } from '../solver/contract.js';
+import { isIterative } from '../topology/settings.js';
 import { decodeContainer, encodeContainer, type Format } from './container.js';
 import { writeFileAtomically } from './write-atomically.js';
 
@@ -38,7 +39,8 @@ export async function readWarmStart(
   const { agent, topology, start } = Object(decoded.content);
   if (topology !== owner.topology) throw refusal('is for another topology');
   if (agent !== owner.agent) throw refusal("is another agent's");
-  if (method && start?.method !== method) {
+  // Only an iteration has a start to give, or a use for one.
+  if (isIterative(method) && start !== null && start?.method !== method) {
     throw new InputError(
       `${file} is from a run with another method than ${method}. Use the same --method, or ` +
         'leave --warm-start out.',

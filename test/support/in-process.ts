@@ -3,6 +3,7 @@
 import type { BlockValues } from '../../agent/data/block.js';
 import { loadBlocks } from '../../agent/data/load-blocks.js';
 import type { Channels, Outcome, Solver } from '../../agent/solver/contract.js';
+import type { Memory } from '../../agent/solver/method.js';
 import { createSolver, maxFrameValues } from '../../agent/solver/solver.js';
 import { makePlan } from '../../agent/topology/plan.js';
 import { planAgent } from '../../agent/topology/plan-agent.js';
@@ -16,6 +17,8 @@ export interface InProcessOptions {
   readonly values?: Readonly<Record<string, readonly (BlockValues | undefined)[]>>;
   /** The outcomes of an earlier run. */
   readonly warmStart?: ReadonlyMap<string, Outcome>;
+  /** By agent: what it keeps from solve to solve. */
+  readonly memory?: (id: string) => Memory;
   /** Lets a caller watch or time an agent's solver. */
   readonly wrap?: (solver: Solver, id: string) => Solver;
   /** Asked before every `advance`: whether the agent sits out, or is rebuilt from its state. */
@@ -24,27 +27,34 @@ export interface InProcessOptions {
 
 /** Frames are kept until the reader commits, so that either end can go back to its last commit. */
 class Queue {
-  readonly frames = new Map<number, Float64Array>();
+  readonly frames = new Map<number, Float64Array | Uint8Array>();
   sent = 0;
   taken = 0;
   committed = { sent: 0, taken: 0 };
 }
 
 function channelsOver(outgoing: Queue[], incoming: Queue[], limit: number): Channels {
+  const put = (link, frame) => {
+    const length = frame.byteLength / 8;
+    if (length > limit) throw new Error(`a frame of ${length} values is over ${limit}`);
+    const queue = outgoing[link];
+    if (queue.sent >= queue.committed.taken) queue.frames.set(queue.sent, frame);
+    queue.sent++;
+  };
+  const take = (link) => {
+    const frame = incoming[link].frames.get(incoming[link].taken);
+    if (frame) incoming[link].taken++;
+    return frame;
+  };
   return {
-    send(link, values, length) {
-      if (length > limit) throw new Error(`a frame of ${length} values is over ${limit}`);
-      const queue = outgoing[link];
-      if (queue.sent >= queue.committed.taken)
-        queue.frames.set(queue.sent, values.slice(0, length));
-      queue.sent++;
-    },
+    send: (link, values, length) => put(link, values.slice(0, length)),
+    post: put,
+    take,
     receive(link, into, length) {
-      const frame = incoming[link].frames.get(incoming[link].taken);
+      const frame = take(link);
       if (!frame) return false;
       if (frame.length !== length) throw new Error(`${frame.length} values came, not ${length}`);
       into.set(frame);
-      incoming[link].taken++;
       return true;
     },
     commit() {
@@ -59,7 +69,7 @@ function channelsOver(outgoing: Queue[], incoming: Queue[], limit: number): Chan
 /** Gives each agent's outcome, in the order of the sorted ids. */
 export async function solveInProcess(
   topology: Topology,
-  { settings: overrides, values, warmStart, wrap, disturb }: InProcessOptions = {},
+  { settings: overrides, values, warmStart, memory, wrap, disturb }: InProcessOptions = {},
 ): Promise<Map<string, Outcome>> {
   const settings = resolveSettings(topology, overrides);
   const whole = makePlan(topology);
@@ -68,7 +78,13 @@ export async function solveInProcess(
   for (const [index, id] of whole.ids.entries()) {
     const plan = planAgent(whole, id);
     const blocks = await loadBlocks(topology, id, { values: values?.[id] });
-    const problem = { plan, settings, blocks, warmStart: warmStart?.get(id)?.warmStart };
+    const problem = {
+      plan,
+      settings,
+      blocks,
+      warmStart: warmStart?.get(id)?.warmStart,
+      memory: memory?.(id),
+    };
     const incoming = whole.graph[index].map(
       (from) => queues[from][whole.graph[from].indexOf(index)],
     );

@@ -1,7 +1,7 @@
 import type { AgentPlan } from '../../topology/plan-agent.js';
 import type { Forcing } from '../local/local-system.js';
-import { type Rows, residualOf } from '../local/rows.js';
 import type { Reading } from '../methods/method.js';
+import { type Rows, residualOf } from '../rows.js';
 import { sumOfSquares } from '../vectors.js';
 
 /** What a check finds out about one solve: norms over the whole network, in scaled units. */

@@ -6,7 +6,7 @@ import { mix } from '../../algebra/mix.js';
 import { multiply } from '../../algebra/sparse-matrix.js';
 import type { AgentPlan } from '../../topology/plan-agent.js';
 import type { Forcing } from '../local/local-system.js';
-import type { Rows } from '../local/rows.js';
+import type { Rows } from '../rows.js';
 
 function hashOf(seed: number, text: string): number {
   let hash = mix(0x5bd1e995, seed);

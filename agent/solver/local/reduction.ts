@@ -3,7 +3,7 @@ import { SparseBuilder, type SparseMatrix } from '../../algebra/sparse-matrix.js
 import { factorise } from '../../algebra/sparse-qr.js';
 import type { Work } from '../../algebra/work.js';
 import type { AgentPlan } from '../../topology/plan-agent.js';
-import type { Rows } from './rows.js';
+import type { Rows } from '../rows.js';
 
 /** A column of norm 1 that is this close to the span of others counts as dependent on them. */
 export const DEPENDENCE_THRESHOLD = 2e-13;

@@ -1,6 +1,6 @@
 import type { AgentPlan } from '../../topology/plan-agent.js';
 import type { SolverSettings } from '../../topology/settings.js';
-import { columnNorms, type Rows } from '../local/rows.js';
+import { columnNorms, type Rows } from '../rows.js';
 import type { Stage, Step } from '../step.js';
 import { largestMagnitude, most } from '../vectors.js';
 import { NO_EARLIER_RUN, type WarmFacts } from '../warm-start.js';

@@ -52,8 +52,11 @@ describe('a result', () => {
   const changed = (change: object) => JSON.stringify({ ...JSON.parse(text), ...change });
 
   test('of version 1 still opens, also after an editor has saved it', async () => {
-    expect(await read(text)).toEqual(JSON.parse(text));
-    expect(await read(`\ufeff${text.replaceAll('\n', '\r\n')}`)).toEqual(JSON.parse(text));
+    expect(await read(text)).toEqual({ ...JSON.parse(text), method: 'accelerated' });
+    expect(await read(`\ufeff${text.replaceAll('\n', '\r\n')}`)).toEqual({
+      ...JSON.parse(text),
+      method: 'accelerated',
+    });
   });
 
   test('keeps an unknown named __proto__', async () => {
