@@ -5,6 +5,7 @@ import type { BlockSpec } from '../topology/topology.js';
 /** A file to read, with the block options that say how. */
 export interface DataFile
   extends Partial<Pick<BlockSpec, 'header' | 'delimiter' | 'decimal' | 'encoding' | 'missing'>> {
+  readonly missingValues?: readonly string[];
   readonly path: string;
   /** As the user wrote it, for messages. */
   readonly name: string;

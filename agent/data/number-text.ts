@@ -6,13 +6,6 @@ const FORTRAN = /^([+-]?(?:\d+(?:\.\d*)?|\.\d+))(?:[dDqQ]([+-]?\d+)|[eE] (\d+)|(
 
 const INFINITE = /^[+-]?(?:inf|infinity|∞)$/i;
 
-/** How R, pandas, Stata, SAS, SQL, spreadsheets and people write that a value is not known. */
-const MISSING = /^(?:|\?|\.|na|n\/a|#n\/a|<na>|[+-]?nan|null|none)$/i;
-
-export function isMissing(text: string): boolean {
-  return MISSING.test(text);
-}
-
 /** Up to this many digits make a whole number that a double holds exactly. */
 const EXACT_DIGITS = 15;
 const POWERS_OF_TEN = Float64Array.from({ length: EXACT_DIGITS + 1 }, (_, n) => Number(`1e${n}`));
@@ -48,5 +41,6 @@ export function parsePlain(text: string): number | undefined {
   if (fortran && (fortran[4] === undefined || text.includes('.'))) {
     return Number(`${fortran[1]}e${fortran[2] ?? fortran[3] ?? fortran[4]}`);
   }
-  return INFINITE.test(text) ? Number.POSITIVE_INFINITY : undefined;
+  if (!INFINITE.test(text)) return undefined;
+  return text[0] === '-' ? Number.NEGATIVE_INFINITY : Number.POSITIVE_INFINITY;
 }

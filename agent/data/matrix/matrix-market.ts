@@ -4,7 +4,8 @@ import { counted, quote } from '../../wording.js';
 import type { ShapeCheck } from '../data-file.js';
 import { type DataFile, errorAt, notFinite } from '../data-file.js';
 import { readLines } from '../lines.js';
-import { isMissing, parsePlain } from '../number-text.js';
+import { isMissing } from '../missing.js';
+import { parsePlain } from '../number-text.js';
 import { Entries } from './entries.js';
 import { type Banner, type MarketHeader, parseBanner, parseSize } from './market-header.js';
 

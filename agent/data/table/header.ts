@@ -1,4 +1,4 @@
-import { isMissing } from '../number-text.js';
+import { isMissing } from '../missing.js';
 import { folded } from './names.js';
 import type { TableRecord } from './records.js';
 import { isNumber } from './spelling.js';

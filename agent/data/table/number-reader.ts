@@ -1,7 +1,8 @@
 import { InputError } from '../../errors.js';
 import { quote } from '../../wording.js';
 import { type DataFile, notFinite } from '../data-file.js';
-import { isMissing, parsePlain } from '../number-text.js';
+import { MissingMarks } from '../missing.js';
+import { parsePlain } from '../number-text.js';
 import type { Layout } from './layout.js';
 import type { TableRecord } from './records.js';
 import { type DecimalMark, otherMark, readWith } from './spelling.js';
@@ -13,6 +14,21 @@ const TRUTH_VALUES = ['false', 'true'];
 
 const CURE =
   'Write a plain number, with no unit and any minus sign in front, or NA if it is missing.';
+
+/** Gives the number that stands for a level of a categorical column, if the cell holds one. */
+export type Coding = (cell: string) => number | undefined;
+
+/** A cell that holds text where a number, or one of its column's levels, should be. */
+export class CellError extends InputError {
+  constructor(
+    message: string,
+    readonly line: number,
+    readonly column: number,
+    readonly cell: string,
+  ) {
+    super(message);
+  }
+}
 
 /**
  * Turns a table's cells into numbers, and learns its decimal mark from those that can be read in
@@ -29,12 +45,14 @@ export class NumberReader {
   /** Marks in columns that are not in use. They may be text, so they only ever confirm. */
   private readonly marksElsewhere = new Set<DecimalMark>();
   private surveyed = false;
+  private readonly missing: MissingMarks;
 
   constructor(
     private readonly file: DataFile,
     private readonly layout: Layout,
     private readonly columnsInUse: ReadonlySet<number>,
   ) {
+    this.missing = new MissingMarks(file);
     this.mark = file.decimal;
     this.grouping = file.decimal !== undefined;
   }
@@ -44,12 +62,23 @@ export class NumberReader {
     const cell = record.cells[column];
     let value = parsePlain(cell);
     if (value === undefined || (this.mark !== '.' && cell.includes('.'))) {
-      value = isMissing(cell) ? Number.NaN : this.readSpelled(record, column);
+      value = this.missing.has(cell) ? Number.NaN : this.readSpelled(record, column);
     }
     if (value === undefined || Number.isFinite(value)) return value;
     const problem = notFinite(value, this.file.missing);
     if (problem) throw this.refuse(record, column, problem);
     return value;
+  }
+
+  /** The same for a categorical column. A level beats a missing mark: NA may be Namibia. */
+  readCoded(record: TableRecord, column: number, coding: Coding): number {
+    const cell = record.cells[column];
+    const code = coding(cell);
+    if (code !== undefined) return code;
+    if (!this.missing.has(cell)) throw this.refuseText(record, column, 'is not one of its levels.');
+    const problem = notFinite(Number.NaN, this.file.missing);
+    if (problem) throw this.refuse(record, column, problem);
+    return Number.NaN;
   }
 
   /** Takes the file's records from the first, until it returns true. Then call `endSurvey`. */
@@ -75,7 +104,7 @@ export class NumberReader {
     if (marks.length === 0) {
       const truth = TRUTH_VALUES.indexOf(cell.toLowerCase());
       if (truth >= 0) return truth;
-      throw this.refuse(record, column, `is not a number. ${CURE}`);
+      throw this.refuseText(record, column, `is not a number. ${CURE}`);
     }
     if (marks.length === 1) {
       this.learn(marks[0], record, column);
@@ -112,6 +141,11 @@ export class NumberReader {
     this.mark = mark;
     this.witness ||= `${quote(cell)} on line ${record.line}`;
     this.grouping ||= cell.includes(otherMark(mark));
+  }
+
+  private refuseText(record: TableRecord, column: number, problem: string): CellError {
+    const { message } = this.refuse(record, column, problem);
+    return new CellError(message, record.line, column, record.cells[column]);
   }
 
   private refuse(record: TableRecord, column: number, problem: string): InputError {

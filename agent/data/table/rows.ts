@@ -5,7 +5,7 @@ import { readLines } from '../lines.js';
 import { isComment } from './header.js';
 import type { Layout } from './layout.js';
 import { MarkedRows } from './marked-rows.js';
-import { NumberReader } from './number-reader.js';
+import { type Coding, NumberReader } from './number-reader.js';
 import { RecordSplitter, SPACES, type TableRecord } from './records.js';
 import { isNumber } from './spelling.js';
 import { ClosingTotals, Subtotals } from './totals.js';
@@ -46,13 +46,18 @@ export async function streamNumbers(
   layout: Layout,
   columns: readonly number[],
   onRow: (values: Float64Array, record: TableRecord) => void,
+  { codings }: { readonly codings?: ReadonlyMap<number, Coding> } = {},
 ): Promise<void> {
-  const reader = new NumberReader(file, layout, new Set(columns));
+  const coded = columns.map((column) => codings?.get(column));
+  const reader = new NumberReader(file, layout, new Set(columns.filter((_, at) => !coded[at])));
   const values = new Float64Array(columns.length);
   const subtotals = new Subtotals(file, columns.length);
   const convert = (record: TableRecord): boolean => {
     for (let at = 0; at < columns.length; at++) {
-      const value = reader.read(record, columns[at]);
+      const coding = coded[at];
+      const value = coding
+        ? reader.readCoded(record, columns[at], coding)
+        : reader.read(record, columns[at]);
       if (value === undefined) return false;
       values[at] = value;
     }

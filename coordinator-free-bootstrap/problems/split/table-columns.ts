@@ -1,5 +1,5 @@
 import type { DataFile } from '../../../agent/data/data-file.js';
-import { isMissing } from '../../../agent/data/number-text.js';
+import { isMissing } from '../../../agent/data/missing.js';
 import type { Table } from '../../../agent/data/read-table.js';
 import { isNumber } from '../../../agent/data/table/spelling.js';
 import { InputError } from '../../../agent/errors.js';
