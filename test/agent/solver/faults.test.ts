@@ -1,8 +1,9 @@
 // Numerical failures that users of similar solvers report.
 
 import { describe, expect, test } from 'vitest';
-import { centralised, gridLayout, randomSystem, ring, solve } from './systems.js';
+import { centralised, gridLayout, randomSystem, ring, solvingBy } from './systems.js';
 
+const solve = solvingBy('accelerated');
 const system = randomSystem(1, 36, 6);
 const right = centralised(system);
 const splits = [

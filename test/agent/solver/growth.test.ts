@@ -4,9 +4,11 @@ import { makeExample } from '../../../coordinator-free-bootstrap/problems/exampl
 import { inMemory } from '../../simulator/scenarios.js';
 import { solveInProcess } from '../../support/in-process.js';
 
+const settings = { method: 'accelerated' };
+
 async function solveExample(name, size?) {
   const { topology, values } = inMemory(makeExample(name, { size }));
-  const outcomes = [...(await solveInProcess(topology, { values })).values()];
+  const outcomes = [...(await solveInProcess(topology, { values, settings })).values()];
   expect(outcomes[0].summary.status).toBe('converged');
   return { ...outcomes[0].summary, links: outcomes.flatMap(({ traffic }) => traffic) };
 }

@@ -2,8 +2,9 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { makePlan } from '../../../agent/topology/plan.js';
 import { Random } from '../../../coordinator-free-bootstrap/problems/random.js';
-import { centralised, distribute, randomProblem, residualNormOf, solve } from './systems.js';
+import { centralised, distribute, randomProblem, residualNormOf, solvingBy } from './systems.js';
 
+const solve = solvingBy('accelerated');
 const forSeeds = (numRuns, check) =>
   fc.assert(fc.asyncProperty(fc.noShrink(fc.noBias(fc.nat())), check), {
     seed: 20_231_107,

@@ -8,9 +8,10 @@ import {
   polynomialSystem,
   randomSystem,
   ring,
-  solve,
+  solvingBy,
 } from './systems.js';
 
+const solve = solvingBy('accelerated');
 const system = randomSystem(2, 48, 8);
 const right = centralised(system);
 const cyclic = gridLayout(system, 3, 2, ring);

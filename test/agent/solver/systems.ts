@@ -154,6 +154,12 @@ export async function solve(system: System, layout: Layout, options: InProcessOp
   };
 }
 
+/** `solve`, with this method where the settings name none. */
+export const solvingBy =
+  (method) =>
+  (system: System, layout: Layout, options: InProcessOptions = {}) =>
+    solve(system, layout, { ...options, settings: { method, ...options.settings } });
+
 const norm = (vector) => Math.hypot(...vector);
 const times = (H, z) => H.map((row) => row.reduce((sum, value, k) => sum + value * z[k], 0));
 

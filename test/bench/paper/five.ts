@@ -3,7 +3,14 @@ import { makeExample } from '../../../coordinator-free-bootstrap/problems/exampl
 import type { Problem } from '../../../coordinator-free-bootstrap/problems/problem.js';
 import { type Baseline, wang, yang } from './baselines.js';
 import { COLOURS, plot, type Series } from './plot.js';
-import { ALGORITHM_1, markdownTable, prepareTrial, sampleRounds, type Trial } from './trial.js';
+import {
+  ACCELERATED,
+  ALGORITHM_1,
+  markdownTable,
+  prepareTrial,
+  sampleRounds,
+  type Trial,
+} from './trial.js';
 
 const TARGET_ERROR = 1e-6;
 
@@ -62,8 +69,8 @@ export async function fiveExperiment() {
       await measure(baselineMethod(wang, problem, trial), limits),
       await measure(baselineMethod(yang, problem, trial), limits),
       await measure(
-        (maxRounds) => trial.solve({ maxRounds }),
-        sampleRounds((await trial.solve({})).rounds, 10),
+        (maxRounds) => trial.solve({ ...ACCELERATED, maxRounds }),
+        sampleRounds((await trial.solve(ACCELERATED)).rounds, 10),
       ),
     ];
     rows.push([`\`${name}\``, ...results.map(({ rounds }) => rounds)]);

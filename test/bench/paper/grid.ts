@@ -3,7 +3,14 @@ import type { Solver } from '../../../agent/solver/contract.js';
 import { gridProblem } from '../../../coordinator-free-bootstrap/problems/examples/paper.js';
 import { cleanUp } from '../../support/clean-up.js';
 import { COLOURS, plot, type Series } from './plot.js';
-import { ALGORITHM_1, markdownTable, prepareTrial, sampleRounds, type Trial } from './trial.js';
+import {
+  ACCELERATED,
+  ALGORITHM_1,
+  markdownTable,
+  prepareTrial,
+  sampleRounds,
+  type Trial,
+} from './trial.js';
 
 const LAST_ROUND = 2000;
 
@@ -46,7 +53,7 @@ export async function gridExperiment(problemCount: number) {
   const runs = [];
   for (let seed = 1; seed <= problemCount; seed++) {
     const trial = await prepareTrial(gridProblem({ seed }));
-    runs.push({ seed, last: await timedRun(trial), accelerated: await trial.solve({}) });
+    runs.push({ seed, last: await timedRun(trial), accelerated: await trial.solve(ACCELERATED) });
     cleanUp();
   }
   runs.sort((a, b) => a.last.error - b.last.error);
