@@ -44,6 +44,9 @@ function checkBlock({ block, path }: Held, refuse: Refuse): void {
   const seen = new Set<string>();
   for (const name of unknownsOf(block)) {
     if (seen.has(name)) {
+      if (block.model) {
+        refuse(path, `the formula makes two unknowns called ${quote(name)}. Rename a column.`);
+      }
       const why = name === INTERCEPT && block.intercept ? ', as intercept: true adds it' : '';
       refuse([...path, 'columns'], `the column ${quote(name)} appears twice${why}. Keep one.`);
     }
@@ -63,6 +66,13 @@ function checkBlock({ block, path }: Held, refuse: Refuse): void {
   }
   if (weight && sigma) {
     refuse([...path, 'sigma'], 'a block takes weight or sigma (a weight of 1/σ²), not both.');
+  }
+  if (rows === undefined && !rhs && block.model) {
+    refuse(
+      path,
+      'the formula of these private rows has no response. Put it before the ~, or name their ' +
+        'shared partition with rows.',
+    );
   }
   if (rows === undefined && !rhs) {
     refuse(
@@ -99,6 +109,15 @@ function checkPartition(name: string, holders: readonly Held[], refuse: Refuse):
     refuse(declaration, `no block holds ${partition}. Name it in a block's rows, or remove it.`);
   }
 
+  const [first, second] = holders.filter(({ block }) => block.model?.response);
+  if (second) {
+    refuse(
+      second.path,
+      `${partition} has a response from ${second.id} and from ${whose(first)}. Give each of ` +
+        'its blocks a formula of its own terms, and begin all but one with the ~, as in ~ x + arm.',
+    );
+  }
+
   const owners = new Map<string, Held>();
   for (const held of holders) {
     for (const column of unknownsOf(held.block)) {
@@ -116,7 +135,7 @@ function checkPartition(name: string, holders: readonly Held[], refuse: Refuse):
 
   const givers = holders.filter(({ block }) => block.rhs);
   if (givers.length === 0) {
-    refuse(declaration, `${partition} has no right-hand side. Add rhs to one of its blocks.`);
+    refuse(declaration, `${partition} has no right-hand side. Give one block a response or rhs.`);
   }
   const whole = givers.find(({ block }) => !block.rhs?.additive);
   const other = givers.find((giver) => giver !== whole);

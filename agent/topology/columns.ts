@@ -11,25 +11,29 @@ export function rangeOf(item: string): readonly [first: number, last: number] | 
   return match ? [Number(match[1]), Number(match[2])] : undefined;
 }
 
-/** Checks the ranges in all lists of columns, and their total size, without expanding any. */
-export function checkRanges(
-  lists: Iterable<readonly [Path, readonly string[]]>,
-  refuse: Refuse,
-): void {
-  let total = 0;
-  for (const [path, items] of lists) {
+/** Counts the columns of all blocks against their limit, before any range is expanded. */
+export class ColumnBudget {
+  private total = 0;
+
+  constructor(private readonly refuse: Refuse) {}
+
+  spend(count: number, item: string, path: Path): void {
+    this.total += count;
+    if (this.total <= MAX_COLUMNS) return;
+    this.refuse(
+      path,
+      `${quote(item)} takes the blocks past the limit of ${counted(MAX_COLUMNS, 'column')} ` +
+        'in all. List only the unknowns that each block holds.',
+    );
+  }
+
+  /** Also checks the list's ranges. */
+  spendOnList(items: readonly string[], path: Path): void {
     items.forEach((item, index) => {
       const [first, last] = rangeOf(item) ?? [0, 0];
-      total += last - first + 1;
-      if (total > MAX_COLUMNS) {
-        refuse(
-          [...path, index],
-          `${quote(item)} takes the blocks past the limit of ${counted(MAX_COLUMNS, 'column')} ` +
-            'in all. List only the unknowns that each block holds.',
-        );
-      }
+      this.spend(last - first + 1, item, [...path, index]);
       if (!Number.isSafeInteger(first) || !Number.isSafeInteger(last) || first > last) {
-        refuse(
+        this.refuse(
           [...path, index],
           `the range ${quote(item)} must rise from one whole number to another, as 1..5 does.`,
         );

@@ -12,6 +12,10 @@ export interface TopologyDefinition {
   readonly solver?: Partial<SolverSettings>;
   /** Each shared partition's row count. With `atMost`, its rows are the ids that all have. */
   readonly sharedRows?: Readonly<Record<string, number | { readonly atMost: number }>>;
+  /** The values of each categorical column. The first is the baseline. */
+  readonly levels?: Readonly<Record<string, readonly (Name | boolean)[]>>;
+  /** For every block that does not set them. */
+  readonly blockDefaults?: BlockDefinition;
   /** The fewest agents that may solve without the others. */
   readonly quorum?: number;
   readonly privacy?: Privacy;
@@ -24,9 +28,12 @@ export interface AgentDefinition extends Pick<AgentSpec, 'address' | 'fingerprin
   readonly blocks?: readonly BlockDefinition[];
 }
 
-export interface BlockDefinition extends Partial<Omit<BlockSpec, 'place' | 'columns' | 'rhs'>> {
+export interface BlockDefinition
+  extends Partial<Omit<BlockSpec, 'place' | 'model' | 'columns' | 'rhs'>> {
+  /** As in R: `'log(y) ~ age + arm'`. It replaces `columns`, `intercept` and `rhs`. */
+  readonly formula?: string;
   /** The unknowns. `'1..5'` is a range. */
-  readonly columns: readonly Name[];
+  readonly columns?: readonly Name[];
   /** `{}` for a right-hand side that comes from memory. */
   readonly rhs?: Partial<NonNullable<BlockSpec['rhs']>>;
 }

@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { InputError } from '../errors.js';
 import { checkBlocks } from './check-blocks.js';
 import { checkNetwork } from './check-network.js';
-import { checkRanges, expandRanges } from './columns.js';
+import { BlockResolver, checkedLevels } from './resolve-blocks.js';
 import { knownUnknowns } from './resolve-settings.js';
 import { asText } from './scalars.js';
 import { TOPOLOGY_VERSION, topologySchema } from './schema.js';
@@ -43,16 +43,17 @@ export function parseTopology(
     throw new InputError(`${lineOf ? placeOf(path) : file}: ${subject} ${message}`);
   });
 
-  const agents = [...written.agents].map(([id, { blocks = [], ...agent }]) => ({
+  const levels = checkedLevels(written.levels ?? new Map(), refuse);
+  const resolver = new BlockResolver(written.blockDefaults ?? {}, levels, refuse);
+  const agents = Array.from(written.agents, ([id, { blocks = [], ...agent }]) => ({
     ...agent,
     id,
-    blocks: blocks.map((block, index) => ({ block, path: ['agents', id, 'blocks', index] })),
+    blocks: blocks.map((block, index) => {
+      const path = ['agents', id, 'blocks', index];
+      return { ...resolver.resolve(block, path), place: placeOf(path) };
+    }),
   }));
-  const blocks = agents.flatMap((agent) => agent.blocks);
-  checkRanges(
-    blocks.map(({ block, path }) => [[...path, 'columns'], block.columns]),
-    refuse,
-  );
+  resolver.checkLevelNames();
 
   const partitions = [...(written.sharedRows ?? [])];
   const topology: Topology = {
@@ -68,20 +69,11 @@ export function parseTopology(
     linkedRows: new Set(
       partitions.flatMap(([name, rows]) => (typeof rows === 'number' ? [] : name)),
     ),
+    levels,
     quorum: written.quorum,
     privacy: written.privacy,
     links: written.links ?? [],
-    agents: agents.map((agent) => ({
-      ...agent,
-      blocks: agent.blocks.map(({ block: { rhs, ...block }, path }) => ({
-        intercept: false,
-        missing: 'error',
-        ...block,
-        ...(rhs && { rhs: { additive: false, ...rhs } }),
-        columns: expandRanges(block.columns),
-        place: placeOf(path),
-      })),
-    })),
+    agents,
   };
   checkNetwork(topology, refuse, placeOf);
   checkQuorum(topology, refuse);

@@ -142,13 +142,21 @@ function digestOf(
     ]),
   ];
   // What the first release lacked counts only where it is used, so that older digests stand.
-  const additions = JSON.stringify(additionsOf(topology));
+  const additions = JSON.stringify(additionsOf(topology, agents));
   if (additions !== '{}') structure.push(additions);
   return createHash('sha256').update(JSON.stringify(structure)).digest('hex');
 }
 
-function additionsOf({ linkedRows, quorum, privacy }: Topology): object {
+function additionsOf(
+  { linkedRows, quorum, privacy }: Topology,
+  agents: readonly AgentSpec[],
+): object {
+  const models = agents.flatMap(({ blocks }) => blocks.map(({ model }) => model));
   return {
+    // The unknowns' names hold the terms, but not the response or the baselines.
+    models: models.some(Boolean)
+      ? models.map((model) => model?.variables.map(({ name, levels }) => [name, levels]))
+      : undefined,
     linkedRows: linkedRows.size > 0 ? [...linkedRows].sort() : undefined,
     quorum,
     minRows: privacy?.minRows,

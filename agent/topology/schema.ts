@@ -45,7 +45,8 @@ const rowValues = z.optional(
 
 const block = fields('a block such as {file: data.csv, columns: [a, b], rhs: {column: y}}', {
   file,
-  columns: names('a list of unknowns, such as [age, weight] or [1..5, 9]'),
+  formula: z.optional(text('a formula, such as y ~ age + log(dose)')),
+  columns: z.optional(names('a list of unknowns, such as [age, weight] or [1..5, 9]')),
   intercept: z.optional(boolean),
   rows: z.optional(text('the name of a partition in sharedRows')),
   rhs: z.optional(
@@ -60,6 +61,17 @@ const block = fields('a block such as {file: data.csv, columns: [a, b], rhs: {co
   decimal: z.optional(oneOf('.', ',')),
   encoding: z.optional(text('an encoding, such as windows-1252')),
 });
+
+export type WrittenBlock = z.output<typeof block>;
+
+const level = accepting('a value of the column, in quotes if it has punctuation', (value) =>
+  typeof value === 'boolean' ? String(value) : asText(value)?.trim() || undefined,
+);
+
+const levels = byName(
+  'a mapping such as {arm: [placebo, low, high]}',
+  list("a list of the column's values, with the baseline first", level),
+);
 
 const fingerprint = accepting(
   'sha256: and 64 hex digits, as `meshlsq keygen` prints it',
@@ -97,6 +109,8 @@ export const topologySchema = fields('a mapping with version, links and agents',
   transport: z.optional(oneOf('plain', 'tls')),
   solver: z.optional(settingsSchema),
   sharedRows: z.optional(byName('a mapping such as {patients: 1599}', partition)),
+  levels: z.optional(levels),
+  blockDefaults: z.optional(block),
   quorum: count,
   privacy: z.optional(
     fields('a mapping such as {minRows: 10, minCount: 3}', { minRows: count, minCount: count }),

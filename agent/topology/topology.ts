@@ -1,3 +1,5 @@
+import type { Levels } from '../formula/levels.js';
+import type { Model } from '../formula/model.js';
 import type { SolverSettings } from './settings.js';
 
 /** The unknown that `intercept: true` adds. */
@@ -11,6 +13,8 @@ export interface BlockSpec {
   readonly place: string;
   /** As written: relative to the topology's folder. Absent if a program supplies the block. */
   readonly file?: string;
+  /** Of a block with a formula, from which its `columns`, `intercept` and `rhs` then follow. */
+  readonly model?: Model;
   /** With ranges expanded, and without the intercept. */
   readonly columns: readonly string[];
   readonly intercept: boolean;
@@ -60,6 +64,7 @@ export interface Topology {
   readonly sharedRows: ReadonlyMap<string, number>;
   /** The partitions stated with `atMost`, whose rows are the ids that all holders have. */
   readonly linkedRows: ReadonlySet<string>;
+  readonly levels: Levels;
   /** The fewest agents that may solve without the others. */
   readonly quorum?: number;
   readonly privacy?: Privacy;

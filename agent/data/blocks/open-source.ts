@@ -1,3 +1,4 @@
+import type { Variable } from '../../formula/model.js';
 import { counted, quote } from '../../wording.js';
 import { checkSize } from '../check-size.js';
 import { forEachRow, type ShapeCheck } from '../data-file.js';
@@ -11,17 +12,25 @@ export async function openSource(request: BlockRequest, rowCount?: number): Prom
   const { spec, values } = request;
   if (values) {
     refuseNames(request, 'a matrix from memory');
+    refuseComputedTerms(request);
     return memorySource(request, values);
   }
   if (spec.file === undefined) return emptySource(request, rowCount);
   const file = fileOf(request, spec.file);
   const kind = await kindOf(file);
+  if (kind === 'table' && spec.model) {
+    const { formulaSource } = await import('./formula-source.js');
+    return formulaSource(request, file, spec.model);
+  }
   if (kind === 'table') {
     const { tableSource } = await import('./table-source.js');
     return tableSource(file, spec.columns, namedColumns(spec), rowCount);
   }
 
   const what = `${file.name}, a ${kind === 'npy' ? 'NumPy' : 'Matrix Market'} file,`;
+  if (spec.model) {
+    throw blockError(request, `${what} has no named columns for a formula. Give it "columns".`);
+  }
   refuseNames(request, what);
   if (spec.header) {
     throw blockError(request, `${what} takes no header. List all its columns in "columns".`);
@@ -61,6 +70,18 @@ function emptySource(request: BlockRequest, rowCount?: number): RowSource {
         return 1;
       }),
   };
+}
+
+/** Supplied numbers might be x or log(x), and the wrong guess would give a wrong answer. */
+function refuseComputedTerms(request: BlockRequest): void {
+  const { model } = request.spec;
+  if (!model) return;
+  const isPlain = ({ expression, levels }: Variable) => expression.kind === 'column' && !levels;
+  if (model.variables.every(isPlain) && model.terms.every((term) => term.length === 1)) return;
+  throw blockError(
+    request,
+    `values from memory suit only a formula that is a sum of columns of numbers, which ${quote(model.formula)} is not. Read the block from a table, or compute its terms and list them in "columns".`,
+  );
 }
 
 function refuseNames(request: BlockRequest, what: string): void {

@@ -3,6 +3,7 @@ import { InputError } from '../../errors.js';
 import type { BlockSpec, Topology } from '../../topology/topology.js';
 import type { Block, BlockValues } from '../block.js';
 import type { DataFile } from '../data-file.js';
+import type { Coding } from '../table/number-reader.js';
 
 /** A block to be read. */
 export interface BlockRequest {
@@ -45,6 +46,8 @@ export interface NamedColumns {
   readonly rhs?: string;
   readonly weighting?: string;
   readonly key?: string;
+  /** For a formula: how to read those of its columns that are categorical. */
+  readonly codings?: ReadonlyMap<string, Coding>;
 }
 
 export function namedColumns({ file, rhs, weight, sigma, key }: BlockSpec): NamedColumns {

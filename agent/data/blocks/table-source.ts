@@ -3,7 +3,8 @@ import { counted } from '../../wording.js';
 import type { DataFile } from '../data-file.js';
 import { findLayout, type Layout } from '../table/layout.js';
 import { findColumns, folded } from '../table/names.js';
-import { placeOf } from '../table/number-reader.js';
+import { type Coding, placeOf } from '../table/number-reader.js';
+import type { TableRecord } from '../table/records.js';
 import { readRows, streamNumbers } from '../table/rows.js';
 import { isNumber } from '../table/spelling.js';
 import type { NamedColumns, RowSource } from './source.js';
@@ -21,7 +22,7 @@ export async function tableSource(
   const extras = [named.rhs, named.weighting].filter((name) => name !== undefined);
   const others = named.key === undefined ? extras : [...extras, named.key];
   let layout = await findLayout(file, [...unknowns, ...others]);
-  const mayBeMatrix = others.length === 0 && !file.header;
+  const mayBeMatrix = others.length === 0 && !named.codings && !file.header;
   if (mayBeMatrix && layout.width === unknowns.length) {
     layout = await withoutFalseHeader(file, layout, rowCount);
   }
@@ -30,12 +31,17 @@ export async function tableSource(
       ? columnsInOrder(file, layout, unknowns.length)
       : findColumns(file, layout, [...unknowns, ...others]);
   const keyColumn = named.key === undefined ? undefined : found.pop();
+  const codings = new Map<number, Coding>();
+  unknowns.forEach((name, at) => {
+    const coding = named.codings?.get(name);
+    if (coding) codings.set(found[at], coding);
+  });
 
   return {
     name: file.name,
     read(onRow) {
       let values: Float64Array | undefined;
-      return streamNumbers(file, layout, found, (numbers, record) => {
+      const onNumbers = (numbers: Float64Array, record: TableRecord): void => {
         values ??= numbers.subarray(0, unknowns.length);
         const id = keyColumn === undefined ? undefined : record.cells[keyColumn];
         if (keyColumn !== undefined && id === '') {
@@ -49,7 +55,8 @@ export async function tableSource(
           id,
           line: record.line,
         });
-      });
+      };
+      return streamNumbers(file, layout, found, onNumbers, { codings });
     },
   };
 }

@@ -70,22 +70,45 @@ export function portableText(
   const paths = portablePaths(topology);
   const moved = <Source extends object | undefined>(source: Source): Source =>
     source && 'file' in source ? { ...source, file: paths.get(source.file as string) } : source;
-  const blockOf = ({ place, intercept, missing, ...block }: BlockSpec) => ({
+  const blockOf = ({ place, intercept, missing, model, ...block }: BlockSpec) => ({
     ...moved(block),
     columns: withRanges(block.columns),
     intercept: intercept || undefined,
     missing: missing === 'error' ? undefined : missing,
     rhs: block.rhs && { ...moved(block.rhs), additive: block.rhs.additive || undefined },
+    ...(model && {
+      formula: model.formula,
+      columns: undefined,
+      intercept: undefined,
+      rhs: undefined,
+    }),
     weight: moved(block.weight),
     sigma: moved(block.sigma),
   });
-  const { name, transport, solver, sharedRows, links } = topology;
+  const { name, transport, solver, linkedRows, levels, quorum, privacy, links } = topology;
+  const sharedRows = new Map(
+    Array.from(topology.sharedRows, ([rows, count]) => [
+      rows,
+      linkedRows.has(rows) ? { atMost: count } : count,
+    ]),
+  );
   const agents = new Map(
     topology.agents.map(({ id, address, fingerprint, blocks }) => [
       id,
       { address, fingerprint, blocks: blocks.map(blockOf) },
     ]),
   );
-  const definition = { version: 1, name, transport, solver, sharedRows, links, agents };
+  const definition = {
+    version: 1,
+    name,
+    transport,
+    solver,
+    sharedRows,
+    levels: levels.size > 0 ? levels : undefined,
+    quorum,
+    privacy,
+    links,
+    agents,
+  };
   return `${topologyText(definition, comment)}\n`;
 }

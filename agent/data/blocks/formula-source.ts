@@ -1,0 +1,130 @@
+import type { InputError } from '../../errors.js';
+import { type Calculation, columnsIn, compile } from '../../formula/arithmetic.js';
+import { type Model, widthOf } from '../../formula/model.js';
+import { quote } from '../../wording.js';
+import { type DataFile, errorAt } from '../data-file.js';
+import { codingOf, withLevelsToPaste } from './level-survey.js';
+import { type BlockRequest, namedColumns, type Row, type RowSource } from './source.js';
+import { tableSource } from './table-source.js';
+
+/** The rows that a formula makes of a table's, one at a time. */
+export async function formulaSource(
+  request: BlockRequest,
+  file: DataFile,
+  model: Model,
+): Promise<RowSource> {
+  const maker = new RowMaker(model, file);
+  const { weighting, key } = namedColumns(request.spec);
+  const codings = new Map(
+    model.variables.flatMap(({ name, levels }) =>
+      levels ? [[name, codingOf(file, name, levels)]] : [],
+    ),
+  );
+  const table = await tableSource(file, maker.inputs, { weighting, key, codings });
+  return {
+    name: table.name,
+    read: (onRow) =>
+      table
+        .read((row) => onRow(maker.make(row)))
+        .catch(async (error) => {
+          throw await withLevelsToPaste(error, file, model, request.topology.levels);
+        }),
+  };
+}
+
+interface CompiledTerm {
+  readonly firstColumn: number;
+  /** Positions in `Model.variables`. */
+  readonly numbers: readonly number[];
+  /** A step to the next level moves `stride` columns on. */
+  readonly categories: readonly { variable: number; firstLevel: number; stride: number }[];
+}
+
+/** A term is other than 0 in one of its columns at most, so a row has one entry for each term. */
+class RowMaker {
+  /** The table's columns that the variables read. */
+  readonly inputs: readonly string[];
+  private readonly calculations: readonly Calculation[];
+  private readonly terms: CompiledTerm[] = [];
+  /** Each variable's value in this row. That of a categorical one is its level's position. */
+  private readonly current: Float64Array;
+  private readonly values: Float64Array;
+  private readonly columns: Int32Array;
+  private rowNumber = 0;
+
+  constructor(
+    private readonly model: Model,
+    private readonly file: DataFile,
+  ) {
+    const { variables, terms } = model;
+    this.inputs = [...new Set(variables.flatMap(({ expression }) => columnsIn(expression)))];
+    const positions = new Map(this.inputs.map((name, position) => [name, position]));
+    this.calculations = variables.map(({ expression }) => compile(expression, positions));
+
+    let firstColumn = 0;
+    for (const term of terms) {
+      const numbers = [];
+      const categories = [];
+      let stride = 1;
+      for (const factor of term) {
+        if (variables[factor.variable].levels) categories.push({ ...factor, stride });
+        else numbers.push(factor.variable);
+        stride *= widthOf(variables[factor.variable], factor);
+      }
+      this.terms.push({ firstColumn, numbers, categories });
+      firstColumn += stride;
+    }
+    this.current = new Float64Array(variables.length);
+    this.values = new Float64Array(terms.length);
+    this.columns = Int32Array.from(this.terms, (term) => term.firstColumn);
+  }
+
+  make(row: Row): Row {
+    const { calculations, current, values, columns, terms } = this;
+    const { weighting, id, line } = row;
+    this.rowNumber++;
+    if (isIncomplete(row)) {
+      return { values, columns, rhs: Number.NaN, weighting, id, line };
+    }
+    for (let at = 0; at < current.length; at++) current[at] = calculations[at](row.values);
+    for (let at = 0; at < terms.length; at++) {
+      const { firstColumn, numbers, categories } = terms[at];
+      let value = 1;
+      for (let k = 0; k < numbers.length; k++) value *= current[numbers[k]];
+      if (!Number.isFinite(value)) throw this.notFinite(row, numbers, value);
+      let column = firstColumn;
+      for (let k = 0; k < categories.length; k++) {
+        const { variable, firstLevel, stride } = categories[k];
+        if (current[variable] < firstLevel) value = 0;
+        else column += stride * (current[variable] - firstLevel);
+      }
+      values[at] = value;
+      columns[at] = column;
+    }
+    const rhs = this.model.response ? current[0] : 0;
+    if (!Number.isFinite(rhs)) throw this.notFinite(row, [0], rhs);
+    return { values, columns, rhs, weighting, id, line };
+  }
+
+  private notFinite(row: Row, term: readonly number[], value: number): InputError {
+    const culprit = term.find((variable) => !Number.isFinite(this.current[variable]));
+    const variables = (culprit === undefined ? term : [culprit]).map(
+      (variable) => this.model.variables[variable],
+    );
+    const inputs = new Set(variables.flatMap(({ expression }) => columnsIn(expression)));
+    const cells = Array.from(
+      inputs,
+      (name) => `${quote(name)} is ${row.values[this.inputs.indexOf(name)]}`,
+    );
+    return errorAt(
+      this.file,
+      row.line as number,
+      `in row ${this.rowNumber} of the data, ${cells.join(' and ')}, so ${quote(variables.map(({ name }) => name).join(':'))} is ${culprit === undefined ? value : this.current[culprit]}, which is not finite. Correct or remove the row, or change the term.`,
+    );
+  }
+}
+
+function isIncomplete({ values, weighting = 1 }: Row): boolean {
+  for (let at = 0; at < values.length; at++) if (Number.isNaN(values[at])) return true;
+  return Number.isNaN(weighting);
+}
