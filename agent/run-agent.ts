@@ -28,8 +28,14 @@ export async function runAgent(options: AgentOptions): Promise<Result> {
     solved: (outcome) => site.solved(outcome),
   };
   const driver = new Driver(job, options);
-  await driver.run().finally(() => site.settled());
-  const result = await site.finish();
-  driver.reporter.report('finished');
-  return result;
+  try {
+    // A second copy of an agent must leave before it calls anyone. A port would have stopped it.
+    if (!job.endpoints.listen) await site.lock();
+    await driver.run();
+    const result = await site.finish();
+    driver.reporter.report('finished');
+    return result;
+  } finally {
+    await site.unlock();
+  }
 }

@@ -35,10 +35,20 @@ export class Site {
     this.keepsCheckpoints = checkpoints && out !== undefined;
   }
 
+  /** Also finds out now, not after the solve, that nothing can be written. */
+  async lock(): Promise<void> {
+    await this.folder?.lock.hold();
+  }
+
+  async unlock(): Promise<void> {
+    await this.writes;
+    await this.folder?.lock.release();
+  }
+
   async prepare(signal: AbortSignal): ReturnType<Job['prepare']> {
     const { plan, options } = this;
     const { topology, id, settings, warmStart } = options;
-    await this.folder?.create();
+    await this.lock();
     const warm =
       warmStart === undefined
         ? undefined
@@ -64,15 +74,12 @@ export class Site {
     this.answer = { result, warmStart: outcome.warmStart, written };
   }
 
-  settled(): Promise<void> {
-    return this.writes;
-  }
-
   /** The checkpoint goes last. Until then, the same command can still finish this run. */
   async finish(): Promise<Result> {
     const { result, warmStart, written } = this.answer;
     const { out } = this.options;
     await written;
+    await this.lock();
     if (out !== undefined) await writeWarmStart(out, this.owner, warmStart);
     await this.folder?.removeCheckpoint();
     return result;

@@ -1,9 +1,14 @@
 import type { Socket } from 'node:net';
 import type { WebSocket } from 'ws';
-import { CLOSE_MS, HEARTBEAT_MS } from './limits.js';
+import { CLOSE_MS, HEARTBEAT_MS, LEAST_MEAN_CHUNK_BYTES, MAX_CONTROL_BYTES } from './limits.js';
 
+/**
+ * ws's own limits suit short messages. It would end a connection on which pongs queue behind a long
+ * frame, or on which such a frame trickles in.
+ */
 export function socketOptions(maxPayload: number) {
-  return { maxPayload, perMessageDeflate: false };
+  const maxBufferedChunks = Math.ceil(maxPayload / LEAST_MEAN_CHUNK_BYTES) + MAX_CONTROL_BYTES;
+  return { maxPayload, maxBufferedChunks, perMessageDeflate: false, autoPong: false };
 }
 
 export interface ConnectionEvents {
@@ -21,7 +26,8 @@ export class Connection {
 
   constructor(
     private readonly webSocket: WebSocket,
-    private readonly socket: Socket,
+    /** Beneath TLS, which hands on nothing until a whole record is there. */
+    private readonly wire: Socket,
     private readonly events: ConnectionEvents,
   ) {
     webSocket
@@ -29,8 +35,14 @@ export class Connection {
         if (!isBinary) this.lose('it sent text in place of a frame');
         else if (this.isOpen) events.received(frame);
       })
+      .on('ping', (data) => this.isIdle && webSocket.pong(data))
       .on('error', ({ message }) => this.lose(`it broke the protocol (${message})`))
       .on('close', () => this.lose('the connection was closed'));
+  }
+
+  /** Otherwise bytes are on their way, and a heartbeat would only queue behind them. */
+  private get isIdle(): boolean {
+    return this.webSocket.bufferedAmount === 0;
   }
 
   send(frame: Buffer): void {
@@ -42,14 +54,14 @@ export class Connection {
    * while bytes come in, because the sender of that frame has nothing else to hear.
    */
   tick(elapsedMs: number, silenceLimitMs: number): void {
-    const { bytesRead } = this.socket;
+    const { bytesRead } = this.wire;
     this.silentMs = bytesRead === this.bytesRead ? this.silentMs + elapsedMs : 0;
     this.bytesRead = bytesRead;
     this.sincePingMs += elapsedMs;
     if (this.silentMs > silenceLimitMs) this.lose('the connection fell silent', this.silentMs);
     else if (this.sincePingMs >= Math.min(HEARTBEAT_MS, silenceLimitMs / 4)) {
       this.sincePingMs = 0;
-      this.webSocket.ping();
+      if (this.isIdle) this.webSocket.ping();
     }
   }
 

@@ -1,9 +1,9 @@
 import type { IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import { WebSocket } from 'ws';
-import type { Address } from '../topology/address.js';
 import { quote } from '../wording.js';
 import { socketOptions } from './connection.js';
+import type { Route } from './endpoints.js';
 import {
   decodeHello,
   decodeRefusal,
@@ -14,14 +14,15 @@ import {
   REFUSAL_HEADER,
 } from './handshake.js';
 import { FIRST_REDIAL_MS, HANDSHAKE_MS, LAST_REDIAL_MS } from './limits.js';
-import { addressText, type Transport } from './transport.js';
+import { tunnel } from './proxy.js';
+import { addressText, connectTo, type Transport } from './transport.js';
 
 export interface DiallerOptions {
   readonly transport: Transport;
   readonly maxPayload: number;
-  readonly address: Address;
+  readonly route: Route;
   readonly hello: Hello;
-  opened(webSocket: WebSocket, socket: Socket): void;
+  opened(webSocket: WebSocket, wire: Socket): void;
   failed(problem: string): void;
   disagreed(account: string): void;
 }
@@ -42,20 +43,29 @@ const EXPLANATIONS: Readonly<Record<string, string>> = {
 /** Masks shield proxies from scripts in browsers. Between agents, zeros save a copy of each frame. */
 const generateMask = (mask: Buffer): void => void mask.fill(0);
 
+export function routeText({ address, proxy }: Route): string {
+  return `at ${addressText(address)}${proxy ? ` through the proxy ${proxy.host}` : ''}`;
+}
+
+interface Call {
+  readonly connecting: AbortController;
+  socket?: Socket;
+}
+
 /** Calls one neighbour until it answers, and again whenever it is asked to. */
 export class Dialler {
   private pauseMs = FIRST_REDIAL_MS;
   /** For the next call, or for the end of the patience with this one. */
   private timer: NodeJS.Timeout | undefined;
-  private calling: Socket | undefined;
+  private calling: Call | undefined;
 
   constructor(private readonly options: DiallerOptions) {}
 
   dial(): void {
-    const { transport, address, hello } = this.options;
-    const socket = transport.connect(address, hello.to, () => this.upgrade(socket));
-    this.calling = socket.on('error', (error) => this.giveUp(socket, explain(error)));
-    this.timer = setTimeout(() => this.giveUp(socket, EXPLANATIONS.ETIMEDOUT), HANDSHAKE_MS);
+    const call = { connecting: new AbortController() };
+    this.calling = call;
+    this.timer = setTimeout(() => this.giveUp(call, EXPLANATIONS.ETIMEDOUT), HANDSHAKE_MS);
+    this.connect(call).catch((error) => this.giveUp(call, explain(error)));
   }
 
   redial(): void {
@@ -65,51 +75,66 @@ export class Dialler {
 
   stop(): void {
     clearTimeout(this.timer);
-    this.calling?.destroy();
+    // Node crashes if the TCP socket goes from under a TLS socket that is being read.
+    if (this.calling?.socket) this.calling.socket.destroy();
+    else this.calling?.connecting.abort();
     this.calling = undefined;
   }
 
-  private upgrade(socket: Socket): void {
-    const { address, hello, maxPayload } = this.options;
+  private async connect(call: Call): Promise<void> {
+    const { transport, route, hello } = this.options;
+    const { address, proxy } = route;
+    const { signal } = call.connecting;
+    const wire = await (proxy ? tunnel(proxy, address, signal) : connectTo(address, signal));
+    const fail = (error: Error) => this.giveUp(call, explain(error));
+    wire.setNoDelay().on('error', fail);
+    if (signal.aborted) return;
+    const ready = () => this.upgrade(call, socket, wire);
+    const socket: Socket = transport.secure(wire, address.host, hello.to, ready).on('error', fail);
+    call.socket = socket;
+  }
+
+  private upgrade(call: Call, socket: Socket, wire: Socket): void {
+    const { route, hello, maxPayload } = this.options;
     // The socket is ready, TLS and all, so the URL serves for the Host header alone.
-    const webSocket = new WebSocket(`ws://${addressText(address).replace(/%.*]/, ']')}`, {
+    const webSocket = new WebSocket(`ws://${addressText(route.address).replace(/%.*]/, ']')}`, {
       ...socketOptions(maxPayload),
       generateMask,
       createConnection: () => socket,
       headers: { [HELLO_HEADER]: encodeHeader(hello) },
     });
     webSocket
-      .on('error', (error) => this.giveUp(socket, explain(error)))
-      .on('unexpected-response', (_, response) => this.judge(socket, response))
-      .on('upgrade', (response) => this.judge(socket, response))
+      .on('error', (error) => this.giveUp(call, explain(error)))
+      .on('unexpected-response', (_, response) => this.judge(call, response))
+      .on('upgrade', (response) => this.judge(call, response))
       .on('open', () => {
-        if (this.calling !== socket) return;
+        if (this.calling !== call) return;
         this.calling = undefined;
         clearTimeout(this.timer);
         this.pauseMs = FIRST_REDIAL_MS;
-        this.options.opened(webSocket, socket);
+        this.options.opened(webSocket, wire);
       });
   }
 
-  private judge(socket: Socket, { headers, statusCode }: IncomingMessage): void {
+  private judge(call: Call, { headers, statusCode }: IncomingMessage): void {
     const { hello } = this.options;
     const reply = decodeHello(headers[HELLO_HEADER]);
     const refusal = decodeRefusal(headers[REFUSAL_HEADER]);
     const account = reply?.from === hello.to && disagreement(hello, reply);
     if (account) {
-      this.giveUp(socket, account);
+      this.giveUp(call, account);
       this.options.disagreed(account);
     } else if (reply && reply.from !== hello.to) {
-      this.giveUp(socket, `agent ${quote(reply.from)} answers there`);
-    } else if (refusal) this.giveUp(socket, `it refused, saying that ${refusal}`);
-    else if (!reply || statusCode !== 101) this.giveUp(socket, 'it is not a meshlsq agent');
+      this.giveUp(call, `agent ${quote(reply.from)} answers there`);
+    } else if (refusal) this.giveUp(call, `it refused, saying that ${refusal}`);
+    else if (!reply || statusCode !== 101) this.giveUp(call, 'it is not a meshlsq agent');
   }
 
-  private giveUp(socket: Socket, why: string): void {
-    if (this.calling !== socket) return;
+  private giveUp(call: Call, why: string): void {
+    if (this.calling !== call) return;
     this.stop();
     this.redial();
-    this.options.failed(`at ${addressText(this.options.address)}, ${why}`);
+    this.options.failed(`${routeText(this.options.route)}, ${why}`);
   }
 }
 

@@ -2,8 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { AgentOptions } from '../options.js';
 import type { Outcome } from '../solver/contract.js';
 import type { Checkpoint } from '../store/checkpoint.js';
-import type { Address } from '../topology/address.js';
-import type { Endpoints } from './endpoints.js';
+import type { Endpoints, Route } from './endpoints.js';
 import type { Terms } from './handshake.js';
 import { DEFAULT_PEER_TIMEOUT_MS, SILENCE_MS, TICK_MS, WORK_SLICE_MS } from './limits.js';
 import { Mesh, type MeshEvents } from './mesh.js';
@@ -38,9 +37,8 @@ export class Driver {
   ) {
     const { id, peerTimeoutMs = DEFAULT_PEER_TIMEOUT_MS } = options;
     const silenceLimitMs = Math.min(SILENCE_MS, Math.max(peerTimeoutMs / 2, 4 * TICK_MS));
-    const { transport } = job.endpoints;
     this.session = new Session({ id, neighbours: job.neighbours, peerTimeoutMs }, this.host());
-    this.mesh = new Mesh({ ...job, transport, silenceLimitMs }, this.meshEvents());
+    this.mesh = new Mesh({ ...job, ...job.endpoints, silenceLimitMs }, this.meshEvents());
     this.reporter = new Reporter(this.session, options);
   }
 
@@ -56,12 +54,12 @@ export class Driver {
     signal?.addEventListener('abort', stop);
     if (signal?.aborted) stop();
     this.handle(() => this.reporter.notePhase());
-    const dial = (addresses: readonly (Address | undefined)[]) => {
-      for (const [link, address] of addresses.entries()) if (address) mesh.dial(link, address);
+    const dial = (routes: readonly (Route | undefined)[]) => {
+      for (const [link, route] of routes.entries()) if (route) mesh.dial(link, route);
       ticker = setInterval(() => this.tick(), TICK_MS);
     };
-    job.endpoints.addresses(port).then(
-      (addresses) => this.handle(() => dial(addresses)),
+    job.endpoints.routes(port).then(
+      (routes) => this.handle(() => dial(routes)),
       (error) => this.handle(() => session.stop(error)),
     );
     job.prepare(over.signal).then(

@@ -1,46 +1,101 @@
+import { InputError } from '../errors.js';
 import type { AgentOptions } from '../options.js';
-import type { Address } from '../topology/address.js';
-import { calls } from './mesh.js';
+import { type Address, parseAddress } from '../topology/address.js';
+import type { Topology } from '../topology/topology.js';
+import { proxyFor } from './proxy.js';
 import {
   LOOPBACK,
   listeningAddress,
   plainTransport,
-  publishedAddress,
   type Transport,
   transportOf,
 } from './transport.js';
 
+/** Where a call goes. */
+export interface Route {
+  readonly address: Address;
+  readonly proxy?: URL;
+}
+
 /** Where an agent listens, whom it calls, and over what. */
 export interface Endpoints {
   readonly transport: Transport;
-  /** Undefined for an agent with no neighbours. */
+  /** Undefined for an agent that takes no calls. */
   readonly listen?: Address;
-  /** Given the port in use: for each link, the address to call, if this end makes the call. */
-  addresses(port: number): Promise<readonly (Address | undefined)[]>;
+  /** For each link, whether this end makes the call. */
+  readonly dials: readonly boolean[];
+  /** Given the port in use: for each link that this end dials, the way there. */
+  routes(port: number): Promise<readonly (Route | undefined)[]>;
+}
+
+const addressOf = ({ agents }: Topology, id: string) =>
+  agents.find((agent) => agent.id === id)?.address;
+
+/** An agent with no address makes the call. Of two that have one, the id that sorts first does. */
+export function calls(topology: Topology, id: string, neighbour: string): boolean {
+  if (addressOf(topology, neighbour) === undefined) return false;
+  return id < neighbour || addressOf(topology, id) === undefined;
+}
+
+/** Refuses the first of these links that neither end can call on. */
+export function checkCallable(topology: Topology, links: Topology['links']): void {
+  const [a, b] = links.find((ends) => ends.every((id) => !addressOf(topology, id))) ?? [];
+  if (a === undefined || b === undefined) return;
+  const isLocal = topology.agents.every(({ address }) => !address);
+  throw new InputError(
+    `${topology.file}: ${a} and ${b} are linked, but neither has an address, so neither can call ` +
+      `the other. Add "address: host:port" to one${isLocal ? ', or use `meshlsq run`, which needs none' : ''}. ` +
+      'If neither may take calls, put an agent with no blocks between them, on a machine that both ' +
+      `can reach:\n  under agents:  relay: {address: "relay.example:7400"}\n` +
+      `  under links:   [${a}, relay] and [relay, ${b}], in place of [${a}, ${b}]`,
+  );
 }
 
 export async function endpointsOf(
-  { topology, id, local, listen, key }: AgentOptions,
+  {
+    topology,
+    id,
+    local,
+    listen,
+    key,
+  }: Pick<AgentOptions, 'topology' | 'id' | 'local' | 'listen' | 'key'>,
   neighbours: readonly string[],
 ): Promise<Endpoints> {
-  const toCall = (addressOf: (neighbour: string) => Address) =>
-    neighbours.map((neighbour) => (calls(id, neighbour) ? addressOf(neighbour) : undefined));
-  if (neighbours.length === 0) return { transport: plainTransport, addresses: async () => [] };
+  if (neighbours.length === 0) {
+    return { transport: plainTransport, dials: [], routes: async () => [] };
+  }
   if (local) {
+    const dials = neighbours.map((neighbour) => id < neighbour);
     return {
       transport: plainTransport,
       listen: { host: LOOPBACK, port: 0 },
-      async addresses(port) {
-        const ports = await local.exchangePorts(port);
-        return toCall((neighbour) => ({ host: LOOPBACK, port: ports.get(neighbour) as number }));
+      dials,
+      async routes(ownPort) {
+        const ports = await local.exchangePorts(ownPort);
+        return neighbours.map((neighbour, link) => {
+          const address = { host: LOOPBACK, port: ports.get(neighbour) as number };
+          return dials[link] ? { address } : undefined;
+        });
       },
     };
   }
-  const own = listeningAddress(topology, id, listen);
-  const addresses = toCall((neighbour) => publishedAddress(topology, neighbour));
+  // With --listen, the sites that sort first may know an address that this site's file leaves out.
+  const toMeet = neighbours.filter((neighbour) => listen === undefined || id < neighbour);
+  checkCallable(
+    topology,
+    toMeet.map((neighbour) => [id, neighbour]),
+  );
+  const takesCalls = (listen ?? addressOf(topology, id)) !== undefined;
+  const own = takesCalls ? listeningAddress(topology, id, listen) : undefined;
+  const dials = neighbours.map((neighbour) => calls(topology, id, neighbour));
+  const routes = neighbours.map((neighbour, link) => {
+    if (!dials[link]) return undefined;
+    const address = parseAddress(addressOf(topology, neighbour) as string);
+    return { address, proxy: proxyFor(address) };
+  });
   const transport =
     transportOf(topology) === 'tls'
       ? await (await import('./tls.js')).tlsTransport(topology, id, neighbours, key)
       : plainTransport;
-  return { transport, listen: own, addresses: async () => addresses };
+  return { transport, listen: own, dials, routes: async () => routes };
 }

@@ -15,6 +15,8 @@ export const FIRST_REDIAL_MS = 20;
 export const LAST_REDIAL_MS = 1000;
 /** From the TCP connection to the end of the WebSocket upgrade, TLS included. */
 export const HANDSHAKE_MS = 10_000;
+/** For each of a name's addresses but the last. Node's own 250 ms is less than a distant round trip. */
+export const ATTEMPT_MS = 2000;
 /** Unfinished handshakes, beyond one for each neighbour. The oldest makes way for a new one. */
 export const MAX_PENDING_CONNECTIONS = 64;
 
@@ -29,6 +31,9 @@ export const CLOSE_MS = 1000;
 export const MAX_NOTICE_LENGTH = 1000;
 /** Room for the longest notice with every character escaped. */
 export const MAX_CONTROL_BYTES = 8192;
+
+/** A long frame may not come in pieces smaller than this, each of which costs memory. */
+export const LEAST_MEAN_CHUNK_BYTES = 64;
 
 /** So much of a link's stream, in frames or in bytes, whichever is reached first. */
 export interface Allowance {

@@ -16,7 +16,7 @@ import { HANDSHAKE_MS, MAX_PENDING_CONNECTIONS } from './limits.js';
 import { addressText, type Transport } from './transport.js';
 
 /** `reply` is this agent's own hello, for a caller that may see it. */
-export type Verdict =
+export type Admission =
   | { readonly refusal: string; readonly reply?: Hello }
   | { readonly link: number; readonly reply: Hello };
 
@@ -24,8 +24,8 @@ export interface ListenerOptions {
   readonly transport: Transport;
   readonly maxPayload: number;
   readonly neighbourCount: number;
-  judge(hello: Hello): Verdict;
-  admitted(link: number, webSocket: WebSocket, socket: Socket): void;
+  judge(hello: Hello): Admission;
+  admitted(link: number, webSocket: WebSocket, wire: Socket): void;
   refused(why: string, caller: string | undefined): void;
 }
 
@@ -94,12 +94,12 @@ export class Listener {
 
   private upgrade(request: IncomingMessage, socket: Socket, head: Buffer): void {
     socket.on('error', () => socket.destroy());
-    const verdict = this.judge(request, socket);
-    const reply = verdict.reply ? [`${HELLO_HEADER}: ${encodeHeader(verdict.reply)}`] : [];
-    if ('refusal' in verdict) {
-      const refusal = `${REFUSAL_HEADER}: ${encodeHeader(verdict.refusal)}`;
+    const admission = this.judge(request, socket);
+    const reply = admission.reply ? [`${HELLO_HEADER}: ${encodeHeader(admission.reply)}`] : [];
+    if ('refusal' in admission) {
+      const refusal = `${REFUSAL_HEADER}: ${encodeHeader(admission.refusal)}`;
       const lines = ['HTTP/1.1 403 Forbidden', 'Connection: close', refusal, ...reply];
-      this.options.refused(verdict.refusal, socket.remoteAddress);
+      this.options.refused(admission.refusal, socket.remoteAddress);
       // It is no longer pending, so that closing the listener does not cut the answer short.
       this.pending.delete(endsOf(socket));
       socket.end(`${lines.join('\r\n')}\r\n\r\n`, () => socket.destroy());
@@ -107,12 +107,13 @@ export class Listener {
     }
     [this.replyHeader] = reply;
     this.upgrader.handleUpgrade(request, socket, head, (webSocket) => {
+      const wire = this.pending.get(endsOf(socket))?.socket ?? socket;
       this.pending.delete(endsOf(socket));
-      this.options.admitted(verdict.link, webSocket, socket);
+      this.options.admitted(admission.link, webSocket, wire);
     });
   }
 
-  private judge({ headers }: IncomingMessage, socket: Socket): Verdict {
+  private judge({ headers }: IncomingMessage, socket: Socket): Admission {
     // Any web page can make a browser call a loopback port, but never without this header.
     if (headers.origin !== undefined) return { refusal: 'browsers may not connect' };
     const hello = decodeHello(headers[HELLO_HEADER]);

@@ -3,15 +3,18 @@ import type { WebSocket } from 'ws';
 import type { Address } from '../topology/address.js';
 import { quote } from '../wording.js';
 import { Connection } from './connection.js';
-import { Dialler } from './dialler.js';
+import { Dialler, routeText } from './dialler.js';
+import type { Route } from './endpoints.js';
 import { disagreement, type Hello, type Terms } from './handshake.js';
-import { Listener, type Verdict } from './listener.js';
-import { addressText, type Transport } from './transport.js';
+import { type Admission, Listener } from './listener.js';
+import type { Transport } from './transport.js';
 
 export interface MeshOptions {
   readonly transport: Transport;
   readonly terms: Terms;
   readonly neighbours: readonly string[];
+  /** For each link, whether this end makes the call. */
+  readonly dials: readonly boolean[];
   readonly maxPayload: number;
   readonly silenceLimitMs: number;
 }
@@ -25,9 +28,6 @@ export interface MeshEvents {
   disagreed(link: number, account: string): void;
   refused(why: string, caller: string | undefined): void;
 }
-
-/** Of the two ends of a link, the one whose id sorts first makes the call. */
-export const calls = (id: string, neighbour: string): boolean => id < neighbour;
 
 /** Keeps one connection up to each neighbour. It knows nothing of what the frames mean. */
 export class Mesh {
@@ -43,7 +43,7 @@ export class Mesh {
       ...options,
       neighbourCount: options.neighbours.length,
       judge: (hello) => this.judge(hello),
-      admitted: (link, webSocket, socket) => this.adopt(link, webSocket, socket),
+      admitted: (link, webSocket, wire) => this.adopt(link, webSocket, wire),
       refused: (why, caller) => events.refused(why, caller),
     });
   }
@@ -52,18 +52,19 @@ export class Mesh {
     return this.listener.listen(address);
   }
 
-  dial(link: number, address: Address): void {
+  dial(link: number, route: Route): void {
     const { options, events } = this;
     this.diallers[link] = new Dialler({
       ...options,
-      address,
+      route,
       hello: { ...options.terms, to: options.neighbours[link] },
-      opened: (webSocket, socket) => this.adopt(link, webSocket, socket),
+      opened: (webSocket, wire) => this.adopt(link, webSocket, wire),
       failed: (problem) => events.disconnected(link, problem, 0),
       disagreed: (account) => events.disagreed(link, account),
     });
+    if (this.connections[link]) return;
     this.diallers[link].dial();
-    events.disconnected(link, `at ${addressText(address)}, there is no answer yet`, 0);
+    events.disconnected(link, `${routeText(route)}, there is no answer yet`, 0);
   }
 
   send(link: number, frame: Buffer): void {
@@ -90,14 +91,15 @@ export class Mesh {
     await Promise.all(this.connections.splice(0).map((connection) => connection?.close()));
   }
 
-  private judge(hello: Hello): Verdict {
-    const { terms, neighbours } = this.options;
+  private judge(hello: Hello): Admission {
+    const { terms, neighbours, dials } = this.options;
     const caller = quote(hello.from);
     if (hello.token !== terms.token) return { refusal: `${caller} belongs to another launch` };
     const reply = { ...terms, to: hello.from };
     const link = neighbours.indexOf(hello.from);
     if (hello.to !== terms.from) return { reply, refusal: `${caller} wants ${quote(hello.to)}` };
-    if (link < 0 || !calls(hello.from, terms.from)) {
+    // Where the sites' files differ and both ends call, the call of the first id stands.
+    if (link < 0 || (dials[link] && terms.from < hello.from)) {
       return { reply, refusal: `${caller} is not a neighbour that calls ${terms.from}` };
     }
     // A second copy of an agent must not unseat the first. A dead connection soon falls silent.
@@ -109,9 +111,10 @@ export class Mesh {
     return { reply, refusal };
   }
 
-  private adopt(link: number, webSocket: WebSocket, socket: Socket): void {
+  private adopt(link: number, webSocket: WebSocket, wire: Socket): void {
     const { events } = this;
-    this.connections[link] = new Connection(webSocket, socket, {
+    this.diallers[link]?.stop();
+    this.connections[link] = new Connection(webSocket, wire, {
       received: (frame) => events.received(link, frame),
       lost: (problem, silentMs) => {
         this.disconnect(link);

@@ -11,8 +11,13 @@ export class Presence {
   introduction: Resume | undefined;
   /** Whether it knows that the run has failed. */
   isTold = false;
-  /** Since the link last did any good. Connections that break at once do not reset it. */
-  awayMs = 0;
+  /** Since the link last did any good, which a connection's end may be the first to show. */
+  private idleMs = 0;
+  /** For how long this connection has had nothing to make up for an earlier one. */
+  private caughtUpMs = 0;
+  private isCatchingUp = false;
+  /** Whether it has been down since the last tick, however briefly. */
+  private wasDown = true;
   /** Since the link last came up or went down. */
   unchangedMs = 0;
   private lastTaken = 0;
@@ -22,22 +27,34 @@ export class Presence {
   connect(): void {
     this.isConnected = true;
     this.connections++;
-    this.unchangedMs = 0;
+    this.unchangedMs = this.caughtUpMs = 0;
   }
 
+  /**
+   * A connection did some good if it lasted, and brought all that the one before had not. So a
+   * link that always breaks in the same frame counts as down, however often it comes back.
+   */
   disconnect(problem: string, silentMs: number): void {
-    if (this.isConnected) this.unchangedMs = 0;
+    if (this.isConnected) {
+      if (this.caughtUpMs - silentMs >= STEADY_MS) this.idleMs = silentMs;
+      this.unchangedMs = 0;
+    }
     this.isConnected = false;
+    this.wasDown = true;
     this.introduction = undefined;
-    this.problem = problem;
-    this.awayMs += silentMs;
+    this.problem = this.isCatchingUp ? `${problem} again before a frame had crossed` : problem;
+    this.isCatchingUp = false;
   }
 
-  /** `taken` counts the neighbour's frames that the solver has used. */
-  tick(elapsedMs: number, taken: number): void {
+  /** `taken` counts the neighbour's frames that were used. Gives how long it has been away. */
+  tick(elapsedMs: number, taken: number, isCatchingUp: boolean): number {
+    const { wasDown } = this;
     this.unchangedMs += elapsedMs;
-    const isUseful = taken > this.lastTaken || (this.isConnected && this.unchangedMs >= STEADY_MS);
-    this.awayMs = isUseful ? 0 : this.awayMs + elapsedMs;
+    this.isCatchingUp = isCatchingUp;
+    if (!isCatchingUp) this.caughtUpMs += elapsedMs;
+    this.idleMs = taken > this.lastTaken ? 0 : this.idleMs + elapsedMs;
     this.lastTaken = taken;
+    this.wasDown = !this.isConnected;
+    return wasDown ? this.idleMs : 0;
   }
 }

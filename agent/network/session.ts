@@ -120,8 +120,8 @@ export class Session {
     if (this.failure) this.failure.remainingMs -= elapsedMs;
     for (const [link, neighbour] of this.neighbours.entries()) {
       const stream = this.life?.streams[link];
-      neighbour.tick(elapsedMs, stream?.taken ?? 0);
-      if (neighbour.isConnected || neighbour.awayMs < peerTimeoutMs) continue;
+      const awayMs = neighbour.tick(elapsedMs, stream?.taken ?? 0, stream?.isCatchingUp ?? false);
+      if (awayMs < peerTimeoutMs) continue;
       if (!stream || this.life?.stage === Stage.running) {
         this.failFor(noticeOfAbsence(id, neighbour, peerTimeoutMs));
       } else if (stream.peerStage === Stage.running) {
@@ -202,6 +202,8 @@ export class Session {
     if (!life?.streams[link].isInStep) return;
     const stream = life.streams[link];
     if (frame.type === 'standing') {
+      // One follows every replay.
+      stream.isCatchingUp = false;
       stream.acknowledge(frame.acknowledged);
       if (frame.heard > stream.heard) stream.heard = frame.heard;
       if (frame.stage > stream.peerStage) {

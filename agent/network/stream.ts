@@ -23,6 +23,8 @@ export class Stream {
   secured = 0;
   /** Whether the solver's last look at this stream found nothing. */
   isAwaited = false;
+  /** Whether the neighbour is still sending what an earlier connection did not bring. */
+  isCatchingUp = false;
 
   private acknowledged = 0;
   /** The first frame that the neighbour lacks; undefined while the two ends are not in step. */
@@ -76,11 +78,13 @@ export class Stream {
   /** Puts the ends in step, and gives the frames that the neighbour lacks. */
   resumeFrom(sequence: number): Buffer[] {
     this.wanted = sequence;
+    this.isCatchingUp = true;
     return unpack(this.outbox.pack()).slice(sequence - this.acknowledged);
   }
 
   suspend(): void {
     this.wanted = undefined;
+    this.isCatchingUp = false;
   }
 
   /** Stops waiting for the neighbour to finish. */

@@ -1,6 +1,7 @@
 import { createHash, X509Certificate } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { createServer } from 'node:https';
+import { isIP } from 'node:net';
 import { join } from 'node:path';
 import { connect, createSecureContext, type TLSSocket } from 'node:tls';
 import { decodeText } from '../decoding.js';
@@ -8,10 +9,22 @@ import { InputError } from '../errors.js';
 import { KEY_FOLDER, keyNameOf } from '../file-names.js';
 import type { Topology } from '../topology/topology.js';
 import { listSome, quote } from '../wording.js';
-import { dialOptions, type Transport } from './transport.js';
+import type { Transport } from './transport.js';
 
 export function fingerprintOf(certificate: Uint8Array): string {
   return `sha256:${createHash('sha256').update(certificate).digest('hex')}`;
+}
+
+export const defaultKeyFile = ({ folder }: Topology, id: string): string =>
+  join(folder, KEY_FOLDER, keyNameOf(id));
+
+export function checkPinned({ agents, file }: Topology, ids: readonly string[]): void {
+  const unpinned = ids.filter((id) => !agents.find((agent) => agent.id === id)?.fingerprint);
+  if (unpinned.length === 0) return;
+  throw new InputError(
+    `${file}: links use TLS, but there is no fingerprint for ${listSome(unpinned)}. ` +
+      'Make keys with `meshlsq keygen`, or say "transport: plain" if the network is trusted.',
+  );
 }
 
 /** TLS 1.3 in which each end must hold the key of the certificate that the topology pins. */
@@ -19,16 +32,10 @@ export async function tlsTransport(
   topology: Topology,
   id: string,
   neighbours: readonly string[],
-  keyFile = join(topology.folder, KEY_FOLDER, keyNameOf(id)),
+  keyFile = defaultKeyFile(topology, id),
 ): Promise<Transport> {
+  checkPinned(topology, [id, ...neighbours]);
   const pins = new Map(topology.agents.map((agent) => [agent.id, agent.fingerprint]));
-  const unpinned = [id, ...neighbours].filter((agent) => !pins.get(agent));
-  if (unpinned.length > 0) {
-    throw new InputError(
-      `${topology.file}: links use TLS, but there is no fingerprint for ${listSome(unpinned)}. ` +
-        'Make keys with `meshlsq keygen`, or say "transport: plain" if the network is trusted.',
-    );
-  }
   const { secureContext, credentials, fingerprint } = await readKey(keyFile);
   if (fingerprint !== pins.get(id)) {
     throw new InputError(
@@ -49,8 +56,10 @@ export async function tlsTransport(
   return {
     doubt,
     createServer: () => createServer({ ...credentials, ...unchecked, requestCert: true }),
-    connect(address, neighbour, ready) {
-      const socket = connect({ ...dialOptions(address), ...unchecked, secureContext }, () => {
+    secure(wire, host, neighbour, ready) {
+      // Firewalls and shared front ends go by the name. TLS allows no IP address there.
+      const servername = isIP(host) ? undefined : host.replace(/\.$/, '');
+      const socket = connect({ ...unchecked, socket: wire, servername, secureContext }, () => {
         const why = doubt(socket, neighbour);
         if (why) socket.destroy(new Error(why));
         else ready();

@@ -1,14 +1,19 @@
+import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
-import { connect, isIP, type LookupFunction, type Socket, type TcpNetConnectOpts } from 'node:net';
+import { connect, isIP, type LookupFunction, type Socket } from 'node:net';
 import { InputError } from '../errors.js';
 import { type Address, parseAddress } from '../topology/address.js';
 import type { Topology } from '../topology/topology.js';
+import { ATTEMPT_MS } from './limits.js';
 
 /** How sockets are made, and how far they prove who is at the other end. */
 export interface Transport {
   createServer(): Server;
-  /** Calls `ready` once the socket is known to lead to `neighbour`; otherwise it fails. */
-  connect(address: Address, neighbour: string, ready: () => void): Socket;
+  /**
+   * The socket to speak on, over a TCP connection to `host`. Calls `ready` later, once it is known
+   * to lead to `neighbour`; otherwise it fails.
+   */
+  secure(wire: Socket, host: string, neighbour: string, ready: () => void): Socket;
   /** Why a caller cannot be the agent that it claims to be; undefined if it can. */
   doubt(socket: Socket, claimed: string): string | undefined;
 }
@@ -61,13 +66,24 @@ const bothLoopbacks: LookupFunction = (_host, _options, found) =>
   ]);
 
 /** A name is looked up anew each time, and all its addresses are tried. */
-export function dialOptions({ host, port }: Address): TcpNetConnectOpts {
-  const lookup = host === 'localhost' ? bothLoopbacks : undefined;
-  return { host, port, lookup, autoSelectFamily: true };
+export async function connectTo({ host, port }: Address, signal: AbortSignal): Promise<Socket> {
+  const socket = connect({
+    host,
+    port,
+    signal,
+    lookup: host === 'localhost' ? bothLoopbacks : undefined,
+    autoSelectFamily: true,
+    autoSelectFamilyAttemptTimeout: ATTEMPT_MS,
+  });
+  await once(socket, 'connect');
+  return socket;
 }
 
 export const plainTransport: Transport = {
   createServer: () => createServer(),
-  connect: (address, _neighbour, ready) => connect(dialOptions(address), ready),
+  secure(wire, _host, _neighbour, ready) {
+    process.nextTick(ready);
+    return wire;
+  },
   doubt: () => undefined,
 };

@@ -5,7 +5,7 @@ import { InputError } from '../errors.js';
 import type { Storable } from '../solver/contract.js';
 import { isIterative } from '../topology/settings.js';
 import { decodeContainer, encodeContainer, type Format } from './container.js';
-import { writeFileAtomically } from './write-atomically.js';
+import { PRIVATE_MODE, writeFileAtomically } from './write-atomically.js';
 
 const FORMAT: Format = { kind: 'warm-start', version: 1 };
 
@@ -17,7 +17,7 @@ const fileIn = (out: string, { agent }: Owner): string => join(out, agent, 'warm
 export function writeWarmStart(out: string, owner: Owner, start: Storable): Promise<void> {
   const { agent, topology } = owner;
   const bytes = encodeContainer(FORMAT, { agent, topology, start });
-  return writeFileAtomically(fileIn(out, owner), bytes);
+  return writeFileAtomically(fileIn(out, owner), bytes, PRIVATE_MODE);
 }
 
 export async function readWarmStart(

@@ -15,7 +15,6 @@ export function describePlan(plan: Plan, findings: ReadonlyMap<string, Finding>)
   const unread = topology.agents
     .filter(({ id, blocks }) => blocks.length > 0 && !findings.has(id))
     .map(({ id }) => id);
-  const unlisted = topology.agents.filter(({ address }) => !address).map(({ id }) => id);
   const sections = [
     [
       `${topology.name}: ${counted(ids.length, 'agent')}, ${counted(topology.links.length, 'link')}` +
@@ -30,9 +29,6 @@ export function describePlan(plan: Plan, findings: ReadonlyMap<string, Finding>)
       unread.length > 0
         ? `The files of ${listSome(unread)} were not read: use check --id where they are.`
         : "Every agent's files were read without fault.",
-      ...(unlisted.length > 0 && unlisted.length < ids.length
-        ? [`To run on separate machines, give an address to ${listSome(unlisted)}.`]
-        : []),
     ],
   ];
   return sections

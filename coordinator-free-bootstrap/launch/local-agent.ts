@@ -1,6 +1,5 @@
 // The process of one agent of `meshlsq run`. It is handed a checked topology, so it loads neither
 // a YAML parser nor a command line.
-import { once } from 'node:events';
 import { setFlagsFromString } from 'node:v8';
 import { ExitCode } from '../../agent/errors.js';
 import type { Progress } from '../../agent/options.js';
@@ -24,14 +23,21 @@ function tell(message: FromAgent, then: () => void = ignore): void {
   process.send?.(message, then);
 }
 
-async function exchangePorts(port: number, isShort: boolean, signal: AbortSignal) {
+function next<Type extends ToAgent['type']>(type: Type): Promise<Message<Type>> {
+  return new Promise((resolve) => {
+    process.on('message', (message: Message<Type>) => message.type === type && resolve(message));
+  });
+}
+
+const dismissal = new AbortController();
+
+async function exchangePorts(port: number, isShort: boolean) {
   // Only now, with Node's own modules loaded. Later versions of V8 have no such flag.
   if (isShort && process.versions.v8.startsWith('11.')) {
     setFlagsFromString(`--interrupt-budget=${OPTIMISING_BUDGET}`);
   }
   tell({ type: 'port', port });
-  const [{ ports }]: Message<'ports'>[] = await once(process, 'message', { signal });
-  return ports;
+  return (await next('ports')).ports;
 }
 
 async function work({ options, token, progress }: Message<'start'>): Promise<FromAgent> {
@@ -39,27 +45,27 @@ async function work({ options, token, progress }: Message<'start'>): Promise<Fro
   const report = (full: Progress) =>
     tell({ type: 'progress', progress: progress === 'full' ? full : { ...full, history: [] } });
   try {
-    await interruptibly((signal) =>
+    const result = await interruptibly((signal) =>
       runAgent({
         ...options,
-        signal,
-        local: { token, exchangePorts: (port) => exchangePorts(port, isShort, signal) },
+        signal: AbortSignal.any([signal, dismissal.signal]),
+        local: { token, exchangePorts: (port) => exchangePorts(port, isShort) },
         onProgress: progress === 'none' ? undefined : report,
         log: { debug: ignore, info: ignore, warn: (...entry) => tell({ type: 'warning', entry }) },
       }),
     );
-    return { type: 'finished' };
+    return { type: 'finished', result };
   } catch (error) {
+    if (error === dismissal.signal.reason) return { type: 'stopped' };
     return { type: 'failed', failure: describeFailure(error) };
   }
 }
 
-process.once('message', async (start: Message<'start'>) => {
-  tell(await work(start), () => process.exit());
-});
+next('start').then(async (start) => tell(await work(start), () => process.exit()));
+next('stop').then(() => dismissal.abort());
 
 // The launcher is gone, perhaps by kill -9, and cannot stop this process.
 process.once('disconnect', () => {
-  process.kill(process.pid, 'SIGTERM');
+  dismissal.abort();
   setTimeout(() => process.exit(ExitCode.peer), STOP_GRACE_MS).unref();
 });

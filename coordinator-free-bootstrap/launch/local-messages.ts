@@ -1,5 +1,6 @@
 // What a launcher and its agents' processes say to each other. None of it is part of a solve.
 import type { AgentOptions, Log, Progress } from '../../agent/options.js';
+import type { Result } from '../../agent/store/result.js';
 import type { Failure } from '../failure.js';
 
 /** How long a stopped agent has to save its checkpoint before it is ended by force. */
@@ -13,12 +14,16 @@ export type ToAgent =
       /** `brief` leaves the history out, which is most of a report's cost. */
       readonly progress: 'none' | 'brief' | 'full';
     }
-  | { readonly type: 'ports'; readonly ports: ReadonlyMap<string, number> };
+  | { readonly type: 'ports'; readonly ports: ReadonlyMap<string, number> }
+  /** Not a signal, which on Windows would end the process before it could save or explain. */
+  | { readonly type: 'stop' };
 
 export type FromAgent =
   | { readonly type: 'port'; readonly port: number }
   | { readonly type: 'progress'; readonly progress: Progress }
   | { readonly type: 'warning'; readonly entry: Parameters<Log['warn']> }
   /** Its result file is written. */
-  | { readonly type: 'finished' }
+  | { readonly type: 'finished'; readonly result: Result }
+  /** As the launcher asked. */
+  | { readonly type: 'stopped' }
   | { readonly type: 'failed'; readonly failure: Failure };

@@ -13,7 +13,7 @@ export interface AgentProcess {
   send(message: ToAgent): void;
   /** Lets it save and exit, but not take for ever. */
   stop(): void;
-  /** Settles once the process is gone, with its failure unless it wrote its result. */
+  /** Settles once the process is gone, with its failure unless it finished or was stopped. */
   readonly ended: Promise<Failure | undefined>;
 }
 
@@ -31,12 +31,13 @@ export function startAgentProcess(
   });
   let stderr = '';
   let last: FromAgent | undefined;
+  let wasForced = false;
   let killer: NodeJS.Timeout | undefined;
   child.stderr?.setEncoding('utf8').on('data', (text) => {
     stderr = (stderr + text).slice(0, MAX_STDERR_LENGTH);
   });
   child.on('message', (message: FromAgent) => {
-    last = message;
+    if (['finished', 'stopped', 'failed'].includes(message.type)) last = message;
     onMessage(message);
   });
 
@@ -52,21 +53,26 @@ export function startAgentProcess(
     });
     child.on('close', (code, signal) => {
       clearTimeout(killer);
-      if (last?.type === 'finished') resolve(undefined);
-      else if (last?.type === 'failed') resolve(asSeenByLauncher(id, last.failure));
+      if (last?.type === 'failed') resolve(asSeenByLauncher(id, last.failure));
+      else if (last?.type === 'finished' || last?.type === 'stopped' || wasForced)
+        resolve(undefined);
       else resolve(unexplained(id, code, signal, stderr));
     });
   });
 
+  // A failure to send means that the process is gone, which `ended` reports.
+  const send = (message: ToAgent) => void child.send?.(message, () => {});
   return {
     ended,
-    // A failure to send means that the process is gone, which `ended` reports.
-    send: (message) => void child.send?.(message, () => {}),
+    send,
     stop() {
-      if (killer || !child.kill('SIGTERM')) return;
-      // A suspended process hears no SIGTERM.
-      child.kill('SIGCONT');
-      killer = setTimeout(() => child.kill('SIGKILL'), STOP_GRACE_MS);
+      if (killer || child.pid === undefined || child.exitCode !== null || child.signalCode) return;
+      send({ type: 'stop' });
+      // A suspended process hears nothing. Windows has no such signal.
+      if (process.platform !== 'win32') child.kill('SIGCONT');
+      killer = setTimeout(() => {
+        wasForced = child.kill('SIGKILL');
+      }, STOP_GRACE_MS);
     },
   };
 }

@@ -2,9 +2,11 @@ import { randomUUID } from 'node:crypto';
 import type { BlockValues } from '../../agent/data/block.js';
 import { ExitCode } from '../../agent/errors.js';
 import type { AgentOptions } from '../../agent/options.js';
+import { FolderLock } from '../../agent/store/folder-lock.js';
 import type { Result } from '../../agent/store/result.js';
 import { errorOf, type Failure } from '../failure.js';
-import { collectResults } from '../results/collect.js';
+import { mergeResults } from '../results/merge.js';
+import { writeSolutionCsv } from '../results/solution-csv.js';
 import { type AgentProcess, startAgentProcess } from './local-process.js';
 
 interface LocalOptions extends Omit<AgentOptions, 'id' | 'blocks' | 'listen' | 'key' | 'local'> {
@@ -15,19 +17,25 @@ interface LocalOptions extends Omit<AgentOptions, 'id' | 'blocks' | 'listen' | '
   readonly blocks?: ReadonlyMap<string, readonly (BlockValues | undefined)[]>;
 }
 
-/** How long an agent that a neighbour blames has to give its own account. */
-const BLAME_GRACE_MS = 2000;
-
 /**
- * Runs one process for each agent on free loopback ports, and merges the results that they write.
+ * Runs one process for each agent on free loopback ports, and merges their results.
  * However it settles, all the processes are gone by then.
  */
 export async function runLocally(options: LocalOptions): Promise<Result> {
-  await runProcesses(options);
-  // Every agent has said that it wrote its file, so none is from an earlier run.
-
-  return collectResults(options.topology, options.out);
+  const lock = lockOutput(options.out);
+  try {
+    await lock.hold();
+    const result = mergeResults(await runProcesses(options));
+    await lock.hold();
+    await writeSolutionCsv(result, options.out);
+    return result;
+  } finally {
+    await lock.release();
+  }
 }
+
+/** Each agent locks its own folder as well. */
+const lockOutput = (out: string) => new FolderLock(out, /^solution\.csv\..*partial$/);
 
 async function runProcesses({ blocks, signal, onProgress, log, isBrief, ...shared }: LocalOptions) {
   signal?.throwIfAborted();
@@ -35,21 +43,21 @@ async function runProcesses({ blocks, signal, onProgress, log, isBrief, ...share
   const introduce = introducer(shared.topology.links, processes);
   const token = randomUUID();
   const progress = onProgress ? (isBrief ? 'brief' : 'full') : 'none';
+  const results: Result[] = [];
   let hearsay: Failure | undefined;
   /** Whatever ended the run first, other than a neighbour's word. */
   let cause: { error: unknown } | undefined;
-  let blameTimer: NodeJS.Timeout | undefined;
 
   function stopAll(error: unknown): void {
     cause ??= { error };
     for (const agent of processes.values()) agent.stop();
   }
 
+  /** An agent that has failed keeps its own account when it is stopped, however late that comes. */
   function onFailure(id: string, failure: Failure): void {
-    hearsay ??= failure;
-    const isHearsay = failure.exitCode === ExitCode.peer && failure.peer !== id;
-    if (!isHearsay) stopAll(errorOf(failure));
-    else blameTimer ??= setTimeout(() => stopAll(errorOf(failure)), BLAME_GRACE_MS);
+    if (failure.exitCode === ExitCode.peer && failure.peer !== id) hearsay ??= failure;
+    else cause ??= { error: errorOf(failure) };
+    for (const agent of processes.values()) agent.stop();
   }
 
   const abort = () => stopAll(signal?.reason);
@@ -60,8 +68,9 @@ async function runProcesses({ blocks, signal, onProgress, log, isBrief, ...share
       const agent = startAgentProcess(id, (message) => {
         try {
           if (message.type === 'port') introduce(id, message.port);
+          else if (message.type === 'finished') results.push(message.result);
           else if (message.type === 'progress') onProgress?.(message.progress);
-          else if (message.type === 'warning' && !cause) {
+          else if (message.type === 'warning' && !cause && !hearsay) {
             log?.warn({ agent: id, ...message.entry[0] }, message.entry[1]);
           }
         } catch (error) {
@@ -77,13 +86,13 @@ async function runProcesses({ blocks, signal, onProgress, log, isBrief, ...share
     stopAll(error);
   }
   await Promise.all(endings);
-  clearTimeout(blameTimer);
   signal?.removeEventListener('abort', abort);
 
   // Ctrl-C reaches the agents too, and their deaths may be heard of first.
   signal?.throwIfAborted();
   if (cause) throw cause.error;
   if (hearsay) throw errorOf(hearsay);
+  return results;
 }
 
 /** Tells each agent its neighbours' ports as soon as it and they all listen. */

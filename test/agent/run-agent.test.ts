@@ -1,11 +1,20 @@
-import { existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import type { AgentOptions } from '../../agent/options.js';
 import { readResult } from '../../agent/store/read-result.js';
 import { DEFAULT_SETTINGS } from '../../agent/topology/settings.js';
 import { tempFolder } from '../support/temp-folder.js';
 import { IDS, MEAN, threeSites } from './network/sites.js';
+
+const disk = vi.hoisted(() => ({ fullFor: undefined as string | undefined }));
+vi.mock('node:fs/promises', async (original) => {
+  const real = await original();
+  const full = Object.assign(new Error('no space left on device'), { code: 'ENOSPC' });
+  const open = (file, ...more) =>
+    disk.fullFor && file.startsWith(disk.fullFor) ? Promise.reject(full) : real.open(file, ...more);
+  return { ...real, open };
+});
 
 /** How each agent ended: its result, or its error. */
 async function runAll(options: Partial<AgentOptions>, ofB: Partial<AgentOptions> = {}) {
@@ -21,6 +30,9 @@ test('the result is written as it is returned, with or without checkpoints', asy
   expect(b.solution.x).toBeCloseTo(MEAN, 9);
   expect(b.agents[0].sent.map(({ to }) => to)).toEqual(['a', 'c']);
   expect(readdirSync(join(out, 'a')).sort()).toEqual(['result.json', 'warm-start.bin']);
+  if (process.platform !== 'win32') {
+    expect(statSync(join(out, 'a', 'warm-start.bin')).mode & 0o777).toBe(0o600);
+  }
 });
 
 test('a run can start warm from the folder that it writes to', async () => {
@@ -32,14 +44,15 @@ test('a run can start warm from the folder that it writes to', async () => {
   expect(warm.rounds).toBeLessThan(cold.rounds / 2);
 });
 
-test.skipIf(!existsSync('/dev/full')).each(['checkpoint.bin', 'result.json'])(
+test.each(['checkpoint.bin', 'result.json'])(
   'a disk too full for %s is a clear error, and the earlier result stays whole',
   async (name) => {
     const out = tempFolder({ 'b/result.json': 'earlier' });
-    symlinkSync('/dev/full', join(out, 'b', `${name}.partial`));
+    disk.fullFor = join(out, 'b', name);
     const [, b] = await runAll({ out });
     expect(b).toMatchObject({ exitCode: 2, message: expect.stringContaining('the disk is full') });
     expect(readFileSync(join(out, 'b', 'result.json'), 'utf8')).toBe('earlier');
+    disk.fullFor = undefined;
     expect((await runAll({ out })).map(({ status }) => status)).toEqual(Array(3).fill('converged'));
   },
 );

@@ -1,9 +1,10 @@
 // However `run` ends, none of its processes stays behind.
-import { execFileSync } from 'node:child_process';
-import { readdirSync } from 'node:fs';
+import { execFileSync, spawn } from 'node:child_process';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { startCli } from '../support/cli.js';
+import { children } from '../support/clean-up.js';
+import { CLI, startCli } from '../support/cli.js';
 import { until } from '../support/until.js';
 import { folderOf, IDS, mixedProblem } from './mixed-problem.js';
 
@@ -17,10 +18,11 @@ function processes() {
     .map((words) => ({ pid: Number(words[0]), parent: Number(words[1]), id: words.at(-1) }));
 }
 
+const ENDLESS = ['--method=admm', '--tolerance=0', '--max-rounds=1e9'];
+
 async function endlessRun(...flags: string[]) {
   const cwd = folderOf(mixedProblem());
-  const endless = ['--method=admm', '--tolerance=0', '--max-rounds=1e9'];
-  const run = startCli(['run', 'topology.json', ...endless, ...flags], { cwd });
+  const run = startCli(['run', 'topology.json', ...ENDLESS, ...flags], { cwd });
   await until(() => run.output.stderr.includes('connected, and solving'));
   const agents = processes().filter(({ parent }) => parent === run.child.pid);
   expect(agents.map(({ id }) => id).sort()).toEqual(IDS);
@@ -62,4 +64,19 @@ test('kill -9 of an agent, which gets the blame', async () => {
   const { code, stderr } = await exit;
   expect(stderr).toContain('meshlsq: agent lab was ended by SIGKILL');
   expect([code, left()]).toEqual([4, []]);
+});
+
+test.skipIf(process.platform !== 'linux')('a closed terminal, after which it saves', async () => {
+  const cwd = folderOf(mixedProblem());
+  const run = `"$NODE" "$CLI" run topology.json --checkpoints ${ENDLESS.join(' ')}`;
+  // The shell passes the hang-up on, as a login shell does, and lives to note the exit code.
+  const shell = `trap 'kill -HUP $!' HUP; ${run} & wait; wait $!; echo $? > code`;
+  const env = { ...process.env, SHELL: '/bin/sh', NODE: process.execPath, CLI };
+  const terminal = spawn('script', ['-qc', shell, '/dev/null'], { cwd, env });
+  children.add(terminal);
+  await until(() => existsSync(join(cwd, 'out', 'lab', 'checkpoint.bin')));
+  terminal.kill('SIGKILL');
+  const code = () => existsSync(join(cwd, 'code')) && readFileSync(join(cwd, 'code'), 'utf8');
+  expect(await until(code)).toBe('129\n');
+  expect(readdirSync(join(cwd, 'out', 'lab'))).toEqual(['checkpoint.bin']);
 });

@@ -1,12 +1,16 @@
 import { once } from 'node:events';
 import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
 
-/** A TCP proxy between two loopback ports, which can delay, hold and cut what passes. */
+const TRICKLE_MS = 20;
+
+/** A TCP proxy between two loopback ports, which can delay, throttle, hold and cut what passes. */
 export class TcpProxy {
   /** Passed on so far, both ways. */
   bytes = 0;
   /** Those that reached the target. */
   connections = 0;
+  /** Each way, on each connection that begins from now on. */
+  bytesPerSecond = Infinity;
   private readonly server = createServer({ noDelay: true }, (caller) => this.relay(caller));
   private readonly sockets = new Set<Socket>();
   private held: (() => void)[] | undefined;
@@ -63,13 +67,24 @@ export class TcpProxy {
       [target, caller],
     ]) {
       this.sockets.add(from);
-      from.on('data', (chunk) => later(() => this.pass(chunk, to)));
+      if (this.bytesPerSecond < Infinity) this.trickle(from, to);
+      else from.on('data', (chunk) => later(() => this.pass(chunk, to)));
       from.on('error', () => {});
       from.on('close', () => {
         this.sockets.delete(from);
         later(() => to.destroySoon());
       });
     }
+  }
+
+  /** Reads no faster than it passes on, so the sender's own buffers fill. */
+  private trickle(from: Socket, to: Socket): void {
+    const allowance = Math.ceil((this.bytesPerSecond * TRICKLE_MS) / 1000);
+    const timer = setInterval(() => {
+      const chunk = from.read(Math.min(allowance, from.readableLength));
+      if (chunk) this.pass(chunk, to);
+    }, TRICKLE_MS);
+    from.on('close', () => clearInterval(timer));
   }
 
   private pass(chunk: Buffer, to: Socket): void {

@@ -1,8 +1,9 @@
 import dns from 'node:dns';
+import { Server, Socket } from 'node:net';
 import { networkInterfaces } from 'node:os';
 import { afterEach, expect, test, vi } from 'vitest';
 import { listeningAddress, transportOf } from '../../../agent/network/transport.js';
-import { MEAN, threeSites } from './sites.js';
+import { IDS, MEAN, threeSites } from './sites.js';
 
 const SOLVED = [MEAN, MEAN, MEAN];
 const hasIpv6 = Object.values(networkInterfaces()).some((list) =>
@@ -63,10 +64,34 @@ test('a port in use is bad input, and does not disturb its holder', async () => 
   expect(await sites.finish({ b })).toEqual(SOLVED);
 });
 
-test('an agent that must be called needs an address', async () => {
-  const sites = await threeSites();
-  const topology = sites.topologyWith({ c: { address: undefined } });
-  await expect(sites.start('b', { topology }).result).rejects.toThrow('agent c has no address');
+test.for([['b'], ['c'], ['a', 'c']])('%s may have no address, and only dials out', async (ids) => {
+  const { start, topologyWith, finish } = await threeSites({ tls: true });
+  const topology = topologyWith(Object.fromEntries(ids.map((id) => [id, { address: undefined }])));
+  const listen = vi.spyOn(Server.prototype, 'listen');
+  const [a, b, c] = IDS.map((id) => start(id, { topology }));
+  expect(await finish({ a, b, c })).toEqual(SOLVED);
+  expect(listen).toHaveBeenCalledTimes(IDS.length - ids.length);
+});
+
+test('two neighbours with no address are refused, and shown a relay', async () => {
+  const { start, topologyWith } = await threeSites();
+  const topology = topologyWith({ b: { address: undefined }, c: { address: undefined } });
+  await expect(start('b', { topology }).result).rejects.toThrow('[b, relay] and [relay, c]');
+});
+
+test("--listen serves in place of an address that only the callers' files have", async () => {
+  const { start, topologyWith, ports, finish } = await threeSites();
+  const topology = topologyWith({ b: { address: undefined } });
+  const b = start('b', { topology, listen: `127.0.0.1:${ports.b}` });
+  expect(await finish({ b })).toEqual(SOLVED);
+});
+
+test("a name's first address has longer to answer than a distant round trip", async () => {
+  const connect = vi.spyOn(Socket.prototype, 'connect');
+  await (await threeSites({ host: 'localhost' })).finish();
+  const waits = connect.mock.calls.map(([given]) => given[0].autoSelectFamilyAttemptTimeout);
+  expect(waits.length).toBeGreaterThan(0);
+  for (const ms of waits) expect(ms).toBeGreaterThan(1000);
 });
 
 test.each([

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -37,7 +37,7 @@ describe('writing', () => {
       refusal(`${file}: the disk is full`),
     );
     expect(readFileSync(file, 'utf8')).toBe('earlier');
-    expect(existsSync(`${file}.partial`)).toBe(false);
+    expect(readdirSync(join(file, '..'))).toEqual(['result.json']);
   });
 
   test('says when a file stands where a folder must', async () => {
