@@ -1,5 +1,6 @@
 // Bundles the command and the library into dist/, with their libraries inside. An agent then
 // starts by reading a few files, not hundreds, and an image needs nothing but Node and dist/.
+// That is why package.json lists every library under devDependencies.
 import { rmSync, writeFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';

@@ -4,15 +4,15 @@ import { join } from 'node:path';
 
 const PACKAGE_FOLDER = /^.*node_modules\/(?:@[^/]+\/)?[^/]+/;
 const NOTICE_FILE = /^(licen[cs]e|copying|copyright|notice)/i;
+/** These are compiled apart, with the pages. */
+const PAGE_LIBRARIES = ['node_modules/uplot'];
 
 const manifestIn = (folder) => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
 
 /** The notices of the packages that these bundled files belong to. */
 export function licencesOf(inputs) {
-  // The pages' libraries are compiled apart, so they are known as dependencies alone.
-  const declared = Object.keys(manifestIn('.').dependencies).map((name) => `node_modules/${name}`);
   const bundled = inputs.flatMap((input) => PACKAGE_FOLDER.exec(input) ?? []);
-  const sections = [...new Set([...declared, ...bundled])].map(noticeOf);
+  const sections = [...new Set([...PAGE_LIBRARIES, ...bundled])].map(noticeOf);
   return [...new Set(sections)].sort().join(`\n${'-'.repeat(80)}\n\n`);
 }
 
