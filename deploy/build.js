@@ -33,7 +33,11 @@ for (const folder of ['dist/cache', 'dist/chunks'])
   rmSync(folder, { recursive: true, force: true });
 const { metafile } = await build({
   ...common,
-  entryPoints: ['coordinator-free-bootstrap/cli.ts', 'coordinator-free-bootstrap/index.ts'],
+  entryPoints: {
+    cli: 'coordinator-free-bootstrap/cli.ts',
+    index: 'coordinator-free-bootstrap/index.ts',
+    'example-check': 'deploy/example-check.ts',
+  },
   outdir: 'dist',
   chunkNames: 'chunks/[name]-[hash]',
   splitting: true,

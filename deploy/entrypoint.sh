@@ -4,6 +4,7 @@
 #   MESHLSQ_QUIET=1            drops standard output, which is the summary
 #   MESHLSQ_ENGINE_RESTARTS=1  exits with 0 once the agent has ended for good, for a container that
 #                              the engine restarts on failure, so that it outlives a reboot
+#   MESHLSQ_EXIT_FILE=FILE     is removed as the agent starts, and holds its exit code once it has ended
 
 # A crash that repeats this often will not pass by itself.
 MAX_RESTARTS=10
@@ -11,6 +12,10 @@ cli="${0%/*}/dist/cli.js"
 
 [ "$1" = agent ] || exec node "$cli" "$@"
 [ -z "$MESHLSQ_QUIET" ] || exec >/dev/null
+if [ -n "$MESHLSQ_EXIT_FILE" ]; then
+  rm -f "$MESHLSQ_EXIT_FILE"
+  trap 'echo $? >"$MESHLSQ_EXIT_FILE"' EXIT
+fi
 
 agent='' stopping='' restarts=0
 trap 'stopping=1; kill "$agent" 2>/dev/null' HUP INT TERM

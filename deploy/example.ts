@@ -1,14 +1,15 @@
 // The files behind `docker compose up` in a checkout. `npm run example` writes them.
 import { parseTopology } from '../agent/topology/parse.js';
-import { oneHostFile } from '../coordinator-free-bootstrap/launch/deployment/compose.js';
-import type { Entry } from '../coordinator-free-bootstrap/launch/deployment/entries.js';
 import {
-  dataFiles,
-  portableText,
-} from '../coordinator-free-bootstrap/launch/deployment/portable.js';
+  addOutcome,
+  OUTCOME_COMMENT,
+  oneHostFile,
+} from '../coordinator-free-bootstrap/launch/deployment/compose.js';
+import type { Entry } from '../coordinator-free-bootstrap/launch/deployment/entries.js';
+import { portableText } from '../coordinator-free-bootstrap/launch/deployment/portable.js';
 import { IMAGE_NAME } from '../coordinator-free-bootstrap/launch/deployment/program.js';
 import {
-  bind,
+  binder,
   composeText,
   OUT,
   onContainerNetwork,
@@ -20,44 +21,59 @@ import { describeProblem } from '../coordinator-free-bootstrap/problems/problem-
 
 export const EXAMPLE = 'deploy/examples/grid24';
 
+const FETCH = 'docker compose cp check:/out .';
+const EXIT_FILE = 'exit-code';
+
 const COMMENT = [
   "The paper's 24-agent grid, solved by Algorithm 1 with rho = 1. Written by `npm run example`.",
   '',
   '  docker compose up',
-  '  docker cp "$(docker compose ps --all --quiet check)":/out .    # the results, in ./out',
+  `  ${FETCH}    # solution.csv and report.html, in ./out`,
   '  docker compose down --volumes',
   '',
-  'The first agent carries the build, so the others wait for its container; it has no other role.',
+  'The first agent carries the build and logs its progress; it has no other role.',
+  '`check` has no network. It waits for the results, and compares them with the centralised solution.',
+  OUTCOME_COMMENT,
   "An agent's volume is also mounted on /owned, which gives it to the image's user.",
 ];
 
-export function exampleEntries(): Entry[] {
-  const problem = { ...makeExample('grid', {}), solver: { method: 'admm', rho: 1 } as const };
+// Folders are mounted, so that a missing data file is an agent's to report, under any Compose.
+const bind = binder({ forComposeV1: true });
+
+/** The grid has the paper's size, unless another is given. */
+export function exampleEntries(size?: string): Entry[] {
+  const problem = { ...makeExample('grid', { size }), solver: { method: 'admm', rho: 1 } as const };
   const described = describeProblem(problem);
   const topology = onContainerNetwork(parseTopology(described.topology), 'plain');
   const ids = topology.agents.map(({ id }) => id);
-  const data = dataFiles(topology);
 
   const file = oneHostFile(topology, {
     image: `${IMAGE_NAME}:checkout`,
     context: '.',
-    topologyFile: `./${EXAMPLE}/topology.yaml`,
-    flags: ['--log-level=warn'],
-    // Volumes, since Docker would make a folder in the checkout for root alone to write in.
+    environment: { MESHLSQ_TEXT_LOG: '1', MESHLSQ_EXIT_FILE: `/owned/${EXIT_FILE}` },
+    flagsOf: (id) => (id === ids[0] ? [] : ['--log-level=warn']),
     mountsOf: (id) => [
-      ...(data.get(id) ?? []).map(({ path }) => bind(`./${EXAMPLE}/${path}`, `${PROBLEM}/${path}`)),
+      bind(`./${EXAMPLE}/topology.yaml`, TOPOLOGY),
+      bind(`./${EXAMPLE}/${id}`, `${PROBLEM}/${id}`),
+      // Volumes, since Docker would make a folder in the checkout for root alone to write in.
       `${id}:${OUT}/${id}`,
       `${id}:/owned`,
     ],
   });
   file.services.set('check', {
     '<<': file['x-common'],
-    depends_on: new Map(ids.map((id) => [id, { condition: 'service_completed_successfully' }])),
-    command: ['verify', TOPOLOGY, `--out=${OUT}`],
+    depends_on: [ids[0]],
+    entrypoint: ['node', '/meshlsq/dist/example-check.js'],
+    command: [TOPOLOGY, OUT, EXIT_FILE, FETCH],
     network_mode: 'none',
-    volumes: [bind(`./${EXAMPLE}`, PROBLEM), ...ids.map((id) => `${id}:${OUT}/${id}:ro`)],
+    volumes: [
+      bind(`./${EXAMPLE}`, PROBLEM),
+      `check:${OUT}`,
+      ...ids.map((id) => `${id}:${OUT}/${id}:ro`),
+    ],
   });
-  const volumes = new Map(ids.map((id) => [id, {}]));
+  addOutcome(file);
+  const volumes = new Map([...ids, 'check'].map((name) => [name, {}]));
 
   return [
     { path: 'compose.yaml', text: composeText({ ...file, volumes }, COMMENT) },

@@ -20,6 +20,7 @@ interface DeployFlags extends RunFlags {
   readonly keys?: string;
   readonly data?: boolean;
   readonly image?: string;
+  readonly composeV1?: boolean;
 }
 
 const DEFAULT_ROOT = '/srv/meshlsq';
@@ -29,6 +30,7 @@ const TARGETS_OF_FLAGS = {
   keys: ['hosts', 'swarm'],
   data: ['hosts', 'swarm'],
   image: ['swarm'],
+  'compose-v1': ['compose', 'hosts'],
 };
 
 const { json: _json, 'warm-start': _warmStart, ...agentFlags } = runFlags({ checkpoints: true });
@@ -46,6 +48,7 @@ export const deployCommand: CommandModule<object, DeployFlags> = {
     keys: textFlag('The folder of keys', { defaultDescription: 'keys, by the topology' }),
     data: { type: 'boolean', describe: 'Copy the data files (--no-data if the sites hold them)' },
     image: textFlag('An image of meshlsq in your own registry, for swarm'),
+    'compose-v1': { type: 'boolean', describe: 'Write files that Compose 1.29 accepts' },
   },
   async handler(flags) {
     checkFlags(flags);
@@ -82,8 +85,24 @@ async function plan(
   flags: DeployFlags,
 ): Promise<Deployment & { next: string[] }> {
   const { thisProgram } = await import('../launch/deployment/program.js');
-  const { target, out, root = DEFAULT_ROOT, keys, data = true, image } = flags;
-  const options = { program: thisProgram(), flags: agentWords(flags), root, keys, data, image };
+  const {
+    target,
+    out,
+    root = DEFAULT_ROOT,
+    keys,
+    data = true,
+    image,
+    composeV1: forComposeV1,
+  } = flags;
+  const options = {
+    program: thisProgram(),
+    flags: agentWords(flags),
+    root,
+    keys,
+    data,
+    image,
+    forComposeV1,
+  };
   const path = (name: string) => shellWord(join(out, name));
 
   if (target === 'compose') {
@@ -92,6 +111,7 @@ async function plan(
       'Next:',
       `  docker compose --file ${path('compose.yaml')} up`,
       `  meshlsq verify ${shellWord(topology.file)} --out ${path('out')}`,
+      `  meshlsq report ${path('out')}`,
     ];
     return { ...composeDeployment(topology, options), next };
   }

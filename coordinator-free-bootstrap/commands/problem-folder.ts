@@ -16,10 +16,12 @@ export const folderFlags = {
 } as const satisfies Record<string, Options>;
 
 export function nextSteps(topology: string, agentCount: number): string {
-  const places = `${shellWord(topology)} --out ${shellWord(join(dirname(topology), 'results'))}`;
+  const results = shellWord(join(dirname(topology), 'results'));
+  const places = `${shellWord(topology)} --out ${results}`;
   return [
     `Wrote ${topology} and the data of ${counted(agentCount, 'agent')}. Next:`,
     `  meshlsq run ${places}`,
     `  meshlsq verify ${places}`,
+    `  meshlsq report ${results}`,
   ].join('\n');
 }

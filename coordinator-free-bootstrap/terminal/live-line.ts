@@ -1,4 +1,5 @@
 import type { Progress } from '../../agent/options.js';
+import { digitsGained } from '../../agent/status/digits.js';
 import { formatLine } from './format-line.js';
 import { overviewOf } from './overview.js';
 
@@ -8,7 +9,7 @@ interface Terminal {
   write(text: string): unknown;
 }
 
-interface LiveLine {
+export interface LiveLine {
   /** Takes the progress of one agent, or of any of a run's agents. */
   update(progress: Progress): void;
   /** Erases the line, so that something else can be printed. It comes back by itself. */
@@ -21,6 +22,7 @@ const REDRAW_INTERVAL_MS = 100;
 /** Agents wait for each other in every round; only a longer wait is news. */
 const NOTABLE_WAIT_MS = 1000;
 const DEFAULT_COLUMNS = 80;
+const DIGITS_A_MILESTONE = 2;
 
 /** One line that redraws itself. It writes nothing to a stream that is not a terminal. */
 export function createLiveLine(stream: Terminal, env = process.env): LiveLine {
@@ -66,5 +68,25 @@ export function createLiveLine(stream: Terminal, env = process.env): LiveLine {
       clearInterval(timer);
       show('');
     },
+  };
+}
+
+/** The live line for a log, which cannot be redrawn: once in each phase, and as digits are gained. */
+export function createMilestones(stream: Terminal): LiveLine {
+  const agents = new Map<string, Progress>();
+  const passed = new Set<string>();
+  return {
+    update(progress) {
+      const overview = overviewOf([...agents.set(progress.agent, progress).values()]);
+      const { phase, residual, tolerance } = overview;
+      const { gained } = digitsGained(residual, tolerance);
+      const milestone = `${phase} ${Math.floor(gained / DIGITS_A_MILESTONE)}`;
+      if (passed.has(milestone) || phase === 'closing') return;
+      passed.add(milestone);
+      const style = { columns: DEFAULT_COLUMNS, colour: false, ascii: false };
+      stream.write(`${formatLine({ ...overview, waitingFor: [] }, style)}\n`);
+    },
+    clear() {},
+    close() {},
   };
 }

@@ -1,11 +1,11 @@
 import type { Log, Progress } from '../../agent/options.js';
 import { printable } from '../../agent/wording.js';
-import { createLiveLine } from './live-line.js';
+import { createLiveLine, createMilestones, type LiveLine } from './live-line.js';
 import { overviewOf } from './overview.js';
 
 export type LogLevel = keyof Log | 'silent';
 
-/** Shows a run on standard error: as a live line on a terminal, and otherwise as JSON lines. */
+/** Shows a run on standard error: as a live line on a terminal, and otherwise as lines of JSON or text. */
 interface Monitor {
   readonly log: Log;
   /** Takes the progress of one agent, or of any of a run's agents. */
@@ -19,11 +19,13 @@ const LEVELS: readonly LogLevel[] = ['debug', 'info', 'warn', 'silent'];
 const PROGRESS_LOG_INTERVAL_MS = 10_000;
 
 export async function createMonitor(level: LogLevel = 'info'): Promise<Monitor> {
-  return process.stderr.isTTY ? terminalMonitor(level) : jsonMonitor(level);
+  if (process.stderr.isTTY) return textMonitor(level, createLiveLine(process.stderr));
+  if (!process.env.MESHLSQ_TEXT_LOG) return jsonMonitor(level);
+  const monitor = textMonitor(level, createMilestones(process.stderr));
+  return level === 'warn' ? { ...monitor, onProgress() {} } : monitor;
 }
 
-function terminalMonitor(least: LogLevel): Monitor {
-  const line = createLiveLine(process.stderr);
+function textMonitor(least: LogLevel, line: LiveLine): Monitor {
   const method = (level: LogLevel) => (_fields: object, message: string) => {
     if (LEVELS.indexOf(level) < LEVELS.indexOf(least)) return;
     line.clear();

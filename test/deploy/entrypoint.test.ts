@@ -1,10 +1,13 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { test as anywhere, expect } from 'vitest';
 import { tempFolder } from '../support/temp-folder.js';
 import { until } from '../support/until.js';
+
+// It runs in Linux containers alone, and these tests need a shell's signals.
+const test = anywhere.skipIf(process.platform === 'win32');
 
 // Stands for meshlsq. Its arguments say how each start ends.
 const AGENT = `
@@ -52,4 +55,14 @@ test('a stop waits for the checkpoint, and counts as unfinished', async () => {
   await until(log);
   child.kill('SIGTERM');
   expect(await outcome).toEqual([143, 'start saved']);
+});
+
+test("the exit file never holds an earlier run's code while the agent runs", async () => {
+  const file = join(tempFolder({ code: '0\n' }), 'code');
+  const { child, log, outcome } = start(['agent', 'wait'], { MESHLSQ_EXIT_FILE: file });
+  await until(log);
+  expect(existsSync(file)).toBe(false);
+  child.kill('SIGTERM');
+  await outcome;
+  expect(readFileSync(file, 'utf8')).toBe('143\n');
 });

@@ -37,7 +37,9 @@ export async function runInContainers(options: UpOptions): Promise<Result> {
   const out = resolve(options.out);
   const program = thisProgram();
   const warmStart = options.warmStart && resolve(options.warmStart);
-  const { entries } = composeDeployment(topology, { program, flags, out, warmStart });
+  // Every source of a mount is made or checked here, so the file can suit every Compose.
+  const style = { forComposeV1: true, isWatched: true };
+  const { entries } = composeDeployment(topology, { program, flags, out, warmStart, ...style });
   const engine = await findEngine(signal);
   const folders = topology.agents.map(({ id }) => makeFolder(join(out, id)));
 

@@ -20,6 +20,7 @@ export interface BundleOptions {
   readonly data: boolean;
   /** The folder of keys, if it is not the one by the topology. */
   readonly keys?: string;
+  readonly forComposeV1?: boolean;
 }
 
 /** An agent's own files, a folder for its results, and the program. */

@@ -7,17 +7,19 @@ import { checkPresent, dataFiles, portableText } from './portable.js';
 import type { Program } from './program.js';
 import {
   agentCommand,
-  bind,
+  binder,
   buildFrom,
   COMPOSE_ONLY,
   CONFINED,
   composeText,
+  NO_PROXY,
   OUT,
   onContainerNetwork,
   PROBLEM,
   serviceName,
   TOPOLOGY,
   userVariables,
+  versionComment,
 } from './service.js';
 import { containersCanRead } from './user.js';
 
@@ -27,19 +29,21 @@ const ROTATED = { driver: 'local' };
 
 interface OneHost {
   readonly image: string;
-  /** The folder that the image is built from, and the containers' topology. */
+  /** The folder that the image is built from. */
   readonly context: string;
-  readonly topologyFile: string;
   readonly user?: string;
-  readonly flags: readonly string[];
-  /** An agent's other mounts: its data, and its folder of results. */
+  /** Every agent's variables. */
+  readonly environment?: object;
+  flagsOf(id: string): readonly string[];
+  /** The topology, the agent's data, and its folder of results. */
   mountsOf(id: string): readonly unknown[];
 }
 
 /** A Compose file with every agent, on a network that has no way in or out. */
 export function oneHostFile(topology: Topology, host: OneHost) {
-  const { image, user, flags } = host;
-  const common = { image, ...COMPOSE_ONLY, user, ...CONFINED, logging: ROTATED };
+  const { image, user } = host;
+  const environment = { MESHLSQ_QUIET: '1', ...NO_PROXY, ...host.environment };
+  const common = { image, ...COMPOSE_ONLY, user, ...CONFINED, logging: ROTATED, environment };
   const first = serviceName(topology.agents[0].id);
   const services = topology.agents.map(({ id }, index): [string, object] => [
     serviceName(id),
@@ -49,9 +53,8 @@ export function oneHostFile(topology: Topology, host: OneHost) {
       ...(index === 0
         ? { ...buildFrom(host.context), pull_policy: 'build' }
         : { depends_on: [first] }),
-      command: agentCommand(id, flags),
-      environment: { MESHLSQ_QUIET: '1' },
-      volumes: [bind(host.topologyFile, TOPOLOGY), ...host.mountsOf(id)],
+      command: agentCommand(id, host.flagsOf(id)),
+      volumes: host.mountsOf(id),
     },
   ]);
   return {
@@ -61,6 +64,19 @@ export function oneHostFile(topology: Topology, host: OneHost) {
   };
 }
 
+export const OUTCOME_COMMENT =
+  '`outcome` has no container. It makes `up` wait for the others, and fail if one of them fails.';
+
+/**
+ * Compose heeds an exit code only where a service depends on it. A container that waited so would
+ * never start after Ctrl-C, and Compose would wait for that one for ever: hence a scale of 0.
+ */
+export function addOutcome({ services, 'x-common': common }: ReturnType<typeof oneHostFile>): void {
+  const condition = 'service_completed_successfully';
+  const all = new Map([...services.keys()].map((name) => [name, { condition }]));
+  services.set('outcome', { '<<': common, scale: 0, depends_on: all });
+}
+
 interface ComposeOptions {
   readonly program: Program;
   readonly flags: readonly string[];
@@ -68,11 +84,15 @@ interface ComposeOptions {
   readonly out?: string;
   /** The absolute `out` folder of an earlier run. */
   readonly warmStart?: string;
+  readonly forComposeV1?: boolean;
+  /** The caller watches the containers, so Compose must not wait for them. */
+  readonly isWatched?: boolean;
 }
 
 /** Mounts the data where they lie, so that a second start reads new readings. */
 export function composeDeployment(topology: Topology, options: ComposeOptions): Deployment {
   const { program, out, warmStart } = options;
+  const bind = binder(options);
   const files = dataFiles(topology);
   const copies: Entry[] = [];
   const notes = new Set<string>();
@@ -91,13 +111,13 @@ export function composeDeployment(topology: Topology, options: ComposeOptions): 
   const file = oneHostFile(topology, {
     image: program.image,
     context: './program',
-    topologyFile: './topology.yaml',
     user: userVariables().user,
-    flags: [
+    flagsOf: () => [
       ...options.flags,
       ...(warmStart ? [`--warm-start=${isWarmInPlace ? OUT : WARM_START}`] : []),
     ],
     mountsOf: (id) => [
+      bind('./topology.yaml', TOPOLOGY),
       ...(files.get(id) ?? []).map((data) => {
         checkPresent(data);
         return mount(data.source, `${PROBLEM}/${data.path}`);
@@ -108,8 +128,11 @@ export function composeDeployment(topology: Topology, options: ComposeOptions): 
       bind(out ? join(out, id) : `./out/${id}`, `${OUT}/${id}`, 'write'),
     ],
   });
+  if (!options.isWatched) addOutcome(file);
   const comment = [
     'Written by meshlsq: one container for each agent. Start them with `docker compose up`.',
+    OUTCOME_COMMENT,
+    ...versionComment(options),
   ];
   return {
     entries: [

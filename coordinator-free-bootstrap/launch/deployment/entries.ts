@@ -1,5 +1,5 @@
 import { existsSync, lstatSync, readdirSync, realpathSync } from 'node:fs';
-import { chown, copyFile, mkdir, rm, writeFile } from 'node:fs/promises';
+import { chmod, chown, copyFile, mkdir, rm, writeFile } from 'node:fs/promises';
 import { dirname, join, normalize, relative, sep } from 'node:path';
 import { InputError } from '../../../agent/errors.js';
 import { writeError } from '../../../agent/store/write-atomically.js';
@@ -24,6 +24,10 @@ export function within(folder: string, entries: readonly Entry[]): Entry[] {
   return entries.map((entry) => ({ ...entry, path: `${folder}/${entry.path}` }));
 }
 
+const PRIVATE_FOLDER = 0o700;
+const PUBLIC_FILE = 0o644;
+
+const topOf = ({ path }: Entry): string => path.split('/')[0];
 const isFile = ({ text, copyOf }: Entry): boolean => (text ?? copyOf) !== undefined;
 
 /**
@@ -45,11 +49,18 @@ export async function writeEntries(
     if (!force)
       throw new InputError(`${path} exists already. Choose another --out, or add --force.`);
   }
+  const { uid, gid, standsInForRoot } = containerUser();
   let path = folder;
   try {
     await mkdir(dirname(folder), { recursive: true });
-    // It may hold every agent's data and key.
-    await mkdir(folder, { recursive: true, mode: 0o700 });
+    await mkdir(folder, { recursive: true, mode: PRIVATE_FOLDER });
+    // The folder may have been there, open to all, and copies may be any agent's data and key.
+    for (const name of new Set(entries.filter(({ copyOf }) => copyOf).map(topOf))) {
+      path = join(folder, name);
+      await mkdir(path, { recursive: true });
+      if (standsInForRoot) await chown(path, 0, 0);
+      await chmod(path, PRIVATE_FOLDER);
+    }
     for (const entry of entries) {
       path = join(folder, entry.path);
       await mkdir(isFile(entry) ? dirname(path) : path, { recursive: true });
@@ -57,8 +68,9 @@ export async function writeEntries(
       if (isFile(entry)) await rm(path, { force: true });
       if (entry.text !== undefined) await writeFile(path, entry.text);
       if (entry.copyOf !== undefined) await copyFile(entry.copyOf, path);
-      const { uid, gid, standsInForRoot } = containerUser();
-      if (standsInForRoot && !lstatSync(path).isSymbolicLink()) await chown(path, uid, gid);
+      if (!standsInForRoot || lstatSync(path).isSymbolicLink()) continue;
+      // No folder shields a file at the top, and root will run it: the containers' user only reads it.
+      await (entry.path === topOf(entry) ? chmod(path, PUBLIC_FILE) : chown(path, uid, gid));
     }
   } catch (error) {
     throw writeError(path, error);

@@ -9,7 +9,7 @@ import { type Deployment, within } from './entries.js';
 import { dataFiles, isPortable, portableText } from './portable.js';
 import {
   agentCommand,
-  bind,
+  binder,
   buildFrom,
   COMPOSE_ONLY,
   CONFINED,
@@ -18,6 +18,7 @@ import {
   PROBLEM,
   serviceName,
   userVariables,
+  versionComment,
 } from './service.js';
 import { unitText } from './systemd.js';
 
@@ -64,11 +65,9 @@ export async function hostsDeployment(
   return { entries, notes };
 }
 
-function composeFor(
-  id: string,
-  inputs: readonly string[],
-  { program, flags }: BundleOptions,
-): string {
+function composeFor(id: string, inputs: readonly string[], options: BundleOptions): string {
+  const { program, flags } = options;
+  const bind = binder(options);
   const service = {
     image: program.image,
     ...buildFrom('./program'),
@@ -89,5 +88,6 @@ function composeFor(
   return composeText({ services: { [serviceName(id)]: service } }, [
     `Written by meshlsq: the agent ${id}. Start it with \`docker compose up\`.`,
     'MESHLSQ_UID and MESHLSQ_GID name the user who owns this folder.',
+    ...versionComment(options),
   ]);
 }

@@ -13,7 +13,7 @@ export const OUT = '/out';
 /** Swarm allows 63 characters for the names of a stack and a service together. */
 const MAX_PLAIN_NAME = 30;
 const PLAIN_NAME = /^[a-z][a-z\d]*(-[a-z\d]+)*$/;
-const TAKEN_NAMES = ['check', 'localhost', 'ip6-localhost', 'ip6-loopback'];
+const TAKEN_NAMES = ['check', 'outcome', 'localhost', 'ip6-localhost', 'ip6-loopback'];
 
 export function shortHash(text: string): string {
   return createHash('sha256').update(text).digest('hex').slice(0, 8);
@@ -45,10 +45,27 @@ export function literal(text: string): string {
   return text.replaceAll('$', () => '$$');
 }
 
-export function bind(source: string, target: string, access: 'read' | 'write' = 'read') {
-  const mount = { type: 'bind', source: literal(source), target: literal(target) };
-  return access === 'read' ? { ...mount, read_only: true } : mount;
+/**
+ * Gives a function that describes mounts. Unless told not to, Compose 5 makes a missing source a
+ * folder of root's. Compose 1.29 and Swarm never do, and refuse a file that tells them.
+ */
+export function binder({ forComposeV1 = false }) {
+  return (source: string, target: string, access: 'read' | 'write' = 'read') => ({
+    type: 'bind',
+    source: literal(source),
+    target: literal(target),
+    ...(access === 'read' && { read_only: true }),
+    // With no option here, Compose joins the two paths with a colon, and so breaks one that has one.
+    bind: { propagation: 'rprivate', ...(!forComposeV1 && { create_host_path: false }) },
+  });
 }
+
+export function versionComment({ forComposeV1 = false }): string[] {
+  return forComposeV1 ? [] : ['For Compose 1.29, deploy again with --compose-v1.'];
+}
+
+/** Docker may give containers the machine's proxy, which their closed network cannot reach. */
+export const NO_PROXY = { NO_PROXY: '*', no_proxy: '*' };
 
 export function agentCommand(id: string, flags: readonly string[]): string[] {
   return ['agent', TOPOLOGY, `--id=${id}`, `--out=${OUT}`, ...flags].map(literal);

@@ -7,10 +7,11 @@ import { type Deployment, within } from './entries.js';
 import { dataFiles, portableText } from './portable.js';
 import {
   agentCommand,
-  bind,
+  binder,
   CONFINED,
   composeText,
   literal,
+  NO_PROXY,
   OUT,
   onContainerNetwork,
   PROBLEM,
@@ -21,6 +22,7 @@ import {
 } from './service.js';
 
 const KEY = '/run/secrets/key';
+const bind = binder({ forComposeV1: true });
 
 export function labelOf(id: string): string {
   return `meshlsq.${serviceName(id)}`;
@@ -48,7 +50,7 @@ export async function swarmDeployment(
       user,
       ...structuredClone(CONFINED),
       command: agentCommand(id, flags),
-      environment: { MESHLSQ_ENGINE_RESTARTS: '1' },
+      environment: { MESHLSQ_ENGINE_RESTARTS: '1', ...NO_PROXY },
       configs: [{ source: config, target: TOPOLOGY }],
       secrets: secrets && [{ source: secrets.get(id)?.name, target: KEY, uid, gid, mode: 0o400 }],
       volumes: [

@@ -1,4 +1,13 @@
-import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
@@ -68,9 +77,32 @@ test('compose gives each agent its own data alone, read-only, on a closed networ
       readFileSync(resolve(original.folder, file), 'utf8'),
     );
     expect(mounted).toEqual(blocks.map(({ file }, k) => [own[k], `/problem/${file}`, true]));
-    expect(volumes.at(-1)).toEqual({ type: 'bind', source: `./out/${id}`, target: `/out/${id}` });
+    expect(volumes.at(-1)).toEqual({
+      type: 'bind',
+      source: `./out/${id}`,
+      target: `/out/${id}`,
+      bind: { propagation: 'rprivate', create_host_path: false },
+    });
   }
+  const { outcome, ...agents } = file.services;
+  expect([outcome.scale, Object.keys(outcome.depends_on)]).toEqual([0, Object.keys(agents)]);
 });
+
+test.skipIf(process.platform === 'win32').each(['compose', 'hosts', 'swarm'])(
+  'deploy %s into an open folder shows other users no key and no data',
+  async (target) => {
+    const out = tempFolder();
+    mkdirSync(join(out, '1'));
+    for (const folder of [out, join(out, '1')]) chmodSync(folder, 0o755);
+    expect(await runCli(['deploy', target, topology, '--out', out])).toMatchObject({ code: 0 });
+    const tops = new Set(filesIn(out).map((path) => path.split('/')[0]));
+    for (const top of tops) {
+      const { uid, mode } = statSync(join(out, top));
+      expect(uid, top).toBe(process.getuid());
+      if (!top.endsWith('.yaml')) expect(mode & 0o077, top).toBe(0);
+    }
+  },
+);
 
 test("a host's bundle holds what its agent needs, and nothing of another's", async () => {
   const { out } = await deploy('hosts', topology);

@@ -1,7 +1,10 @@
 import { stripVTControlCharacters } from 'node:util';
 import fc from 'fast-check';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { createLiveLine } from '../../../coordinator-free-bootstrap/terminal/live-line.js';
+import {
+  createLiveLine,
+  createMilestones,
+} from '../../../coordinator-free-bootstrap/terminal/live-line.js';
 import { linkTo, progressOf } from '../../support/progress.js';
 
 beforeEach(() => vi.useFakeTimers());
@@ -121,4 +124,13 @@ test('writes nothing to a pipe', () => {
   line.after(200);
   line.close();
   expect(line.written).toEqual([]);
+});
+
+test('a log gets one line for every two digits, however the residual swings', () => {
+  const written: string[] = [];
+  const log = createMilestones({ write: (text) => written.push(text) });
+  for (const [round, residual] of [0.5, 0.2, 5e-3, 0.02, 4e-3, 1e-9].entries()) {
+    log.update(progressOf({ round: round + 1, residual }));
+  }
+  expect(written.map((line) => /^solving +round (\d).*\n$/.exec(line)[1])).toEqual(['1', '3', '6']);
 });

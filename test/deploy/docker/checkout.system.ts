@@ -1,60 +1,90 @@
+import { readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
-import { tempFolder } from '../../support/temp-folder.js';
+import { afterEach, beforeAll, expect, test } from 'vitest';
+import { EXAMPLE, exampleEntries } from '../../../deploy/example.js';
 import { answerIn, attempt, docker, freshCheckout, meshlsq, run } from '../system.js';
-import { containers, serviceOf } from './containers.js';
+import { containers, interrupt, isComposeV1, serviceOf } from './containers.js';
 
+const SLOW = { timeout: 900_000 };
 const MAX_LOG_LINES = 60;
+const TOPOLOGY = `${EXAMPLE}/topology.yaml`;
 
-test('`docker compose up` in a fresh checkout solves the grid, and again', {
-  timeout: 900_000,
-}, async () => {
-  const cwd = await freshCheckout();
-  const compose = (...words) => run(['docker', 'compose', ...words], { cwd });
+let cwd: string;
+let project: string;
+beforeAll(async () => {
+  cwd = await freshCheckout();
+  project = basename(cwd).toLowerCase();
   await attempt(['docker', 'rmi', 'localhost/meshlsq:checkout']);
-  onTestFinished(() => compose('down', '--volumes'));
-  const project = basename(cwd).toLowerCase();
+});
+afterEach(async () => void (await compose('down', '--volumes')));
 
-  const answers = [];
-  for (const _time of ['first', 'second']) {
-    const output = await compose('up', '--no-color');
-    const all = await containers(`label=com.docker.compose.project=${project}`);
-    expect(
-      all.map(({ State }) => [State.Status, State.ExitCode]),
-      output,
-    ).toEqual(Array(25).fill(['exited', 0]));
-    expect(output).toMatch(/check\S* +\| .*agree.* centralised/);
-    expect(output.split('\n').filter((line) => line.includes(' | ')).length).toBeLessThan(
-      MAX_LOG_LINES,
-    );
-    expect(new Set(all.map(({ Image }) => Image)).size).toBe(1);
+const compose = (...words) => run(['docker', 'compose', ...words], { cwd });
+const all = () => containers(`label=com.docker.compose.project=${project}`);
+const exitCodes = async () => (await all()).map(({ State }) => State.Running || State.ExitCode);
 
-    for (const agent of all.filter((container) => serviceOf(container) !== 'check')) {
-      const id = serviceOf(agent);
-      expect(agent.Config.User).toBe('node');
-      expect(Object.keys(agent.NetworkSettings.Networks)).toEqual([`${project}_default`]);
-      for (const { Type, Name, Source, RW } of agent.Mounts) {
-        if (Type === 'volume') expect(Name).toBe(`${project}_${id}`);
-        else
-          expect([Source, RW]).toEqual([
-            expect.stringMatching(`grid24/(${id}/|topology.yaml)`),
-            false,
-          ]);
-      }
-    }
-
-    const results = tempFolder();
-    await docker('cp', `${await compose('ps', '--all', '--quiet', 'check')}:/out`, results);
-    await meshlsq(
-      'verify',
-      join(cwd, 'deploy/examples/grid24/topology.yaml'),
-      '--out',
-      join(results, 'out'),
-    );
-    answers.push(answerIn(join(results, 'out'), 'a24'));
-  }
-  expect(answers[1]).toEqual(answers[0]);
-  expect(await docker('network', 'inspect', '--format={{.Internal}}', `${project}_default`)).toBe(
-    'true',
+test('`docker compose up` in a fresh checkout solves the grid', SLOW, async () => {
+  const output = await compose('up', '--no-color');
+  expect(await exitCodes(), output).toEqual(Array(25).fill(0));
+  const lines = output.split('\n').filter((line) => line.includes(' | '));
+  expect(lines.length).toBeLessThan(MAX_LOG_LINES);
+  expect(lines.join('\n')).not.toContain('{"');
+  expect(lines.filter((line) => /solving +round \d+ +residual/.test(line)).length).toBeGreaterThan(
+    2,
   );
+  expect(output).toMatch(/converged in .*admm.*unknown +value.*agrees with the centralised/s);
+
+  const made = await all();
+  expect(new Set(made.map(({ Image }) => Image)).size).toBe(1);
+  const check = made.find((container) => serviceOf(container) === 'check');
+  expect(check.HostConfig.NetworkMode).toBe('none');
+  for (const agent of made.filter((container) => container !== check)) {
+    const id = serviceOf(agent);
+    expect(agent.Config.User).toBe('node');
+    expect(Object.keys(agent.NetworkSettings.Networks)).toEqual([`${project}_default`]);
+    for (const { Type, Name, Source, RW } of agent.Mounts) {
+      if (Type === 'volume') expect(Name).toBe(`${project}_${id}`);
+      else expect([Source, RW]).toEqual([expect.stringMatching(`/(${id}|topology.yaml)$`), false]);
+    }
+  }
+  const network = ['network', 'inspect', '--format={{.Internal}}', `${project}_default`];
+  expect(await docker(...network)).toBe('true');
+
+  const printed = /: (docker compose cp .*)/.exec(output)[1].split(' ');
+  await run(isComposeV1 ? ['docker', 'cp', `${check.Id}:/out`, '.'] : printed, { cwd });
+  const read = (name) => readFileSync(join(cwd, 'out', name), 'utf8');
+  const [name, value] = Object.entries(answerIn(join(cwd, 'out'), 'a1').solution)[0];
+  const [, written] = read('solution.csv').match(new RegExp(`^${name},([^,\\s]+)`, 'm'));
+  expect(Number(written)).toBeCloseTo(value, 8);
+  expect(read('report.html')).toContain('a24');
+  await meshlsq('verify', join(cwd, TOPOLOGY), '--out', join(cwd, 'out'));
+});
+
+test('its endings, on a grid of two: Ctrl-C, --wait, and a missing file', SLOW, async () => {
+  const entries = exampleEntries('1x2');
+  for (const { path, text } of entries) writeFileSync(join(cwd, path), text);
+  const topology = entries.find(({ path }) => path === TOPOLOGY).text;
+
+  const endless = topology.replace('rho: 1', 'rho: 1\n  tolerance: 0\n  maxRounds: 1000000000');
+  writeFileSync(join(cwd, TOPOLOGY), endless);
+  const code = await interrupt(['docker', 'compose', 'up'], cwd, async () =>
+    (await compose('logs', 'a1')).includes('solving'),
+  );
+  expect(code).not.toBe(0);
+  // Compose 1.29 leaves the stopping to `down`.
+  if (!isComposeV1) expect(await exitCodes()).toEqual([143, 143, 143]);
+  else await compose('stop');
+
+  // The volumes still hold each earlier ending, which the check must not take for this run's.
+  writeFileSync(join(cwd, TOPOLOGY), topology);
+  const wait = ['docker', 'compose', 'up', '--no-build', isComposeV1 ? '--detach' : '--wait'];
+  for (const _time of ['first', 'second']) {
+    await run(wait, { cwd });
+    expect(await exitCodes()).toEqual([0, 0, 0]);
+  }
+
+  const missing = join(cwd, EXAMPLE, 'a2/own.mtx');
+  rmSync(missing);
+  expect((await attempt(wait, { cwd })).code).toBe(1);
+  expect(await compose('logs', 'a2')).toMatch(/meshlsq: .*a2\/own\.mtx/);
+  expect(statSync(missing, { throwIfNoEntry: false })).toBeUndefined();
 });

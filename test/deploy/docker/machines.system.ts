@@ -7,7 +7,7 @@ import { freePorts } from '../../support/free-ports.js';
 import { tempFolder } from '../../support/temp-folder.js';
 import { AWKWARD_IDS, awkwardProblem } from '../awkward.js';
 import { answerIn, attempt, docker, example, gather, longRun, meshlsq } from '../system.js';
-import { containers, eventually, pastRound } from './containers.js';
+import { COMPOSE_FLAGS, containers, eventually, pastRound } from './containers.js';
 
 const SLOW = { timeout: 600_000 };
 
@@ -88,7 +88,8 @@ test(
     const flags = longRun(30_000);
     appendFileSync(topology, 'transport: tls\n');
     await meshlsq('keygen', topology, '--all');
-    await meshlsq('deploy', 'hosts', topology, '--out', bundles, '--log-level=debug', ...flags);
+    const words = ['--out', bundles, '--log-level=debug', ...flags, ...COMPOSE_FLAGS];
+    await meshlsq('deploy', 'hosts', topology, ...words);
     const compose = (id, ...words) =>
       docker(
         'compose',
@@ -116,7 +117,9 @@ test(
     for (const id of ids) expect(answerIn(out, id)).toEqual(answerIn(undisturbed, id));
 
     writeFileSync(join(bundles, 'a1/a1/own.mtx'), 'not a matrix');
-    expect(await compose('a1', 'up')).toMatch(/own\.mtx.*exit code 2, and is not started again/s);
+    await compose('a1', 'up');
+    const { stderr } = await attempt(['docker', 'logs', (await inspect('a1')).Id]);
+    expect(stderr).toMatch(/own\.mtx.*exit code 2, and is not started again/s);
     expect(await inspect('a1')).toMatchObject({ RestartCount: 0, State: { Status: 'exited' } });
   },
 );
