@@ -2,10 +2,11 @@
 import { InputError } from '../errors.js';
 import type { Plan } from '../topology/plan.js';
 import type { MethodName, SolverSettings } from '../topology/settings.js';
-import { iterative } from './iteration/solve.js';
+import { accelerated } from './accelerated/accelerated.js';
+import { admm } from './algorithm-1/admm.js';
 import type { Method } from './method.js';
 
-const METHODS: Partial<Record<MethodName, Method>> = { accelerated: iterative, admm: iterative };
+const METHODS: Partial<Record<MethodName, Method>> = { accelerated, admm };
 
 export interface Choice {
   readonly name: MethodName;

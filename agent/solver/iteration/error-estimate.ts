@@ -1,7 +1,7 @@
 // How wrong an iterate may be, relative to z with its columns scaled. Each term was checked against
 // exact rational solutions; docs/method.md says how well.
 
-import { type Measures, roundingOf } from './measures.js';
+import { type Measures, noiseOf } from './measures.js';
 
 /** Where h is nearly orthogonal to H, errors are measured against this share of ‖h‖, not against 0. */
 const SMALLEST_SIZE_SHARE = 1e-4;
@@ -22,12 +22,8 @@ export interface ErrorTerms {
   readonly condition: number;
 }
 
-export function noiseOf(measures: Measures): number {
-  return Math.max(measures.residual, roundingOf(measures));
-}
-
 /** ‖He‖ / ‖e‖ for the probe's error e, or a little more: an upper bound on the least σ of H. */
-export function gainOf(probe: Measures): number {
+export function leastSingularBound(probe: Measures): number {
   return (probe.misfit + noiseOf(probe)) / probe.distance;
 }
 
@@ -42,7 +38,10 @@ export function errorTerms(
   const size = Math.max(data.distance, smallest);
   const fit = Math.max(Math.sqrt(Math.max(0, data.rhsNorm ** 2 - data.misfit ** 2)), smallest);
   const noiseRatio = noiseOf(data) / noiseOf(probe) || 0;
-  const condition = Math.max(Math.sqrt(data.compliance), isDeficient ? 0 : 1 / gainOf(probe) || 0);
+  const condition = Math.max(
+    Math.sqrt(data.localInverse),
+    isDeficient ? 0 : 1 / leastSingularBound(probe) || 0,
+  );
   // Rounding H by ε leaves a force of ε times the residual, or the multipliers if they have drifted.
   const force = Number.EPSILON * Math.max(data.misfit, data.multipliers);
   // The probe's error then has a part in the null space, which is no error: only its fit tells.

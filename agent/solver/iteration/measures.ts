@@ -1,12 +1,12 @@
 import type { AgentPlan } from '../../topology/plan-agent.js';
-import type { Forcing } from '../local/local-system.js';
-import type { Reading } from '../methods/method.js';
 import { type Rows, residualOf } from '../rows.js';
 import { sumOfSquares } from '../vectors.js';
+import type { RightHandSide } from './local-system.js';
+import type { Reading } from './scheme.js';
 
 /** What a check finds out about one solve: norms over the whole network, in scaled units. */
 export type Measures = {
-  /** The method's residual, computed afresh from the iterate. */
+  /** The scheme's residual, computed afresh from the iterate. */
   residual: number;
   /** The same at a start from zero. */
   first: number;
@@ -18,7 +18,7 @@ export type Measures = {
   /** ‖z − the known answer‖, or ‖z‖ where none is known. */
   distance: number;
   /** About 1/σ² for the least singular value σ of any agent's local system. */
-  compliance: number;
+  localInverse: number;
 };
 
 const NAMES = [
@@ -29,7 +29,7 @@ const NAMES = [
   'rhsNorm',
   'misfit',
   'distance',
-  'compliance',
+  'localInverse',
 ] as const;
 export const MEASURE_COUNT = NAMES.length;
 
@@ -38,14 +38,18 @@ export function roundingOf({ iterateNorm, rhsNorm, first }: Measures): number {
   return Number.EPSILON * (iterateNorm + Math.max(rhsNorm, first));
 }
 
+export function noiseOf(measures: Measures): number {
+  return Math.max(measures.residual, roundingOf(measures));
+}
+
 /** This agent's terms of the squared measures. An unknown counts at its owner alone. */
 export function ownSquares(
   plan: AgentPlan,
   rows: Rows,
-  forcing: Forcing,
+  given: RightHandSide,
   { residual, first, iterateNorm, multipliers, rowCost }: Reading,
   z: Float64Array,
-  departure: Float64Array,
+  error: Float64Array,
   response: Float64Array,
 ): number[] {
   const squares: Measures = {
@@ -53,10 +57,10 @@ export function ownSquares(
     first,
     iterateNorm,
     multipliers,
-    compliance: sumOfSquares(ownedPart(plan, response)),
-    rhsNorm: sumOfSquares(forcing.own) + sumOfSquares(forcing.shared),
-    misfit: rowCost + sumOfSquares(residualOf({ matrix: rows.own.matrix, rhs: forcing.own }, z)),
-    distance: sumOfSquares(ownedPart(plan, departure)),
+    localInverse: sumOfSquares(ownedPart(plan, response)),
+    rhsNorm: sumOfSquares(given.own) + sumOfSquares(given.shared),
+    misfit: rowCost + sumOfSquares(residualOf({ matrix: rows.own.matrix, rhs: given.own }, z)),
+    distance: sumOfSquares(ownedPart(plan, error)),
   };
   return NAMES.map((name) => squares[name]);
 }

@@ -1,7 +1,7 @@
 import { DEFAULT_SETTINGS, type SolverSettings } from '../../topology/settings.js';
 import { counted } from '../../wording.js';
 import type { IterationState } from './iteration.js';
-import type { Finding } from './main-solves.js';
+import type { Conclusion } from './main-solves.js';
 import { COUNTING_PROBES } from './statistics-solves.js';
 
 /** From here on, the data's own last digits move the answer visibly. */
@@ -9,7 +9,7 @@ const NOTABLE_CONDITION = 1e7;
 
 export interface Facts {
   readonly settings: SolverSettings;
-  readonly finding: Finding;
+  readonly conclusion: Conclusion;
   readonly iteration: IterationState;
   readonly isRepresentable: boolean;
   readonly nullity: number | null;
@@ -26,8 +26,8 @@ export function notesOn(facts: Facts): string[] {
     .filter((note) => note !== undefined);
 }
 
-function whyUnconverged({ settings, finding, isRepresentable }: Facts): string | undefined {
-  const { status, data, obstacle, errorEstimate } = finding;
+function whyUnconverged({ settings, conclusion, isRepresentable }: Facts): string | undefined {
+  const { status, data, obstacle, errorEstimate } = conclusion;
   const { method, tolerance, maxRounds } = settings;
   if (!data || !isRepresentable) {
     return 'Some values left the range of double precision, and are given as 0. Put the largest and smallest columns in other units.';
@@ -56,7 +56,7 @@ function whyUnconverged({ settings, finding, isRepresentable }: Facts): string |
   return `The problem is too ill-conditioned for this method as it is split: the residual can fall no further, and the error ${size}. Do not rely on this answer. ${cure}.`;
 }
 
-function caution({ finding: { status, unique, condition } }: Facts): string | undefined {
+function caution({ conclusion: { status, unique, condition } }: Facts): string | undefined {
   if (unique === false) {
     return 'The data do not fix every unknown (H is rank-deficient). This is one of many solutions with the same fit; those listed as undetermined differ between them.';
   }
@@ -65,15 +65,15 @@ function caution({ finding: { status, unique, condition } }: Facts): string | un
   return `H is ill-conditioned (a condition number of about ${roughly(condition)} or more, with columns scaled): small changes in the data move the answer far.`;
 }
 
-function missingStatistics({ settings, finding, iteration, nullity }: Facts): string[] {
+function missingStatistics({ settings, conclusion, iteration, nullity }: Facts): string[] {
   const isAsked = settings.standardErrors !== false;
-  if (settings.ridge > 0 || finding.status !== 'converged') return [];
+  if (settings.ridge > 0 || conclusion.status !== 'converged') return [];
   const notes: string[] = [];
-  if (iteration.lanes.length > 0) {
+  if (iteration.solves.length > 0) {
     notes.push(
       `The solution converged, but the limit of ${counted(settings.maxRounds, 'round')} came before all standard errors had. Raise --max-rounds, or name fewer unknowns.`,
     );
-  } else if (finding.unique === null) {
+  } else if (conclusion.unique === null) {
     notes.push(
       'The right-hand side is zero, so the solution is zero and there is no spread to estimate.',
     );

@@ -5,8 +5,8 @@
 import { mix } from '../../algebra/mix.js';
 import { multiply } from '../../algebra/sparse-matrix.js';
 import type { AgentPlan } from '../../topology/plan-agent.js';
-import type { Forcing } from '../local/local-system.js';
 import type { Rows } from '../rows.js';
+import type { RightHandSide } from './local-system.js';
 
 function hashOf(seed: number, text: string): number {
   let hash = mix(0x5bd1e995, seed);
@@ -19,16 +19,20 @@ function entryOf(hash: number): number {
   return hash / 2 ** 31 + (hash < 0 ? -0.5 : 0.5);
 }
 
-/** A value for each of the agent's unknowns. It depends on the name alone, so holders agree. */
+/** It depends on the unknown's name alone, so holders agree. */
+export function publicValue(seed: number, name: string): number {
+  return entryOf(hashOf(seed, name));
+}
+
 export function publicVector(plan: AgentPlan, seed: number): Float64Array {
-  return Float64Array.from(plan.unknowns, (name) => entryOf(hashOf(seed, name)));
+  return Float64Array.from(plan.unknowns, (name) => publicValue(seed, name));
 }
 
 /**
  * H z_p. An agent could fit its own part of a shared row without its neighbours, which would test
  * nothing, so the parts are shifted by amounts that cancel across each link.
  */
-export function probeForcing(plan: AgentPlan, rows: Rows, seed: number): Forcing {
+export function probeRhs(plan: AgentPlan, rows: Rows, seed: number): RightHandSide {
   const answer = publicVector(plan, seed);
   const own = new Float64Array(rows.own.matrix.rowCount);
   const shared = new Float64Array(plan.sharedRowCount);

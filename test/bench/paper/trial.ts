@@ -13,8 +13,8 @@ import {
 import { type InProcessOptions, solveInProcess } from '../../support/in-process.js';
 import { tempFolder } from '../../support/temp-folder.js';
 
-/** With no stopping test, so that it runs for as many rounds as it is given. */
 export const ACCELERATED = { method: 'accelerated' } as const;
+/** With no stopping test, so that it runs for as many rounds as it is given. */
 export const ALGORITHM_1 = { method: 'admm', rho: 1, tolerance: 0 } as const;
 
 /** A problem with its centralised solution, on which methods are measured. */

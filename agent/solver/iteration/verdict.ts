@@ -1,7 +1,7 @@
 // The one place that decides whether an answer may be called converged.
 
-import { errorTerms, gainOf, noiseOf } from './error-estimate.js';
-import type { Measures } from './measures.js';
+import { errorTerms, leastSingularBound } from './error-estimate.js';
+import { type Measures, noiseOf } from './measures.js';
 
 /** With the default tolerance, an iteration that may be this wrong is never `converged`. */
 const ERROR_LIMIT = 1e-6;
@@ -55,14 +55,14 @@ function uniquenessFrom(
   tolerance: number,
 ): boolean | null {
   if (measures.distance <= Math.min(CLEARLY_FIXED, 10 * errorLimit(tolerance))) return true;
-  if (gainOf(measures) <= NULL_GAIN) return false;
+  if (leastSingularBound(measures) <= NULL_GAIN) return false;
   if (canImprove) return null;
   const isNoise = measures.misfit <= NOISE_SLACK * Math.sqrt(1 + inverseNorm) * noiseOf(measures);
-  if (isNoise && gainOf(measures) <= NULL_GAIN_AT_BEST) return false;
+  if (isNoise && leastSingularBound(measures) <= NULL_GAIN_AT_BEST) return false;
   return measures.distance <= FIXED_AT_BEST ? true : null;
 }
 
-export function judge(
+export function verdictOn(
   data: Evidence,
   probe: Evidence,
   inverseNorm: number,

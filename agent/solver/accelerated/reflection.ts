@@ -2,18 +2,38 @@
 //
 //     x = argmin cost + ½ Σ_j ‖a_j − t_j‖²,   2a − t = Rt + r
 //
-// R is symmetric, and r comes from the load. A shared row with flow targets τ_j = D t_j / √p acts as
+// R is symmetric, and r comes from the right-hand side. A shared row with flow targets τ_j = D t_j / √p acts as
 //
 //     ½ ŵ (Bz − b + Στ_j)²,   g = ŵ (Bz − b + Στ_j),   v_j = τ_j − g/p
 
 import type { SparseMatrix } from '../../algebra/sparse-matrix.js';
 import type { Work } from '../../algebra/work.js';
-import type { AgentPlan } from '../../topology/plan-agent.js';
-import { acceleratedRoot, flowPenalty, rowWeight } from '../local/flows.js';
-import { type Load, LocalSystem } from '../local/local-system.js';
-import type { Reduction } from '../local/reduction.js';
+import type { AgentPlan, LocalPartition } from '../../topology/plan-agent.js';
+import {
+  LocalSystem,
+  type ReducedRhs,
+  type Reduction,
+  reducedRoot,
+  rowWeight,
+} from '../iteration/local-system.js';
+import { startsOf } from '../iteration/scheme.js';
 import { copy } from '../vectors.js';
-import { startsOf } from './method.js';
+
+/** A flow's penalty p is this share of its row's weight w. */
+const FLOW_PENALTY_SHARE = 0.1;
+/**
+ * But no more than this. An agent whose unknowns are tied by private rows is no stiffer for having
+ * many partners, and a p that grew with w would make the rounds grow as the diameter squared.
+ */
+const LARGEST_FLOW_PENALTY = 0.4;
+
+function flowPenalty(partition: LocalPartition): number {
+  return Math.min(FLOW_PENALTY_SHARE * rowWeight(partition), LARGEST_FLOW_PENALTY);
+}
+
+export function acceleratedRoot(partition: LocalPartition): number {
+  return reducedRoot(partition, rowWeight(partition), flowPenalty(partition));
+}
 
 /** A partition's flows on one link. */
 interface Span {
@@ -62,12 +82,12 @@ export class Reflection {
     return new Reflection(plan, system, rowRoots);
   }
 
-  /** out ← Rt + r, or Rt without a load. */
-  apply(t: Float64Array, load: Load | undefined, out: Float64Array): void {
+  /** out ← Rt + r, or Rt without a right-hand side. */
+  apply(t: Float64Array, rhs: ReducedRhs | undefined, out: Float64Array): void {
     const { plan, starts, fitted, spans } = this;
     const { targets, linkStarts } = this.system;
-    this.setTargets(t, load);
-    this.system.project(load, fitted);
+    this.setTargets(t, rhs);
+    this.system.project(rhs, fitted);
     for (let link = 0; link < plan.links.length; link++) {
       const start = starts[link];
       for (let k = 0; k < plan.links[link].unknowns.length; k++) {
@@ -83,17 +103,17 @@ export class Reflection {
   }
 
   /** The interface unknowns at t, in a buffer that the next call overwrites. */
-  solve(t: Float64Array, load: Load): Float64Array {
-    this.setTargets(t, load);
-    this.system.solve(load, this.z);
+  solve(t: Float64Array, rhs: ReducedRhs): Float64Array {
+    this.setTargets(t, rhs);
+    this.system.solve(rhs, this.z);
     return this.z;
   }
 
-  /** The interface unknowns at t, and Σ w u² over the shared rows. */
-  read(t: Float64Array, load: Load): { z: Float64Array; rowCost: number } {
+  /** Σ w u² over the shared rows, at t. */
+  rowCost(t: Float64Array, rhs: ReducedRhs): number {
     const { system, fitted } = this;
-    const z = this.solve(t, load);
-    system.project(load, fitted);
+    this.setTargets(t, rhs);
+    system.project(rhs, fitted);
     let rowCost = 0;
     for (const [index, partition] of this.plan.partitions.entries()) {
       const start = system.rowStart + partition.firstRow;
@@ -103,17 +123,17 @@ export class Reflection {
         rowCost += (g * g) / weight;
       }
     }
-    return { z, rowCost };
+    return rowCost;
   }
 
-  private setTargets(t: Float64Array, load: Load | undefined): void {
+  private setTargets(t: Float64Array, rhs: ReducedRhs | undefined): void {
     const { plan, starts, spans } = this;
     const { targets, rowStart, linkStarts } = this.system;
     targets.fill(0, rowStart, linkStarts[0]);
-    for (let index = 0; load && index < plan.partitions.length; index++) {
+    for (let index = 0; rhs && index < plan.partitions.length; index++) {
       const { firstRow, shared } = plan.partitions[index];
       for (let row = firstRow; row < firstRow + shared.rowCount; row++) {
-        targets[rowStart + row] = this.rowRoots[index] * load.shared[row];
+        targets[rowStart + row] = this.rowRoots[index] * rhs.shared[row];
       }
     }
     for (let index = 0; index < spans.length; index++) {

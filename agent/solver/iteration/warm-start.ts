@@ -1,12 +1,12 @@
 import { createHash } from 'node:crypto';
-import type { SolverSettings } from '../topology/settings.js';
-import type { Storable } from './contract.js';
-import type { Rows } from './rows.js';
+import type { SolverSettings } from '../../topology/settings.js';
+import type { Storable } from '../contract.js';
+import type { Rows } from '../rows.js';
 
 const WARM_START_VERSION = 1;
 
 /** Where a solve ended. `floor` is its residual if it could go no further, and otherwise 0. */
-type WarmLane = { iterate: Float64Array; floor: number };
+type WarmSolve = { iterate: Float64Array; floor: number };
 
 export type WarmStart = {
   version: number;
@@ -15,8 +15,8 @@ export type WarmStart = {
   operatorDigest: string;
   rhsScale: number;
   inverseNorm: number;
-  data: WarmLane;
-  probe: WarmLane | null;
+  data: WarmSolve;
+  probe: WarmSolve | null;
 };
 
 /** What an agent tells the network of its earlier run. Flags are 0 or 1, to combine by maximum. */

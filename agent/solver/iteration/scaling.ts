@@ -1,10 +1,8 @@
 import type { AgentPlan } from '../../topology/plan-agent.js';
-import type { SolverSettings } from '../../topology/settings.js';
 import { columnNorms, type Rows } from '../rows.js';
 import type { Stage, Step } from '../step.js';
 import { largestMagnitude, most } from '../vectors.js';
-import { NO_EARLIER_RUN, type WarmFacts } from '../warm-start.js';
-import { lacksFullMetric } from './link-metric.js';
+import { NO_EARLIER_RUN, type WarmFacts } from './warm-start.js';
 
 /** Numbers of which every agent needs the largest in the network. */
 export type Maxima = WarmFacts & {
@@ -13,8 +11,8 @@ export type Maxima = WarmFacts & {
   /** The length of an agent's vector over all its links, which sets the memory budgets. */
   linkSize: number;
   unknownCount: number;
-  /** 1 if a link carries rows, or has no full metric. Only then does reorthogonalising save rounds. */
-  mayDrag: number;
+  /** 1 if reorthogonalising would save rounds. */
+  needsBasis: number;
 };
 
 const NO_MAXIMA: Maxima = {
@@ -22,7 +20,7 @@ const NO_MAXIMA: Maxima = {
   rhsScale: 0,
   linkSize: 0,
   unknownCount: 0,
-  mayDrag: 0,
+  needsBasis: 0,
 };
 const NAMES = Object.keys(NO_MAXIMA) as (keyof Maxima)[];
 
@@ -30,9 +28,9 @@ export type ScalingState = { round: number; columnNorms: Float64Array; maxima: M
 
 export function startScaling(
   plan: AgentPlan,
-  settings: SolverSettings,
   rows: Rows,
   warm: WarmFacts,
+  needsBasis: boolean,
 ): ScalingState {
   const largest = Math.max(largestMagnitude(rows.own.rhs), largestMagnitude(rows.shared.rhs));
   const maxima = {
@@ -40,9 +38,7 @@ export function startScaling(
     rhsScale: largest === 0 ? 0 : 2 ** Math.min(1023, Math.floor(Math.log2(largest))),
     linkSize: plan.links.reduce((size, link) => size + link.unknowns.length + link.rowCount, 0),
     unknownCount: plan.unknowns.length,
-    mayDrag: Number(
-      plan.links.some((link) => link.rowCount > 0 || lacksFullMetric(link, settings)),
-    ),
+    needsBasis: Number(needsBasis),
   };
   return { round: 0, columnNorms: columnNorms(rows), maxima };
 }

@@ -1,37 +1,52 @@
-// The x step of Algorithm 1, without forming Q̂. For a shared row with d flows, the targets μ_j of u
-// and τ_j of v_j leave one ordinary weighted row on z:
+// Equation (23), x = −Q̂⁻¹q̂, without forming Q̂: it is the least-squares problem (21), solved by QR.
+// The targets of Ex are y + λ/ρ. For a shared row with d flows, those of u, here η_j, and those of
+// v_j, here τ_j, leave one ordinary weighted row on z:
 //
-//     w' = w + ρd,   shift = ρ Σμ_j / w',   ŵ = 1 / (1/w' + d/ρ)
+//     w' = w + ρd,   shift = ρ Ση_j / w',   ŵ = 1 / (1/w' + d/ρ)
 //     g = ŵ (Bz − b − shift + Στ_j),   u = g/w' + shift,   v_j = τ_j − g/ρ
 
 import { multiply } from '../../algebra/sparse-matrix.js';
 import type { Work } from '../../algebra/work.js';
 import type { AgentPlan, LocalPartition } from '../../topology/plan-agent.js';
-import type { SolverSettings } from '../../topology/settings.js';
-import { reducedRoot, rowWeight } from '../local/flows.js';
-import { diagonalMatrix, type Load, LocalSystem } from '../local/local-system.js';
-import type { Reduction } from '../local/reduction.js';
-import { startsOf } from './method.js';
+import {
+  diagonalMatrix,
+  LocalSystem,
+  type ReducedRhs,
+  reduce,
+  reducedRoot,
+  rowWeight,
+} from '../iteration/local-system.js';
+import { startsOf } from '../iteration/scheme.js';
+import type { Rows } from '../rows.js';
 
-export interface Minimiser {
-  /** For each link: its unknowns, in the user's units, then u and D·v for each of its rows. */
-  readonly s: Float64Array;
+/** An agent's part of the problem. Its unknowns are scaled: z times `columnScales`. */
+export interface Agent {
+  readonly plan: AgentPlan;
+  readonly rows: Rows;
+  readonly columnScales: Float64Array;
+}
+
+/** What the rounds need of x = (z̄, v̄). */
+export interface Primal {
+  /** (19), link after link: its unknowns in the user's units, then u and Dv for each of its rows. */
+  readonly Ex: Float64Array;
   /** The interface unknowns, scaled. */
   readonly z: Float64Array;
   /** Σ w u² */
   rowCost: number;
 }
 
-function heavierWeight(partition: LocalPartition, rho: number): number {
-  return rowWeight(partition) + rho * partition.links.length;
+function heavierWeight(partition: LocalPartition, ρ: number): number {
+  return rowWeight(partition) + ρ * partition.links.length;
 }
 
-export class PrimalStep {
+export class PrimalUpdate {
   readonly starts: readonly number[];
-  /** The column norm of each entry of s; 1 for u and v, which are in the units of h. */
+  /** The column norm of each entry of Ex; 1 for u and v, which are in the units of h. */
   readonly entryScales: Float64Array;
   /** For each link, the shared rows that it carries. */
   private readonly linkRows: readonly Int32Array[];
+  private readonly linkTargets: Float64Array;
   private readonly shifts: Float64Array;
   private readonly flows: Float64Array;
   private readonly g: Float64Array;
@@ -39,7 +54,9 @@ export class PrimalStep {
 
   private constructor(
     private readonly plan: AgentPlan,
-    private readonly settings: SolverSettings,
+    readonly ρ: number,
+    /** G is this times I on z̄, and 0 on v̄. */
+    readonly proximal: number,
     readonly system: LocalSystem,
     /** The column norm of each interface unknown. */
     readonly slotScales: Float64Array,
@@ -59,6 +76,7 @@ export class PrimalStep {
         ),
       ),
     );
+    this.linkTargets = new Float64Array(this.entryScales.length);
     this.shifts = new Float64Array(plan.sharedRowCount);
     this.flows = new Float64Array(plan.sharedRowCount);
     this.g = new Float64Array(plan.sharedRowCount);
@@ -66,50 +84,44 @@ export class PrimalStep {
   }
 
   static *factor(
-    plan: AgentPlan,
-    reduction: Reduction,
-    columnScales: Float64Array,
-    settings: SolverSettings,
-  ): Work<PrimalStep> {
-    const { rho, proximal } = settings;
+    { plan, rows: data, columnScales }: Agent,
+    ρ: number,
+    proximal: number,
+  ): Work<PrimalUpdate> {
+    // G makes every unknown depend on the round before, so then none can be eliminated once.
+    const reduction = yield* reduce(plan, data, proximal > 0);
     const scales = Float64Array.from(reduction.interface, (position) => columnScales[position]);
-    const rowRoots = plan.partitions.map((rows) =>
-      reducedRoot(rows, heavierWeight(rows, rho), rho),
-    );
+    const rowRoots = plan.partitions.map((rows) => reducedRoot(rows, heavierWeight(rows, ρ), ρ));
     const system = yield* LocalSystem.factor(plan, reduction, {
       rowRoots,
       metrics: reduction.linkSlots.map((slots) =>
-        diagonalMatrix(Array.from(slots, (slot) => Math.sqrt(rho) / scales[slot])),
+        diagonalMatrix(Array.from(slots, (slot) => Math.sqrt(ρ) / scales[slot])),
       ),
       proximal:
         proximal > 0 ? diagonalMatrix(scales.map((d) => Math.sqrt(proximal) / d)) : undefined,
     });
-    return new PrimalStep(plan, settings, system, scales, rowRoots);
+    return new PrimalUpdate(plan, ρ, proximal, system, scales, rowRoots);
   }
 
-  emptyMinimiser(): Minimiser {
-    const s = new Float64Array(this.entryScales.length);
-    return { s, z: new Float64Array(this.slotScales.length), rowCost: 0 };
+  zeros(): Primal {
+    const Ex = new Float64Array(this.entryScales.length);
+    return { Ex, z: new Float64Array(this.slotScales.length), rowCost: 0 };
   }
 
-  minimise(
-    y: Float64Array,
-    mu: Float64Array,
-    zOld: Float64Array,
-    load: Load,
-    out: Minimiser,
-  ): void {
-    this.setLinkTargets(y, mu, zOld);
-    this.setRowTargets(load);
-    this.system.solve(load, out.z);
-    out.rowCost = this.solveRows(load, out.z);
-    this.share(y, mu, out);
+  solve(rhs: ReducedRhs, zOld: Float64Array, y: Float64Array, λ: Float64Array, out: Primal): void {
+    const { ρ, linkTargets } = this;
+    for (let k = 0; k < y.length; k++) linkTargets[k] = y[k] + λ[k] / ρ;
+    this.setLinkTargets(zOld);
+    this.setRowTargets(rhs);
+    this.system.solve(rhs, out.z);
+    out.rowCost = this.solveRows(rhs, out.z);
+    this.multiplyByE(out);
   }
 
-  private setLinkTargets(y: Float64Array, mu: Float64Array, zOld: Float64Array): void {
+  private setLinkTargets(zOld: Float64Array): void {
     const { plan, shifts, flows } = this;
     const { targets, linkStarts } = this.system;
-    const { rho, proximal } = this.settings;
+    const { ρ, proximal } = this;
     shifts.fill(0);
     flows.fill(0);
     for (let link = 0; link < plan.links.length; link++) {
@@ -117,11 +129,11 @@ export class PrimalStep {
       const rows = this.linkRows[link];
       let at = this.starts[link];
       for (let k = 0; k < unknowns.length; k++, at++) {
-        targets[linkStarts[link] + k] = Math.sqrt(rho) * (y[at] + mu[at]);
+        targets[linkStarts[link] + k] = Math.sqrt(ρ) * this.linkTargets[at];
       }
       for (let k = 0; k < rows.length; k++, at += 2) {
-        shifts[rows[k]] += y[at] + mu[at];
-        flows[rows[k]] += sign * (y[at + 1] + mu[at + 1]);
+        shifts[rows[k]] += this.linkTargets[at];
+        flows[rows[k]] += sign * this.linkTargets[at + 1];
       }
     }
     for (let slot = 0; proximal > 0 && slot < zOld.length; slot++) {
@@ -130,32 +142,32 @@ export class PrimalStep {
     }
   }
 
-  private setRowTargets(load: Load): void {
+  private setRowTargets(rhs: ReducedRhs): void {
     const { plan, shifts, flows } = this;
     const { targets, rowStart } = this.system;
     for (let index = 0; index < plan.partitions.length; index++) {
       const { firstRow, shared } = plan.partitions[index];
-      const share = this.settings.rho / heavierWeight(plan.partitions[index], this.settings.rho);
+      const share = this.ρ / heavierWeight(plan.partitions[index], this.ρ);
       for (let row = firstRow; row < firstRow + shared.rowCount; row++) {
         shifts[row] *= share;
         targets[rowStart + row] =
-          this.rowRoots[index] * (load.shared[row] + shifts[row] - flows[row]);
+          this.rowRoots[index] * (rhs.shared[row] + shifts[row] - flows[row]);
       }
     }
   }
 
-  private solveRows(load: Load, z: Float64Array): number {
+  private solveRows(rhs: ReducedRhs, z: Float64Array): number {
     const { plan, shifts, flows, g, u } = this;
     multiply(this.system.reduction.shared, z, g);
     let cost = 0;
     for (let index = 0; index < plan.partitions.length; index++) {
       const partition = plan.partitions[index];
       const reduced = this.rowRoots[index] * this.rowRoots[index];
-      const heavier = heavierWeight(partition, this.settings.rho);
+      const heavier = heavierWeight(partition, this.ρ);
       const weight = rowWeight(partition);
       const end = partition.firstRow + partition.shared.rowCount;
       for (let row = partition.firstRow; row < end; row++) {
-        g[row] = reduced * (g[row] - load.shared[row] - shifts[row] + flows[row]);
+        g[row] = reduced * (g[row] - rhs.shared[row] - shifts[row] + flows[row]);
         u[row] = g[row] / heavier + shifts[row];
         cost += weight * u[row] * u[row];
       }
@@ -163,16 +175,16 @@ export class PrimalStep {
     return cost;
   }
 
-  private share(y: Float64Array, mu: Float64Array, { s, z }: Minimiser): void {
+  private multiplyByE({ Ex, z }: Primal): void {
     for (let link = 0; link < this.plan.links.length; link++) {
       const slots = this.system.reduction.linkSlots[link];
       const rows = this.linkRows[link];
-      const pull = this.plan.links[link].sign / this.settings.rho;
+      const factor = this.plan.links[link].sign / this.ρ;
       let at = this.starts[link];
-      for (let k = 0; k < slots.length; k++, at++) s[at] = z[slots[k]] / this.entryScales[at];
+      for (let k = 0; k < slots.length; k++, at++) Ex[at] = z[slots[k]] / this.entryScales[at];
       for (let k = 0; k < rows.length; k++, at += 2) {
-        s[at] = this.u[rows[k]];
-        s[at + 1] = y[at + 1] + mu[at + 1] - pull * this.g[rows[k]];
+        Ex[at] = this.u[rows[k]];
+        Ex[at + 1] = this.linkTargets[at + 1] - factor * this.g[rows[k]];
       }
     }
   }

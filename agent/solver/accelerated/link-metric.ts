@@ -1,14 +1,17 @@
-import { regularisedTriangle } from '../../algebra/dense-qr.js';
+import { regularisedTriangle, triangle } from '../../algebra/dense-qr.js';
 import { SparseBuilder, type SparseMatrix } from '../../algebra/sparse-matrix.js';
 import { factorise } from '../../algebra/sparse-qr.js';
 import type { Work } from '../../algebra/work.js';
 import type { AgentPlan, LinkPlan } from '../../topology/plan-agent.js';
 import type { SolverSettings } from '../../topology/settings.js';
-import { acceleratedRoot } from '../local/flows.js';
-import { diagonalMatrix } from '../local/local-system.js';
-import { DEPENDENCE_THRESHOLD, type Reduction, stackData } from '../local/reduction.js';
+import {
+  DEPENDENCE_THRESHOLD,
+  diagonalMatrix,
+  type Reduction,
+  stackData,
+} from '../iteration/local-system.js';
 import type { Stage, Step } from '../step.js';
-import { foldToTriangle, packTriangle, triangleLength, unpackTriangle } from './triangle.js';
+import { acceleratedRoot } from './reflection.js';
 
 /** Stands in for what is not known: neighbours not yet heard, and directions that no data fix. */
 const PRIOR_ROOT = Math.sqrt(1e-3);
@@ -22,13 +25,9 @@ const DIAGONAL_ROOT = 0.3;
 /** For each link, packed: the last T from the neighbour, and after the last round W. */
 export type LinkMetricState = { round: number; triangles: Float64Array[]; sent: Float64Array[] };
 
-function wantsFullMetric({ method, metric }: SolverSettings): boolean {
-  return method === 'accelerated' && metric === 'full';
-}
-
 /** The numbers in each triangle that a link carries in set-up; 0 if it has no full metric. */
 export function metricLength({ unknowns }: LinkPlan, settings: SolverSettings): number {
-  const isFull = wantsFullMetric(settings) && unknowns.length <= WIDEST_FULL_METRIC;
+  const isFull = settings.metric === 'full' && unknowns.length <= WIDEST_FULL_METRIC;
   return isFull ? triangleLength(unknowns.length) : 0;
 }
 
@@ -72,7 +71,7 @@ export class LinkMetric implements Stage {
   ) {
     const { groups, diameter } = plan.whole;
     const sharesAny = groups.some((group) => group.members.size > 1);
-    this.sweepCount = wantsFullMetric(settings) && sharesAny ? diameter + 1 : 0;
+    this.sweepCount = settings.metric === 'full' && sharesAny ? diameter + 1 : 0;
     this.lengths = plan.links.map((link) => metricLength(link, settings));
   }
 
@@ -140,14 +139,14 @@ export class LinkMetric implements Stage {
     const unheard = new Set<number>();
     for (const link of others) {
       const slots = linkSlots[link];
-      const triangle = this.state.triangles[link];
-      if (triangle.length === 0) {
+      const heard = this.state.triangles[link];
+      if (heard.length === 0) {
         for (const slot of slots) unheard.add(slot);
         continue;
       }
       // Without this divisor the same data would come round every cycle and count again.
       const copies = slots.reduce((sum, slot) => sum + carriers[slot], 0) / slots.length;
-      builder.addRows(unpackTriangle(triangle, slots.length), slots, 1 / Math.sqrt(copies));
+      builder.addRows(unpackTriangle(heard, slots.length), slots, 1 / Math.sqrt(copies));
     }
     for (const slot of linkSlots[target]) unheard.delete(slot);
     builder.addRows(diagonalMatrix(new Float64Array(unheard.size).fill(PRIOR_ROOT)), [...unheard]);
@@ -158,10 +157,48 @@ export class LinkMetric implements Stage {
   private *average(link: number): Work<Float64Array> {
     const width = this.plan.links[link].unknowns.length;
     const builder = new SparseBuilder(width);
-    for (const triangle of [this.state.sent[link], this.state.triangles[link]]) {
-      builder.addRows(unpackTriangle(triangle, width), undefined, Math.SQRT1_2);
+    for (const packed of [this.state.sent[link], this.state.triangles[link]]) {
+      builder.addRows(unpackTriangle(packed, width), undefined, Math.SQRT1_2);
     }
     const options = { threshold: UNFIXED_THRESHOLD, floor: PRIOR_ROOT };
     return packTriangle(yield* regularisedTriangle(builder.build(), options));
   }
+}
+
+function triangleLength(width: number): number {
+  return (width * (width + 1)) / 2;
+}
+
+/** An upper triangle, row after row. */
+function packTriangle({
+  rowCount,
+  columnCount,
+  rowStarts,
+  columns,
+  values,
+}: SparseMatrix): Float64Array {
+  const packed = new Float64Array(triangleLength(columnCount));
+  for (let row = 0, start = 0; row < rowCount; start += columnCount - row, row++) {
+    for (let at = rowStarts[row]; at < rowStarts[row + 1]; at++) {
+      packed[start + columns[at] - row] = values[at];
+    }
+  }
+  return packed;
+}
+
+function unpackTriangle(packed: Float64Array, width: number): SparseMatrix {
+  const builder = new SparseBuilder(width);
+  for (let row = 0, at = 0; row < width; row++) {
+    for (let column = row; column < width; column++) builder.add(column, packed[at++]);
+    builder.endRow();
+  }
+  return builder.build();
+}
+
+/** The packed triangle with the same Gram matrix as `matrix`, whose entries all lie in `slots`. */
+function* foldToTriangle(matrix: SparseMatrix, slots: Int32Array): Work<Float64Array> {
+  const places = new Int32Array(matrix.columnCount);
+  for (const [place, slot] of slots.entries()) places[slot] = place;
+  const columns = matrix.columns.map((slot) => places[slot]);
+  return packTriangle(yield* triangle({ ...matrix, columnCount: slots.length, columns }));
 }
