@@ -6,6 +6,8 @@ export const MAX_FORMULA_LENGTH = 65_536;
 export const MAX_FORMULA_NESTING = 32;
 /** With `*` and `^` expanded. Eleven variables joined by `*` would make 2,047. */
 export const MAX_TERMS = 2000;
+/** Variables in one interaction. Models seldom have more than four. */
+export const MAX_TERM_ORDER = 16;
 /** Pairs of terms that are multiplied on the way, most of which may turn out to be repeats. */
 export const MAX_TERM_PRODUCTS = 200_000;
 /** Of one formula, with its levels expanded. */

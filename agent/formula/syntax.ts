@@ -49,7 +49,8 @@ const TOKEN = new RegExp(
 );
 const PLAIN_NAME = new RegExp(String.raw`^(?!\.\d|\.$)${NAME}$`, 'u');
 
-const DECLARE_LEVELS = "Write the column's bare name, and declare its values under levels.";
+const DECLARE_LEVELS =
+  "Write the column's bare name, and declare its values under levels, or with init's --categorical.";
 const ADD_COLUMN = 'Add it to the data as a column.';
 
 /** What users bring from R and from patsy, with the way to write it here. */
@@ -85,12 +86,14 @@ export function parseFormula(text: string): Formula {
 }
 
 class Parser {
-  private readonly tokens: RegExpExecArray[];
-  private at = 0;
+  /** Read one at a time, so that the work ends at the first fault. */
+  private readonly tokens: Iterator<RegExpExecArray, undefined>;
+  private token?: RegExpExecArray;
   private depth = 0;
 
   constructor(text: string) {
-    this.tokens = [...text.matchAll(TOKEN)];
+    this.tokens = text.matchAll(TOKEN);
+    this.advance();
   }
 
   formula(): Formula {
@@ -105,12 +108,16 @@ class Parser {
   }
 
   private get next(): string | undefined {
-    return this.tokens[this.at]?.[0];
+    return this.token?.[0];
+  }
+
+  private advance(): void {
+    this.token = this.tokens.next().value;
   }
 
   private take<Text extends string>(...choices: Text[]): Text | undefined {
     const taken = choices.find((choice) => choice === this.next);
-    if (taken) this.at++;
+    if (taken) this.advance();
     return taken;
   }
 
@@ -139,10 +146,10 @@ class Parser {
 
   private atom(): Expression {
     if (this.take('(')) return { kind: 'brackets', operand: this.bracketed() };
-    const { number, name, quoted } = this.tokens[this.at]?.groups ?? {};
+    const { number, name, quoted } = this.token?.groups ?? {};
     const isName = (name !== undefined && name !== '.') || Boolean(quoted?.trim());
     if (!isName && !Number.isFinite(Number(number))) throw this.unexpected("a column's name");
-    this.at++;
+    this.advance();
     if (number !== undefined) return { kind: 'number', value: Number(number) };
     if (name === undefined || !this.take('(')) {
       return { kind: 'column', name: (name ?? quoted.replace(/\\([`\\])/g, '$1')).normalize() };
@@ -174,7 +181,7 @@ class Parser {
   }
 
   private unexpected(wanted: string): FormulaError {
-    const token = this.tokens[this.at];
+    const { token } = this;
     if (!token) return new FormulaError(`${wanted} is missing at the end. Complete it.`);
     const found = `${quote(token[0])}, at character ${token.index + 1},`;
     const cure = cureFor(token[0]);

@@ -2,7 +2,7 @@
 // Chambers and Hastie, Statistical Models in S.
 import { counted, quote } from '../wording.js';
 import { columnsIn } from './arithmetic.js';
-import { MAX_TERM_PRODUCTS, MAX_TERMS } from './limits.js';
+import { MAX_TERM_ORDER, MAX_TERM_PRODUCTS, MAX_TERMS } from './limits.js';
 import { type Expression, FormulaError, type Operator, parseFormula, textOf } from './syntax.js';
 
 /** A formula, expanded. A variable is a column or a call, and a term is a product of variables. */
@@ -44,7 +44,11 @@ function withoutBrackets(expression: Expression): Expression {
 
 function positionsOf(term: Bits): number[] {
   const digits = term.toString(2);
-  return Array.from(digits.matchAll(/1/g), ({ index }) => digits.length - 1 - index).reverse();
+  const positions = Array.from(digits.matchAll(/1/g), ({ index }) => digits.length - 1 - index);
+  if (positions.length <= MAX_TERM_ORDER) return positions.reverse();
+  throw new FormulaError(
+    `an interaction has more than ${MAX_TERM_ORDER} variables. Write a product of numbers as I(a*b).`,
+  );
 }
 
 /** Its sets keep the first of any repeats, in order, as R does. */

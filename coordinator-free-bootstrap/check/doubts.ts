@@ -6,20 +6,25 @@ import { listSome, quote } from '../../agent/wording.js';
 const MAX_PAIRS = 5;
 
 /** Sentences for a person who has all the agents' files on one machine. */
-export function doubtsAbout({ agents, folder }: Topology): string[] {
+export function doubtsAbout({ agents, folder, levels }: Topology): string[] {
   const blocks = agents.flatMap((agent) => agent.blocks);
   const own = blocks.filter(({ rows }) => rows === undefined);
-  return [lookAlikes(blocks), repeatedRows(own, folder), unevenIntercept(own)].flatMap(
-    (doubt) => doubt ?? [],
-  );
+  return [
+    lookAlikes(blocks),
+    repeatedRows(own, folder),
+    unevenModels(own) ?? unevenIntercept(own),
+    unusedLevels(blocks, levels),
+  ].flatMap((doubt) => doubt ?? []);
 }
 
-/** `Age` at one site and `age` at another are two unknowns. */
+/** `Age` at one site and `age` at another are two unknowns, and so are `a:b` and `b:a`. */
 function lookAlikes(blocks: readonly BlockSpec[]): string | undefined {
   const firsts = new Map<string, string>();
   const pairs: string[] = [];
+  const products = new Set(blocks.flatMap(({ model }) => model?.unknowns ?? []));
   for (const name of new Set(blocks.flatMap(unknownsOf).filter((name) => /\D/.test(name)))) {
-    const look = name.normalize('NFKC').toLowerCase().replace(/[\s_]/g, '');
+    const plain = name.normalize('NFKC').toLowerCase().replace(/[\s_]/g, '');
+    const look = products.has(name) ? plain.split(':').sort().join(':') : plain;
     const first = firsts.get(look);
     if (first === undefined) firsts.set(look, name);
     else pairs.push(`${quote(first)} and ${quote(name)}`);
@@ -53,4 +58,37 @@ function unevenIntercept(blocks: readonly BlockSpec[]): string | undefined {
     lacking &&
     `${lacking.place}: this block has no intercept, unlike the one with the same columns at ${having.get(keyOf(lacking))?.place}.`
   );
+}
+
+/** An unknown means something else beside another response, or beside other terms. */
+function unevenModels(blocks: readonly BlockSpec[]): string | undefined {
+  const modelled = blocks.find(({ model }) => model);
+  if (!modelled) return undefined;
+  const names = new Set(unknownsOf(modelled));
+  for (const block of blocks) {
+    const own = unknownsOf(block);
+    const common = own.find((name) => names.has(name));
+    if (common === undefined) continue;
+    const warning = `the block at ${modelled.place}, so ${quote(common)} may not mean the same in both.`;
+    const [response, expected] = [block, modelled].map(({ rhs }) => rhs?.column);
+    if (response && expected && response !== expected) {
+      return `${block.place}: this block fits ${quote(response)}, and not ${quote(expected)} like ${warning}`;
+    }
+    if (block.model && (own.length !== names.size || own.some((name) => !names.has(name)))) {
+      return `${block.place}: this formula has other unknowns than that of ${warning}`;
+    }
+  }
+  return undefined;
+}
+
+/** With a slip in its name, a column of codes would be fitted as a number. */
+function unusedLevels(
+  blocks: readonly BlockSpec[],
+  levels: Topology['levels'],
+): string | undefined {
+  const variables = blocks.flatMap(({ model }) => model?.variables ?? []);
+  const used = new Set(variables.map(({ name }) => name));
+  const unused = [...levels.keys()].filter((name) => !used.has(name));
+  if (unused.length === 0) return undefined;
+  return `No formula uses the levels of ${listSome(unused.map(quote))}, so they have no effect.`;
 }

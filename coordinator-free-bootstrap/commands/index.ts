@@ -3,6 +3,7 @@ import { agentCommand } from './agent.js';
 import { checkCommand } from './check.js';
 import { deployCommand } from './deploy.js';
 import { exampleCommand } from './example.js';
+import { initCommand } from './init.js';
 import { keygenCommand } from './keygen.js';
 import { reportCommand } from './report.js';
 import { runCommand } from './run.js';
@@ -14,6 +15,7 @@ import { verifyCommand } from './verify.js';
 // biome-ignore lint/suspicious/noExplicitAny: each command has flags of its own
 export const commands: CommandModule<object, any>[] = [
   // One to a line.
+  initCommand,
   runCommand,
   agentCommand,
   checkCommand,

@@ -15,13 +15,20 @@ export const folderFlags = {
   force: { type: 'boolean', default: false, describe: 'Replace files of the same names' },
 } as const satisfies Record<string, Options>;
 
+function resultsOf(topology: string): string {
+  return shellWord(join(dirname(topology), 'results'));
+}
+
+export function runStep(topology: string): string {
+  return `  meshlsq run ${shellWord(topology)} --out ${resultsOf(topology)}`;
+}
+
 export function nextSteps(topology: string, agentCount: number): string {
-  const results = shellWord(join(dirname(topology), 'results'));
-  const places = `${shellWord(topology)} --out ${results}`;
+  const results = resultsOf(topology);
   return [
     `Wrote ${topology} and the data of ${counted(agentCount, 'agent')}. Next:`,
-    `  meshlsq run ${places}`,
-    `  meshlsq verify ${places}`,
+    runStep(topology),
+    `  meshlsq verify ${shellWord(topology)} --out ${results}`,
     `  meshlsq report ${results}`,
   ].join('\n');
 }

@@ -51,10 +51,17 @@ export async function writeProblem(
   folder: string,
   options: WriteOptions = {},
 ): Promise<string> {
-  const files = problemFiles(problem).map(({ path, lines }) => ({
-    path: join(folder, path),
-    lines,
-  }));
+  await writeFiles(problemFiles(problem), folder, options);
+  return join(folder, TOPOLOGY_FILE);
+}
+
+/** Writes files into a folder. The topology must be the last. */
+export async function writeFiles(
+  contents: readonly { path: string; lines: Iterable<string> }[],
+  folder: string,
+  options: WriteOptions,
+): Promise<void> {
+  const files = contents.map(({ path, lines }) => ({ path: join(folder, path), lines }));
   const topologyPath = join(folder, TOPOLOGY_FILE);
   try {
     await checkFree(files.map(({ path }) => path).reverse(), options);
@@ -71,5 +78,4 @@ export async function writeProblem(
     if (!(error instanceof Error && 'syscall' in error)) throw error;
     throw writeError((error as NodeJS.ErrnoException).path ?? folder, error);
   }
-  return topologyPath;
 }

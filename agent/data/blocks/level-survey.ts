@@ -25,7 +25,6 @@ export interface ColumnSurvey {
   /** The line where each value first stands. It ends one past MAX_FOUND_LEVELS. */
   readonly lines: Map<string, number>;
   hasNumbers: boolean;
-  hasMissing: boolean;
   /** The first cell that cannot be read as a number. */
   word?: { readonly cell: string; readonly line: number };
 }
@@ -56,13 +55,10 @@ export async function surveyColumns(
   const layout = await findLayout(file, names);
   const positions = findColumns(file, layout, names);
   const missing = new MissingMarks(file);
-  const columns = names.map(
-    (): ColumnSurvey => ({ lines: new Map(), hasNumbers: false, hasMissing: false }),
-  );
+  const columns = names.map((): ColumnSurvey => ({ lines: new Map(), hasNumbers: false }));
   const see = (column: ColumnSurvey, cell: string, line: number): void => {
     if (column.lines.has(cell)) return;
     if (missing.has(cell)) {
-      column.hasMissing = true;
       if (!meansNothing(file, cell)) return;
     } else if (isNumber(cell)) column.hasNumbers = true;
     else if (!isTruthValue(cell)) column.word ??= { cell, line };

@@ -1,0 +1,61 @@
+import type { Argv, CommandModule, Options } from 'yargs';
+import type { InitRequest } from '../problems/init/init.js';
+import { textFlag } from './flags.js';
+import { folderFlags, runStep } from './problem-folder.js';
+import { overridesOf, type SolverFlags, solverFlags } from './solver-flags.js';
+
+type InitFlags = Omit<InitRequest, 'solver'> & SolverFlags;
+
+const model = { group: 'The model:' };
+const reading = { group: 'Reading, as in a block:' };
+
+const flags: Record<string, Options> = {
+  out: { ...folderFlags.out, describe: 'The folder for topology.yaml' },
+  force: { ...folderFlags.force, describe: 'Replace an earlier topology.yaml' },
+  formula: textFlag("As in R, such as 'y ~ age + log(dose) + arm'", {
+    ...model,
+    demandOption: true,
+  }),
+  key: textFlag('The column of ids, if the files hold different columns of the same rows', model),
+  categorical: textFlag('Columns whose numbers stand for categories', { ...model, array: true }),
+  weight: textFlag("The column of the rows' weights", { ...model, conflicts: 'sigma' }),
+  sigma: textFlag("The column of the rows' standard deviations", model),
+  missing: textFlag('What to do with incomplete rows', {
+    ...reading,
+    choices: ['drop', 'error'],
+    default: 'drop',
+  }),
+  delimiter: textFlag('The character between cells', reading),
+  decimal: textFlag('The decimal mark', { ...reading, choices: ['.', ','] }),
+  encoding: textFlag('Such as windows-1250', reading),
+  ...Object.fromEntries(
+    Object.entries(solverFlags).map(([name, flag]) => [
+      name,
+      { ...flag, group: 'Solver settings to write:', defaultDescription: undefined },
+    ]),
+  ),
+};
+
+export const initCommand: CommandModule<object, InitFlags> = {
+  command: 'init <files..>',
+  describe: 'Write a topology with an agent for each table, from a formula',
+  builder: (yargs) =>
+    yargs
+      .positional('files', {
+        type: 'string',
+        array: true,
+        demandOption: true,
+        describe: "Each site's table, or a sample of it",
+      })
+      .options(flags)
+      .example("$0 init north.csv south.csv --formula 'log(stay) ~ age + arm' --out trial", '')
+      .example(
+        "$0 init clinic.csv lab.csv --key id --formula 'ill ~ age + sugar' --out trial",
+        '',
+      ) as Argv as Argv<InitFlags>,
+  async handler(given) {
+    const { initTopology } = await import('../problems/init/init.js');
+    const { path, notes } = await initTopology({ ...given, solver: overridesOf(given) });
+    console.log([...notes, `Wrote ${path}. Next:`, runStep(path)].join('\n'));
+  },
+};

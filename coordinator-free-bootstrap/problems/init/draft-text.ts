@@ -1,0 +1,84 @@
+// The topology as a person would write it. Users' text goes through `yamlText`, and into no comment.
+import type { Levels } from '../../../agent/formula/levels.js';
+import type { SolverSettings } from '../../../agent/topology/settings.js';
+import { levelEntries, yamlText } from '../../../agent/topology/yaml-text.js';
+import { starLinks } from '../graphs.js';
+
+type Value = string | number | boolean | readonly Value[] | Mapping | undefined;
+export type Mapping = { readonly [key: string]: Value };
+
+export interface Draft {
+  readonly levels: Levels;
+  readonly blockDefaults: Mapping;
+  readonly solver: Partial<SolverSettings>;
+  /** Of a split by columns. */
+  readonly atMost?: number;
+  /** Each agent's block, by its id. A helper has none. */
+  readonly blocks: ReadonlyMap<string, Mapping | undefined>;
+}
+
+export const PARTITION = 'cases';
+
+const REMARKS: Readonly<Record<string, string>> = {
+  'missing: drop': 'leave out incomplete rows',
+  'method: masked': 'sites learn only the pooled totals',
+  'family: binomial': 'a logistic fit',
+};
+
+export function draftText({ levels, blockDefaults, solver, atMost, blocks }: Draft): string[] {
+  const links = starLinks([...blocks.keys()]);
+  const agents = Array.from(blocks, ([id, block]) =>
+    block
+      ? `${yamlText(id)}: ${flow({ blocks: [block] })}`
+      : `${yamlText(id)}: {}  # holds no data: masked needs a third agent, trusted by both`,
+  );
+  return [
+    '# Written by meshlsq init. It holds no rows of data, and every site needs the same copy.',
+    'version: 1',
+    ...section(
+      'levels',
+      'The values of each category, at all sites. The first is the baseline.',
+      levelEntries(levels),
+    ),
+    ...section(
+      'sharedRows',
+      'The rows are the ids that all sites have. No site may have more rows than atMost.',
+      atMost === undefined ? [] : entries({ [PARTITION]: { atMost } }),
+    ),
+    ...section('blockDefaults', 'How each site reads its file.', remarked(blockDefaults)),
+    ...section('solver', 'How to fit.', remarked(solver)),
+    ...section(
+      'links',
+      'Who talks to whom. Any connected graph will do.',
+      links.map((link) => `- ${flow(link)}`),
+    ),
+    ...section(
+      'agents',
+      'Paths start from this file. To run on several machines, give each agent an address.',
+      agents,
+    ),
+  ];
+}
+
+function section(key: string, comment: string, lines: readonly string[]): string[] {
+  return lines.length > 0
+    ? ['', `# ${comment}`, `${key}:`, ...lines.map((line) => `  ${line}`)]
+    : [];
+}
+
+function remarked(mapping: Mapping): string[] {
+  return entries(mapping).map((line) => (line in REMARKS ? `${line}  # ${REMARKS[line]}` : line));
+}
+
+function entries(mapping: Mapping): string[] {
+  return Object.entries(mapping).flatMap(([key, value]) =>
+    value === undefined ? [] : `${key}: ${flow(value)}`,
+  );
+}
+
+function flow(value: Value): string {
+  if (typeof value === 'string') return yamlText(value);
+  if (typeof value !== 'object') return String(value);
+  if (Array.isArray(value)) return `[${value.map(flow).join(', ')}]`;
+  return `{${entries(value as Mapping).join(', ')}}`;
+}

@@ -1,0 +1,241 @@
+import { join, relative, resolve, sep } from 'node:path';
+import type { DataFile } from '../../../agent/data/data-file.js';
+import { folded } from '../../../agent/data/table/names.js';
+import { InputError } from '../../../agent/errors.js';
+import { columnsIn } from '../../../agent/formula/arithmetic.js';
+import { type Model, modelOf } from '../../../agent/formula/model.js';
+import { FormulaError } from '../../../agent/formula/syntax.js';
+import { type Terms, termsOf } from '../../../agent/formula/terms.js';
+import { MAX_SHARED_ROWS } from '../../../agent/topology/limits.js';
+import { parseTopology } from '../../../agent/topology/parse.js';
+import { resolveSettings } from '../../../agent/topology/resolve-settings.js';
+import type { SolverSettings } from '../../../agent/topology/settings.js';
+import { type Topology, unknownsOf } from '../../../agent/topology/topology.js';
+import { parseYaml } from '../../../agent/topology/yaml-source.js';
+import { counted, listSome, quote } from '../../../agent/wording.js';
+import { TOPOLOGY_FILE } from '../problem-files.js';
+import { distinctIds } from '../split/ids.js';
+import { writeFiles } from '../write-problem.js';
+import { type Draft, draftText, type Mapping, PARTITION } from './draft-text.js';
+import { columnsOf, formulasOf, type Share, shareTerms } from './share-terms.js';
+import {
+  type FoundColumn,
+  findLevels,
+  hasColumn,
+  openSites,
+  type Site,
+  surveySites,
+} from './sites.js';
+
+type Reading = Omit<DataFile, 'path' | 'name' | 'signal' | 'header'>;
+
+export interface InitRequest extends Reading {
+  readonly files: readonly string[];
+  readonly formula: string;
+  readonly out: string;
+  readonly force?: boolean;
+  /** The column of ids, for a split by columns. */
+  readonly key?: string;
+  readonly categorical?: readonly string[];
+  readonly weight?: string;
+  readonly sigma?: string;
+  readonly solver?: Partial<SolverSettings>;
+}
+
+/** The files may be samples, so `atMost` leaves room. Every site pays for it in matching ids. */
+const LEAST_AT_MOST = 2000;
+const ROOM_FOR_ROWS = 1.5;
+
+const MAX_MASKED_UNKNOWNS = 500;
+
+/** Writes a topology for the files where they lie. Gives its path, and sentences on its choices. */
+export async function initTopology(
+  request: InitRequest,
+): Promise<{ path: string; notes: string[] }> {
+  const notes: string[] = [];
+  const found = await draftOf(request, notes).catch((error) => {
+    if (!(error instanceof FormulaError)) throw error;
+    throw new InputError(`in --formula ${quote(request.formula)}, ${error.message}`);
+  });
+  const draft = withMethod(found, notes);
+  resolveSettings(topologyOf(draft));
+  const { out, force, files } = request;
+  await writeFiles([{ path: TOPOLOGY_FILE, lines: draftText(draft) }], out, {
+    force,
+    sources: files,
+  });
+  return { path: join(out, TOPOLOGY_FILE), notes };
+}
+
+/** Reads the text back, so that nothing is written which `run` would refuse. */
+function topologyOf(draft: Draft): Topology {
+  const file = 'the new topology';
+  return parseTopology(parseYaml(draftText(draft).join('\n'), file).value, { file });
+}
+
+async function draftOf(request: InitRequest, notes: string[]): Promise<Draft> {
+  const { formula, key, missing = 'drop', delimiter, decimal, encoding } = request;
+  const reading = { missing, delimiter, decimal, encoding };
+  const whole = termsOf(formula);
+  if (!whole.response) {
+    throw new FormulaError('there is no response. Put it before the ~, as in y ~ a + b.');
+  }
+  const inputs = columnsOf(whole, [...whole.variables.keys()]);
+  const sites = await openSites(
+    request.files.map((name) => ({ ...reading, name, path: resolve(name) })),
+    key === undefined ? inputs : [key],
+  );
+  const shares = key === undefined ? undefined : shareTerms(whole, sites);
+  if (!shares) refuseSplitByColumns(sites, inputs);
+  const { columns, mostRows } = await surveySites(
+    new Map(sites.map((site, at) => [site, shares ? inputsOf(shares[at], whole) : inputs])),
+  );
+  const computed = whole.variables.filter(({ kind }) => kind !== 'column').flatMap(columnsIn);
+  const levels = findLevels(columns, new Set(computed), categoricalOf(request, inputs));
+  const model = modelOf(formula, levels);
+  notes.push(
+    `${counted(sites.length, 'site')}, split by ${shares ? 'columns' : 'rows'}: ${listSome(sites.map(({ id }) => id))}.`,
+    ...Array.from(levels, ([name, values]) => describeLevels(name, values)),
+  );
+
+  const formulas = shares && formulasOf(shares, formula, whole, levels);
+  const weighting = weightingOf(request);
+  const weigher = holderOf(request.weight ?? request.sigma, sites, shares ? 'some' : 'every');
+  holderOf(key, sites, 'every');
+  const blockOf = (site: Site, at: number): Mapping => ({
+    file: relative(request.out, site.file.path).replaceAll(sep, '/'),
+    ...(formulas && { formula: formulas[at], ...(site === weigher && weighting) }),
+  });
+  const { solver = {} } = request;
+  return {
+    levels,
+    atMost: shares && roomFor(mostRows),
+    blockDefaults: {
+      ...(shares ? { rows: PARTITION, key } : { formula, ...weighting }),
+      ...reading,
+    },
+    solver: { family: familyOf(model, columns, solver, notes), standardErrors: true, ...solver },
+    blocks: new Map(sites.map((site, at) => [site.id, blockOf(site, at)])),
+  };
+}
+
+function describeLevels(name: string, levels: readonly string[]): string {
+  const [baseline, ...others] = levels.map(quote);
+  const haveTwins = new Set(levels.map(folded)).size < levels.length;
+  const warning = haveTwins ? ' Some differ only in case or spacing, and count apart.' : '';
+  return `${quote(name)} is a category: ${listSome(others)}, against ${baseline}.${warning}`;
+}
+
+function inputsOf({ terms, hasResponse }: Share, whole: Terms): string[] {
+  return columnsOf(whole, [...(hasResponse ? [0] : []), ...terms.flat()]);
+}
+
+/** Says what is lacking if the files have the columns between them, but not each on its own. */
+function refuseSplitByColumns(sites: readonly Site[], inputs: readonly string[]): void {
+  if (!inputs.every((name) => sites.some((site) => hasColumn(site, name)))) return;
+  for (const site of sites) {
+    const lacking = inputs.find((name) => !hasColumn(site, name));
+    if (lacking === undefined) continue;
+    throw new InputError(
+      `${site.file.name} has no column ${quote(lacking)}, though another file has. Add it; or, if the files hold different columns of the same rows, name their column of ids with --key.`,
+    );
+  }
+}
+
+function categoricalOf({ categorical = [] }: InitRequest, inputs: readonly string[]): Set<string> {
+  const names = categorical.flatMap((name) =>
+    inputs.includes(name.normalize()) ? name.normalize() : name.split(','),
+  );
+  const stranger = names.find((name) => !inputs.includes(name));
+  if (stranger === undefined) return new Set(names);
+  throw new InputError(
+    `--categorical names ${quote(stranger)}, but the formula's columns are ${listSome(inputs.map(quote))}. Correct it.`,
+  );
+}
+
+function weightingOf({ weight, sigma }: InitRequest): Mapping {
+  if (weight !== undefined) return { weight: { column: weight } };
+  return sigma === undefined ? {} : { sigma: { column: sigma } };
+}
+
+/** The first site with a column that a flag names, which some or every site must have. */
+function holderOf(
+  name: string | undefined,
+  sites: readonly Site[],
+  need: 'some' | 'every',
+): Site | undefined {
+  if (name === undefined) return undefined;
+  const has = (site: Site) => hasColumn(site, name);
+  if (sites[need](has)) return sites.find(has);
+  const lacking = sites.filter((site) => !has(site)).map(({ file }) => file.name);
+  throw new InputError(
+    `there is no column ${quote(name)} in ${listSome(lacking)}. Correct the flag, or the header.`,
+  );
+}
+
+/** Rounded up to one digit, so that it does not give a site's row count away. */
+function roomFor(rowCount: number): number {
+  const least = Math.max(LEAST_AT_MOST, Math.ceil(ROOM_FOR_ROWS * rowCount));
+  const unit = 10 ** (String(least).length - 1);
+  return Math.min(MAX_SHARED_ROWS, unit * Math.ceil(least / unit));
+}
+
+/** A response of two words is fitted as binomial. One of 0 and 1 may be meant either way. */
+function familyOf(
+  { response }: Model,
+  columns: ReadonlyMap<string, readonly FoundColumn[]>,
+  solver: Partial<SolverSettings>,
+  notes: string[],
+): SolverSettings['family'] | undefined {
+  if (!response || solver.family || solver.loss === 'huber') return undefined;
+  const name = quote(response.name);
+  if (response.levels) {
+    notes.push(
+      `The response ${name} has two levels, so the fit is logistic, for the chance of ${quote(response.levels[1])}.`,
+    );
+    return 'binomial';
+  }
+  const values = columns.get(response.name)?.flatMap(({ lines }) => [...lines.keys()]) ?? [];
+  if ([...new Set(values.map(Number))].sort().join() === '0,1') {
+    notes.push(`The response ${name} is 0 or 1. For a logistic fit, add --family binomial.`);
+  }
+  return undefined;
+}
+
+/** Chooses `masked` wherever it can serve, unless the user has chosen. */
+function withMethod(draft: Draft, notes: string[]): Draft {
+  const { solver, blocks, atMost } = draft;
+  const isChosen = solver.method !== undefined || solver.metric !== undefined;
+  if (solver.method !== 'masked' && (isChosen || blocks.size === 1)) return draft;
+  const needsHelper = atMost !== undefined && blocks.size === 2;
+  const helper = distinctIds([...blocks.keys(), 'helper'])[blocks.size];
+  const masked: Draft = {
+    ...draft,
+    solver: { method: 'masked', ...solver },
+    blocks: needsHelper ? new Map(blocks).set(helper, undefined) : blocks,
+  };
+  const obstacle = isChosen ? undefined : obstacleToMasking(topologyOf(masked));
+  if (obstacle) {
+    notes.push(
+      `The method is not masked, so sites learn more than the pooled totals: ${obstacle} See \`meshlsq check\`.`,
+    );
+    return draft;
+  }
+  if (needsHelper) {
+    notes.push(
+      `Masking two sites' columns needs a third agent, so ${helper} is added, with no data.`,
+    );
+  }
+  return masked;
+}
+
+function obstacleToMasking({ agents, sharedRows, solver }: Topology): string | undefined {
+  const blocks = agents.flatMap((agent) => agent.blocks);
+  const unknowns = new Set(blocks.flatMap(unknownsOf));
+  if (unknowns.size > MAX_MASKED_UNKNOWNS) return `it takes up to ${MAX_MASKED_UNKNOWNS} unknowns.`;
+  if (solver.trace) return 'it has no rounds to trace.';
+  if (sharedRows.size === 0) return undefined;
+  const isReweighted = (solver.family ?? 'gaussian') !== 'gaussian' || solver.loss === 'huber';
+  if (isReweighted) return 'it cannot reweight shared rows.';
+  return solver.residuals ? 'it gives no residuals of shared rows.' : undefined;
+}

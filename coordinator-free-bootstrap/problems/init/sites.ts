@@ -1,0 +1,132 @@
+// What `init` learns from the files: whose they are, which columns they have, and the levels.
+import { realpath } from 'node:fs/promises';
+import { basename, dirname, resolve } from 'node:path';
+import {
+  type ColumnSurvey,
+  MAX_FOUND_LEVELS,
+  surveyColumns,
+} from '../../../agent/data/blocks/level-survey.js';
+import type { DataFile } from '../../../agent/data/data-file.js';
+import { kindOf } from '../../../agent/data/file-kind.js';
+import { findLayout } from '../../../agent/data/table/layout.js';
+import { folded } from '../../../agent/data/table/names.js';
+import { InputError } from '../../../agent/errors.js';
+import { isTruthValue, type Levels, sortedLevels } from '../../../agent/formula/levels.js';
+import { counted, quote } from '../../../agent/wording.js';
+import { distinctIds, stemOf } from '../split/ids.js';
+
+export interface Site {
+  readonly id: string;
+  readonly file: DataFile;
+  /** The names in its header, folded. */
+  readonly names: ReadonlySet<string>;
+}
+
+/** A column of one file. */
+export interface FoundColumn extends ColumnSurvey {
+  readonly file: DataFile;
+}
+
+export function hasColumn({ names }: Site, name: string): boolean {
+  return names.has(folded(name));
+}
+
+/** The columns that are `wanted` of every file help to find its header. */
+export async function openSites(
+  files: readonly DataFile[],
+  wanted: readonly string[],
+): Promise<Site[]> {
+  const ids = idsOf(files.map(({ path }) => path));
+  const seen = new Map<string, string>();
+  const sites: Site[] = [];
+  for (const [index, file] of files.entries()) {
+    if ((await kindOf(file)) !== 'table') {
+      throw new InputError(
+        `${file.name} is a matrix, with no named columns for a formula. Give a table, or see \`meshlsq split\`.`,
+      );
+    }
+    const real = await realpath(file.path);
+    if (seen.has(real)) {
+      throw new InputError(
+        `${file.name} is the same file as ${seen.get(real)}, so its data would count twice. Name it once.`,
+      );
+    }
+    seen.set(real, file.name);
+    const { names } = await findLayout(file, wanted);
+    if (!names) {
+      throw new InputError(
+        `${file.name} seems to have no header row. Add one, to name its columns.`,
+      );
+    }
+    sites.push({ id: ids[index], file, names: new Set(names.map(folded)) });
+  }
+  return sites;
+}
+
+/** From the files' names, or from their folders' if all are called the same. */
+function idsOf(paths: readonly string[]): string[] {
+  const stems = paths.map((path) => basename(path).replace(/(?<=.)\.\w+(\.gz)?$/i, ''));
+  const areAlike = paths.length > 1 && new Set(stems).size === 1;
+  const words = areAlike ? paths.map((path) => basename(dirname(resolve(path)))) : stems;
+  return distinctIds(words.map((word) => stemOf('site', word)));
+}
+
+/** Reads the given columns of each site. */
+export async function surveySites(
+  wanted: ReadonlyMap<Site, readonly string[]>,
+): Promise<{ columns: Map<string, FoundColumn[]>; mostRows: number }> {
+  const columns = new Map<string, FoundColumn[]>();
+  let mostRows = 0;
+  for (const [{ file }, names] of wanted) {
+    const survey = await surveyColumns(file, names);
+    mostRows = Math.max(mostRows, survey.rowCount);
+    names.forEach((name, at) => {
+      columns.set(name, [...(columns.get(name) ?? []), { ...survey.columns[at], file }]);
+    });
+  }
+  return { columns, mostRows };
+}
+
+/** As in R, text and TRUE or FALSE are categories. Numbers are so only if the user says it. */
+export function findLevels(
+  columns: ReadonlyMap<string, readonly FoundColumn[]>,
+  computedWith: ReadonlySet<string>,
+  categorical: ReadonlySet<string>,
+): Levels {
+  const levels = new Map<string, string[]>();
+  for (const [name, found] of columns) {
+    const values = found.flatMap(({ lines }) => [...lines.keys()]);
+    const isAsked = categorical.has(name);
+    if (!isAsked) refuseStrayText(name, found, computedWith.has(name));
+    if (!isAsked && !found.some(({ word }) => word)) {
+      const isTruth = values.length > 0 && values.every(isTruthValue);
+      if (isTruth && !computedWith.has(name)) levels.set(name, ['FALSE', 'TRUE']);
+      continue;
+    }
+    const sorted = sortedLevels(values);
+    if (sorted.length > MAX_FOUND_LEVELS) {
+      throw new InputError(
+        `the column ${quote(name)} has more than ${counted(MAX_FOUND_LEVELS, 'value')}, too many for a category. Leave it out of --formula.`,
+      );
+    }
+    if (sorted.length < 2) {
+      throw new InputError(
+        `the column ${quote(name)} has ${sorted.length > 0 ? `only the value ${quote(sorted[0])}` : 'no value'} in these files, so there is nothing to compare. Leave it out of --formula, or give samples with all its values.`,
+      );
+    }
+    levels.set(name, sorted);
+  }
+  return levels;
+}
+
+/** One slip among numbers would otherwise turn each of them into a category. */
+function refuseStrayText(name: string, found: readonly FoundColumn[], isComputed: boolean): void {
+  const { file, word } = found.find((column) => column.word) ?? {};
+  if (!file || !word || !(isComputed || found.some(({ hasNumbers }) => hasNumbers))) return;
+  const problem = isComputed
+    ? 'but the formula computes with this column. Correct it'
+    : 'unlike other values of this column. Correct it, or name the column in --categorical';
+  throw new InputError(
+    `${file.name}, line ${word.line}, column ${quote(name)}: ${quote(word.cell)} is not a number, ${problem}.`,
+  );
+}

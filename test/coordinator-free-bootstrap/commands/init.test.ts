@@ -1,0 +1,129 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { parse } from 'yaml';
+import { loadBlocks } from '../../../agent/data/load-blocks.js';
+import { loadTopology } from '../../../agent/topology/load.js';
+import { unknownsOf } from '../../../agent/topology/topology.js';
+import { parseYaml } from '../../../agent/topology/yaml-source.js';
+import { yamlList } from '../../../agent/topology/yaml-text.js';
+import { initTopology } from '../../../coordinator-free-bootstrap/problems/init/init.js';
+import { refusal } from '../../agent/data/support.js';
+import { runCli } from '../../support/cli.js';
+import { tempFolder } from '../../support/temp-folder.js';
+
+// y = 1 + 2x, with 10 more for the arm "low" and 20 more for "Placebo".
+const ROWS = {
+  'north.csv': 'y,x,arm,ill,code\n3,1,high,no,1\n15,2,low,yes,10\n17,3,low,no,2\n',
+  'St Mary #2.csv': 'x;y;arm;ill;code\n1,5;24;Placebo;no;2\n4;9;high;yes;1\n5;;high;yes;1\n',
+  'results.csv': 'y,x,arm,ill,code\n21,0,Placebo,no,1\n1,0,high,no,2.0\n',
+};
+const COLUMNS = {
+  'clinic.csv': 'id,y,age,ill,w\n1,5,30,no,1\n2,6,40,yes,2\n',
+  'lab.csv': 'id,sugar,arm,age\n2,0.5,low,40\n1,0.7,high,30\n',
+};
+
+async function init(files, formula, request = {}) {
+  const folder = tempFolder(files);
+  const { path, notes } = await initTopology({
+    files: Object.keys(files).map((name) => join(folder, name)),
+    out: join(folder, 'trial'),
+    formula,
+    ...request,
+  });
+  const topology = await loadTopology(path);
+  const blocks = topology.agents.flatMap((agent) => agent.blocks);
+  return { ...topology, topology, notes: notes.join('\n'), unknowns: blocks.map(unknownsOf) };
+}
+
+test('from three files to a fit is two commands, of which it prints the second', async () => {
+  const cwd = tempFolder(ROWS);
+  const words = ['init', ...Object.keys(ROWS), '--formula', 'y ~ x + arm', '--out', 'trial'];
+  const { stdout } = await runCli([...words, '--method', 'accelerated'], { cwd });
+  const next = stdout.trim().split('\n').at(-1).trim().split(' ').slice(1);
+  const { solution } = JSON.parse((await runCli([...next, '--json'], { cwd })).stdout);
+  const expected = { intercept: 1, x: 2, 'arm=low': 10, 'arm=Placebo': 20 };
+  expect(Object.keys(solution)).toEqual(Object.keys(expected));
+  for (const name in expected) expect(solution[name]).toBeCloseTo(expected[name], 8);
+
+  const before = readFileSync(join(cwd, 'trial/topology.yaml'), 'utf8');
+  expect(await runCli(words, { cwd })).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('--force'),
+  });
+  expect(readFileSync(join(cwd, 'trial/topology.yaml'), 'utf8')).toBe(before);
+});
+
+test('it names the agents, finds the levels, and masks', async () => {
+  const found = await init(ROWS, 'ill ~ arm + code', { categorical: ['code'] });
+  expect(found.agents.map(({ id }) => id)).toEqual(['north', 'St-Mary-2', 'results_2']);
+  expect(Object.fromEntries(found.levels)).toEqual({
+    ill: ['no', 'yes'],
+    arm: ['high', 'low', 'Placebo'],
+    code: ['1', '2', '10'],
+  });
+  expect(found.solver).toEqual({ method: 'masked', family: 'binomial', standardErrors: true });
+});
+
+test("files of one name take their folders', and a response of 0 and 1 gets a hint", async () => {
+  const text = 'y,x\n0,TRUE\n1,false\n';
+  const found = await init({ 'east/data.csv': text, 'west/data.csv': text }, 'y ~ x');
+  expect(found.agents.map(({ id }) => id)).toEqual(['east', 'west']);
+  expect(found.unknowns[0]).toEqual(['intercept', 'x=TRUE']);
+  expect(found.solver.family).toBeUndefined();
+  expect(found.notes).toMatch(/--family binomial/);
+});
+
+test.each([
+  ['y ~ age + log(sugar) + arm', ['intercept age', 'log(sugar) arm=low']],
+  ['y ~ age * arm', ['intercept', 'age arm=low age:arm=low']],
+  ['y ~ 0 + arm + age', ['age', 'arm=high arm=low']],
+  ['y ~ 0 + arm + ill', ['ill=no ill=yes', 'arm=low']],
+])('with a key, %s is cut into %j, and gains a helper', async (formula, names) => {
+  const found = await init(COLUMNS, formula, { key: 'id', weight: 'w' });
+  expect(found.unknowns.map((own) => own.join(' '))).toEqual(names);
+  expect(found.agents.map(({ id }) => id)).toEqual(['clinic', 'lab', 'helper']);
+  expect([...found.linkedRows]).toEqual(['cases']);
+  expect((await loadBlocks(found.topology, 'lab'))[0].keys).toEqual(['1', '2']);
+});
+
+test('it does not mask where that cannot serve, and says so', async () => {
+  const found = await init(COLUMNS, 'ill ~ sugar', { key: 'id' });
+  expect(found.solver).toEqual({ family: 'binomial', standardErrors: true });
+  expect(found.agents).toHaveLength(2);
+  expect(found.notes).toMatch(/not masked/);
+});
+
+test.each([
+  [
+    COLUMNS,
+    'y ~ ill:arm',
+    { key: 'id' },
+    /"ill:arm" needs more than one file: "ill" is in .*clinic/,
+  ],
+  [COLUMNS, 'y ~ suger', { key: 'id' }, /no file has the column "suger"/],
+  [COLUMNS, 'y ~ age', { key: 'id' }, /lab.csv has no column of the formula/],
+  [COLUMNS, 'y ~ sugar', { key: 'nr' }, /no column "nr"/],
+  [COLUMNS, 'y ~ sugar', {}, /with --key/],
+  [ROWS, '~ x', {}, /in --formula "~ x", there is no response/],
+  [ROWS, 'y ~ factor(code)', {}, /--categorical/],
+  [ROWS, 'y ~ log(arm)', {}, /line 2, column "arm": "high" is not a number/],
+  [ROWS, 'y ~ x', { categorical: ['z'] }, /--categorical names "z"/],
+  [{ 'a.csv': 'y,x\n1,2\n2,3kg\n' }, 'y ~ x', {}, /line 3, column "x": "3kg" is not a number/],
+  [{ 'a.csv': 'y,x\n1,a\n2,a\n' }, 'y ~ x', {}, /only the value "a"/],
+])('it refuses case %#, and writes nothing', async (files, formula, request, message) => {
+  const out = join(tempFolder(), 'trial');
+  expect(await refusal(init(files, formula, { ...request, out }))).toMatch(message);
+  expect(existsSync(out)).toBe(false);
+});
+
+test("users' text stays text, for us and for readers of YAML 1.1", () => {
+  const tricky = fc.constantFrom('no', '~', '1e3', '<<', '*a', 'a: b', 'a #b', 'a:\xa0b', '\u2028');
+  const texts = fc.array(fc.oneof(tricky, fc.string(), fc.string({ unit: 'binary' })));
+  const check = (items) => {
+    expect(parseYaml(yamlList(items), 't').value).toEqual(items);
+    expect(parse(yamlList(items), { version: '1.1' })).toEqual(items);
+  };
+  fc.assert(fc.property(texts, check), { numRuns: 300 });
+});
