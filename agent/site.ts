@@ -69,7 +69,7 @@ export class Site {
   /** The result is written at once: the wait for a lost neighbour must not hold it back. */
   solved(outcome: Outcome): void {
     const result = assembleResult(this.plan, this.options.settings, this.blocks, outcome);
-    const written = this.writes.then(() => this.folder?.writeResult(result));
+    const written = this.writes.then(() => this.folder?.writeResult(result, outcome.trace));
     this.writes = written.catch(() => {});
     this.answer = { result, warmStart: outcome.warmStart, written };
   }

@@ -77,6 +77,15 @@ export interface Summary {
   readonly history: readonly HistoryPoint[];
 }
 
+/** An agent's own unknowns at the first round, the last, and every multiple of `stride`. */
+export type Trace = {
+  readonly names: readonly string[];
+  readonly stride: number;
+  readonly rounds: Float64Array;
+  /** Round after round, a value for each name. */
+  readonly values: Float64Array;
+};
+
 export interface Outcome {
   readonly summary: Summary;
   /** The unknowns of this agent's own blocks. */
@@ -88,6 +97,8 @@ export interface Outcome {
   /** Its private rows, and an equal part of each shared partition that it holds. */
   readonly share: { readonly rows: number; readonly sumOfSquares: number };
   readonly traffic: readonly LinkTraffic[];
+  /** Of the last solve, if the settings ask for it. */
+  readonly trace?: Trace;
   /** What a later run needs in order to start from this one. */
   readonly warmStart: Storable;
 }

@@ -4,7 +4,7 @@ import type { SparseMatrix } from '../algebra/sparse-matrix.js';
 import type { Plan } from '../topology/plan.js';
 import type { AgentPlan } from '../topology/plan-agent.js';
 import type { Selection, SolverSettings } from '../topology/settings.js';
-import type { HistoryPoint, SolverProgress, Status, Storable } from './contract.js';
+import type { HistoryPoint, SolverProgress, Status, Storable, Trace } from './contract.js';
 import type { Peers, Script } from './peers.js';
 import type { Rows } from './rows.js';
 
@@ -73,6 +73,7 @@ export type Solution = {
   /** 0 and empty from a method that does not iterate. */
   readonly rounds: number;
   readonly history: readonly HistoryPoint[];
+  readonly trace?: Trace;
   /** What a later solve needs in order to start from this one. */
   readonly warmStart: Storable;
 };

@@ -1,9 +1,11 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { RESULT_FILE } from '../file-names.js';
+import type { Trace } from '../solver/contract.js';
 import { type Checkpoint, decodeCheckpoint, encodeCheckpoint, type Ties } from './checkpoint.js';
 import { FolderLock } from './folder-lock.js';
 import type { Result } from './result.js';
+import { writeTrace } from './trace.js';
 import { PRIVATE_MODE, removeFile, writeFileAtomically } from './write-atomically.js';
 
 /** `out/<id>/`, with the agent's checkpoint and result. */
@@ -36,8 +38,10 @@ export class AgentFolder {
     return removeFile(this.checkpointFile);
   }
 
-  async writeResult(result: Result): Promise<void> {
+  /** Whoever sees the result finds its trace there already. */
+  async writeResult(result: Result, trace?: Trace): Promise<void> {
     await this.lock.hold();
+    await writeTrace(this.path, result, trace);
     await writeFileAtomically(join(this.path, RESULT_FILE), `${JSON.stringify(result)}\n`);
   }
 }

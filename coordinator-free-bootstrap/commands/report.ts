@@ -20,13 +20,14 @@ export const reportCommand: CommandModule<object, { folder: string; out?: string
       }),
   async handler({ folder, out = folder }) {
     const { writeFileAtomically } = await import('../../agent/store/write-atomically.js');
+    const { readErrorCurve } = await import('../results/error-curve.js');
     const { mergeResults } = await import('../results/merge.js');
     const { readResults } = await import('../results/read-results.js');
     const { renderReport } = await import('../results/report/page.js');
     const result = mergeResults(await readResults(folder));
     // Only a page is ever replaced, so a slip of the hand cannot cost a result or a data file.
     const file = /\.html?$/i.test(out) ? out : join(out, REPORT_FILE);
-    await writeFileAtomically(file, renderReport(result));
+    await writeFileAtomically(file, renderReport(result, await readErrorCurve(folder, result)));
     const [here, all] = [result.agents.length, result.network.agents.length];
     console.log(
       `Wrote ${file}${here < all ? `, from the results of ${here} of ${all} agents` : ''}`,

@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import type { CommandModule } from 'yargs';
 import { ExitCode } from '../../agent/errors.js';
 import { numberFlag, textFlag } from './flags.js';
@@ -17,17 +18,28 @@ export const verifyCommand: CommandModule<object, VerifyFlags> = {
     'max-difference': textFlag(
       'The relative difference that passes; by default 1e-6, or more if ill-conditioned',
     ),
-    json: { type: 'boolean', describe: 'Print the verdict and the centralised solution as JSON' },
+    json: {
+      type: 'boolean',
+      describe: 'Print the comparisons and the centralised solution as JSON',
+    },
   },
   async handler({ topology: file, out, maxDifference, json }) {
     const isAllowed = (value: number) => value >= 0 && value < 1;
     const limit = numberFlag('max-difference', maxDifference, 'from 0 to below 1', isAllowed);
     const { loadTopology } = await import('../../agent/topology/load.js');
     const { verify } = await import('../results/central/verify.js');
-    const { formatVerdict, verdictAsJson } = await import('../results/central/verdict.js');
+    const { describeVerification, verificationAsJson } = await import(
+      '../results/central/describe.js'
+    );
+    const { CURVE_TABLE, writeErrorCurve } = await import('../results/error-curve.js');
     const topology = await loadTopology(file);
     const verification = await verify(topology, out, limit);
-    console.log(json ? verdictAsJson(verification) : formatVerdict(verification, topology, out));
+    console.log(
+      json ? verificationAsJson(verification) : describeVerification(verification, topology, out),
+    );
     if (!verification.agrees) process.exitCode = ExitCode.bug;
+    if (typeof verification.byRound !== 'object') return;
+    await writeErrorCurve(out, verification.result, verification.byRound);
+    if (!json) console.log(`Wrote ${join(out, CURVE_TABLE)}. To plot it: meshlsq report ${out}`);
   },
 };

@@ -58,6 +58,7 @@ export function* fitModel(
     standardErrors,
     share,
     traffic,
+    trace: solution.trace,
     warmStart: solution.warmStart,
   };
 }

@@ -4,6 +4,7 @@ import { Batch, type Solve } from './batch.js';
 import { type History, record, startHistory } from './history.js';
 import { type Conclusion, isMainTask, MainSolves, type SolveContext } from './main-solves.js';
 import { StatisticsSolves, type StatisticsState, startStatistics } from './statistics-solves.js';
+import { type Recording, recordRound } from './trace.js';
 import type { WarmStart } from './warm-start.js';
 
 export type IterationState<State = Storable> = {
@@ -16,10 +17,11 @@ export type IterationState<State = Storable> = {
   conclusion: Conclusion | null;
   statistics: StatisticsState;
   history: History;
+  recording: Recording | null;
 };
 
-export function startIteration(unknownCount: number): IterationState {
-  const rest = { statistics: startStatistics(unknownCount), history: startHistory() };
+export function startIteration(unknownCount: number, recording: Recording | null): IterationState {
+  const rest = { statistics: startStatistics(unknownCount), history: startHistory(), recording };
   return { round: 0, lastCheck: 0, next: 'start', solves: [], conclusion: null, ...rest };
 }
 
@@ -72,6 +74,9 @@ export class Iteration<State extends Storable> implements Stage {
     }
     scheme.finish(batch.running, step, state.next === 'swap');
     state.round++;
+    if (state.recording && !state.conclusion) {
+      recordRound(state.recording, state.round, scheme.unknownsOf(batch.running[0]));
+    }
     if (state.next === 'swap') {
       state.next = 'sum';
       return;

@@ -21,7 +21,13 @@ function roughly(value: number): string {
 
 /** Sentences for a person: why the run ended as it did, what to beware of, and what to try. */
 export function notesOn(facts: Facts): string[] {
-  return [whyUnconverged(facts), caution(facts), missingStatistics(facts), unused(facts.settings)]
+  return [
+    whyUnconverged(facts),
+    caution(facts),
+    missingStatistics(facts),
+    thinned(facts),
+    unused(facts.settings),
+  ]
     .flat()
     .filter((note) => note !== undefined);
 }
@@ -88,6 +94,11 @@ function missingStatistics({ settings, conclusion, iteration, nullity }: Facts):
   if (failures > 0)
     notes.push(`Rounding spoilt ${failures} of the standard errors, which are left out.`);
   return notes;
+}
+
+function thinned({ iteration: { recording } }: Facts): string | undefined {
+  if (!recording || recording.stride === 1) return undefined;
+  return `To stay within its size, the trace keeps one in ${counted(recording.stride, 'round')}.`;
 }
 
 function unused({ method, rho, proximal }: SolverSettings): string | undefined {

@@ -14,6 +14,7 @@ import { notesOn } from './notes.js';
 import { agreedScales, type Maxima, type Scales, Scaling, startScaling } from './scaling.js';
 import { MAIN_SOLVES, type Scheme } from './scheme.js';
 import { batchSize, isUndetermined, nullityFrom } from './statistics-solves.js';
+import { startRecording, traceOf } from './trace.js';
 import { makeWarmStart, operatorDigest, usableWarmStart, warmFacts } from './warm-start.js';
 
 /** More than the sums that one solve takes in a step, its Lanczos vectors apart. */
@@ -76,7 +77,12 @@ function* solve<State extends Storable>(
 
   const iteration = yield* peers.once(function* () {
     const scheme: Scheme<Storable> = yield* maker.setUp(context, rows, scales, scaling.maxima);
-    const state = peers.remember(() => startIteration(plan.unknowns.length));
+    const state = peers.remember(() => {
+      const recording = settings.trace
+        ? startRecording(plan.heldCount, scaling.maxima.unknownCount)
+        : null;
+      return startIteration(plan.unknowns.length, recording);
+    });
     watch(context, 'solving', state);
     const stage = new Iteration({ plan, settings, maxima: scaling.maxima, scheme }, state, warm);
     yield* peers.run(stage, 'own rounds');
@@ -125,6 +131,13 @@ function* solve<State extends Storable>(
     leverages: null,
     rounds: iteration.round,
     history: pointsOf(iteration.history),
+    ...(iteration.recording && {
+      trace: traceOf(
+        iteration.recording,
+        plan.unknowns.slice(0, plan.heldCount),
+        (value, k) => (value * scales.rhs) / scales.columns[k],
+      ),
+    }),
     warmStart: makeWarmStart(settings, digest, scales.rhs, conclusion),
   };
 }

@@ -5,8 +5,10 @@ import type { Result } from '../../../agent/store/result.js';
 import { makePlan } from '../../../agent/topology/plan.js';
 import type { Topology } from '../../../agent/topology/topology.js';
 import { quote } from '../../../agent/wording.js';
+import type { ErrorCurve } from '../error-curve.js';
 import { mergeResults } from '../merge.js';
 import { readResults } from '../read-results.js';
+import { errorsByRound } from './by-round.js';
 import { differencesFrom, ownCopies } from './difference.js';
 import { norm } from './norms.js';
 import { type CentralSolution, solveCentrally } from './solve.js';
@@ -38,6 +40,8 @@ export interface Verification {
   readonly byAgent: ReadonlyMap<string, number>;
   /** The relative difference that rounding the data can cause. */
   readonly rounding: number;
+  /** Of a traced run: its error by round, or a sentence that says why there is none. */
+  readonly byRound?: ErrorCurve | string;
 }
 
 export const passes = ({ difference, allowed }: Comparison): boolean => difference <= allowed;
@@ -113,5 +117,7 @@ export async function verify(
     comparisons.push({ quantity: 'standard errors', difference, allowed: loosest });
   }
   const byAgent = new Map(topology.agents.map(({ id }, k) => [id, byCopy[k]]));
-  return { agrees: comparisons.every(passes), central, result, comparisons, byAgent, rounding };
+  const byRound = result.settings.trace ? await errorsByRound(central, out, results) : undefined;
+  const agrees = comparisons.every(passes);
+  return { agrees, central, result, comparisons, byAgent, rounding, byRound };
 }

@@ -4,7 +4,9 @@ import { convergenceSection } from '../../../agent/page/parts.js';
 import type { HistoryPoint } from '../../../agent/solver/contract.js';
 import type { Result } from '../../../agent/store/result.js';
 import { counted } from '../../../agent/wording.js';
+import type { ErrorCurve } from '../error-curve.js';
 import { fitsOf } from '../fits.js';
+import { errorSection } from './errors.js';
 import { heading } from './heading.js';
 import { holdingsSection } from './holdings.js';
 import { networkSection } from './network.js';
@@ -22,7 +24,7 @@ export interface ReportData {
 }
 
 /** One HTML file about a run, from the merged results of any of its agents. */
-export function renderReport(result: Result): string {
+export function renderReport(result: Result, errors?: ErrorCurve): string {
   const fits = fitsOf(result);
   const outliers = fits.filter((fit) => fit.standsOut);
   const loads = loadsOf(result);
@@ -30,6 +32,7 @@ export function renderReport(result: Result): string {
   const network = networkSection(result, loads, new Set(outliers.map((fit) => fit.id)));
   const body = html`${heading(result, outliers)}
 <div class="pair">${network}${convergenceSection(remarkOnLastRounds(result))}</div>
+${errorSection(result, errors)}
 ${solutionSection(result, solution)}
 <div class="pair">${residualsSection(result, fits)}${trafficSection(result, loads)}</div>
 ${holdingsSection(result.network)}

@@ -77,7 +77,7 @@ export async function fiveExperiment() {
     const series = results.map(
       ({ curve }, k): Series => ({ label: labels[k], colour: colours[k], curve }),
     );
-    plots[name] = plot(`Five agents, ${title}`, 'error', series, lastRound);
+    plots[name] = plot(`Five agents, ${title}`, series, lastRound);
   }
   return { text: markdownTable(rows), plots };
 }

@@ -89,6 +89,6 @@ export async function gridExperiment(problemCount: number) {
   const title = `Algorithm 1, ρ = 1, on 24 agents: the fastest and slowest of ${problemCount} problems`;
   return {
     text: `${table}\n\nThe fastest has seed ${fastest}, and the slowest seed ${slowest}.`,
-    plots: { grid: plot(title, 'error, and cost above the least', series, LAST_ROUND) },
+    plots: { grid: plot(title, series, LAST_ROUND) },
   };
 }

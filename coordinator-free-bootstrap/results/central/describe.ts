@@ -6,6 +6,10 @@ import { counted, listSome, printable } from '../../../agent/wording.js';
 import { tabulate } from '../../terminal/table.js';
 import { passes, type Verification } from './verify.js';
 
+const PRINTED_ROUNDS = 10;
+const MARKS_PER_DECADE = 2;
+const LONGEST_BAR_ERROR = 1e4;
+
 const short = (value: number): string => value.toExponential(1);
 
 /** Times of files only ever explain a difference: copying a folder changes them. */
@@ -35,8 +39,33 @@ function causesOf(verification: Verification, topology: Topology, out: string): 
   ].filter((cause) => cause !== false);
 }
 
+function describeRounds({ byRound }: Verification): string[] {
+  if (byRound === undefined) return [];
+  if (typeof byRound === 'string') return [printable(`There is no error by round: ${byRound}`)];
+  const { stride, points } = byRound;
+  const spacing = Math.ceil(points.length / PRINTED_ROUNDS);
+  const rows = points
+    .filter((_, k) => k === 0 || k === points.length - 1 || (k + 1) % spacing === 0)
+    .map(([round, error, costGap]) => [String(round), short(error), short(costGap), barOf(error)]);
+  return [
+    `The error by round${stride > 1 ? `, from a trace of one in ${counted(stride, 'round')}` : ''}:`,
+    ...tabulate([['round', 'error', 'cost gap'], ...rows]),
+    'The result:',
+  ];
+}
+
+/** On a log scale, from the last digit of a double. */
+function barOf(error: number): string {
+  const decades = Math.log10(Math.min(error, LONGEST_BAR_ERROR) / Number.EPSILON);
+  return '#'.repeat(Math.max(0, Math.round(MARKS_PER_DECADE * decades)));
+}
+
 /** What `verify` found, for a person. */
-export function formatVerdict(verification: Verification, topology: Topology, out: string): string {
+export function describeVerification(
+  verification: Verification,
+  topology: Topology,
+  out: string,
+): string {
   const { agrees, central, result, comparisons } = verification;
   const { ridge } = result.settings;
   const statedRidge = topology.solver.ridge ?? 0;
@@ -46,6 +75,7 @@ export function formatVerdict(verification: Verification, topology: Topology, ou
     ridge !== statedRidge && `The ridge is the run's, ${ridge}. The topology has ${statedRidge}.`,
     !central.unique &&
       `The rank is ${central.rank}, so many solutions fit alike. Their fits, Hz, are compared.`,
+    ...describeRounds(verification),
     ...tabulate([
       ['', 'difference', 'allowed'],
       ...comparisons.map((comparison) => [
@@ -63,7 +93,8 @@ export function formatVerdict(verification: Verification, topology: Topology, ou
 }
 
 /** The same for a program. JSON has null for a difference that is not finite. */
-export function verdictAsJson({ agrees, central, comparisons, byAgent }: Verification): string {
+export function verificationAsJson(verification: Verification): string {
+  const { agrees, central, comparisons, byAgent, byRound } = verification;
   const { unique, rank, condition, residualNorm } = central;
   return JSON.stringify({
     version: 1,
@@ -75,5 +106,6 @@ export function verdictAsJson({ agrees, central, comparisons, byAgent }: Verific
     condition,
     residualNorm,
     solution: Object.fromEntries(central.solution),
+    byRound: typeof byRound === 'object' ? byRound.points : undefined,
   });
 }
