@@ -1,5 +1,5 @@
 import { Front } from './front.js';
-import { Pivoting } from './pivoting.js';
+import { freshAncestry, Pivoting } from './pivoting.js';
 import { SparseBuilder, type SparseMatrix } from './sparse-matrix.js';
 import type { Work } from './work.js';
 
@@ -72,7 +72,7 @@ function* findNullSpace(matrix: SparseMatrix, threshold: number): Work<SparseMat
   const revealed = load(matrix);
   const names = Int32Array.from({ length: width }, (_, column) => column);
   const largest = matrix.values.reduce((most, value) => Math.max(most, Math.abs(value)), 1);
-  const pivoting = new Pivoting(matrix, threshold, threshold / largest);
+  const pivoting = new Pivoting(freshAncestry(matrix), threshold, threshold / largest);
   const rank = (yield* pivoting.choose(revealed, names, width, 0)).pivots.length;
   const builder = new SparseBuilder(width);
   if (rank === width) return builder.build();

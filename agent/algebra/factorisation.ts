@@ -1,5 +1,12 @@
 import type { SparseMatrix } from './sparse-matrix.js';
 
+/** One front's rows of R, one after another. Row k has the entries of `columns[k]` and later. */
+export interface Trapezoid {
+  readonly rowCount: number;
+  readonly columns: Int32Array;
+  readonly values: Float64Array;
+}
+
 /**
  * A QR factorisation that eliminates some columns (E) of an m × n matrix and keeps the rest (K):
  *
@@ -10,19 +17,25 @@ import type { SparseMatrix } from './sparse-matrix.js';
  * Q₁ is the part of Q that multiplies the first block row. Vectors of length n are indexed by the
  * columns of A, and a column's coordinate stands for its row of R. A column of E that depends on
  * those before it is dead: it has no row, and its coordinate and its unknown are 0.
- * No method allocates.
+ * A weak column that was left undecided counts among K. No method allocates.
  */
 export interface Factorisation {
   /** The number of columns of E that are not dead. */
   readonly rank: number;
+  readonly deadColumns: Int32Array;
+  readonly undecidedColumns: Int32Array;
+  /** R, in the order of elimination. */
+  readonly trapezoids: readonly Trapezoid[];
   /** S, with the column numbers of A: a square root of the Schur complement, in dense blocks. */
   readonly remainder: SparseMatrix;
   /** coordinates ← Q₁ᵀb, with 0 in K; `reduced` ← the part of Qᵀb beside S. Leaves b alone. */
   toCoordinates(b: Float64Array, coordinates: Float64Array, reduced?: Float64Array): void;
+  /** As `toCoordinates`, and gives the norm of the rest of Qᵀb, which no x can explain. */
+  reduce(b: Float64Array, coordinates: Float64Array, reduced: Float64Array): number;
   /** b ← Q₁ · coordinates */
   fromCoordinates(coordinates: Float64Array, b: Float64Array): void;
-  /** x_E ← R_EE⁻¹ (x_E − R_EK x_K) */
-  solve(x: Float64Array): void;
-  /** x_E ← R_EE⁻ᵀ x_E, then x_K ← x_K − R_EKᵀ x_E */
-  solveTransposed(x: Float64Array): void;
+  /** x_E ← R_EE⁻¹ (x_E − R_EK x_K). If `freesDead`, dead columns count among K. */
+  solve(x: Float64Array, freesDead?: boolean): void;
+  /** x_E ← R_EE⁻ᵀ x_E, then x_K ← x_K − R_EKᵀ x_E. `freesDead` is as for `solve`. */
+  solveTransposed(x: Float64Array, freesDead?: boolean): void;
 }

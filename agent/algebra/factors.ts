@@ -1,4 +1,5 @@
-import type { Factorisation } from './factorisation.js';
+import type { Factorisation, Trapezoid } from './factorisation.js';
+import { norm } from './norm.js';
 import type { Reflectors } from './reflectors.js';
 import type { SparseMatrix } from './sparse-matrix.js';
 
@@ -6,13 +7,6 @@ import type { SparseMatrix } from './sparse-matrix.js';
 export interface Rotation {
   readonly slots: Int32Array;
   readonly reflectors: Reflectors;
-}
-
-/** One front's rows of R, one after another. Row k has the entries of `columns[k]` and later. */
-export interface Trapezoid {
-  readonly rowCount: number;
-  readonly columns: Int32Array;
-  readonly values: Float64Array;
 }
 
 interface FactorParts {
@@ -24,6 +18,7 @@ interface FactorParts {
   /** Where each column's coordinate lies in a rotated right-hand side; −1 if it has none. */
   readonly pivotSlots: Int32Array;
   readonly deadColumns: Int32Array;
+  readonly undecidedColumns: Int32Array;
   readonly remainder: SparseMatrix;
   readonly remainderSlots: Int32Array;
 }
@@ -31,6 +26,9 @@ interface FactorParts {
 /** Q and R as the fronts left them. */
 export class Factors implements Factorisation {
   readonly rank: number;
+  readonly deadColumns: Int32Array;
+  readonly undecidedColumns: Int32Array;
+  readonly trapezoids: readonly Trapezoid[];
   readonly remainder: SparseMatrix;
   private readonly rotated: Float64Array;
   /** One front's entries of a vector, side by side. */
@@ -39,6 +37,9 @@ export class Factors implements Factorisation {
   constructor(private readonly parts: FactorParts) {
     const { eliminating, compressing, trapezoids } = parts;
     this.rank = trapezoids.reduce((sum, { rowCount }) => sum + rowCount, 0);
+    this.deadColumns = parts.deadColumns;
+    this.undecidedColumns = parts.undecidedColumns;
+    this.trapezoids = trapezoids;
     this.remainder = parts.remainder;
     this.rotated = new Float64Array(parts.rowCount);
     let longest = 0;
@@ -62,6 +63,16 @@ export class Factors implements Factorisation {
     gather(rotated, remainderSlots, reduced);
   }
 
+  reduce(b: Float64Array, coordinates: Float64Array, reduced: Float64Array): number {
+    const { rotated } = this;
+    const { pivotSlots, remainderSlots } = this.parts;
+    this.toCoordinates(b, coordinates, reduced);
+    for (const slots of [pivotSlots, remainderSlots]) {
+      for (let k = 0; k < slots.length; k++) if (slots[k] >= 0) rotated[slots[k]] = 0;
+    }
+    return norm(rotated);
+  }
+
   fromCoordinates(coordinates: Float64Array, b: Float64Array): void {
     const { gathered } = this;
     const { eliminating, pivotSlots, rowCount } = this.parts;
@@ -77,10 +88,10 @@ export class Factors implements Factorisation {
     }
   }
 
-  solve(x: Float64Array): void {
+  solve(x: Float64Array, freesDead = false): void {
     const { gathered } = this;
     const { trapezoids } = this.parts;
-    this.clearDead(x);
+    if (!freesDead) this.clearDead(x);
     for (let k = trapezoids.length - 1; k >= 0; k--) {
       const { rowCount, columns, values } = trapezoids[k];
       gather(x, columns, gathered);
@@ -95,7 +106,7 @@ export class Factors implements Factorisation {
     }
   }
 
-  solveTransposed(x: Float64Array): void {
+  solveTransposed(x: Float64Array, freesDead = false): void {
     const { gathered } = this;
     const { trapezoids } = this.parts;
     for (let k = 0; k < trapezoids.length; k++) {
@@ -110,7 +121,7 @@ export class Factors implements Factorisation {
       }
       scatter(gathered, columns, x);
     }
-    this.clearDead(x);
+    if (!freesDead) this.clearDead(x);
   }
 
   private rotate(rotations: readonly Rotation[]): void {

@@ -2,7 +2,7 @@
 const SMALLEST_SAFE_SUM = 1e-280;
 
 /** The length of x[from..to), even where its squares would overflow or vanish. */
-export function norm(x: Float64Array, from: number, to: number): number {
+export function norm(x: Float64Array, from = 0, to = x.length): number {
   let sum = 0;
   // Compensated, since a reflector is only as orthogonal as this length is right.
   for (let at = from, lost = 0; at < to; at++) {

@@ -4,7 +4,7 @@ import type { SparseMatrix } from './sparse-matrix.js';
 import type { Work } from './work.js';
 
 /** Random vectors behind each estimate of growth. Four are rarely all ten times too small. */
-const PROBES = 4;
+export const PROBES = 4;
 /** What rounding leaves of a dependent column, as a share of its growth. */
 const ROUNDING = 16 * Number.EPSILON;
 /** A pivot is weak, and waits for better ones, under this share of its column's first norm, */
@@ -16,10 +16,19 @@ const WEAK_MULTIPLE_OF_THRESHOLD = 1e5;
 /** A weak column is taken once it is known to be at least this share of the strongest. */
 const NEARLY_STRONGEST = 0.5;
 
-/** Local columns of a front: those that got a row, in order, and those still undecided. */
+/** What earlier eliminations made of a matrix's columns, which are what is left of longer ones. */
+export interface Ancestry {
+  /** The columns' first norms. */
+  readonly norms: Float64Array;
+  /** For each probe: g, less what the earlier rows of R account for. */
+  readonly probes: readonly Float64Array[];
+}
+
+/** Local columns of a front: those that got a row, in order, the undecided, and the dead. */
 interface Choice {
   readonly pivots: number[];
   readonly postponed: number[];
+  readonly dead: number[];
 }
 
 /**
@@ -41,20 +50,14 @@ export class Pivoting {
 
   /** A column is dead at or under `threshold`, or `relativeThreshold` times its growth. */
   constructor(
-    { columnCount, rowCount, rowStarts, columns, values }: SparseMatrix,
+    { norms, probes }: Ancestry,
     private readonly threshold: number,
     private readonly relativeThreshold = 0,
   ) {
-    this.norms = new Float64Array(columnCount);
-    this.probes = new Float64Array(PROBES * columnCount);
-    for (let at = rowStarts[0]; at < rowStarts[rowCount]; at++) {
-      this.norms[columns[at]] += values[at] * values[at];
-    }
-    for (let column = 0; column < columnCount; column++) {
-      this.norms[column] = Math.sqrt(this.norms[column]);
-      for (let at = PROBES * column; at < PROBES * (column + 1); at++) {
-        this.probes[at] = this.norms[column] * scatter(at);
-      }
+    this.norms = norms;
+    this.probes = new Float64Array(PROBES * norms.length);
+    for (let at = 0; at < this.probes.length; at++) {
+      this.probes[at] = probes[at % PROBES][Math.floor(at / PROBES)];
     }
   }
 
@@ -66,13 +69,18 @@ export class Pivoting {
     if (this.solved.length < PROBES * count) this.solved = new Float64Array(2 * PROBES * count);
     const pivots: number[] = [];
     const weak: number[] = [];
+    const dead: number[] = [];
+    const discard = (column: number): void => {
+      front.discard(column);
+      dead.push(column);
+    };
     /** Norms only fall, so one that is out of date is still an upper bound. */
     const bounds: number[] = [];
     yield* front.sweep(0, count, (column) => {
       const name = names[column];
       const norm = front.remainingNorm(column);
       const growth = this.measureGrowth(front, column, name, pivots.length);
-      if (this.isDead(norm, growth)) front.discard(column);
+      if (this.isDead(norm, growth)) discard(column);
       else if (this.isWeak(norm, growth, name)) {
         weak.push(column);
         bounds.push(norm);
@@ -86,7 +94,7 @@ export class Pivoting {
       if (front.pace.isDueAfter(front.update(column) + weak.length)) yield;
       const norm = front.remainingNorm(column);
       if (this.isDead(norm, this.measureGrowth(front, column, names[column], pivots.length))) {
-        front.discard(column);
+        discard(column);
       } else if (norm < NEARLY_STRONGEST * bounds[best]) {
         bounds[best] = norm;
         continue;
@@ -94,7 +102,7 @@ export class Pivoting {
       weak.splice(best, 1);
       bounds.splice(best, 1);
     }
-    return { pivots, postponed: weak };
+    return { pivots, postponed: weak, dead };
   }
 
   /** Accounts for the front's `rank` rows of R in a column that a later front decides. */
@@ -149,7 +157,21 @@ export class Pivoting {
   }
 }
 
+/** The ancestry of columns that no elimination has touched. */
+export function freshAncestry(matrix: SparseMatrix): Ancestry {
+  const { columnCount, rowCount, rowStarts, columns, values } = matrix;
+  const squares = new Float64Array(columnCount);
+  for (let at = rowStarts[0]; at < rowStarts[rowCount]; at++) {
+    squares[columns[at]] += values[at] * values[at];
+  }
+  const norms = squares.map(Math.sqrt);
+  const probes = Array.from({ length: PROBES }, (_, probe) =>
+    norms.map((norm, column) => norm * scatter(PROBES * column + probe)),
+  );
+  return { norms, probes };
+}
+
 /** A fixed number for each index, spread evenly with mean 0 and variance 1. */
-function scatter(index: number): number {
+export function scatter(index: number): number {
   return (Math.sqrt(3) * mix(0, index + 1)) / 2 ** 31;
 }

@@ -1,31 +1,44 @@
 /** Compressed rows. Within a row no column repeats, and columns may come in any order. */
-export interface SparseMatrix {
+export type SparseMatrix = {
   readonly rowCount: number;
   readonly columnCount: number;
   /** Row r has the entries from `rowStarts[r]` up to `rowStarts[r + 1]`. */
   readonly rowStarts: Int32Array;
   readonly columns: Int32Array;
   readonly values: Float64Array;
-}
+};
+
+/** Storage that is used to this share is not worth a copy. */
+const NEARLY_FULL = 0.9;
 
 /** Builds a matrix row by row. Zeros are left out. */
 export class SparseBuilder {
   private readonly rowStarts = [0];
-  private columns = new Int32Array(64);
-  private values = new Float64Array(64);
+  private columns: Int32Array;
+  private values: Float64Array;
   private size = 0;
 
-  constructor(private readonly columnCount: number) {}
+  /** `capacity` is the number of entries expected, which saves growing. */
+  constructor(
+    private readonly columnCount: number,
+    capacity = 64,
+  ) {
+    this.columns = new Int32Array(Math.max(1, capacity));
+    this.values = new Float64Array(this.columns.length);
+  }
 
   get rowCount(): number {
     return this.rowStarts.length - 1;
   }
 
   add(column: number, value: number): void {
-    if (value === 0) return;
-    if (this.size === this.values.length) this.grow();
-    this.columns[this.size] = column;
-    this.values[this.size++] = value;
+    if (value !== 0) this.put(column, value);
+  }
+
+  /** A row of stated zeros. It changes no solution, and makes its columns meet in one front. */
+  addClique(columns: Int32Array): void {
+    for (const column of columns) this.put(column, 0);
+    this.endRow();
   }
 
   endRow(): void {
@@ -44,13 +57,20 @@ export class SparseBuilder {
   }
 
   build(): SparseMatrix {
+    const cut = this.size < NEARLY_FULL * this.values.length ? 'slice' : 'subarray';
     return {
       rowCount: this.rowCount,
       columnCount: this.columnCount,
       rowStarts: Int32Array.from(this.rowStarts),
-      columns: this.columns.slice(0, this.size),
-      values: this.values.slice(0, this.size),
+      columns: this.columns[cut](0, this.size),
+      values: this.values[cut](0, this.size),
     };
+  }
+
+  private put(column: number, value: number): void {
+    if (this.size === this.values.length) this.grow();
+    this.columns[this.size] = column;
+    this.values[this.size++] = value;
   }
 
   private grow(): void {
@@ -73,4 +93,9 @@ export function multiply(matrix: SparseMatrix, vector: Float64Array, product: Fl
     }
     product[row] = sum;
   }
+}
+
+/** Rows `from` up to `to`, sharing the matrix's storage. */
+export function rowsOf(matrix: SparseMatrix, from: number, to: number): SparseMatrix {
+  return { ...matrix, rowCount: to - from, rowStarts: matrix.rowStarts.subarray(from, to + 1) };
 }

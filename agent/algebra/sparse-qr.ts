@@ -1,10 +1,10 @@
 import { Assembler, type Contribution, type Layout } from './assembly.js';
-import type { Factorisation } from './factorisation.js';
-import { Factors, type Rotation, type Trapezoid } from './factors.js';
+import type { Factorisation, Trapezoid } from './factorisation.js';
+import { Factors, type Rotation } from './factors.js';
 import { Front } from './front.js';
 import { type FrontTree, planFronts } from './front-tree.js';
 import { NO_PARENT } from './merge-groups.js';
-import { Pivoting } from './pivoting.js';
+import { type Ancestry, freshAncestry, Pivoting } from './pivoting.js';
 import { Slab } from './slab.js';
 import { SparseBuilder, type SparseMatrix } from './sparse-matrix.js';
 import type { Work } from './work.js';
@@ -23,13 +23,18 @@ interface FactoriseOptions {
   readonly keep?: Uint8Array;
   /** A column that is this close to the span of those before it is dead. */
   readonly threshold: number;
+  readonly ancestry?: Ancestry;
+  /** How many weak columns may be left undecided, for a later factorisation that has more of H. */
+  readonly mayLeave?: number;
+  /** Whether that includes columns with no way to a kept one. The remainder leaves those out. */
+  readonly leavesUnconnected?: boolean;
 }
 
 /** Multifrontal Householder QR, in an order that keeps R sparse. Columns should be about 1 long. */
 export function* factorise(matrix: SparseMatrix, options: FactoriseOptions): Work<Factorisation> {
   const keep = options.keep ?? new Uint8Array(matrix.columnCount);
   const tree = yield* planFronts(matrix, keep);
-  return yield* new Elimination(matrix, tree, keep, options.threshold).run();
+  return yield* new Elimination(matrix, tree, keep, options).run();
 }
 
 class Elimination {
@@ -43,27 +48,29 @@ class Elimination {
   private readonly pivotSlots: Int32Array;
   private readonly remainder: SparseBuilder;
   private readonly remainderSlots: number[] = [];
+  private readonly undecided = new Set<number>();
 
   constructor(
     private readonly matrix: SparseMatrix,
     private readonly tree: FrontTree,
     private readonly keep: Uint8Array,
-    threshold: number,
+    private readonly options: FactoriseOptions,
   ) {
     this.assembler = new Assembler(matrix, tree, this.slab);
-    this.pivoting = new Pivoting(matrix, threshold);
+    this.pivoting = new Pivoting(options.ancestry ?? freshAncestry(matrix), options.threshold);
     this.pivotSlots = new Int32Array(matrix.columnCount).fill(-1);
     this.remainder = new SparseBuilder(matrix.columnCount);
   }
 
   *run(): Work<Factorisation> {
-    const { front, keep, pivotSlots } = this;
+    const { front, keep, pivotSlots, undecided } = this;
     const { parents, pivots } = this.tree;
     const waiting = Array.from(parents, (): Contribution[] => []);
     for (let node = 0; node < parents.length; node++) {
       const left = yield* this.factorNode(node, waiting[node]);
       waiting[node] = [];
-      if (left.slots.length > 0) waiting[parents[node]].push(left);
+      // Even with no rows: the covariance needs a front's other columns to meet again above it.
+      if (parents[node] !== NO_PARENT) waiting[parents[node]].push(left);
       if (front.pace.isDueAfter(OPERATIONS_PER_ENTRY * front.height * front.width)) yield;
     }
     return new Factors({
@@ -72,7 +79,10 @@ class Elimination {
       compressing: this.compressing,
       trapezoids: this.trapezoids,
       pivotSlots,
-      deadColumns: pivots.items.filter((column) => !keep[column] && pivotSlots[column] < 0),
+      deadColumns: pivots.items.filter(
+        (column) => !keep[column] && pivotSlots[column] < 0 && !undecided.has(column),
+      ),
+      undecidedColumns: Int32Array.from(undecided),
       remainder: this.remainder.build(),
       remainderSlots: Int32Array.from(this.remainderSlots),
     });
@@ -111,13 +121,21 @@ class Elimination {
   private *eliminate(node: number, layout: Layout, count: number): Work<Contribution> {
     const { front, pivoting } = this;
     const parent = this.tree.parents[node];
-    const mayPostpone = parent === NO_PARENT || this.isKept(parent) ? 0 : MOST_POSTPONED;
-    const { pivots, postponed } = yield* pivoting.choose(front, layout.columns, count, mayPostpone);
+    const isLast = parent === NO_PARENT || this.isKept(parent);
+    const { mayLeave = 0, leavesUnconnected } = this.options;
+    const room = parent !== NO_PARENT || leavesUnconnected ? mayLeave - this.undecided.size : 0;
+    const { pivots, postponed, dead } = yield* pivoting.choose(
+      front,
+      layout.columns,
+      count,
+      isLast ? room : MOST_POSTPONED,
+    );
+    if (isLast) for (const column of postponed) this.undecided.add(layout.columns[column]);
     const left = yield* this.compress(node, layout, count, postponed);
     const rank = pivots.length;
     if (rank === 0) return left;
 
-    const order = pivots.concat(postponed);
+    const order = pivots.concat(dead, postponed);
     for (let column = count; column < front.width; column++) order.push(column);
     const columns = this.slab.integers(order.length);
     for (let k = 0; k < order.length; k++) {

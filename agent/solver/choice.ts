@@ -4,9 +4,10 @@ import type { Plan } from '../topology/plan.js';
 import type { MethodName, SolverSettings } from '../topology/settings.js';
 import { accelerated } from './accelerated/accelerated.js';
 import { admm } from './algorithm-1/admm.js';
+import { direct, objectionToDirect } from './direct/direct.js';
 import type { Method } from './method.js';
 
-const METHODS: Partial<Record<MethodName, Method>> = { accelerated, admm };
+const METHODS: Partial<Record<MethodName, Method>> = { direct, accelerated, admm };
 
 export interface Choice {
   readonly name: MethodName;
@@ -17,9 +18,17 @@ export interface Choice {
 
 /** Throws an InputError if the method cannot give what the settings ask. */
 export function chooseMethod(plan: Plan, settings: SolverSettings): Choice {
-  const name = settings.method === 'auto' ? 'accelerated' : settings.method;
+  const { name, reason } = nameOf(plan, settings);
   const method = METHODS[name];
   const refusal = method ? method.refusal(plan, { ...settings, method: name }) : `no ${name} yet.`;
-  if (refusal || !method) throw new InputError(`${plan.topology.file}: ${refusal}`);
-  return { name, method, reason: 'the settings name it' };
+  if (method && !refusal) return { name, method, reason };
+  const why = settings.method === 'auto' ? `auto chose ${name}, because ${reason}. But ` : '';
+  throw new InputError(`${plan.topology.file}: ${why}${refusal}`);
+}
+
+function nameOf(plan: Plan, { method, trace }: SolverSettings): Omit<Choice, 'method'> {
+  if (method !== 'auto') return { name: method, reason: 'the settings ask for it' };
+  const objection = trace ? 'a trace needs rounds' : objectionToDirect(plan);
+  if (objection) return { name: 'accelerated', reason: objection };
+  return { name: 'direct', reason: 'what crosses each link of the tree is narrow enough' };
 }

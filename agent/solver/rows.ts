@@ -15,6 +15,15 @@ export interface Rows {
   readonly own: Equations;
   readonly measuredCount: number;
   readonly shared: Equations;
+  readonly witnesses?: readonly Witness[];
+}
+
+/** Weighted private rows that no folding has mixed, so that a light one is still itself. */
+export interface Witness {
+  readonly matrix: SparseMatrix;
+  /** Of its columns, among the agent's unknowns. */
+  readonly positions: readonly number[];
+  nameOf(row: number): string;
 }
 
 interface PlacedBlock extends Block {
@@ -34,7 +43,22 @@ export function assembleRows(
     partition: spec.rows,
     positions: unknownsOf(spec).map((name) => plan.positions.get(name) as number),
   }));
-  return { ...stackOwn(plan, placed, ridge), shared: joinShared(plan, placed, rowScales) };
+  const witnesses = plan.spec.blocks.flatMap(({ rows, file, place }, index): Witness[] => {
+    const { matrix, sample, positions, rowNumbers, droppedRows } = placed[index];
+    const among = rowNumbers || droppedRows === 0 ? '' : ', not counting the dropped ones';
+    const nameOf = (row: number) =>
+      `row ${rowNumbers?.[row] ?? row + 1} of ${file ?? `the block at ${place}`}${among}`;
+    return rows === undefined ? [{ matrix: sample ?? matrix, positions, nameOf }] : [];
+  });
+  return {
+    ...stackOwn(plan, placed, ridge),
+    shared: joinShared(plan, placed, rowScales),
+    witnesses,
+  };
+}
+
+function entriesOf(blocks: readonly Block[]): number {
+  return blocks.reduce((count, { matrix }) => count + matrix.values.length, 0);
 }
 
 function stackOwn(
@@ -43,7 +67,7 @@ function stackOwn(
   ridge: number,
 ): Omit<Rows, 'shared'> {
   const own = blocks.filter((block) => block.partition === undefined);
-  const builder = new SparseBuilder(plan.unknowns.length);
+  const builder = new SparseBuilder(plan.unknowns.length, entriesOf(own));
   for (const block of own) builder.addRows(block.matrix, block.positions);
   const measuredCount = builder.rowCount;
   for (const [position, name] of plan.unknowns.entries()) {
@@ -66,7 +90,8 @@ function joinShared(
   blocks: readonly PlacedBlock[],
   rowScales: Float64Array,
 ): Equations {
-  const builder = new SparseBuilder(plan.unknowns.length);
+  const held = blocks.filter((block) => block.partition !== undefined);
+  const builder = new SparseBuilder(plan.unknowns.length, entriesOf(held));
   const rhs = new Float64Array(plan.sharedRowCount);
   for (const { shared, firstRow } of plan.partitions) {
     const parts = blocks.filter((block) => block.partition === shared.name);

@@ -38,3 +38,29 @@ export function largestMagnitude(vector: Float64Array): number {
 export function most(counts: readonly number[]): number {
   return counts.reduce((largest, count) => Math.max(largest, count), 0);
 }
+
+export function pick(vector: Float64Array, positions: Int32Array): Float64Array {
+  const picked = new Float64Array(positions.length);
+  for (let k = 0; k < picked.length; k++) picked[k] = positions[k] < 0 ? 0 : vector[positions[k]];
+  return picked;
+}
+
+/** The reverse of `pick`. Gives `into`. */
+export function spread(
+  values: Float64Array,
+  positions: Int32Array,
+  into: Float64Array,
+): Float64Array {
+  for (let k = 0; k < positions.length; k++) into[positions[k]] = values[k];
+  return into;
+}
+
+export function joined(parts: readonly Float64Array[]): Float64Array {
+  const whole = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    whole.set(part, at);
+    at += part.length;
+  }
+  return whole;
+}

@@ -1,4 +1,7 @@
+import { chooseMethod } from '../../agent/solver/choice.js';
+import { crossingsOf } from '../../agent/solver/direct/crossings.js';
 import type { Plan, Sharing } from '../../agent/topology/plan.js';
+import { resolveSettings } from '../../agent/topology/resolve-settings.js';
 import { unknownsOf } from '../../agent/topology/topology.js';
 import { counted, listSome, printable } from '../../agent/wording.js';
 import { tabulate } from '../terminal/table.js';
@@ -23,6 +26,7 @@ export function describePlan(plan: Plan, findings: ReadonlyMap<string, Finding>)
     agentLines(plan, findings),
     unknownLines(plan),
     rowLines(plan),
+    methodLines(plan),
     doubtsAbout(topology),
     [
       `${topology.file} is valid.`,
@@ -85,4 +89,25 @@ function rowLines({ partitions, ids }: Plan): string[] {
     ...membersOf(rows, ids),
   ]);
   return ['Shared rows', ...tabulate([['partition', 'rows', 'held by', 'relays'], ...rows])];
+}
+
+function methodLines(plan: Plan): string[] {
+  const { name, reason } = chooseMethod(plan, resolveSettings(plan.topology));
+  const choice = `Method: ${name}, because ${reason}.`;
+  if (name !== 'direct' || plan.ids.length === 1) return [choice];
+  const crossings = crossingsOf(plan);
+  const rows = [...plan.tree.parent].slice(0, MAX_GROUPS).map(([child, parent]) => {
+    const { keptCount, openRowCount, basisCount } = crossings[child];
+    const sent = [
+      keptCount > 0 && `a summary of ${counted(keptCount, 'unknown')}`,
+      openRowCount > 0 &&
+        `the span of ${counted(keptCount + basisCount, 'column')} over ${counted(openRowCount, 'shared row')}`,
+    ];
+    return [
+      plan.ids[parent],
+      plan.ids[child],
+      sent.filter(Boolean).join(', and ') || 'counts and norms',
+    ];
+  });
+  return [choice, ...tabulate([['agent', 'from', 'sees'], ...rows])];
 }

@@ -1,0 +1,102 @@
+// What the sweep down finds out about H alone: its null space, and its covariance. It rides with
+// the solution, and stays good for as long as H does.
+import type { Root } from '../../algebra/covariance.js';
+import { PROBES } from '../../algebra/pivoting.js';
+import type { Work } from '../../algebra/work.js';
+import type { Request } from '../method.js';
+import { joined } from '../vectors.js';
+import type { Reduced, Shares, Subtree } from './subtree.js';
+
+/** An unknown is undetermined if null vectors move it by this many times what rounding would, */
+const ROUNDING_MULTIPLE = 100 * Number.EPSILON;
+/** and, with columns scaled, by this share of their length. */
+const LEAST_SHARE = 1e-12;
+
+/** Of the whole of H. */
+export type Rank = Pick<Reduced, 'deadCount' | 'inverseNorm' | 'nullNorm'>;
+
+/** From parent to child. Vectors are over the child's columns, or over its kept unknowns. */
+export type AnalysisDown = {
+  readonly rank: Rank;
+  readonly norms: Float64Array;
+  /** Only if H is rank-deficient: random null vectors, and random solutions of unit variance. */
+  readonly nulls?: readonly Float64Array[];
+  readonly noises?: readonly Float64Array[];
+  /** Only if asked for. The leverages are those of the open rows. */
+  readonly root?: Root;
+  readonly deviations?: Float64Array;
+  readonly leverages?: Float64Array;
+};
+
+/** Vectors are over the agent's own unknowns. */
+export interface Analysis {
+  readonly rank: Rank;
+  readonly norms: Float64Array;
+  readonly undetermined: Uint8Array;
+  /** With zeros where the unknown is not undetermined. */
+  readonly nulls: readonly Float64Array[];
+  readonly deviations: Float64Array | null;
+  readonly leverages: { readonly own: Float64Array; readonly shared: Float64Array } | null;
+}
+
+const NONE = new Float64Array(0);
+
+export function analysisAtRoot({ deadCount, inverseNorm, nullNorm }: Reduced): AnalysisDown {
+  return { rank: { deadCount, inverseNorm, nullNorm }, norms: NONE };
+}
+
+export function* analyse(
+  subtree: Subtree,
+  given: AnalysisDown,
+  { deviations: wantsDeviations, leveragesOf }: Request,
+): Work<{ analysis: Analysis; children: AnalysisDown[] }> {
+  const { rank } = given;
+  const norms = subtree.wholeNorms(given.norms);
+  const probes = rank.deadCount > 0 ? Array.from({ length: PROBES }, (_, k) => k) : [];
+  const nulls = probes.map((k) =>
+    subtree.back(subtree.zeros, given.nulls?.[k] ?? NONE, subtree.randomDead(k)),
+  );
+  const noises = probes.map((k) => subtree.back(subtree.noise(k), given.noises?.[k] ?? NONE));
+  const sizeAt = (vectors: Shares[], position: number) =>
+    Math.hypot(...vectors.map(({ own }) => own[position])) / Math.sqrt(PROBES);
+  const undetermined = new Uint8Array(norms.own.length).map((_, position) => {
+    if (probes.length === 0) return 0;
+    const least = Math.max(
+      ROUNDING_MULTIPLE * sizeAt(noises, position),
+      LEAST_SHARE / (norms.own[position] || 1),
+    );
+    return Number(sizeAt(nulls, position) > least * Math.max(1, rank.nullNorm));
+  });
+
+  const covariance =
+    wantsDeviations !== false || leveragesOf
+      ? yield* subtree.covariance(given.root ?? [], given.deviations ?? NONE, leveragesOf)
+      : undefined;
+  const shared =
+    covariance &&
+    leveragesOf &&
+    subtree.shareRows(joined([covariance.closingLeverages, given.leverages ?? NONE]));
+  const forChild = (vectors: Shares[], child: number) =>
+    vectors.length > 0 ? vectors.map(({ children }) => children[child]) : undefined;
+  return {
+    analysis: {
+      rank,
+      norms: norms.own,
+      undetermined,
+      nulls: nulls.map(({ own }) =>
+        own.map((value, position) => (undetermined[position] ? value : 0)),
+      ),
+      deviations: covariance?.deviations.own ?? null,
+      leverages: covariance && shared ? { own: covariance.leverages, shared: shared.own } : null,
+    },
+    children: subtree.children.map((_, child) => ({
+      rank,
+      norms: norms.children[child],
+      nulls: forChild(nulls, child),
+      noises: forChild(noises, child),
+      root: covariance?.roots[child],
+      deviations: covariance?.deviations.children[child],
+      leverages: shared?.children[child],
+    })),
+  };
+}

@@ -1,0 +1,106 @@
+// What crosses each link of the spanning tree, and what that costs. All follows from the plan.
+import type { Plan, Sharing } from '../../topology/plan.js';
+import { unknownsOf } from '../../topology/topology.js';
+
+/** Weak columns that an agent may pass up undecided. */
+export const MOST_UNDECIDED = 16;
+
+/** Between an agent and its parent: whatever has holders both inside its subtree and outside. */
+export interface Crossing {
+  /** The kept unknowns, as positions in `Plan.groups`. */
+  readonly groups: number[];
+  /** The open rows, as positions in `Plan.partitions`. */
+  readonly partitions: number[];
+  keptCount: number;
+  openRowCount: number;
+  /** The most entries that y can have. */
+  basisCount: number;
+  /** The most columns that the message can have, and that the agent's dense front can. */
+  width: number;
+  frontWidth: number;
+  /** The shared rows in that front, open or closing there. */
+  frontRowCount: number;
+}
+
+const known = new WeakMap<Plan, readonly Crossing[]>();
+
+/** By agent. The root's has nothing in it. */
+export function crossingsOf(plan: Plan): readonly Crossing[] {
+  const crossings = known.get(plan) ?? derive(plan);
+  known.set(plan, crossings);
+  return crossings;
+}
+
+/** The agents below the holders' meeting point on their ways to it, and that point. */
+function waysOf({ tree }: Plan, { holders }: Sharing): { below: number[]; meeting: number } {
+  const depthOf = (agent: number) => tree.depth.get(agent) as number;
+  const below: number[] = [];
+  const climbers = new Set(holders);
+  for (
+    let depth = holders.reduce((most, agent) => Math.max(most, depthOf(agent)), 0);
+    climbers.size > 1;
+    depth--
+  ) {
+    for (const agent of climbers) {
+      if (depthOf(agent) !== depth) continue;
+      below.push(agent);
+      climbers.delete(agent);
+      climbers.add(tree.parent.get(agent) as number);
+    }
+  }
+  return { below, meeting: [...climbers][0] };
+}
+
+function derive(plan: Plan): Crossing[] {
+  const counts = {
+    keptCount: 0,
+    openRowCount: 0,
+    basisCount: 0,
+    width: 0,
+    frontWidth: 0,
+    frontRowCount: 0,
+  };
+  const crossings = plan.ids.map((): Crossing => ({ groups: [], partitions: [], ...counts }));
+  const inSharedRows = new Set(
+    plan.topology.agents
+      .flatMap(({ blocks }) => blocks.filter(({ rows }) => rows !== undefined))
+      .flatMap(unknownsOf),
+  );
+  /** The columns that end in each agent's front. Those of private rows alone never enter it. */
+  const ending = plan.ids.map(() => 0);
+  for (const [index, group] of plan.groups.entries()) {
+    const { below, meeting } = waysOf(plan, group);
+    for (const agent of below) {
+      crossings[agent].groups.push(index);
+      crossings[agent].keptCount += group.names.length;
+    }
+    const isPrivate = below.length === 0;
+    if (isPrivate && inSharedRows.size === 0) continue;
+    ending[meeting] += group.names.filter((name) => !isPrivate || inSharedRows.has(name)).length;
+  }
+  for (const [index, partition] of plan.partitions.entries()) {
+    const { below, meeting } = waysOf(plan, partition);
+    for (const agent of below) {
+      crossings[agent].partitions.push(index);
+      crossings[agent].openRowCount += partition.rowCount;
+    }
+    for (const agent of [...below, meeting]) crossings[agent].frontRowCount += partition.rowCount;
+  }
+  const undecided = plan.ids.map(() => MOST_UNDECIDED);
+  const basisBound = [...ending];
+  for (const agent of [...plan.tree.depth.keys()].reverse()) {
+    const crossing = crossings[agent];
+    const { keptCount, openRowCount } = crossing;
+    crossing.basisCount = Math.min(openRowCount, ending[agent]);
+    // Undecided columns can join y too. They are rare, and count only where a bound must hold.
+    const mostBasis = Math.min(openRowCount, basisBound[agent] + undecided[agent]);
+    crossing.width = keptCount + mostBasis + MOST_UNDECIDED;
+    crossing.frontWidth = keptCount + ending[agent];
+    const parent = plan.tree.parent.get(agent);
+    if (parent === undefined) continue;
+    ending[parent] += crossing.basisCount;
+    basisBound[parent] += mostBasis;
+    undecided[parent] += MOST_UNDECIDED;
+  }
+  return crossings;
+}

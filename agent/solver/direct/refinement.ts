@@ -1,0 +1,240 @@
+// The second pair of sweeps. The residual is computed again from the rows, in twice the precision,
+// and solved for a correction. That mends the last digits, and is the evidence for the verdict.
+import { norm } from '../../algebra/norm.js';
+import { multiply, type SparseMatrix } from '../../algebra/sparse-matrix.js';
+import type { Context } from '../method.js';
+import type { Script } from '../peers.js';
+import type { Equations, Rows } from '../rows.js';
+import type { Analysis } from './analysis.js';
+import type { Subtree } from './subtree.js';
+import type { Evidence } from './verdict.js';
+
+/** 2²⁷ + 1, which cuts a double into halves whose products are exact. */
+const SPLITTER = 134217729;
+const NONE = new Float64Array(0);
+
+type Up = {
+  readonly closed: Float64Array;
+  /** The open rows' residuals so far, and what rounding has left out of them. */
+  readonly open: Float64Array;
+  readonly low: Float64Array;
+  /** Only if H is rank-deficient: the open rows' parts of `Movement`. */
+  readonly movement?: readonly Float64Array[];
+  readonly evidence: Evidence;
+};
+
+type Down = {
+  readonly correction: Float64Array;
+  /** The residual norm of each open partition. */
+  readonly norms: Float64Array;
+  readonly evidence: Evidence;
+};
+
+export interface Refined {
+  readonly z: Float64Array;
+  readonly evidence: Evidence;
+  readonly ownResidualNorm: number;
+  /** By position in the plan, for the partitions in this agent's front. */
+  readonly partitionNorms: ReadonlyMap<number, number>;
+  /** Names the network's heaviest row among those that hold undetermined unknowns, if it is here. */
+  readonly heaviestRow: string | undefined;
+}
+
+export function* refine(
+  { plan, peers }: Context,
+  subtree: Subtree,
+  analysis: Analysis,
+  rows: Rows,
+  z: Float64Array,
+  terms: Float64Array,
+): Script<Refined> {
+  const { closingCount, firstRows, crossing, childCrossings } = subtree.layout;
+  const own = exactResidual(rows.own, z).high;
+  const part = exactResidual(rows.shared, z);
+  const children = yield* peers.fromChildren<Up>();
+
+  // The parts of a shared row are far larger than their sum. So they are added up exactly, and
+  // enter the factors only where the row closes.
+  const low = subtree.sumRows({ own: part.low, children: children.map((child) => child.low) });
+  const add = (sums: Float64Array, row: number, term: number): void => {
+    const sum = sums[row] + term;
+    low[row] += lostInSum(sums[row], term, sum);
+    sums[row] = sum;
+  };
+  const high = subtree.sumRows(
+    { own: part.high, children: children.map((child) => child.open) },
+    add,
+  );
+  const closing = high.map((value, row) => (row < closingCount ? value + low[row] : 0));
+  const below = children.map(({ closed, evidence }) => ({ closed, rest: evidence.residualNorm }));
+  const { coordinates, up } = subtree.forward(own, closing, below);
+  for (const [row, term] of up.open.entries()) add(high, closingCount + row, term);
+
+  const nullTest = testNullVectors(subtree, analysis, rows, children);
+  const owned = z.map((value, position) =>
+    plan.ownerLinks[position] < 0 ? value * analysis.norms[position] : 0,
+  );
+  const mine = {
+    residualNorm: up.rest,
+    solutionNorm: norm(owned),
+    correction: subtree.probed(coordinates),
+    terms,
+    ...nullTest.worst,
+  };
+  const subtotal = children.map((child) => child.evidence).reduce(combine, mine);
+  yield* peers.toParent({
+    closed: up.closed,
+    open: high.subarray(closingCount),
+    low: low.subarray(closingCount),
+    movement: nullTest.open,
+    evidence: subtotal,
+  } satisfies Up);
+
+  const { correction, norms, evidence } = yield* peers.fromParent<Down>(() => ({
+    correction: NONE,
+    norms: NONE,
+    evidence: subtotal,
+  }));
+  const step = subtree.back(coordinates, correction);
+  const left = less(closing, subtree.closing, step.front);
+  const partitionNorms = new Map(
+    Array.from(firstRows, ([partition, first]) => [
+      partition,
+      first < closingCount
+        ? norm(left, first, first + plan.whole.partitions[partition].rowCount)
+        : norms[crossing.partitions.indexOf(partition)],
+    ]),
+  );
+  yield* peers.toChildren(
+    (child): Down => ({
+      correction: step.children[child],
+      norms: Float64Array.from(
+        childCrossings[child].partitions,
+        (index) => partitionNorms.get(index) as number,
+      ),
+      evidence,
+    }),
+  );
+  return {
+    z: z.map((value, position) => value + step.own[position]),
+    evidence,
+    ownResidualNorm: norm(less(own, rows.own.matrix, step.own), 0, rows.measuredCount),
+    partitionNorms,
+    heaviestRow: nullTest.worst.heaviest === evidence.heaviest ? nullTest.heaviestRow : undefined,
+  };
+}
+
+/** The residual norm is not added: a subtree's already holds its children's. */
+function combine(sum: Evidence, next: Evidence): Evidence {
+  return {
+    residualNorm: sum.residualNorm,
+    solutionNorm: Math.hypot(sum.solutionNorm, next.solutionNorm),
+    correction: sum.correction.map((term, k) => term + next.correction[k]),
+    terms: sum.terms.map((term, k) => term + next.terms[k]),
+    movement: Math.max(sum.movement, next.movement),
+    heaviest: Math.max(sum.heaviest, next.heaviest),
+  };
+}
+
+/** residual − matrix · step */
+function less(residual: Float64Array, matrix: SparseMatrix, step: Float64Array): Float64Array {
+  const product = new Float64Array(matrix.rowCount);
+  multiply(matrix, step, product);
+  return product.map((value, row) => residual[row] - value);
+}
+
+/** Knuth's two-sum. */
+function lostInSum(a: number, b: number, sum: number): number {
+  const added = sum - a;
+  return a - (sum - added) + (b - added);
+}
+
+/** Dekker's product. */
+function lostInProduct(a: number, b: number, product: number): number {
+  const aHigh = SPLITTER * a - (SPLITTER * a - a);
+  const bHigh = SPLITTER * b - (SPLITTER * b - b);
+  const aLow = a - aHigh;
+  const bLow = b - bHigh;
+  return aHigh * bHigh - product + aHigh * bLow + aLow * bHigh + aLow * bLow;
+}
+
+/** h − Hz, as the sum of two doubles. */
+function exactResidual(
+  { matrix, rhs }: Equations,
+  z: Float64Array,
+): { high: Float64Array; low: Float64Array } {
+  const { rowCount, rowStarts, columns, values } = matrix;
+  const high = new Float64Array(rowCount);
+  const low = new Float64Array(rowCount);
+  for (let row = 0; row < rowCount; row++) {
+    let sum = rhs[row];
+    let lost = 0;
+    for (let at = rowStarts[row]; at < rowStarts[row + 1]; at++) {
+      const product = values[at] * z[columns[at]];
+      const next = sum - product;
+      lost += lostInSum(sum, -product, next) - lostInProduct(values[at], z[columns[at]], product);
+      sum = next;
+    }
+    // Splitting overflows above 1e300, where the plain sum must do.
+    if (!Number.isFinite(lost)) lost = 0;
+    high[row] = sum + lost;
+    low[row] = lostInSum(sum, lost, high[row]);
+  }
+  return { high, low };
+}
+
+/** For each row: its product with each null vector, and last the size of the terms in those. */
+type Movement = readonly Float64Array[];
+
+function movementOf(
+  matrix: SparseMatrix,
+  nulls: readonly Float64Array[],
+  sizes: Float64Array,
+): Movement {
+  const times = (rows: SparseMatrix, vector: Float64Array): Float64Array => {
+    const product = new Float64Array(rows.rowCount);
+    multiply(rows, vector, product);
+    return product;
+  };
+  return [
+    ...nulls.map((vector) => times(matrix, vector)),
+    times({ ...matrix, values: matrix.values.map(Math.abs) }, sizes),
+  ];
+}
+
+/**
+ * A true null vector moves no row, however light. Beside a row that is far heavier than the rest,
+ * sound columns look dependent, and their "null vector" moves the light rows by its whole size.
+ */
+function testNullVectors(
+  subtree: Subtree,
+  { nulls, norms }: Analysis,
+  rows: Rows,
+  children: readonly Up[],
+): { worst: Pick<Evidence, 'movement' | 'heaviest'>; open?: Movement; heaviestRow?: string } {
+  const worst = { movement: 0, heaviest: 0 };
+  if (nulls.length === 0) return { worst };
+  let heaviestRow: string | undefined;
+  const examine = (movement: Movement, rowCount: number, nameOf: (row: number) => string): void => {
+    const sizes = movement[nulls.length];
+    for (let row = 0; row < rowCount; row++) {
+      if (sizes[row] === 0) continue;
+      const moved = Math.hypot(...nulls.map((_, k) => movement[k][row]));
+      worst.movement = Math.max(worst.movement, moved / sizes[row]);
+      if (sizes[row] > worst.heaviest) [worst.heaviest, heaviestRow] = [sizes[row], nameOf(row)];
+    }
+  };
+  const sizes = norms.map((_, position) => Math.hypot(...nulls.map((vector) => vector[position])));
+  for (const { matrix, positions, nameOf } of rows.witnesses ?? []) {
+    const [size, ...vectors] = [sizes, ...nulls].map((vector) =>
+      Float64Array.from(positions, (position) => vector[position]),
+    );
+    examine(movementOf(matrix, vectors, size), matrix.rowCount, nameOf);
+  }
+  const shared = movementOf(rows.shared.matrix, nulls, sizes).map((own, k) =>
+    subtree.sumRows({ own, children: children.map(({ movement }) => (movement as Movement)[k]) }),
+  );
+  const { layout } = subtree;
+  examine(shared, layout.closingCount, (row) => layout.nameOfRow(row));
+  return { worst, open: shared.map((sums) => sums.subarray(layout.closingCount)), heaviestRow };
+}
