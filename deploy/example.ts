@@ -42,7 +42,8 @@ const bind = binder({ forComposeV1: true });
 
 /** The grid has the paper's size, unless another is given. */
 export function exampleEntries(size?: string): Entry[] {
-  const problem = { ...makeExample('grid', { size }), solver: { method: 'admm', rho: 1 } as const };
+  const solver = { method: 'admm', rho: 1, trace: true } as const;
+  const problem = { ...makeExample('grid', { size }), solver };
   const described = describeProblem(problem);
   const topology = onContainerNetwork(parseTopology(described.topology), 'plain');
   const ids = topology.agents.map(({ id }) => id);

@@ -13,7 +13,8 @@ export const AWKWARD_IDS = ['1', 'Zürich_2.b', 'check', 'no'];
 export function awkwardProblem(): string {
   const table = (rows) => `"${AWKWARD_NAME.replaceAll('"', '""')}",b,y\n${rows}`;
   const agent = (index, file) => ({
-    address: `10.0.0.${index}:7400`,
+    // The first and the last only dial out.
+    address: [1, 4].includes(index) ? undefined : `10.0.0.${index}:7400`,
     blocks: file && [{ file, columns: [AWKWARD_NAME, 'b'], rhs: { column: 'y' } }],
   });
   const [a, b, c, d] = AWKWARD_IDS;

@@ -68,8 +68,8 @@ export class Project {
   follow(onLine: (line: string) => void): () => Promise<void> {
     const child = start([...this.compose, 'logs', '--follow', '--no-color'], { env: this.env });
     const closed = once(child, 'close').catch(() => {});
-    child.stderr.resume();
-    createInterface({ input: child.stdout }).on('line', onLine);
+    // Versions of Compose differ on where a container's standard error goes.
+    for (const input of [child.stdout, child.stderr]) createInterface({ input }).on('line', onLine);
     return async () => {
       await Promise.race([closed, sleep(LOG_GRACE_MS, undefined, { ref: false })]);
       // As a plugin, Compose is a child of the process that was started.

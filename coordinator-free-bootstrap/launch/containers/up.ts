@@ -1,6 +1,7 @@
 import { lchownSync, mkdirSync, readdirSync, realpathSync, rmSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { InputError } from '../../../agent/errors.js';
+import { FolderLock } from '../../../agent/store/folder-lock.js';
 import type { Result } from '../../../agent/store/result.js';
 import { writeError } from '../../../agent/store/write-atomically.js';
 import type { Topology } from '../../../agent/topology/topology.js';
@@ -56,6 +57,8 @@ export async function runInContainers(options: UpOptions): Promise<Result> {
     );
   }
 
+  const lock = new FolderLock(options.out, /^solution\.csv\..*partial$/);
+  await lock.hold();
   try {
     await writeEntries(work, entries, { force: true });
     if (!(await attempt(['docker', 'image', 'inspect', program.image])).succeeded) {
@@ -79,12 +82,14 @@ export async function runInContainers(options: UpOptions): Promise<Result> {
     } finally {
       await project.remove();
     }
+    // Every agent's exit code says that it wrote its file, so none is from an earlier run.
+    await lock.hold();
+    return await collectResults(topology, options.out);
   } finally {
     if (user.standsInForRoot) for (const folder of folders) handOver(folder, statSync(out));
     rmSync(work, { recursive: true, force: true });
+    await lock.release();
   }
-  // Every agent's exit code says that it wrote its file, so none is from an earlier run.
-  return collectResults(topology, options.out);
 }
 
 function makeFolder(folder: string): string {

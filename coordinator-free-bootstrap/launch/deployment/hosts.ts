@@ -1,7 +1,9 @@
 import { readFile } from 'node:fs/promises';
 import { posix } from 'node:path';
 import { decodeText } from '../../../agent/decoding.js';
-import { isLoopback, publishedAddress, transportOf } from '../../../agent/network/transport.js';
+import { checkCallable } from '../../../agent/network/endpoints.js';
+import { isLoopback, transportOf } from '../../../agent/network/transport.js';
+import { parseAddress } from '../../../agent/topology/address.js';
 import type { Topology } from '../../../agent/topology/topology.js';
 import { listSome } from '../../../agent/wording.js';
 import { type BundleOptions, bundleOf, keysAtHand, notesOnData, PLAIN_WARNING } from './bundle.js';
@@ -22,13 +24,19 @@ import {
 } from './service.js';
 import { unitText } from './systemd.js';
 
+/** The container takes these from the shell that starts it, as the agent would outside it. */
+const PROXY_VARIABLES = ['HTTPS_PROXY', 'https_proxy', 'NO_PROXY', 'no_proxy'];
+
 /** A folder for each machine, with all that its agent needs and nothing of another's. */
 export async function hostsDeployment(
   topology: Topology,
   options: BundleOptions,
 ): Promise<Deployment> {
+  checkCallable(topology, topology.links);
   const ids = topology.agents.map(({ id }) => id);
-  const local = ids.filter((id) => isLoopback(publishedAddress(topology, id).host));
+  const local = topology.agents
+    .filter(({ address }) => address && isLoopback(parseAddress(address).host))
+    .map(({ id }) => id);
   const isTls = transportOf(topology) === 'tls';
   const keys = isTls ? await keysAtHand(topology, options.keys) : new Map<string, string>();
   const files = dataFiles(topology);
@@ -77,7 +85,10 @@ function composeFor(id: string, inputs: readonly string[], options: BundleOption
     ...CONFINED,
     command: agentCommand(id, flags),
     restart: 'on-failure',
-    environment: { MESHLSQ_ENGINE_RESTARTS: '1' },
+    environment: {
+      MESHLSQ_ENGINE_RESTARTS: '1',
+      ...Object.fromEntries(PROXY_VARIABLES.map((name) => [name, `\${${name}:-}`])),
+    },
     // So the addresses mean what they do on the machine, IPv6 too, and its firewall applies.
     network_mode: 'host',
     volumes: [

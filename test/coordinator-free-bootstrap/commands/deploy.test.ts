@@ -154,13 +154,13 @@ test('swarm pins each agent to a label of its own, with its own key as a secret'
 
 describe('bad input', () => {
   const small = (a, b = '{address: "b.example:1"}', head = '') => {
-    const text = `${head}\nlinks: [[a, b]]\nagents:\n  a:\n    address: ${a}\n    blocks: [{file: a.csv, columns: [x], rhs: {column: y}}]\n  b: ${b}\n`;
+    const text = `${head}\nlinks: [[a, b]]\nagents:\n  a:\n    ${a && `address: ${a}`}\n    blocks: [{file: a.csv, columns: [x], rhs: {column: y}}]\n  b: ${b}\n`;
     return join(tempFolder({ 'topology.yaml': text, 'a.csv': 'x,y\n1,2\n' }), 'topology.yaml');
   };
   const plain = () => small('a.example:1', undefined, 'transport: plain');
 
   test.each([
-    ['hosts', () => small('a.example:1', '{}'), [], /agent b has no address/],
+    ['hosts', () => small('', '{}'), [], /neither has an address.*no blocks between/s],
     [
       'hosts',
       () => small('a.example:1'),
@@ -176,6 +176,16 @@ describe('bad input', () => {
     expect(exit).toMatchObject({ code: 2, stderr: expect.stringMatching(message) });
     expect(existsSync(out)).toBe(false);
   });
+
+  test.each(['compose', 'hosts', 'swarm'])(
+    'but deploy %s takes an agent that only dials out',
+    async (target) => {
+      const { out, code } = await deploy(target, small('', undefined, 'transport: plain'));
+      expect(code).toBe(0);
+      const { agents } = readYaml(out, target === 'hosts' ? 'a' : '', 'topology.yaml');
+      expect(agents.a.address).toBe(target === 'hosts' ? undefined : 'a:7400');
+    },
+  );
 
   test('a missing file is refused unless the sites hold their data', async () => {
     const file = plain();

@@ -20,11 +20,20 @@ afterEach(async () => void (await compose('down', '--volumes')));
 
 const compose = (...words) => run(['docker', 'compose', ...words], { cwd });
 const all = () => containers(`label=com.docker.compose.project=${project}`);
+async function logOf(service) {
+  const { stdout, stderr } = await attempt(['docker', 'compose', 'logs', service], { cwd });
+  return stdout + stderr;
+}
 const exitCodes = async () => (await all()).map(({ State }) => State.Running || State.ExitCode);
 
 test('`docker compose up` in a fresh checkout solves the grid', SLOW, async () => {
-  const output = await compose('up', '--no-color');
-  expect(await exitCodes(), output).toEqual(Array(25).fill(0));
+  const { code, stdout, stderr } = await attempt(['docker', 'compose', 'up', '--no-color'], {
+    cwd,
+  });
+  // Compose keeps a container's two streams apart.
+  const output = stderr + stdout;
+  if (process.env.SHOW) console.log(output);
+  expect([code, await exitCodes()], output).toEqual([0, Array(25).fill(0)]);
   const lines = output.split('\n').filter((line) => line.includes(' | '));
   expect(lines.length).toBeLessThan(MAX_LOG_LINES);
   expect(lines.join('\n')).not.toContain('{"');
@@ -55,7 +64,8 @@ test('`docker compose up` in a fresh checkout solves the grid', SLOW, async () =
   const [name, value] = Object.entries(answerIn(join(cwd, 'out'), 'a1').solution)[0];
   const [, written] = read('solution.csv').match(new RegExp(`^${name},([^,\\s]+)`, 'm'));
   expect(Number(written)).toBeCloseTo(value, 8);
-  expect(read('report.html')).toContain('a24');
+  expect(read('report.html')).toMatch(/id="errors"/);
+  expect(read('report.html')).not.toContain('To see the plot');
   await meshlsq('verify', join(cwd, TOPOLOGY), '--out', join(cwd, 'out'));
 });
 
@@ -67,7 +77,7 @@ test('its endings, on a grid of two: Ctrl-C, --wait, and a missing file', SLOW, 
   const endless = topology.replace('rho: 1', 'rho: 1\n  tolerance: 0\n  maxRounds: 1000000000');
   writeFileSync(join(cwd, TOPOLOGY), endless);
   const code = await interrupt(['docker', 'compose', 'up'], cwd, async () =>
-    (await compose('logs', 'a1')).includes('solving'),
+    (await logOf('a1')).includes('solving'),
   );
   expect(code).not.toBe(0);
   // Compose 1.29 leaves the stopping to `down`.
@@ -85,6 +95,6 @@ test('its endings, on a grid of two: Ctrl-C, --wait, and a missing file', SLOW, 
   const missing = join(cwd, EXAMPLE, 'a2/own.mtx');
   rmSync(missing);
   expect((await attempt(wait, { cwd })).code).toBe(1);
-  expect(await compose('logs', 'a2')).toMatch(/meshlsq: .*a2\/own\.mtx/);
+  expect(await logOf('a2')).toMatch(/meshlsq: .*a2\/own\.mtx/);
   expect(statSync(missing, { throwIfNoEntry: false })).toBeUndefined();
 });

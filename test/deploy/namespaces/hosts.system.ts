@@ -1,14 +1,12 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import fc from 'fast-check';
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, expect, test } from 'vitest';
 import { runCli } from '../../support/cli.js';
 import { tempFolder } from '../../support/temp-folder.js';
 import { until } from '../../support/until.js';
 import { answerIn, example, gather, longRun, meshlsq, progressIn, run } from '../system.js';
-import { makeLan } from './lan.js';
+import { makeLan, protocolAt, start } from './lan.js';
 
 const IDS = ['a1', 'a2', 'a3', 'a4', 'a5', 'a6'];
 const SLOW = { timeout: 600_000 };
@@ -37,22 +35,11 @@ async function deploy(...flags) {
 }
 
 /** Runs the command of the agent's systemd unit, with its bundle mounted over all the others. */
-function start(root, id) {
+function startAgent(root, id) {
   const unit = readFileSync(join(root, id, `meshlsq-${id}.service`), 'utf8');
   const command = /^ExecStart=(.*)$/m.exec(unit)[1].split(' ');
   const alone = 'mount --bind "$1/$2" "$1" && cd "$1" && shift 2 && exec "$@"';
-  const { namespace } = lan.hosts[IDS.indexOf(id)];
-  const child = spawn(
-    'ip',
-    ['netns', 'exec', namespace, 'sh', '-c', alone, 'sh', root, id, ...command],
-    { stdio: ['ignore', 'ignore', 'pipe'] },
-  );
-  onTestFinished(() => void child.kill('SIGKILL'));
-  const agent = { log: '', exit: once(child, 'close').then(([code]) => code) };
-  child.stderr.setEncoding('utf8').on('data', (text) => {
-    agent.log += text;
-  });
-  return agent;
+  return start(lan.hosts[IDS.indexOf(id)], ['sh', '-c', alone, 'sh', root, id, ...command]);
 }
 
 async function finish(root, agents, code) {
@@ -74,18 +61,14 @@ test(
     const [order] = fc.sample(fc.shuffledSubarray(IDS, { minLength: IDS.length }), 1);
     const agents = [];
     for (const id of order) {
-      const agent = start(root, id);
+      const agent = startAgent(root, id);
       agents.push(agent);
       await until(() => /"phase":"connecting"/.test(agent.log));
       if (agents.length > 1) continue;
       // The first is alone: it says whom it misses and why, and it speaks TLS 1.3.
       const missed = await until(() => progressIn(agent.log).links.find(({ problem }) => problem));
       expect(progressIn(agent.log).waitingFor).toContain(missed.neighbour);
-      const { namespace, address } = lan.hosts[IDS.indexOf(id)];
-      const probe = `const s = tls.connect(7400, '${address}', { rejectUnauthorized: false }, () => { console.log(s.getProtocol()); process.exit(); })`;
-      expect(await run(['ip', 'netns', 'exec', namespace, process.execPath, '-e', probe])).toBe(
-        'TLSv1.3',
-      );
+      expect(await protocolAt(lan.hosts[IDS.indexOf(id)])).toBe('TLSv1.3');
     }
     await meshlsq('verify', topology, '--out', await finish(root, agents, 0));
   },
@@ -94,7 +77,7 @@ test(
 test('a partition that heals changes no bit', SLOW, async () => {
   const flags = longRun(10_000);
   const { root, topology } = await deploy('--log-level=debug', ...flags);
-  const agents = IDS.map((id) => start(root, id));
+  const agents = IDS.map((id) => startAgent(root, id));
   const links = () => progressIn(agents[0].log).links;
   await until(() => progressIn(agents[0].log)?.round > 0);
 

@@ -1,3 +1,6 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { onTestFinished } from 'vitest';
 import { run } from '../system.js';
 
 /** Hosts in network namespaces, on a switch in another. Nothing of it touches this machine's network. */
@@ -40,4 +43,23 @@ export async function makeLan(hostCount: number) {
       for (const k of indices) await ip(hub, `link set ${hosts[k].port} master ${side}`);
     },
   };
+}
+
+/** Starts a command on a host, and keeps all that it writes. */
+export function start({ namespace }, command: string[], options = {}) {
+  const child = spawn('ip', ['netns', 'exec', namespace, ...command], options);
+  onTestFinished(() => void child.kill('SIGKILL'));
+  const started = { log: '', exit: once(child, 'close').then(([code]) => code) };
+  for (const stream of [child.stdout, child.stderr]) {
+    stream.setEncoding('utf8').on('data', (text) => {
+      started.log += text;
+    });
+  }
+  return started;
+}
+
+/** What the agent on a host speaks. */
+export function protocolAt({ namespace, address }): Promise<string> {
+  const probe = `const s = tls.connect(7400, '${address}', { rejectUnauthorized: false }, () => { console.log(s.getProtocol()); process.exit(); })`;
+  return run(['ip', 'netns', 'exec', namespace, process.execPath, '-e', probe]);
 }
