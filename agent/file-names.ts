@@ -2,9 +2,14 @@
 
 /** In each agent's own folder. */
 export const RESULT_FILE = 'result.json';
+export const RESIDUALS_FILE = 'residuals.csv';
+export const DIAGNOSTICS_FILE = 'diagnostics.json';
+
+/** An agent's own part in its folder, and the whole beside the agents' folders. */
+export const SOLUTION_FILE = 'solution.csv';
+export const COVARIANCE_FILE = 'covariance.csv';
 
 /** Beside the agents' folders. */
-export const SOLUTION_FILE = 'solution.csv';
 export const REPORT_FILE = 'report.html';
 
 /** Beside the topology, unless a flag says otherwise. */

@@ -1,6 +1,7 @@
 import { assembleResult } from './assemble-result.js';
 import type { Block } from './data/block.js';
-import { loadBlocks } from './data/load-blocks.js';
+import { withProbabilities } from './inference.js';
+import { loadForFit } from './load-for-fit.js';
 import type { Job } from './network/driver.js';
 import { type Terms, termsOf } from './network/handshake.js';
 import type { AgentOptions } from './options.js';
@@ -10,6 +11,7 @@ import { createSolver } from './solver/solver.js';
 import { AgentFolder } from './store/agent-folder.js';
 import { type Checkpoint, digestOfBlocks, type Ties } from './store/checkpoint.js';
 import type { Result } from './store/result.js';
+import { sideFilesOf } from './store/side-files.js';
 import { type Owner, readWarmStart, writeWarmStart } from './store/warm-start.js';
 import type { AgentPlan } from './topology/plan-agent.js';
 
@@ -21,8 +23,8 @@ export class Site {
   private readonly folder: AgentFolder | undefined;
   private blocks: readonly Block[] = [];
   private ties!: Ties;
-  private answer!: { result: Result; warmStart: Storable; written: Promise<void> };
-  private writes: Promise<void> = Promise.resolve();
+  private answer!: { warmStart: Storable; written: Promise<Result> };
+  private writes: Promise<unknown> = Promise.resolve();
 
   constructor(
     private readonly options: AgentOptions,
@@ -53,7 +55,7 @@ export class Site {
       warmStart === undefined
         ? undefined
         : await readWarmStart(warmStart, this.owner, chooseMethod(plan.whole, settings).name);
-    const blocks = await loadBlocks(topology, id, { values: options.blocks, signal });
+    const blocks = await loadForFit(topology, id, settings, { values: options.blocks, signal });
     this.blocks = blocks;
     return {
       makeSolver: (state) =>
@@ -68,17 +70,26 @@ export class Site {
 
   /** The result is written at once: the wait for a lost neighbour must not hold it back. */
   solved(outcome: Outcome): void {
-    const result = assembleResult(this.plan, this.options.settings, this.blocks, outcome);
-    const written = this.writes.then(() => this.folder?.writeResult(result, outcome.trace));
+    const { settings, local } = this.options;
+    const bare = assembleResult(this.plan, settings, this.blocks, outcome);
+    const written = this.writes.then(async () => {
+      const result = await withProbabilities(bare);
+      await this.folder?.writeResult(
+        result,
+        outcome.trace,
+        await sideFilesOf(result, outcome, local !== undefined),
+      );
+      return result;
+    });
     this.writes = written.catch(() => {});
-    this.answer = { result, warmStart: outcome.warmStart, written };
+    this.answer = { warmStart: outcome.warmStart, written };
   }
 
   /** The checkpoint goes last. Until then, the same command can still finish this run. */
   async finish(): Promise<Result> {
-    const { result, warmStart, written } = this.answer;
+    const { warmStart, written } = this.answer;
     const { out } = this.options;
-    await written;
+    const result = await written;
     await this.lock();
     if (out !== undefined) await writeWarmStart(out, this.owner, warmStart);
     await this.folder?.removeCheckpoint();

@@ -57,7 +57,7 @@ await interruptibly(async (signal) => {
   const topology = await loadTopology(topologyFile);
   const ids = topology.agents.map(({ id }) => id);
   await untilAllSucceed(ids, signal);
-  console.log(formatSummary(await collectResults(topology, out)));
+  console.log(await formatSummary(await collectResults(topology, out)));
   await runWithYargs(['verify', topologyFile, `--out=${out}`]);
   await runWithYargs(['report', out]);
   console.log(`To copy ${SOLUTION_FILE} and ${REPORT_FILE} to ./out: ${fetchCommand}`);

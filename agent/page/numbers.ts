@@ -1,5 +1,7 @@
 const GROUPED = new Intl.NumberFormat('en', { maximumFractionDigits: 1 });
 const BYTE_UNITS = ['B', 'kB', 'MB', 'GB', 'TB'];
+/** Under this, a double no longer holds a probability's digits. */
+const LEAST_PROBABILITY = 1e-300;
 
 export function formatCount(count: number): string {
   return GROUPED.format(count);
@@ -15,6 +17,10 @@ export function formatBytes(bytes: number): string {
 export function formatReal(value: number, digits: number): string {
   if (value === 0) return '0';
   return Math.abs(value) < 1e-3 ? value.toExponential(digits - 1) : value.toPrecision(digits);
+}
+
+export function formatProbability(p: number): string {
+  return p < LEAST_PROBABILITY ? `<${LEAST_PROBABILITY}` : formatReal(p, 3);
 }
 
 /** 0/0, as where every residual is zero, counts as nothing. */

@@ -5,6 +5,7 @@ import type { MethodName, SolverSettings } from '../topology/settings.js';
 import { accelerated } from './accelerated/accelerated.js';
 import { admm } from './algorithm-1/admm.js';
 import { direct, objectionToDirect } from './direct/direct.js';
+import { modelRefusal } from './fit/model.js';
 import type { Method } from './method.js';
 
 const METHODS: Partial<Record<MethodName, Method>> = { direct, accelerated, admm };
@@ -18,6 +19,8 @@ export interface Choice {
 
 /** Throws an InputError if the method cannot give what the settings ask. */
 export function chooseMethod(plan: Plan, settings: SolverSettings): Choice {
+  const impossible = modelRefusal(plan, settings);
+  if (impossible) throw new InputError(`${plan.topology.file}: ${impossible}`);
   const { name, reason } = nameOf(plan, settings);
   const method = METHODS[name];
   const refusal = method ? method.refusal(plan, { ...settings, method: name }) : `no ${name} yet.`;

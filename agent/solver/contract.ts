@@ -39,6 +39,8 @@ export type HistoryPoint = readonly [round: number, residual: number];
 
 export interface SolverProgress {
   readonly phase: 'setup' | 'solving' | 'closing';
+  /** In a reweighted fit: which weighted solve this is, from 1. Each has its own rounds. */
+  readonly pass?: number;
   readonly round: number;
   /** Relative to the first; null until it is known. */
   readonly residual: number | null;
@@ -52,8 +54,25 @@ export interface LinkTraffic {
   readonly values: number;
 }
 
+/** How well the model fits, as R gives it. Each is absent where it does not apply. */
+export interface Figures {
+  /** The weighted solves of a reweighted fit. */
+  readonly passes?: number;
+  /** About the mean if every row has the intercept, and about 0 otherwise. */
+  readonly rSquared?: number;
+  readonly adjustedRSquared?: number;
+  /** On `fDegreesOfFreedom` and `degreesOfFreedom`. */
+  readonly fStatistic?: number;
+  readonly fDegreesOfFreedom?: number;
+  /** For binomial and poisson. The null deviance is that of the intercept alone. */
+  readonly deviance?: number;
+  readonly nullDeviance?: number;
+  /** Where rows have a `sigma`: residualNorm², on `degreesOfFreedom`. */
+  readonly chiSquared?: number;
+}
+
 /** What every agent of a run reports alike, to the bit. */
-export interface Summary {
+export interface Summary extends Figures {
   readonly status: Status;
   /** The one that ran. */
   readonly method: MethodName;
@@ -85,6 +104,22 @@ export type Trace = {
   /** Round after round, a value for each name. */
   readonly values: Float64Array;
 };
+/** The rows of one block, in its file's order. NaN stands where there is no value. */
+export interface BlockResiduals {
+  readonly file: string;
+  /** Absent for private rows. */
+  readonly partition?: string;
+  /** From 1, among the file's data rows. */
+  readonly rows: Int32Array;
+  readonly keys?: readonly string[];
+  /** Known only where the response is. */
+  readonly fitted?: Float64Array;
+  /** Observed less fitted, with no weight. */
+  readonly residuals: Float64Array;
+  /** Exactly 1 for a row that nothing else checks. */
+  readonly leverages: Float64Array;
+  readonly standardised: Float64Array;
+}
 
 export interface Outcome {
   readonly summary: Summary;
@@ -94,6 +129,13 @@ export interface Outcome {
   readonly undetermined: readonly string[];
   /** Those of them that were asked for; null where there can be no estimate. */
   readonly standardErrors?: ReadonlyMap<string, number | null>;
+  /** A row for each unknown of `solution`, if it was asked for and can be had. */
+  readonly covariance?: {
+    readonly columns: readonly string[];
+    readonly rows: readonly Float64Array[];
+  };
+  /** If they were asked for. They are no part of the result, and stay with the agent. */
+  readonly residuals?: readonly BlockResiduals[];
   /** Its private rows, and an equal part of each shared partition that it holds. */
   readonly share: { readonly rows: number; readonly sumOfSquares: number };
   readonly traffic: readonly LinkTraffic[];

@@ -5,6 +5,7 @@ import type { Trace } from '../solver/contract.js';
 import { type Checkpoint, decodeCheckpoint, encodeCheckpoint, type Ties } from './checkpoint.js';
 import { FolderLock } from './folder-lock.js';
 import type { Result } from './result.js';
+import type { SideFiles } from './side-files.js';
 import { writeTrace } from './trace.js';
 import { PRIVATE_MODE, removeFile, writeFileAtomically } from './write-atomically.js';
 
@@ -38,10 +39,14 @@ export class AgentFolder {
     return removeFile(this.checkpointFile);
   }
 
-  /** Whoever sees the result finds its trace there already. */
-  async writeResult(result: Result, trace?: Trace): Promise<void> {
+  /** Whoever sees the result finds the run's other files there already, and no earlier run's. */
+  async writeResult(result: Result, trace?: Trace, files: SideFiles = {}): Promise<void> {
     await this.lock.hold();
     await writeTrace(this.path, result, trace);
+    for (const [name, content] of Object.entries(files)) {
+      const file = join(this.path, name);
+      await (content === undefined ? removeFile(file) : writeFileAtomically(file, content));
+    }
     await writeFileAtomically(join(this.path, RESULT_FILE), `${JSON.stringify(result)}\n`);
   }
 }

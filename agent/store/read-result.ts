@@ -5,6 +5,7 @@ import { RESULT_VERSION, type Result } from './result.js';
 
 const count = z.int().check(z.nonnegative());
 const estimate = z.nullable(z.number());
+const figure = z.optional(z.number());
 const names = z.array(z.string());
 
 /** zod's own record passes over a key named `__proto__`, which is an ordinary unknown here. */
@@ -16,6 +17,8 @@ const byName = (isValue: (value: unknown) => boolean) =>
       !Array.isArray(record) &&
       Object.values(record).every(isValue),
   );
+
+const estimatesByName = z.optional(byName((value) => value === null || Number.isFinite(value)));
 
 const resultSchema = z.object({
   status: z.enum(['converged', 'round-limit', 'stalled']),
@@ -38,7 +41,18 @@ const resultSchema = z.object({
   history: z.array(z.tuple([count, z.number()])),
   solution: byName(Number.isFinite),
   undetermined: names,
-  standardErrors: z.optional(byName((value) => value === null || Number.isFinite(value))),
+  standardErrors: estimatesByName,
+  pValues: estimatesByName,
+  passes: z.optional(count),
+  rSquared: figure,
+  adjustedRSquared: figure,
+  fStatistic: figure,
+  fDegreesOfFreedom: figure,
+  fPValue: figure,
+  deviance: figure,
+  nullDeviance: figure,
+  chiSquared: figure,
+  chiSquaredPValue: figure,
   agents: z
     .array(
       z.object({

@@ -40,6 +40,12 @@ export interface Result extends Summary {
   readonly undetermined: readonly string[];
   /** Present if asked for; null where there can be no estimate. */
   readonly standardErrors?: Readonly<Record<string, number | null>>;
+  /** Two-sided, for each of `standardErrors`: from t, or the normal for binomial and poisson. */
+  readonly pValues?: Readonly<Record<string, number | null>>;
+  /** That of `fStatistic`, if standard errors were asked for. */
+  readonly fPValue?: number;
+  /** The chance of so large a `chiSquared`, if the stated sigmas and the model are right. */
+  readonly chiSquaredPValue?: number;
   /** The agents whose results these are. */
   readonly agents: readonly AgentShare[];
   readonly network: NetworkOutline;

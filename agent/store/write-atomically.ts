@@ -59,7 +59,7 @@ export function removeFile(file: string): Promise<void> {
  */
 export async function writeFileAtomically(
   file: string,
-  content: string | readonly Uint8Array[],
+  content: string | Iterable<Uint8Array>,
   mode = 0o666,
 ): Promise<void> {
   // No two writers share a draft. A folder's lock clears away those that crashes leave.

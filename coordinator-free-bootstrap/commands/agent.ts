@@ -59,7 +59,7 @@ async function serve(flags: AgentFlags, signal: AbortSignal): Promise<void> {
     monitor.close();
     return status?.close();
   });
-  await printResult(result, join(options.out, id, RESULT_FILE), flags.json);
+  await printResult(result, join(options.out, id, RESULT_FILE), { ...flags, out: options.out });
 }
 
 async function statusServerFor({ statusPort, statusHost: host }: AgentFlags, name: string) {

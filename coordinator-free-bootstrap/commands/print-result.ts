@@ -1,12 +1,31 @@
+import { existsSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { ExitCode } from '../../agent/errors.js';
+import { COVARIANCE_FILE, RESIDUALS_FILE } from '../../agent/file-names.js';
 import type { Result } from '../../agent/store/result.js';
 
 /** Prints a result, with the file that holds it, and sets the exit code. */
-export async function printResult(result: Result, file: string, asJson?: boolean): Promise<void> {
+export async function printResult(
+  result: Result,
+  file: string,
+  { out, json }: { readonly out: string; readonly json?: boolean },
+): Promise<void> {
   process.exitCode = result.status === 'converged' ? ExitCode.converged : ExitCode.notConverged;
-  if (asJson) process.stdout.write(`${JSON.stringify(result)}\n`);
-  else {
-    const { formatSummary } = await import('../results/summary.js');
-    process.stdout.write(`${formatSummary(result)}\nThe result is in ${file}\n`);
+  if (json) {
+    process.stdout.write(`${JSON.stringify(result)}\n`);
+    return;
   }
+  const { formatSummary } = await import('../results/summary.js');
+  const { readRowFindings } = await import('../results/row-findings.js');
+  const findings = await readRowFindings(result, (id) => join(out, id));
+  const [first, second] = result.agents;
+  const covariance = join(dirname(file), COVARIANCE_FILE);
+  const places = [
+    `The result is in ${file}`,
+    existsSync(covariance) && `The covariance matrix is in ${covariance}`,
+    findings && `The residuals are in ${join(out, second ? '*' : first.id, RESIDUALS_FILE)}`,
+  ];
+  process.stdout.write(
+    `${await formatSummary(result, findings)}\n${places.filter(Boolean).join('\n')}\n`,
+  );
 }

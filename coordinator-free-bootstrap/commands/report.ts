@@ -1,6 +1,7 @@
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { CommandModule } from 'yargs';
-import { REPORT_FILE } from '../../agent/file-names.js';
+import { REPORT_FILE, RESULT_FILE } from '../../agent/file-names.js';
 
 export const reportCommand: CommandModule<object, { folder: string; out?: string }> = {
   command: 'report <folder>',
@@ -24,10 +25,16 @@ export const reportCommand: CommandModule<object, { folder: string; out?: string
     const { mergeResults } = await import('../results/merge.js');
     const { readResults } = await import('../results/read-results.js');
     const { renderReport } = await import('../results/report/page.js');
+    const { readRowFindings } = await import('../results/row-findings.js');
     const result = mergeResults(await readResults(folder));
     // Only a page is ever replaced, so a slip of the hand cannot cost a result or a data file.
     const file = /\.html?$/i.test(out) ? out : join(out, REPORT_FILE);
-    await writeFileAtomically(file, renderReport(result, await readErrorCurve(folder, result)));
+    // The folder may be one agent's own.
+    const findings = await readRowFindings(result, (id) =>
+      existsSync(join(folder, id, RESULT_FILE)) ? join(folder, id) : folder,
+    );
+    const errors = await readErrorCurve(folder, result);
+    await writeFileAtomically(file, await renderReport(result, { errors, findings }));
     const [here, all] = [result.agents.length, result.network.agents.length];
     console.log(
       `Wrote ${file}${here < all ? `, from the results of ${here} of ${all} agents` : ''}`,

@@ -23,7 +23,7 @@ export const runCommand: CommandModule<object, RunFlags> = {
       const result = await interruptibly((signal) =>
         runLocally({ ...options, signal, log, onProgress, isBrief: true }),
       ).finally(close);
-      await printResult(result, solution, flags.json);
+      await printResult(result, solution, { ...flags, out: options.out });
     } catch (error) {
       throw withWarningOf(solution, error);
     }

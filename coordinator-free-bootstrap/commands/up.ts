@@ -21,6 +21,6 @@ export const upCommand: CommandModule<object, RunFlags> = {
     const result = await interruptibly((signal) =>
       runInContainers({ topology, out, warmStart, flags: words, signal, log, onProgress, onStep }),
     ).finally(close);
-    await printResult(result, join(out, SOLUTION_FILE), flags.json);
+    await printResult(result, join(out, SOLUTION_FILE), { ...flags, out });
   },
 };

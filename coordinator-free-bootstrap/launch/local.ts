@@ -5,8 +5,8 @@ import type { AgentOptions } from '../../agent/options.js';
 import { FolderLock } from '../../agent/store/folder-lock.js';
 import type { Result } from '../../agent/store/result.js';
 import { errorOf, type Failure } from '../failure.js';
+import { writeWholeRun } from '../results/collect.js';
 import { mergeResults } from '../results/merge.js';
-import { writeSolutionCsv } from '../results/solution-csv.js';
 import { type AgentProcess, startAgentProcess } from './local-process.js';
 
 interface LocalOptions extends Omit<AgentOptions, 'id' | 'blocks' | 'listen' | 'key' | 'local'> {
@@ -27,7 +27,7 @@ export async function runLocally(options: LocalOptions): Promise<Result> {
     await lock.hold();
     const result = mergeResults(await runProcesses(options));
     await lock.hold();
-    await writeSolutionCsv(result, options.out);
+    await writeWholeRun(result, options.out);
     return result;
   } finally {
     await lock.release();

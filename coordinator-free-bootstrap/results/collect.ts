@@ -1,13 +1,49 @@
+import { existsSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { COVARIANCE_FILE, SOLUTION_FILE } from '../../agent/file-names.js';
 import type { Result } from '../../agent/store/result.js';
+import { solutionCsv } from '../../agent/store/tables.js';
+import { removeFile, writeFileAtomically } from '../../agent/store/write-atomically.js';
 import type { Topology } from '../../agent/topology/topology.js';
 import { mergeResults } from './merge.js';
 import { readResults } from './read-results.js';
-import { writeSolutionCsv } from './solution-csv.js';
 
-/** Merges the results that all the agents left in `out`, and writes the solution beside them. */
+// Only whole lines are moved, so the millions of numbers in them need no parsing.
+const RECORD = /[^"\n]*(?:"[^"]*"[^"\n]*)*\n/gy;
+const CELL = /(?:"[^"]*")+|[^,]+/g;
+const FIRST_CELL = new RegExp(CELL.source);
+
+/** Merges the results that all the agents left in `out`, and writes the whole run's tables there. */
 export async function collectResults({ agents }: Topology, out: string): Promise<Result> {
   const ids = agents.map(({ id }) => id);
   const result = mergeResults(await readResults(out, ids));
-  await writeSolutionCsv(result, out);
+  await writeWholeRun(result, out);
   return result;
+}
+
+export async function writeWholeRun(result: Result, out: string): Promise<void> {
+  await collectCovariance(result, out);
+  await writeFileAtomically(join(out, SOLUTION_FILE), await solutionCsv(result));
+}
+
+/** Joins the agents' rows into a square matrix, in the order of its columns. */
+async function collectCovariance({ agents }: Result, out: string): Promise<void> {
+  const file = join(out, COVARIANCE_FILE);
+  const parts = agents.map(({ id }) => join(out, id, COVARIANCE_FILE)).filter(existsSync);
+  if (parts.length === 0) return removeFile(file);
+  const rows = new Map<string, string>();
+  let header = '';
+  for (const part of parts) {
+    const text = await readFile(part, 'utf8');
+    const [first = '', ...lines] = text.match(RECORD) ?? [];
+    header = first;
+    for (const line of lines) rows.set(line.match(FIRST_CELL)?.[0] ?? '', line);
+  }
+  const [, ...columns] = header.trimEnd().match(CELL) ?? [];
+  const lines = [header, ...columns.map((cell) => rows.get(cell) ?? '')];
+  await writeFileAtomically(
+    file,
+    lines.map((line) => Buffer.from(line)),
+  );
 }

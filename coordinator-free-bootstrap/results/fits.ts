@@ -1,3 +1,4 @@
+import { familyOf } from '../../agent/solver/fit/model.js';
 import type { AgentShare, Result } from '../../agent/store/result.js';
 
 /** A site stands out if its rows fit at least this much worse than the rest... */
@@ -17,6 +18,8 @@ export interface Fit extends AgentShare {
 
 /** How well each agent's rows fit, the worst first. The totals let one site judge itself alone. */
 export function fitsOf(result: Result): Fit[] {
+  // A masked run does not tell the holders of shared rows their share.
+  if (result.method === 'masked' && result.network.sharedRows.length > 0) return [];
   // Part of every row went into fixing the unknowns, and says nothing about the noise.
   const freedom = (result.degreesOfFreedom ?? result.rows - result.unknowns) / result.rows;
   const size = Object.values(result.solution).reduce((most, z) => Math.max(most, Math.abs(z)), 0);
@@ -29,6 +32,8 @@ export function fitsOf(result: Result): Fit[] {
       const ratio = rms / Math.sqrt(otherSquares / otherRows);
       const standsOut =
         result.status === 'converged' &&
+        // The test below is for normal errors, which counts do not have.
+        !familyOf(result.settings) &&
         freedom > 0 &&
         rms > EXACT_FIT_RATIO * size &&
         ratio >= OUTLIER_RATIO &&

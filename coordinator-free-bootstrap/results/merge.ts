@@ -25,6 +25,7 @@ export function mergeResults(results: readonly Result[]): Result {
     ...(first.standardErrors && {
       standardErrors: firstCopies(sorted.map((result) => result.standardErrors ?? {})),
     }),
+    ...(first.pValues && { pValues: firstCopies(sorted.map((result) => result.pValues ?? {})) }),
     agents: sorted.flatMap((result) => result.agents),
   };
 }
@@ -42,8 +43,8 @@ function firstCopies<Value>(records: Readonly<Record<string, Value>>[]): Record<
 function commonPart(result: Result): Map<string, string> {
   const { messages, bytes, solution, undetermined, standardErrors, agents, network, ...others } =
     result;
-  // Each agent adds notes on its own files.
-  const { notes, ...rest } = others;
+  // Each agent adds notes on its own files, and has p-values for its own unknowns.
+  const { notes, pValues, ...rest } = others;
   const { topologyDigest, settings } = result;
   const entries = Object.entries(Object.assign({ topologyDigest, settings }, rest));
   return new Map(entries.map(([key, value]) => [key, JSON.stringify(value)]));

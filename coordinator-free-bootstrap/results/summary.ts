@@ -1,47 +1,62 @@
-import { percent } from '../../agent/page/numbers.js';
+import { type Coefficient, coefficientsOf, statisticOf } from '../../agent/inference.js';
+import { formatProbability, percent } from '../../agent/page/numbers.js';
 import type { Result } from '../../agent/store/result.js';
+import { isIterative } from '../../agent/topology/settings.js';
 import { counted, listSome, printable } from '../../agent/wording.js';
 import { tabulate } from '../terminal/table.js';
+import { countedPasses, fitFacts, modelName, remarksOnChiSquared, shown } from './fit-facts.js';
 import { fitsOf } from './fits.js';
-import { type Estimate, estimatesOf } from './intervals.js';
+import { type RowFindings, remarksOnRows } from './row-findings.js';
 
 /** A regression's coefficients all fit, and a network's would scroll the rest away. */
-const MAX_SHOWN_IN_FULL = 20;
+const MAX_SHOWN_IN_FULL = 40;
 const SHOWN_OF_MORE = 8;
 const MAX_SHARES = 6;
 const MAX_STANDING_OUT = 3;
-const DIGITS = 7;
+const MAX_WORST_ROWS = 5;
 
 const VERDICTS = {
-  converged: 'converged in',
-  'round-limit': 'did not converge: it reached the round limit at',
-  stalled: 'did not converge: it stalled after',
+  converged: ['converged', 'in'],
+  'round-limit': ['did not converge: it reached the round limit', 'at'],
+  stalled: ['did not converge: it stalled', 'after'],
 };
 
 /** A few lines for a person, on one agent's result or a merged one. */
-export function formatSummary(result: Result): string {
-  const { name, status, rounds, setupRounds, settings, notes } = result;
+export async function formatSummary(result: Result, findings?: RowFindings): Promise<string> {
   const lines = [
-    `${name} ${VERDICTS[status]} ${counted(rounds, 'round')} ` +
-      `(${settings.method}, ${counted(setupRounds, 'set-up round')}).`,
+    headline(result),
     ...tabulate(factsOf(result)),
     '',
-    ...solutionLines(estimatesOf(result)),
+    ...solutionLines(await coefficientsOf(result), statisticOf(result)),
     ...shareLines(result),
+    ...(findings ? worstRowLines(findings) : []),
   ];
-  const remarks = [...remarksOn(result), ...notes];
+  const remarks = [
+    ...remarksOn(result),
+    ...remarksOnChiSquared(result),
+    ...(findings ? remarksOnRows(result, findings) : []),
+    ...result.notes,
+  ];
   if (remarks.length > 0) lines.push('', ...remarks);
   return `${lines.map(printable).join('\n')}\n`;
 }
 
-function shown(value: number, digits = DIGITS): string {
-  const rounded = Number(value.toPrecision(digits));
-  const isPlain = rounded === 0 || (Math.abs(rounded) >= 1e-4 && Math.abs(rounded) < 1e9);
-  return isPlain ? String(rounded) : rounded.toExponential();
+function headline(result: Result): string {
+  const { name, status, method, passes, rounds, setupRounds, sequentialHops } = result;
+  const [verdict, preposition] = VERDICTS[status];
+  const iterates = isIterative(method);
+  const work = [passes && countedPasses(passes), iterates && counted(rounds, 'round')].filter(
+    Boolean,
+  );
+  const cost = iterates
+    ? counted(setupRounds, 'set-up round')
+    : counted(sequentialHops, 'network hop');
+  const manner = [modelName(result), method, cost].filter(Boolean).join(', ');
+  return `${name} ${verdict}${work.length > 0 ? ` ${preposition} ${work.join(' and ')}` : ''} (${manner}).`;
 }
 
 function factsOf(result: Result): string[][] {
-  const { rows, unknowns, network, agents, residualStandardDeviation: deviation } = result;
+  const { rows, unknowns, network, agents } = result;
   const isWhole = agents.length === network.agents.length;
   const senders = isWhole ? '' : `, from ${listSome(agents.map(({ id }) => id))}`;
   return [
@@ -50,11 +65,7 @@ function factsOf(result: Result): string[][] {
       `${counted(rows, 'row')}, ${counted(unknowns, 'unknown')}, ` +
         counted(network.agents.length, 'agent'),
     ],
-    [
-      'residual',
-      `norm ${shown(result.residualNorm)}` +
-        (deviation === null ? '' : `, standard deviation ${shown(deviation)}`),
-    ],
+    ...fitFacts(result),
     [
       'traffic',
       `${counted(result.messages, 'message')}, ${counted(result.bytes, 'byte')}${senders}`,
@@ -62,26 +73,58 @@ function factsOf(result: Result): string[][] {
   ];
 }
 
-function solutionLines(all: readonly Estimate[]): string[] {
+function solutionLines(all: readonly Coefficient[], statistic: string): string[] {
   if (all.length === 0) return ['  No unknowns are held here.'];
   const asked = all.filter(({ standardError }) => standardError !== undefined);
   const ordered = [...asked, ...all.filter(({ standardError }) => standardError === undefined)];
   const first = all.length <= MAX_SHOWN_IN_FULL ? all : ordered.slice(0, SHOWN_OF_MORE);
-  const heading = ['unknown', 'value', ...(asked.length ? ['std. error', '95% interval'] : [])];
+  const tests = asked.length > 0 ? ['std. error', ` ${statistic}`, 'p', '95% interval'] : [];
   const rest = all.length - first.length;
   return [
-    ...tabulate([heading, ...first.map(cellsOf)]),
+    ...tabulate([['unknown', ' value', ...tests], ...first.map(cellsOf)]),
     ...(rest > 0 ? [`  and ${counted(rest, 'more unknown')}`] : []),
   ];
 }
 
-function cellsOf({ name, value, standardError, interval }: Estimate): string[] {
-  const signed = (text: string) => (text.startsWith('-') ? text : ` ${text}`);
-  const cells = [name, signed(shown(value))];
-  if (standardError !== undefined)
-    cells.push(standardError === null ? 'none' : shown(standardError, 4));
-  if (interval) cells.push(`[${shown(interval[0])}, ${shown(interval[1])}]`);
-  return cells;
+/** Digits then stand one under another, whatever their signs. */
+const signed = (value: number, digits?: number): string =>
+  (value < 0 ? '' : ' ') + shown(value, digits);
+
+function cellsOf({
+  name,
+  value,
+  standardError,
+  statistic,
+  pValue,
+  interval,
+}: Coefficient): string[] {
+  const cells = [name, signed(value)];
+  if (standardError === undefined) return cells;
+  if (standardError === null || !interval) return [...cells, 'none'];
+  return [
+    ...cells,
+    shown(standardError, 4),
+    statistic === undefined ? '' : signed(statistic, 4),
+    pValue === undefined ? '' : formatProbability(pValue),
+    `[${shown(interval[0])}, ${shown(interval[1])}]`,
+  ];
+}
+
+function worstRowLines({ worst }: RowFindings): string[] {
+  if (worst.length === 0) return [];
+  const rows = worst
+    .slice(0, MAX_WORST_ROWS)
+    .map(({ agent, file, row, key, residual, leverage, standardised }) => [
+      `${file}, row ${row}${key === undefined ? '' : ` (${key})`}`,
+      agent,
+      signed(residual, 4),
+      shown(leverage, 3),
+      signed(standardised, 4),
+    ]);
+  return [
+    '',
+    ...tabulate([['worst rows', 'agent', ' residual', 'leverage', ' standardised'], ...rows]),
+  ];
 }
 
 /** The worst fits first, so that a site with bad data is always among those shown. */

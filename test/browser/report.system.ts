@@ -7,8 +7,8 @@ import { idsOf, madeUpResult } from '../coordinator-free-bootstrap/results/made-
 import { tempFolder } from '../support/temp-folder.js';
 import { curvePixels, expectText, MARKUP_NAME, scrollsSideways, visit } from './chromium.js';
 
-function open(result, options = {}) {
-  const file = join(tempFolder({ 'report.html': renderReport(result) }), 'report.html');
+async function open(result, options = {}) {
+  const file = join(tempFolder({ 'report.html': await renderReport(result) }), 'report.html');
   return visit(pathToFileURL(file).href, { offline: true, ...options });
 }
 

@@ -1,5 +1,5 @@
 import type { BlockValues } from '../../agent/data/block.js';
-import { loadBlocks } from '../../agent/data/load-blocks.js';
+import { loadForFit } from '../../agent/load-for-fit.js';
 import type { Result } from '../../agent/store/result.js';
 import { makePlan } from '../../agent/topology/plan.js';
 import { planAgent } from '../../agent/topology/plan-agent.js';
@@ -14,15 +14,16 @@ export type Values = Readonly<Record<string, readonly (BlockValues | undefined)[
 export async function scenarioOf(
   topology: Topology,
   values?: Values,
-  settings?: Partial<SolverSettings>,
+  overrides?: Partial<SolverSettings>,
 ): Promise<Scenario> {
+  const settings = resolveSettings(topology, overrides);
   const whole = makePlan(topology);
   const agents = [];
   for (const id of whole.ids) {
-    const blocks = await loadBlocks(topology, id, { values: values?.[id] });
+    const blocks = await loadForFit(topology, id, settings, { values: values?.[id] });
     agents.push({ plan: planAgent(whole, id), blocks });
   }
-  return { settings: resolveSettings(topology, settings), agents };
+  return { settings, agents };
 }
 
 /** Every agent's result, in the order of the sorted ids. Throws unless all of them ended well. */

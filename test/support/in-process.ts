@@ -1,7 +1,7 @@
 // Runs every agent's production solver in one process, over plain queues.
 
 import type { BlockValues } from '../../agent/data/block.js';
-import { loadBlocks } from '../../agent/data/load-blocks.js';
+import { loadForFit } from '../../agent/load-for-fit.js';
 import type { Channels, Outcome, Solver } from '../../agent/solver/contract.js';
 import type { Memory } from '../../agent/solver/method.js';
 import { createSolver, maxFrameValues } from '../../agent/solver/solver.js';
@@ -77,7 +77,7 @@ export async function solveInProcess(
   const agents = [];
   for (const [index, id] of whole.ids.entries()) {
     const plan = planAgent(whole, id);
-    const blocks = await loadBlocks(topology, id, { values: values?.[id] });
+    const blocks = await loadForFit(topology, id, settings, { values: values?.[id] });
     const problem = {
       plan,
       settings,

@@ -1,27 +1,10 @@
 import { RowFolder } from '../../algebra/row-folder.js';
-import { SparseBuilder } from '../../algebra/sparse-matrix.js';
+import { equationsOf } from '../../algebra/weighted-equations.js';
 import type { Block } from '../block.js';
 import { forEachRow } from '../data-file.js';
 import type { Row } from './source.js';
 
 type Equations = Pick<Block, 'matrix' | 'rhs'>;
-
-/** Fewer rows cost little to keep, and the solver gets them exactly as they are. */
-const MIN_ROWS = 4096;
-/** Folding must shrink the rows by this factor at least. */
-const MIN_ROWS_PER_COLUMN = 4;
-/** With so few columns, folding a row costs about as much as parsing it, however sparse it is. */
-const NARROW_COLUMNS = 64;
-/** Wider rows that are emptier than this are left to the sparse factorisation. */
-const MIN_DENSITY = 1 / 8;
-/** Beyond this, one fold would keep the event loop waiting for seconds. */
-const MAX_COLUMNS = 2000;
-
-export function isWorthFolding(rowCount: number, columnCount: number, entryCount: number): boolean {
-  if (rowCount < MIN_ROWS || rowCount < MIN_ROWS_PER_COLUMN * columnCount) return false;
-  if (columnCount <= NARROW_COLUMNS) return true;
-  return columnCount <= MAX_COLUMNS && entryCount >= MIN_DENSITY * rowCount * columnCount;
-}
 
 /** Folds the rows of [A b] into a triangle, whose last row keeps what no z can explain. */
 export class Folding {
@@ -56,16 +39,6 @@ export class Folding {
       return columnCount ** 2;
     });
 
-    const triangle = this.folder.finish();
-    const builder = new SparseBuilder(columnCount);
-    const rhs = new Float64Array(triangle.rowCount);
-    for (let row = 0; row < triangle.rowCount; row++) {
-      for (let at = triangle.rowStarts[row]; at < triangle.rowStarts[row + 1]; at++) {
-        if (triangle.columns[at] === columnCount) rhs[row] = triangle.values[at];
-        else builder.add(triangle.columns[at], triangle.values[at]);
-      }
-      builder.endRow();
-    }
-    return { matrix: builder.build(), rhs };
+    return equationsOf(this.folder.finish());
   }
 }

@@ -1,8 +1,9 @@
+import { isWorthFolding } from '../../algebra/weighted-equations.js';
 import { InputError } from '../../errors.js';
 import type { Block } from '../block.js';
 import { HeldRows } from '../held-rows.js';
 import { NumberList } from '../number-list.js';
-import { Folding, isWorthFolding } from './folding.js';
+import { Folding } from './folding.js';
 import type { BlockRequest, Row, RowSink } from './source.js';
 
 /** Weights private rows, and folds them once they prove tall. */

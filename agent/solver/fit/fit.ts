@@ -1,4 +1,4 @@
-// A whole fit, as one agent lives it: agree on the rows, solve, and draw the statistics.
+// A whole fit, as one agent lives it: agree on the rows, estimate, and draw the statistics.
 import type { Block } from '../../data/block.js';
 import type { AgentPlan } from '../../topology/plan-agent.js';
 import type { Choice } from '../choice.js';
@@ -6,13 +6,21 @@ import type { Outcome, Storable } from '../contract.js';
 import type { Context } from '../method.js';
 import type { Script } from '../peers.js';
 import { agreementValues, agreeOnRows } from '../row-agreement.js';
-import { assembleRows } from '../rows.js';
-import { countObservations } from './observations.js';
-import { statisticsOf } from './statistics.js';
+import type { Estimate, Task } from './estimate.js';
+import { fitHuber } from './huber.js';
+import { fitLikelihood } from './likelihood.js';
+import { THRESHOLDS } from './median.js';
+import { checkResponses, familyOf } from './model.js';
+import { Observations } from './observations.js';
+import { residualsOf, WITHOUT_SHARED_ROWS } from './residuals.js';
+import { countRows } from './row-counts.js';
+import { rowTreeValues } from './row-trees.js';
+import { fitSquares } from './squares.js';
+import { covarianceOf, shareOfSquares, standardErrorsOf, statisticsOf } from './statistics.js';
 
 /** The longest frame that is sent outside a method's solves. */
 export function fitFrameValues(plan: AgentPlan): number {
-  return agreementValues(plan);
+  return Math.max(agreementValues(plan), rowTreeValues(plan), THRESHOLDS + 1);
 }
 
 export function* fitModel(
@@ -22,20 +30,34 @@ export function* fitModel(
   warmStart: Storable | undefined,
 ): Script<Outcome> {
   const { plan, settings, peers, memory } = context;
+  checkResponses(plan.spec, blocks, settings);
   const rowScales = yield* agreeOnRows(plan, peers, blocks);
-  const observations = countObservations(plan, blocks, rowScales);
-  const seam = yield* method.open(context);
-  const solution = yield* seam.solve(assembleRows(plan, blocks, rowScales, settings.ridge), {
-    deviations: settings.ridge === 0 && settings.standardErrors,
-    terms: Float64Array.of(observations.owned),
-    warmStart,
-  });
+  const counts = countRows(plan, blocks, rowScales);
+  const { watch, begin } = withPasses(context);
+  const task: Task = {
+    context,
+    seam: yield* method.open({ ...context, watch }),
+    observations: new Observations(context, blocks, rowScales),
+    request: {
+      deviations: settings.ridge === 0 && settings.standardErrors,
+      covariance: settings.covariance,
+      terms: Float64Array.of(counts.owned, plan.spec.blocks.filter(({ sigma }) => sigma).length),
+      warmStart,
+    },
+    begin,
+  };
+  const estimate = yield* estimateBy(task);
+  const { solution } = estimate;
   if (memory) memory.warmStart = solution.warmStart;
+
+  const { spread, figures, notes } = statisticsOf(context, estimate);
+  // Huber's residuals are measured by his scale, which outliers do not inflate.
+  const yardstick = figures.residualStandardDeviation ?? spread;
+  const residuals = settings.residuals ? yield* residualsOf(task, solution, yardstick) : undefined;
+  const isPartial = residuals && name === 'masked' && plan.whole.partitions.length > 0;
 
   const { status, rounds, residualNorm, unique, errorEstimate, history } = solution;
   const { links: traffic, setupRounds, sequentialHops } = peers.traffic;
-  const [rows] = solution.totals;
-  const { standardErrors, share, notes, ...spread } = statisticsOf(context, solution, observations);
   const held = plan.unknowns.slice(0, plan.heldCount);
   return {
     summary: {
@@ -45,20 +67,41 @@ export function* fitModel(
       setupRounds,
       sequentialHops,
       residualNorm,
-      rows,
+      rows: solution.totals[0],
       unknowns: plan.whole.unknownCount,
       unique,
-      ...spread,
+      ...figures,
       errorEstimate,
-      notes,
+      notes: [...solution.notes, ...notes, ...(isPartial ? [WITHOUT_SHARED_ROWS] : [])],
       history,
     },
     solution: new Map(held.map((name, position) => [name, solution.z[position]])),
     undetermined: held.filter((_, position) => solution.undetermined[position]),
-    standardErrors,
-    share,
+    standardErrors: standardErrorsOf(context, solution, spread),
+    covariance: covarianceOf(context, solution, spread),
+    residuals,
+    share: { rows: counts.share, sumOfSquares: shareOfSquares(context, solution) },
     traffic,
     trace: solution.trace,
     warmStart: solution.warmStart,
   };
+}
+
+function estimateBy(task: Task): Script<Estimate> {
+  const { settings } = task.context;
+  const family = familyOf(settings);
+  if (family) return fitLikelihood(task, family);
+  return settings.loss === 'huber' ? fitHuber(task) : fitSquares(task);
+}
+
+/** Adds the pass to the method's progress. All passes count as solving, so the phase never goes back. */
+function withPasses(context: Context): Pick<Context, 'watch'> & Pick<Task, 'begin'> {
+  let pass: number | undefined;
+  const watch: Context['watch'] = (progress) =>
+    context.watch(() => (pass ? { ...progress(), phase: 'solving', pass } : progress()));
+  const begin = (next: number): void => {
+    pass = next;
+    watch(() => ({ phase: 'solving', round: 0, residual: null, history: [] }));
+  };
+  return { watch, begin };
 }

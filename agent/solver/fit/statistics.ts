@@ -1,34 +1,71 @@
-import type { Outcome, Summary } from '../contract.js';
+// What R's `summary` would say of an estimate, short of the probabilities, which need a library.
+import { unknownNames } from '../../topology/plan.js';
+import type { Figures, Outcome, Summary } from '../contract.js';
 import type { Context, Solution } from '../method.js';
-import type { Observations } from './observations.js';
+import type { Estimate } from './estimate.js';
+import { familyOf, hasIntercept, isReweighted } from './model.js';
 
-type Statistics = Pick<Summary, 'degreesOfFreedom' | 'residualStandardDeviation' | 'notes'> &
-  Pick<Outcome, 'standardErrors' | 'share'>;
+export interface Statistics {
+  /** What scales the deviations: σ, Huber's stand-in for it, or 1 for binomial and poisson. */
+  readonly spread: number | null;
+  readonly figures: Figures & Pick<Summary, 'degreesOfFreedom' | 'residualStandardDeviation'>;
+  readonly notes: readonly string[];
+}
 
-export function statisticsOf(
-  context: Context,
-  solution: Solution,
-  observations: Observations,
-): Statistics {
-  const { rank, residualNorm, totals } = solution;
-  const isKnown = context.settings.ridge === 0 && rank !== null;
-  const degreesOfFreedom = isKnown ? Math.max(0, totals[0] - rank) : null;
-  const hasSpread = degreesOfFreedom && solution.status === 'converged';
-  const spread = hasSpread ? residualNorm / Math.sqrt(degreesOfFreedom) : null;
+export function statisticsOf(context: Context, estimate: Estimate): Statistics {
+  const { settings } = context;
+  const { solution, passes, huber, likelihood } = estimate;
+  const { rank, residualNorm } = solution;
+  const [rows, blocksWithSigma] = solution.totals;
+  const isUnbiased = settings.ridge === 0;
+  const freedom = isUnbiased && rank !== null ? Math.max(0, rows - rank) : null;
+  const isConverged = solution.status === 'converged';
+  const isPlain = !isReweighted(settings);
+  const sigma = isPlain && isConverged && freedom ? residualNorm / Math.sqrt(freedom) : null;
+  const scale = huber && isUnbiased && isConverged && freedom !== 0 ? huber.scale : null;
+  const known = likelihood && isUnbiased && isConverged ? 1 : null;
+  const figures = {
+    passes,
+    ...explained(context, estimate, freedom),
+    ...likelihood,
+    chiSquared: sigma !== null && blocksWithSigma > 0 ? residualNorm ** 2 : undefined,
+  };
   return {
-    degreesOfFreedom,
-    residualStandardDeviation: spread,
-    notes: [...solution.notes, ...whatIsMissing(context, solution, degreesOfFreedom)],
-    standardErrors: standardErrorsOf(context, solution, spread),
-    share: { rows: observations.share, sumOfSquares: shareOfSquares(context, solution) },
+    spread: sigma ?? (scale === null ? known : (huber?.spread ?? null)),
+    figures: {
+      degreesOfFreedom: freedom,
+      residualStandardDeviation: sigma ?? scale,
+      // JSON has no Infinity, which is F for an exact fit.
+      ...Object.fromEntries(Object.entries(figures).filter(([, value]) => Number.isFinite(value))),
+    },
+    notes: whatIsMissing(context, solution, freedom),
   };
 }
 
-function standardErrorsOf(
+function explained(
+  { plan }: Context,
+  { solution, totalSquares }: Estimate,
+  freedom: number | null,
+): Figures {
+  if (totalSquares === undefined) return {};
+  const { rank, residualNorm } = solution;
+  const [rows] = solution.totals;
+  const intercepts = Number(hasIntercept(plan.whole.topology));
+  const unexplained = rank === intercepts ? 1 : Math.min(1, residualNorm ** 2 / totalSquares);
+  const rSquared = 1 - unexplained;
+  if (rank === null || !freedom) return { rSquared };
+  const adjustedRSquared = 1 - (unexplained * (rows - intercepts)) / freedom;
+  const fStatistic =
+    rank > intercepts ? (rSquared * freedom) / (unexplained * (rank - intercepts)) : Number.NaN;
+  const fDegreesOfFreedom = Number.isFinite(fStatistic) ? rank - intercepts : undefined;
+  return { rSquared, adjustedRSquared, fStatistic, fDegreesOfFreedom };
+}
+
+export function standardErrorsOf(
   { plan, settings: { standardErrors: asked } }: Context,
   { deviations }: Solution,
   spread: number | null,
-): Map<string, number | null> | undefined {
+): Outcome['standardErrors'] {
   if (asked === false) return undefined;
   const named = asked === true ? undefined : new Set(asked);
   const errors = new Map<string, number | null>();
@@ -40,7 +77,17 @@ function standardErrorsOf(
   return errors;
 }
 
-function shareOfSquares({ plan }: Context, solution: Solution): number {
+export function covarianceOf(
+  { plan }: Context,
+  { covariance }: Solution,
+  spread: number | null,
+): Outcome['covariance'] {
+  if (!covariance || spread === null) return undefined;
+  const rows = covariance.map((row) => row.map((value) => spread * value * spread));
+  return { columns: unknownNames(plan.whole), rows };
+}
+
+export function shareOfSquares({ plan }: Context, solution: Solution): number {
   let squares = solution.ownResidualNorm ** 2;
   for (const [k, { shared }] of plan.partitions.entries()) {
     if (!shared.holders.includes(plan.index)) continue;
@@ -52,22 +99,31 @@ function shareOfSquares({ plan }: Context, solution: Solution): number {
 function whatIsMissing(
   { settings }: Context,
   { status, unique }: Solution,
-  degreesOfFreedom: number | null,
+  freedom: number | null,
 ): string[] {
   const isAsked = settings.standardErrors !== false;
   if (settings.ridge > 0) {
+    const lacking = settings.residuals
+      ? 'standard error or standardised residual'
+      : 'standard error';
     return [
-      'Ridge shrinks the estimates, so there is no residual standard deviation and no standard error: the usual formulas would mislead.',
+      `Ridge shrinks the estimates, so there is no residual standard deviation and no ${lacking}: the usual formulas would mislead.`,
     ];
   }
   if (status !== 'converged') {
-    return isAsked ? ['There are no standard errors, since the solve did not converge.'] : [];
+    const lacking = [
+      isAsked && 'standard errors',
+      settings.covariance && 'covariances',
+      settings.residuals && 'standardised residuals',
+    ].filter(Boolean);
+    if (lacking.length === 0) return [];
+    return [`There are no ${lacking.join(' or ')}, since the solve did not converge.`];
   }
-  if (degreesOfFreedom === 0) {
+  if (freedom === 0 && !familyOf(settings)) {
     return [
       'No rows are left over to estimate the spread from, so there is no residual standard deviation and no standard error.',
     ];
   }
-  const hasGaps = isAsked && unique === false && degreesOfFreedom !== null && !settings.datum;
+  const hasGaps = isAsked && unique === false && freedom !== null && !settings.datum;
   return hasGaps ? ['An undetermined unknown has no standard error.'] : [];
 }

@@ -3,7 +3,9 @@ import { formatCount, formatReal } from '../../../agent/page/numbers.js';
 import { badge, figures, type Tone } from '../../../agent/page/parts.js';
 import type { Status } from '../../../agent/solver/contract.js';
 import type { Result } from '../../../agent/store/result.js';
+import { isIterative } from '../../../agent/topology/settings.js';
 import { counted, listSome } from '../../../agent/wording.js';
+import { isRegression } from '../fit-facts.js';
 import type { Fit } from '../fits.js';
 
 const VERDICTS: Record<Status, readonly [Tone, string]> = {
@@ -13,25 +15,34 @@ const VERDICTS: Record<Status, readonly [Tone, string]> = {
 };
 
 /** What a reader must know before anything else: the status, the warnings and the main figures. */
-export function heading(result: Result, outliers: readonly Fit[]): Html {
+export function heading(
+  result: Result,
+  outliers: readonly Fit[],
+  warnings: readonly string[],
+): Html {
   const [tone, verdict] = VERDICTS[result.status];
   const agents = result.network.agents.length;
-  const real = (value: number | null, digits: number): string | null =>
-    value === null ? null : formatReal(value, digits);
+  const real = (value: number | null | undefined, digits: number): string | null =>
+    value === null || value === undefined ? null : formatReal(value, digits);
   const here = listSome(result.agents.map((agent) => agent.id));
   const misfits = listSome(outliers.map((fit) => `${fit.id} (${formatReal(fit.ratio, 3)} times)`));
   return html`<header>
 <p class="caption">meshlsq report</p>
 <div class="title"><h1>${result.name}</h1>${badge(tone, verdict)}</div>
 ${figures([
-  ['Agents', formatCount(agents)],
   ['Rows', formatCount(result.rows)],
   ['Unknowns', formatCount(result.unknowns)],
-  ['Rounds', formatCount(result.rounds)],
-  ['Residual norm', real(result.residualNorm, 6)],
-  ['Residual std. dev.', real(result.residualStandardDeviation, 4)],
-  ['Est. solver error', result.errorEstimate?.toExponential(0) ?? null],
+  ['R²', isRegression(result) ? real(result.rSquared, 4) : null],
+  ['Deviance', real(result.deviance, 6)],
+  [
+    result.settings.loss === 'huber' ? 'Huber’s scale' : 'Residual std. dev.',
+    real(result.residualStandardDeviation, 4),
+  ],
+  ['Residual norm', result.deviance === undefined ? real(result.residualNorm, 6) : null],
+  ['Agents', formatCount(agents)],
+  ['Rounds', isIterative(result.method) ? formatCount(result.rounds) : null],
 ])}
+${warnings.map((warning) => html`<p class="note warn">${withFlagsMarked(warning)}</p>`)}
 ${result.notes.map((note) => html`<p class="note ${tone === 'bad' && tone}">${withFlagsMarked(note)}</p>`)}
 ${
   outliers.length > 0 &&
@@ -39,7 +50,7 @@ ${
 }
 ${
   result.agents.length < agents &&
-  html`<p class="note">This report has the results of ${result.agents.length} of the ${counted(agents, 'agent')}: ${here}. The figures above and the convergence are the whole run’s.</p>`
+  html`<p class="note">This report has the results of ${result.agents.length} of the ${counted(agents, 'agent')}: ${here}. The figures above are the whole run’s.</p>`
 }
 </header>`;
 }

@@ -1,68 +1,104 @@
 import { renderDocument } from '../../../agent/page/document.js';
 import { type Html, html } from '../../../agent/page/html.js';
-import { convergenceSection } from '../../../agent/page/parts.js';
+import { convergenceSection, section } from '../../../agent/page/parts.js';
 import type { HistoryPoint } from '../../../agent/solver/contract.js';
 import type { Result } from '../../../agent/store/result.js';
+import { isIterative } from '../../../agent/topology/settings.js';
 import { counted } from '../../../agent/wording.js';
 import type { ErrorCurve } from '../error-curve.js';
+import { countedPasses, fitFacts, modelName, remarksOnChiSquared } from '../fit-facts.js';
 import { fitsOf } from '../fits.js';
+import { type RowFindings, remarksOnRows } from '../row-findings.js';
+import { agentFitsSection } from './agent-fits.js';
 import { errorSection } from './errors.js';
 import { heading } from './heading.js';
 import { holdingsSection } from './holdings.js';
 import { networkSection } from './network.js';
 import { assets } from './page-assets.js';
-import { residualsSection } from './residuals.js';
+import { residualSections } from './residuals.js';
 import { solutionDataOf, solutionSection } from './solution.js';
 import type { SolutionData } from './solution-table.js';
 import { loadsOf, trafficSection } from './traffic.js';
 
 /** What `browser/main.ts` needs. The rest of the page is plain markup. */
 export interface ReportData {
-  readonly history: readonly HistoryPoint[];
+  /** Null for a method with no rounds. */
+  readonly history: readonly HistoryPoint[] | null;
   readonly tolerance: number;
   readonly solution: SolutionData;
 }
 
-/** One HTML file about a run, from the merged results of any of its agents. */
-export function renderReport(result: Result, errors?: ErrorCurve): string {
+/** What lies beside the results, if the run wrote it. */
+interface Extras {
+  readonly errors?: ErrorCurve;
+  readonly findings?: RowFindings;
+}
+
+/** One HTML file about a run, from the merged results of any of its agents. The fit comes first. */
+export async function renderReport(
+  result: Result,
+  { errors, findings }: Extras = {},
+): Promise<string> {
   const fits = fitsOf(result);
   const outliers = fits.filter((fit) => fit.standsOut);
   const loads = loadsOf(result);
-  const solution = solutionDataOf(result);
+  const solution = await solutionDataOf(result);
+  const warnings = [
+    ...remarksOnChiSquared(result),
+    ...(findings ? remarksOnRows(result, findings) : []),
+  ];
   const network = networkSection(result, loads, new Set(outliers.map((fit) => fit.id)));
-  const body = html`${heading(result, outliers)}
-<div class="pair">${network}${convergenceSection(remarkOnLastRounds(result))}</div>
-${errorSection(result, errors)}
+  const body = html`${heading(result, outliers, warnings)}
 ${solutionSection(result, solution)}
-<div class="pair">${residualsSection(result, fits)}${trafficSection(result, loads)}</div>
+${residualSections(findings)}
+<div class="pair">${fitSection(result)}${agentFitsSection(result, fits)}</div>
+<div class="pair">${network}${trafficSection(result, loads)}</div>
+${isIterative(result.method) && convergenceSection(remarkOnRounds(result))}
+${errorSection(result, errors)}
 ${holdingsSection(result.network)}
 ${footer(result)}`;
   const data: ReportData = {
-    history: result.history,
+    history: isIterative(result.method) ? result.history : null,
     tolerance: result.settings.tolerance,
     solution,
   };
   return renderDocument({ title: `${result.name} · meshlsq report`, body, assets, data }).markup;
 }
 
-/** The history follows the solve for z alone, which others may outlast. */
-function remarkOnLastRounds({ rounds, history, settings }: Result): string | false {
+function fitSection(result: Result): Html {
+  const rows = fitFacts(result).map(
+    ([label, text]) => html`<tr><th>${label}</th><td class="words">${text}</td></tr>`,
+  );
+  const model = `${modelName(result) ?? 'least squares'} fit of ${counted(result.rows, 'row')}`;
+  const passes = result.passes ? `, in ${countedPasses(result.passes)} of reweighting` : '';
+  return section('fit', 'Fit', `A ${model}${passes}.`, html`<table><tbody>${rows}</tbody></table>`);
+}
+
+/** The history follows the last solve for z alone, which others may outlast. */
+function remarkOnRounds({ rounds, history, passes, settings }: Result): string | false {
+  if (passes) return ' This is the last pass: each starts from the one before.';
   const more = rounds - (history.at(-1)?.[0] ?? rounds);
   const purpose = settings.standardErrors ? 'the rank and the standard errors' : 'the rank';
   return more > 0 && ` Finding ${purpose} took ${counted(more, 'more round')}.`;
 }
 
 /** What it takes to run it again. */
-function footer(result: Result): Html {
-  const { method, rho, proximal, metric, tolerance, ridge } = result.settings;
+function footer({
+  method,
+  settings,
+  rounds,
+  setupRounds,
+  sequentialHops,
+  errorEstimate,
+}: Result): Html {
+  const { rho, proximal, metric, tolerance, ridge } = settings;
   const tuning = method === 'admm' ? `rho ${rho}, proximal ${proximal}` : `metric ${metric}`;
+  const iterates = isIterative(method);
   const facts = [
-    `Method ${method}, ${tuning}, tolerance ${tolerance}${ridge > 0 ? `, ridge ${ridge}` : ''}`,
-    counted(result.setupRounds, 'set-up round'),
-    counted(result.sequentialHops, 'sequential hop'),
-    ...(result.degreesOfFreedom === null
-      ? []
-      : [`${counted(result.degreesOfFreedom, 'degree')} of freedom`]),
+    `Method ${method}${iterates ? `, ${tuning}, tolerance ${tolerance}` : ''}${ridge > 0 ? `, ridge ${ridge}` : ''}`,
+    iterates && `${counted(rounds, 'round')} and ${counted(setupRounds, 'set-up round')}`,
+    counted(sequentialHops, 'sequential hop'),
+    errorEstimate !== null && `estimated solver error ${errorEstimate.toExponential(0)}`,
   ];
-  return html`<footer class="caption">${facts.join(' · ')}</footer>`;
+  return html`<footer class="caption">${facts.filter(Boolean).join(' · ')}</footer>`;
 }

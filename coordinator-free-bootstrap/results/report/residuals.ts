@@ -1,34 +1,91 @@
 import { type Html, html } from '../../../agent/page/html.js';
-import { formatCount, formatReal, percent } from '../../../agent/page/numbers.js';
-import { bar, section } from '../../../agent/page/parts.js';
-import type { Result } from '../../../agent/store/result.js';
+import { formatCount, formatReal } from '../../../agent/page/numbers.js';
+import { section } from '../../../agent/page/parts.js';
 import { counted } from '../../../agent/wording.js';
-import type { Fit } from '../fits.js';
-import { ranking } from './ranking.js';
+import type { RowFindings } from '../row-findings.js';
 
-export function residualsSection(result: Result, fits: readonly Fit[]): Html {
-  const overall = result.residualNorm / Math.sqrt(result.rows);
-  const widest = Math.max(overall, fits[0]?.rms ?? 0);
-  const rows = fits.map(
-    (fit) => html`<tr class="${fit.standsOut && 'warn'}"><th>${fit.id}</th>
-<td class="plot">${bar(fit.rms / widest, overall / widest)}</td><td>${formatReal(fit.rms, 3)}</td>
-<td>${percent(fit.sumOfSquares / result.residualNorm ** 2)}</td><td>${formatCount(fit.rows)}</td></tr>`,
+const PLOT = { width: 492, height: 336, left: 36, right: 12, top: 10, bottom: 42 };
+const MOST_TICKS = 6;
+/** The agents' samples are thinned again to about this many points in all. */
+const MAX_POINTS = 4000;
+const MAX_LISTED_ROWS = 10;
+
+/** The plot of the standardised residuals, and the worst rows by name. */
+export function residualSections(findings: RowFindings | undefined): Html | false {
+  if (!findings?.worst.length) return false;
+  const { worst, limit } = findings;
+  const rows = worst.slice(0, MAX_LISTED_ROWS).map(
+    ({ agent, file, row, key, residual, leverage, standardised }) =>
+      html`<tr class="${Math.abs(standardised) > limit && 'warn'}"><th title="At ${agent}">${file}${key !== undefined && ` (${key})`}</th>
+<td>${row}</td><td>${formatReal(residual, 3)}</td><td>${leverage.toFixed(3)}</td><td>${standardised.toFixed(2)}</td></tr>`,
   );
-  const heading = html`<th>Agent</th><th></th><th title="Root mean square of the residuals">RMS</th>
-<th title="Of the whole sum of squares">Share</th><th>Rows</th>`;
-  const dropped = result.agents
-    .filter((agent) => agent.droppedRows > 0)
-    .map((agent) => `${counted(agent.droppedRows, 'row')} at ${agent.id}`);
+  const table = html`<div class="scroll"><table><thead><tr><th>File</th><th>Row</th><th>Residual</th><th>Leverage</th>
+<th>Standardised</th></tr></thead><tbody>${rows}</tbody></table></div>`;
+  const caption =
+    'A residual is observed less fitted. Each agent’s residuals.csv has all its rows.';
+  return html`<div class="pair">${plotSection(findings)}${section('worst-rows', 'Worst rows', caption, table)}</div>`;
+}
+
+function plotSection({ blocks, worst, limit }: RowFindings): Html {
+  // A site that holds columns of shared rows, and not their response, knows no fitted value.
+  const byFit = worst.every(({ fitted }) => fitted !== undefined);
+  const across = (row: number, fitted?: number): number => (byFit ? (fitted as number) : row);
+  const all = blocks.flatMap(({ sample }) => sample);
+  const stride = Math.ceil(all.length / MAX_POINTS);
+  const points = all
+    .filter((_, k) => k % stride === 0)
+    .map(([row, standardised, fitted]) => [across(row, fitted), standardised]);
+  const named = worst.slice(0, MAX_POINTS);
+  const xs = [...points.map(([x]) => x), ...named.map(({ row, fitted }) => across(row, fitted))];
+  const reach = 1.1 * Math.max(limit, Math.abs(worst[0].standardised));
+  const [left, right] = [PLOT.left, PLOT.width - PLOT.right];
+  const [top, bottom] = [PLOT.top, PLOT.height - PLOT.bottom];
+  const x = axisOf(Math.min(...xs), Math.max(...xs), left + 8, right - 8);
+  const y = axisOf(-reach, reach, bottom, top);
+
+  const level = (value: number, kind: string) =>
+    html`<path class="${kind}" d="M${left} ${y.place(value)}H${right}"/>`;
+  const levels = y.ticks.map(
+    (tick) =>
+      html`${level(tick, tick ? 'grid' : 'origin')}<text x="${left - 6}" y="${y.place(tick)}" dy="4" text-anchor="end">${tick}</text>`,
+  );
+  const marks = x.ticks.map(
+    (tick) =>
+      html`<text x="${x.place(tick)}" y="${bottom + 16}" text-anchor="middle">${tick}</text>`,
+  );
+  const cloud = points.map(([along, value]) => `M${x.place(along)} ${y.place(value)}h0`).join('');
+  const extremes = named.map(
+    ({ file, row, fitted, standardised }) =>
+      html`<circle class="${Math.abs(standardised) > limit && 'warn'}" cx="${x.place(across(row, fitted))}" cy="${y.place(standardised)}" r="2.5"><title>${file}, row ${row}</title></circle>`,
+  );
+  const rowCount = blocks.reduce(
+    (count, block) => count + block.rowCount - block.uncheckedCount,
+    0,
+  );
+  const shown =
+    points.length < rowCount ? `the worst and an even ${formatCount(points.length)} of ` : '';
   return section(
     'residuals',
-    'Residual by agent',
-    'The typical misfit of a row. The tick is that of all rows.',
-    [
-      ranking(heading, rows),
-      dropped.length > 0 &&
-        html`<p class="caption">Dropped for missing values: ${dropped.join(', ')}.</p>`,
-      result.network.sharedRows.length > 0 &&
-        html`<p class="caption">Shared rows count in equal parts for the agents that hold them.</p>`,
-    ],
+    'Standardised residuals',
+    `For ${shown}${counted(rowCount, 'row')}. Chance seldom puts any beyond the dashed lines.`,
+    html`<svg viewBox="0 0 ${PLOT.width} ${PLOT.height}" role="img" aria-label="Standardised residuals">${levels}${marks}
+${level(limit, 'limit')}${level(-limit, 'limit')}<path class="cloud" d="${cloud}"/>${extremes}
+<text x="${(left + right) / 2}" y="${PLOT.height - 6}" text-anchor="middle">${byFit ? 'fitted value' : 'row'}</text></svg>`,
   );
+}
+
+/** Maps values from `least` to `most` onto the picture, with ticks at round numbers. */
+function axisOf(least: number, most: number, from: number, to: number) {
+  const span = most - least;
+  const place = (value: number): string =>
+    (from + (to - from) * (span > 0 ? (value - least) / span : 0.5)).toFixed(1);
+  const rounded = (value: number): number => Number(value.toPrecision(12));
+  const power = 10 ** Math.floor(Math.log10(span / MOST_TICKS));
+  const step = power * ([1, 2, 5].find((k) => span <= MOST_TICKS * k * power) ?? 10);
+  const first = Math.ceil(least / step);
+  const ticks = Array.from({ length: MOST_TICKS + 1 }, (_, k) => rounded((first + k) * step));
+  return {
+    place,
+    ticks: span > 0 ? [...new Set(ticks)].filter((tick) => tick <= most) : [rounded(least)],
+  };
 }

@@ -1,16 +1,22 @@
 import { type Html, html } from '../../../agent/page/html.js';
-import { formatCount, formatReal, percent } from '../../../agent/page/numbers.js';
+import {
+  formatCount,
+  formatProbability,
+  formatReal,
+  percent,
+} from '../../../agent/page/numbers.js';
 
 /** The whole solution, as compact as a page can carry it. Node and the browser both draw from it. */
 export interface SolutionData {
   readonly hasIntervals: boolean;
+  readonly statistic: 't' | 'z';
   readonly unknowns: readonly Unknown[];
   readonly undetermined: readonly string[];
 }
 
 /** The spread is absent if it was not asked for, and null if it cannot be estimated. */
 export type Unknown = readonly [name: string, value: number, spread?: Spread | null];
-type Spread = readonly [standardError: number, low: number, high: number];
+type Spread = readonly [standardError: number, low: number, high: number, pValue: number | null];
 
 export const PAGE_ROWS = 20;
 
@@ -34,12 +40,12 @@ export function solutionPage(
     const detail =
       spread && !open
         ? intervalCells(value, spread)
-        : html`<td class="words remark" colspan="4">${remark}</td>`;
+        : html`<td class="words remark" colspan="6">${remark}</td>`;
     return html`<tr class="${open && 'warn'}"><th>${name}</th><td title="${value}">${formatReal(value, 8)}</td>${detail}</tr>`;
   });
   const heading = !data.hasIntervals
-    ? html`<th class="remark" colspan="4"></th>`
-    : html`<th>Standard error</th><th>95% from</th><th>to</th><th class="plot zero">0</th>`;
+    ? html`<th class="remark" colspan="6"></th>`
+    : html`<th>Standard error</th><th>${data.statistic}</th><th>p</th><th>95% from</th><th>to</th><th class="plot zero">0</th>`;
   const range = `${formatCount(view.start + 1)}–${formatCount(view.start + shown.length)}`;
   const isBare = !data.hasIntervals && undetermined.size === 0;
   return {
@@ -49,7 +55,7 @@ export function solutionPage(
   };
 }
 
-function intervalCells(value: number, [error, low, high]: Spread): Html {
+function intervalCells(value: number, [error, low, high, pValue]: Spread): Html {
   const halfWidth = high - value;
   // Enough digits to tell the ends apart, however narrow the interval is.
   const digits = Math.min(
@@ -58,6 +64,7 @@ function intervalCells(value: number, [error, low, high]: Spread): Html {
   );
   // Unknowns have units of their own, so each is drawn on its own scale, about zero.
   const x = (at: number): string => percent(0.5 + (0.47 * at) / (Math.abs(value) + halfWidth || 1));
-  return html`<td>${formatReal(error, 4)}</td><td>${formatReal(low, digits)}</td><td>${formatReal(high, digits)}</td>
+  return html`<td>${formatReal(error, 4)}</td><td>${error > 0 && formatReal(value / error, 4)}</td>
+<td>${pValue !== null && formatProbability(pValue)}</td><td>${formatReal(low, digits)}</td><td>${formatReal(high, digits)}</td>
 <td class="plot"><svg class="interval ${low <= 0 && high >= 0 && 'spans-zero'}" aria-hidden="true"><line class="axis" x1="50%" x2="50%" y1="-30%" y2="130%"/><line x1="${x(low)}" x2="${x(high)}" y1="50%" y2="50%"/><circle cx="${x(value)}" cy="50%" r="3.5"/></svg></td>`;
 }

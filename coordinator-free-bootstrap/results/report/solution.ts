@@ -1,21 +1,24 @@
+import { coefficientsOf, statisticOf } from '../../../agent/inference.js';
 import { type Html, html } from '../../../agent/page/html.js';
 import { formatCount } from '../../../agent/page/numbers.js';
 import { section } from '../../../agent/page/parts.js';
 import type { Result } from '../../../agent/store/result.js';
 import { counted } from '../../../agent/wording.js';
-import { estimatesOf } from '../intervals.js';
 import { PAGE_ROWS, type SolutionData, solutionPage, type Unknown } from './solution-table.js';
 
-export function solutionDataOf(result: Result): SolutionData {
-  const all = estimatesOf(result).map(({ name, value, standardError, interval }): Unknown => {
+export async function solutionDataOf(result: Result): Promise<SolutionData> {
+  const coefficients = await coefficientsOf(result);
+  const all = coefficients.map(({ name, value, standardError, interval, pValue }): Unknown => {
     if (standardError === undefined) return [name, value];
-    return [name, value, standardError !== null && interval ? [standardError, ...interval] : null];
+    if (standardError === null || !interval) return [name, value, null];
+    return [name, value, [standardError, ...interval, pValue ?? null]];
   });
   // Of very many unknowns, those whose errors were asked for by name matter most.
   const asked = all.filter(([, , spread]) => spread !== undefined);
   const others = all.filter(([, , spread]) => spread === undefined);
   return {
     hasIntervals: asked.some(([, , spread]) => spread),
+    statistic: statisticOf(result),
     unknowns: all.length > PAGE_ROWS ? [...asked, ...others] : all,
     undetermined: result.undetermined,
   };
@@ -38,7 +41,7 @@ export function solutionSection(result: Result, data: SolutionData): Html {
     result.standardErrors
       ? !data.hasIntervals && 'None has a standard error.'
       : result.status === 'converged' &&
-        html`For 95% intervals, run with <code>--standard-errors</code>.`,
+        html`For p-values and 95% intervals, run with <code>--standard-errors</code>.`,
   ];
   const controls = html`<div class="controls caption" ${matches <= PAGE_ROWS && 'hidden'}>
 <input id="query" type="search" placeholder="Find an unknown" aria-label="Find an unknown">

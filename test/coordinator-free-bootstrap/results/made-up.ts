@@ -33,6 +33,7 @@ export function madeUpResult({
     topologyDigest: 'made-up',
     settings: DEFAULT_SETTINGS,
     status: 'converged',
+    method: 'accelerated',
     rounds: 2,
     setupRounds: 8,
     sequentialHops: 30,

@@ -2,31 +2,37 @@ import { expect, test } from 'vitest';
 import { formatSummary } from '../../../coordinator-free-bootstrap/results/summary.js';
 import { idsOf, madeUpResult } from './made-up.js';
 
-test("shows intervals, each agent's share, and the site that stands out", () => {
+test("shows intervals, each agent's share, and the site that stands out", async () => {
   const standardErrors = { intercept: 2, age: null };
-  const summary = formatSummary(
+  const summary = await formatSummary(
     madeUpResult({ standardErrors, noise: (site) => (site === 3 ? 4 : 1) }),
   );
   // Student's t at 498 degrees of freedom is 1.964739.
-  expect(summary).toMatch(/intercept +20 +2 +\[16\.07052, 23\.92948\]\n +age +-0\.5 +none\n/);
+  expect(summary).toMatch(
+    /intercept +20 +2 +10 +1\.41e-21 +\[16\.07052, 23\.92948\]\n +age +-0\.5 +none\n/,
+  );
   expect(summary).toMatch(/site-4 +20\.0% +80\.0% +4\n +site-1 +20\.0% +5\.0% +1\n/);
   expect(summary).toContain('The residuals of site-4 are 4 times');
 });
 
-test('stays short for a large network', () => {
+test('stays short for a large network', async () => {
   const solution = Object.fromEntries(idsOf(500).map((name) => [name, 1]));
-  const summary = formatSummary(madeUpResult({ ids: idsOf(100), solution }));
+  const summary = await formatSummary(madeUpResult({ ids: idsOf(100), solution }));
   expect(summary.split('\n').length).toBeLessThan(26);
   expect(summary).toMatch(/and 492 more unknowns.*and 94 more agents/s);
 });
 
-test('says why a run did not converge, and what the data leave open', () => {
+test('says why a run did not converge, and what the data leave open', async () => {
   const notes = ['Try a larger tolerance.'];
-  const summary = formatSummary(madeUpResult({ status: 'stalled', notes, undetermined: ['age'] }));
+  const summary = await formatSummary(
+    madeUpResult({ status: 'stalled', notes, undetermined: ['age'] }),
+  );
   expect(summary).toMatch(/^trial did not converge: it stalled after 2 rounds/);
   expect(summary).toContain('Undetermined: age.\nTry a larger tolerance.');
 });
 
-test("a name cannot move the terminal's cursor", () => {
-  expect(formatSummary(madeUpResult({ solution: { 'a\x1b[2J': 1 } }))).toContain('a\ufffd[2J');
+test("a name cannot move the terminal's cursor", async () => {
+  expect(await formatSummary(madeUpResult({ solution: { 'a\x1b[2J': 1 } }))).toContain(
+    'a\ufffd[2J',
+  );
 });

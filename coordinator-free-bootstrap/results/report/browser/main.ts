@@ -34,4 +34,4 @@ next.addEventListener('click', () => turnTo(start + PAGE_ROWS));
 addEventListener('beforeprint', () => showPage(0, MAX_PRINTED_ROWS));
 addEventListener('afterprint', () => showPage(start));
 turnTo(0);
-createChart()(history, tolerance);
+if (history) createChart()(history, tolerance);

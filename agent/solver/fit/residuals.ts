@@ -1,0 +1,70 @@
+// Each row's residual, leverage and standardised residual, as R's `rstandard` has them.
+import type { BlockResiduals } from '../contract.js';
+import type { Solution } from '../method.js';
+import type { Script } from '../peers.js';
+import type { Task } from './estimate.js';
+import { familyOf, sourceOf } from './model.js';
+
+/** With a leverage this near to 1, a row alone fixes something, and fits whatever its value. */
+const LEAST_REDUNDANCY = 1e-8;
+
+export const WITHOUT_SHARED_ROWS =
+  "Shared rows get no residuals with the method masked: a row's residual needs the other holders' values.";
+
+/** `spread` is the standard deviation of a row of weight 1, if it is known. */
+export function* residualsOf(
+  { context: { plan, settings }, observations }: Task,
+  { z, leverages }: Solution,
+  spread: number | null,
+): Script<BlockResiduals[]> {
+  const { response, privateCount } = observations;
+  const family = familyOf(settings);
+  const showsShared = settings.method !== 'masked';
+  const predictors = showsShared
+    ? yield* observations.predict(z)
+    : observations.predictAgain(z, new Float64Array(0));
+  const residuals = response.map((y, row) =>
+    family ? family.residual(y, predictors[row]) : y - predictors[row],
+  );
+  const misfits = !family
+    ? residuals
+    : response.map(
+        (y, row) => Math.sign(residuals[row]) * Math.sqrt(family.deviance(y, predictors[row])),
+      );
+  if (showsShared) yield* observations.share(residuals);
+  if (showsShared && family) yield* observations.share(misfits);
+
+  const scales = observations.priorScales();
+  const allLeverages = new Float64Array(scales.length).fill(Number.NaN);
+  if (leverages) allLeverages.set(leverages.own);
+  if (leverages && showsShared) allLeverages.set(leverages.shared, privateCount);
+
+  // Of an agent's blocks in one partition, one stands for all: that with the response, if any has.
+  const listed = observations.placed.filter(({ spec: { rows } }, index, all) => {
+    const beside = all.filter(({ spec }) => spec.rows === rows);
+    const first = beside.find(({ responds }) => responds) ?? beside[0];
+    return rows === undefined || (showsShared && first === all[index]);
+  });
+  return listed.map(({ spec, block: { rowNumbers = [], keys }, start, responds }) => {
+    const order = Int32Array.from(rowNumbers, (_, row) => row)
+      .filter((row) => scales[start + row] > 0)
+      .sort((a, b) => rowNumbers[a] - rowNumbers[b]);
+    const column = (entry: (row: number) => number): Float64Array =>
+      new Float64Array(order.length).map((_, k) => entry(start + order[k]));
+    const isAlone = (row: number): boolean => 1 - allLeverages[row] < LEAST_REDUNDANCY;
+    const knowsFit = responds && !(spec.rows !== undefined && spec.rhs?.additive);
+    return {
+      file: sourceOf(spec, plan.spec.blocks.indexOf(spec)),
+      partition: spec.rows,
+      rows: order.map((row) => rowNumbers[row]),
+      keys: keys && Array.from(order, (row) => keys[row]),
+      fitted: knowsFit ? column((row) => response[row] - residuals[row]) : undefined,
+      residuals: column((row) => residuals[row]),
+      leverages: column((row) => (isAlone(row) ? 1 : allLeverages[row])),
+      standardised: column((row) => {
+        const deviation = (spread || Number.NaN) * Math.sqrt(1 - allLeverages[row]);
+        return isAlone(row) ? Number.NaN : (scales[row] * misfits[row]) / deviation;
+      }),
+    };
+  });
+}

@@ -1,0 +1,76 @@
+// The CSV files of a run. Numbers read back to the same bits, and text stays text.
+import { type Coefficient, coefficientsOf } from '../inference.js';
+import type { BlockResiduals } from '../solver/contract.js';
+import type { Result } from './result.js';
+
+/** Spreadsheets run a cell that begins so as a formula, even in quotes. */
+const FORMULA = /^(\s*[=+\-@]|[\t\r\n])/;
+const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+/** A long table is made and written in pieces of about this many characters. */
+const PIECE_LENGTH = 2 ** 20;
+
+export function textCell(name: string): string {
+  const text = FORMULA.test(name) && !NUMBER.test(name) ? `'${name}` : name;
+  // Where the list separator is a semicolon, what follows one would begin a cell.
+  return /[",;\t\r\n]|^\s|\s$/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+const numberCell = (value: number): string => (Number.isFinite(value) ? String(value) : '');
+
+function* inPieces(lines: Iterable<string>): Generator<Uint8Array> {
+  let piece = '';
+  for (const line of lines) {
+    piece += `${line}\n`;
+    if (piece.length < PIECE_LENGTH) continue;
+    yield Buffer.from(piece);
+    piece = '';
+  }
+  yield Buffer.from(piece);
+}
+
+/** One row for each unknown. */
+export async function solutionCsv(result: Result): Promise<string> {
+  const columns: Record<string, (coefficient: Coefficient) => unknown> = {
+    name: ({ name }) => textCell(name),
+    value: ({ value }) => value,
+    ...(result.standardErrors && {
+      standardError: ({ standardError }) => standardError,
+      lower95: ({ interval }) => interval?.[0],
+      upper95: ({ interval }) => interval?.[1],
+      statistic: ({ statistic }) => statistic,
+      pValue: ({ pValue }) => pValue,
+    }),
+  };
+  const cells = Object.values(columns);
+  const rows = (await coefficientsOf(result)).map((one) => cells.map((cell) => cell(one)));
+  return `${[Object.keys(columns), ...rows].map((row) => row.join(',')).join('\n')}\n`;
+}
+
+export function residualsCsv(blocks: readonly BlockResiduals[]): Iterable<Uint8Array> {
+  function* lines(): Generator<string> {
+    yield 'file,row,key,residual,leverage,standardised';
+    for (const { file, rows, keys, residuals, leverages, standardised } of blocks) {
+      const name = textCell(file);
+      for (let k = 0; k < rows.length; k++) {
+        const figures = [residuals[k], leverages[k], standardised[k]].map(numberCell);
+        yield `${name},${rows[k]},${keys ? textCell(keys[k]) : ''},${figures.join(',')}`;
+      }
+    }
+  }
+  return inPieces(lines());
+}
+
+/** A row for each of `names`. The first column has its name, and the header those of `columns`. */
+export function covarianceCsv(
+  names: readonly string[],
+  columns: readonly string[],
+  rows: readonly Float64Array[],
+): Iterable<Uint8Array> {
+  function* lines(): Generator<string> {
+    yield ['name', ...columns.map(textCell)].join(',');
+    for (const [k, name] of names.entries()) {
+      yield [textCell(name), ...Array.from(rows[k], numberCell)].join(',');
+    }
+  }
+  return inPieces(lines());
+}

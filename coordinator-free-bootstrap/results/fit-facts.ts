@@ -1,0 +1,67 @@
+// The lines under R's table of coefficients, in words that the summary and the report share.
+import { formatProbability } from '../../agent/page/numbers.js';
+import { familyOf } from '../../agent/solver/fit/model.js';
+import type { Result } from '../../agent/store/result.js';
+import { INTERCEPT } from '../../agent/topology/topology.js';
+import { counted } from '../../agent/wording.js';
+
+const DIGITS = 7;
+/** The χ² test is two-sided, at 5%. */
+const TAIL = 0.025;
+
+export function shown(value: number, digits = DIGITS): string {
+  const rounded = Number(value.toPrecision(digits));
+  const isPlain = rounded === 0 || (Math.abs(rounded) >= 1e-4 && Math.abs(rounded) < 1e9);
+  return isPlain ? String(rounded) : rounded.toExponential();
+}
+
+export const countedPasses = (passes: number): string => `${passes} pass${passes > 1 ? 'es' : ''}`;
+
+/** What was fitted, unless it was plain least squares. */
+export function modelName({ settings }: Result): string | undefined {
+  if (settings.loss === 'huber') return 'Huber';
+  return familyOf(settings) && (settings.family === 'binomial' ? 'logistic' : 'Poisson');
+}
+
+/** Meters with sigmas and no intercept are no regression: their R² is all nines, and says nothing. */
+export const isRegression = ({ solution, chiSquared }: Result): boolean =>
+  chiSquared === undefined || Object.hasOwn(solution, INTERCEPT);
+
+export function fitFacts(result: Result): [label: string, text: string][] {
+  const { degreesOfFreedom: freedom, residualStandardDeviation: deviation, settings } = result;
+  const { rSquared, adjustedRSquared, fStatistic, deviance, nullDeviance, chiSquared } = result;
+  const on = freedom === null ? '' : ` on ${counted(freedom, 'degree')} of freedom`;
+  const clause = (
+    words: string,
+    value: number | undefined,
+    format: (value: number) => string = shown,
+  ): string => (value === undefined ? '' : `, ${words} ${format(value)}`);
+  const chance = (p: number | undefined) => clause('p', p, formatProbability);
+  const facts: [string, string][] = [];
+  if (deviance === undefined) {
+    const name = settings.loss === 'huber' ? 'scale' : 'standard deviation';
+    const spread = deviation === null ? '' : `, ${name} ${shown(deviation)}${on}`;
+    facts.push(['residual', `norm ${shown(result.residualNorm)}${spread}`]);
+  } else facts.push(['deviance', `${shown(deviance)}${on}${clause('null', nullDeviance)}`]);
+  if (rSquared !== undefined && isRegression(result)) {
+    facts.push(['R²', `${shown(rSquared)}${clause('adjusted', adjustedRSquared)}`]);
+  }
+  if (fStatistic !== undefined && result.fPValue !== undefined && isRegression(result)) {
+    const both = on.replace('on', `on ${result.fDegreesOfFreedom} and`);
+    facts.push(['F', `${shown(fStatistic)}${both}${chance(result.fPValue)}`]);
+  }
+  if (chiSquared !== undefined) {
+    facts.push(['χ²', `${shown(chiSquared)}${on}${chance(result.chiSquaredPValue)}`]);
+  }
+  return facts;
+}
+
+export function remarksOnChiSquared({ chiSquaredPValue: p, settings }: Result): string[] {
+  if (p === undefined || (p >= TAIL && p <= 1 - TAIL)) return [];
+  if (p > TAIL)
+    return ['By the χ² test, the rows fit better than their sigmas say: those may be too large.'];
+  const cure = settings.residuals ? '' : ' --residuals names the worst rows.';
+  return [
+    `The χ² test fails: the rows fit worse than their sigmas allow. A reading is wrong, or the sigmas are too small.${cure}`,
+  ];
+}
