@@ -40,11 +40,14 @@ export async function createDecoder(
   head: Buffer,
   file: string,
   encoding?: string,
+  notes?: Set<string>,
 ): Promise<Decoder> {
   const start = head.toString('hex', 0, CHARACTER_BYTES);
   const marked = BYTE_ORDER_MARKS.find(([mark]) => start.startsWith(mark))?.[1];
   const name = marked ?? encoding ?? unmarkedUtf16(head);
-  if (name === undefined || start.startsWith('efbbbf')) return westernDecoder();
+  const guess = `${file}: some text is not UTF-8, and was read as windows-1252. If it is neither, set "encoding".`;
+  if (name === undefined || start.startsWith('efbbbf'))
+    return westernDecoder(() => notes?.add(guess));
   const iconv = await loadIconv();
   if (iconv.encodingExists(name)) return iconv.getDecoder(name);
   throw new InputError(
@@ -75,17 +78,17 @@ function unmarkedUtf16(head: Buffer): string | undefined {
   return zeros[1] > zeros[0] ? 'utf-16le' : 'utf-16be';
 }
 
-/** UTF-8, and windows-1252 for each line that is not valid UTF-8, however late it comes. */
-function westernDecoder(): Decoder {
+/** UTF-8, and windows-1252 for each word that is not valid UTF-8, however late it comes. */
+function westernDecoder(onGuess: () => void): Decoder {
   let held = Buffer.alloc(0);
   return {
     write(piece) {
       const bytes = held.length > 0 ? Buffer.concat([held, piece]) : piece;
       const cut = endOfWholeCharacters(bytes);
       held = Buffer.from(bytes.subarray(cut));
-      return decodeWestern(bytes.subarray(0, cut));
+      return decodeWestern(bytes.subarray(0, cut), onGuess);
     },
-    end: () => decodeWestern(held),
+    end: () => decodeWestern(held, onGuess),
   };
 }
 
@@ -99,11 +102,13 @@ function endOfWholeCharacters(bytes: Buffer): number {
   return bytes.length;
 }
 
-async function decodeWestern(bytes: Buffer): Promise<string> {
+async function decodeWestern(bytes: Buffer, onGuess: () => void): Promise<string> {
   if (isUtf8(bytes)) return bytes.toString();
+  onGuess();
   const iconv = await loadIconv();
-  return bytes.toString('latin1').replace(/[^\r\n]+/g, (characters) => {
-    const line = Buffer.from(characters, 'latin1');
-    return isUtf8(line) ? line.toString() : iconv.decode(line, 'windows-1252');
+  return bytes.toString('latin1').replace(/[^\r\n\t ,;|"]+/g, (characters) => {
+    if (!/[\x80-\xff]/.test(characters)) return characters;
+    const word = Buffer.from(characters, 'latin1');
+    return isUtf8(word) ? word.toString() : iconv.decode(word, 'windows-1252');
   });
 }

@@ -20,3 +20,15 @@ export class PeerError extends Error {
     super(message);
   }
 }
+
+/** How V8, Node, zlib and the system say it. A Map and a string have a largest size, too. */
+const OUT_OF_MEMORY =
+  /allocation failed|out of memory|(?:could not|cannot|failed to) allocate|unable to grow instance memory|insufficient memory|(?:Map|Set) maximum size|invalid string length|cannot create a string longer|invalid (?:typed array|array buffer) length: \d{10}|bad_alloc|\bENOMEM\b/i;
+
+export const MEMORY_CURE =
+  'Give the process more memory, raise any limit on it, or divide the problem among more agents.';
+
+/** Takes an error, or what a process wrote as it died. */
+export function isOutOfMemory(failure: unknown): boolean {
+  return OUT_OF_MEMORY.test(String(failure));
+}

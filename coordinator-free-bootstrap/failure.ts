@@ -1,4 +1,4 @@
-import { ExitCode, InputError, PeerError } from '../agent/errors.js';
+import { ExitCode, InputError, isOutOfMemory, MEMORY_CURE, PeerError } from '../agent/errors.js';
 
 /** An error as plain data, which can pass between processes. */
 export interface Failure {
@@ -12,6 +12,12 @@ export interface Failure {
 export function describeFailure(error: unknown): Failure {
   const { message, stack, exitCode, peer, path } = Object(error);
   if (typeof exitCode === 'number') return { message, exitCode, peer };
+  if (isOutOfMemory(error)) {
+    return {
+      message: `ran out of memory (${message}). ${MEMORY_CURE}`,
+      exitCode: ExitCode.badInput,
+    };
+  }
   // The system refused a file that the user named: the message has the cause and the path.
   if (typeof path === 'string') return { message, exitCode: ExitCode.badInput };
   return { message: `this is a bug in meshlsq.\n${stack ?? error}`, exitCode: ExitCode.bug };

@@ -33,4 +33,8 @@ export interface BlockValues {
   /** One array for each row, with an entry for each of the block's `columns`. */
   readonly matrix: readonly ArrayLike<number>[];
   readonly rhs?: ArrayLike<number>;
+  /** Each row's standard deviation. For shared rows the topology must say `sigma: {}`. */
+  readonly sigma?: ArrayLike<number>;
+  /** Each row's weight, in place of `sigma`. */
+  readonly weight?: ArrayLike<number>;
 }

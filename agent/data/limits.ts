@@ -24,6 +24,12 @@ export const MAX_LINE_LENGTH = 16 * MIB;
 /** Lines that one quoted cell may span. Beyond that, its closing quote has been lost. */
 export const MAX_QUOTED_LINES = 1000;
 
+/** Rows of units and labels under a header. A data logger writes two. */
+export const MAX_LABEL_ROWS = 8;
+
+/** Lines of text below a table. */
+export const MAX_FOOT_LINES = 1000;
+
 /** Lines that are searched for a table's header and delimiter, not counting empty ones. */
 export const SAMPLE_LINES = 200;
 
@@ -38,3 +44,15 @@ export const MAX_GZIP_RATIO = 200;
 
 /** Read at once: about a millisecond of parsing, after which the event loop runs. */
 export const CHUNK_BYTES = 1 << 16;
+
+/** A workbook's file, which is held whole. */
+export const MAX_WORKBOOK_BYTES = 100 * MIB;
+
+/** The XML of one sheet, with the workbook's texts and styles, once it is inflated. */
+export const MAX_SHEET_BYTES = 256 * MIB;
+
+/** A sheet's rows times its columns, up to the last value. Its reader fills the gaps. */
+export const MAX_SHEET_CELLS = 10_000_000;
+
+/** The last row that a spreadsheet has. */
+export const MAX_SHEET_ROWS = 1_048_576;

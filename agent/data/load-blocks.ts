@@ -1,4 +1,4 @@
-import { InputError } from '../errors.js';
+import { InputError, isOutOfMemory, MEMORY_CURE } from '../errors.js';
 import { agentNamed } from '../topology/agent-named.js';
 import type { Topology } from '../topology/topology.js';
 import { counted } from '../wording.js';
@@ -28,7 +28,24 @@ export async function loadBlocks(
   const blocks: Block[] = [];
   for (const [index, spec] of specs.entries()) {
     signal?.throwIfAborted();
-    blocks.push(await readBlock({ topology, spec, values: values[index], keepRows, signal }));
+    const notes = new Set<string>();
+    try {
+      const block = await readBlock({
+        topology,
+        spec,
+        values: values[index],
+        keepRows,
+        notes,
+        signal,
+      });
+      blocks.push(notes.size > 0 ? { ...block, notes: [...notes] } : block);
+    } catch (error) {
+      if (error instanceof InputError || !isOutOfMemory(error)) throw error;
+      const what = spec.file ?? 'this block';
+      throw new InputError(
+        `${spec.place}: ran out of memory while reading ${what}. ${MEMORY_CURE}`,
+      );
+    }
   }
   return blocks;
 }

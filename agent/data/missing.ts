@@ -27,13 +27,52 @@ export class MissingMarks {
   }
 
   has(cell: string): boolean {
-    if (isMissing(cell) || this.words.has(cell.toLowerCase())) return true;
-    return this.numbers.length > 0 && this.hasNumber(parsePlain(cell) ?? Number.NaN);
+    return isMissing(cell) || this.isDeclared(cell);
+  }
+
+  isDeclared(cell: string): boolean {
+    if (this.words.size === 0) return false;
+    return this.words.has(cell.toLowerCase()) || this.hasNumber(parsePlain(cell) ?? Number.NaN);
   }
 
   /** However it is spelt: -9999.0 is -9999. A file of 32-bit floats has rounded the code. */
   hasNumber(value: number): boolean {
-    for (const code of this.numbers) if (value === code || value === Math.fround(code)) return true;
-    return false;
+    return (
+      this.numbers.length > 0 &&
+      this.numbers.some((code) => value === code || value === Math.fround(code))
+    );
+  }
+}
+
+/** Such as -999, 9999 and -9999.9, which loggers and surveys write for a missing value. */
+const SENTINEL = /^-?9{3,}(?:\.9+)?$/;
+const LEAST_SENTINEL = 999;
+/** A sentinel is suspect if it is this many times larger than every other value of its column. */
+const OUTLIER_FACTOR = 5;
+
+/** Finds the codes for a missing value that a block has not declared. */
+export class Sentinels {
+  private readonly largest: Float64Array;
+  private readonly found = new Map<number, { at: number; line: number; value: number }>();
+
+  constructor(columnCount: number) {
+    this.largest = new Float64Array(columnCount);
+  }
+
+  see(values: Float64Array, line: number): void {
+    const { largest, found } = this;
+    for (let at = 0; at < values.length; at++) {
+      const size = Math.abs(values[at]);
+      if (!(size > largest[at])) continue;
+      if (size < LEAST_SENTINEL || !SENTINEL.test(String(size))) largest[at] = size;
+      else if (!found.has(at)) found.set(at, { at, line, value: values[at] });
+    }
+  }
+
+  /** The first in each column, by the column's position among the values. */
+  suspects() {
+    return [...this.found.values()].filter(
+      ({ at, value }) => Math.abs(value) > OUTLIER_FACTOR * this.largest[at],
+    );
   }
 }

@@ -1,10 +1,11 @@
 import { checkSize } from './check-size.js';
 import type { DataFile } from './data-file.js';
+import { NumberList } from './number-list.js';
 import { findLayout } from './table/layout.js';
 import { findColumns } from './table/names.js';
-import { NumberReader } from './table/number-reader.js';
+import type { ColumnUses } from './table/number-reader.js';
 import type { TableRecord } from './table/records.js';
-import { readRows } from './table/rows.js';
+import { readRows, streamNumbers } from './table/rows.js';
 
 /** A whole table, as text. */
 export interface Table {
@@ -15,8 +16,15 @@ export interface Table {
   readonly rows: readonly TableRecord[];
   /** Finds a column as a block does, whatever its case and padding, or throws. */
   columnOf(name: string): number;
-  /** A column's numbers, with NaN for what `missing: drop` leaves out. Throws on a bad cell. */
-  numbers(column: number): Float64Array;
+  /** Reads some columns as a block does. Throws on a bad cell. */
+  numbers(columns: readonly number[], uses?: ColumnUses): Promise<Numbers>;
+}
+
+interface Numbers {
+  /** All but those that `totals: drop` leaves out. */
+  readonly rows: readonly TableRecord[];
+  /** By column. NaN is what `missing: drop` is to leave out. */
+  readonly values: readonly Float64Array[];
 }
 
 /** Reads a table into memory. The names that are `wanted` help to tell its header from a title. */
@@ -33,16 +41,18 @@ export async function readTable(file: DataFile, wanted: readonly string[] = []):
     width,
     rows,
     columnOf: (name) => findColumns(file, layout, [name])[0],
-    numbers(column) {
-      const reader = new NumberReader(file, layout, new Set([column]));
-      return Float64Array.from(rows, (record) => {
-        for (;;) {
-          const value = reader.read(record, column);
-          if (value !== undefined) return value;
-          rows.some((other) => reader.survey(other));
-          reader.endSurvey();
-        }
-      });
+    async numbers(columns, uses) {
+      const lines = new Set<number>();
+      const lists = columns.map(() => new NumberList(file.name));
+      const keep = (values: Float64Array, { line }: TableRecord) => {
+        lines.add(line);
+        for (const [at, list] of lists.entries()) list.push(values[at]);
+      };
+      await streamNumbers(file, layout, columns, keep, uses);
+      return {
+        rows: rows.filter(({ line }) => lines.has(line)),
+        values: lists.map((list) => list.toArray()),
+      };
     },
   };
 }

@@ -57,8 +57,10 @@ function learn(
   const place = `${plan.whole.topology.file}: the shared rows ${quote(shared.name)}`;
   const sides = `at agent ${quote(plan.spec.id)} and ${source}`;
   if (differs(0, weightsStart(shared), 0)) {
+    const { file, key = '' } = plan.spec.blocks.find(({ rows }) => rows === shared.name) ?? {};
+    const column = file === undefined ? '' : ` (here ${file}, column ${quote(key)})`;
     throw new InputError(
-      `${place} have different ids ${sides}. Give every holder the same ids in its key column, spelt alike; their order does not matter.`,
+      `${place} have different ids ${sides}. Give every holder the same ids in its key column${column}, spelt alike; their order does not matter. If a spreadsheet made dates or the likes of 1.23457E+11 of some, export them again as text.`,
     );
   }
   if (differs(weightsStart(shared), facts.length, WEIGHT_TOLERANCE)) {

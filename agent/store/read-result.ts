@@ -1,5 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import * as z from 'zod/mini';
+import { decodeText } from '../decoding.js';
 import { InputError } from '../errors.js';
 import { RESULT_VERSION, type Result } from './result.js';
 
@@ -80,7 +81,7 @@ const resultSchema = z.object({
 
 /** Reads and checks a `result.json`. Keys that a later release may add are kept. */
 export async function readResult(file: string): Promise<Result> {
-  const text = await readFile(file, 'utf8').catch(({ code, message }) => {
+  const bytes = await readFile(file).catch(({ code, message }) => {
     throw new InputError(
       code === 'ENOENT'
         ? `${file} does not exist. Run the agents first, or name the folder that they wrote to.`
@@ -91,8 +92,8 @@ export async function readResult(file: string): Promise<Result> {
     new InputError(`${file} is not a whole result of meshlsq: ${why}. Run the agents again.`);
   let result: Result | null;
   try {
-    // An editor may have added a byte-order mark.
-    result = JSON.parse(text.replace(/^\ufeff/, ''));
+    // An editor may have added a byte-order mark, and PowerShell writes UTF-16.
+    result = JSON.parse(await decodeText(bytes, file));
   } catch {
     throw damaged('it is not JSON');
   }

@@ -35,8 +35,8 @@ const rowValues = z.optional(
   z.pipe(
     fields(SOURCE, { column, file }),
     z.transform(({ column, file }, { issues }): RowValues => {
-      if (column && !file) return { column };
-      if (file && !column) return { file };
+      if (!file) return column ? { column } : {};
+      if (!column) return { file };
       issues.push({ code: 'custom', input: { column, file }, message: `must be ${SOURCE}.` });
       return z.NEVER;
     }),
@@ -55,7 +55,13 @@ const block = fields('a block such as {file: data.csv, columns: [a, b], rhs: {co
   weight: rowValues,
   sigma: rowValues,
   key: column,
+  byPosition: z.optional(boolean),
   missing: z.optional(oneOf('error', 'drop')),
+  missingValues: z.optional(names('a list of codes, such as [-9999, UNK]')),
+  totals: z.optional(oneOf('drop', 'keep')),
+  sheet: z.optional(text("a sheet's name or number")),
+  rowNames: z.optional(boolean),
+  multiline: z.optional(boolean),
   header: z.optional(names('a list that names every column of a file with no header row')),
   delimiter: z.optional(text('the character between cells, in quotes, such as ";" or "\\t"')),
   decimal: z.optional(oneOf('.', ',')),

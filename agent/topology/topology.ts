@@ -5,10 +5,29 @@ import type { SolverSettings } from './settings.js';
 /** The unknown that `intercept: true` adds. */
 export const INTERCEPT = 'intercept';
 
-/** One number for each row of a block: a column of the block's table, or a file of its own. */
-export type RowValues = { readonly column: string } | { readonly file: string };
+/** One number for each row of a block: a column of its table, a file, or, as `{}`, from memory. */
+export type RowValues = { readonly column?: string; readonly file?: string };
 
-export interface BlockSpec {
+/** The keys of a block that say how its files are read. */
+export interface FileOptions {
+  /** The names of all the columns of a table that has no header row. */
+  readonly header?: readonly string[];
+  /** Of a workbook: a name, or a number from 1. */
+  readonly sheet?: string;
+  readonly delimiter?: string;
+  readonly decimal?: '.' | ',';
+  readonly encoding?: string;
+  /** The site's own codes for a missing value. */
+  readonly missingValues?: readonly string[];
+  /** What to do with rows that seem to sum up others. */
+  readonly totals?: 'drop' | 'keep';
+  /** Whether a cell more than the header has is a row's name, and comes first. */
+  readonly rowNames?: boolean;
+  /** Whether a quoted cell may span lines. */
+  readonly multiline?: boolean;
+}
+
+export interface BlockSpec extends FileOptions {
   /** Where the topology states this block, such as `topology.yaml:14`, for messages. */
   readonly place: string;
   /** As written: relative to the topology's folder. Absent if a program supplies the block. */
@@ -28,12 +47,9 @@ export interface BlockSpec {
   readonly sigma?: RowValues;
   /** The column of ids that lines up shared rows, and labels any row's residual. */
   readonly key?: string;
+  /** States that rows are matched by position on purpose, though the table has ids. */
+  readonly byPosition?: boolean;
   readonly missing: 'error' | 'drop';
-  /** The names of all the columns of a table that has no header row. */
-  readonly header?: readonly string[];
-  readonly delimiter?: string;
-  readonly decimal?: '.' | ',';
-  readonly encoding?: string;
 }
 
 export interface AgentSpec {

@@ -10,6 +10,7 @@ import { quote } from '../../agent/wording.js';
 export interface Finding {
   readonly rows: number;
   readonly droppedRows: number;
+  readonly notes: readonly string[];
 }
 
 /**
@@ -36,12 +37,14 @@ export async function checkData(topology: Topology, id?: string): Promise<Map<st
       if (Buffer.compare(first.digest, digest) === 0) return;
       throw new InputError(
         `${place}: the key column of ${agent.id} holds other ids than that of ${first.holder}. ` +
-          `All holders of ${quote(rows)} must have the same ids.`,
+          `All holders of ${quote(rows)} must have the same ids.` +
+          (blocks[index].notes ?? []).map((note) => `\n${note}`).join(''),
       );
     });
     findings.set(agent.id, {
       rows: blocks.reduce((sum, block) => sum + block.rowCount, 0),
       droppedRows: blocks.reduce((sum, block) => sum + block.droppedRows, 0),
+      notes: blocks.flatMap((block) => block.notes ?? []),
     });
   }
   return findings;

@@ -20,8 +20,10 @@ export const checkCommand: CommandModule<object, { topology: string; id?: string
       const topology = await loadTopology(file);
       const notes = await checkLinks(topology, id, key);
       const findings = await checkData(topology, id);
+      const { printable } = await import('../../agent/wording.js');
+      const onFiles = [...findings.values()].flatMap((finding) => finding.notes.map(printable));
       process.stdout.write(
-        `${[describePlan(makePlan(topology), findings), ...notes].join('\n')}\n`,
+        `${[describePlan(makePlan(topology), findings), ...notes, ...onFiles].join('\n')}\n`,
       );
     },
   };

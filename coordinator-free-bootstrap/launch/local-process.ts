@@ -1,5 +1,5 @@
 import { fork } from 'node:child_process';
-import { ExitCode } from '../../agent/errors.js';
+import { ExitCode, isOutOfMemory, MEMORY_CURE } from '../../agent/errors.js';
 import type { Failure } from '../failure.js';
 import { type FromAgent, STOP_GRACE_MS, type ToAgent } from './local-messages.js';
 
@@ -89,6 +89,12 @@ function unexplained(
   signal: string | null,
   stderr: string,
 ): Failure {
+  if (isOutOfMemory(stderr)) {
+    return {
+      exitCode: ExitCode.badInput,
+      message: `agent ${id} ran out of memory. ${MEMORY_CURE}`,
+    };
+  }
   const output = stderr && `\n${stderr.trimEnd()}`;
   if (!signal) {
     return {

@@ -23,15 +23,23 @@ export function* vectorLines(values: Float64Array): Iterable<string> {
 const quoted = (text: string): string =>
   /^\w[\w.-]*$/.test(text) ? text : `"${text.replaceAll('"', '""')}"`;
 
-export function* tableLines({ columns, matrix, rhs, table }: ProblemBlock): Iterable<string> {
+export function* tableLines({
+  columns,
+  matrix,
+  rhs,
+  weights,
+  table,
+}: ProblemBlock): Iterable<string> {
   const key = table?.key;
   const headings = [...(key ? [key.column] : []), ...columns];
   if (rhs && table) headings.push(table.target);
+  if (weights && table?.weighting) headings.push(table.weighting.column);
   yield headings.map(quoted).join(',');
   for (let row = 0; row < matrix.rowCount; row++) {
     const cells: (string | number)[] = [...denseRow(matrix, row)];
     if (key) cells.unshift(quoted(key.ids[row]));
     if (rhs) cells.push(rhs[row]);
+    if (weights) cells.push(weights[row]);
     yield cells.join(',');
   }
 }

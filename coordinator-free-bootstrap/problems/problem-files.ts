@@ -27,6 +27,8 @@ function describeBlock(block: ProblemBlock, stem: string, files: ProblemFile[]):
     ...(block.intercept && { intercept: true }),
     ...(block.rows && { rows: block.rows }),
     ...(table?.key && { key: table.key.column }),
+    ...(block.weights &&
+      table?.weighting && { [table.weighting.key]: { column: table.weighting.column } }),
     ...(rhs && {
       rhs: {
         ...(table ? { column: table.target } : { file: rhsFile }),

@@ -12,12 +12,15 @@ export interface ProblemBlock {
   /** The shared row partition. Absent for private rows. */
   readonly rows?: string;
   readonly rhs?: Float64Array;
+  /** Each row's weight or σ, as `table.weighting` says. */
+  readonly weights?: Float64Array;
   /** Whether `rhs` is one of several parts that add up. */
   readonly additive?: boolean;
   /** Present if the block is to be written as CSV, and not as Matrix Market. */
   readonly table?: {
     /** The heading of `rhs`. */
     readonly target: string;
+    readonly weighting?: { readonly key: 'weight' | 'sigma'; readonly column: string };
     readonly key?: { readonly column: string; readonly ids: readonly string[] };
   };
 }

@@ -6,6 +6,8 @@ export interface Whole {
   readonly names: readonly string[];
   readonly matrix: SparseMatrix;
   readonly rhs: Float64Array;
+  /** Each row's weight or σ. */
+  readonly weights?: Float64Array;
 }
 
 /** The columns in which some of `rows` have an entry, in ascending order. */
@@ -21,7 +23,7 @@ export function columnsUsed(matrix: SparseMatrix, rows: readonly number[]): numb
 
 /** The block where `rows` and `columns` cross, with the whole right-hand side of those rows. */
 export function blockOf(
-  { names, matrix, rhs }: Whole,
+  { names, matrix, rhs, weights }: Whole,
   rows: readonly number[],
   columns: readonly number[],
 ): ProblemBlock {
@@ -38,5 +40,6 @@ export function blockOf(
     columns: columns.map((column) => names[column]),
     matrix: builder.build(),
     rhs: Float64Array.from(rows, (row) => rhs[row]),
+    ...(weights && { weights: Float64Array.from(rows, (row) => weights[row]) }),
   };
 }

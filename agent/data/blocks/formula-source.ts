@@ -14,13 +14,13 @@ export async function formulaSource(
   model: Model,
 ): Promise<RowSource> {
   const maker = new RowMaker(model, file);
-  const { weighting, key } = namedColumns(request.spec);
+  const { weighting, isSigma, key } = namedColumns(request.spec);
   const codings = new Map(
     model.variables.flatMap(({ name, levels }) =>
       levels ? [[name, codingOf(file, name, levels)]] : [],
     ),
   );
-  const table = await tableSource(file, maker.inputs, { weighting, key, codings });
+  const table = await tableSource(file, maker.inputs, { weighting, isSigma, key, codings });
   return {
     name: table.name,
     read: (onRow) =>

@@ -1,6 +1,7 @@
 import { InputError } from '../../errors.js';
 import { counted, quote } from '../../wording.js';
 import type { Block } from '../block.js';
+import { withSuppliedWeighting } from './memory-source.js';
 import { openSource } from './open-source.js';
 import { positionIn, readSideRhs, readSideWeighting } from './side-values.js';
 import { type BlockRequest, blockError, isLinked, namedColumns, type RowSink } from './source.js';
@@ -10,7 +11,7 @@ import { WholeRows } from './whole-rows.js';
 
 /** Joins a block's rows with their right-hand sides and weights, and checks that they agree. */
 export async function readBlock(given: BlockRequest): Promise<Block> {
-  const request = withOwnTable(given);
+  const request = withOwnTable(withSuppliedWeighting(given));
   const { spec, topology } = request;
   const rhsSide = await readSideRhs(request);
   const weightSide = await readSideWeighting(request);
@@ -26,6 +27,7 @@ export async function readBlock(given: BlockRequest): Promise<Block> {
   const mostRows = Math.min(...counts);
   let rowCount = 0;
   let droppedRows = 0;
+  let infiniteSigmas = 0;
   await source.read((row) => {
     const index = rowCount++;
     // Rows beyond those expected are only counted, for the message.
@@ -40,6 +42,7 @@ export async function readBlock(given: BlockRequest): Promise<Block> {
         : `${source.name}, line ${row.line}, column ${quote(namedColumns(spec).weighting ?? '')}`;
       throw new InputError(`${place}: ${problem}`);
     }
+    if (weighting === Number.POSITIVE_INFINITY) infiniteSigmas++;
     const scale = scaleOf(spec, weighting ?? 1);
     if (spec.missing === 'drop' && (Number.isNaN(rhs + scale) || row.values.includes(Number.NaN))) {
       droppedRows++;
@@ -53,7 +56,7 @@ export async function readBlock(given: BlockRequest): Promise<Block> {
   if (sharedCount !== undefined && rowCount !== sharedCount) {
     throw blockError(
       request,
-      `${found}, but sharedRows gives ${quote(spec.rows ?? '')} ${counted(sharedCount, 'row')}. Every holder needs the same rows: correct the data or the count.`,
+      `${found}, but sharedRows gives ${quote(spec.rows ?? '')} ${counted(sharedCount, 'row')}. Every holder needs the same rows: correct the data or the count.${Array.from(request.notes, (note) => `\n${note}`).join('')}`,
     );
   }
   for (const { name, values } of sides) {
@@ -64,9 +67,15 @@ export async function readBlock(given: BlockRequest): Promise<Block> {
     );
   }
   const block = await sink.finish();
-  if (block.rowCount === 0 && droppedRows > 0) {
-    throw new InputError(
-      `${source.name}: no row is left once those with a missing value are dropped. Fill in its emptiest column, or leave that out of the block.`,
+  if (infiniteSigmas > 0) {
+    request.notes.add(
+      `${source.name}: gave no weight to ${counted(infiniteSigmas, 'row')} with an infinite sigma.`,
+    );
+  }
+  if (block.rowCount === 0) {
+    const why = droppedRows > 0 ? ' once those with a missing value are dropped' : '';
+    request.notes.add(
+      `${source.name}: no row is left${why}, so this block adds nothing to the fit.`,
     );
   }
   if (statedCount !== undefined && block.rowCount > statedCount) {

@@ -4,7 +4,7 @@ import { kindOf } from '../file-kind.js';
 import { NumberList } from '../number-list.js';
 import { readVector } from '../read-matrix.js';
 import { Ids } from './ids.js';
-import { suppliedRhs } from './memory-source.js';
+import { suppliedList } from './memory-source.js';
 import { type BlockRequest, blockError, fileOf, namedColumns, type Row } from './source.js';
 
 /** A number for each of a block's rows, which comes apart from them: a right-hand side or weights. */
@@ -18,7 +18,7 @@ interface SideValues {
 export async function readSideRhs(request: BlockRequest): Promise<SideValues | undefined> {
   const { spec, values } = request;
   if (values?.rhs !== undefined) {
-    return { name: 'the supplied rhs', values: suppliedRhs(request, values.rhs) };
+    return { name: 'the supplied rhs', values: suppliedList(request, 'rhs') };
   }
   if (!spec.rhs || namedColumns(spec).rhs !== undefined) return undefined;
   const { file, column } = spec.rhs;
@@ -28,8 +28,20 @@ export async function readSideRhs(request: BlockRequest): Promise<SideValues | u
 }
 
 export async function readSideWeighting(request: BlockRequest): Promise<SideValues | undefined> {
-  const source = request.spec.weight ?? request.spec.sigma;
-  return source && 'file' in source ? readSide(request, source.file) : undefined;
+  const { spec, values } = request;
+  const key = spec.sigma ? 'sigma' : 'weight';
+  const source = spec[key];
+  if (!source || source.column !== undefined) return undefined;
+  if (source.file !== undefined) {
+    const file = { ...fileOf(request, source.file), holdsSigmas: key === 'sigma' };
+    return { name: file.name, values: await readVector(file) };
+  }
+  if (values?.[key] !== undefined)
+    return { name: `the supplied ${key}`, values: suppliedList(request, key) };
+  throw blockError(
+    request,
+    `${key} does not say where its values are, and none were supplied. Add column or file, or supply ${key}.`,
+  );
 }
 
 /** The position among the side's values of the block's row number `index`. */
@@ -51,7 +63,7 @@ async function readSide(request: BlockRequest, name: string, column?: string): P
   const isKeyed = key !== undefined && (await hasColumn(file, key, [column]));
   const source = await tableSource(file, [], { rhs: column, key: isKeyed ? key : undefined });
   const values = new NumberList(name);
-  const ids = isKeyed ? new Ids(name) : undefined;
+  const ids = isKeyed ? new Ids(name, request.notes) : undefined;
   await source.read((row) => {
     values.push(row.rhs as number);
     ids?.add(row);

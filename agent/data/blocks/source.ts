@@ -11,6 +11,8 @@ export interface BlockRequest {
   readonly spec: BlockSpec;
   readonly values?: BlockValues;
   readonly keepRows?: boolean;
+  /** Takes what was skipped or guessed. */
+  readonly notes: Set<string>;
   readonly signal?: AbortSignal;
 }
 
@@ -45,6 +47,7 @@ export interface RowSink {
 export interface NamedColumns {
   readonly rhs?: string;
   readonly weighting?: string;
+  readonly isSigma?: boolean;
   readonly key?: string;
   /** For a formula: how to read those of its columns that are categorical. */
   readonly codings?: ReadonlyMap<string, Coding>;
@@ -54,17 +57,34 @@ export function namedColumns({ file, rhs, weight, sigma, key }: BlockSpec): Name
   const weighting = weight ?? sigma;
   return {
     rhs: rhs?.file === undefined || rhs.file === file ? rhs?.column : undefined,
-    weighting: weighting && 'column' in weighting ? weighting.column : undefined,
+    weighting: weighting?.column,
+    isSigma: sigma !== undefined,
     key,
   };
 }
 
-/** A file that the block names. The `header` describes the block's own file alone. */
-export function fileOf({ topology, spec, signal }: BlockRequest, name: string): DataFile {
-  const { delimiter, decimal, encoding, missing } = spec;
-  const header = name === (spec.file ?? spec.rhs?.file) ? spec.header : undefined;
-  const path = resolve(topology.folder, name);
-  return { path, name, header, delimiter, decimal, encoding, missing, signal };
+/** A file that the block names. `header` and `sheet` describe the block's own file alone. */
+export function fileOf({ topology, spec, notes, signal }: BlockRequest, name: string): DataFile {
+  const { delimiter, decimal, encoding, missing, missingValues, totals, rowNames, multiline } =
+    spec;
+  const isOwn = name === (spec.file ?? spec.rhs?.file);
+  return {
+    path: resolve(topology.folder, name),
+    name,
+    ...(isOwn && { header: spec.header, sheet: spec.sheet }),
+    ...{ delimiter, decimal, encoding, missing, missingValues, totals, rowNames, multiline },
+    mayHaveNoRows: spec.rows === undefined || topology.linkedRows.has(spec.rows),
+    isMatchedByPosition: isMatchedByPosition(spec) && !spec.byPosition,
+    notes,
+    signal,
+  };
+}
+
+/** With the rows of other holders, or of another table. */
+function isMatchedByPosition({ rows, key, file, rhs }: BlockSpec): boolean {
+  const hasOtherTable =
+    rhs?.column !== undefined && file !== undefined && (rhs.file ?? file) !== file;
+  return key === undefined && (rows !== undefined || hasOtherTable);
 }
 
 export function isLinked({ topology, spec }: BlockRequest): boolean {

@@ -1,8 +1,8 @@
 import { InputError } from '../../errors.js';
-import { counted } from '../../wording.js';
+import { counted, quote } from '../../wording.js';
 import type { DataFile } from '../data-file.js';
 import { findLayout, type Layout } from '../table/layout.js';
-import { findColumns, folded } from '../table/names.js';
+import { findColumns, folded, isIdHeading } from '../table/names.js';
 import { type Coding, placeOf } from '../table/number-reader.js';
 import type { TableRecord } from '../table/records.js';
 import { readRows, streamNumbers } from '../table/rows.js';
@@ -31,6 +31,8 @@ export async function tableSource(
       ? columnsInOrder(file, layout, unknowns.length)
       : findColumns(file, layout, [...unknowns, ...others]);
   const keyColumn = named.key === undefined ? undefined : found.pop();
+  const sigma = named.isSigma && named.weighting !== undefined ? found.at(-1) : undefined;
+  if (file.isMatchedByPosition) noteUnusedIds(file, layout, found);
   const codings = new Map<number, Coding>();
   unknowns.forEach((name, at) => {
     const coding = named.codings?.get(name);
@@ -56,7 +58,10 @@ export async function tableSource(
           line: record.line,
         });
       };
-      return streamNumbers(file, layout, found, onNumbers, { codings });
+      return streamNumbers(file, layout, found, onNumbers, {
+        codings: named.codings && codings,
+        sigma,
+      });
     },
   };
 }
@@ -65,6 +70,28 @@ export async function tableSource(
 export async function hasColumn(file: DataFile, name: string, known: string[]): Promise<boolean> {
   const { names = [] } = await findLayout(file, known);
   return names.map(folded).includes(folded(name));
+}
+
+/** Rows that are matched by position give a wrong answer if one file is in another order. */
+function noteUnusedIds(
+  file: DataFile,
+  { names = [], rows, numeric }: Layout,
+  used: number[],
+): void {
+  const isDistinct = (column: number) =>
+    new Set(rows.map(({ cells }) => cells[column])).size === rows.length;
+  const isWhole = (column: number) => rows.every(({ cells }) => /^\d+$/.test(cells[column]));
+  const unused = [...names.keys()].filter(
+    (column) => !used.includes(column) && names[column] !== '' && isDistinct(column),
+  );
+  const column =
+    unused.find((other) => isIdHeading(names[other])) ??
+    unused.find((other) => !numeric.includes(other) || (other === 0 && isWhole(other)));
+  if (column === undefined || rows.length < 2) return;
+  const name = quote(names[column]);
+  file.notes?.add(
+    `${file.name}: its rows are matched by position, though the column ${name} looks like ids. If the order may differ between the files, give each of their blocks key: ${name}; if not, "byPosition: true".`,
+  );
 }
 
 /** A matrix whose first row is 1 2 3 looks like a table of the unknowns 1..3. The count decides. */

@@ -39,7 +39,7 @@ export class WholeRows implements RowSink {
   }
 
   async finish(): Promise<Omit<Block, 'droppedRows'>> {
-    const sorted = await this.ids?.sort();
+    const sorted = await this.ids?.sort(isLinked(this.request));
     const inOrder = (list: NumberList): Float64Array => {
       const values = list.toArray();
       return sorted ? values.map((_, row) => values[sorted.order[row]]) : values;
@@ -66,7 +66,7 @@ export class WholeRows implements RowSink {
       // A copy, since a slice would keep the whole file's text in memory.
       this.labels.push(Buffer.from(id).toString());
     } else {
-      this.ids ??= new Ids(this.name);
+      this.ids ??= new Ids(this.name, this.request.notes);
       this.ids.add(row);
     }
   }

@@ -58,7 +58,7 @@ export class Entries {
           throw this.errorIn(row, column, BOTH_TRIANGLES);
         }
         values[slot] += this.values[order[next]];
-        if (Math.abs(values[slot]) === Number.POSITIVE_INFINITY) {
+        if (Math.abs(values[slot]) === Number.POSITIVE_INFINITY && !this.file.holdsSigmas) {
           throw this.errorIn(row, column, 'the sum of its entries is not a finite number.');
         }
       }

@@ -4,7 +4,7 @@ import { counted, quote } from '../../wording.js';
 import type { ShapeCheck } from '../data-file.js';
 import { type DataFile, errorAt, notFinite } from '../data-file.js';
 import { readLines } from '../lines.js';
-import { isMissing } from '../missing.js';
+import { MissingMarks } from '../missing.js';
 import { parsePlain } from '../number-text.js';
 import { Entries } from './entries.js';
 import { type Banner, type MarketHeader, parseBanner, parseSize } from './market-header.js';
@@ -44,6 +44,10 @@ class Body {
   private count = 0;
   private row: number;
   private column = 0;
+  private readonly missing: MissingMarks;
+  /** A skew-symmetric array's values wait, since only their count shows if the diagonal is there. */
+  private readonly waiting?: number[];
+  private hasDiagonal: boolean;
 
   constructor(
     private readonly file: DataFile,
@@ -52,12 +56,15 @@ class Body {
     this.entries = new Entries(file, header.rowCount, header.columnCount);
     const indices = header.isVector ? ['a row'] : ['a row', 'a column'];
     this.parts = [...(header.isArray ? [] : indices), ...(header.isPattern ? [] : ['a value'])];
+    this.missing = new MissingMarks(file);
+    this.hasDiagonal = header.mirror >= 0;
+    if (header.isArray && header.mirror < 0) this.waiting = [];
     this.row = this.firstRow();
   }
 
   read(line: number, text: string): void {
     const { file, header, parts } = this;
-    if (++this.count > header.entryCount) {
+    if (++this.count > header.entryCount + (this.waiting ? header.rowCount : 0)) {
       const problem = `there are more entries than the ${header.entryCount} that the header states.`;
       throw errorAt(file, line, `${problem} Correct the line with the size.`);
     }
@@ -71,6 +78,12 @@ class Body {
       if (!header.isVector) this.column = this.index(line, words[1], 'column', header.columnCount);
     }
     const value = header.isPattern ? 1 : this.value(line, words[words.length - 1]);
+    if (this.waiting) this.waiting.push(value);
+    else this.add(value);
+  }
+
+  private add(value: number): void {
+    const { header } = this;
     this.entries.add(this.row, this.column, value);
     if (header.mirror !== 0 && this.row !== this.column) {
       this.entries.addMirror(this.row, this.column, header.mirror * value);
@@ -82,9 +95,31 @@ class Body {
   }
 
   finish(): Promise<SparseMatrix> {
+    if (this.waiting) this.placeSkew(this.waiting);
     if (this.count === this.header.entryCount) return this.entries.toMatrix();
     throw new InputError(
       `${this.file.name} ends after ${this.count} of the ${this.header.entryCount} entries that its header states. Copy it again, or correct the line with the size.`,
+    );
+  }
+
+  /** The format leaves the diagonal out, but some programs write its zeros. */
+  private placeSkew(values: readonly number[]): void {
+    const { file, header } = this;
+    this.hasDiagonal = values.length > header.entryCount;
+    this.row = this.firstRow();
+    const isWhole = values.length === header.entryCount + header.rowCount;
+    for (const value of values) {
+      if (this.hasDiagonal && (!isWhole || (this.row === this.column && value !== 0))) {
+        throw new InputError(
+          `${file.name} has more entries than the ${header.entryCount} that its header states. Correct the line with the size, or the symmetry.`,
+        );
+      }
+      this.add(value);
+    }
+    if (!this.hasDiagonal) return;
+    this.count = header.entryCount;
+    file.notes?.add(
+      `${file.name}: skipped the zeros of the diagonal, which a skew-symmetric array should leave out.`,
     );
   }
 
@@ -92,7 +127,7 @@ class Body {
   private firstRow(): number {
     const { mirror } = this.header;
     if (mirror === 0) return 0;
-    return mirror > 0 ? this.column : this.column + 1;
+    return this.hasDiagonal ? this.column : this.column + 1;
   }
 
   private index(line: number, word: string, name: string, count: number): number {
@@ -103,12 +138,14 @@ class Body {
   }
 
   private value(line: number, word: string): number {
-    const value = parsePlain(word) ?? (isMissing(word) ? Number.NaN : undefined);
+    let value = parsePlain(word);
+    if (value === undefined ? this.missing.has(word) : this.missing.hasNumber(value))
+      value = Number.NaN;
     if (value === undefined) {
       const cure = 'Write it with a decimal point, like -1.5e3.';
       throw errorAt(this.file, line, `${quote(word)} is not a number. ${cure}`);
     }
-    const problem = notFinite(value, this.file.missing);
+    const problem = notFinite(value, this.file.missing, this.file.holdsSigmas);
     if (problem) throw errorAt(this.file, line, `${quote(word)} ${problem}`);
     return value;
   }

@@ -8,6 +8,7 @@ import {
   type RowHandler,
   type ShapeCheck,
 } from '../data-file.js';
+import { MissingMarks } from '../missing.js';
 import { type NpyHeader, parseNpyHeader } from './npy-header.js';
 
 /** Streams the rows of a NumPy array. One in Fortran's order is held until its last column. */
@@ -32,6 +33,7 @@ class Body {
   /** A row, or the whole array. The system gives it memory only as it is filled. */
   private readonly values: Float64Array;
   private readonly total: number;
+  private readonly missing: MissingMarks;
   private count = 0;
   /** The start of a value that the last chunk cut. */
   private held = Buffer.alloc(0);
@@ -41,6 +43,7 @@ class Body {
     private readonly header: NpyHeader,
     private readonly onRow: RowHandler,
   ) {
+    this.missing = new MissingMarks(file);
     this.total = header.rowCount * header.columnCount;
     this.values = new Float64Array(header.byColumns ? this.total : header.columnCount);
   }
@@ -52,8 +55,9 @@ class Body {
     const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     let offset = 0;
     for (; offset + header.valueBytes <= bytes.length; offset += header.valueBytes) {
-      const value = header.valueAt(view, offset);
-      if (!Number.isFinite(value)) this.refuseUnlessDropped(value);
+      const written = header.valueAt(view, offset);
+      const value = this.missing.hasNumber(written) ? Number.NaN : written;
+      if (!Number.isFinite(value)) this.refuseUnlessDropped(value, written);
       values[this.count++ % values.length] = value;
       if (!header.byColumns && this.count % values.length === 0) this.onRow(values);
     }
@@ -74,14 +78,14 @@ class Body {
     });
   }
 
-  private refuseUnlessDropped(value: number): void {
-    const problem = notFinite(value, this.file.missing);
+  private refuseUnlessDropped(value: number, written: number): void {
+    const problem = notFinite(value, this.file.missing, this.file.holdsSigmas);
     if (!problem) return;
     const { rowCount, columnCount, byColumns } = this.header;
     const run = byColumns ? rowCount : columnCount;
     const place = [Math.floor(this.count / run) + 1, (this.count % run) + 1];
     const [row, column] = byColumns ? place.reverse() : place;
-    throw new InputError(`${this.file.name}, row ${row}, column ${column}: ${value} ${problem}`);
+    throw new InputError(`${this.file.name}, row ${row}, column ${column}: ${written} ${problem}`);
   }
 
   private wrongSize(comparison: string): InputError {

@@ -66,6 +66,8 @@ export function findNamedHeader(
     const forms = record.cells.length === width ? [record, bare] : [bare, record];
     // A title may name the columns too, so the last such line before the data is the header.
     const match = forms.find(hasAll);
+    // But in a table with no numbers, the same line again is a repeat below some of its rows.
+    if (match && String(match.cells) === String(header?.cells)) break;
     if (match) header = match;
     else if (isData && record.words === 0 && 2 * record.filled > width) break;
   }
@@ -92,13 +94,16 @@ export function guessHeader(
     const isWanted = names.size === 0 || bare.cells.some((cell) => names.has(folded(cell)));
     return fits && isWanted ? bare : [];
   });
-  return candidates.findLast(
+  const headers = candidates.filter(
     ({ cells, words, numbers, filled }) =>
       words > 0 &&
       numbers === 0 &&
       (2 * filled > typical || cells[0] === '') &&
       (cells.length > 1 || (width === 1 && !isUncutRow(cells[0]))),
   );
+  // Where one name is misspelt, the others still tell the header from the units below it.
+  const isKnown = ({ cells }: SampleRecord) => cells.some((cell) => names.has(folded(cell)));
+  return headers.findLast(isKnown) ?? headers.at(-1);
 }
 
 /** Whether a line above a table with no header is a title, and cannot be a row with a fault. */

@@ -1,4 +1,8 @@
-import type { DataFile } from '../data-file.js';
+import { counted, quote } from '../../wording.js';
+import { type DataFile, noteAt } from '../data-file.js';
+import { isWorkbook } from '../file-kind.js';
+import { MAX_LABEL_ROWS } from '../limits.js';
+import { MissingMarks } from '../missing.js';
 import {
   countCells,
   findNamedHeader,
@@ -9,20 +13,34 @@ import {
 } from './header.js';
 import { folded, type Headings } from './names.js';
 import { RecordSplitter, SPACES } from './records.js';
+import { hasRowNames } from './row-names.js';
 import { readSample, type Sample } from './sample.js';
+import { isLabelRow, isOrnament, numericColumns } from './text-lines.js';
 
 /** How a table is set out. Every row is held to it, so a wrong guess ends in an error. */
 export interface Layout extends Headings {
   readonly delimiter: string;
-  /** The lines before this one are the title and the header. */
+  /** The lines before this one are the title, the header and its labels. */
   readonly firstLine: number;
+  /** With the empty headings at the header's end. */
+  readonly headedWidth: number;
   /** With the delimiters that trail at the ends of the lines. */
   readonly paddedWidth: number;
+  /** Whether each row begins with a name that has no heading. */
+  readonly rowNames: boolean | 'perhaps';
+  /** The rows of units or labels under the header. */
+  readonly labels: readonly SampleRecord[];
+  /** The first rows of data. */
+  readonly rows: readonly SampleRecord[];
+  /** The columns that mostly hold numbers there. */
+  readonly numeric: readonly number[];
 }
 
 interface Candidate extends Layout {
   /** Compared from the left; the highest wins. */
   readonly merits: number[];
+  /** The lines above the header, but for comments. */
+  readonly titles: readonly SampleRecord[];
 }
 
 /** A tie goes to the first. With a delimiter that it does not contain, a file has one column. */
@@ -40,18 +58,42 @@ const DELIMITER_NAMES = new Map([
 
 /** Finds the delimiter and the header. The names that are `wanted` help to tell them. */
 export async function findLayout(file: DataFile, wanted: readonly string[] = []): Promise<Layout> {
-  const sample = await readSample(file);
+  const sample = (await readSample(file)).filter(({ text }) => !isOrnament(text));
   const stated = sample[0]?.text.match(SEPARATOR_LINE)?.[1];
   if (stated) sample.shift();
-  const delimiter = DELIMITER_NAMES.get(file.delimiter ?? '') ?? file.delimiter ?? stated;
+  const sheet = (await isWorkbook(file))
+    ? await (await import('../workbook/sheet.js')).readSheet(file)
+    : undefined;
+  const delimiter =
+    sheet?.delimiter ?? DELIMITER_NAMES.get(file.delimiter ?? '') ?? file.delimiter ?? stated;
   const delimiters = delimiter
     ? [delimiter]
     : DELIMITERS.filter((mark) => isWorthTrying(mark, sample));
   const candidates = delimiters.map((mark) => layOut(file, sample, mark, wanted));
-  return candidates.reduce((best, next) => {
+  const layout = candidates.reduce((best, next) => {
     const at = next.merits.findIndex((merit, at) => merit !== best.merits[at]);
     return at >= 0 && next.merits[at] > best.merits[at] ? next : best;
   });
+  noteGuesses(file, layout);
+  return { ...layout, hint: sheet?.hint };
+}
+
+function noteGuesses(file: DataFile, { titles, labels, rowNames, rows }: Candidate): void {
+  const skipped = (records: readonly SampleRecord[], what: string) => {
+    if (records.length === 0) return;
+    const words = quote(records[0].cells.join(' ').trim());
+    noteAt(file, records[0].line, `skipped ${counted(records.length, 'line')} ${what}: ${words}.`);
+  };
+  skipped(titles, 'above the table');
+  skipped(labels, 'of units or labels under the header');
+  if (!rowNames || file.rowNames !== undefined) return;
+  noteAt(
+    file,
+    rows[0].line,
+    rowNames === 'perhaps'
+      ? 'the rows end in a delimiter, and the header does not. If they begin with a row name that has no heading, as R writes them, every column was misread: set "rowNames: true". If not, set "rowNames: false".'
+      : 'the rows have one cell more than the header, so the first was taken for a row name, as R writes it. If it is data, set "rowNames: false".',
+  );
 }
 
 function isWorthTrying(delimiter: string, sample: Sample): boolean {
@@ -77,48 +119,61 @@ function layOut(
   const header = file.header
     ? repeatedHeader(records, usual, file.header)
     : (named ?? guessHeader(records, usual, wanted));
-  const firstRow = header
+  const firstBelow = header
     ? records.find(({ line }) => line > header.line)
     : records.find((record) => !isTitle(record, usual));
-  const firstLine = firstRow?.line ?? (records.at(-1)?.line ?? 0) + 1;
-  const rows = records.filter((record) => record.line >= firstLine && !isComment(record, usual));
+  const endLine = (records.at(-1)?.line ?? 0) + 1;
+  const below = records.filter(
+    (record) => record.line >= (firstBelow?.line ?? endLine) && !isComment(record, usual),
+  );
+  const data = below.filter(({ cells, numbers }) => cells.length === usual && numbers > 0);
+  const numeric = numericColumns(data, usual);
+  const missing = new MissingMarks(file);
+  const firstData = below.findIndex((row) => !header || !isLabelRow(row, data, numeric, missing));
+  const labels = below.slice(0, firstData > MAX_LABEL_ROWS ? 0 : Math.max(0, firstData));
+  const rows = below.slice(labels.length);
+  const firstLine = (labels.length > 0 ? rows[0] : firstBelow)?.line ?? endLine;
   const regular = rows.filter(({ cells }) => cells.length === usual);
   const usedWidth = Math.max(1, ...regular.map((record) => record.usedWidth));
 
-  const unnamed = header && hasRowNames(sample, header, usedWidth, delimiter) ? [''] : [];
+  const texts = new Map(sample.map(({ line, text }) => [line, text]));
+  const textOf = ({ line }: SampleRecord) => texts.get(line) ?? '';
+  const evidence = {
+    rows: data.length > 0 ? regular.filter((row) => row.numbers > 0) : regular,
+    delimiter,
+    wanted,
+    textOf,
+  };
+  const rowNames = header && !file.header ? hasRowNames(file, { ...evidence, header }) : false;
+  const unnamed = rowNames === true ? [''] : [];
   const names = file.header ?? (header && [...unnamed, ...header.cells.slice(0, header.usedWidth)]);
   const width = names?.length ?? usedWidth;
-  const namedWidth = Math.max(width, header?.cells.length ?? 0);
-  const fits = names !== undefined && usedWidth <= namedWidth && width <= usual;
+  const headedWidth = Math.max(width, header?.cells.length ?? 0);
+  const fits = names !== undefined && usedWidth <= headedWidth && width <= usual + unnamed.length;
   // Row by row, so that one long line cannot outvote the rest.
-  const numeric = regular.reduce((sum, row) => sum + row.numbers / Math.max(1, row.filled), 0);
+  const share = regular.reduce((sum, row) => sum + row.numbers / Math.max(1, row.filled), 0);
+  const top = header?.line ?? firstLine;
   return {
     delimiter,
     names,
     headerLine: file.header ? undefined : header?.line,
     firstLine,
     width,
-    paddedWidth: usedWidth <= namedWidth ? Math.max(namedWidth, usual) : namedWidth,
+    headedWidth,
+    paddedWidth: usedWidth <= headedWidth ? Math.max(headedWidth, usual) : headedWidth,
+    rowNames,
+    labels,
+    rows: regular,
+    numeric: numeric.filter((column) => column < width),
+    titles: records.filter(({ line, cells }) => line < top && !/^[#%]/.test(cells[0])),
     merits: [
       Number(fits && (named ?? file.header) !== undefined),
-      Number(numeric > 0),
+      Number(share > 0),
       Number(fits),
-      numeric / Math.max(1, rows.length),
+      share / Math.max(1, rows.length),
       delimiter === file.decimal ? 0 : width,
     ],
   };
-}
-
-/** R's write.table begins each row with its name, in quotes, and gives that column no heading. */
-function hasRowNames(
-  sample: Sample,
-  header: SampleRecord,
-  width: number,
-  delimiter: string,
-): boolean {
-  // Among commas, a cell too many is more likely a decimal comma.
-  if (delimiter === ',' || header.cells.length !== width - 1) return false;
-  return sample.every(({ line, text }) => line < header.line || text.startsWith('"'));
 }
 
 /** The commonest number of cells among the lines that hold a number, or else among all. */

@@ -9,6 +9,8 @@ export interface Headings {
   readonly headerLine?: number;
   /** The cells that every row must have. */
   readonly width: number;
+  /** Where else a column might be. */
+  readonly hint?: string;
 }
 
 /** Names that a message lists. */
@@ -17,6 +19,17 @@ const SHOWN_NAMES = 20;
 /** What is left of a name without its case, its padding and its Unicode variants. */
 export function folded(name: string): string {
   return name.normalize('NFKC').trim().replace(/\s+/g, ' ').toUpperCase().toLowerCase();
+}
+
+/** As in `id`, `patient_id`, `PatientID` and `Case no.`. */
+export function isIdHeading(name: string): boolean {
+  return (
+    /(?:^|[\s_.-])(?:id|key|no|nr|index|idx|uuid|mrn|seqn|usubjid|subjid)\.?$|^id[\s_.-]/i.test(
+      name,
+    ) ||
+    /^(?:subject|patient|participant|record|obs|row|case|#)$/i.test(name) ||
+    /[a-z]I[Dd]$/.test(name)
+  );
 }
 
 /** The column of each name. An exact match beats one in another case, so `t` and `T` can differ. */
@@ -57,9 +70,10 @@ function columnsBy(names: readonly string[], keyOf: (name: string) => string) {
 
 function notFound(file: DataFile, layout: Headings, name: string, source: string): InputError {
   const problem = `${file.name} has no column ${quote(name)}`;
+  const elsewhere = layout.hint ? ` ${layout.hint}` : '';
   if (!layout.names) {
     return new InputError(
-      `${problem}: it seems to have no header row. Add one, or name all its ${layout.width} columns in the block, with "header: [...]".`,
+      `${problem}: it seems to have no header row. Add one, or name all its ${layout.width} columns in the block, with "header: [...]".${elsewhere}`,
     );
   }
   const shown = layout.names.slice(0, SHOWN_NAMES).map(quote).join(', ');
@@ -68,5 +82,5 @@ function notFound(file: DataFile, layout: Headings, name: string, source: string
   const cure = isGarbled
     ? 'Correct the name, or set the file\'s "encoding", such as windows-1250.'
     : 'Correct the name, in the file or where it is asked for.';
-  return new InputError(`${problem}: ${source} has ${shown}${more}. ${cure}`);
+  return new InputError(`${problem}: ${source} has ${shown}${more}. ${cure}${elsewhere}`);
 }

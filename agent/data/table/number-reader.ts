@@ -1,22 +1,31 @@
 import { InputError } from '../../errors.js';
 import { quote } from '../../wording.js';
 import { type DataFile, notFinite } from '../data-file.js';
-import { MissingMarks } from '../missing.js';
+import { MissingMarks, Sentinels } from '../missing.js';
 import { parsePlain } from '../number-text.js';
 import type { Layout } from './layout.js';
 import type { TableRecord } from './records.js';
-import { type DecimalMark, otherMark, readWith } from './spelling.js';
+import { type DecimalMark, isNumber, otherMark, readWith, truthOf } from './spelling.js';
+import { isSumLabel, totalsError } from './totals.js';
 
 const MARK_NAMES = { '.': 'point', ',': 'comma' };
 
-/** R, pandas and spreadsheets write an indicator so. They count as 0 and 1. */
-const TRUTH_VALUES = ['false', 'true'];
+/** These are 0 and 1 in any column. */
+const TRUE_OR_FALSE = /^(?:true|false)$/i;
 
 const CURE =
   'Write a plain number, with no unit and any minus sign in front, or NA if it is missing.';
 
 /** Gives the number that stands for a level of a categorical column, if the cell holds one. */
 export type Coding = (cell: string) => number | undefined;
+
+/** What some columns hold, other than plain numbers. */
+export interface ColumnUses {
+  /** Those of a formula, in which any other column of words, even yes and no, lacks its levels. */
+  readonly codings?: ReadonlyMap<number, Coding>;
+  /** The column of standard deviations, where infinity is a value. */
+  readonly sigma?: number;
+}
 
 /** A cell that holds text where a number, or one of its column's levels, should be. */
 export class CellError extends InputError {
@@ -46,35 +55,75 @@ export class NumberReader {
   private readonly marksElsewhere = new Set<DecimalMark>();
   private surveyed = false;
   private readonly missing: MissingMarks;
+  private readonly sentinels?: Sentinels;
+  private readonly codings: readonly (Coding | undefined)[];
+  private readonly columnsInUse: ReadonlySet<number>;
+  /** The columns whose words for yes and no, or whose presumed decimal mark, have been looked into. */
+  private readonly yesOrNo = new Set<number>();
+  private readonly presumed = new Set<number>();
 
   constructor(
     private readonly file: DataFile,
     private readonly layout: Layout,
-    private readonly columnsInUse: ReadonlySet<number>,
+    private readonly columns: readonly number[],
+    private readonly uses: ColumnUses = {},
   ) {
     this.missing = new MissingMarks(file);
+    if (!file.missingValues) this.sentinels = new Sentinels(columns.length);
+    this.codings = columns.map((column) => uses.codings?.get(column));
+    this.columnsInUse = new Set(columns.filter((_, at) => !this.codings[at]));
     this.mark = file.decimal;
     this.grouping = file.decimal !== undefined;
   }
 
-  /** NaN for a value to drop. Undefined, at most once, if the file must be surveyed first. */
-  read(record: TableRecord, column: number): number | undefined {
+  /** NaN is a value to drop. Gives false, at most once, if the file must be surveyed first. */
+  readRow(record: TableRecord, values: Float64Array): boolean {
+    const { columns, codings, sentinels } = this;
+    for (let at = 0; at < columns.length; at++) {
+      const coding = codings[at];
+      const value = coding
+        ? this.readCoded(record, columns[at], coding)
+        : this.read(record, columns[at]);
+      if (value === undefined) return false;
+      values[at] = value;
+    }
+    sentinels?.see(values, record.line);
+    return true;
+  }
+
+  /** Call it after the last row. */
+  end(): void {
+    for (const { at, line, value } of this.sentinels?.suspects() ?? []) {
+      this.note(
+        line,
+        this.columns[at],
+        `${value} lies far from the other values, but was read as a number. If it marks a missing value, set "missingValues: [${value}]" and "missing: drop"; if not, "missingValues: []".`,
+      );
+    }
+  }
+
+  private read(record: TableRecord, column: number): number | undefined {
     const cell = record.cells[column];
     let value = parsePlain(cell);
+    const { missing } = this;
     if (value === undefined || (this.mark !== '.' && cell.includes('.'))) {
-      value = this.missing.has(cell) ? Number.NaN : this.readSpelled(record, column);
+      value = missing.has(cell) ? Number.NaN : this.readSpelled(record, column);
     }
-    if (value === undefined || Number.isFinite(value)) return value;
-    const problem = notFinite(value, this.file.missing);
+    if (value === undefined) return value;
+    if (missing.hasNumber(value)) value = Number.NaN;
+    if (Number.isFinite(value)) return value;
+    const isSigma = this.file.holdsSigmas || column === this.uses.sigma;
+    const problem = notFinite(value, this.file.missing, isSigma);
     if (problem) throw this.refuse(record, column, problem);
     return value;
   }
 
-  /** The same for a categorical column. A level beats a missing mark: NA may be Namibia. */
-  readCoded(record: TableRecord, column: number, coding: Coding): number {
+  /** A level beats a missing mark: NA may be Namibia. */
+  private readCoded(record: TableRecord, column: number, coding: Coding): number {
     const cell = record.cells[column];
     const code = coding(cell);
     if (code !== undefined) return code;
+    if (this.file.totals === undefined && isSumLabel(cell)) throw totalsError(this.file, record);
     if (!this.missing.has(cell)) throw this.refuseText(record, column, 'is not one of its levels.');
     const problem = notFinite(Number.NaN, this.file.missing);
     if (problem) throw this.refuse(record, column, problem);
@@ -101,18 +150,18 @@ export class NumberReader {
     const known = this.mark && readWith(this.mark, cell);
     if (known && (!known.grouped || this.grouping)) return known.value;
     const marks = possibleMarks(cell);
-    if (marks.length === 0) {
-      const truth = TRUTH_VALUES.indexOf(cell.toLowerCase());
-      if (truth >= 0) return truth;
-      throw this.refuseText(record, column, `is not a number. ${CURE}`);
-    }
+    if (marks.length === 0) return this.readWord(record, column);
     if (marks.length === 1) {
       this.learn(marks[0], record, column);
       return readWith(marks[0], cell)?.value;
     }
     const own = cell.includes(',') ? ',' : '.';
     const value = readWith(own, cell)?.value;
-    if (!cell.includes(own) || (this.surveyed && this.isPresumed(own))) return value;
+    if (!cell.includes(own)) return value;
+    if (this.surveyed && this.isPresumed(own)) {
+      if (!this.presumed.has(column)) this.notePresumption(record, column, own);
+      return value;
+    }
     if (this.surveyed) {
       const meanings = `${value} or ${readWith(otherMark(own), cell)?.value}`;
       const cure = 'Set the block\'s decimal mark: decimal: "," or decimal: ".".';
@@ -120,6 +169,50 @@ export class NumberReader {
     }
     this.doubt = own;
     return undefined;
+  }
+
+  private readWord(record: TableRecord, column: number): number {
+    const cell = record.cells[column];
+    const truth = truthOf(cell);
+    if (truth !== undefined && (this.yesOrNo.has(column) || TRUE_OR_FALSE.test(cell))) return truth;
+    // Among measurements, T may be a trace of rain, and N one of SAS's missing values.
+    const isMeasured = this.layout.rows.some(
+      ({ cells }) =>
+        isNumber(cells[column]) &&
+        !/^[01](?:[.,]0*)?$/.test(cells[column]) &&
+        !this.missing.has(cells[column]),
+    );
+    if (truth === undefined || isMeasured || this.uses.codings) {
+      const code = `If it stands for a missing value, set "missingValues: [${quote(cell).replaceAll('"', "'")}]".`;
+      throw this.refuseText(
+        record,
+        column,
+        `is not a number. ${CURE}${/\d/.test(cell) ? '' : ` ${code}`}`,
+      );
+    }
+    this.yesOrNo.add(column);
+    this.note(
+      record.line,
+      column,
+      `read ${quote(cell)} as ${truth}, and its opposite as ${1 - truth}.`,
+    );
+    return truth;
+  }
+
+  /** Among commas a point is decimal, unless whole numbers stand beside the likes of 3.300. */
+  private notePresumption(record: TableRecord, column: number, mark: DecimalMark): void {
+    this.presumed.add(column);
+    const cells = this.layout.rows.map((row) => row.cells[column]);
+    const isOdd =
+      cells.some((cell) => /^-?\d+$/.test(cell)) && cells.some((cell) => /[.,]\d\d0$/.test(cell));
+    if (!isOdd && (this.layout.delimiter === ',' || this.marksElsewhere.has(mark))) return;
+    const cell = record.cells[column];
+    const [taken, other] = [mark, otherMark(mark)].map((each) => readWith(each, cell)?.value);
+    this.note(
+      record.line,
+      column,
+      `${quote(cell)} was read as ${taken}, but may mean ${other}. Set the block's decimal mark: decimal: "${mark}" for the first, or decimal: "${otherMark(mark)}".`,
+    );
   }
 
   /** With no evidence a point is decimal, but not among semicolons, the sign of decimal commas. */
@@ -143,6 +236,10 @@ export class NumberReader {
     this.grouping ||= cell.includes(otherMark(mark));
   }
 
+  private note(line: number, column: number, message: string): void {
+    this.file.notes?.add(`${placeOf(this.file, this.layout, { line }, column)}: ${message}`);
+  }
+
   private refuseText(record: TableRecord, column: number, problem: string): CellError {
     const { message } = this.refuse(record, column, problem);
     return new CellError(message, record.line, column, record.cells[column]);
@@ -159,7 +256,7 @@ export class NumberReader {
 export function placeOf(
   file: DataFile,
   layout: Layout,
-  record: TableRecord,
+  record: Pick<TableRecord, 'line'>,
   column: number,
 ): string {
   const name = layout.names?.[column];

@@ -11,9 +11,12 @@ export interface TableRecord {
   readonly line: number;
   /** Without their quotes and padding. */
   readonly cells: string[];
+  /** The lines as written, if a quoted cell joins several. */
+  readonly joined?: readonly string[];
 }
 
-const WORD = /"((?:[^"]|"")*)"(?![^ \t])|[^ \t]+/g;
+/** R writes a quote inside a cell as \", and others as "". */
+const WORD = /"((?:\\"|[^"]|"")*)"(?![^ \t])|[^ \t]+/g;
 
 /** Turns lines into records. csv-parse is ten times slower, so it gets only lines that need it. */
 export class RecordSplitter {
@@ -30,7 +33,7 @@ export class RecordSplitter {
   /** Gives nothing for an empty row, or while a quoted cell goes on. */
   take(line: number, text: string): TableRecord | undefined {
     if (this.open.length > 0) return this.continueRecord(text);
-    const cells = this.split(text);
+    const cells = this.split(text) ?? this.splitLiterally(text);
     if (!cells) {
       this.open = [text];
       this.openLine = line;
@@ -48,10 +51,21 @@ export class RecordSplitter {
   private split(text: string): string[] | undefined {
     if (this.delimiter === SPACES) return splitAtSpaces(text.trim());
     const pieces = text.split(this.delimiter);
-    if (text.includes('"'))
+    // Two ditto marks in one line are no pair of quotes.
+    const hasDitto =
+      this.file.multiline === false &&
+      pieces.every((piece) => piece === '"' || !piece.includes('"'));
+    if (text.includes('"') && !hasDitto) {
       return joinQuoted(pieces, this.delimiter) ?? this.parseQuoted(text, true);
+    }
     for (let at = 0; at < pieces.length; at++) pieces[at] = pieces[at].trim();
     return pieces;
+  }
+
+  /** Where no cell may span lines, a quote that is left open is part of its cell. */
+  private splitLiterally(text: string): string[] | undefined {
+    if (this.file.multiline !== false) return undefined;
+    return joinQuoted(text.split(this.delimiter), this.delimiter, true);
   }
 
   private continueRecord(text: string): TableRecord | undefined {
@@ -64,8 +78,7 @@ export class RecordSplitter {
     // Across lines, forgiving a stray quote could swallow whole rows.
     const cells = this.parseQuoted(this.open.join('\n'), false);
     if (!cells) return undefined;
-    this.open = [];
-    return { line: this.openLine, cells };
+    return { line: this.openLine, cells, joined: this.open.splice(0) };
   }
 
   /** Undefined if the quotes are not yet closed. */
@@ -85,24 +98,34 @@ export class RecordSplitter {
   }
 
   private unclosed(): Error {
-    const cure = 'Close it at the end of its cell, and write a quote inside a cell as "".';
+    const cure =
+      'Close it at the end of its cell, and write a quote inside a cell as "". If no cell spans lines, set "multiline: false".';
     return errorAt(this.file, this.openLine, `a quote (") is not closed properly. ${cure}`);
   }
 }
 
-/** Mends the quoted cells that a plain split has cut. Undefined if any holds a quote or is open. */
-function joinQuoted(pieces: readonly string[], delimiter: string): string[] | undefined {
+/**
+ * Mends the quoted cells that a plain split has cut. One that holds a quote or is open makes the
+ * result undefined, unless it is to be taken `literally`.
+ */
+function joinQuoted(
+  pieces: readonly string[],
+  delimiter: string,
+  literally = false,
+): string[] | undefined {
   const cells: string[] = [];
   for (let at = 0; at < pieces.length; at++) {
     let cell = pieces[at].trimStart();
     if (cell.startsWith('"')) {
+      const start = at;
       let last = cell.slice(1);
       for (cell = last; !last.includes('"') && at + 1 < pieces.length; cell += delimiter + last) {
         last = pieces[++at];
       }
       const end = cell.indexOf('"');
-      if (end < 0 || end !== cell.trimEnd().length - 1) return undefined;
-      cell = cell.slice(0, end);
+      if (end >= 0 && end === cell.trimEnd().length - 1) cell = cell.slice(0, end);
+      else if (!literally) return undefined;
+      else [at, cell] = [start, pieces[start]];
     }
     cells.push(cell.trim());
   }
@@ -112,6 +135,6 @@ function joinQuoted(pieces: readonly string[], delimiter: string): string[] | un
 function splitAtSpaces(text: string): string[] {
   if (!text.includes('"')) return text.split(/[ \t]+/);
   return Array.from(text.matchAll(WORD), ([word, inner]) =>
-    inner === undefined ? word : inner.replaceAll('""', '"').trim(),
+    inner === undefined ? word : inner.replace(/["\\]"/g, '"').trim(),
   );
 }

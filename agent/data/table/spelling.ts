@@ -22,6 +22,30 @@ const SPACED = /^[+-]?[1-9]\d{0,2}(?:[\s'’]\d{3})+(?:[.,]\d*)?$/;
 /** The digits and signs of East Asian keyboards. Other look-alikes, such as ², mean something else. */
 const FULL_WIDTH = /[\uff0b-\uff19]/g;
 
+/** No and yes, as R, pandas, databases, REDCap and spreadsheets in several languages write them. */
+const TRUTH_WORDS = [
+  'false true',
+  'no yes',
+  'n y',
+  'f t',
+  'unchecked checked',
+  '.false. .true.',
+  'falsch wahr',
+  'nein ja',
+  'faux vrai',
+  'non oui',
+  'falso verdadero',
+  'no sí',
+];
+const TRUTH_VALUES = new Map(
+  TRUTH_WORDS.flatMap((pair) => pair.split(' ').map((word, value) => [word, value] as const)),
+);
+
+/** 1 for a word that says yes, and 0 for one that says no. */
+export function truthOf(cell: string): number | undefined {
+  return TRUTH_VALUES.get(cell.toLowerCase());
+}
+
 export function otherMark(mark: DecimalMark): DecimalMark {
   return mark === '.' ? ',' : '.';
 }

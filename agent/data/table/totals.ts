@@ -1,90 +1,203 @@
-// A row of totals would be fitted as one huge observation. A firm may be called Total too, so a
-// label alone is not enough: the row must also close the table, or hold the sums of those above.
-import { quote } from '../../wording.js';
-import { type DataFile, errorAt } from '../data-file.js';
+// A row of totals would be fitted as one huge observation. A firm may be called Total too, and a
+// row may equal a sum by chance. So a row is refused if its label and its place or its numbers both
+// give it away, and one sign alone earns a note. The block's `totals` settles either.
+import { counted, quote } from '../../wording.js';
+import { type DataFile, errorAt, noteAt } from '../data-file.js';
 import type { TableRecord } from './records.js';
 
 const SUM =
   '(?:grand |sub-?|sous-)?total(?:s|e|es|t| général)?|totaal|(?:zwischen)?summe|sum(?:ma)?|somme|gesamt(?:summe|ergebnis)?|итого|合計|合计|总计';
 const MEAN = 'average|mean|mittelwert|moyenne';
-const TOTAL = new RegExp(`^(?:${SUM}|${MEAN}):?$`, 'i');
+export const TOTAL = new RegExp(`^(?:${SUM}|${MEAN}):?$`, 'i');
+/** As in `North Total` and `Total 2024`; and the margins of pandas, R and SAS. */
+export const PARTIAL = new RegExp(
+  `(?:^|\\s)(?:(${MEAN})|${SUM})(?:$|[\\s:])|^[(_]?(?:all|overall|insgesamt)[)_:]?$`,
+  'i',
+);
 /** What may follow a total at the foot of a table. Alone, `Max` is somebody's name. */
-const STATISTIC =
-  /^(?:count|n|anzahl|min(?:imum)?|max(?:imum)?|median|sd|st(?:d|d?\.? ?dev)\.?|standard deviation|var(?:iance)?):?$/i;
-/** As in `North Total` and `Total 2024`. */
-const PARTIAL = new RegExp(`(?:^|\\s)(?:(${MEAN})|${SUM})(?:$|[\\s:])`, 'i');
+export const STATISTIC =
+  /^(?:count|n|anzahl|avg\.?|min(?:imum)?|max(?:imum)?|median|sd|st(?:d|d?\.? ?dev)\.?|standard deviation|var(?:iance)?):?$/i;
+
 /** A spreadsheet saves a total as it shows it, which may be with three digits. */
 const ROUNDING = 0.005;
+/** What adding in another order may change. */
+const NOISE = 1e-9;
+/** With no label, the sum of fewer rows is too often chance. */
+const MIN_ROWS_SUMMED = 3;
+/** Rows at the foot whose labels are looked at. */
+const FOOT_ROWS = 8;
 
-function labelOf({ cells }: TableRecord): string {
+export function labelOf({ cells }: TableRecord): string {
   return cells[0] || cells.find((cell) => cell !== '') || '';
 }
 
-function refusal(file: DataFile, line: number, label: string): Error {
-  const problem = `the row ${quote(label)} seems to sum up the rows above it.`;
-  return errorAt(file, line, `${problem} Delete it, or, if it is data, give it another label.`);
+/** `Average` may be a grade, but `Total` and `All` seldom are. */
+export function isSumLabel(cell: string): boolean {
+  const match = PARTIAL.exec(cell);
+  return match !== null && match[1] === undefined;
 }
 
-/** Refuses a table that ends in totals. A label that repeats or stands above others is data. */
-export class ClosingTotals {
-  private readonly ordinary = new Set<string>();
-  /** The labels since the last ordinary row, with their lines. */
-  private readonly trailing = new Map<string, number>();
-
-  constructor(private readonly file: DataFile) {}
-
-  see(record: TableRecord): void {
-    const label = labelOf(record);
-    if (TOTAL.test(label) && !this.ordinary.has(label)) {
-      const isRepeated = this.trailing.has(label);
-      this.trailing.set(label, record.line);
-      if (!isRepeated) return;
-    }
-    if (this.trailing.size === 0 || STATISTIC.test(label)) return;
-    for (const earlier of this.trailing.keys()) this.ordinary.add(earlier);
-    this.trailing.clear();
-  }
-
-  end(): void {
-    for (const [label, line] of this.trailing) throw refusal(this.file, line, label);
-  }
+export function totalsError(file: DataFile, record: TableRecord): Error {
+  return errorAt(
+    file,
+    record.line,
+    `the row ${quote(labelOf(record))} seems to sum up the rows above it. Delete it, or set "totals: drop"; if it is data, set "totals: keep".`,
+  );
 }
 
-/** Refuses a subtotal anywhere. The first one covers all the rows above it, so one sum will do. */
-export class Subtotals {
+export function noteDroppedTotals(file: DataFile, lines: readonly number[]): void {
+  if (lines.length === 0) return;
+  const others = lines.length > 1 ? `, and ${counted(lines.length - 1, 'other')}` : '';
+  noteAt(file, lines[0], `left out this row of totals${others}.`);
+}
+
+/** Adds up the columns in use, and finds the rows that hold their sums or means. */
+export class Totals {
+  private readonly lines: number[] = [];
   private readonly sums: Float64Array;
   private readonly counts: Float64Array;
+  /** The same, since the last row of totals. */
+  private readonly groupSums: Float64Array;
+  private groupRows = 0;
+  private rowCount = 0;
+  private ordinaryRows = 0;
+  private first?: { record: TableRecord; values: Float64Array };
+  /** Rows that are totals only if no ordinary row follows. */
+  private closing: { line: number; values: Float64Array }[] = [];
+  private readonly latest: TableRecord[] = [];
 
+  /** In a bare matrix, which has no `names`, a row that is the sum of others is nothing odd. */
   constructor(
     private readonly file: DataFile,
     columnCount: number,
+    private readonly hasNames: boolean,
   ) {
     this.sums = new Float64Array(columnCount);
     this.counts = new Float64Array(columnCount);
+    this.groupSums = new Float64Array(columnCount);
   }
 
   /** NaN is a missing value. */
   see(record: TableRecord, values: Float64Array): void {
-    const label = labelOf(record);
-    const match = PARTIAL.exec(label);
-    if (match && this.areSummedBy(values, match[1] !== undefined)) {
-      throw refusal(this.file, record.line, label);
-    }
-    for (let at = 0; at < values.length; at++) {
-      if (Number.isNaN(values[at])) continue;
-      this.sums[at] += values[at];
-      this.counts[at]++;
-    }
+    this.first ??= { record, values: values.slice() };
+    if (this.isNear(values) && this.isTaken(record, values)) return;
+    if (this.closing.length > 0) for (const row of this.closing.splice(0)) this.add(row.values);
+    this.latest[this.ordinaryRows++ % FOOT_ROWS] = record;
+    this.add(values);
   }
 
-  private areSummedBy(values: Float64Array, isMean: boolean): boolean {
-    const fits = (value: number, at: number): boolean => {
-      const expected = this.sums[at] / (isMean ? this.counts[at] : 1);
-      return this.counts[at] > 1 && Math.abs(value - expected) <= ROUNDING * Math.abs(expected);
-    };
-    return (
-      values.some((value) => Math.abs(value) > 0) &&
-      values.every((value, at) => Number.isNaN(value) || fits(value, at))
+  /** The lines of the rows that seem to be totals, in order. */
+  end(): number[] {
+    const lines = [...this.lines, ...this.closing.map(({ line }) => line)];
+    const foot = this.latest
+      .toSorted((a, b) => b.line - a.line)
+      .map((row) => ({ row, label: labelOf(row) }));
+    const ordinary = foot.findIndex(({ label }) => !PARTIAL.test(label) && !STATISTIC.test(label));
+    for (const { row, label } of foot.slice(0, Math.max(0, ordinary))) {
+      if (foot.filter((other) => other.label === label).length === 1) lines.push(row.line);
+    }
+    if (this.first && this.sumsUpTheRest(this.first.values)) lines.push(this.first.record.line);
+    return [...new Set(lines)].sort((a, b) => a - b);
+  }
+
+  /** Says that the rows which seem to be totals were fitted. */
+  warn(): void {
+    const [line, ...others] = this.end();
+    if (line === undefined) return;
+    const likewise = others.length > 0 ? `, like ${counted(others.length, 'other')},` : '';
+    noteAt(
+      this.file,
+      line,
+      `this row${likewise} seems to sum up other rows, but was read as data. Set "totals: drop" to leave it out, or "totals: keep" if it is data.`,
     );
   }
+
+  private add(values: Float64Array): void {
+    for (let at = 0; at < values.length; at++) {
+      const value = values[at];
+      if (!Number.isFinite(value)) continue;
+      this.sums[at] += value;
+      this.groupSums[at] += value;
+      this.counts[at]++;
+    }
+    this.groupRows++;
+    this.rowCount++;
+  }
+
+  /** Nearly every row fails this at its first cell. */
+  private isNear(values: Float64Array): boolean {
+    const { sums, groupSums, counts } = this;
+    for (let at = 0; at < values.length; at++) {
+      const value = values[at];
+      if (isRoughly(value, sums[at]) || isRoughly(value, groupSums[at])) continue;
+      if (!Number.isNaN(value) && !isRoughly(value, sums[at] / counts[at])) return false;
+    }
+    return this.rowCount > 0;
+  }
+
+  private isTaken(record: TableRecord, values: Float64Array): boolean {
+    const { sums, groupSums, counts, rowCount, groupRows, file } = this;
+    const each = (test: (value: number, at: number) => boolean) =>
+      values.every((value, at) => Number.isNaN(value) || test(value, at));
+    const isSum = (value: number, at: number) => isExactly(value, sums[at], rowCount);
+    const isMean = (value: number, at: number) => isExactly(value, sums[at] / counts[at], 1);
+    const isLater = this.lines.length > 0 && groupRows > 0;
+
+    const label = PARTIAL.exec(labelOf(record));
+    const isLabelled =
+      label !== null &&
+      values.some((value) => Math.abs(value) > 0) &&
+      (each(
+        (value, at) => counts[at] > 1 && isRoughly(value, sums[at] / (label[1] ? counts[at] : 1)),
+      ) ||
+        (isLater && each((value, at) => isRoughly(value, groupSums[at]))));
+    if (isLabelled && file.totals === undefined) throw totalsError(file, record);
+
+    const signs = this.signsIn(values);
+    const isUnlabelled =
+      signs > 1 &&
+      ((rowCount >= MIN_ROWS_SUMMED && each(isSum)) ||
+        (isLater && each((value, at) => isExactly(value, groupSums[at], groupRows))));
+    if (isLabelled || isUnlabelled) {
+      this.lines.push(record.line);
+      groupSums.fill(0);
+      this.groupRows = 0;
+      return true;
+    }
+    const mayClose =
+      rowCount < MIN_ROWS_SUMMED
+        ? signs > 1 && rowCount > 1 && each(isSum)
+        : signs > 1
+          ? each((value, at) => isSum(value, at) || isMean(value, at))
+          : signs === values.length && each(isSum);
+    if (!mayClose || this.closing.length === FOOT_ROWS) return false;
+    this.closing.push({ line: record.line, values: values.slice() });
+    return true;
+  }
+
+  /** The cells that are any evidence. 0 and ±1 are not: in a survey, one reading closes a loop. */
+  private signsIn(values: Float64Array): number {
+    if (!this.hasNames || values.includes(-1)) return 0;
+    return values.filter((value) => Math.abs(value) > 0 && value !== 1).length;
+  }
+
+  private sumsUpTheRest(values: Float64Array): boolean {
+    return (
+      this.rowCount > MIN_ROWS_SUMMED &&
+      this.signsIn(values) > 1 &&
+      values.every((value, at) => isExactly(value, this.sums[at] - value, this.rowCount))
+    );
+  }
+}
+
+function isRoughly(value: number, expected: number): boolean {
+  return Math.abs(value - expected) <= ROUNDING * Math.abs(expected);
+}
+
+/** To the last digit of `value`, if `termCount` terms were each rounded to that digit. */
+function isExactly(value: number, expected: number, termCount: number): boolean {
+  const [digits, exponent = 0] = String(value).split('e');
+  const unit = 10 ** (Number(exponent) - (digits.split('.')[1]?.length ?? 0));
+  const slack = 0.5 * unit * Math.sqrt(termCount) + NOISE * Math.abs(value);
+  return isRoughly(value, expected) && Math.abs(value - expected) <= slack;
 }

@@ -81,12 +81,12 @@ export function cutWhole(whole: Whole, cut: Cut): ProblemAgent[] {
       for (const part of holders) {
         const own = touched.filter((column) => owners.get(column) === part);
         const columns = (own.length > 0 ? own : [parts[part][0]]).concat(unused.splice(0));
-        const { rhs, ...block } = blockOf(
+        const { rhs, weights, ...block } = blockOf(
           whole,
           rows,
           columns.sort((a, b) => a - b),
         );
-        blocks[part].push({ ...block, ...shared, ...(part === holders[0] && { rhs }) });
+        blocks[part].push({ ...block, ...shared, ...(part === holders[0] && { rhs, weights }) });
       }
     }
     return blocks;

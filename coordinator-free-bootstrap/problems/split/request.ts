@@ -1,13 +1,15 @@
 import type { DataFile } from '../../../agent/data/data-file.js';
 import { InputError } from '../../../agent/errors.js';
 import { MAX_AGENTS } from '../../../agent/topology/limits.js';
+import type { FileOptions } from '../../../agent/topology/topology.js';
 import { counted } from '../../../agent/wording.js';
 import type { ColumnChoice } from './table-columns.js';
 
 /** The flags of `split`. */
 export interface SplitRequest
   extends Partial<ColumnChoice>,
-    Pick<DataFile, 'header' | 'delimiter' | 'decimal' | 'encoding' | 'missing'> {
+    FileOptions,
+    Pick<DataFile, 'missing'> {
   readonly file: string;
   readonly rhs?: string;
   readonly rows?: number;
@@ -17,7 +19,16 @@ export interface SplitRequest
   readonly intercept?: boolean;
 }
 
-const TABLE_FLAGS = ['by', 'use', 'ignore', 'indicators', 'missing', 'header'] as const;
+const TABLE_FLAGS = [
+  'by',
+  'use',
+  'ignore',
+  'indicators',
+  'missing',
+  'header',
+  'weight',
+  'sigma',
+] as const;
 
 function refuse(message: string): never {
   throw new InputError(message);
@@ -28,7 +39,7 @@ export function checkRequest(
   request: SplitRequest,
 ): { file: DataFile } & ({ rhs: string } | { target: string }) {
   const { file: path, rhs, target, rows = 1, columns = 1 } = request;
-  const { delimiter, decimal, encoding, missing } = request;
+  const { delimiter, decimal, encoding, missing, sheet, totals, rowNames, multiline } = request;
   for (const [flag, count] of Object.entries({ rows, columns })) {
     if (Number.isInteger(count) && count >= 1) continue;
     refuse(`--${flag} takes the number of parts, such as --${flag} 4.`);
@@ -39,11 +50,19 @@ export function checkRequest(
   if (request.by !== undefined && request.rows !== undefined) {
     refuse('--by and --rows both say how to cut the rows. Keep one.');
   }
+  if (request.weight !== undefined && request.sigma !== undefined) {
+    refuse('--weight and --sigma both say how to weight the rows. Keep one.');
+  }
   const header = request.header?.flatMap((item, _, all) =>
     all.length > 1 ? item : item.split(','),
   );
 
-  const file = { path, name: path, header, delimiter, decimal, encoding, missing };
+  const missingValues = request.missingValues?.flatMap((item) => item.split(',')).filter(Boolean);
+  const file = {
+    ...{ path, name: path, header, sheet, delimiter, decimal, encoding },
+    ...{ missing, missingValues, totals, rowNames, multiline },
+    notes: new Set<string>(),
+  };
   if (target !== undefined && rhs === undefined) return { file, target };
   if (target !== undefined || rhs === undefined) {
     refuse('give either --target COLUMN, for a table, or --rhs FILE, for a matrix.');

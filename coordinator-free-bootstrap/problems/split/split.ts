@@ -38,8 +38,9 @@ async function splitMatrix(
   rhsFile: string,
 ): Promise<Pieces> {
   const matrix = await readMatrix(file);
-  const { decimal, encoding } = file;
-  const rhs = await readVector({ path: rhsFile, name: rhsFile, decimal, encoding });
+  const { decimal, encoding, missingValues, notes: fileNotes } = file;
+  const options = { decimal, encoding, missingValues, notes: fileNotes };
+  const rhs = await readVector({ path: rhsFile, name: rhsFile, ...options });
   if (matrix.rowCount === 0 || matrix.columnCount === 0) {
     throw new InputError(`${file.name} has no rows or no columns. Save the matrix again.`);
   }
@@ -81,7 +82,7 @@ async function splitTable(request: SplitRequest, file: DataFile, target: string)
       blocks: blocks.map((block) => ({
         ...block,
         intercept: intercept && block.rhs !== undefined,
-        table: { target: source.target },
+        table: { target: source.target, weighting: source.weighting },
       })),
     }),
   );
@@ -99,11 +100,13 @@ function linksOf({ graph, columns = 1 }: SplitRequest, agents: readonly ProblemA
 }
 
 /** The readers name the options of a block as the cure. Here they are flags. */
-function withFlagHint(error: unknown): never {
-  const options = /(?<=[" ])(missing|decimal|header)(?=: )|(?<=")(delimiter|encoding)(?=")/;
-  const option = error instanceof InputError && options.exec(error.message)?.[0];
-  if (!option) throw error;
-  throw new InputError(`${error.message} For split, that option is the flag --${option}.`);
+function withFlagHint(message: string): string {
+  const options =
+    /(?<=[" ])(?:missing|missingValues|decimal|header|totals|rowNames|multiline)(?=: )|(?<=")(?:delimiter|encoding|sheet)(?=")/;
+  const option = options.exec(message)?.[0];
+  if (!option) return message;
+  const flag = option.replace(/[A-Z]/, (letter) => `-${letter.toLowerCase()}`);
+  return `${message} For split, that option is the flag --${flag}.`;
 }
 
 /** Reads a whole problem and cuts it. The notes tell the user what was decided for them. */
@@ -114,12 +117,18 @@ export async function splitProblem(
   const { whole, agents, notes } = await ('rhs' in input
     ? splitMatrix(request, input.file, input.rhs)
     : splitTable(request, input.file, input.target)
-  ).catch(withFlagHint);
+  ).catch((error) => {
+    throw error instanceof InputError ? new InputError(withFlagHint(error.message)) : error;
+  });
   const links = linksOf(request, agents);
   const fileName = basename(request.file);
   const description = `${fileName}: ${counted(whole.matrix.rowCount, 'row')}, cut into ${counted(agents.length, 'agent')} with ${counted(links.length, 'link')}.`;
   return {
     problem: { name: fileName.replace(/(?<=.)\.\w+(\.gz)?$/, ''), description, links, agents },
-    notes: [`The agents share ${describeSharing(agents)}.`, ...notes],
+    notes: [
+      `The agents share ${describeSharing(agents)}.`,
+      ...notes,
+      ...Array.from(input.file.notes ?? [], withFlagHint),
+    ],
   };
 }

@@ -1,6 +1,8 @@
 import type { DataFile } from '../../../agent/data/data-file.js';
-import { isMissing } from '../../../agent/data/missing.js';
+import { MissingMarks } from '../../../agent/data/missing.js';
 import type { Table } from '../../../agent/data/read-table.js';
+import { isIdHeading } from '../../../agent/data/table/names.js';
+import { areRowNumbers } from '../../../agent/data/table/row-names.js';
 import { isNumber } from '../../../agent/data/table/spelling.js';
 import { InputError } from '../../../agent/errors.js';
 import { listSome, quote } from '../../../agent/wording.js';
@@ -13,6 +15,10 @@ export interface ColumnChoice {
   readonly use?: readonly string[];
   readonly ignore?: readonly string[];
   readonly indicators?: readonly string[];
+  readonly weight?: string;
+  readonly sigma?: string;
+  /** Labels that look like marks of a missing value, and are not. */
+  readonly keepLabels?: readonly string[];
 }
 
 /** Positions in the table, by role. */
@@ -20,6 +26,7 @@ export interface ColumnRoles {
   readonly names: readonly string[];
   readonly target: number;
   readonly by?: number;
+  readonly weighting?: number;
   readonly numeric: readonly number[];
   readonly indicators: readonly number[];
   /** What was left out without being asked, in sentences. */
@@ -29,6 +36,24 @@ export interface ColumnRoles {
 /** One number makes a column numeric, so that a slip in another cell is an error and not a loss. */
 function isText({ rows }: Table, column: number): boolean {
   return !rows.some(({ cells }) => isNumber(cells[column]));
+}
+
+/** What R, pandas, readr, Stata, SAS and SPSS call the row numbers that they write or read back. */
+const ROW_NUMBERS =
+  /^(?:row[ _.]?(?:names?|num(?:ber)?|id)|rn|obs|unnamed: ?0(?:\.\d)?|level_0|\.{3}1|_n_?|\$?casenum)$/i;
+
+function cellsOf({ rows }: Table, column: number): string[] {
+  return rows.map(({ cells }) => cells[column]);
+}
+
+/** Both the heading and the values must say so: `day` may count from 1, and `index` be a measure. */
+function numbersTheRows(table: Table, column: number): boolean {
+  const name = table.names?.[column] ?? '';
+  const isNamedSo = ROW_NUMBERS.test(name) || /^id$|[\s_.]id$/i.test(name);
+  if (!isNamedSo && !isIdHeading(name) && !(column === 0 && name === 'X')) return false;
+  const cells = cellsOf(table, column);
+  if (!isNamedSo) return areRowNumbers(cells);
+  return cells.every((cell) => /^\d+$/.test(cell)) && new Set(cells).size === cells.length;
 }
 
 export function assignRoles(file: DataFile, table: Table, choice: ColumnChoice): ColumnRoles {
@@ -46,7 +71,15 @@ export function assignRoles(file: DataFile, table: Table, choice: ColumnChoice):
   const [used, ignored, indicators] = [choice.use, choice.ignore, choice.indicators].map(columnsOf);
 
   const roles = new Map<number, string>([[target, '--target']]);
-  const lists = { '--use': used, '--ignore': ignored, '--indicators': indicators };
+  const weighted = choice.weight ?? choice.sigma;
+  const weighting = weighted === undefined ? undefined : columnOf(weighted);
+  const lists = {
+    '--use': used,
+    '--ignore': ignored,
+    '--indicators': indicators,
+    [choice.weight === undefined ? '--sigma' : '--weight']:
+      weighting === undefined ? [] : [weighting],
+  };
   for (const [flag, columns] of Object.entries(lists)) {
     for (const column of columns) {
       if (roles.has(column)) {
@@ -59,6 +92,7 @@ export function assignRoles(file: DataFile, table: Table, choice: ColumnChoice):
   }
 
   const notes: string[] = [];
+  const missing = new MissingMarks(file);
   let numeric = choice.use ? used : indices(table.width).filter((c) => !roles.has(c) && c !== by);
   const leaveOut = (test: (column: number) => boolean, note: (columns: number[]) => string) => {
     const columns = choice.use ? [] : numeric.filter(test);
@@ -71,7 +105,7 @@ export function assignRoles(file: DataFile, table: Table, choice: ColumnChoice):
     (columns) => `Left out, as it has no heading: column ${columns.map((c) => c + 1).join(', ')}.`,
   );
   leaveOut(
-    (column) => table.rows.every(({ cells }) => isMissing(cells[column])),
+    (column) => table.rows.every(({ cells }) => missing.has(cells[column])),
     (columns) => `Left out, as it has no values: ${named(columns)}.`,
   );
   leaveOut(
@@ -79,7 +113,19 @@ export function assignRoles(file: DataFile, table: Table, choice: ColumnChoice):
     (columns) =>
       `Left out, as it is text: ${named(columns)}. --indicators gives each value an unknown.`,
   );
+  const hasOthers = numeric.length + indicators.length > 1;
+  leaveOut(
+    (column) => hasOthers && numbersTheRows(table, column),
+    (columns) =>
+      `Left out, as it only numbers the rows: ${named(columns)}. To fit it, name it in --use.`,
+  );
+  const counters = numeric.filter((column) => !choice.use && areRowNumbers(cellsOf(table, column)));
+  if (counters.length > 0) {
+    notes.push(
+      `Fitted, though it counts the rows: ${named(counters)}. Leave it out with --ignore, or name it in --use.`,
+    );
+  }
   // Two columns of one name would become one unknown, and the reader refuses that.
   for (const column of numeric) columnOf(names[column]);
-  return { names, target, by, numeric, indicators, notes };
+  return { names, target, by, weighting, numeric, indicators, notes };
 }

@@ -1,11 +1,13 @@
 import { SparseBuilder } from '../../../agent/algebra/sparse-matrix.js';
 import type { DataFile } from '../../../agent/data/data-file.js';
-import { readTable, type Table } from '../../../agent/data/read-table.js';
+import { MissingMarks } from '../../../agent/data/missing.js';
+import { readTable } from '../../../agent/data/read-table.js';
+import type { TableRecord } from '../../../agent/data/table/records.js';
 import { InputError } from '../../../agent/errors.js';
 import { rangeOf } from '../../../agent/topology/columns.js';
 import { INTERCEPT } from '../../../agent/topology/topology.js';
 import { counted, listSome, quote } from '../../../agent/wording.js';
-import { indices } from '../problem.js';
+import { indices, type ProblemBlock } from '../problem.js';
 import type { Whole } from '../submatrix.js';
 import { stemOf } from './ids.js';
 import { assignRoles, type ColumnChoice, type ColumnRoles } from './table-columns.js';
@@ -19,27 +21,62 @@ interface TableSource {
   readonly whole: Whole;
   readonly numericCount: number;
   readonly target: string;
+  readonly weighting?: NonNullable<ProblemBlock['table']>['weighting'];
   /** With `--by`: the rows of each value, and the start of its agent's id. */
   readonly groups?: readonly { readonly stem: string; readonly rows: readonly number[] }[];
   readonly notes: readonly string[];
 }
 
-/** The rows with no missing value. Among labels only an empty cell is missing: NA may be Namibia. */
+/**
+ * Whether a cell of a column of labels is missing. None is a treatment, and among the likes of DE
+ * and FR, NA is Namibia. With no `--missing drop`, a mark is a label. Every guess earns a note.
+ */
+function missingLabelTest(
+  file: DataFile,
+  cells: readonly string[],
+  name: string,
+  kept: readonly string[] = [],
+): (cell: string) => boolean {
+  const marks = new MissingMarks(file);
+  const labels = [...new Set(cells)].filter((cell) => cell !== '');
+  const isCertain = (cell: string) => cell === '' || marks.isDeclared(cell);
+  const areCodes = labels.every((label) => /^[A-Z]{2}$/.test(label));
+  const doubtful = labels.filter(
+    (label) => marks.has(label) && !isCertain(label) && !kept.includes(label),
+  );
+  const dropped = doubtful.filter(
+    (label) => file.missing === 'drop' && !areCodes && !/^(?:none|nil)$/i.test(label),
+  );
+  for (const label of doubtful) {
+    const taken = dropped.includes(label) ? 'a missing value' : 'a label';
+    file.notes?.add(
+      `${file.name}, column ${quote(name)}: took ${quote(label)} for ${taken}. Settle it with --keep-labels, or with --missing-values and --missing drop.`,
+    );
+  }
+  return (cell) => isCertain(cell) || dropped.includes(cell);
+}
+
+/** The rows with no missing value. */
 function completeRows(
   file: DataFile,
-  { rows }: Table,
+  rows: readonly TableRecord[],
   { names, by, indicators }: ColumnRoles,
   numbers: readonly Float64Array[],
+  keptLabels?: readonly string[],
 ): number[] {
-  const labels = by === undefined ? indicators : [by, ...indicators];
+  const labels = (by === undefined ? indicators : [by, ...indicators]).map((column) => {
+    const cells = rows.map((row) => row.cells[column]);
+    return { column, isMissing: missingLabelTest(file, cells, names[column], keptLabels) };
+  });
   const complete = indices(rows.length).filter((row) => {
-    const empty = labels.find((column) => rows[row].cells[column] === '');
-    if (empty !== undefined && file.missing !== 'drop') {
+    const { line, cells } = rows[row];
+    const gap = labels.find(({ column, isMissing }) => isMissing(cells[column]))?.column;
+    if (gap !== undefined && file.missing !== 'drop') {
       throw new InputError(
-        `${file.name}, line ${rows[row].line}, column ${quote(names[empty])}: the cell is empty. Fill it in, or add --missing drop.`,
+        `${file.name}, line ${line}, column ${quote(names[gap])}: the cell is ${cells[gap] ? 'missing' : 'empty'}. Fill it in, or add --missing drop.`,
       );
     }
-    return empty === undefined && !numbers.some((values) => Number.isNaN(values[row]));
+    return gap === undefined && !numbers.some((values) => Number.isNaN(values[row]));
   });
   if (complete.length > 0) return complete;
   throw new InputError(
@@ -76,19 +113,25 @@ export async function readTableSource(
   // A target such as 14 may be a column's number, which would make a row pass for the header.
   const table = await readTable(file, /^\d+$/.test(choice.target) ? [] : [choice.target]);
   const roles = assignRoles(file, table, choice);
-  const { names, numeric, by } = roles;
-  const [targets, ...values] = [roles.target, ...numeric].map((column) => table.numbers(column));
-  const kept = completeRows(file, table, roles, [targets, ...values]);
+  const { names, numeric, by, weighting } = roles;
+  const columns = [roles.target, ...numeric, ...(weighting === undefined ? [] : [weighting])];
+  const key = choice.sigma === undefined ? 'weight' : 'sigma';
+  const { rows, values: numbers } = await table.numbers(columns, {
+    sigma: key === 'sigma' ? weighting : undefined,
+  });
+  const [targets, ...values] = numbers;
+  const weights = weighting === undefined ? undefined : values.pop();
+  const kept = completeRows(file, rows, roles, numbers, choice.keepLabels);
   const notes = [...roles.notes];
-  if (kept.length < table.rows.length) {
-    notes.push(`Dropped ${counted(table.rows.length - kept.length, 'row')} with missing values.`);
+  if (kept.length < rows.length) {
+    notes.push(`Dropped ${counted(rows.length - kept.length, 'row')} with missing values.`);
   }
 
   const groupsOf = (column: number): [string, number[]][] => {
     const groups = new Map<string, number[]>();
     kept.forEach((row, position) => {
       // Labels that look the same are the same, whatever spaces and accents they were typed with.
-      const label = table.rows[row].cells[column].normalize().replace(/\s+/g, ' ');
+      const label = rows[row].cells[column].normalize().replace(/\s+/g, ' ');
       if (!groups.get(label)?.push(position)) groups.set(label, [position]);
     });
     if (groups.size <= MAX_GROUPS) return [...groups];
@@ -122,7 +165,13 @@ export async function readTableSource(
   });
   const rhs = Float64Array.from(kept, (row) => targets[row]);
   return {
-    whole: { names: unknowns, matrix: builder.build(), rhs },
+    whole: {
+      names: unknowns,
+      matrix: builder.build(),
+      rhs,
+      weights: weights && Float64Array.from(kept, (row) => weights[row]),
+    },
+    weighting: weighting === undefined ? undefined : { key, column: names[weighting] },
     numericCount: numeric.length,
     target,
     groups:

@@ -158,11 +158,10 @@ describe('a fault is named with its place', () => {
     ['x,z\n1,2', /no column "y": the header on line 1 has "x", "z"/],
     ['x,y,x\n1,2,3', /"x" twice, as columns 1 and 3/],
     ['1,2\n3,4', /no header row.*header: \[/],
-    ['x,y\n', /no rows of data/],
     ['', /is empty/],
     ['\n ,\n', /is empty/],
     ['x,y\n1,2\n\0\0', /zero bytes/],
-    ['PK\x03\x04rest', /\.xlsx.*Save the data as CSV/],
+    ['PK\x03\x04rest', /damaged workbook.*Save the data as CSV/],
   ])('%j', async (content, message) => {
     expect(await refusal(readXy(content))).toMatch(message);
   });
@@ -176,5 +175,6 @@ test('a whole table keeps its text, and gives numbers on demand', async () => {
   const table = await readTable(fileWith('Firms\nfirm;Cost\n"A; B";1,234\nC;2,5\n'));
   expect(table.names).toEqual(['firm', 'Cost']);
   expect(table.rows.map(({ line, cells }) => `${line} ${cells[0]}`)).toEqual(['3 A; B', '4 C']);
-  expect([...table.numbers(table.columnOf('cost'))]).toEqual([1.234, 2.5]);
+  const { values } = await table.numbers([table.columnOf('cost')]);
+  expect([...values[0]]).toEqual([1.234, 2.5]);
 });

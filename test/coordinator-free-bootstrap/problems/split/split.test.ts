@@ -286,3 +286,52 @@ test('the command writes a folder once, and again only with --force', async () =
   expect(again.stderr).toMatch(/exists already.*--force/);
   expect((await runCli([...words, '--force'], { cwd })).code).toBe(0);
 });
+
+describe('a table as programs export it', () => {
+  const headed = (heading: string) =>
+    FIRMS.split('\n')
+      .map((line, row) => `${row || heading},${line}`)
+      .join('\n');
+  const said = async (text: string, flags = {}) => (await splitText(text, flags)).notes.join('\n');
+
+  test.each(['rownames', 'X', 'Unnamed: 0', 'record_id', '...1'])(
+    '%s is not fitted',
+    async (name) => {
+      const { problem, notes } = await splitText(headed(name));
+      await expectSameProblem(problem, ['intercept', 'x', 'w'], FIRM_ROWS);
+      expect(notes.join()).toContain(`only numbers the rows: "${name}"`);
+      expect(await said(headed(name), { use: [name] })).toContain(`"intercept", "${name}"`);
+    },
+  );
+
+  test('another column that counts the rows is fitted, with a warning', async () => {
+    expect(await said(headed('day'))).toContain('Fitted, though it counts the rows: "day"');
+  });
+
+  test('NA is a missing label, unless it is a code or is kept', async () => {
+    const flags = { indicators: ['firm'], missing: 'drop', rows: 2 };
+    const text = `${FIRMS}\nNA,1,1,1\nNone,2,2,2`;
+    expect(await said(text, flags)).toMatch(/"firm=Cog", "firm=None"\..*Dropped 1 row/s);
+    expect(await said(text, { ...flags, keepLabels: ['NA'] })).toContain('"firm=NA"');
+    expect(await said('firm,y\nDE,1\nNA,2\nFR,4', flags)).toContain('"firm=NA"');
+  });
+
+  test('totals are refused, and the flag leaves them out', async () => {
+    const text = `${FIRMS}\nAll,15,17,24`;
+    await expect(splitText(text)).rejects.toThrow(/line 8.*the flag --totals/);
+    const { problem } = await splitText(text, { totals: 'drop' });
+    await expectSameProblem(problem, ['intercept', 'x', 'w'], FIRM_ROWS);
+  });
+
+  test.each([{ rows: 2 }, { columns: 2 }])('weights follow their rows, cut by %j', async (cut) => {
+    const text = 'x,v,w,y\n5,1,4,3\n2,0,1,5\n3,2,9,4\n1,7,0.25,1';
+    const { problem } = await splitText(text, { weight: 'w', ...cut });
+    const weighted = [
+      [2, 10, 2, 6],
+      [1, 2, 0, 5],
+      [3, 9, 6, 12],
+      [0.5, 0.5, 3.5, 0.5],
+    ];
+    await expectSameProblem(problem, ['intercept', 'x', 'v'], weighted);
+  });
+});
