@@ -1,16 +1,16 @@
 // The second pair of sweeps. The residual is computed again from the rows, in twice the precision,
 // and solved for a correction. That mends the last digits, and is the evidence for the verdict.
+
 import { norm } from '../../algebra/norm.js';
 import { multiply, type SparseMatrix } from '../../algebra/sparse-matrix.js';
+import { exactResidual, lostInSum } from '../exact-residual.js';
 import type { Context } from '../method.js';
 import type { Script } from '../peers.js';
-import type { Equations, Rows } from '../rows.js';
+import type { Rows } from '../rows.js';
 import type { Analysis } from './analysis.js';
 import type { Subtree } from './subtree.js';
 import type { Evidence } from './verdict.js';
 
-/** 2²⁷ + 1, which cuts a double into halves whose products are exact. */
-const SPLITTER = 134217729;
 const NONE = new Float64Array(0);
 
 type Up = {
@@ -141,46 +141,6 @@ function less(residual: Float64Array, matrix: SparseMatrix, step: Float64Array):
   const product = new Float64Array(matrix.rowCount);
   multiply(matrix, step, product);
   return product.map((value, row) => residual[row] - value);
-}
-
-/** Knuth's two-sum. */
-function lostInSum(a: number, b: number, sum: number): number {
-  const added = sum - a;
-  return a - (sum - added) + (b - added);
-}
-
-/** Dekker's product. */
-function lostInProduct(a: number, b: number, product: number): number {
-  const aHigh = SPLITTER * a - (SPLITTER * a - a);
-  const bHigh = SPLITTER * b - (SPLITTER * b - b);
-  const aLow = a - aHigh;
-  const bLow = b - bHigh;
-  return aHigh * bHigh - product + aHigh * bLow + aLow * bHigh + aLow * bLow;
-}
-
-/** h − Hz, as the sum of two doubles. */
-function exactResidual(
-  { matrix, rhs }: Equations,
-  z: Float64Array,
-): { high: Float64Array; low: Float64Array } {
-  const { rowCount, rowStarts, columns, values } = matrix;
-  const high = new Float64Array(rowCount);
-  const low = new Float64Array(rowCount);
-  for (let row = 0; row < rowCount; row++) {
-    let sum = rhs[row];
-    let lost = 0;
-    for (let at = rowStarts[row]; at < rowStarts[row + 1]; at++) {
-      const product = values[at] * z[columns[at]];
-      const next = sum - product;
-      lost += lostInSum(sum, -product, next) - lostInProduct(values[at], z[columns[at]], product);
-      sum = next;
-    }
-    // Splitting overflows above 1e300, where the plain sum must do.
-    if (!Number.isFinite(lost)) lost = 0;
-    high[row] = sum + lost;
-    low[row] = lostInSum(sum, lost, high[row]);
-  }
-  return { high, low };
 }
 
 /** For each row: its product with each null vector, and last the size of the terms in those. */
