@@ -129,6 +129,7 @@ class Reader {
 
   private skip(length: number): number {
     this.at += length;
+    if (this.at > this.bytes.length) throw new RangeError('a message is cut short');
     return this.at - length;
   }
 }

@@ -33,6 +33,8 @@ export interface Analysis {
   readonly rank: Rank;
   readonly norms: Float64Array;
   readonly undetermined: Uint8Array;
+  /** A null vector's entry is rounding, up to this size. */
+  readonly nullFloors: Float64Array;
   /** With zeros where the unknown is not undetermined. */
   readonly nulls: readonly Float64Array[];
   readonly deviations: Float64Array | null;
@@ -59,14 +61,14 @@ export function* analyse(
   const noises = probes.map((k) => subtree.back(subtree.noise(k), given.noises?.[k] ?? NONE));
   const sizeAt = (vectors: Shares[], position: number) =>
     Math.hypot(...vectors.map(({ own }) => own[position])) / Math.sqrt(PROBES);
-  const undetermined = new Uint8Array(norms.own.length).map((_, position) => {
+  const nullFloors = norms.own.map((size, position) => {
     if (probes.length === 0) return 0;
-    const least = Math.max(
-      ROUNDING_MULTIPLE * sizeAt(noises, position),
-      LEAST_SHARE / (norms.own[position] || 1),
-    );
-    return Number(sizeAt(nulls, position) > least * Math.max(1, rank.nullNorm));
+    const floor = Math.max(ROUNDING_MULTIPLE * sizeAt(noises, position), LEAST_SHARE / (size || 1));
+    return floor * Math.max(1, rank.nullNorm);
   });
+  const undetermined = new Uint8Array(nullFloors.length).map((_, position) =>
+    Number(probes.length > 0 && sizeAt(nulls, position) > nullFloors[position]),
+  );
 
   const covariance =
     wantsDeviations !== false || leveragesOf
@@ -83,6 +85,7 @@ export function* analyse(
       rank,
       norms: norms.own,
       undetermined,
+      nullFloors,
       nulls: nulls.map(({ own }) =>
         own.map((value, position) => (undetermined[position] ? value : 0)),
       ),

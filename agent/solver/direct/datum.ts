@@ -45,7 +45,7 @@ export function* applyDatum(
   const onDatum = (vector: Float64Array) =>
     vector.map((value, position) => (counts(position) ? value : 0));
   const nulls = (yield* nullBasis(peers, subtree, analysis.rank.deadCount)).map((vector) =>
-    vector.map((value, position) => (analysis.undetermined[position] ? value : 0)),
+    vector.map((value, position) => (Math.abs(value) > analysis.nullFloors[position] ? value : 0)),
   );
   const count = nulls.length;
 
@@ -66,7 +66,8 @@ export function* applyDatum(
     const direction = new Float64Array(count);
     direction[column] = 1;
     factors.solve(direction, true);
-    return direction;
+    const size = norm(direction);
+    return direction.map((value) => (Math.abs(value) > FREE_SHARE * size ? value : 0));
   });
   const basis = nulls.map(() => new Float64Array(z.length));
   const undetermined = new Uint8Array(z.length);

@@ -145,15 +145,20 @@ export class Projection {
     };
   }
 
-  /** Steps 2 and 4 for b, which it overwrites. */
-  forward(b: Float64Array): {
-    coordinates: Float64Array;
-    reduced: Float64Array;
-    open: Float64Array;
-    rest: number;
-  } {
+  /**
+   * Steps 2 and 4 for b, which it overwrites. A correction keeps its part along QV, so that y = 0
+   * means no change: a dead entry of y would otherwise move the solution along the null space.
+   */
+  forward(
+    b: Float64Array,
+    isCorrection: boolean,
+  ): { coordinates: Float64Array; reduced: Float64Array; open: Float64Array; rest: number } {
     const { folding, closedCount } = this;
-    const coordinates = projectOff(this.elimination, b);
+    const coordinates = projectOff(
+      this.elimination,
+      b,
+      isCorrection ? (all) => this.split(all).hidden : undefined,
+    );
     const reduced = new Float64Array(folding.remainder.rowCount);
     const rest = folding.reduce(b, new Float64Array(folding.remainder.columnCount), reduced);
     return { coordinates, reduced, open: b.subarray(closedCount), rest };
@@ -199,11 +204,16 @@ export class Projection {
   }
 }
 
-/** b ← b − QQᵀb. Gives Qᵀb. */
-function projectOff({ factors, columnCount }: Elimination, b: Float64Array): Float64Array {
-  const coordinates = new Float64Array(columnCount);
+/** b ← b − Qc, where c is Qᵀb or a part of it. Gives c. */
+function projectOff(
+  { factors, columnCount }: Elimination,
+  b: Float64Array,
+  partOf = (all: Float64Array): Float64Array => all,
+): Float64Array {
+  const all = new Float64Array(columnCount);
   const fitted = new Float64Array(b.length);
-  factors.toCoordinates(b, coordinates);
+  factors.toCoordinates(b, all);
+  const coordinates = partOf(all);
   factors.fromCoordinates(coordinates, fitted);
   for (let row = 0; row < b.length; row++) b[row] -= fitted[row];
   return coordinates;

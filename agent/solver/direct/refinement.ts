@@ -67,7 +67,7 @@ export function* refine(
   );
   const closing = high.map((value, row) => (row < closingCount ? value + low[row] : 0));
   const below = children.map(({ closed, evidence }) => ({ closed, rest: evidence.residualNorm }));
-  const { coordinates, up } = subtree.forward(own, closing, below);
+  const { coordinates, up } = subtree.forward(own, closing, below, true);
   for (const [row, term] of up.open.entries()) add(high, closingCount + row, term);
 
   const nullTest = testNullVectors(subtree, analysis, rows, children);

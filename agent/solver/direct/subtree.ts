@@ -197,6 +197,7 @@ export class Subtree {
     own: Float64Array,
     shared: Float64Array,
     children: readonly Omit<ReducedRhs, 'open'>[],
+    isCorrection = false,
   ): { coordinates: Coordinates; up: ReducedRhs } {
     const { closingCount } = this.layout;
     const first = this.own.elimination.forward(own);
@@ -209,7 +210,10 @@ export class Subtree {
         shared.subarray(0, closingCount),
       ]),
     );
-    const third = this.open?.forward(joined([second.reduced, shared.subarray(closingCount)]));
+    const third = this.open?.forward(
+      joined([second.reduced, shared.subarray(closingCount)]),
+      isCorrection,
+    );
     const rest = Math.hypot(
       first.rest,
       second.rest,
