@@ -1,6 +1,6 @@
 import type { BlockValues } from './data/block.js';
 import type { HistoryPoint } from './solver/contract.js';
-import type { SolverSettings } from './topology/settings.js';
+import type { MethodName, SolverSettings } from './topology/settings.js';
 import type { Topology } from './topology/topology.js';
 
 export interface LinkProgress {
@@ -16,7 +16,10 @@ export interface LinkProgress {
 /** How far an agent has come. It holds no data, so it is safe to show. */
 export interface Progress {
   readonly agent: string;
-  readonly phase: 'reading' | 'connecting' | 'setup' | 'solving' | 'closing' | 'finished';
+  /** The one that runs. */
+  readonly method: MethodName;
+  /** An open agent is `idle` between solves. */
+  readonly phase: 'reading' | 'connecting' | 'setup' | 'solving' | 'closing' | 'idle' | 'finished';
   readonly round: number;
   /** The method's residual, relative to the first; null until it is known. */
   readonly residual: number | null;
@@ -25,6 +28,11 @@ export interface Progress {
   readonly waitingFor: readonly string[];
   readonly links: readonly LinkProgress[];
   readonly history: readonly HistoryPoint[];
+  /** Of an open agent: how many results it has given, and the tick and `Date.now()` of the last. */
+  readonly solves?: {
+    readonly count: number;
+    readonly last?: { readonly tick: number; readonly atMs: number; readonly absent: number };
+  };
 }
 
 /** The part of pino's interface that an agent uses. */

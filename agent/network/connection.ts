@@ -53,7 +53,7 @@ export class Connection {
    * Any byte is a sign of life, so a long frame on a slow line is not silence. Pings go out even
    * while bytes come in, because the sender of that frame has nothing else to hear.
    */
-  tick(elapsedMs: number, silenceLimitMs: number): void {
+  elapse(elapsedMs: number, silenceLimitMs: number): void {
     const { bytesRead } = this.wire;
     this.silentMs = bytesRead === this.bytesRead ? this.silentMs + elapsedMs : 0;
     this.bytesRead = bytesRead;

@@ -1,29 +1,42 @@
 import { randomUUID } from 'node:crypto';
 import type { AgentOptions } from '../options.js';
-import type { Outcome } from '../solver/contract.js';
-import type { Checkpoint } from '../store/checkpoint.js';
-import type { Endpoints, Route } from './endpoints.js';
-import type { Terms } from './handshake.js';
-import { DEFAULT_PEER_TIMEOUT_MS, SILENCE_MS, TICK_MS, WORK_SLICE_MS } from './limits.js';
+import { chooseMethod } from '../solver/choice.js';
+import { maxFrameValues } from '../solver/solver.js';
+import type { AgentPlan } from '../topology/plan-agent.js';
+import type { MethodName } from '../topology/settings.js';
+import { type Endpoints, endpointsOf, type Route } from './endpoints.js';
+import { maxFrameBytes } from './frames.js';
+import { type Terms, termsOf } from './handshake.js';
+import { DEFAULT_PEER_TIMEOUT_MS, PULSE_MS, SILENCE_MS, WORK_SLICE_MS } from './limits.js';
 import { Mesh, type MeshEvents } from './mesh.js';
-import { noticeOf } from './notices.js';
+import type { Protocol, Wires } from './protocol.js';
 import { Reporter } from './reporter.js';
-import { type Host, Session, type SolverMaker } from './session.js';
 
-/** What is to be solved, and where its files go. */
-export interface Job {
+/** Whom an agent talks to, how, and on what terms. */
+export interface Links {
   readonly terms: Terms;
   readonly neighbours: readonly string[];
   readonly endpoints: Endpoints;
   readonly maxPayload: number;
-  prepare(signal: AbortSignal): Promise<{ makeSolver: SolverMaker; checkpoint?: Checkpoint }>;
-  /** Encodes the checkpoint before it returns. */
-  save?(checkpoint: Checkpoint): Promise<void>;
-  solved(outcome: Outcome): void;
+  readonly peerTimeoutMs: number;
+  readonly method: MethodName;
 }
 
-/** Runs a session on real sockets and real time. */
-export class Driver {
+export async function linksOf(options: AgentOptions, plan: AgentPlan): Promise<Links> {
+  const { id, settings, local, peerTimeoutMs = DEFAULT_PEER_TIMEOUT_MS } = options;
+  const neighbours = plan.links.map((link) => link.neighbour);
+  return {
+    terms: termsOf(id, plan.whole.digest, settings, local?.token),
+    neighbours,
+    endpoints: await endpointsOf(options, neighbours),
+    maxPayload: maxFrameBytes(maxFrameValues(plan, settings)),
+    peerTimeoutMs,
+    method: chooseMethod(plan.whole, settings).name,
+  };
+}
+
+/** Runs a protocol on real sockets and real time. */
+export class Driver<Session extends Protocol> {
   readonly reporter: Reporter;
   private readonly session: Session;
   private readonly mesh: Mesh;
@@ -32,49 +45,60 @@ export class Driver {
   private isWorkQueued = false;
 
   constructor(
-    private readonly job: Job,
+    private readonly links: Links,
     private readonly options: AgentOptions,
+    makeSession: (wires: Wires) => Session,
   ) {
-    const { id, peerTimeoutMs = DEFAULT_PEER_TIMEOUT_MS } = options;
-    const silenceLimitMs = Math.min(SILENCE_MS, Math.max(peerTimeoutMs / 2, 4 * TICK_MS));
-    this.session = new Session({ id, neighbours: job.neighbours, peerTimeoutMs }, this.host());
-    this.mesh = new Mesh({ ...job, ...job.endpoints, silenceLimitMs }, this.meshEvents());
-    this.reporter = new Reporter(this.session, options);
+    const silenceLimitMs = Math.min(SILENCE_MS, Math.max(links.peerTimeoutMs / 2, 4 * PULSE_MS));
+    this.session = makeSession(this.wires());
+    this.mesh = new Mesh({ ...links, ...links.endpoints, silenceLimitMs }, this.meshEvents());
+    this.reporter = new Reporter(this.session, options, links.method);
   }
 
-  /** However it settles, every socket and timer is gone by then, and no write is under way. */
-  async run(): Promise<void> {
-    const { job, session, mesh, over } = this;
+  /**
+   * Calls `prepare` once it listens, with a signal that the end aborts. However it settles, every
+   * socket and timer is gone by then.
+   */
+  async run(prepare: (over: AbortSignal) => Promise<void>): Promise<void> {
+    const { mesh, over } = this;
+    const { endpoints } = this.links;
     const { signal } = this.options;
     const ended = new Promise((resolve) => over.signal.addEventListener('abort', resolve));
     // The port comes first: a second copy of this agent stops here, before it touches a file.
-    const port = job.endpoints.listen ? await mesh.listen(job.endpoints.listen) : 0;
-    const stop = () => this.handle(() => session.stop(signal?.reason));
-    let ticker: NodeJS.Timeout | undefined;
+    const port = endpoints.listen ? await mesh.listen(endpoints.listen) : 0;
+    const stop = () => this.handle((session) => session.stop(signal?.reason));
+    let pulse: NodeJS.Timeout | undefined;
     signal?.addEventListener('abort', stop);
     if (signal?.aborted) stop();
     this.handle(() => this.reporter.notePhase());
     const dial = (routes: readonly (Route | undefined)[]) => {
       for (const [link, route] of routes.entries()) if (route) mesh.dial(link, route);
-      ticker = setInterval(() => this.tick(), TICK_MS);
+      pulse = setInterval(() => this.elapse(), PULSE_MS);
     };
-    job.endpoints.routes(port).then(
+    endpoints.routes(port).then(
       (routes) => this.handle(() => dial(routes)),
-      (error) => this.handle(() => session.stop(error)),
+      (error) => this.handle((session) => session.stop(error)),
     );
-    job.prepare(over.signal).then(
-      ({ makeSolver, checkpoint }) => this.handle(() => session.start(makeSolver, checkpoint)),
-      (error) => this.handle(() => session.fail(error)),
-    );
+    prepare(over.signal).catch((error) => this.handle((session) => session.fail(error)));
     await ended;
     signal?.removeEventListener('abort', stop);
-    clearInterval(ticker);
+    clearInterval(pulse);
     await mesh.close();
     if (this.failure) throw this.failure.error;
   }
 
-  private host(): Host {
-    const { job } = this;
+  /** Passes an event to the session, and lets the solver go as far as it can. */
+  handle(event: (session: Session) => void): void {
+    if (this.over.signal.aborted) return;
+    try {
+      event(this.session);
+      if (!this.isWorkQueued) this.work();
+    } catch (error) {
+      this.session.fail(error);
+    }
+  }
+
+  private wires(): Wires {
     return {
       transmit: (link, frame) => {
         this.reporter.countSent(link, frame.length);
@@ -84,10 +108,8 @@ export class Driver {
         this.mesh.disconnect(link);
         this.reporter.lost(link, problem);
       },
-      save: job.save && ((checkpoint) => this.save(checkpoint)),
       newLifeId: randomUUID,
       warn: (message) => this.reporter.warn(message, message),
-      solved: (outcome) => job.solved(outcome),
       ended: (failure) => {
         this.failure = failure;
         this.over.abort();
@@ -96,52 +118,25 @@ export class Driver {
   }
 
   private meshEvents(): MeshEvents {
-    const { session } = this;
     return {
-      connected: (link) => this.handle(() => session.connected(link)),
-      received: (link, frame) => this.handle(() => session.received(link, frame)),
+      connected: (link) => this.handle((session) => session.connected(link)),
+      received: (link, frame) => this.handle((session) => session.received(link, frame)),
       disconnected: (link, problem, silentMs) =>
-        this.handle(() => {
+        this.handle((session) => {
           if (session.neighbours[link].isConnected) this.reporter.lost(link, problem);
           session.disconnected(link, problem, silentMs);
         }),
-      disagreed: (link, account) =>
-        this.handle(() => {
-          const { id, connections } = session.neighbours[link];
-          // A neighbour that once agreed was restarted wrongly. It stops, and this agent waits.
-          if (connections === 0)
-            session.failFor(noticeOf(id, `agent ${id} was refused: ${account}`));
-          else if (!session.neighbours[link].isConnected) session.disconnected(link, account);
-        }),
+      disagreed: (link, account) => this.handle((session) => session.disagreed(link, account)),
       refused: (why, caller) => this.handle(() => this.reporter.refused(why, caller)),
     };
   }
 
-  private save(checkpoint: Checkpoint): void {
-    const startMs = performance.now();
-    this.job.save?.(checkpoint).then(
-      () => this.handle(() => this.session.saved(performance.now() - startMs)),
-      (error) => this.handle(() => this.session.saveFailed(error)),
-    );
-  }
-
-  private tick(): void {
-    this.mesh.tick(TICK_MS);
-    this.handle(() => {
-      this.session.tick(TICK_MS);
-      this.reporter.tick(TICK_MS);
+  private elapse(): void {
+    this.mesh.elapse(PULSE_MS);
+    this.handle((session) => {
+      session.elapse(PULSE_MS);
+      this.reporter.elapse(PULSE_MS);
     });
-  }
-
-  /** Passes an event to the session, and lets the solver go as far as it can. */
-  private handle(event: () => void): void {
-    if (this.over.signal.aborted) return;
-    try {
-      event();
-      if (!this.isWorkQueued) this.work();
-    } catch (error) {
-      this.session.fail(error);
-    }
   }
 
   private work(): void {

@@ -2,51 +2,16 @@
 //   0  checksum of the rest (4 bytes)   4  kind (2 bytes)
 //   6  sequence number (5 bytes)       11  frames that the sender will never need again (5 bytes)
 //  16  doubles in a data frame, JSON in a control frame
-import { checksum, scratchFor, scratchWith, sealed } from './frame-bytes.js';
-import { MAX_CONTROL_BYTES, MAX_NOTICE_LENGTH } from './limits.js';
+// Between open agents, a data frame ends in one more double: its tick.
+import { type Control, parseControl } from './controls.js';
+import { MAX_CONTROL_BYTES } from './limits.js';
 
 export const HEADER_BYTES = 16;
 export const VALUE_BYTES = Float64Array.BYTES_PER_ELEMENT;
 const AT = { kind: 4, sequence: 6, acknowledged: 11 } as const;
-const COUNT_BYTES = 5;
+const CHECKSUM_BYTES = 4;
+const WORD_BYTES = 4;
 const KIND = { data: 1, control: 2 } as const;
-
-/** How near an agent is to leaving. It announces a stage only once a crash cannot undo it. */
-export const Stage = {
-  running: 0,
-  /** It has its answer, and needs no more frames. */
-  finished: 1,
-  /** It knows that no neighbour needs frames either. */
-  released: 2,
-} as const;
-export type Stage = (typeof Stage)[keyof typeof Stage];
-
-/** Opens a connection, and every new life on it: who is speaking, and where to go on from. */
-export interface Resume {
-  readonly type: 'resume';
-  readonly generation: number;
-  readonly life: string;
-  /** The receiver's life that the sender is bound to, if any. */
-  readonly peerLife: string | null;
-  readonly received: number;
-}
-
-/** Also carries an acknowledgement when there is no data frame for it to ride on. */
-export interface Standing {
-  readonly type: 'standing';
-  readonly stage: Stage;
-  /** The receiver's stage, as far as the sender has heard. */
-  readonly heard: Stage;
-}
-
-/** Ends the run. It passes from neighbour to neighbour unchanged. */
-export interface Notice {
-  readonly type: 'notice';
-  readonly culprit: string;
-  readonly account: string;
-}
-
-export type Control = Resume | Standing | Notice;
 
 export type Frame =
   | { readonly type: 'data'; readonly sequence: number; readonly acknowledged: number }
@@ -55,6 +20,55 @@ export type Frame =
 
 export function maxFrameBytes(maxValues: number): number {
   return Math.max(HEADER_BYTES + VALUE_BYTES * maxValues, MAX_CONTROL_BYTES);
+}
+
+// Frames are made and read in one scratch buffer. A new DataView and a call of zlib's CRC for each
+// would cost more than all else that an agent does with a small frame.
+let scratch = new Uint8Array(0);
+let view = new DataView(scratch.buffer);
+
+/** Valid until the next call of any function here. */
+function scratchFor(length: number): DataView {
+  if (scratch.length < length + WORD_BYTES) {
+    scratch = new Uint8Array(2 * (length + WORD_BYTES));
+    view = new DataView(scratch.buffer);
+  }
+  return view;
+}
+
+export function scratchWith(frame: Buffer): DataView {
+  scratchFor(frame.length);
+  scratch.set(frame);
+  return view;
+}
+
+/**
+ * Of the scratch frame, past the checksum's own place. Each step is one-to-one, so damage within
+ * one word always shows.
+ */
+function checksum(length: number): number {
+  const words = view;
+  words.setInt32(length, 0);
+  let hash = length;
+  for (let at = CHECKSUM_BYTES; at < length; at += WORD_BYTES) {
+    hash = Math.imul(hash ^ words.getInt32(at, true), 0x9e3779b1);
+    hash ^= hash >>> 15;
+  }
+  return hash;
+}
+
+/** A copy of the scratch frame, with its checksum. */
+export function sealed(length: number): Buffer {
+  view.setInt32(0, checksum(length), true);
+  const frame = Buffer.allocUnsafe(length);
+  frame.set(scratch.subarray(0, length));
+  return frame;
+}
+
+function sealedWith(length: number, tick: number | undefined): Buffer {
+  if (tick === undefined) return sealed(length);
+  view.setFloat64(length, tick, true);
+  return sealed(length + VALUE_BYTES);
 }
 
 function writeCount(view: DataView, at: number, count: number): void {
@@ -77,12 +91,13 @@ export function encodeData(
   acknowledged: number,
   values: Float64Array,
   length: number,
+  tick?: number,
 ): Buffer {
   const size = HEADER_BYTES + VALUE_BYTES * length;
-  const view = scratchFor(size);
+  const view = scratchFor(size + VALUE_BYTES);
   writeHeader(view, KIND.data, sequence, acknowledged);
   for (let k = 0; k < length; k++) view.setFloat64(HEADER_BYTES + VALUE_BYTES * k, values[k], true);
-  return sealed(size);
+  return sealedWith(size, tick);
 }
 
 /** Copies a data frame's values, or returns false if it does not hold `length` of them. */
@@ -94,12 +109,17 @@ export function readValues(frame: Buffer, into: Float64Array, length: number): b
 }
 
 /** A data frame with these very bytes. */
-export function encodePayload(sequence: number, acknowledged: number, bytes: Uint8Array): Buffer {
+export function encodePayload(
+  sequence: number,
+  acknowledged: number,
+  bytes: Uint8Array,
+  tick?: number,
+): Buffer {
   const size = HEADER_BYTES + bytes.length;
-  const view = scratchFor(size);
+  const view = scratchFor(size + VALUE_BYTES);
   writeHeader(view, KIND.data, sequence, acknowledged);
-  new Uint8Array(view.buffer).set(bytes, HEADER_BYTES);
-  return sealed(size);
+  scratch.set(bytes, HEADER_BYTES);
+  return sealedWith(size, tick);
 }
 
 export function encodeControl(control: Control, acknowledged = 0): Buffer {
@@ -123,34 +143,6 @@ export function decodeFrame(frame: Buffer): Frame {
   if (kind === KIND.data && length % VALUE_BYTES === 0) {
     return { type: 'data', sequence: readCount(view, AT.sequence), acknowledged };
   }
-  const isControl = kind === KIND.control && length <= MAX_CONTROL_BYTES;
-  const control = isControl && parseControl(frame.toString('utf8', HEADER_BYTES));
+  const control = kind === KIND.control && parseControl(frame.toString('utf8', HEADER_BYTES));
   return control ? { ...control, acknowledged } : malformed('a frame of no known form');
-}
-
-const isCount = (value: unknown) =>
-  Number.isInteger(value) && Number(value) >= 0 && Number(value) < 2 ** (8 * COUNT_BYTES);
-const isText = (value: unknown) => typeof value === 'string' && value.length <= MAX_NOTICE_LENGTH;
-const isStage = (value: unknown) => Object.values<unknown>(Stage).includes(value);
-
-function parseControl(text: string): Control | undefined {
-  let control: Control | null;
-  try {
-    control = JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-  switch (control?.type) {
-    case 'resume': {
-      const { generation, life, peerLife, received } = control;
-      const livesFit = isText(life) && (peerLife === null || isText(peerLife));
-      return livesFit && isCount(generation) && isCount(received) ? control : undefined;
-    }
-    case 'standing':
-      return isStage(control.stage) && isStage(control.heard) ? control : undefined;
-    case 'notice':
-      return isText(control.culprit) && isText(control.account) ? control : undefined;
-    default:
-      return undefined;
-  }
 }

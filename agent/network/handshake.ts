@@ -12,6 +12,13 @@ export const REFUSAL_HEADER = 'meshlsq-refusal';
 /** A longer setting, such as a list of unknowns, travels as its digest. */
 const MAX_SETTING_LENGTH = 40;
 
+const MODES = {
+  once: 'solves once',
+  follow: 'runs with --follow',
+  calls: 'was opened by a program',
+};
+export type Mode = keyof typeof MODES;
+
 /** `protocol`, `from` and `to` keep their meaning in every version. */
 export interface Hello {
   readonly protocol: number;
@@ -20,6 +27,7 @@ export interface Hello {
   /** That of a launch on one machine; otherwise empty. */
   readonly token: string;
   readonly topology: string;
+  readonly mode: Mode;
   readonly settings: Readonly<Record<string, string>>;
 }
 
@@ -29,7 +37,7 @@ export type Terms = Omit<Hello, 'to'>;
 export function termsOf(from: string, topology: string, given: SolverSettings, token = ''): Terms {
   const entries = Object.entries(given).toSorted(([a], [b]) => (a < b ? -1 : 1));
   const settings = Object.fromEntries(entries.map(([key, value]) => [key, settingText(value)]));
-  return { protocol: PROTOCOL_VERSION, from, token, topology, settings };
+  return { protocol: PROTOCOL_VERSION, from, token, topology, mode: 'once', settings };
 }
 
 function settingText(value: unknown): string {
@@ -56,11 +64,27 @@ export function decodeRefusal(header: unknown): string | undefined {
 }
 
 export function decodeHello(header: unknown): Hello | undefined {
-  const { protocol, from, to, token = '', topology = '', settings } = Object(decodeHeader(header));
-  const texts = [from, to, token, topology];
+  const {
+    protocol,
+    from,
+    to,
+    token = '',
+    topology = '',
+    mode = 'once',
+    settings,
+  } = Object(decodeHeader(header));
+  const texts = [from, to, token, topology, mode];
   if (!Number.isInteger(protocol) || texts.some((text) => typeof text !== 'string')) return;
   const known = Object.entries(Object(settings)).filter(([, text]) => typeof text === 'string');
-  return { protocol, from, to, token, topology, settings: Object.fromEntries(known) as never };
+  return {
+    protocol,
+    from,
+    to,
+    token,
+    topology,
+    mode,
+    settings: Object.fromEntries(known) as never,
+  };
 }
 
 /** Says what keeps two agents from solving together, and the cure; undefined if nothing does. */
@@ -78,6 +102,8 @@ export function disagreement(ours: Terms, theirs: Hello): string | undefined {
       'Give both the same file'
     );
   }
+  const [ourMode, theirMode] = [ours.mode, theirs.mode].map((mode) => MODES[mode] ?? 'is unknown');
+  if (ourMode !== theirMode) return `${them} ${theirMode}, but ${us} ${ourMode}. Start both alike`;
   const differences = Object.entries(ours.settings).flatMap(([key, value]) => {
     const other = theirs.settings[key] ?? 'unset';
     const shown = other.length > MAX_SETTING_LENGTH ? quote(other) : printable(other);

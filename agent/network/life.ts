@@ -1,14 +1,7 @@
 import type { Channels, Outcome, Solver } from '../solver/contract.js';
 import type { Checkpoint } from '../store/checkpoint.js';
-import {
-  encodeControl,
-  encodeData,
-  encodePayload,
-  HEADER_BYTES,
-  type Resume,
-  readValues,
-  Stage,
-} from './frames.js';
+import { Milestone, type Resume } from './controls.js';
+import { encodeControl, encodeData, encodePayload, HEADER_BYTES, readValues } from './frames.js';
 import type { Allowance } from './limits.js';
 import { Stream } from './stream.js';
 
@@ -30,9 +23,9 @@ export interface Surroundings {
  */
 export class Life implements Channels {
   readonly streams: readonly Stream[];
-  stage: Stage = Stage.running;
-  /** The stage that a crash cannot undo; undefined until the bonds are safe. */
-  securedStage: Stage | undefined;
+  milestone: Milestone = Milestone.running;
+  /** The milestone that a crash cannot undo; undefined until the bonds are safe. */
+  securedMilestone: Milestone | undefined;
   outcome: Outcome | undefined;
   /** Whether it had already finished when this process took it up. */
   readonly wasFoundFinished: boolean = false;
@@ -53,11 +46,11 @@ export class Life implements Channels {
       (_, link) => new Stream(window, checkpoint?.streams[link]),
     );
     if (!checkpoint) return;
-    this.stage = this.securedStage = checkpoint.stage as Stage;
-    this.wasFoundFinished = this.stage !== Stage.running;
+    this.milestone = this.securedMilestone = checkpoint.stage as Milestone;
+    this.wasFoundFinished = this.milestone !== Milestone.running;
     // The neighbours may have left by now, and rightly.
     for (const stream of this.streams) {
-      if (this.stage === Stage.released) stream.peerStage = Stage.released;
+      if (this.milestone === Milestone.released) stream.peerMilestone = Milestone.released;
     }
   }
 
@@ -87,7 +80,7 @@ export class Life implements Channels {
     const stream = this.streams[link];
     const frame = stream.peek();
     stream.isAwaited = frame === undefined;
-    return this.securedStage === undefined ? undefined : frame;
+    return this.securedMilestone === undefined ? undefined : frame;
   }
 
   receive(link: number, into: Float64Array, length: number): boolean {
@@ -121,7 +114,7 @@ export class Life implements Channels {
     const state = this.solver.advance(this);
     if (state === 'finished') {
       this.outcome = this.solver.outcome();
-      if (this.stage === Stage.running) this.stage = Stage.finished;
+      if (this.milestone === Milestone.running) this.milestone = Milestone.finished;
     }
     return state;
   }
@@ -149,23 +142,23 @@ export class Life implements Channels {
   }
 
   announce(link: number): void {
-    const { isInStep, peerStage: heard, secured } = this.streams[link];
+    const { isInStep, peerMilestone: heard, secured } = this.streams[link];
     if (!isInStep) return;
-    const stage = this.securedStage ?? Stage.running;
-    this.surroundings.transmit(link, encodeControl({ type: 'standing', stage, heard }, secured));
+    const milestone = this.securedMilestone ?? Milestone.running;
+    this.surroundings.transmit(link, encodeControl({ type: 'receipt', milestone, heard }, secured));
   }
 
   /** Shares memory with the solver, so it must be encoded at once. */
   checkpoint(): Checkpoint {
-    const { id: life, generation, stage, solver } = this;
+    const { id: life, generation, milestone, solver } = this;
     this.hasMoved = this.owesAcknowledgement = false;
     const streams = this.streams.map((stream) => stream.record());
-    return { life, generation, stage, streams, state: solver.state };
+    return { life, generation, stage: milestone, streams, state: solver.state };
   }
 
   /** A checkpoint is on disk: tells the neighbours what they may now forget. */
-  secure({ stage, streams }: Checkpoint): void {
-    this.securedStage = stage as Stage;
+  secure({ stage: milestone, streams }: Checkpoint): void {
+    this.securedMilestone = milestone as Milestone;
     for (const [link, stream] of this.streams.entries()) {
       stream.secured = Math.max(stream.secured, streams[link].taken);
       this.announce(link);

@@ -2,8 +2,8 @@
 
 /** Long enough for a machine to reboot, or for a person to start the agents one after another. */
 export const DEFAULT_PEER_TIMEOUT_MS = 120_000;
-/** Time is counted in ticks, so an agent that was suspended does not blame its neighbours. */
-export const TICK_MS = 200;
+/** Time is counted in pulses, so an agent that was suspended does not blame its neighbours. */
+export const PULSE_MS = 200;
 export const HEARTBEAT_MS = 1000;
 /** A connection that brings no byte for this long is dropped, and dialled again. */
 export const SILENCE_MS = 15_000;

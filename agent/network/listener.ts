@@ -67,7 +67,7 @@ export class Listener {
     return (this.server.address() as AddressInfo).port;
   }
 
-  tick(elapsedMs: number): void {
+  elapse(elapsedMs: number): void {
     for (const waiting of this.pending.values()) {
       waiting.ageMs += elapsedMs;
       if (waiting.ageMs >= HANDSHAKE_MS) waiting.socket.destroy();

@@ -78,10 +78,10 @@ export class Mesh {
     this.diallers[link]?.redial();
   }
 
-  tick(elapsedMs: number): void {
-    this.listener.tick(elapsedMs);
+  elapse(elapsedMs: number): void {
+    this.listener.elapse(elapsedMs);
     for (const connection of this.connections) {
-      connection?.tick(elapsedMs, this.options.silenceLimitMs);
+      connection?.elapse(elapsedMs, this.options.silenceLimitMs);
     }
   }
 

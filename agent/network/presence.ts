@@ -1,4 +1,4 @@
-import type { Resume } from './frames.js';
+import type { Resume } from './controls.js';
 import { STEADY_MS } from './limits.js';
 
 /** Whether a neighbour is there, and for how long it has not been. It outlasts lives. */
@@ -16,7 +16,7 @@ export class Presence {
   /** For how long this connection has had nothing to make up for an earlier one. */
   private caughtUpMs = 0;
   private isCatchingUp = false;
-  /** Whether it has been down since the last tick, however briefly. */
+  /** Whether it has been down since the last pulse, however briefly. */
   private wasDown = true;
   /** Since the link last came up or went down. */
   unchangedMs = 0;
@@ -47,7 +47,7 @@ export class Presence {
   }
 
   /** `taken` counts the neighbour's frames that were used. Gives how long it has been away. */
-  tick(elapsedMs: number, taken: number, isCatchingUp: boolean): number {
+  elapse(elapsedMs: number, taken: number, isCatchingUp: boolean): number {
     const { wasDown } = this;
     this.unchangedMs += elapsedMs;
     this.isCatchingUp = isCatchingUp;

@@ -1,5 +1,7 @@
 import type { AgentOptions, Progress } from '../options.js';
-import type { Session } from './session.js';
+import type { Solver } from '../solver/contract.js';
+import type { MethodName } from '../topology/settings.js';
+import type { Protocol } from './protocol.js';
 
 /** Agents that start together meet sooner than this, and then nothing need be said. */
 const FIRST_REMINDER_MS = 2000;
@@ -16,10 +18,13 @@ export class Reporter {
   private refusal = '';
   private lastTaken = -1;
   private isStuck = false;
+  /** Of an open agent. */
+  solves: Progress['solves'];
 
   constructor(
-    private readonly session: Session,
+    private readonly session: Protocol,
     private readonly options: AgentOptions,
+    private readonly method: MethodName,
   ) {
     this.sent = session.neighbours.map(() => ({ messagesSent: 0, bytesSent: 0 }));
   }
@@ -37,9 +42,10 @@ export class Reporter {
   }
 
   lost(link: number, problem: string): void {
-    const { life, neighbours } = this.session;
+    const { phase, neighbours } = this.session;
     const { id, isTold } = neighbours[link];
-    if (!life?.outcome && !isTold) this.warn(`lost ${id}`, `lost the link to ${id}: ${problem}`);
+    if (phase !== 'closing' && !isTold)
+      this.warn(`lost ${id}`, `lost the link to ${id}: ${problem}`);
   }
 
   refused(why: string, caller = 'an unknown address'): void {
@@ -47,10 +53,10 @@ export class Reporter {
     this.warn('refused', this.refusal);
   }
 
-  tick(elapsedMs: number): void {
-    const { life, neighbours } = this.session;
+  elapse(elapsedMs: number): void {
+    const { streams, neighbours } = this.session;
     this.nowMs += elapsedMs;
-    const taken = life?.streams.reduce((sum, stream) => sum + stream.taken, 0) ?? 0;
+    const taken = streams?.reduce((sum, stream) => sum + stream.taken, 0) ?? 0;
     this.isStuck = taken === this.lastTaken;
     this.lastTaken = taken;
     const missing = neighbours.filter((neighbour) => !neighbour.isConnected);
@@ -69,7 +75,7 @@ export class Reporter {
 
   /** Reports at once if the phase has changed. Rounds are spared the cost of asking the solver. */
   notePhase(): void {
-    const isInRounds = this.phase === 'solving' && !this.session.life?.outcome;
+    const isInRounds = this.phase === 'solving' && this.session.phase === undefined;
     if (!this.options.onProgress || isInRounds) return;
     const phase = this.currentPhase();
     if (phase !== this.phase) this.report(phase);
@@ -79,13 +85,14 @@ export class Reporter {
     const { id: agent, settings, onProgress } = this.options;
     if (!onProgress) return;
     this.phase = phase;
-    const { life, neighbours } = this.session;
-    const { round = 0, residual = null, history = [] } = life?.solver.progress() ?? {};
+    const { solver, streams, neighbours } = this.session;
+    const { round = 0, residual = null, history = [] } = solver?.progress() ?? {};
     const isAwaited = (link: number) =>
-      !neighbours[link].isConnected || (this.isStuck && life?.streams[link].isAwaited);
+      !neighbours[link].isConnected || (this.isStuck && streams?.[link].isAwaited);
     const waitingFor = neighbours.filter((_, link) => phase !== 'finished' && isAwaited(link));
     onProgress({
       agent,
+      method: this.method,
       phase,
       round,
       residual,
@@ -99,13 +106,14 @@ export class Reporter {
         reconnects: Math.max(0, connections - 1),
       })),
       history: [...history],
+      ...(this.solves && { solves: this.solves }),
     });
   }
 
   private currentPhase(): Progress['phase'] {
-    const { life } = this.session;
-    if (!life) return this.phase ?? 'reading';
-    if (life.outcome) return 'closing';
-    return life.securedStage === undefined ? 'connecting' : life.solver.progress().phase;
+    const { phase, solver } = this.session;
+    // A session that has failed has let go of its data, but is not reading.
+    if (phase === 'reading') return this.phase ?? phase;
+    return phase ?? (solver as Solver).progress().phase;
   }
 }

@@ -19,7 +19,7 @@ export class Saver {
     return this.underWay !== undefined;
   }
 
-  tick(elapsedMs: number): void {
+  elapse(elapsedMs: number): void {
     this.dueInMs -= elapsedMs;
   }
 
@@ -29,7 +29,7 @@ export class Saver {
    */
   consider(life: Life, isLastChance: boolean): void {
     if (this.underWay || !life.isBound) return;
-    const isAwaited = life.securedStage !== life.stage || life.owesAcknowledgement;
+    const isAwaited = life.securedMilestone !== life.milestone || life.owesAcknowledgement;
     const isDue = life.hasMoved && this.write !== undefined && (isLastChance || this.dueInMs <= 0);
     if (!isAwaited && !isDue) return;
     if (!isAwaited) this.intervalMs = Math.min(2 * this.intervalMs, LAST_CHECKPOINT_INTERVAL_MS);

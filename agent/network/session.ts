@@ -1,26 +1,25 @@
 import type { Outcome, Solver, Storable } from '../solver/contract.js';
 import type { Checkpoint } from '../store/checkpoint.js';
-import { decodeFrame, encodeControl, type Frame, type Notice, Stage } from './frames.js';
+import {
+  errorOfNotice,
+  Milestone,
+  type Notice,
+  noticeOf,
+  noticeOfAbsence,
+  noticeOfOwnFailure,
+} from './controls.js';
+import { decodeFrame, encodeControl, type Frame } from './frames.js';
 import { Life, type Surroundings } from './life.js';
 import { type Allowance, FAREWELL_MS, LINGER_MS, WINDOW } from './limits.js';
-import { errorOfNotice, noticeOf, noticeOfAbsence, noticeOfOwnFailure } from './notices.js';
 import { Presence } from './presence.js';
+import type { Protocol, Wires } from './protocol.js';
 import { Saver } from './saver.js';
 
-/** The world outside a session. No method may call back into the session before it returns. */
-export interface Host {
-  transmit(link: number, frame: Buffer): void;
-  /** Drops the link's connection. The session already counts it as gone. */
-  disconnect(link: number, problem: string): void;
+export interface Host extends Wires {
   /** Encodes the checkpoint at once, and later calls `saved` or `saveFailed`. */
   save?(checkpoint: Checkpoint): void;
-  /** An id that no life has had before. */
-  newLifeId(): string;
-  warn(message: string): void;
   /** The answer is known, though neighbours may still need this agent. */
   solved(outcome: Outcome): void;
-  /** The last call. With no failure, the checkpoint is no longer needed. */
-  ended(failure?: { readonly error: unknown }): void;
 }
 
 export interface SessionOptions {
@@ -39,11 +38,8 @@ interface Failure {
   remainingMs: number;
 }
 
-/**
- * One agent's protocol, with no sockets, disk or clock: events come in as calls, and effects go out
- * through the host. After any call, the host calls `work` until it returns false.
- */
-export class Session {
+/** The protocol of one run, which resumes from checkpoints. */
+export class Session implements Protocol {
   readonly neighbours: readonly Presence[];
   /** Undefined until the data are read. */
   life: Life | undefined;
@@ -68,6 +64,21 @@ export class Session {
     };
   }
 
+  get streams() {
+    return this.life?.streams;
+  }
+
+  get solver() {
+    return this.life?.solver;
+  }
+
+  get phase(): Protocol['phase'] {
+    const { life } = this;
+    if (!life) return 'reading';
+    if (life.outcome) return 'closing';
+    return life.securedMilestone === undefined ? 'connecting' : undefined;
+  }
+
   /** The data are read. Links come up before this, so that slow reading is not taken for death. */
   start(makeSolver: SolverMaker, checkpoint?: Checkpoint): void {
     if (this.failure) return;
@@ -83,10 +94,16 @@ export class Session {
     this.review();
   }
 
-  /** Also says why a link that was already down is still down. */
   disconnected(link: number, problem: string, silentMs = 0): void {
     this.neighbours[link].disconnect(problem, silentMs);
     this.life?.streams[link].suspend();
+  }
+
+  disagreed(link: number, account: string): void {
+    const { id, connections, isConnected } = this.neighbours[link];
+    // A neighbour that once agreed was restarted wrongly. It stops, and this agent waits.
+    if (connections === 0) this.failFor(noticeOf(id, `agent ${id} was refused: ${account}`));
+    else if (!isConnected) this.disconnected(link, account);
   }
 
   received(link: number, bytes: Buffer): void {
@@ -100,11 +117,12 @@ export class Session {
       if (isRepeat) this.refuse(link, 'a second introduction');
       this.meet(link);
       this.review();
+    } else if (frame.type === 'answer' || frame.type === 'wake') {
+      this.refuse(link, "an open agent's frame");
     } else if (!this.neighbours[link].introduction) this.refuse(link, 'a frame out of order');
     else this.deliver(link, frame, bytes);
   }
 
-  /** Gives the solver one turn. True if it wants another. */
   work(): boolean {
     const { life } = this;
     if (!life || life.outcome || this.failure) return false;
@@ -114,17 +132,17 @@ export class Session {
     return state === 'working';
   }
 
-  tick(elapsedMs: number): void {
+  elapse(elapsedMs: number): void {
     const { id, peerTimeoutMs } = this.options;
-    this.saver.tick(elapsedMs);
+    this.saver.elapse(elapsedMs);
     if (this.failure) this.failure.remainingMs -= elapsedMs;
     for (const [link, neighbour] of this.neighbours.entries()) {
       const stream = this.life?.streams[link];
-      const awayMs = neighbour.tick(elapsedMs, stream?.taken ?? 0, stream?.isCatchingUp ?? false);
+      const awayMs = neighbour.elapse(elapsedMs, stream?.taken ?? 0, stream?.isCatchingUp ?? false);
       if (awayMs < peerTimeoutMs) continue;
-      if (!stream || this.life?.stage === Stage.running) {
+      if (!stream || this.life?.milestone === Milestone.running) {
         this.failFor(noticeOfAbsence(id, neighbour, peerTimeoutMs));
-      } else if (stream.peerStage === Stage.running) {
+      } else if (stream.peerMilestone === Milestone.running) {
         this.host.warn(`${neighbour.id} left, perhaps without its result; this agent's is whole`);
       }
       stream?.release();
@@ -151,7 +169,7 @@ export class Session {
   }
 
   /** Ends the run everywhere because of another agent. */
-  failFor(notice: Notice): void {
+  private failFor(notice: Notice): void {
     this.failure ??= { error: errorOfNotice(notice), notice, remainingMs: FAREWELL_MS };
     this.review();
   }
@@ -183,12 +201,12 @@ export class Session {
     const { generation } = introduction;
     if (generation === life.generation && life.fits(link, introduction)) {
       life.join(link, introduction);
-    } else if (life.stage !== Stage.running && !life.wasFoundFinished) {
+    } else if (life.milestone !== Milestone.running && !life.wasFoundFinished) {
       // This process has its answer. The neighbour's new run is for the next process to join.
       life.streams[link].suspend();
       life.streams[link].release();
     } else if (generation >= life.generation) {
-      if (life.securedStage !== undefined) {
+      if (life.securedMilestone !== undefined) {
         this.host.warn(`beginning again, because ${id} cannot continue the same run`);
       }
       this.live(Math.max(generation, life.generation + 1));
@@ -196,19 +214,19 @@ export class Session {
     }
   }
 
-  private deliver(link: number, frame: Frame & { type: 'data' | 'standing' }, bytes: Buffer): void {
+  private deliver(link: number, frame: Frame & { type: 'data' | 'receipt' }, bytes: Buffer): void {
     const { life } = this;
     // What was sent to an earlier life may still be arriving.
     if (!life?.streams[link].isInStep) return;
     const stream = life.streams[link];
-    if (frame.type === 'standing') {
+    if (frame.type === 'receipt') {
       // One follows every replay.
       stream.isCatchingUp = false;
       stream.acknowledge(frame.acknowledged);
       if (frame.heard > stream.heard) stream.heard = frame.heard;
-      if (frame.stage > stream.peerStage) {
-        stream.peerStage = frame.stage;
-        if (frame.stage === Stage.released) life.announce(link);
+      if (frame.milestone > stream.peerMilestone) {
+        stream.peerMilestone = frame.milestone;
+        if (frame.milestone === Milestone.released) life.announce(link);
       }
       this.review();
     } else if (frame.sequence !== stream.received) this.refuse(link, 'a frame out of order');
@@ -218,7 +236,7 @@ export class Session {
 
   private notified(link: number, notice: Notice): void {
     this.neighbours[link].isTold = true;
-    if (!this.life || this.life.stage === Stage.running) this.failFor(notice);
+    if (!this.life || this.life.milestone === Milestone.running) this.failFor(notice);
     else {
       this.life.streams[link].release();
       this.review();
@@ -234,8 +252,11 @@ export class Session {
   private review(): void {
     const { life, failure, saver } = this;
     if (this.hasEnded) return;
-    if (life?.stage === Stage.finished && life.streams.every((s) => s.peerStage > Stage.running)) {
-      life.stage = Stage.released;
+    if (
+      life?.milestone === Milestone.finished &&
+      life.streams.every((s) => s.peerMilestone > Milestone.running)
+    ) {
+      life.milestone = Milestone.released;
     }
     if (life) saver.consider(life, failure !== undefined);
     const mayLeave = failure ? this.spread(failure) : this.isReleased();
@@ -258,11 +279,11 @@ export class Session {
   /** Someone's word must be the last. Losing it costs a short wait, never the answer. */
   private isReleased(): boolean {
     const { life } = this;
-    if (!life?.outcome || life.securedStage !== Stage.released) return false;
-    return life.streams.every(({ peerStage, heard }, link) => {
+    if (!life?.outcome || life.securedMilestone !== Milestone.released) return false;
+    return life.streams.every(({ peerMilestone, heard }, link) => {
       const { isConnected, unchangedMs } = this.neighbours[link];
       const hasLingered = !isConnected && unchangedMs >= LINGER_MS;
-      return peerStage === Stage.released && (heard === Stage.released || hasLingered);
+      return peerMilestone === Milestone.released && (heard === Milestone.released || hasLingered);
     });
   }
 }

@@ -1,5 +1,5 @@
 import type { StreamRecord } from '../store/checkpoint.js';
-import { Stage } from './frames.js';
+import { Milestone } from './controls.js';
 import { type Allowance, INBOX_WINDOWS, OUTBOX_WINDOWS } from './limits.js';
 import { Outbox, unpack } from './outbox.js';
 
@@ -12,9 +12,9 @@ function exceeds(frames: number, bytes: number, windows: number, window: Allowan
 export class Stream {
   /** The neighbour's life. Frames of any other are never taken. */
   peerLife: string | null = null;
-  peerStage: Stage = Stage.running;
-  /** This agent's stage, as far as the neighbour has heard. */
-  heard: Stage = Stage.running;
+  peerMilestone: Milestone = Milestone.running;
+  /** This agent's milestone, as far as the neighbour has heard. */
+  heard: Milestone = Milestone.running;
   /** The frames that the solver has sent. After a crash, the neighbour may have had more. */
   sent = 0;
   /** The frames that the solver has taken. */
@@ -89,7 +89,7 @@ export class Stream {
 
   /** Stops waiting for the neighbour to finish. */
   release(): void {
-    this.peerStage = this.heard = Stage.released;
+    this.peerMilestone = this.heard = Milestone.released;
   }
 
   /** Keeps the next frame for as long as it may be needed. True if it should go out now. */

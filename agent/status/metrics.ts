@@ -8,7 +8,7 @@ type Family = readonly [name: string, help: string, samples: readonly Sample[]];
 
 /** An agent's progress in Prometheus's text exposition format. */
 export function formatMetrics(progress: Progress): string {
-  const { agent, phase, round, residual, tolerance, waitingFor, links } = progress;
+  const { agent, phase, round, residual, tolerance, waitingFor, links, solves } = progress;
   const perLink = (measure: (link: LinkProgress) => number | boolean): Sample[] =>
     links.map((link) => [Number(measure(link)), { neighbour: link.neighbour }]);
   const families: Family[] = [
@@ -16,6 +16,7 @@ export function formatMetrics(progress: Progress): string {
     ['round', 'The round that the solver has reached.', [[round]]],
     ['residual_ratio', 'The residual over the first one.', residual === null ? [] : [[residual]]],
     ['tolerance_ratio', 'The residual ratio that ends the run.', [[tolerance]]],
+    ...(solves ? solveFamilies(solves) : []),
     ['link_up', '1 if the link is connected.', perLink((link) => link.connected)],
     [
       'link_waiting',
@@ -27,6 +28,19 @@ export function formatMetrics(progress: Progress): string {
     ['link_reconnects_total', 'Times the link came back.', perLink((link) => link.reconnects)],
   ];
   return families.map((family) => formatFamily(family, agent)).join('');
+}
+
+function solveFamilies({ count, last }: NonNullable<Progress['solves']>): Family[] {
+  return [
+    ['solves_total', 'Results given since this process began.', [[count]]],
+    ['last_solve_tick', 'The tick of the last result.', last ? [[last.tick]] : []],
+    [
+      'last_solve_age_seconds',
+      'The age of the last result.',
+      last ? [[(Date.now() - last.atMs) / 1000]] : [],
+    ],
+    ['last_solve_absent_agents', 'The agents that it left out.', last ? [[last.absent]] : []],
+  ];
 }
 
 function formatFamily([suffix, help, samples]: Family, agent: string): string {

@@ -7,6 +7,7 @@ export const PHASE_LABELS: Record<Progress['phase'], string> = {
   setup: 'setting up',
   solving: 'solving',
   closing: 'closing',
+  idle: 'waiting for new data',
   finished: 'finished',
 };
 

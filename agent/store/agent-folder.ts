@@ -1,24 +1,39 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { RESULT_FILE } from '../file-names.js';
-import type { Trace } from '../solver/contract.js';
+import type { Outcome, Storable } from '../solver/contract.js';
 import { type Checkpoint, decodeCheckpoint, encodeCheckpoint, type Ties } from './checkpoint.js';
 import { FolderLock } from './folder-lock.js';
 import type { Result } from './result.js';
-import type { SideFiles } from './side-files.js';
+import { sideFilesOf } from './side-files.js';
 import { writeTrace } from './trace.js';
+import { type Owner, writeWarmStart } from './warm-start.js';
 import { PRIVATE_MODE, removeFile, writeFileAtomically } from './write-atomically.js';
 
 /** `out/<id>/`, with the agent's checkpoint and result. */
 export class AgentFolder {
   readonly checkpointFile: string;
-  readonly lock: FolderLock;
+  private readonly lock: FolderLock;
   private readonly path: string;
+  private writes: Promise<void> = Promise.resolve();
 
-  constructor(out: string, id: string) {
+  constructor(
+    private readonly out: string,
+    id: string,
+  ) {
     this.path = join(out, id);
     this.lock = new FolderLock(this.path, /\.partial$/);
     this.checkpointFile = join(this.path, 'checkpoint.bin');
+  }
+
+  /** Takes the lock, and so finds out now, not after the solve, that nothing can be written. */
+  open(): Promise<void> {
+    return this.lock.hold();
+  }
+
+  async close(): Promise<void> {
+    await this.writes;
+    await this.lock.release();
   }
 
   /** Gives neither a checkpoint nor a problem if there is no file. */
@@ -29,24 +44,36 @@ export class AgentFolder {
     );
   }
 
-  async writeCheckpoint(checkpoint: Checkpoint, ties: Ties): Promise<void> {
+  /** Encodes it before it returns. */
+  writeCheckpoint(checkpoint: Checkpoint, ties: Ties): Promise<void> {
     const bytes = encodeCheckpoint(checkpoint, ties);
-    await this.lock.hold();
-    await writeFileAtomically(this.checkpointFile, bytes, PRIVATE_MODE);
+    return this.inTurn(() => writeFileAtomically(this.checkpointFile, bytes, PRIVATE_MODE));
   }
 
   removeCheckpoint(): Promise<void> {
-    return removeFile(this.checkpointFile);
+    return this.inTurn(() => removeFile(this.checkpointFile));
   }
 
   /** Whoever sees the result finds the run's other files there already, and no earlier run's. */
-  async writeResult(result: Result, trace?: Trace, files: SideFiles = {}): Promise<void> {
-    await this.lock.hold();
-    await writeTrace(this.path, result, trace);
-    for (const [name, content] of Object.entries(files)) {
-      const file = join(this.path, name);
-      await (content === undefined ? removeFile(file) : writeFileAtomically(file, content));
-    }
-    await writeFileAtomically(join(this.path, RESULT_FILE), `${JSON.stringify(result)}\n`);
+  writeResult(result: Result, outcome: Outcome, isLocal: boolean): Promise<void> {
+    return this.inTurn(async () => {
+      await writeTrace(this.path, result, outcome.trace);
+      for (const [name, content] of Object.entries(await sideFilesOf(result, outcome, isLocal))) {
+        const file = join(this.path, name);
+        await (content === undefined ? removeFile(file) : writeFileAtomically(file, content));
+      }
+      await writeFileAtomically(join(this.path, RESULT_FILE), `${JSON.stringify(result)}\n`);
+    });
+  }
+
+  writeWarmStart(owner: Owner, start: Storable): Promise<void> {
+    return this.inTurn(() => writeWarmStart(this.out, owner, start));
+  }
+
+  /** Writes follow one another, each under the lock. */
+  private inTurn(write: () => Promise<void>): Promise<void> {
+    const written = this.writes.then(() => this.lock.hold()).then(write);
+    this.writes = written.catch(() => {});
+    return written;
   }
 }

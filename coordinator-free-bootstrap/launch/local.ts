@@ -2,8 +2,10 @@ import { randomUUID } from 'node:crypto';
 import type { BlockValues } from '../../agent/data/block.js';
 import { ExitCode } from '../../agent/errors.js';
 import type { AgentOptions } from '../../agent/options.js';
+import { chooseMethod } from '../../agent/solver/choice.js';
 import { FolderLock } from '../../agent/store/folder-lock.js';
 import type { Result } from '../../agent/store/result.js';
+import { makePlan } from '../../agent/topology/plan.js';
 import { errorOf, type Failure } from '../failure.js';
 import { writeWholeRun } from '../results/collect.js';
 import { mergeResults } from '../results/merge.js';
@@ -22,6 +24,8 @@ interface LocalOptions extends Omit<AgentOptions, 'id' | 'blocks' | 'listen' | '
  * However it settles, all the processes are gone by then.
  */
 export async function runLocally(options: LocalOptions): Promise<Result> {
+  // A refusal is the same at every agent, so it is given once, before any has started.
+  chooseMethod(makePlan(options.topology), options.settings);
   const lock = lockOutput(options.out);
   try {
     await lock.hold();

@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { assembleResult } from '../../agent/assemble-result.js';
 import type { Block } from '../../agent/data/block.js';
 import { decodeFrame, maxFrameBytes } from '../../agent/network/frames.js';
-import { TICK_MS } from '../../agent/network/limits.js';
+import { PULSE_MS } from '../../agent/network/limits.js';
 import { type Host, Session } from '../../agent/network/session.js';
 import type { Storable } from '../../agent/solver/contract.js';
 import { createSolver, maxFrameValues } from '../../agent/solver/solver.js';
@@ -62,7 +62,7 @@ export class Machine {
     this.session = new Session({ ...conditions, id, neighbours }, this.host(ties));
     this.exit = undefined;
     this.isWorkQueued = false;
-    this.later(world.pauseMs(TICK_MS), (session) => {
+    this.later(world.pauseMs(PULSE_MS), (session) => {
       if (blocks instanceof Error) return session.fail(blocks);
       ties.data = digestOfBlocks(blocks);
       const stored = this.checkpointFile && decodeCheckpoint(this.checkpointFile, ties);
@@ -71,10 +71,10 @@ export class Machine {
       session.start(makeSolver, this.onDisk);
     });
     const tick = (session: Session) => {
-      this.later(TICK_MS, tick);
-      session.tick(TICK_MS);
+      this.later(PULSE_MS, tick);
+      session.elapse(PULSE_MS);
     };
-    this.later(TICK_MS, tick);
+    this.later(PULSE_MS, tick);
     for (const { cable } of this.cables) cable.dial();
   }
 
@@ -147,7 +147,10 @@ export class Machine {
     const frame = decodeFrame(bytes);
     ok(frame.type !== 'malformed');
     ok(frame.acknowledged <= (onDisk?.streams[link].taken ?? 0), 'an early acknowledgement');
-    ok(frame.type !== 'standing' || frame.stage <= (onDisk?.stage ?? 0), 'an early announcement');
+    ok(
+      frame.type !== 'receipt' || frame.milestone <= (onDisk?.stage ?? 0),
+      'an early announcement',
+    );
     ok(onDisk || !life?.streams[link].taken, 'a frame taken before the bonds were safe');
   }
 

@@ -15,6 +15,7 @@ export function linkTo(neighbour: string, changes: Partial<LinkProgress> = {}): 
 export function progressOf(changes: Partial<Progress> = {}): Progress {
   return {
     agent: 'clinic',
+    method: 'accelerated',
     phase: 'solving',
     round: 40,
     residual: 1e-6,

@@ -1,21 +1,21 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { scratchWith, sealed } from '../../../agent/network/frame-bytes.js';
+import { type Control, noticeOf } from '../../../agent/network/controls.js';
 import {
-  type Control,
   decodeFrame,
   encodeControl,
   encodeData,
   HEADER_BYTES,
   readValues,
+  scratchWith,
+  sealed,
 } from '../../../agent/network/frames.js';
 import { decodeHello, encodeHeader } from '../../../agent/network/handshake.js';
-import { noticeOf } from '../../../agent/network/notices.js';
 import { damage } from '../store/damage.js';
 
 const seeded = { seed: 1, numRuns: 500 };
 const count = fc.integer({ min: 0, max: 2 ** 40 - 1 });
-const stage = fc.constantFrom(0, 1, 2);
+const milestone = fc.constantFrom(0, 1, 2);
 const values = fc.float64Array({ maxLength: 40 });
 const controls = fc.oneof(
   fc.record({
@@ -25,7 +25,7 @@ const controls = fc.oneof(
     peerLife: fc.option(fc.uuid()),
     received: count,
   }),
-  fc.record({ type: fc.constant('standing'), stage, heard: stage }),
+  fc.record({ type: fc.constant('receipt'), milestone, heard: milestone }),
   fc.record({ type: fc.constant('notice'), culprit: fc.string(), account: fc.string() }),
 ) as fc.Arbitrary<Control>;
 const frames = fc.oneof(

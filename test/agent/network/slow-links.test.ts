@@ -25,9 +25,9 @@ test('a frame arrives though five minutes of heartbeats pass while it is under w
   answerer.pause();
   sender.send(frame);
   for (let beat = 0; beat < 300; beat++) {
-    receiver.tick(HEARTBEAT_MS, Infinity);
+    receiver.elapse(HEARTBEAT_MS, Infinity);
     await sleep(1);
-    sender.tick(HEARTBEAT_MS, SILENCE_MS);
+    sender.elapse(HEARTBEAT_MS, SILENCE_MS);
   }
   expect(heard).toEqual([]);
   answerer.resume();

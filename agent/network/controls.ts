@@ -1,0 +1,148 @@
+// What agents say to each other beside the solver's frames.
+import { InputError, PeerError } from '../errors.js';
+import { printable } from '../wording.js';
+import { MAX_NOTICE_LENGTH } from './limits.js';
+import type { Presence } from './presence.js';
+
+/** How near an agent is to leaving. It announces a milestone only once a crash cannot undo it. */
+export const Milestone = {
+  running: 0,
+  /** It has its answer, and needs no more frames. */
+  finished: 1,
+  /** It knows that no neighbour needs frames either. */
+  released: 2,
+} as const;
+export type Milestone = (typeof Milestone)[keyof typeof Milestone];
+
+/** Opens a connection, and every new life on it: who is speaking, and where to go on from. */
+export interface Resume {
+  readonly type: 'resume';
+  readonly generation: number;
+  readonly life: string;
+  /** The receiver's life that the sender is bound to, if any. */
+  readonly peerLife: string | null;
+  readonly received: number;
+}
+
+/** Also carries an acknowledgement when there is no data frame for it to ride on. */
+export interface Receipt {
+  readonly type: 'receipt';
+  readonly milestone: Milestone;
+  /** The receiver's milestone, as far as the sender has heard. */
+  readonly heard: Milestone;
+}
+
+/** Ends the run. It passes from neighbour to neighbour unchanged. */
+export interface Notice {
+  readonly type: 'notice';
+  readonly culprit: string;
+  readonly account: string;
+}
+
+/** What an open agent tells the whole network of its ticks. −1 stands for none. */
+export interface Testimony {
+  /** It will take part in no tick up to this one. */
+  readonly closed: number;
+  /** The last roll that it solved in, and the last tick that others could finish there without it. */
+  readonly roll: string;
+  readonly pledged: number;
+  /** The tick of its last result, and that of the call that waits. */
+  readonly solved: number;
+  readonly wanted: number;
+  /** Its last failure: in the call number `call`, from 1, of those for that tick. */
+  readonly failure?: { readonly tick: number; readonly call: number; readonly account: string };
+  /** Whether its files are broken, so that it uses older data. */
+  readonly isStale: boolean;
+}
+
+/** An open agent's one answer to a generation's roll call. It passes from neighbour to neighbour. */
+export interface Answer extends Testimony {
+  readonly type: 'answer';
+  readonly id: string;
+  readonly life: string;
+  /** The neighbours that it has not given up on, each with its life. */
+  readonly links: readonly (readonly [id: string, life: string])[];
+  /** Those that it last solved without. */
+  readonly absent: readonly string[];
+}
+
+/** Asks agents that follow their files to solve this tick. One also ends every replay. */
+export interface Wake {
+  readonly type: 'wake';
+  readonly tick: number;
+}
+
+export type Control = Resume | Receipt | Notice | Answer | Wake;
+
+/** As many as a frame's header can count. */
+const MAX_COUNT = 2 ** 40 - 1;
+
+const isCount = (value: unknown) =>
+  Number.isInteger(value) && Number(value) >= 0 && Number(value) <= MAX_COUNT;
+const isText = (value: unknown) => typeof value === 'string' && value.length <= MAX_NOTICE_LENGTH;
+const isMilestone = (value: unknown) => Object.values<unknown>(Milestone).includes(value);
+
+const isTick = (value: unknown) => Number.isSafeInteger(value) && Number(value) >= -1;
+const isListOf = (list: unknown, isItem: (item: unknown) => boolean) =>
+  Array.isArray(list) && list.every(isItem);
+
+function isAnswer({ id, life, links, absent, failure, ...rest }: Answer): boolean {
+  const { closed, roll, pledged, solved, wanted } = rest;
+  return (
+    [id, life, roll].every(isText) &&
+    [closed, pledged, solved, wanted].every(isTick) &&
+    isListOf(links, (link) => isListOf(link, isText)) &&
+    isListOf(absent, isText) &&
+    (!failure || (isTick(failure.tick) && isCount(failure.call) && isText(failure.account)))
+  );
+}
+
+/** Undefined unless it is well formed. */
+export function parseControl(text: string): Control | undefined {
+  let control: Control | null;
+  try {
+    control = JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+  switch (control?.type) {
+    case 'resume': {
+      const { generation, life, peerLife, received } = control;
+      const livesFit = isText(life) && (peerLife === null || isText(peerLife));
+      return livesFit && isCount(generation) && isCount(received) ? control : undefined;
+    }
+    case 'receipt':
+      return isMilestone(control.milestone) && isMilestone(control.heard) ? control : undefined;
+    case 'notice':
+      return isText(control.culprit) && isText(control.account) ? control : undefined;
+    case 'answer':
+      return isAnswer(control) ? control : undefined;
+    case 'wake':
+      return isTick(control.tick) ? control : undefined;
+    default:
+      return undefined;
+  }
+}
+
+export function noticeOf(culprit: string, account: string): Notice {
+  return { type: 'notice', culprit, account: account.slice(0, MAX_NOTICE_LENGTH) };
+}
+
+/** The error's own words stay at home: they may quote the data. */
+export function noticeOfOwnFailure(id: string, error: unknown): Notice {
+  const cause = error instanceof InputError ? 'a problem with its input or its disk' : 'a fault';
+  return noticeOf(id, `agent ${id} stopped on ${cause}, which its own log names. Put that right`);
+}
+
+export function noticeOfAbsence(id: string, absent: Presence, timeoutMs: number): Notice {
+  return noticeOf(
+    absent.id,
+    `agent ${absent.id} stayed away from ${id} for ${timeoutMs / 1000} s: ${absent.problem}. ` +
+      'Check its machine and its address, or raise --peer-timeout',
+  );
+}
+
+export function errorOfNotice({ culprit, account }: Notice): PeerError {
+  const message = `${account}, then run the same command again at every agent.`;
+  return new PeerError(printable(culprit), printable(message));
+}

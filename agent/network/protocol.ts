@@ -1,0 +1,42 @@
+import type { Progress } from '../options.js';
+import type { Solver } from '../solver/contract.js';
+import type { Presence } from './presence.js';
+import type { Stream } from './stream.js';
+
+/**
+ * One agent's side of a protocol, with no sockets, disk or clock: events come in as calls, and
+ * effects go out through its wires. After any call, `work` is called until it returns false.
+ */
+export interface Protocol {
+  connected(link: number): void;
+  /** Also says why a link that was already down is still down. */
+  disconnected(link: number, problem: string, silentMs: number): void;
+  /** The neighbour is there, but does not solve the same problem. */
+  disagreed(link: number, account: string): void;
+  received(link: number, frame: Buffer): void;
+  elapse(elapsedMs: number): void;
+  /** Gives the solver one turn. True if it wants another. */
+  work(): boolean;
+  /** Ends for a cause of this agent's own. */
+  fail(error: unknown): void;
+  /** Leaves. To the neighbours it is a crash, so they wait for this agent's return. */
+  stop(reason: unknown): void;
+
+  readonly neighbours: readonly Presence[];
+  readonly streams: readonly Stream[] | undefined;
+  readonly solver: Solver | undefined;
+  /** Undefined while the solver knows best. */
+  readonly phase: Progress['phase'] | undefined;
+}
+
+/** The world outside a protocol. No method may call back into it before it returns. */
+export interface Wires {
+  transmit(link: number, frame: Buffer): void;
+  /** Drops the link's connection. The protocol already counts it as gone. */
+  disconnect(link: number, problem: string): void;
+  /** An id that no life has had before. */
+  newLifeId(): string;
+  warn(message: string): void;
+  /** The last call. */
+  ended(failure?: { readonly error: unknown }): void;
+}
