@@ -11,6 +11,7 @@ import { findColumns } from '../table/names.js';
 import { CellError, type Coding } from '../table/number-reader.js';
 import { readRows } from '../table/rows.js';
 import { isNumber } from '../table/spelling.js';
+import { isSumLabel } from '../table/totals.js';
 
 /** A column with more values than this is more likely a name or an id than a category. */
 export const MAX_FOUND_LEVELS = 1000;
@@ -61,6 +62,7 @@ export async function surveyColumns(
     if (missing.has(cell)) {
       if (!meansNothing(file, cell)) return;
     } else if (isNumber(cell)) column.hasNumbers = true;
+    else if (file.totals === 'drop' && isSumLabel(cell)) return;
     else if (!isTruthValue(cell)) column.word ??= { cell, line };
     if (column.lines.size <= MAX_FOUND_LEVELS) column.lines.set(cell, line);
   };

@@ -1,6 +1,5 @@
 import { join, relative, resolve, sep } from 'node:path';
 import type { DataFile } from '../../../agent/data/data-file.js';
-import { folded } from '../../../agent/data/table/names.js';
 import { InputError } from '../../../agent/errors.js';
 import { columnsIn } from '../../../agent/formula/arithmetic.js';
 import { type Model, modelOf } from '../../../agent/formula/model.js';
@@ -10,7 +9,7 @@ import { MAX_SHARED_ROWS } from '../../../agent/topology/limits.js';
 import { parseTopology } from '../../../agent/topology/parse.js';
 import { resolveSettings } from '../../../agent/topology/resolve-settings.js';
 import type { SolverSettings } from '../../../agent/topology/settings.js';
-import { type Topology, unknownsOf } from '../../../agent/topology/topology.js';
+import { type FileOptions, type Topology, unknownsOf } from '../../../agent/topology/topology.js';
 import { parseYaml } from '../../../agent/topology/yaml-source.js';
 import { counted, listSome, quote } from '../../../agent/wording.js';
 import { TOPOLOGY_FILE } from '../problem-files.js';
@@ -27,9 +26,7 @@ import {
   surveySites,
 } from './sites.js';
 
-type Reading = Omit<DataFile, 'path' | 'name' | 'signal' | 'header'>;
-
-export interface InitRequest extends Reading {
+export interface InitRequest extends Omit<FileOptions, 'header'>, Pick<DataFile, 'missing'> {
   readonly files: readonly string[];
   readonly formula: string;
   readonly out: string;
@@ -74,15 +71,15 @@ function topologyOf(draft: Draft): Topology {
 }
 
 async function draftOf(request: InitRequest, notes: string[]): Promise<Draft> {
-  const { formula, key, missing = 'drop', delimiter, decimal, encoding } = request;
-  const reading = { missing, delimiter, decimal, encoding };
+  const { formula, key } = request;
+  const reading = readingOf(request);
   const whole = termsOf(formula);
   if (!whole.response) {
     throw new FormulaError('there is no response. Put it before the ~, as in y ~ a + b.');
   }
   const inputs = columnsOf(whole, [...whole.variables.keys()]);
   const sites = await openSites(
-    request.files.map((name) => ({ ...reading, name, path: resolve(name) })),
+    request.files.map((name) => ({ ...reading, name, path: resolve(name), mayHaveNoRows: true })),
     key === undefined ? inputs : [key],
   );
   const shares = key === undefined ? undefined : shareTerms(whole, sites);
@@ -119,11 +116,25 @@ async function draftOf(request: InitRequest, notes: string[]): Promise<Draft> {
   };
 }
 
+function readingOf(request: InitRequest) {
+  const { missing = 'drop', missingValues, totals, sheet, rowNames, multiline } = request;
+  const { delimiter, decimal, encoding } = request;
+  return {
+    missing,
+    missingValues,
+    totals,
+    sheet,
+    rowNames,
+    multiline,
+    delimiter,
+    decimal,
+    encoding,
+  };
+}
+
 function describeLevels(name: string, levels: readonly string[]): string {
   const [baseline, ...others] = levels.map(quote);
-  const haveTwins = new Set(levels.map(folded)).size < levels.length;
-  const warning = haveTwins ? ' Some differ only in case or spacing, and count apart.' : '';
-  return `${quote(name)} is a category: ${listSome(others)}, against ${baseline}.${warning}`;
+  return `${quote(name)} is a category: ${listSome(others)}, against ${baseline}.`;
 }
 
 function inputsOf({ terms, hasResponse }: Share, whole: Terms): string[] {

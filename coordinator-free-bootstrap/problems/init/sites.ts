@@ -114,6 +114,7 @@ export function findLevels(
         `the column ${quote(name)} has ${sorted.length > 0 ? `only the value ${quote(sorted[0])}` : 'no value'} in these files, so there is nothing to compare. Leave it out of --formula, or give samples with all its values.`,
       );
     }
+    if (!isAsked) refuseTwins(name, found);
     levels.set(name, sorted);
   }
   return levels;
@@ -129,4 +130,21 @@ function refuseStrayText(name: string, found: readonly FoundColumn[], isComputed
   throw new InputError(
     `${file.name}, line ${word.line}, column ${quote(name)}: ${quote(word.cell)} is not a number, ${problem}.`,
   );
+}
+
+/** Male and male are as a rule one value, though the genotypes Aa and aa are two. */
+function refuseTwins(name: string, found: readonly FoundColumn[]): void {
+  const firsts = new Map<string, { value: string; place: string }>();
+  for (const { file, lines } of found) {
+    for (const [cell, line] of lines) {
+      const own = { value: cell.normalize(), place: `${file.name}, line ${line}` };
+      const look = folded(cell).replace(/\.$/, '');
+      const first = firsts.get(look) ?? own;
+      firsts.set(look, first);
+      if (first.value === own.value) continue;
+      throw new InputError(
+        `${own.place}, column ${quote(name)}: ${quote(cell)} looks like ${quote(first.value)} in ${first.place}. Spell them alike, or, if they are two levels, name the column in --categorical.`,
+      );
+    }
+  }
 }

@@ -40,7 +40,7 @@ async function init(files, formula, request = {}) {
 test('from three files to a fit is two commands, of which it prints the second', async () => {
   const cwd = tempFolder(ROWS);
   const words = ['init', ...Object.keys(ROWS), '--formula', 'y ~ x + arm', '--out', 'trial'];
-  const { stdout } = await runCli([...words, '--method', 'accelerated'], { cwd });
+  const { stdout } = await runCli([...words, '--method', 'auto'], { cwd });
   const next = stdout.trim().split('\n').at(-1).trim().split(' ').slice(1);
   const { solution } = JSON.parse((await runCli([...next, '--json'], { cwd })).stdout);
   const expected = { intercept: 1, x: 2, 'arm=low': 10, 'arm=Placebo': 20 };
@@ -73,6 +73,20 @@ test("files of one name take their folders', and a response of 0 and 1 gets a hi
   expect(found.unknowns[0]).toEqual(['intercept', 'x=TRUE']);
   expect(found.solver.family).toBeUndefined();
   expect(found.notes).toMatch(/--family binomial/);
+});
+
+test('a bare header will do for a site, and missing values are no levels', async () => {
+  const files = { 'a.csv': 'y,x,arm\n', 'b.csv': 'y,x,arm\n1,UNK,None\n2,3,UNK\n3,4,low\n' };
+  const found = await init(files, 'y ~ x + arm', { missingValues: ['UNK'] });
+  expect(found.unknowns[0]).toEqual(['intercept', 'x', 'arm=None']);
+  expect((await loadBlocks(found.topology, 'b'))[0]).toMatchObject({ rowCount: 1, droppedRows: 2 });
+});
+
+test('a row of totals that is to be dropped is no level', async () => {
+  const files = { 'a.csv': 'g,y\na,2\nb,5\na,3\nb,9\nTotal,19\n' };
+  const found = await init(files, 'y ~ g', { totals: 'drop' });
+  expect(found.levels.get('g')).toEqual(['a', 'b']);
+  expect((await loadBlocks(found.topology, 'a'))[0].rowCount).toBe(4);
 });
 
 test.each([
@@ -111,6 +125,7 @@ test.each([
   [ROWS, 'y ~ log(arm)', {}, /line 2, column "arm": "high" is not a number/],
   [ROWS, 'y ~ x', { categorical: ['z'] }, /--categorical names "z"/],
   [{ 'a.csv': 'y,x\n1,2\n2,3kg\n' }, 'y ~ x', {}, /line 3, column "x": "3kg" is not a number/],
+  [{ 'a.csv': 'y,x\n1,male\n2,Male\n' }, 'y ~ x', {}, /"Male" looks like "male"/],
   [{ 'a.csv': 'y,x\n1,a\n2,a\n' }, 'y ~ x', {}, /only the value "a"/],
 ])('it refuses case %#, and writes nothing', async (files, formula, request, message) => {
   const out = join(tempFolder(), 'trial');
