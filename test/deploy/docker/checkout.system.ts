@@ -6,7 +6,7 @@ import { answerIn, attempt, docker, freshCheckout, meshlsq, run } from '../syste
 import { containers, interrupt, isComposeV1, serviceOf } from './containers.js';
 
 const SLOW = { timeout: 900_000 };
-const MAX_LOG_LINES = 60;
+const MAX_AGENTS_LINES = 30;
 const TOPOLOGY = `${EXAMPLE}/topology.yaml`;
 
 let cwd: string;
@@ -32,10 +32,9 @@ test('`docker compose up` in a fresh checkout solves the grid', SLOW, async () =
   });
   // Compose keeps a container's two streams apart.
   const output = stderr + stdout;
-  if (process.env.SHOW) console.log(output);
   expect([code, await exitCodes()], output).toEqual([0, Array(25).fill(0)]);
   const lines = output.split('\n').filter((line) => line.includes(' | '));
-  expect(lines.length).toBeLessThan(MAX_LOG_LINES);
+  expect(lines.filter((line) => !line.includes('check')).length).toBeLessThan(MAX_AGENTS_LINES);
   expect(lines.join('\n')).not.toContain('{"');
   expect(lines.filter((line) => /solving +round \d+ +residual/.test(line)).length).toBeGreaterThan(
     2,

@@ -34,17 +34,14 @@ function started(out, count) {
 test('awkward names and paths are solved, and start a later run warm', SLOW, async () => {
   const topology = awkwardProblem();
   const out = join(tempFolder(), 'out $X: "1"');
-  const cold = JSON.parse(
-    await meshlsq('up', topology, '--out', out, '--json', '--standard-errors', AWKWARD_NAME),
-  );
+  const up = ['up', topology, '--json', '--method=accelerated'];
+  const cold = JSON.parse(await meshlsq(...up, '--out', out, '--standard-errors', AWKWARD_NAME));
   expect(Object.keys(cold.standardErrors)).toEqual([AWKWARD_NAME]);
   await meshlsq('verify', topology, '--out', out);
   expect(readFileSync(join(out, 'solution.csv'), 'utf8')).toContain(`\nb,${cold.solution.b}`);
   await expectCleanedUp(out);
 
-  const warm = JSON.parse(
-    await meshlsq('up', topology, '--out', tempFolder(), '--json', '--warm-start', out),
-  );
+  const warm = JSON.parse(await meshlsq(...up, '--out', tempFolder(), '--warm-start', out));
   expect(warm.rounds).toBeLessThanOrEqual(5);
   expect(warm.solution.b).toBeCloseTo(cold.solution.b, 10);
 });
