@@ -13,22 +13,25 @@ const agent = (cwd: string, id: string, ...flags: string[]) =>
 
 const addressed = async () => mixedProblem({ ports: await freePorts(IDS.length) });
 
-test.each(['accelerated', 'admm'])("%s works with the others' files absent", async (method) => {
-  const problem = await addressed();
-  const sites = IDS.map((id) => {
-    const isKnown = ([path]: string[]) => path === 'topology.json' || path.startsWith(`${id}/`);
-    return tempFolder(Object.fromEntries(Object.entries(problem.files).filter(isKnown)));
-  });
-  const exits = await Promise.all(
-    IDS.map((id, k) => agent(sites[k], id, '--json', '--method', method).exit),
-  );
-  for (const [k, { code, stdout, stderr }] of exits.entries()) {
-    expect(code, stderr).toBe(0);
-    expectRightCopy(problem, IDS[k], JSON.parse(stdout));
-    expect(resultOf(join(sites[k], 'out'), IDS[k])).toEqual(JSON.parse(stdout));
-    for (const line of stderr.match(/.+/g) ?? []) expect(JSON.parse(line)).toHaveProperty('msg');
-  }
-});
+test.each(['direct', 'accelerated', 'admm'])(
+  "%s works with the others' files absent",
+  async (method) => {
+    const problem = await addressed();
+    const sites = IDS.map((id) => {
+      const isKnown = ([path]: string[]) => path === 'topology.json' || path.startsWith(`${id}/`);
+      return tempFolder(Object.fromEntries(Object.entries(problem.files).filter(isKnown)));
+    });
+    const exits = await Promise.all(
+      IDS.map((id, k) => agent(sites[k], id, '--json', '--method', method).exit),
+    );
+    for (const [k, { code, stdout, stderr }] of exits.entries()) {
+      expect(code, stderr).toBe(0);
+      expectRightCopy(problem, IDS[k], JSON.parse(stdout));
+      expect(resultOf(join(sites[k], 'out'), IDS[k])).toEqual(JSON.parse(stdout));
+      for (const line of stderr.match(/.+/g) ?? []) expect(JSON.parse(line)).toHaveProperty('msg');
+    }
+  },
+);
 
 test('the neighbours of an agent with bad data exit with 4, and name it', async () => {
   const cwd = folderOf(await addressed(), { 'ward/data.csv': 'y,dose,age\n1,2,NaN\n' });

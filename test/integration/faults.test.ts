@@ -24,7 +24,7 @@ import { until } from '../support/until.js';
 
 const IDS = ['a1', 'a2', 'a3', 'a4'];
 
-async function cluster(onFinished: TestContext['onTestFinished']) {
+async function cluster(onFinished: TestContext['onTestFinished'], method = 'accelerated') {
   const folder = tempFolder();
   const file = await writeProblem(makeExample('grid', { size: '2x2' }), folder);
   const topology = parse(readFileSync(file, 'utf8'));
@@ -42,8 +42,8 @@ async function cluster(onFinished: TestContext['onTestFinished']) {
   const framesSaved = (id: string): number => {
     if (!existsSync(path(id, 'checkpoint.bin'))) return 0;
     const bytes = readFileSync(path(id, 'checkpoint.bin'));
-    return decodeContainer({ kind: 'checkpoint', version: 1 }, bytes).content.checkpoint.streams[0]
-      .taken;
+    const { checkpoint } = decodeContainer({ kind: 'checkpoint', version: 1 }, bytes).content;
+    return checkpoint.streams.reduce((sum, { taken }) => sum + taken, 0);
   };
   const site = {
     folder,
@@ -57,7 +57,7 @@ async function cluster(onFinished: TestContext['onTestFinished']) {
     start(ids = IDS, more: string[] = []) {
       for (const id of ids) {
         const listen = `127.0.0.1:${ports[IDS.indexOf(id)]}`;
-        const words = ['agent', file, '--id', id, '--listen', listen, ...more];
+        const words = ['agent', file, '--id', id, '--listen', listen, '--method', method, ...more];
         agents[id] = startCli(words, { cwd: folder });
         logs.push(agents[id].output);
       }
@@ -83,7 +83,11 @@ async function cluster(onFinished: TestContext['onTestFinished']) {
         site.log(),
       ).toEqual([0, 0, 0, 0]);
       for (const id of IDS)
-        expect(readdirSync(path(id, '')).sort()).toEqual(['result.json', 'warm-start.bin']);
+        expect(readdirSync(path(id, '')).sort()).toEqual([
+          'result.json',
+          'solution.csv',
+          'warm-start.bin',
+        ]);
       return IDS.map((id) => readFileSync(path(id, 'result.json'), 'utf8'));
     },
   };
@@ -91,13 +95,19 @@ async function cluster(onFinished: TestContext['onTestFinished']) {
 }
 
 let calm: { results: string[]; bytes: number };
+let calmDirect: typeof calm;
+
+async function undisturbed(method?: string) {
+  let close = () => {};
+  const site = await cluster((cleanUp) => (close = cleanUp), method);
+  site.start();
+  const run = { results: await site.results(), bytes: site.gate.bytes };
+  close();
+  return run;
+}
 
 beforeAll(async () => {
-  let close = () => {};
-  const site = await cluster((cleanUp) => (close = cleanUp));
-  site.start();
-  calm = { results: await site.results(), bytes: site.gate.bytes };
-  close();
+  [calm, calmDirect] = await Promise.all([undisturbed(), undisturbed('direct')]);
 });
 
 describe.concurrent('the result files are those of the undisturbed run', () => {
@@ -123,6 +133,27 @@ describe.concurrent('the result files are those of the undisturbed run', () => {
       expect(await site.results()).toEqual(calm.results);
       expect(site.log().match(/continuing from/g)).toHaveLength(ids.length);
       expect(site.log()).not.toContain('beginning again');
+    },
+  );
+
+  test.for([[['a4']], [['a1']], [IDS]])(
+    'after kill -9 of %s between the sweeps of direct',
+    async ([ids], { onTestFinished }) => {
+      const site = await cluster(onTestFinished, 'direct');
+      // A few bytes at a time, since the whole solve is a handful of frames.
+      const held = site.gate.holdAfter(100);
+      site.start();
+      await held;
+      while (!IDS.every((id) => existsSync(site.path(id, 'checkpoint.bin')))) {
+        await Promise.all([site.gate.holdAfter(100), sleep(60)]);
+      }
+      await sleep(1500);
+      expect(existsSync(site.path('a4', 'result.json'))).toBe(false);
+      await site.kill(ids);
+      site.gate.cut();
+      site.start(ids);
+      expect(await site.results()).toEqual(calmDirect.results);
+      expect(site.log().match(/continuing from/g)).toHaveLength(ids.length);
     },
   );
 

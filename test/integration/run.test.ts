@@ -16,20 +16,23 @@ async function merged(cwd: string, ...flags: string[]) {
   return JSON.parse(stdout);
 }
 
-test.each(['accelerated', 'admm'])("%s gives every agent ml-matrix's solution", async (method) => {
-  const problem = mixedProblem();
-  const cwd = folderOf(problem);
-  const result = await merged(cwd, '--method', method);
-  const copies = IDS.map((id) => resultOf(join(cwd, 'out'), id));
-  for (const [k, copy] of copies.entries()) {
-    expectRightCopy(problem, IDS[k], copy);
-    expect([copy.rounds, copy.residualNorm]).toEqual([result.rounds, result.residualNorm]);
-  }
-  expect(result).toMatchObject({ version: 1, rows: 24, unknowns: 4, settings: { method } });
-  expect(result.messages).toBe(copies.reduce((sum, { messages }) => sum + messages, 0));
-  const written = tableIn(cwd).map(({ name, value }) => [name, Number(value)]);
-  expect(Object.fromEntries(written)).toEqual(result.solution);
-});
+test.each(['direct', 'accelerated', 'admm'])(
+  "%s gives every agent ml-matrix's solution",
+  async (method) => {
+    const problem = mixedProblem();
+    const cwd = folderOf(problem);
+    const result = await merged(cwd, '--method', method);
+    const copies = IDS.map((id) => resultOf(join(cwd, 'out'), id));
+    for (const [k, copy] of copies.entries()) {
+      expectRightCopy(problem, IDS[k], copy);
+      expect([copy.rounds, copy.residualNorm]).toEqual([result.rounds, result.residualNorm]);
+    }
+    expect(result).toMatchObject({ version: 1, rows: 24, unknowns: 4, settings: { method } });
+    expect(result.messages).toBe(copies.reduce((sum, { messages }) => sum + messages, 0));
+    const written = tableIn(cwd).map(({ name, value }) => [name, Number(value)]);
+    expect(Object.fromEntries(written)).toEqual(result.solution);
+  },
+);
 
 test('names that a spreadsheet or JavaScript would act on stay text', async () => {
   const problem = mixedProblem({ names: ['=SUM(A1)', '__proto__'] });

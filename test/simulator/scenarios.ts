@@ -46,15 +46,21 @@ export function exampleScenario(
 /** Small problems that between them have cycles, relays, shared rows and every status. */
 export function smallScenarios(): Promise<Scenario[]> {
   const admm = { method: 'admm', tolerance: 1e-3, maxRounds: 40 } as const;
+  const accelerated = { method: 'accelerated' } as const;
+  const direct = { method: 'direct', standardErrors: true } as const;
   return Promise.all([
-    exampleScenario('five'),
+    exampleScenario('five', {}, accelerated),
     exampleScenario('five', {}, { ...admm, maxRounds: 200 }),
-    exampleScenario('five-deficient'),
-    exampleScenario('appendix', {}, { standardErrors: true }),
+    exampleScenario('five-deficient', {}, accelerated),
+    exampleScenario('appendix', {}, { ...accelerated, standardErrors: true }),
     exampleScenario('appendix', {}, admm),
-    exampleScenario('columns', { size: '12' }, { standardErrors: true }),
+    exampleScenario('columns', { size: '12' }, { ...accelerated, standardErrors: true }),
     exampleScenario('columns', { size: '12' }, { ...admm, standardErrors: true }),
-    exampleScenario('grid', { size: '1x2' }, { tolerance: 1e-30 }),
+    exampleScenario('grid', { size: '1x2' }, { ...accelerated, tolerance: 1e-30 }),
     exampleScenario('grid', { size: '2x3' }, { ...admm, maxRounds: 20 }),
+    exampleScenario('five-deficient', {}, { ...direct, datum: 'all' }),
+    exampleScenario('appendix', {}, direct),
+    exampleScenario('columns', { size: '12' }, direct),
+    exampleScenario('grid', { size: '2x3' }, { ...direct, ridge: 0.5 }),
   ]);
 }

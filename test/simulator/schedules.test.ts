@@ -8,9 +8,11 @@ beforeAll(async () => {
   references = await undisturbedRuns();
 });
 
-test('the problems cover both methods and every status', () => {
+test('the problems cover every method and every status', () => {
   const results = references.map((reference) => reference.results[0]);
-  expect(new Set(results.map(({ settings }) => settings.method)).size).toBe(2);
+  expect(results.map(({ method }) => method)).toEqual(
+    expect.arrayContaining(['direct', 'accelerated', 'admm']),
+  );
   expect(new Set(results.map(({ status }) => status)).size).toBe(3);
   expect(results.some(({ standardErrors }) => standardErrors)).toBe(true);
 });

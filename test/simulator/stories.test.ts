@@ -15,7 +15,7 @@ let expected: Result[];
 let calmFrames: number;
 
 beforeAll(async () => {
-  scenario = await exampleScenario('appendix');
+  scenario = await exampleScenario('appendix', {}, { method: 'accelerated' });
   const calm = new World(scenario).run();
   [expected, calmFrames] = [resultsOf(calm), calm.frames];
 });
@@ -88,7 +88,7 @@ describe('the agents begin again together', () => {
 
 describe('the ending', () => {
   test('survives a cut of any link, or the death of any agent, after any frame', async () => {
-    const small = await exampleScenario('five', {}, { maxRounds: 1 });
+    const small = await exampleScenario('five', {}, { method: 'accelerated', maxRounds: 1 });
     const calm = new World(small).run();
     expect(calm.clock.nowMs).toBeLessThan(LINGER_MS);
     const strikes = [
