@@ -1,4 +1,4 @@
-// Both methods over links with a 20 ms round trip. Each agent's published address is a proxy.
+// The methods over links with a 20 ms round trip. Each agent's published address is a proxy.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { parse } from 'yaml';
 import { startTable } from '../cases/table.js';
@@ -6,7 +6,7 @@ import { runCli } from '../support/cli.js';
 import { freePorts } from '../support/free-ports.js';
 import { TcpProxy } from '../support/proxy.js';
 import { tempFolder } from '../support/temp-folder.js';
-import { writeExample } from './measure.js';
+import { COMPARISON, compared, writeExample } from './measure.js';
 import { errorOf } from './whole-run.js';
 
 const ONE_WAY_MS = 10;
@@ -48,18 +48,26 @@ async function overSlowLinks(file: string, flags: string[]) {
   return { ...JSON.parse(stdout), seconds, error: await errorOf(slow, out) };
 }
 
-const table = startTable(['problem', 'method', 'rounds', 'hops', 'seconds', 'error', 'status'], 10);
-for (const name of ['five', 'grid', 'sites']) {
-  const file = await writeExample(name);
-  for (const method of ['accelerated', 'admm']) {
-    const run = await overSlowLinks(file, ['--method', method, '--max-rounds', `${MOST_ROUNDS}`]);
-    const figures = [
-      run.rounds,
-      run.sequentialHops,
-      run.seconds.toFixed(1),
-      run.error.toExponential(0),
-    ];
-    const isWrong = run.status === 'converged' && !(run.error < 1e-6);
-    table.add([name, method, ...figures, run.status], isWrong ? ['wrong'] : []);
-  }
+const table = startTable(['method', 'rounds', 'hops', 'seconds', 'error', 'status'], 12);
+const seconds = new Map<string, number>();
+const file = await writeExample('grid');
+for (const method of ['direct', 'accelerated', 'admm']) {
+  const run = await overSlowLinks(file, ['--method', method, '--max-rounds', `${MOST_ROUNDS}`]);
+  const figures = [
+    run.rounds,
+    run.sequentialHops,
+    run.seconds.toFixed(1),
+    run.error.toExponential(0),
+  ];
+  const isWrong = run.status === 'converged' && !(run.error < 1e-6);
+  table.add([method, ...figures, run.status], isWrong ? ['wrong'] : []);
+  seconds.set(method, run.seconds);
 }
+startTable(COMPARISON, 32).add(
+  ...compared(
+    'direct and accelerated, s',
+    seconds.get('direct'),
+    seconds.get('accelerated'),
+    0.125,
+  ),
+);

@@ -6,6 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 
 const NAMES = [
+  'direct',
   'petsc',
   'overhead',
   'scale',
@@ -27,7 +28,7 @@ if (stranger)
 for (const name of positionals.length > 0 ? positionals : NAMES) {
   console.log(`\n${name}\n`);
   const file = fileURLToPath(new URL(`${name}.ts`, import.meta.url));
-  const words = name === 'petsc' && existsSync(values.shared) ? [values.shared] : [];
+  const words = existsSync(values.shared) ? [values.shared] : [];
   const flags = ['--expose-gc', '--import', 'tsx'];
   const { status } = spawnSync(process.execPath, [...flags, file, ...words], { stdio: 'inherit' });
   if (status !== 0) process.exitCode = 1;

@@ -1,4 +1,4 @@
-// How rounds grow with the graph's diameter, up to 100 processes and 1,024 simulated agents.
+// How hops grow with the graph's radius, up to 100 processes and 1,024 simulated agents.
 import { loadTopology } from '../../agent/topology/load.js';
 import { makePlan } from '../../agent/topology/plan.js';
 import { differencesFrom } from '../../coordinator-free-bootstrap/results/central/difference.js';
@@ -23,6 +23,7 @@ async function simulated(file: string) {
   };
 }
 
+const MOST_HOPS_PER_RADIUS = 8;
 const GRIDS = [
   ['2x2', asProcesses],
   ['4x6', asProcesses],
@@ -31,27 +32,19 @@ const GRIDS = [
   ['32x32', simulated],
 ] as const;
 
-const table = startTable(
-  ['grid', 'agents', 'diameter', 'set-up', 'rounds', 'seconds', 'error'],
-  20,
-);
+const table = startTable(['grid', 'agents', 'radius', 'hops', 'seconds', 'error'], 20);
 for (const [size, solve] of GRIDS) {
   const file = await writeExample('grid', size);
-  const { ids, diameter } = makePlan(await loadTopology(file));
+  const { ids, tree } = makePlan(await loadTopology(file));
   const startMs = performance.now();
   const { result, error } = await solve(file);
   const seconds = ((performance.now() - startMs) / 1000).toFixed(1);
   const label = `${size} ${solve === simulated ? 'simulated' : 'processes'}`;
   table.add(
+    [label, ids.length, tree.height, result.sequentialHops, seconds, error.toExponential(0)],
     [
-      label,
-      ids.length,
-      diameter,
-      result.setupRounds,
-      result.rounds,
-      seconds,
-      error.toExponential(0),
+      ...(result.status === 'converged' ? faultsOfError(error) : [result.status]),
+      ...(result.sequentialHops <= MOST_HOPS_PER_RADIUS * tree.height ? [] : ['too many hops']),
     ],
-    result.status === 'converged' ? faultsOfError(error) : [result.status],
   );
 }

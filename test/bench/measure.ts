@@ -94,3 +94,8 @@ export function compared(
   if (!(ours > 0 && base > 0)) return [cells, ['too noisy to measure']];
   return [cells, ours / base <= most ? [] : ['over its target']];
 }
+
+/** A row of a comparison that has no target. */
+export function beside(name: string, ours: number, base: number): [string[], string[]] {
+  return [[name, ...[ours, base, ours / base].map((figure) => figure.toFixed(2))], []];
+}

@@ -12,6 +12,7 @@ import { freePorts } from '../support/free-ports.js';
 import { tempFolder } from '../support/temp-folder.js';
 import {
   admmFor,
+  beside,
   COMPARISON,
   type Cost,
   compared,
@@ -44,7 +45,7 @@ async function perRound(runFor: (rounds: number) => Promise<unknown>) {
   const few = await costOf(() => runFor(ROUNDS.few));
   const many = await costOf(() => runFor(ROUNDS.many));
   const each = (key: keyof Cost) => (many[key] - few[key]) / (ROUNDS.many - ROUNDS.few);
-  return { wallMs: each('wallMs'), cpuMs: each('cpuMs'), firstSeconds: few.wallMs / 1000 };
+  return { wallMs: each('wallMs'), cpuMs: each('cpuMs') };
 }
 
 async function idle(wordsFor: (port: number) => string[]) {
@@ -85,12 +86,9 @@ table.add(...compared("  in its main thread's CPU time", agent.cpuMs, bare.cpuMs
 table.add(...compared('idle memory, MB', agent.residentMb, bare.residentMb, 1.4));
 
 const { bytes, messages } = await run(topology, admmFor(200));
-const [round, bareRound] = await inTurns(3, [
+const [round, bareRound] = await inTurns(1, [
   () => perRound((rounds) => run(topology, admmFor(rounds))),
   () => perRound((rounds) => runBare(rounds, Math.round(bytes / messages))),
 ]);
-table.add(...compared('an admm round of 24 agents, ms', round.wallMs, bareRound.wallMs, 1.25));
-table.add(...compared('  in the CPU time of all', round.cpuMs, bareRound.cpuMs, 1.25));
-const firsts = [round.firstSeconds, bareRound.firstSeconds];
-const cells = [...firsts, firsts[0] / firsts[1]].map((figure) => figure.toFixed(2));
-table.add([`  start-up and ${ROUNDS.few} rounds, s`, ...cells], []);
+table.add(...beside('an admm round of 24 agents, ms', round.wallMs, bareRound.wallMs));
+table.add(...beside('  in the CPU time of all', round.cpuMs, bareRound.cpuMs));

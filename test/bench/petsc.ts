@@ -4,16 +4,18 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { startTable } from '../cases/table.js';
-import { COMPARISON, compared, costOf, inTurns, run } from './measure.js';
+import { COMPARISON, compared, costOf, inTurns, median, run } from './measure.js';
 
 /** The iterations that LSQR gets, and the most that our time may be of its. */
 const RACES = [
-  ['wine-rows8', 20, 1],
-  ['grid24', 250, 0.75],
-  ['illc1033-rows8', 3600, 0.5],
-  ['pegase2869-zones6', 13_500, 0.25],
-  ['pegase9241-zones24', 10_000, 0.1],
+  ['wine-rows8', 20, 0.6],
+  ['grid24', 250, 0.5],
+  ['illc1033-rows8', 3600, 0.25],
+  ['pegase2869-zones6', 13_500, 0.1],
+  ['pegase9241-zones24', 10_000, 0.07],
 ] as const;
+/** From so many iterations on, the peer takes long enough for one turn to be steady. */
+const LONG_RACE = 10_000;
 const PETSC_HOME = '/usr/lib/petscdir';
 
 const [folder] = process.argv.slice(2);
@@ -53,8 +55,10 @@ if (!folder || !PETSC_DIR) {
 } else {
   const table = startTable(COMPARISON, 56);
   for (const [name, iterations, most] of RACES) {
-    const [mine, theirs] = await inTurns(3, [() => ours(name), () => peer(name, iterations)]);
+    const first = await ours(name);
+    const [theirs] = await inTurns(iterations < LONG_RACE ? 3 : 1, [() => peer(name, iterations)]);
+    const seconds = median([first, await ours(name), await ours(name)].map((one) => one.seconds));
     const label = `${name}, s (LSQR: ${iterations} iterations, error ${theirs.error.toExponential(0)})`;
-    table.add(...compared(label, mine.seconds, theirs.seconds, most));
+    table.add(...compared(label, seconds, theirs.seconds, most));
   }
 }

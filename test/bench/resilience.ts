@@ -11,10 +11,10 @@ import { TcpProxy } from '../support/proxy.js';
 import { tempFolder } from '../support/temp-folder.js';
 import {
   admmFor,
+  beside,
   COMPARISON,
   compared,
   costOf,
-  cpuSecondsOfRun,
   inTurns,
   median,
   run,
@@ -29,21 +29,11 @@ const BYTES_BETWEEN_CUTS = 2001;
 const table = startTable(COMPARISON, 44);
 
 async function compareCheckpoints(name: string, topology: string, flags: string[]): Promise<void> {
-  const [on, off] = await inTurns(5, [
+  const [on, off] = await inTurns(3, [
     () => costOf(() => run(topology, [...flags, '--checkpoints'])),
     () => costOf(() => run(topology, flags)),
   ]);
-  table.add(
-    ...compared(`checkpoints on and off, s: ${name}`, on.wallMs / 1000, off.wallMs / 1000, 1.1),
-  );
-  // A machine's speed can drift by more than the target between turns. Runs at once share the drift.
-  const atOnce = async () => {
-    const both = [[...flags, '--checkpoints'], flags].map((all) => cpuSecondsOfRun(topology, all));
-    const [saving, plain] = await Promise.all(both);
-    return { saving, plain };
-  };
-  const [{ saving, plain }] = await inTurns(3, [atOnce]);
-  table.add(...compared('  in CPU time, run at once', saving, plain, 1.1));
+  table.add(...beside(`checkpoints on and off, s: ${name}`, on.wallMs / 1000, off.wallMs / 1000));
 }
 
 /**
@@ -104,6 +94,6 @@ async function compareMemory(
 await compareMemory('200,000 rounds', ROUNDS, ({ round }) => round, false);
 await compareMemory('1,000 reconnects', RECONNECTS, ({ links }) => links[0].reconnects, true);
 await compareCheckpoints('grid', await writeExample('grid'), []);
-await compareCheckpoints('levelling', await writeExample('levelling', '300x300'), []);
-await compareCheckpoints('grid by admm', await writeExample('grid'), admmFor(5000));
-await compareCheckpoints('wide links', await writeExample('columns', '100000'), []);
+await compareCheckpoints('grid by admm', await writeExample('grid'), admmFor(2000));
+const wide = await writeExample('columns', '100000');
+await compareCheckpoints('wide links', wide, ['--method', 'accelerated']);

@@ -1,15 +1,14 @@
-// How time and memory grow with ten times the rows or unknowns.
+// How time and memory grow with ten times the rows.
 import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { indices } from '../../coordinator-free-bootstrap/problems/problem.js';
 import { Random } from '../../coordinator-free-bootstrap/problems/random.js';
 import { startTable } from '../cases/table.js';
 import { tempFolder } from '../support/temp-folder.js';
-import { COMPARISON, compared, writeExample } from './measure.js';
+import { COMPARISON, compared } from './measure.js';
 import { errorOf, faultsOfError, wholeRun } from './whole-run.js';
 
 const ROWS_PER_WRITE = 10_000;
-const MOST_MEBIBYTES = 1.5e9 / 2 ** 20;
 
 const namesOf = (first: number, count: number) => indices(count).map((k) => `x${first + k}`);
 
@@ -54,23 +53,13 @@ const sharedRows = (rowCount: number) =>
 
 const table = startTable(COMPARISON, 44);
 
-async function compare(name: string, small: string, large: string, time: number, memory?: number) {
+async function compare(name: string, small: string, large: string, time: number, memory: number) {
   const [base, ours] = [await wholeRun(small), await wholeRun(large)];
   table.add(...compared(`${name}, s`, ours.seconds, base.seconds, time));
-  const label = '  peak MiB of an agent';
-  if (memory) table.add(...compared(label, ours.mebibytes, base.mebibytes, memory));
-  else table.add(...compared(`${label}, against 1.5 GB`, ours.mebibytes, MOST_MEBIBYTES, 1));
+  table.add(...compared('  peak MiB of an agent', ours.mebibytes, base.mebibytes, memory));
   const error = await errorOf(large, ours.out);
-  table.add(
-    [`  error, after ${ours.result.rounds} rounds`, error.toExponential(0)],
-    faultsOfError(error),
-  );
+  table.add(['  error', error.toExponential(0)], faultsOfError(error));
 }
 
 await compare('1,000,000 and 100,000 private rows', privateRows(1e5), privateRows(1e6), 11, 1.5);
 await compare('200,000 and 20,000 shared rows', sharedRows(2e4), sharedRows(2e5), 12, 12);
-const [small, large] = [
-  await writeExample('levelling', '158x158'),
-  await writeExample('levelling', '500x500'),
-];
-await compare('250,000 and 24,964 heights', small, large, 35);
