@@ -29,8 +29,9 @@ export function assembleResult(
   settings: SolverSettings,
   blocks: readonly Block[],
   outcome: Outcome,
+  /** The whole network's, where `plan` is that of the agents that were there. */
+  { topology, digest } = plan.whole,
 ): Result {
-  const { topology, digest } = plan.whole;
   const { history, ...summary } = outcome.summary;
   const sent = outcome.traffic.map(({ frames, values }, link) => ({
     to: plan.links[link].neighbour,

@@ -3,7 +3,7 @@ export const ExitCode = { converged: 0, bug: 1, badInput: 2, notConverged: 3, pe
 
 /** Bad input, topology or usage. The message names the file, the place and the cure. */
 export class InputError extends Error {
-  override readonly name = 'InputError';
+  override readonly name: string = 'InputError';
   readonly exitCode = ExitCode.badInput;
 }
 
@@ -18,6 +18,32 @@ export class PeerError extends Error {
     message: string,
   ) {
     super(message);
+  }
+}
+
+/** Agents stayed away, and those that remain may not solve without them. */
+export class AbsenceError extends PeerError {}
+
+/** A solve was asked for at a tick that the network has passed. */
+export class TickError extends InputError {
+  override readonly name = 'TickError';
+
+  constructor(
+    readonly tick: number,
+    /** The first that can still be solved. */
+    readonly nextTick: number,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+/** For what is only worth a try. */
+export function unlessFailed<Value>(action: () => Value): Value | undefined {
+  try {
+    return action();
+  } catch {
+    return undefined;
   }
 }
 

@@ -42,7 +42,7 @@ export type Log = Record<'debug' | 'info' | 'warn', (fields: object, message: st
 interface LocalLaunch {
   /** Agents refuse a neighbour with another token, so two launches never mix. */
   readonly token: string;
-  /** Takes this agent's port, and gives its neighbours' ports by id. */
+  /** Takes this agent's port, and gives its neighbours' ports by id, which it keeps up to date. */
   exchangePorts(port: number): Promise<ReadonlyMap<string, number>>;
 }
 

@@ -10,6 +10,8 @@ import { planAgent } from './topology/plan-agent.js';
 export async function runAgent(options: AgentOptions): Promise<Result> {
   const { topology, id, signal } = options;
   signal?.throwIfAborted();
+  if (topology.quorum !== undefined)
+    return (await import('./open/open-run.js')).runWithQuorum(options);
   agentNamed(topology, id);
   const plan = planAgent(makePlan(topology), id);
   return new SingleRun(options, plan, await linksOf(options, plan)).run();

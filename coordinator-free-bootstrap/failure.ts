@@ -1,4 +1,12 @@
-import { ExitCode, InputError, isOutOfMemory, MEMORY_CURE, PeerError } from '../agent/errors.js';
+import {
+  AbsenceError,
+  ExitCode,
+  InputError,
+  isOutOfMemory,
+  MEMORY_CURE,
+  PeerError,
+  TickError,
+} from '../agent/errors.js';
 
 /** An error as plain data, which can pass between processes. */
 export interface Failure {
@@ -6,11 +14,16 @@ export interface Failure {
   readonly exitCode: number;
   /** The agent to blame for a PeerError. */
   readonly peer?: string;
+  readonly isAbsence?: boolean;
+  /** Of a TickError. */
+  readonly ticks?: readonly [tick: number, nextTick: number];
 }
 
 /** What to tell the user about an error, and the exit code that goes with it. */
 export function describeFailure(error: unknown): Failure {
   const { message, stack, exitCode, peer, path } = Object(error);
+  if (error instanceof TickError) return { message, exitCode, ticks: [error.tick, error.nextTick] };
+  if (error instanceof AbsenceError) return { message, exitCode, peer, isAbsence: true };
   if (typeof exitCode === 'number') return { message, exitCode, peer };
   if (isOutOfMemory(error)) {
     return {
@@ -23,7 +36,8 @@ export function describeFailure(error: unknown): Failure {
   return { message: `this is a bug in meshlsq.\n${stack ?? error}`, exitCode: ExitCode.bug };
 }
 
-export function errorOf({ message, exitCode, peer }: Failure): Error {
+export function errorOf({ message, exitCode, peer, ticks }: Failure): Error {
+  if (ticks) return new TickError(...ticks, message);
   if (exitCode === ExitCode.badInput) return new InputError(message);
   if (peer !== undefined) return new PeerError(peer, message);
   return Object.assign(new Error(message), { exitCode });

@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { BlockValues } from '../agent/data/block.js';
 import { InputError } from '../agent/errors.js';
+import type { Open } from '../agent/open/calls.js';
 import type { AgentOptions } from '../agent/options.js';
 import { MAX_PEER_TIMEOUT_MS } from '../agent/options.js';
 import type { Result } from '../agent/store/result.js';
@@ -12,6 +13,7 @@ import { loadTopology } from '../agent/topology/load.js';
 import { parseTopology } from '../agent/topology/parse.js';
 import { resolveSettings } from '../agent/topology/resolve-settings.js';
 import { DEFAULT_SETTINGS, type SolverSettings } from '../agent/topology/settings.js';
+import type { Topology } from '../agent/topology/topology.js';
 import { nearest, quote } from '../agent/wording.js';
 
 interface CommonOptions
@@ -33,14 +35,21 @@ export interface RunTopologyOptions extends CommonOptions {
   readonly blocks?: Readonly<Record<string, readonly (BlockValues | undefined)[]>>;
 }
 
+export type OpenAgentOptions = Omit<RunAgentOptions, 'checkpoints'>;
+export type OpenTopologyOptions = Omit<RunTopologyOptions, 'checkpoints'>;
+export type OpenAgent = Open<RunAgentOptions['blocks']>;
+export type OpenTopology = Open<RunTopologyOptions['blocks']>;
+
 const COMMON_KEYS = [
-  ...['topology', 'solver', 'blocks', 'out', 'checkpoints'],
+  ...['topology', 'solver', 'blocks', 'out'],
   ...['peerTimeoutMs', 'warmStart', 'signal', 'onProgress'],
 ];
 
+const AGENT_KEYS = [...COMMON_KEYS, 'id', 'listen', 'key'];
+
 /** Runs one agent in this process, with its neighbours at the topology's addresses. */
 export async function runAgent(options: RunAgentOptions): Promise<Result> {
-  checkOptions(options, [...COMMON_KEYS, 'id', 'listen', 'key']);
+  checkOptions(options, [...AGENT_KEYS, 'checkpoints']);
   const { id, blocks, listen, key, checkpoints } = options;
   const common = await resolved(options);
   const agent = await import('../agent/run-agent.js');
@@ -49,10 +58,9 @@ export async function runAgent(options: RunAgentOptions): Promise<Result> {
 
 /** Runs one process for each agent on this machine, and merges their results. */
 export async function runTopology(options: RunTopologyOptions): Promise<Result> {
-  checkOptions(options, COMMON_KEYS);
+  checkOptions(options, [...COMMON_KEYS, 'checkpoints']);
   const common = await resolved(options);
-  const blocks = new Map(Object.entries(options.blocks ?? {}));
-  for (const id of blocks.keys()) agentNamed(common.topology, id);
+  const blocks = byAgent(common.topology, options.blocks);
   const { runLocally } = await import('./launch/local.js');
   const { out, checkpoints = false } = options;
   if (out !== undefined) return runLocally({ ...common, blocks, out, checkpoints });
@@ -62,6 +70,30 @@ export async function runTopology(options: RunTopologyOptions): Promise<Result> 
   } finally {
     await rm(scratch, { recursive: true, force: true });
   }
+}
+
+/** Opens one agent in this process. It keeps its links and factors from one solve to the next. */
+export async function openAgent(options: OpenAgentOptions): Promise<OpenAgent> {
+  checkOptions(options, AGENT_KEYS);
+  const { id, blocks, listen, key } = options;
+  const common = await resolved(options);
+  const agent = await import('../agent/open/open-agent.js');
+  const { solve, close } = await agent.openAgent({ ...common, id, blocks, listen, key });
+  return { solve, close };
+}
+
+/** Opens one process for each agent on this machine. They stay up until the network is closed. */
+export async function openTopology(options: OpenTopologyOptions): Promise<OpenTopology> {
+  checkOptions(options, COMMON_KEYS);
+  const common = await resolved(options);
+  const { openLocally } = await import('./launch/local-open.js');
+  return openLocally({ ...common, blocks: byAgent(common.topology, options.blocks) });
+}
+
+function byAgent(topology: Topology, given: RunTopologyOptions['blocks'] = {}) {
+  const blocks = new Map(Object.entries(given));
+  for (const id of blocks.keys()) agentNamed(topology, id);
+  return blocks;
 }
 
 /** A program in JavaScript has no compiler to tell it that `ridge` belongs under `solver`. */

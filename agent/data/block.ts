@@ -28,10 +28,10 @@ export interface Block {
   readonly notes?: readonly string[];
 }
 
-/** A block that a program supplies in place of a file. */
+/** A block that a program supplies in place of a file. With no `matrix`, the block keeps its own. */
 export interface BlockValues {
   /** One array for each row, with an entry for each of the block's `columns`. */
-  readonly matrix: readonly ArrayLike<number>[];
+  readonly matrix?: readonly ArrayLike<number>[];
   readonly rhs?: ArrayLike<number>;
   /** Each row's standard deviation. For shared rows the topology must say `sigma: {}`. */
   readonly sigma?: ArrayLike<number>;

@@ -4,20 +4,23 @@ import type { Topology } from '../topology/topology.js';
 import { counted } from '../wording.js';
 import type { Block, BlockValues } from './block.js';
 import { readBlock } from './blocks/read-block.js';
+import type { BlockRequest } from './blocks/source.js';
 
-interface LoadOptions {
+export interface LoadOptions {
   /** By position. A block with none is read from its file. */
   readonly values?: readonly (BlockValues | undefined)[];
   /** Keeps private rows as they were read, and says of every row where it came from. */
   readonly keepRows?: boolean;
   readonly signal?: AbortSignal;
+  /** Stands in for `readBlock`. */
+  readonly read?: (request: BlockRequest, index: number) => Promise<Block>;
 }
 
 /** Reads and checks the blocks of one agent. It opens no file that those blocks do not name. */
 export async function loadBlocks(
   topology: Topology,
   id: string,
-  { values = [], keepRows, signal }: LoadOptions = {},
+  { values = [], keepRows, signal, read = readBlock }: LoadOptions = {},
 ): Promise<Block[]> {
   const specs = agentNamed(topology, id).blocks;
   if (!Array.isArray(values) || values.length > specs.length) {
@@ -30,14 +33,17 @@ export async function loadBlocks(
     signal?.throwIfAborted();
     const notes = new Set<string>();
     try {
-      const block = await readBlock({
-        topology,
-        spec,
-        values: values[index],
-        keepRows,
-        notes,
-        signal,
-      });
+      const block = await read(
+        {
+          topology,
+          spec,
+          values: values[index],
+          keepRows,
+          notes,
+          signal,
+        },
+        index,
+      );
       blocks.push(notes.size > 0 ? { ...block, notes: [...notes] } : block);
     } catch (error) {
       if (error instanceof InputError || !isOutOfMemory(error)) throw error;

@@ -129,9 +129,9 @@ export function noticeOf(culprit: string, account: string): Notice {
 }
 
 /** The error's own words stay at home: they may quote the data. */
-export function noticeOfOwnFailure(id: string, error: unknown): Notice {
+export function accountOfOwnFailure(id: string, error: unknown): string {
   const cause = error instanceof InputError ? 'a problem with its input or its disk' : 'a fault';
-  return noticeOf(id, `agent ${id} stopped on ${cause}, which its own log names. Put that right`);
+  return `agent ${id} stopped on ${cause}, which its own log names. Put that right`;
 }
 
 export function noticeOfAbsence(id: string, absent: Presence, timeoutMs: number): Notice {

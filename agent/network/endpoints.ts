@@ -73,8 +73,12 @@ export async function endpointsOf(
       async routes(ownPort) {
         const ports = await local.exchangePorts(ownPort);
         return neighbours.map((neighbour, link) => {
-          const address = { host: LOOPBACK, port: ports.get(neighbour) as number };
-          return dials[link] ? { address } : undefined;
+          if (!dials[link]) return undefined;
+          return {
+            get address() {
+              return { host: LOOPBACK, port: ports.get(neighbour) as number };
+            },
+          };
         });
       },
     };

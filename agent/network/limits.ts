@@ -20,6 +20,9 @@ export const ATTEMPT_MS = 2000;
 /** Unfinished handshakes, beyond one for each neighbour. The oldest makes way for a new one. */
 export const MAX_PENDING_CONNECTIONS = 64;
 
+/** By then every neighbour that is up has called an agent that has just begun. */
+export const LATECOMER_MS = 1.5 * LAST_REDIAL_MS;
+
 /** How long a failing agent tries to tell neighbours that are not connected: a few redials. */
 export const FAREWELL_MS = 3000;
 /** How long a finished agent waits to repeat its last word after a cut. */
@@ -31,6 +34,11 @@ export const CLOSE_MS = 1000;
 export const MAX_NOTICE_LENGTH = 1000;
 /** Room for the longest notice with every character escaped. */
 export const MAX_CONTROL_BYTES = 8192;
+
+/** Room in an open agent's answer for each agent that it names. */
+export const ANSWER_BYTES_PER_AGENT = 1024;
+/** With a quorum, each set of absent agents has a plan of its own, so no one plan bounds a frame. */
+export const MAX_QUORUM_FRAME_BYTES = 2 ** 30;
 
 /** A long frame may not come in pieces smaller than this, each of which costs memory. */
 export const LEAST_MEAN_CHUNK_BYTES = 64;

@@ -21,6 +21,8 @@ export class Presence {
   /** Since the link last came up or went down. */
   unchangedMs = 0;
   private lastTaken = 0;
+  /** Whether its last connection ended before it had made up for the one before. */
+  isStuck = false;
 
   constructor(readonly id: string) {}
 
@@ -38,12 +40,18 @@ export class Presence {
     if (this.isConnected) {
       if (this.caughtUpMs - silentMs >= STEADY_MS) this.idleMs = silentMs;
       this.unchangedMs = 0;
+      this.isStuck = this.isCatchingUp;
     }
     this.isConnected = false;
     this.wasDown = true;
     this.introduction = undefined;
     this.problem = this.isCatchingUp ? `${problem} again before a frame had crossed` : problem;
     this.isCatchingUp = false;
+  }
+
+  /** It was given up on and is back, so it has a whole time-out again. */
+  forgive(): void {
+    this.idleMs = 0;
   }
 
   /** `taken` counts the neighbour's frames that were used. Gives how long it has been away. */

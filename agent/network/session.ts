@@ -1,12 +1,12 @@
 import type { Outcome, Solver, Storable } from '../solver/contract.js';
 import type { Checkpoint } from '../store/checkpoint.js';
 import {
+  accountOfOwnFailure,
   errorOfNotice,
   Milestone,
   type Notice,
   noticeOf,
   noticeOfAbsence,
-  noticeOfOwnFailure,
 } from './controls.js';
 import { decodeFrame, encodeControl, type Frame } from './frames.js';
 import { Life, type Surroundings } from './life.js';
@@ -163,7 +163,7 @@ export class Session implements Protocol {
   /** Ends the run everywhere for a cause of this agent's own. Its state is no longer trusted. */
   fail(error: unknown): void {
     this.life = undefined;
-    const notice = noticeOfOwnFailure(this.options.id, error);
+    const notice = noticeOf(this.options.id, accountOfOwnFailure(this.options.id, error));
     this.failure ??= { error, notice, remainingMs: FAREWELL_MS };
     this.review();
   }

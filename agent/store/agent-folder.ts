@@ -4,11 +4,14 @@ import { RESULT_FILE } from '../file-names.js';
 import type { Outcome, Storable } from '../solver/contract.js';
 import { type Checkpoint, decodeCheckpoint, encodeCheckpoint, type Ties } from './checkpoint.js';
 import { FolderLock } from './folder-lock.js';
+import { encodeLedger, type Ledger, readLedger } from './ledger.js';
 import type { Result } from './result.js';
 import { sideFilesOf } from './side-files.js';
 import { writeTrace } from './trace.js';
 import { type Owner, writeWarmStart } from './warm-start.js';
 import { PRIVATE_MODE, removeFile, writeFileAtomically } from './write-atomically.js';
+
+const LEDGER_FILE = 'ticks.json';
 
 /** `out/<id>/`, with the agent's checkpoint and result. */
 export class AgentFolder {
@@ -68,6 +71,20 @@ export class AgentFolder {
 
   writeWarmStart(owner: Owner, start: Storable): Promise<void> {
     return this.inTurn(() => writeWarmStart(this.out, owner, start));
+  }
+
+  readLedger(): Promise<Ledger | undefined> {
+    return readLedger(join(this.path, LEDGER_FILE));
+  }
+
+  writeLedger(ledger: Ledger): Promise<void> {
+    return this.inTurn(() =>
+      writeFileAtomically(join(this.path, LEDGER_FILE), encodeLedger(ledger)),
+    );
+  }
+
+  removeLedger(): Promise<void> {
+    return this.inTurn(() => removeFile(join(this.path, LEDGER_FILE)));
   }
 
   /** Writes follow one another, each under the lock. */

@@ -6,7 +6,7 @@ import * as fs from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { InputError } from '../errors.js';
+import { InputError, unlessFailed } from '../errors.js';
 import { writeError } from './write-atomically.js';
 
 /** The process table, the pid, the process's start if known, and a random part. */
@@ -18,25 +18,17 @@ const LEASE_MS = 4000;
 const MAX_TRIES = 10;
 const LONGEST_PAUSE_MS = 150;
 
-function attempt<Value>(action: () => Value): Value | undefined {
-  try {
-    return action();
-  } catch {
-    return undefined;
-  }
-}
-
 /** In Linux's clock ticks since boot, which tells apart two processes that had the same pid. */
 function startOf(pid: number): string | undefined {
-  const line = attempt(() => fs.readFileSync(`/proc/${pid}/stat`, 'latin1'));
+  const line = unlessFailed(() => fs.readFileSync(`/proc/${pid}/stat`, 'latin1'));
   const fields = line?.slice(line.lastIndexOf(')') + 2).split(' ');
   return fields?.[0] === 'Z' ? 'ended' : fields?.[19];
 }
 
 /** Pids mean the same within one table: one boot of one machine, and one container on it. */
 function processTable(): string {
-  const boot = attempt(() => fs.readFileSync('/proc/sys/kernel/random/boot_id', 'latin1'));
-  const namespace = attempt(() => fs.readlinkSync('/proc/self/ns/pid'));
+  const boot = unlessFailed(() => fs.readFileSync('/proc/sys/kernel/random/boot_id', 'latin1'));
+  const namespace = unlessFailed(() => fs.readlinkSync('/proc/self/ns/pid'));
   return createHash('sha256')
     .update(`${hostname()} ${boot} ${namespace}`)
     .digest('hex')
@@ -82,7 +74,7 @@ export class FolderLock {
     private readonly drafts: RegExp,
   ) {
     // A /proc that belongs to another pid namespace says nothing about this one's processes.
-    const isOwnProc = attempt(() => fs.readlinkSync('/proc/self')) === String(process.pid);
+    const isOwnProc = unlessFailed(() => fs.readlinkSync('/proc/self')) === String(process.pid);
     const start = isOwnProc ? startOf(process.pid) : '';
     this.name = ['.lock', this.table, process.pid, start, randomBytes(6).toString('hex')].join('-');
   }
@@ -106,7 +98,9 @@ export class FolderLock {
 
   private renew(): boolean {
     const now = new Date();
-    return attempt(() => fs.utimesSync(join(this.folder, this.name), now, now) ?? true) ?? false;
+    return (
+      unlessFailed(() => fs.utimesSync(join(this.folder, this.name), now, now) ?? true) ?? false
+    );
   }
 
   private withdraw(): void {
@@ -116,7 +110,7 @@ export class FolderLock {
   }
 
   private remove(name: string): void {
-    attempt(() => fs.unlinkSync(join(this.folder, name)));
+    unlessFailed(() => fs.unlinkSync(join(this.folder, name)));
   }
 
   private async take(): Promise<void> {

@@ -31,12 +31,17 @@ export interface Result extends Summary {
   readonly name: string;
   readonly topologyDigest: string;
   readonly settings: SolverSettings;
+  /** From open agents, and with a quorum: which solve this is, and the agents that it left out. */
+  readonly tick?: number;
+  readonly absent?: readonly string[];
+  /** Any agents whose files are broken, so that it has their last good data. */
+  readonly stale?: readonly string[];
   /** Sent by the agents in `agents`. */
   readonly messages: number;
   readonly bytes: number;
   /** By name. Of an unknown's copies, a merged result has that of the agent that sorts first. */
   readonly solution: Readonly<Record<string, number>>;
-  /** The unknowns in `solution` that the data do not fix. */
+  /** The unknowns that the data do not fix. Those that lost all their blocks are not in `solution`. */
   readonly undetermined: readonly string[];
   /** Present if asked for; null where there can be no estimate. */
   readonly standardErrors?: Readonly<Record<string, number | null>>;

@@ -2,12 +2,13 @@ import { join } from 'node:path';
 import type { CommandModule } from 'yargs';
 import { InputError } from '../../agent/errors.js';
 import { RESULT_FILE } from '../../agent/file-names.js';
+import type { AgentOptions } from '../../agent/options.js';
 import { MAX_PORT } from '../../agent/topology/address.js';
 import { agentNamed } from '../../agent/topology/agent-named.js';
 import { interruptibly } from '../interruption.js';
 import { numberFlag, textFlag } from './flags.js';
-import { printResult } from './print-result.js';
-import { optionsOf, type RunFlags, runFlags } from './run-flags.js';
+import { printResult, printTick } from './print-result.js';
+import { followFlag, optionsOf, type RunFlags, runFlags } from './run-flags.js';
 
 interface AgentFlags extends RunFlags {
   readonly id: string;
@@ -26,6 +27,7 @@ export const agentCommand: CommandModule<object, AgentFlags> = {
     key: textFlag('The key file for TLS', { defaultDescription: 'keys/ID.key by the topology' }),
     'status-port': textFlag('Serve a health check, metrics and a live page on this port'),
     'status-host': textFlag('The address to serve them on', { defaultDescription: 'loopback' }),
+    ...followFlag,
     ...runFlags({ checkpoints: true }),
   },
   handler: (flags) => interruptibly((signal) => serve(flags, signal)),
@@ -35,7 +37,6 @@ async function serve(flags: AgentFlags, signal: AbortSignal): Promise<void> {
   const { id, listen, key } = flags;
   const options = await optionsOf(flags);
   agentNamed(options.topology, id);
-  const { runAgent } = await import('../../agent/run-agent.js');
   const { createMonitor } = await import('../terminal/monitor.js');
   const monitor = await createMonitor(flags.logLevel);
   const status = await statusServerFor(flags, options.topology.name);
@@ -44,7 +45,7 @@ async function serve(flags: AgentFlags, signal: AbortSignal): Promise<void> {
       { agent: id, port: status.port },
       `serving the status page on port ${status.port}`,
     );
-  const result = await runAgent({
+  const agentOptions: AgentOptions = {
     ...options,
     id,
     listen,
@@ -55,10 +56,17 @@ async function serve(flags: AgentFlags, signal: AbortSignal): Promise<void> {
       monitor.onProgress(progress);
       status?.update(progress);
     },
-  }).finally(() => {
+  };
+  const close = () => {
     monitor.close();
     return status?.close();
-  });
+  };
+  if (flags.follow) {
+    const { followFiles } = await import('../../agent/open/follow.js');
+    return followFiles(agentOptions, (result) => printTick(result, flags, monitor)).finally(close);
+  }
+  const { runAgent } = await import('../../agent/run-agent.js');
+  const result = await runAgent(agentOptions).finally(close);
   await printResult(result, join(options.out, id, RESULT_FILE), { ...flags, out: options.out });
 }
 

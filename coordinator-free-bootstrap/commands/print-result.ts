@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path';
 import { ExitCode } from '../../agent/errors.js';
 import { COVARIANCE_FILE, RESIDUALS_FILE } from '../../agent/file-names.js';
 import type { Result } from '../../agent/store/result.js';
+import { listSome, printable } from '../../agent/wording.js';
 
 /** Prints a result, with the file that holds it, and sets the exit code. */
 export async function printResult(
@@ -28,4 +29,39 @@ export async function printResult(
   process.stdout.write(
     `${await formatSummary(result, findings)}\n${places.filter(Boolean).join('\n')}\n`,
   );
+}
+
+/** A few unknowns fit on a line, and show whether the readings move. */
+const MAX_SHOWN = 3;
+const DIGITS = 6;
+
+/** One line for each solve under --follow. */
+export function printTick(
+  result: Result,
+  { json }: { readonly json?: boolean },
+  monitor: { clear(): void },
+): void {
+  monitor.clear();
+  process.stdout.write(`${json ? JSON.stringify(result) : printable(lineOf(result))}\n`);
+}
+
+function lineOf({
+  tick,
+  absent = [],
+  stale = [],
+  status,
+  residualNorm,
+  solution,
+  undetermined,
+}: Result): string {
+  const shown = (value: number) => Number(value.toPrecision(DIGITS));
+  const values = Object.entries(solution).map(([name, value]) => `${name} ${shown(value)}`);
+  const parts = [
+    absent.length > 0 && `without ${listSome(absent)}`,
+    stale.length > 0 && `old data at ${listSome(stale)}`,
+    `${status}, residual norm ${shown(residualNorm)}`,
+    listSome(values, MAX_SHOWN),
+    undetermined.length > 0 && `${undetermined.length} undetermined`,
+  ];
+  return `tick ${tick}: ${parts.filter(Boolean).join('; ')}`;
 }

@@ -11,6 +11,7 @@ export interface RunFlags extends SolverFlags {
   readonly topology: string;
   readonly out: string;
   readonly json?: boolean;
+  readonly follow?: boolean;
   readonly checkpoints: boolean;
   readonly peerTimeout?: string;
   readonly warmStart?: string;
@@ -18,6 +19,13 @@ export interface RunFlags extends SolverFlags {
 }
 
 const MAX_TIMEOUT_SECONDS = MAX_PEER_TIMEOUT_MS / 1000;
+
+export const followFlag: Record<string, Options> = {
+  follow: {
+    type: 'boolean',
+    describe: "Stay up, and solve again whenever any site's files change",
+  },
+};
 
 export function runFlags({ checkpoints }: { checkpoints: boolean }): Record<string, Options> {
   return {

@@ -2,7 +2,7 @@
 // a YAML parser nor a command line.
 import { setFlagsFromString } from 'node:v8';
 import { ExitCode } from '../../agent/errors.js';
-import type { Progress } from '../../agent/options.js';
+import type { AgentOptions, Progress } from '../../agent/options.js';
 import { runAgent } from '../../agent/run-agent.js';
 import { describeFailure } from '../failure.js';
 import { interruptibly } from '../interruption.js';
@@ -23,30 +23,65 @@ function tell(message: FromAgent, then: () => void = ignore): void {
   process.send?.(message, then);
 }
 
-function next<Type extends ToAgent['type']>(type: Type): Promise<Message<Type>> {
-  return new Promise((resolve) => {
-    process.on('message', (message: Message<Type>) => message.type === type && resolve(message));
-  });
+function on<Type extends ToAgent['type']>(
+  type: Type,
+  hear: (message: Message<Type>) => void,
+): void {
+  process.on('message', (message: Message<Type>) => message.type === type && hear(message));
 }
 
 const dismissal = new AbortController();
 
-async function exchangePorts(port: number, isShort: boolean) {
+function exchangePorts(port: number, isShort: boolean): Promise<ReadonlyMap<string, number>> {
   // Only now, with Node's own modules loaded. Later versions of V8 have no such flag.
   if (isShort && process.versions.v8.startsWith('11.')) {
     setFlagsFromString(`--interrupt-budget=${OPTIMISING_BUDGET}`);
   }
   tell({ type: 'port', port });
-  return (await next('ports')).ports;
+  const known = new Map<string, number>();
+  return new Promise((resolve) =>
+    on('ports', ({ ports }) => {
+      for (const entry of ports) known.set(...entry);
+      resolve(known);
+    }),
+  );
 }
 
-async function work({ options, token, progress }: Message<'start'>): Promise<FromAgent> {
-  const isShort = options.settings.method === 'accelerated';
+async function answerCalls(options: AgentOptions): Promise<never> {
+  const { openAgent } = await import('../../agent/open/open-agent.js');
+  const agent = await openAgent(options);
+  let cancellation = new AbortController();
+  on('cancel', () => {
+    cancellation.abort({ exitCode: ExitCode.peer, message: 'the solve was given up.' });
+    cancellation = new AbortController();
+  });
+  on('solve', ({ call, tick, blocks }) =>
+    agent.solve({ tick, blocks, signal: cancellation.signal }).then(
+      (result) => tell({ type: 'solved', call, result }),
+      (error) =>
+        options.signal?.aborted ||
+        tell({ type: 'unsolved', call, failure: describeFailure(error) }),
+    ),
+  );
+  tell({ type: 'ready' });
+  throw await agent.ended;
+}
+
+async function serve(mode: Message<'start'>['mode'], options: AgentOptions): Promise<FromAgent> {
+  if (mode === 'once') return { type: 'finished', result: await runAgent(options) };
+  if (mode === 'calls') return answerCalls(options);
+  const { followFiles } = await import('../../agent/open/follow.js');
+  await followFiles(options, (result) => tell({ type: 'solved', call: 0, result }));
+  return { type: 'stopped' };
+}
+
+async function work({ options, token, mode, progress }: Message<'start'>): Promise<FromAgent> {
+  const isShort = mode === 'once' && options.settings.method === 'accelerated';
   const report = (full: Progress) =>
     tell({ type: 'progress', progress: progress === 'full' ? full : { ...full, history: [] } });
   try {
-    const result = await interruptibly((signal) =>
-      runAgent({
+    return await interruptibly((signal) =>
+      serve(mode, {
         ...options,
         signal: AbortSignal.any([signal, dismissal.signal]),
         local: { token, exchangePorts: (port) => exchangePorts(port, isShort) },
@@ -54,15 +89,14 @@ async function work({ options, token, progress }: Message<'start'>): Promise<Fro
         log: { debug: ignore, info: ignore, warn: (...entry) => tell({ type: 'warning', entry }) },
       }),
     );
-    return { type: 'finished', result };
   } catch (error) {
     if (error === dismissal.signal.reason) return { type: 'stopped' };
     return { type: 'failed', failure: describeFailure(error) };
   }
 }
 
-next('start').then(async (start) => tell(await work(start), () => process.exit()));
-next('stop').then(() => dismissal.abort());
+on('start', async (start) => tell(await work(start), () => process.exit()));
+on('stop', () => dismissal.abort());
 
 // The launcher is gone, perhaps by kill -9, and cannot stop this process.
 process.once('disconnect', () => {

@@ -7,8 +7,9 @@ export function mergeResults(results: readonly Result[]): Result {
   const [first] = sorted;
   if (!first) throw new InputError('there are no results to merge. Run the agents first.');
   const seen = new Set<string>();
+  const common = commonPart(first);
   for (const result of sorted) {
-    checkSameRun(first, result);
+    checkSameRun(first, common, result);
     for (const { id } of result.agents) {
       if (seen.has(id)) throw new InputError(`there are two results of ${id}. Remove one.`);
       seen.add(id);
@@ -50,13 +51,28 @@ function commonPart(result: Result): Map<string, string> {
   return new Map(entries.map(([key, value]) => [key, JSON.stringify(value)]));
 }
 
-function checkSameRun(first: Result, other: Result): void {
+function checkSameRun(first: Result, common: ReadonlyMap<string, string>, other: Result): void {
   const theirs = commonPart(other);
-  for (const [key, value] of commonPart(first)) {
+  for (const [key, value] of common) {
     if (theirs.get(key) === value) continue;
     throw new InputError(
       `the results of ${first.agents[0].id} and ${other.agents[0].id} come from different runs: ` +
         `they differ in ${key}. Remove the older one, or run all the agents again.`,
     );
+  }
+}
+
+/** Collects the results of agents that may solve many times. */
+export class Gathering {
+  private readonly byTick = new Map<number, Result[]>();
+
+  /** Gives a tick's merged result once all who took part have given theirs. */
+  add(result: Result): Result | undefined {
+    const { tick = 0, absent = [], network } = result;
+    const results = [...(this.byTick.get(tick) ?? []), result];
+    this.byTick.set(tick, results);
+    if (results.length + absent.length < network.agents.length) return undefined;
+    for (const earlier of this.byTick.keys()) if (earlier <= tick) this.byTick.delete(earlier);
+    return mergeResults(results);
   }
 }

@@ -10,6 +10,8 @@ interface Monitor {
   readonly log: Log;
   /** Takes the progress of one agent, or of any of a run's agents. */
   onProgress(progress: Progress): void;
+  /** Makes way for a line on standard output. */
+  clear(): void;
   close(): void;
 }
 
@@ -34,6 +36,7 @@ function textMonitor(least: LogLevel, line: LiveLine): Monitor {
   return {
     log: { debug: method('debug'), info: method('info'), warn: method('warn') },
     onProgress: least === 'silent' ? () => {} : line.update,
+    clear: line.clear,
     close: line.close,
   };
 }
@@ -46,7 +49,7 @@ async function jsonMonitor(level: LogLevel): Promise<Monitor> {
   const timer = setInterval(() => {
     if (agents.size === 0) return;
     const { phase, round, residual, waitingFor } = overviewOf([...agents.values()]);
-    log.info({ phase, round, residual, waitingFor }, 'running');
+    if (phase !== 'idle') log.info({ phase, round, residual, waitingFor }, 'running');
   }, PROGRESS_LOG_INTERVAL_MS).unref();
   return {
     log,
@@ -58,6 +61,7 @@ async function jsonMonitor(level: LogLevel): Promise<Monitor> {
       // `up` draws its live line from these.
       log.debug({ progress: { ...progress, history: [] } }, 'progress');
     },
+    clear() {},
     close: () => clearInterval(timer),
   };
 }

@@ -27,6 +27,9 @@ test('exports what it promises and no more', () => {
   expect(Object.keys(library).sort()).toEqual([
     'InputError',
     'PeerError',
+    'TickError',
+    'openAgent',
+    'openTopology',
     'runAgent',
     'runTopology',
   ]);

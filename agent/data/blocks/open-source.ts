@@ -10,11 +10,13 @@ import { type BlockRequest, blockError, fileOf, namedColumns, type RowSource } f
 /** The source of a block's rows. `rowCount` is what its partition or its other files state. */
 export async function openSource(request: BlockRequest, rowCount?: number): Promise<RowSource> {
   const { spec, values } = request;
-  if (values) {
+  const needsMatrix = spec.file === undefined && spec.columns.length > 0;
+  if (values && (values.matrix !== undefined || needsMatrix)) {
     refuseNames(request, 'a matrix from memory');
     refuseComputedTerms(request);
     return memorySource(request, values);
   }
+  checkSuppliedResponse(request);
   if (spec.file === undefined) return emptySource(request, rowCount);
   const file = fileOf(request, spec.file);
   const kind = await kindOf(file);
@@ -53,7 +55,11 @@ export async function openSource(request: BlockRequest, rowCount?: number): Prom
 /** A block with only an intercept, a right-hand side or weights needs no file of its own. */
 function emptySource(request: BlockRequest, rowCount?: number): RowSource {
   const { spec, signal } = request;
-  if (spec.columns.length > 0 || rowCount === undefined || (spec.rhs && !spec.rhs.file)) {
+  if (
+    spec.columns.length > 0 ||
+    rowCount === undefined ||
+    (spec.rhs && !spec.rhs.file && !request.values?.rhs)
+  ) {
     throw blockError(request, 'this block has no data. Give it a file, or supply its values.');
   }
   // Rows that are all alike are in line whatever their ids.
@@ -81,6 +87,16 @@ function refuseComputedTerms(request: BlockRequest): void {
   throw blockError(
     request,
     `values from memory suit only a formula that is a sum of columns of numbers, which ${quote(model.formula)} is not. Read the block from a table, or compute its terms and list them in "columns".`,
+  );
+}
+
+export function checkSuppliedResponse(request: BlockRequest): void {
+  const { response } = request.spec.model ?? {};
+  if (request.values?.rhs === undefined || !response || response.expression.kind === 'column')
+    return;
+  throw blockError(
+    request,
+    `a supplied rhs might be ${quote(response.name)}, or what that is computed from. Give the formula a plain column as its response.`,
   );
 }
 

@@ -19,7 +19,7 @@ export async function readBlock(given: BlockRequest): Promise<Block> {
   const sharedCount = isLinked(request) ? undefined : statedCount;
   const sides = [rhsSide, weightSide].filter((side) => side !== undefined);
   const counts = [...sides.map(({ values }) => values.length), sharedCount ?? []].flat();
-  const source = await openSource(request, counts.at(-1));
+  const source = request.rows ?? (await openSource(request, counts.at(-1)));
   const isPrivate = spec.rows === undefined;
   const Sink = isPrivate && !request.keepRows ? WeightedRows : WholeRows;
   const sink: RowSink = new Sink(source.name, request);
@@ -34,6 +34,7 @@ export async function readBlock(given: BlockRequest): Promise<Block> {
     if (index >= mostRows) return;
     const rhs = rhsSide?.values[positionIn(rhsSide, row, index)] ?? row.rhs ?? 0;
     const weighting = weightSide?.values[index] ?? row.weighting;
+    request.tap?.add(row, rhs, weighting);
     const problem =
       weighting === undefined ? undefined : faultOfWeighting(spec, weighting, row, rhs);
     if (problem) {
@@ -51,6 +52,7 @@ export async function readBlock(given: BlockRequest): Promise<Block> {
       sink.add(row, rhs, scale, rowCount);
     }
   });
+  request.tap?.end(source.name);
 
   const found = `${source.name} has ${counted(rowCount, 'row')}`;
   if (sharedCount !== undefined && rowCount !== sharedCount) {
@@ -90,7 +92,7 @@ export async function readBlock(given: BlockRequest): Promise<Block> {
 /** A block that names only a column of a table, for its right-hand side, takes its rows from it. */
 function withOwnTable(request: BlockRequest): BlockRequest {
   const { spec, values } = request;
-  if (values || spec.file !== undefined || spec.columns.length > 0 || !spec.rhs?.column) {
+  if (values?.matrix || spec.file !== undefined || spec.columns.length > 0 || !spec.rhs?.column) {
     return request;
   }
   return { ...request, spec: { ...spec, file: spec.rhs.file } };

@@ -10,6 +10,9 @@ export interface BlockRequest {
   readonly topology: Topology;
   readonly spec: BlockSpec;
   readonly values?: BlockValues;
+  /** Rows that were read before, in place of the file's. */
+  readonly rows?: RowSource;
+  readonly tap?: RowTap;
   readonly keepRows?: boolean;
   /** Takes what was skipped or guessed. */
   readonly notes: Set<string>;
@@ -35,6 +38,12 @@ export interface RowSource {
   readonly name: string;
   /** `onRow` must not keep the row's arrays. */
   read(onRow: (row: Row) => void): Promise<void>;
+}
+
+/** Sees every row with its right-hand side and its weight or σ, before any is dropped. */
+export interface RowTap {
+  add(row: Row, rhs: number, weighting?: number): void;
+  end(sourceName: string): void;
 }
 
 /** Makes a block of rows. `scale` is the square root of the row's weight. */

@@ -1,0 +1,126 @@
+import {
+  encodeData,
+  encodePayload,
+  HEADER_BYTES,
+  readValues,
+  VALUE_BYTES,
+} from '../network/frames.js';
+import type { Wires } from '../network/protocol.js';
+import type { Stream } from '../network/stream.js';
+import type { Channels, Outcome, Solver } from '../solver/contract.js';
+import type { Script } from '../solver/peers.js';
+import type { View } from './view.js';
+
+const NOTHING = new Uint8Array(0);
+
+/**
+ * One try at one tick. Every frame carries the tick, so agreeing on it costs no hop.
+ *
+ * An agent is *pledged* from the moment that another could finish without hearing from it again.
+ * So one that leaves unpledged can swear that nobody has this result.
+ */
+export class Attempt implements Channels {
+  isPledged = false;
+  /** Whether a neighbour turned out to be at another tick. */
+  isOutOfStep = false;
+  outcome: Outcome | undefined;
+  private readonly script: Script<Outcome>;
+  /** The links of the tree on which it has yet to send, and to hear. */
+  private readonly unsent: Set<number>;
+  private readonly unheard: Set<number>;
+
+  constructor(
+    readonly tick: number,
+    readonly solver: Solver,
+    private readonly view: View,
+    private readonly streams: readonly Stream[],
+    private readonly wires: Wires,
+  ) {
+    this.unsent = new Set(view.treeLinks);
+    this.unheard = new Set(view.treeLinks);
+    this.script = this.solve();
+  }
+
+  /** True if it wants another turn. */
+  advance(): boolean {
+    const turn = this.script.next();
+    if (turn.done) this.outcome = turn.value;
+    return !turn.done && turn.value !== 'waiting';
+  }
+
+  send(link: number, values: Float64Array, length: number): void {
+    const { sent, taken } = this.streamOf(link);
+    this.transmit(link, encodeData(sent, taken, values, length, this.tick));
+  }
+
+  post(link: number, bytes: Uint8Array): void {
+    const { sent, taken } = this.streamOf(link);
+    this.transmit(link, encodePayload(sent, taken, bytes, this.tick));
+  }
+
+  receive(link: number, into: Float64Array, length: number): boolean {
+    const frame = this.next(link);
+    if (!frame || readValues(frame, into, length)) return frame !== undefined;
+    throw new Error(`${this.view.plan.links[link].neighbour} sent a frame of the wrong length`);
+  }
+
+  take(link: number): Uint8Array | undefined {
+    return this.next(link)?.subarray(HEADER_BYTES);
+  }
+
+  /** There is no checkpoint to return to. */
+  commit(): void {}
+
+  private streamOf(link: number): Stream {
+    return this.streams[this.view.meshLinks[link]];
+  }
+
+  private transmit(link: number, frame: Buffer): void {
+    // `direct` ends with a sweep up and down the tree that is not its first.
+    if (this.view.method === 'direct' && this.unsent.size + this.unheard.size === 0) {
+      this.isPledged = true;
+    }
+    this.unsent.delete(link);
+    if (this.streamOf(link).append(frame)) this.wires.transmit(this.view.meshLinks[link], frame);
+  }
+
+  /** Without its tick. */
+  private next(link: number): Buffer | undefined {
+    const stream = this.streamOf(link);
+    const frame = stream.peek();
+    stream.isAwaited = frame === undefined;
+    if (!frame) return undefined;
+    const end = frame.length - VALUE_BYTES;
+    this.isOutOfStep ||= frame.readDoubleLE(end) !== this.tick;
+    if (this.isOutOfStep) return undefined;
+    stream.take();
+    this.unheard.delete(link);
+    return frame.subarray(0, end);
+  }
+
+  private *solve(): Script<Outcome> {
+    const { solver, view } = this;
+    for (let state = solver.advance(this); state !== 'finished'; state = solver.advance(this)) {
+      yield state === 'waiting' ? state : undefined;
+    }
+    const outcome = solver.outcome();
+    if (view.method === 'direct') return outcome;
+    yield* this.close();
+    const sequentialHops = outcome.summary.sequentialHops + 2 * view.plan.whole.tree.height;
+    return { ...outcome, summary: { ...outcome.summary, sequentialHops } };
+  }
+
+  /** The other methods get a last sweep of their own, so that nobody is pledged before it. */
+  private *close(): Script<void> {
+    const { plan, treeLinks } = this.view;
+    const children = treeLinks.filter((link) => plan.links[link].role === 'child');
+    const parent = treeLinks.find((link) => plan.links[link].role === 'parent');
+    for (const link of children) while (!this.next(link)) yield 'waiting';
+    this.isPledged = true;
+    if (parent !== undefined) {
+      this.post(parent, NOTHING);
+      while (!this.next(parent)) yield 'waiting';
+    }
+    for (const link of children) this.post(link, NOTHING);
+  }
+}

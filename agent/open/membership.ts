@@ -1,0 +1,218 @@
+import type { Answer, Control, Resume, Testimony } from '../network/controls.js';
+import { encodeControl } from '../network/frames.js';
+import { LATECOMER_MS, WINDOW } from '../network/limits.js';
+import { Presence } from '../network/presence.js';
+import type { Wires } from '../network/protocol.js';
+import { Stream } from '../network/stream.js';
+
+/** The answers of all the agents that can reach each other, in the order of their ids. */
+export type Roll = readonly Answer[];
+
+export interface MembershipOptions {
+  readonly id: string;
+  readonly neighbours: readonly string[];
+  readonly peerTimeoutMs: number;
+}
+
+/**
+ * Agrees on who is in, with no coordinator. A generation begins with a roll call: each agent
+ * answers once, when every neighbour has either joined it or been given up on, and all answers
+ * spread to all. The roll is complete when everyone who is named has answered. So all who complete
+ * it hold the same roll. Whoever can no longer stand by its answer raises the generation, and each
+ * agent that hears of a higher one begins it.
+ */
+export class Membership {
+  readonly neighbours: readonly Presence[];
+  generation = 0;
+  /** This generation's frames. */
+  streams: readonly Stream[];
+  roll: Roll | undefined;
+  /** Those that this agent last solved without. */
+  absent: readonly string[] = [];
+  private readonly life: string;
+  private readonly answers = new Map<string, Answer>();
+  private nextGeneration = 0;
+  private readonly isGivenUp: boolean[];
+  /** A link that connects but carries nothing stays shut until then, or it would be tried for ever. */
+  private readonly shutUntilMs: number[];
+  private nowMs = 0;
+
+  constructor(
+    private readonly options: MembershipOptions,
+    private readonly wires: Wires,
+    /** Is told when all that a neighbour lacked has been sent again. */
+    private readonly replayed: (link: number) => void,
+  ) {
+    this.life = wires.newLifeId();
+    this.neighbours = options.neighbours.map((id) => new Presence(id));
+    this.streams = options.neighbours.map(() => new Stream(WINDOW));
+    this.isGivenUp = options.neighbours.map(() => false);
+    this.shutUntilMs = options.neighbours.map(() => 0);
+  }
+
+  /** Whether a new generation waits to begin. */
+  get isOutdated(): boolean {
+    return this.nextGeneration > this.generation;
+  }
+
+  /** Whether the neighbour will send nothing more in this generation. */
+  hasLeft(link: number): boolean {
+    const generation = this.neighbours[link].introduction?.generation ?? 0;
+    return this.isGivenUp[link] || generation > this.generation;
+  }
+
+  connected(link: number): void {
+    const neighbour = this.neighbours[link];
+    if (this.nowMs < this.shutUntilMs[link]) {
+      this.wires.disconnect(link, neighbour.problem);
+      return;
+    }
+    neighbour.connect();
+    if (this.isGivenUp[link] && this.streams[link].peerLife === null) this.welcome(link);
+    this.introduce(link);
+  }
+
+  disconnected(link: number, problem: string, silentMs: number): void {
+    this.neighbours[link].disconnect(problem, silentMs);
+    this.streams[link].suspend();
+  }
+
+  introduced(link: number, introduction: Resume): void {
+    this.neighbours[link].introduction = introduction;
+    this.streams[link].suspend();
+    this.meet(link);
+  }
+
+  heard(link: number, answer: Answer): void {
+    if (answer.id !== this.options.id && !this.answers.has(answer.id)) this.spread(answer, link);
+  }
+
+  elapse(elapsedMs: number): void {
+    const { peerTimeoutMs } = this.options;
+    this.nowMs += elapsedMs;
+    for (const [link, neighbour] of this.neighbours.entries()) {
+      const { taken, isCatchingUp, peerLife } = this.streams[link];
+      const awayMs = neighbour.elapse(elapsedMs, taken, isCatchingUp);
+      if (awayMs < peerTimeoutMs || this.isGivenUp[link]) continue;
+      this.isGivenUp[link] = true;
+      if (peerLife !== null) this.raise();
+      if (!neighbour.isStuck) continue;
+      this.shutUntilMs[link] = this.nowMs + 2 * peerTimeoutMs;
+      this.disconnected(link, neighbour.problem, 0);
+      this.wires.disconnect(link, neighbour.problem);
+    }
+  }
+
+  /** What this agent would testify has changed. */
+  retract(): void {
+    if (this.answers.has(this.options.id)) this.raise();
+  }
+
+  /** Leaves this generation for the next. */
+  renew(): void {
+    this.generation = this.nextGeneration;
+    this.streams = this.neighbours.map(() => new Stream(WINDOW));
+    this.answers.clear();
+    this.roll = undefined;
+    for (const [link, { isConnected }] of this.neighbours.entries()) {
+      if (!isConnected) continue;
+      if (this.isGivenUp[link]) this.welcome(link);
+      this.introduce(link);
+      this.meet(link);
+    }
+  }
+
+  /** Answers the roll call if it is time to, and sees whether the roll is complete. */
+  review(testify: () => Testimony): void {
+    const { id } = this.options;
+    if (!this.answers.has(id)) {
+      if (!this.neighbours.every((_, link) => this.isDecided(link))) return;
+      const links = this.streams.flatMap(({ peerLife }, link) =>
+        peerLife === null ? [] : [[this.neighbours[link].id, peerLife] as const],
+      );
+      this.spread({
+        type: 'answer',
+        id,
+        life: this.life,
+        links,
+        absent: this.absent,
+        ...testify(),
+      });
+    }
+    this.roll ??= completeRoll(this.answers, id);
+  }
+
+  send(link: number, control: Control): void {
+    if (this.streams[link].isInStep) this.wires.transmit(link, encodeControl(control));
+  }
+
+  private raise(): void {
+    this.nextGeneration = Math.max(this.nextGeneration, this.generation + 1);
+  }
+
+  private welcome(link: number): void {
+    this.isGivenUp[link] = false;
+    this.neighbours[link].forgive();
+  }
+
+  private introduce(link: number): void {
+    const { generation, life } = this;
+    const { peerLife, received } = this.streams[link];
+    this.wires.transmit(
+      link,
+      encodeControl({ type: 'resume', generation, life, peerLife, received }),
+    );
+  }
+
+  private meet(link: number): void {
+    const { introduction } = this.neighbours[link];
+    if (!introduction) return;
+    const { generation, life, peerLife, received } = introduction;
+    this.nextGeneration = Math.max(this.nextGeneration, generation);
+    if (generation !== this.generation) return;
+    const stream = this.streams[link];
+    const isExpected =
+      stream.peerLife === null ? !this.answers.has(this.options.id) : stream.peerLife === life;
+    if (!isExpected || (peerLife ?? this.life) !== this.life || !stream.canReplayFrom(received)) {
+      this.raise();
+      return;
+    }
+    stream.peerLife = life;
+    const lacking = stream.resumeFrom(received);
+    for (const answer of this.answers.values()) this.send(link, answer);
+    for (const frame of lacking) this.wires.transmit(link, frame);
+    this.replayed(link);
+  }
+
+  private spread(answer: Answer, from?: number): void {
+    this.answers.set(answer.id, answer);
+    for (const link of this.neighbours.keys()) if (link !== from) this.send(link, answer);
+  }
+
+  private isDecided(link: number): boolean {
+    const { id, isConnected, connections } = this.neighbours[link];
+    if (isConnected) return this.streams[link].isInStep;
+    if (this.isGivenUp[link]) return true;
+    if (connections > 0 || this.nowMs < LATECOMER_MS) return false;
+    // A latecomer does not make the network sit out again a time-out that others have sat out.
+    const isKnownGone =
+      this.answers.get(id)?.links.every(([held]) => held !== this.options.id) ??
+      [...this.answers.values()].some(({ absent }) => absent.includes(id));
+    this.isGivenUp[link] = isKnownGone;
+    return isKnownGone;
+  }
+}
+
+/** Undefined while someone who is named has not answered, or does not name its namer in turn. */
+function completeRoll(answers: ReadonlyMap<string, Answer>, self: string): Roll | undefined {
+  const members = new Set([answers.get(self) as Answer]);
+  for (const member of members) {
+    for (const [id, life] of member.links) {
+      const other = answers.get(id);
+      if (other?.life !== life) return undefined;
+      if (!other.links.some(([, named]) => named === member.life)) return undefined;
+      members.add(other);
+    }
+  }
+  return [...members].sort((a, b) => (a.id < b.id ? -1 : 1));
+}

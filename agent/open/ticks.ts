@@ -1,0 +1,98 @@
+// Why no tick has two results. A result needs the pledge of every agent in its roll, and two rolls
+// that may solve share an agent, since a quorum is more than half. That agent brings its pledge to
+// the later roll call. The pledge closes the tick, unless an agent of the earlier roll testifies
+// that it left unpledged; and then there was no first result.
+import { PeerError, TickError } from '../errors.js';
+import type { Testimony } from '../network/controls.js';
+import type { Ledger } from '../store/ledger.js';
+import { printable } from '../wording.js';
+import type { Roll } from './membership.js';
+
+export const NO_TICK = -1;
+
+/** Which ticks an agent may still take part in. */
+export class Ticks {
+  private closed = NO_TICK;
+  private rollId = '';
+  private pledged = NO_TICK;
+  private solved = NO_TICK;
+  private failure: Testimony['failure'];
+  private roll: Roll = [];
+  /** The last call's tick, and how many calls in a row have had it. */
+  private called = { tick: NO_TICK, count: 0 };
+
+  /** After a crash, it takes itself to have pledged whatever it had begun. */
+  recall({ closed, roll, begun }: Ledger): void {
+    [this.closed, this.rollId, this.pledged] = [closed, roll, begun];
+  }
+
+  /** What must be on disk before it begins this tick. */
+  ledgerFor(begun: number): Ledger {
+    return { closed: this.closed, roll: this.rollId, begun };
+  }
+
+  testify(): Omit<Testimony, 'wanted' | 'isStale'> {
+    const { closed, rollId: roll, pledged, solved, failure } = this;
+    return { closed, roll, pledged, solved, failure };
+  }
+
+  /** The first that is open. */
+  get next(): number {
+    return Math.max(1, this.closed + 1, ...this.roll.map(({ wanted }) => wanted));
+  }
+
+  /** Takes its place in a roll that may solve. */
+  enter(roll: Roll, generation: number): void {
+    for (const { closed, pledged, roll: where } of roll) {
+      const isVoid = roll.some((other) => other.roll === where && other.pledged < pledged);
+      this.closed = Math.max(this.closed, closed, isVoid ? NO_TICK : pledged);
+    }
+    this.roll = roll;
+    this.rollId = `${generation} ${roll[0].life}`;
+    this.pledged = NO_TICK;
+  }
+
+  noteCall(tick: number): void {
+    this.called = { tick, count: tick === this.called.tick ? this.called.count + 1 : 1 };
+  }
+
+  notePledge(tick: number): void {
+    this.pledged = tick;
+  }
+
+  noteResult(tick: number): void {
+    this.closed = this.pledged = this.solved = tick;
+    this.failure = undefined;
+  }
+
+  /** Of the last call. Unless it `closes` the tick, all may call again with the same one. */
+  noteFailure(account: string, closes: boolean): void {
+    const { tick, count } = this.called;
+    this.failure = { tick, call: count, account };
+    if (closes) this.closed = tick;
+  }
+
+  /** The error of another agent that fails the call number `call` for this tick. */
+  failureAt(tick: number, call = 1): PeerError | undefined {
+    const culprit = this.roll.find(({ failure }) => failure?.tick === tick && failure.call >= call);
+    return culprit?.failure && new PeerError(culprit.id, `${printable(culprit.failure.account)}.`);
+  }
+
+  /** Why the last call cannot be answered; undefined if it can. */
+  refusal(wasBegun: boolean): Error | undefined {
+    const { tick, count } = this.called;
+    const failure = this.failureAt(tick, count);
+    if (failure) return failure;
+    if (tick > this.closed && this.roll.every(({ wanted }) => wanted <= tick)) return undefined;
+    const { next } = this;
+    const what =
+      wasBegun && tick === this.closed
+        ? 'was cut short where other sites may have its result, so it cannot be solved again'
+        : `is behind${this.closed > tick ? ` tick ${this.closed}, which is over` : ''}`;
+    return new TickError(
+      tick,
+      next,
+      `tick ${tick} ${what}: the network is at tick ${next}. Go on from there.`,
+    );
+  }
+}

@@ -1,0 +1,130 @@
+// What follows from a roll, alike at every agent in it: the problem to solve, or why there is none.
+import { assembleResult } from '../assemble-result.js';
+import type { Block } from '../data/block.js';
+import { AbsenceError } from '../errors.js';
+import type { Presence } from '../network/presence.js';
+import { chooseMethod } from '../solver/choice.js';
+import type { Outcome, Solver, Storable } from '../solver/contract.js';
+import type { Memory } from '../solver/method.js';
+import { createSolver } from '../solver/solver.js';
+import type { Result } from '../store/result.js';
+import { makePlan } from '../topology/plan.js';
+import { type AgentPlan, planAgent } from '../topology/plan-agent.js';
+import type { MethodName, SolverSettings } from '../topology/settings.js';
+import type { Topology } from '../topology/topology.js';
+import { settingsWithin, unknownsIn, withoutAgents } from '../topology/without-agents.js';
+import { counted, listSome } from '../wording.js';
+import type { Roll } from './membership.js';
+
+/** The problem of one roll. It lasts as long as its generation, and so does what the solver keeps. */
+export class View {
+  readonly absent: readonly string[];
+  readonly plan: AgentPlan;
+  readonly method: MethodName;
+  /** For each of the plan's links, its number among all the agent's. */
+  readonly meshLinks: readonly number[];
+  /** Those of the plan's links that are in its tree. */
+  readonly treeLinks: readonly number[];
+  /** Whether it has all the agents and links. */
+  readonly isWhole: boolean;
+  private readonly stale: readonly string[];
+  private readonly settings: SolverSettings;
+  /** The unknowns that no remaining block has. */
+  private readonly lostUnknowns: readonly string[];
+  private readonly memory: Memory = {};
+
+  /** Throws an AbsenceError if those in the roll may not solve. */
+  constructor(
+    private readonly full: AgentPlan,
+    private readonly fullSettings: SolverSettings,
+    roll: Roll,
+    neighbours: readonly Presence[],
+  ) {
+    const { topology } = full.whole;
+    const held = new Map(roll.map(({ id, links }) => [id, links.map(([other]) => other)]));
+    const links = topology.links.filter(([a, b]) => held.get(a)?.includes(b));
+    this.absent = full.whole.ids.filter((id) => !held.has(id));
+    this.stale = roll.filter(({ isStale }) => isStale).map(({ id }) => id);
+    this.isWhole = links.length === topology.links.length;
+    const rest = { ...withoutAgents(topology, this.absent), links };
+    if (!this.isWhole) checkEnough(topology, rest, this.absent, neighbours);
+
+    this.plan = this.isWhole ? full : planAgent(makePlan(rest), full.spec.id);
+    this.settings = this.isWhole ? fullSettings : settingsWithin(rest, fullSettings);
+    this.method = chooseMethod(this.plan.whole, this.settings).name;
+    const remaining = unknownsIn(rest);
+    this.lostUnknowns = [...unknownsIn(topology)].filter((name) => !remaining.has(name));
+    const ids = neighbours.map(({ id }) => id);
+    this.meshLinks = this.plan.links.map(({ neighbour }) => ids.indexOf(neighbour));
+    this.treeLinks = this.plan.links.flatMap(({ role }, link) => (role === 'other' ? [] : link));
+  }
+
+  /** `blocks` are all the agent's. A warm start from a file suits the whole network alone. */
+  solver(blocks: readonly Block[], warmStart: Storable | undefined): Solver {
+    const { plan, settings, memory, isWhole } = this;
+    return createSolver({
+      plan,
+      settings,
+      memory,
+      blocks: this.remaining(blocks),
+      warmStart: isWhole ? warmStart : undefined,
+    });
+  }
+
+  result(tick: number, blocks: readonly Block[], outcome: Outcome): Result {
+    const { plan, full, absent, stale, lostUnknowns } = this;
+    const result = assembleResult(
+      plan,
+      this.fullSettings,
+      this.remaining(blocks),
+      outcome,
+      full.whole,
+    );
+    return {
+      ...result,
+      tick,
+      absent,
+      ...(stale.length > 0 && {
+        stale,
+        notes: [
+          `A file is broken at ${listSome(stale)}, so the last good data from there are used.`,
+          ...result.notes,
+        ],
+      }),
+      ...(lostUnknowns.length > 0 && {
+        unknowns: full.whole.unknownCount,
+        unique: false,
+        undetermined: [...result.undetermined, ...lostUnknowns],
+      }),
+    };
+  }
+
+  private remaining(blocks: readonly Block[]): readonly Block[] {
+    return this.plan.spec.blocks.map((spec) => blocks[this.full.spec.blocks.indexOf(spec)]);
+  }
+}
+
+function checkEnough(
+  { quorum, agents, links }: Topology,
+  rest: Topology,
+  absent: readonly string[],
+  neighbours: readonly Presence[],
+): void {
+  const isQuorate = quorum !== undefined && rest.agents.length >= quorum;
+  if (isQuorate && unknownsIn(rest).size > 0) return;
+  // Those beyond the first to be missed may be well, and merely cut off.
+  const broken = links.filter((link) => !rest.links.includes(link));
+  const edge = broken.find((ends) => ends.filter((id) => absent.includes(id)).length === 1);
+  const ends = edge ?? broken[0];
+  const [missed, waiter] = absent.includes(ends[0]) ? ends : ends.toReversed();
+  const problem = neighbours.find(({ id, isConnected }) => id === missed && !isConnected)?.problem;
+  const count = `${rest.agents.length} of ${counted(agents.length, 'agent')} can reach each other`;
+  const consequence = isQuorate
+    ? `Without ${listSome(absent)}, no block is left. `
+    : quorum && `Only ${count}, and the quorum is ${quorum}; missing: ${listSome(absent)}. `;
+  throw new AbsenceError(
+    missed,
+    `agent ${missed} stayed away from ${waiter} past the time-out${problem ? `: ${problem}` : ''}. ` +
+      `${consequence ?? ''}Check its machine and its address, or raise --peer-timeout.`,
+  );
+}
