@@ -79,23 +79,28 @@ function sharingOf(graph: Graph, holders: readonly number[]): Sharing {
   return { holders, relays, members, diameter, paths: pathsFrom(graph, [holders[0]], members) };
 }
 
+/** In the order of first mention. Every agent does this for all the unknowns, so it must be quick. */
 function groupUnknowns(agents: readonly AgentSpec[]): { holders: number[]; names: string[] }[] {
-  const holdersByName = new Map<string, number[]>();
+  type Group = { holders: number[]; names: string[]; joined?: Group };
+  const nobody: Group = { holders: [], names: [] };
+  const groupOf = new Map<string, Group>();
   for (const [agent, { blocks }] of agents.entries()) {
-    for (const name of blocks.flatMap(unknownsOf)) {
-      const holders = holdersByName.get(name);
-      if (!holders) holdersByName.set(name, [agent]);
-      else if (holders.at(-1) !== agent) holders.push(agent);
+    for (const block of blocks) {
+      for (const name of unknownsOf(block)) {
+        const group = groupOf.get(name) ?? nobody;
+        if (group.holders.at(-1) === agent) continue;
+        if (group.joined?.holders.at(-1) !== agent) {
+          group.joined = { holders: [...group.holders, agent], names: [] };
+        }
+        groupOf.set(name, group.joined as Group);
+      }
     }
   }
-  const groups = new Map<string, { holders: number[]; names: string[] }>();
-  for (const [name, holders] of holdersByName) {
-    const key = holders.join();
-    const group = groups.get(key);
-    if (group) group.names.push(name);
-    else groups.set(key, { holders, names: [name] });
-  }
-  return [...groups.values()];
+  const groups: Group[] = [];
+  groupOf.forEach((group, name) => {
+    if (group.names.push(name) === 1) groups.push(group);
+  });
+  return groups;
 }
 
 function isWeighted(block: BlockSpec): boolean {
