@@ -5,11 +5,13 @@ import { type NetworkOutline, RESULT_VERSION, type Result } from './store/result
 import type { AgentPlan } from './topology/plan-agent.js';
 import type { SolverSettings } from './topology/settings.js';
 import { type Topology, unknownsOf } from './topology/topology.js';
+import { counted, quote } from './wording.js';
 
-function outlineOf({ links, sharedRows, agents }: Topology): NetworkOutline {
+function outlineOf({ links, sharedRows, agents }: Topology, { linked }: Outcome): NetworkOutline {
+  const counts = new Map([...sharedRows, ...linked.map(({ name, rows }) => [name, rows] as const)]);
   return {
     links,
-    sharedRows: Array.from(sharedRows, ([name, rows]) => ({ name, rows })),
+    sharedRows: Array.from(counts, ([name, rows]) => ({ name, rows })),
     agents: agents.map(({ id, blocks }) => ({
       id,
       blocks: blocks.map((block) => ({
@@ -39,21 +41,34 @@ export function assembleResult(
     bytes: HEADER_BYTES * frames + VALUE_BYTES * values,
   }));
   const droppedRows = total(blocks.map((block) => block.droppedRows));
+  const { id } = plan.spec;
+  const linkedRows = outcome.linked.flatMap(({ name, rows: used, ownRows: own }) =>
+    own === undefined ? [] : { name, own, used },
+  );
+  const ownNotes = [
+    ...blocks.flatMap((block) => block.notes ?? []),
+    ...linkedRows.map(
+      ({ name, own, used }) =>
+        `${id}: of its ${counted(own, 'complete row')} of ${quote(name)}, ${used} used: those whose ids all holders have.`,
+    ),
+  ];
   return {
     version: RESULT_VERSION,
     name: topology.name,
     ...summary,
-    notes: [...new Set([...summary.notes, ...blocks.flatMap((block) => block.notes ?? [])])],
+    notes: [...new Set([...summary.notes, ...ownNotes])],
     messages: total(sent.map(({ messages }) => messages)),
     bytes: total(sent.map(({ bytes }) => bytes)),
     // Unlike assignment, this makes `__proto__` an ordinary key.
     solution: Object.fromEntries(outcome.solution),
     undetermined: outcome.undetermined,
     ...(outcome.standardErrors && { standardErrors: Object.fromEntries(outcome.standardErrors) }),
-    agents: [{ id: plan.spec.id, ...outcome.share, droppedRows, sent }],
+    agents: [
+      { id, ...outcome.share, droppedRows, ...(linkedRows.length > 0 && { linkedRows }), sent },
+    ],
     settings,
     topologyDigest: digest,
-    network: outlineOf(topology),
+    network: outlineOf(topology, outcome),
     history,
   };
 }

@@ -1,11 +1,15 @@
 import type { Block } from './data/block.js';
 import { loadBlocks } from './data/load-blocks.js';
+import { loadCurve } from './solver/common-ids.js';
 import { checkResponses, needsWholeRows } from './solver/fit/model.js';
 import { agentNamed } from './topology/agent-named.js';
 import type { SolverSettings } from './topology/settings.js';
 import type { Topology } from './topology/topology.js';
 
-/** An agent's blocks in the form that the settings need, with a bad response refused at once. */
+/**
+ * An agent's blocks in the form that the settings need, with a bad response refused at once. It also
+ * loads what the solver will need for them, since a script cannot wait for a library.
+ */
 export async function loadForFit(
   topology: Topology,
   id: string,
@@ -14,5 +18,6 @@ export async function loadForFit(
 ): Promise<Block[]> {
   const blocks = await loadBlocks(topology, id, { ...options, keepRows: needsWholeRows(settings) });
   checkResponses(agentNamed(topology, id), blocks, settings);
+  await loadCurve(topology, id);
   return blocks;
 }

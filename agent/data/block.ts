@@ -1,4 +1,5 @@
 import type { SparseMatrix } from '../algebra/sparse-matrix.js';
+import type { ValueCounts } from './value-counts.js';
 
 /** One block, read and checked. Its columns are those of `unknownsOf(spec)`. */
 export interface Block {
@@ -18,6 +19,8 @@ export interface Block {
   readonly rowScales?: Float64Array;
   /** Shared rows that are not linked: the SHA-256 of the sorted ids, if this block has a key. */
   readonly keyDigest?: Uint8Array;
+  /** Weighted rows only, since the matrix no longer shows them. */
+  readonly valueCounts?: ValueCounts;
   /** Folded rows only: the weighted rows that came before the folding began. */
   readonly sample?: SparseMatrix;
   /** Linked rows, and all with `keepRows`: from 1, among the file's data rows, dropped or not. */

@@ -1,4 +1,4 @@
-import { createHash, X509Certificate } from 'node:crypto';
+import { createHash, createPrivateKey, X509Certificate } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { createServer } from 'node:https';
 import { isIP } from 'node:net';
@@ -36,7 +36,7 @@ export async function tlsTransport(
 ): Promise<Transport> {
   checkPinned(topology, [id, ...neighbours]);
   const pins = new Map(topology.agents.map((agent) => [agent.id, agent.fingerprint]));
-  const { secureContext, credentials, fingerprint } = await readKey(keyFile);
+  const { secureContext, credentials, fingerprint, identity } = await readKey(keyFile);
   if (fingerprint !== pins.get(id)) {
     throw new InputError(
       `${keyFile} has the fingerprint ${fingerprint}, but ${topology.file} gives ${id} another. ` +
@@ -54,6 +54,7 @@ export async function tlsTransport(
   // No authority is asked, so Node's own check is off. The pin takes its place at both ends.
   const unchecked = { rejectUnauthorized: false };
   return {
+    identity,
     doubt,
     createServer: () => createServer({ ...credentials, ...unchecked, requestCert: true }),
     secure(wire, host, neighbour, ready) {
@@ -80,8 +81,9 @@ async function readKey(file: string) {
   try {
     const pem = await decodeText(bytes, file);
     const credentials = { key: pem, cert: pem, minVersion: 'TLSv1.3' } as const;
-    const fingerprint = fingerprintOf(new X509Certificate(pem).raw);
-    return { credentials, fingerprint, secureContext: createSecureContext(credentials) };
+    const identity = { certificate: new X509Certificate(pem).raw, key: createPrivateKey(pem) };
+    const fingerprint = fingerprintOf(identity.certificate);
+    return { credentials, fingerprint, identity, secureContext: createSecureContext(credentials) };
   } catch {
     throw new InputError(
       `${file} does not hold a private key and its certificate. Make one with \`meshlsq keygen\`.`,

@@ -2,12 +2,15 @@ import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
 import { connect, isIP, type LookupFunction, type Socket } from 'node:net';
 import { InputError } from '../errors.js';
+import type { Identity } from '../solver/method.js';
 import { type Address, parseAddress } from '../topology/address.js';
 import type { Topology } from '../topology/topology.js';
 import { ATTEMPT_MS } from './limits.js';
 
 /** How sockets are made, and how far they prove who is at the other end. */
 export interface Transport {
+  /** What proves who this agent is, if anything does. */
+  readonly identity?: Identity;
   createServer(): Server;
   /**
    * The socket to speak on, over a TCP connection to `host`. Calls `ready` later, once it is known

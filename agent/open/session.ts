@@ -5,6 +5,7 @@ import { decodeFrame } from '../network/frames.js';
 import type { Mode } from '../network/handshake.js';
 import type { Protocol, Wires } from '../network/protocol.js';
 import type { Outcome, Solver, Storable } from '../solver/contract.js';
+import type { Safeguards } from '../solver/method.js';
 import type { Ledger } from '../store/ledger.js';
 import type { Result } from '../store/result.js';
 import type { AgentPlan } from '../topology/plan-agent.js';
@@ -31,6 +32,7 @@ export interface OpenSessionOptions {
   /** With `calls` the host names each tick. Otherwise the network counts them. */
   readonly mode: Mode;
   readonly peerTimeoutMs: number;
+  readonly safeguards?: Safeguards;
 }
 
 /** An agent's blocks, or why it has none. */
@@ -355,7 +357,7 @@ export class OpenSession implements Protocol {
 
   private begin(call: Call, view: View): void {
     call.wasBegun = true;
-    this.solver = view.solver(call.blocks, this.warmStart);
+    this.solver = view.solver(call.blocks, this.warmStart, this.options.safeguards);
     this.attempt = new Attempt(call.tick, this.solver, view, this.streams, this.host);
   }
 

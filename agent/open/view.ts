@@ -5,7 +5,7 @@ import { AbsenceError } from '../errors.js';
 import type { Presence } from '../network/presence.js';
 import { chooseMethod } from '../solver/choice.js';
 import type { Outcome, Solver, Storable } from '../solver/contract.js';
-import type { Memory } from '../solver/method.js';
+import type { Memory, Safeguards } from '../solver/method.js';
 import { createSolver } from '../solver/solver.js';
 import type { Result } from '../store/result.js';
 import { makePlan } from '../topology/plan.js';
@@ -60,9 +60,10 @@ export class View {
   }
 
   /** `blocks` are all the agent's. A warm start from a file suits the whole network alone. */
-  solver(blocks: readonly Block[], warmStart: Storable | undefined): Solver {
+  solver(blocks: readonly Block[], warmStart: Storable | undefined, own?: Safeguards): Solver {
     const { plan, settings, memory, isWhole } = this;
     return createSolver({
+      ...own,
       plan,
       settings,
       memory,

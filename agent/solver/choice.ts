@@ -6,9 +6,10 @@ import { accelerated } from './accelerated/accelerated.js';
 import { admm } from './algorithm-1/admm.js';
 import { direct, objectionToDirect } from './direct/direct.js';
 import { modelRefusal } from './fit/model.js';
+import { masked } from './masked/masked.js';
 import type { Method } from './method.js';
 
-const METHODS: Partial<Record<MethodName, Method>> = { direct, accelerated, admm };
+const METHODS: Record<MethodName, Method> = { direct, masked, accelerated, admm };
 
 export interface Choice {
   readonly name: MethodName;
@@ -23,8 +24,8 @@ export function chooseMethod(plan: Plan, settings: SolverSettings): Choice {
   if (impossible) throw new InputError(`${plan.topology.file}: ${impossible}`);
   const { name, reason } = nameOf(plan, settings);
   const method = METHODS[name];
-  const refusal = method ? method.refusal(plan, { ...settings, method: name }) : `no ${name} yet.`;
-  if (method && !refusal) return { name, method, reason };
+  const refusal = method.refusal(plan, { ...settings, method: name });
+  if (!refusal) return { name, method, reason };
   const why = settings.method === 'auto' ? `auto chose ${name}, because ${reason}. But ` : '';
   throw new InputError(`${plan.topology.file}: ${why}${refusal}`);
 }

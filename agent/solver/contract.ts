@@ -121,6 +121,14 @@ export interface BlockResiduals {
   readonly standardised: Float64Array;
 }
 
+/** A partition whose rows are the ids that all its holders have. */
+export interface LinkedRows {
+  readonly name: string;
+  readonly rows: number;
+  /** The complete rows that this agent brought, if it is a holder. */
+  readonly ownRows?: number;
+}
+
 export interface Outcome {
   readonly summary: Summary;
   /** The unknowns of this agent's own blocks. */
@@ -137,7 +145,8 @@ export interface Outcome {
   /** If they were asked for. They are no part of the result, and stay with the agent. */
   readonly residuals?: readonly BlockResiduals[];
   /** Its private rows, and an equal part of each shared partition that it holds. */
-  readonly share: { readonly rows: number; readonly sumOfSquares: number };
+  readonly share: { readonly rows: number; readonly sumOfSquares?: number };
+  readonly linked: readonly LinkedRows[];
   readonly traffic: readonly LinkTraffic[];
   /** Of the last solve, if the settings ask for it. */
   readonly trace?: Trace;

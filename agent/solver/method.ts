@@ -1,9 +1,12 @@
 // The seam: weighted rows go in, and a solution with its rank and covariance comes out. It can be
 // entered again, with new weights or a new h. Nothing above it knows of rounds.
+import type { KeyObject } from 'node:crypto';
 import type { SparseMatrix } from '../algebra/sparse-matrix.js';
+import type { Block } from '../data/block.js';
 import type { Plan } from '../topology/plan.js';
 import type { AgentPlan } from '../topology/plan-agent.js';
 import type { Selection, SolverSettings } from '../topology/settings.js';
+import type { Privacy } from '../topology/topology.js';
 import type { HistoryPoint, SolverProgress, Status, Storable, Trace } from './contract.js';
 import type { Peers, Script } from './peers.js';
 import type { Rows } from './rows.js';
@@ -20,7 +23,21 @@ export interface Memory {
   factors?: unknown;
 }
 
-export interface Context {
+/** The agent's pinned certificate, in DER, and its private key. */
+export interface Identity {
+  readonly certificate: Uint8Array;
+  readonly key: KeyObject;
+}
+
+/** What a site brings for its own protection. No other agent need agree. */
+export interface Safeguards {
+  /** Only where the links use TLS. */
+  readonly identity?: Identity;
+  /** Limits that hold beside the topology's. */
+  readonly privacy?: Privacy;
+}
+
+export interface Context extends Safeguards {
   readonly plan: AgentPlan;
   readonly settings: SolverSettings;
   readonly peers: Peers;
@@ -88,6 +105,8 @@ export interface Method {
 }
 
 export interface Seam {
+  /** In place of the open check of `minCount` and agreement on rows. Gives the shared rows' scales. */
+  admit?(blocks: readonly Block[]): Script<Float64Array>;
   solve(rows: Rows, request: Request): Script<Solution>;
   /** Adds numbers up over the network, as privately as the method solves. */
   sum(terms: Float64Array): Script<Float64Array>;

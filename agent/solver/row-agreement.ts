@@ -21,9 +21,9 @@ export function* agreeOnRows(
   peers: Peers,
   blocks: readonly Block[],
 ): Script<Float64Array> {
-  const state = peers.remember(() => startRowAgreement(plan, blocks));
+  const state = peers.remember(() => ({ round: 0, facts: ownFacts(plan, blocks) }));
   yield* peers.run(new RowAgreement(plan, state), 'setup');
-  return agreedRowScales(plan, state);
+  return agreedRowScales(plan, state.facts);
 }
 
 /** The longest frame of the agreement. */
@@ -31,7 +31,7 @@ export function agreementValues({ partitions }: AgentPlan): number {
   return partitions.reduce((length, { shared }) => length + factsLength(shared), 0);
 }
 
-function factsLength(shared: RowPartition): number {
+export function factsLength(shared: RowPartition): number {
   return weightsStart(shared) + (shared.weighted ? 1 + shared.rowCount : 0);
 }
 
@@ -40,7 +40,7 @@ function weightsStart(shared: RowPartition): number {
 }
 
 /** Takes in what a source knows. Throws if that contradicts what was known. */
-function learn(
+export function learn(
   plan: AgentPlan,
   shared: RowPartition,
   facts: Float64Array,
@@ -70,8 +70,9 @@ function learn(
   }
 }
 
-function startRowAgreement(plan: AgentPlan, blocks: readonly Block[]): RowAgreementState {
-  const facts = plan.partitions.map(({ shared }) => {
+/** What the agent's own blocks say of each of its partitions. */
+export function ownFacts(plan: AgentPlan, blocks: readonly Block[]): Float64Array[] {
+  return plan.partitions.map(({ shared }) => {
     const known = new Float64Array(factsLength(shared));
     for (const [index, { rows, place }] of plan.spec.blocks.entries()) {
       if (rows !== shared.name) continue;
@@ -86,14 +87,13 @@ function startRowAgreement(plan: AgentPlan, blocks: readonly Block[]): RowAgreem
     }
     return known;
   });
-  return { round: 0, facts };
 }
 
 /** The square root of each shared row's weight, once the agreement is done. */
-function agreedRowScales(plan: AgentPlan, state: RowAgreementState): Float64Array {
+export function agreedRowScales(plan: AgentPlan, facts: readonly Float64Array[]): Float64Array {
   const scales = new Float64Array(plan.sharedRowCount).fill(1);
   for (const [index, { shared, firstRow }] of plan.partitions.entries()) {
-    if (shared.weighted) scales.set(state.facts[index].subarray(-shared.rowCount), firstRow);
+    if (shared.weighted) scales.set(facts[index].subarray(-shared.rowCount), firstRow);
   }
   return scales;
 }

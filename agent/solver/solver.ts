@@ -5,15 +5,15 @@ import type { SolverSettings } from '../topology/settings.js';
 import { chooseMethod } from './choice.js';
 import type { Channels, Outcome, Solver, SolverProgress, Storable } from './contract.js';
 import { fitFrameValues, fitModel } from './fit/fit.js';
-import type { Context, Memory } from './method.js';
+import type { Context, Memory, Safeguards } from './method.js';
 import { type Journal, Peers, type Script, startJournal } from './peers.js';
 
 const SECRET_BYTES = 32;
 
-export interface SolverOptions {
+export interface SolverOptions extends Safeguards {
   readonly plan: AgentPlan;
   readonly settings: SolverSettings;
-  /** One for each block of `plan.spec`. */
+  /** One for each block of `plan.spec`, from `loadForFit`. */
   readonly blocks: readonly Block[];
   /** `Outcome.warmStart` of an earlier run. */
   readonly warmStart?: Storable;
@@ -56,6 +56,8 @@ class ScriptedSolver implements Solver {
     warmStart,
     memory,
     state,
+    identity,
+    privacy,
     random = randomBytes,
   }: SolverOptions) {
     this.state = (state as State) ?? { ...startJournal(plan), secret: random(SECRET_BYTES) };
@@ -67,6 +69,8 @@ class ScriptedSolver implements Solver {
       peers: this.peers,
       memory,
       secret: this.state.secret,
+      identity,
+      privacy,
       watch: (progress) => {
         this.progress = progress;
       },

@@ -63,7 +63,7 @@ const resultSchema = z.object({
         id: z.string(),
         rows: z.number(),
         droppedRows: count,
-        sumOfSquares: z.number(),
+        sumOfSquares: z.optional(z.number()),
         sent: z.array(z.object({ to: z.string(), messages: count, bytes: count })),
       }),
     )

@@ -20,8 +20,13 @@ export interface AgentShare {
   /** Its private rows, and an equal part of each shared partition that it holds. */
   readonly rows: number;
   readonly droppedRows: number;
-  /** The sum of squared residuals over those rows. All agents' add up to residualNorm². */
-  readonly sumOfSquares: number;
+  /**
+   * The sum of squared residuals over those rows. All agents' add up to residualNorm². With the method
+   * masked, a holder of shared rows has none.
+   */
+  readonly sumOfSquares?: number;
+  /** For each partition with `atMost` that it holds: its complete rows, and those that were used. */
+  readonly linkedRows?: readonly { name: string; own: number; used: number }[];
   readonly sent: readonly { to: string; messages: number; bytes: number }[];
 }
 

@@ -9,6 +9,7 @@ const OUTLIER_SCORE = 3.5;
 const EXACT_FIT_RATIO = 1e-10;
 
 export interface Fit extends AgentShare {
+  readonly sumOfSquares: number;
   /** The root mean square of its rows' residuals. */
   readonly rms: number;
   /** That, over the same for all the other rows. */
@@ -25,6 +26,7 @@ export function fitsOf(result: Result): Fit[] {
   const size = Object.values(result.solution).reduce((most, z) => Math.max(most, Math.abs(z)), 0);
   return result.agents
     .filter((agent) => agent.rows > 0)
+    .map((agent) => ({ sumOfSquares: 0, ...agent }))
     .map((agent) => {
       const otherRows = result.rows - agent.rows;
       const otherSquares = Math.max(0, result.residualNorm ** 2 - agent.sumOfSquares);

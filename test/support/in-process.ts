@@ -3,7 +3,7 @@
 import type { BlockValues } from '../../agent/data/block.js';
 import { loadForFit } from '../../agent/load-for-fit.js';
 import type { Channels, Outcome, Solver } from '../../agent/solver/contract.js';
-import type { Memory } from '../../agent/solver/method.js';
+import type { Memory, Safeguards } from '../../agent/solver/method.js';
 import { createSolver, maxFrameValues } from '../../agent/solver/solver.js';
 import { makePlan } from '../../agent/topology/plan.js';
 import { planAgent } from '../../agent/topology/plan-agent.js';
@@ -19,6 +19,8 @@ export interface InProcessOptions {
   readonly warmStart?: ReadonlyMap<string, Outcome>;
   /** By agent: what it keeps from solve to solve. */
   readonly memory?: (id: string) => Memory;
+  /** By agent: its own key and limits. */
+  readonly safeguards?: (id: string) => Safeguards;
   /** Lets a caller watch or time an agent's solver. */
   readonly wrap?: (solver: Solver, id: string) => Solver;
   /** Asked before every `advance`: whether the agent sits out, or is rebuilt from its state. */
@@ -69,7 +71,15 @@ function channelsOver(outgoing: Queue[], incoming: Queue[], limit: number): Chan
 /** Gives each agent's outcome, in the order of the sorted ids. */
 export async function solveInProcess(
   topology: Topology,
-  { settings: overrides, values, warmStart, memory, wrap, disturb }: InProcessOptions = {},
+  {
+    settings: overrides,
+    values,
+    warmStart,
+    memory,
+    safeguards,
+    wrap,
+    disturb,
+  }: InProcessOptions = {},
 ): Promise<Map<string, Outcome>> {
   const settings = resolveSettings(topology, overrides);
   const whole = makePlan(topology);
@@ -79,6 +89,7 @@ export async function solveInProcess(
     const plan = planAgent(whole, id);
     const blocks = await loadForFit(topology, id, settings, { values: values?.[id] });
     const problem = {
+      ...safeguards?.(id),
       plan,
       settings,
       blocks,

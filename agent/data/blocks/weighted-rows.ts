@@ -1,8 +1,10 @@
 import { isWorthFolding } from '../../algebra/weighted-equations.js';
 import { InputError } from '../../errors.js';
+import { unknownsOf } from '../../topology/topology.js';
 import type { Block } from '../block.js';
 import { HeldRows } from '../held-rows.js';
 import { NumberList } from '../number-list.js';
+import { ValueCounts } from '../value-counts.js';
 import { Folding } from './folding.js';
 import type { BlockRequest, Row, RowSink } from './source.js';
 
@@ -11,6 +13,7 @@ export class WeightedRows implements RowSink {
   /** The rows that came before the folding began. */
   private readonly rows: HeldRows;
   private readonly rhs: NumberList;
+  private readonly valueCounts: ValueCounts;
   private folding?: Folding;
   private rowCount = 0;
 
@@ -20,11 +23,13 @@ export class WeightedRows implements RowSink {
   ) {
     this.rows = new HeldRows(name, request.spec.columns.length, request.spec.intercept);
     this.rhs = new NumberList(name);
+    this.valueCounts = new ValueCounts(unknownsOf(request.spec).length);
   }
 
   add(row: Row, rhs: number, scale: number): void {
     const { columns, intercept } = this.request.spec;
     this.rowCount++;
+    this.valueCounts.addRow(row, rhs, intercept);
     if (this.folding) {
       this.folding.add(row, rhs, scale, intercept);
       return;
@@ -38,12 +43,12 @@ export class WeightedRows implements RowSink {
   }
 
   async finish(): Promise<Omit<Block, 'droppedRows'>> {
-    const { name, rowCount, folding } = this;
+    const { name, rowCount, valueCounts, folding } = this;
     const held = { matrix: this.rows.toMatrix(), rhs: this.rhs.toArray() };
-    if (!folding) return { ...held, rowCount };
+    if (!folding) return { ...held, rowCount, valueCounts };
     const { matrix, rhs } = await folding.finish(held, this.request.signal);
     if (matrix.values.every(Number.isFinite) && rhs.every(Number.isFinite)) {
-      return { matrix, rhs, rowCount, sample: held.matrix };
+      return { matrix, rhs, rowCount, valueCounts, sample: held.matrix };
     }
     throw new InputError(`${name}: a column's norm is not a finite number. Change its units.`);
   }

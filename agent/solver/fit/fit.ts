@@ -1,11 +1,11 @@
 // A whole fit, as one agent lives it: agree on the rows, estimate, and draw the statistics.
 import type { Block } from '../../data/block.js';
 import type { AgentPlan } from '../../topology/plan-agent.js';
+import { admissionValues, admit } from '../admission.js';
 import type { Choice } from '../choice.js';
 import type { Outcome, Storable } from '../contract.js';
 import type { Context } from '../method.js';
 import type { Script } from '../peers.js';
-import { agreementValues, agreeOnRows } from '../row-agreement.js';
 import type { Estimate, Task } from './estimate.js';
 import { fitHuber } from './huber.js';
 import { fitLikelihood } from './likelihood.js';
@@ -16,27 +16,37 @@ import { residualsOf, WITHOUT_SHARED_ROWS } from './residuals.js';
 import { countRows } from './row-counts.js';
 import { rowTreeValues } from './row-trees.js';
 import { fitSquares } from './squares.js';
-import { covarianceOf, shareOfSquares, standardErrorsOf, statisticsOf } from './statistics.js';
+import {
+  covarianceOf,
+  shareOfSquares,
+  standardErrorsOf,
+  statisticsOf,
+  WITHOUT_SHARES,
+} from './statistics.js';
 
 /** The longest frame that is sent outside a method's solves. */
 export function fitFrameValues(plan: AgentPlan): number {
-  return Math.max(agreementValues(plan), rowTreeValues(plan), THRESHOLDS + 1);
+  return Math.max(admissionValues(plan), rowTreeValues(plan), THRESHOLDS + 1);
 }
 
 export function* fitModel(
-  context: Context,
+  given: Context,
   { name, method }: Choice,
-  blocks: readonly Block[],
+  own: readonly Block[],
   warmStart: Storable | undefined,
 ): Script<Outcome> {
+  checkResponses(given.plan.spec, own, given.settings);
+  const { watch, begin } = withPasses(given);
+  const { context, blocks, linked, rowScales, seam } = yield* admit(
+    { ...given, watch },
+    method,
+    own,
+  );
   const { plan, settings, peers, memory } = context;
-  checkResponses(plan.spec, blocks, settings);
-  const rowScales = yield* agreeOnRows(plan, peers, blocks);
   const counts = countRows(plan, blocks, rowScales);
-  const { watch, begin } = withPasses(context);
   const task: Task = {
     context,
-    seam: yield* method.open({ ...context, watch }),
+    seam,
     observations: new Observations(context, blocks, rowScales),
     request: {
       deviations: settings.ridge === 0 && settings.standardErrors,
@@ -54,7 +64,8 @@ export function* fitModel(
   // Huber's residuals are measured by his scale, which outliers do not inflate.
   const yardstick = figures.residualStandardDeviation ?? spread;
   const residuals = settings.residuals ? yield* residualsOf(task, solution, yardstick) : undefined;
-  const isPartial = residuals && name === 'masked' && plan.whole.partitions.length > 0;
+  const isPartial = name === 'masked' && plan.whole.partitions.length > 0;
+  const omission = residuals ? WITHOUT_SHARED_ROWS : WITHOUT_SHARES;
 
   const { status, rounds, residualNorm, unique, errorEstimate, history } = solution;
   const { links: traffic, setupRounds, sequentialHops } = peers.traffic;
@@ -72,7 +83,7 @@ export function* fitModel(
       unique,
       ...figures,
       errorEstimate,
-      notes: [...solution.notes, ...notes, ...(isPartial ? [WITHOUT_SHARED_ROWS] : [])],
+      notes: [...solution.notes, ...notes, ...(isPartial ? [omission] : [])],
       history,
     },
     solution: new Map(held.map((name, position) => [name, solution.z[position]])),
@@ -80,7 +91,8 @@ export function* fitModel(
     standardErrors: standardErrorsOf(context, solution, spread),
     covariance: covarianceOf(context, solution, spread),
     residuals,
-    share: { rows: counts.share, sumOfSquares: shareOfSquares(context, solution) },
+    share: { rows: counts.share, ...shareOfSquares(context, solution) },
+    linked,
     traffic,
     trace: solution.trace,
     warmStart: solution.warmStart,

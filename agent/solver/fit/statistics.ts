@@ -87,13 +87,17 @@ export function covarianceOf(
   return { columns: unknownNames(plan.whole), rows };
 }
 
-export function shareOfSquares({ plan }: Context, solution: Solution): number {
+export const WITHOUT_SHARES =
+  "Holders of shared rows get no share of the residual with the method masked: it needs the other holders' values.";
+
+export function shareOfSquares({ plan }: Context, solution: Solution): { sumOfSquares?: number } {
   let squares = solution.ownResidualNorm ** 2;
   for (const [k, { shared }] of plan.partitions.entries()) {
     if (!shared.holders.includes(plan.index)) continue;
-    squares += (solution.sharedResidualNorms?.[k] ?? 0) ** 2 / shared.holders.length;
+    if (!solution.sharedResidualNorms) return {};
+    squares += solution.sharedResidualNorms[k] ** 2 / shared.holders.length;
   }
-  return Math.min(squares, Number.MAX_VALUE);
+  return { sumOfSquares: Math.min(squares, Number.MAX_VALUE) };
 }
 
 function whatIsMissing(

@@ -1,0 +1,82 @@
+// What masked does before its first solve: it checks `minCount` on the pooled rows, and lets the
+// holders of shared rows compare their ids and pass on their weights where nobody else can read them.
+import type { Block } from '../../data/block.js';
+import type { Plan } from '../../topology/plan.js';
+import type { Script } from '../peers.js';
+import { allGroups, countGroups, tooFew } from '../privacy.js';
+import { deliver, heaviestLoad, routeTo } from '../routing.js';
+import { agreedRowScales, factsLength, learn, ownFacts } from '../row-agreement.js';
+import { TAG_BYTES } from './keys.js';
+import { layoutOf } from './layout.js';
+import { bytesOf } from './ring.js';
+import { type Pass, sumUnlessEnough } from './sums.js';
+
+export function* admitMasked(pass: Pass, blocks: readonly Block[]): Script<Float64Array> {
+  const { context, keys } = pass;
+  const { minCount } = keys;
+  if (minCount === 0) return yield* agreeUnderSeal(pass, blocks);
+
+  const groups = allGroups(context.plan.whole);
+  const own = countGroups(context.plan, blocks);
+  const counts = groups.map((group) => own.get(group) ?? 0);
+  const few = yield* sumUnlessEnough(pass, 'counts', counts, minCount, (totals) => {
+    const group = totals.findIndex((total) => total > 0 && total < minCount);
+    return group < 0 ? [] : [group, totals[group]];
+  });
+  if (few.length > 0) throw tooFew(context, groups[few[0]], few[1], minCount);
+
+  const rowScales = yield* agreeUnderSeal(pass, blocks);
+  // Another holder's weights of 0 may have left fewer rows.
+  for (const [group, count] of countGroups(context.plan, blocks, rowScales)) {
+    const hasShrunk = count < (own.get(group) as number);
+    if (hasShrunk && count > 0 && count < minCount) throw tooFew(context, group, count);
+  }
+  return rowScales;
+}
+
+/** From the first holder that states a partition's weights, or else its first, to each other one. */
+function lettersOf(plan: Plan) {
+  return layoutOf(plan).holdings.flatMap((holdings, partition) => {
+    const length = factsLength(plan.partitions[partition]);
+    const { agent: sender } = holdings.find(({ statesWeights }) => statesWeights) ?? holdings[0];
+    return holdings
+      .filter(({ agent }) => length > 0 && agent !== sender)
+      .map(({ agent }) => {
+        const route = routeTo(plan.graph, agent, sender).toReversed();
+        return { partition, length, sender, recipient: agent, route };
+      });
+  });
+}
+
+/** No message of the agreement is longer. */
+export function agreementBytes(plan: Plan): number {
+  const letters = lettersOf(plan);
+  return heaviestLoad(
+    letters.map(({ route }) => route),
+    (letter) => Float64Array.BYTES_PER_ELEMENT * letters[letter].length + TAG_BYTES,
+  );
+}
+
+function* agreeUnderSeal(pass: Pass, blocks: readonly Block[]): Script<Float64Array> {
+  const { context, keys, number } = pass;
+  const { plan } = context;
+  const letters = lettersOf(plan.whole);
+  const facts = ownFacts(plan, blocks);
+  const local = (partition: number) =>
+    plan.partitions.findIndex(({ index }) => index === partition);
+  const routes = letters.map(({ route }) => route);
+  const arrived = yield* deliver(context, routes, (letter) => {
+    const { partition, recipient } = letters[letter];
+    return keys.seal(recipient, ['rows', number, partition], bytesOf(facts[local(partition)]));
+  });
+  for (const [letter, parcel] of arrived) {
+    const { partition, sender, length } = letters[letter];
+    const { buffer, byteOffset } = keys.unseal(sender, ['rows', number, partition], parcel);
+    const theirs = new Float64Array(buffer, byteOffset, length);
+    const source = `at agent ${JSON.stringify(plan.whole.ids[sender])}`;
+    learn(plan, plan.whole.partitions[partition], facts[local(partition)], theirs, source);
+    // Weights that agree within rounding must be the same to the bit, or G is no matrix's square.
+    facts[local(partition)] = theirs;
+  }
+  return agreedRowScales(plan, facts);
+}

@@ -1,0 +1,113 @@
+// Least squares from which an agent learns only G = [H h]ᵀ[H h] and the number of rows. The steps are
+// those of docs/security.md, which also says who must be honest.
+//
+//   1     keys.ts       each pair of agents agrees on a secret
+//   2     sums.ts       sums whose masks cancel in the total alone
+//   3     units.ts      the pooled norms fix each column's unit
+//   4, 5  products.ts   each agent's term of G, from its private rows and its shared ones
+//   6     cholesky.ts   the root factors G, and in pooled.ts every agent solves from the triangle
+import { endianness } from 'node:os';
+import { InputError } from '../../errors.js';
+import type { Context, Method, Request, Solution } from '../method.js';
+import type { Script } from '../peers.js';
+import { limitOf } from '../privacy.js';
+import type { Rows } from '../rows.js';
+import { admitMasked, agreementBytes } from './admission.js';
+import { factorGram } from './cholesky.js';
+import { ANNOUNCEMENT_BYTES, exchangeKeys } from './keys.js';
+import { refusalOf, warningsOf, wideHoldings } from './limits.js';
+import { PooledRows } from './pooled.js';
+import { gramBytes, sliceBytes, termOfGram } from './products.js';
+import { NARROW, WIDE, WORD_BYTES } from './ring.js';
+import { maskedSum, type Pass, sumDoubles, sumUnlessEnough } from './sums.js';
+import { agreeOnUnits, normCount } from './units.js';
+
+/** Of `Request.terms`, and of `Seam.sum`. */
+const MAX_TERMS = 64;
+/** Room for a message's tags and names. */
+const HEADER_BYTES = 256;
+
+const STIFF =
+  "Some rows weigh so much more than others that the pooled totals cannot tell whether the data fix every unknown. Do not rely on this answer. Give the heaviest a larger sigma or a smaller weight: a millionth of the others' sigma is as good as exact.";
+
+export const masked: Method = {
+  refusal: refusalOf,
+
+  frameValues({ whole }) {
+    const longest = Math.max(
+      ANNOUNCEMENT_BYTES * whole.ids.length,
+      agreementBytes(whole),
+      WIDE * WORD_BYTES * (normCount(whole.unknownCount) + MAX_TERMS),
+      sliceBytes(whole),
+      gramBytes(whole.unknownCount),
+    );
+    return Math.ceil((longest + HEADER_BYTES) / Float64Array.BYTES_PER_ELEMENT);
+  },
+
+  *open(context) {
+    const { plan, peers } = context;
+    checkFitness(context);
+    const keys = yield* exchangeKeys(context, limitOf(context, 'minCount'));
+    // The count is saved, so it goes on from where it was when a restart skips earlier passes.
+    const passes = peers.remember(() => ({ count: 0 }));
+    const nextPass = (): Pass => ({ context, keys, number: peers.remember(() => passes.count++) });
+    const warnings = warningsOf(plan.whole);
+    return {
+      admit: (blocks) => admitMasked(nextPass(), blocks),
+      sum: (terms) => sumDoubles(nextPass(), terms),
+      *solve(rows, request) {
+        const solution = yield* solve(nextPass(), rows, request);
+        return { ...solution, notes: [...solution.notes, ...warnings] };
+      },
+    };
+  },
+};
+
+/** What only the run can show: this machine, this site's limits, and how many rows are linked. */
+function checkFitness(context: Context): void {
+  const { whole, index } = context.plan;
+  const { file, privacy } = whole.topology;
+  if (endianness() !== 'LE') throw new InputError(`${file}: masked needs a little-endian machine.`);
+  if (limitOf(context, 'minRows') + limitOf(context, 'minCount') === 0) return;
+  const [wide] = wideHoldings(whole, privacy ? undefined : index);
+  if (wide) throw new InputError(`${file}: ${wide} With limits on privacy, that is refused.`);
+}
+
+function* solve(pass: Pass, rows: Rows, request: Request): Script<Solution> {
+  const { context } = pass;
+  const { plan } = context;
+  context.watch(() => ({ phase: 'solving', round: 0, residual: null, history: [] }));
+  const measured = withoutRidge(rows);
+  const { exponents, totals } = yield* agreeOnUnits(pass, measured, request.terms);
+  const term = yield* termOfGram(pass, measured, exponents);
+  const size = plan.whole.unknownCount + 1;
+  const triangle = yield* maskedSum(pass, 'gram', term, NARROW, (G) => factorGram(G, size));
+
+  const pooled = new PooledRows(context, rows, triangle, exponents);
+  const solution = yield* pooled.solve(request, totals);
+  if (solution.unique !== false) return solution;
+
+  // One more sum says whether any agent doubts the rank, and not which.
+  const doubts = Number(yield* pooled.hasLostRows());
+  if (yield* sumUnlessEnough(pass, 'doubts', [doubts], 1, ([total]) => total === 0))
+    return solution;
+  return {
+    ...solution,
+    status: 'stalled',
+    notes: [STIFF],
+    errorEstimate: null,
+    unique: null,
+    rank: null,
+    undetermined: solution.undetermined.map(() => 0),
+  };
+}
+
+function withoutRidge(rows: Rows): Rows {
+  const { matrix, rhs } = rows.own;
+  const rowCount = rows.measuredCount;
+  const rowStarts = matrix.rowStarts.subarray(0, rowCount + 1);
+  const columns = matrix.columns.subarray(0, rowStarts[rowCount]);
+  const values = matrix.values.subarray(0, rowStarts[rowCount]);
+  const measured = { ...matrix, rowCount, rowStarts, columns, values };
+  return { ...rows, own: { matrix: measured, rhs: rhs.subarray(0, rowCount) } };
+}

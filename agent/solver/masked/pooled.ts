@@ -1,0 +1,114 @@
+// The end of step 6. Every agent has the pooled triangle, and solves from it as `direct` would at its
+// root. What it then says of its own rows needs nobody else's.
+import { norm } from '../../algebra/norm.js';
+import { SparseBuilder, type SparseMatrix } from '../../algebra/sparse-matrix.js';
+import { unknownNames } from '../../topology/plan.js';
+import { INTERCEPT } from '../../topology/topology.js';
+import { solveAlone } from '../direct/direct.js';
+import type { Context, Request, Solution } from '../method.js';
+import type { Script } from '../peers.js';
+import { type Rows, residualOf } from '../rows.js';
+import type { Triangle } from './cholesky.js';
+import { layoutOf } from './layout.js';
+import { scaleByPowerOfTwo } from './ring.js';
+
+/** A value under this many units, 10⁻¹⁰ of its column's norm, hardly counts in G. */
+const LIGHT_UNITS = 2 ** 27;
+
+export class PooledRows {
+  /** The triangle and the ridge, over all the unknowns. */
+  private readonly pooled: Rows;
+  /** For each of the agent's unknowns, its column. */
+  private readonly columns: Int32Array;
+
+  constructor(
+    private readonly context: Context,
+    private readonly rows: Rows,
+    triangle: Triangle,
+    private readonly exponents: Float64Array,
+  ) {
+    const { columnOf } = layoutOf(context.plan.whole);
+    this.columns = Int32Array.from(context.plan.unknowns, (name) => columnOf.get(name) as number);
+    this.pooled = rowsOf(context, triangle, exponents);
+  }
+
+  *solve(request: Request, totals: Float64Array): Script<Solution> {
+    const { context, rows, columns } = this;
+    const leveragesOf = request.leveragesOf && this.renumber(request.leveragesOf);
+    const whole = yield* solveAlone(context, this.pooled, { ...request, leveragesOf });
+    const held = columns.subarray(0, context.plan.heldCount);
+    const pick = (values: ArrayLike<number>) => Float64Array.from(held, (column) => values[column]);
+    const z = Float64Array.from(columns, (column) => whole.z[column]);
+    const ownResidualNorm = norm(residualOf(rows.own, z), 0, rows.measuredCount);
+    const { covariance } = whole;
+    return {
+      ...whole,
+      z: pick(whole.z),
+      undetermined: Uint8Array.from(pick(whole.undetermined)),
+      ownResidualNorm: Number.isFinite(ownResidualNorm) ? ownResidualNorm : 0,
+      sharedResidualNorms: null,
+      totals,
+      deviations: whole.deviations && pick(whole.deviations),
+      covariance: covariance && Array.from(held, (column) => covariance[column]),
+    };
+  }
+
+  /**
+   * G cannot tell a column that depends on others from one whose light rows were rounded away beside
+   * a heavy one. An agent can tell, for its own rows.
+   */
+  *hasLostRows(): Script<boolean> {
+    if (this.hasLightSharedColumn()) return true;
+    const witnesses = this.rows.witnesses?.map((witness) => ({
+      ...witness,
+      positions: witness.positions.map((position) => this.columns[position]),
+    }));
+    const request = { deviations: false, terms: new Float64Array() };
+    const { unique } = yield* solveAlone(this.context, { ...this.pooled, witnesses }, request);
+    return unique === null;
+  }
+
+  /** A shared row cannot be tried against the null vectors, so the sizes of the values must do. */
+  private hasLightSharedColumn(): boolean {
+    const { columns, values } = this.rows.shared.matrix;
+    const limits = Float64Array.from(this.columns, (column) =>
+      scaleByPowerOfTwo(LIGHT_UNITS, this.exponents[column]),
+    );
+    const votes = new Float64Array(limits.length);
+    for (let at = 0; at < values.length; at++) {
+      votes[columns[at]] += Math.abs(values[at]) < limits[columns[at]] ? 1 : -1;
+    }
+    return votes.some((vote, position) => vote > 0 || (vote === 0 && columns.includes(position)));
+  }
+
+  private renumber(matrix: SparseMatrix): SparseMatrix {
+    const columns = matrix.columns.map((position) => this.columns[position]);
+    return { ...matrix, columnCount: this.context.plan.whole.unknownCount, columns };
+  }
+}
+
+/** The ridge is public, so it is no part of G: every agent adds all of it here. */
+function rowsOf({ plan, settings }: Context, triangle: Triangle, exponents: Float64Array): Rows {
+  const h = plan.whole.unknownCount;
+  const builder = new SparseBuilder(h);
+  const none = { matrix: builder.build(), rhs: new Float64Array() };
+  const rhs: number[] = [];
+  for (const [k, row] of triangle.rows.entries()) {
+    if (row.length === 0) continue;
+    for (const [at, column] of triangle.order.subarray(k).entries()) {
+      const value = scaleByPowerOfTwo(row[at], exponents[column]);
+      if (column === h) rhs.push(value);
+      else builder.add(column, value);
+    }
+    builder.endRow();
+  }
+  const measuredCount = builder.rowCount;
+  for (const [column, name] of unknownNames(plan.whole).entries()) {
+    if (settings.ridge === 0 || name === INTERCEPT) continue;
+    builder.add(column, Math.sqrt(settings.ridge));
+    builder.endRow();
+    rhs.push(0);
+  }
+  const own = { matrix: builder.build(), rhs: Float64Array.from(rhs) };
+  return { own, measuredCount, shared: none };
+}

@@ -1,0 +1,149 @@
+// What each agent will learn, and from whom. It follows from the plan and the method, as
+// docs/security.md sets out.
+import { linkedPartitions, matcherOf } from '../../agent/solver/common-ids.js';
+import { crossingsOf } from '../../agent/solver/direct/crossings.js';
+import { layoutOf } from '../../agent/solver/masked/layout.js';
+import { warningsOf } from '../../agent/solver/masked/limits.js';
+import type { Plan, RowPartition } from '../../agent/topology/plan.js';
+import { planAgent } from '../../agent/topology/plan-agent.js';
+import type { MethodName } from '../../agent/topology/settings.js';
+import { counted, listSome, quote } from '../../agent/wording.js';
+
+/** Of a larger network, `check --id` shows any one. */
+const MAX_AGENTS = 24;
+const MAX_NAMES = 5;
+
+/** From whom, and what. */
+type Lesson = readonly [sources: string, what: string];
+
+/** Sentences for whoever is about to run this plan. */
+export function privacyWarnings(plan: Plan, method: MethodName): string[] {
+  if (method === 'masked') return warningsOf(plan);
+  const exposed = plan.partitions.filter(({ holders }) => holders.length > 1);
+  if (exposed.length === 0) return [];
+  return [
+    `With the method ${method}, neighbours can recover a column of the shared rows ${namesOf(exposed)}: they see the span of the columns, and one of few values, such as 0 and 1, stands out in it. With the method masked they learn only the pooled totals.`,
+  ];
+}
+
+/** For the agent `id`, or for all. */
+export function disclosureLines(plan: Plan, method: MethodName, id?: string): string[] {
+  if (plan.ids.length === 1) return [];
+  const ids = id === undefined ? plan.topology.agents.map((agent) => agent.id) : [id];
+  const lessonsOf =
+    { masked: maskedLessons, direct: directLessons }[method as string] ?? iterativeLessons;
+  const lines = ids.slice(0, MAX_AGENTS).flatMap((learner) => {
+    const agent = plan.ids.indexOf(learner);
+    const lessons = [...lessonsOf(plan, agent), ...idLessons(plan, agent)];
+    return [`  ${learner} learns`, ...lessons.map(([from, what]) => `    from ${from}: ${what}`)];
+  });
+  const rest = ids.length - MAX_AGENTS;
+  return [
+    `What each agent learns with ${method}`,
+    ...lines,
+    ...(rest > 0 ? [`  and ${counted(rest, 'more agent')}: use check --id for any one`] : []),
+  ];
+}
+
+const namesOf = (partitions: readonly RowPartition[]): string =>
+  listSome(
+    partitions.map(({ name }) => quote(name)),
+    MAX_NAMES,
+  );
+
+const idsOf = ({ ids }: Plan, agents: readonly number[]): string =>
+  listSome(
+    agents.map((agent) => ids[agent]),
+    MAX_NAMES,
+  );
+
+function maskedLessons(plan: Plan, agent: number): Lesson[] {
+  const { holdings, pairs } = layoutOf(plan);
+  const lessons: Lesson[] = [
+    ['all together', 'the pooled totals (sums of products of the columns) and the number of rows'],
+  ];
+  const sites = plan.topology.agents
+    .filter(({ blocks }) => blocks.some(({ rows }) => rows === undefined))
+    .map(({ id }) => id);
+  const others = sites.filter((id) => id !== plan.ids[agent]);
+  if (others.length === 1) lessons.push([others[0], "its private rows' totals, by subtraction"]);
+  for (const [partition, all] of holdings.entries()) {
+    const weigher = all.find(({ statesWeights }) => statesWeights)?.agent;
+    if (weigher === undefined || weigher === agent) continue;
+    if (!all.some((holding) => holding.agent === agent)) continue;
+    const rows = quote(plan.partitions[partition].name);
+    lessons.push([plan.ids[weigher], `the weight of each row of ${rows}`]);
+  }
+  const helped = pairs.filter(({ helper }) => helper === agent);
+  const holders = [...new Set(helped.flatMap(({ a, b }) => [a.agent, b.agent]))];
+  if (holders.length > 0) {
+    const what = 'as their helper, only noise, unless it compares notes with one of them';
+    lessons.push([idsOf(plan, holders), what]);
+  }
+  return lessons;
+}
+
+function directLessons(plan: Plan, agent: number): Lesson[] {
+  const { tree, graph, partitions, groups } = plan;
+  const crossings = crossingsOf(plan);
+  const crossing = (child: number) => ({
+    unknowns: crossings[child].groups.flatMap((group) => groups[group].names),
+    rows: crossings[child].partitions.map((partition) => partitions[partition]),
+  });
+  const lessons = graph[agent]
+    .filter((child) => tree.parent.get(child) === agent)
+    .map((child): Lesson => {
+      const hasChildren = graph[child].some((next) => tree.parent.get(next) === child);
+      const from = plan.ids[child] + (hasChildren ? ' and those behind it' : '');
+      const { unknowns, rows } = crossing(child);
+      return [from, summaryOf(unknowns, rows)];
+    });
+  const parent = tree.parent.get(agent);
+  if (parent === undefined) return lessons;
+  const { unknowns, rows } = crossing(agent);
+  const parts = [
+    unknowns.length > 0 && `the estimates of ${listSome(unknowns, MAX_NAMES)}`,
+    rows.length > 0 && `the fit of its own columns of ${namesOf(rows)}`,
+    "the run's totals",
+  ];
+  return [...lessons, [plan.ids[parent], parts.filter(Boolean).join('; ')]];
+}
+
+function iterativeLessons(plan: Plan, agent: number): Lesson[] {
+  const { links, unknowns } = planAgent(plan, plan.ids[agent]);
+  return links.map((link) => {
+    const names = Array.from(link.unknowns, (position) => unknowns[position]);
+    return [
+      link.neighbour,
+      summaryOf(
+        names,
+        link.partitions.map(({ shared }) => shared),
+      ),
+    ];
+  });
+}
+
+/** What a neighbour's messages tell of its rows, when they are not masked. */
+function summaryOf(unknowns: readonly string[], partitions: readonly RowPartition[]): string {
+  const parts = [
+    unknowns.length > 0 && `its own sums of products over ${listSome(unknowns, MAX_NAMES)}`,
+    partitions.length > 0 && `the span of its columns of ${namesOf(partitions)}, row by row`,
+    partitions.some(({ weighted }) => weighted) && "those rows' weights",
+    'its row count and sum of squared residuals',
+  ];
+  return parts.filter(Boolean).join('; ');
+}
+
+function idLessons(plan: Plan, agent: number): Lesson[] {
+  return linkedPartitions(plan).map((rows) => {
+    const matcher = matcherOf(plan, rows);
+    const partners = rows.holders.filter((holder) => holder !== matcher);
+    const name = quote(rows.name);
+    if (agent === matcher && partners.length > 0) {
+      const who = partners.length > 1 ? 'each of them' : 'it';
+      return [idsOf(plan, partners), `which of its own ids of ${name} ${who} has too`];
+    }
+    const what = rows.holders.includes(agent) ? 'which of its own' : 'how many';
+    return [plan.ids[matcher], `${what} ids of ${name} all holders have`];
+  });
+}
