@@ -5,11 +5,14 @@ import { columnsIn } from '../../../agent/formula/arithmetic.js';
 import { type Model, modelOf } from '../../../agent/formula/model.js';
 import { FormulaError } from '../../../agent/formula/syntax.js';
 import { type Terms, termsOf } from '../../../agent/formula/terms.js';
+import { chooseMethod } from '../../../agent/solver/choice.js';
+import { refusalOf } from '../../../agent/solver/masked/limits.js';
 import { MAX_SHARED_ROWS } from '../../../agent/topology/limits.js';
 import { parseTopology } from '../../../agent/topology/parse.js';
+import { makePlan } from '../../../agent/topology/plan.js';
 import { resolveSettings } from '../../../agent/topology/resolve-settings.js';
 import type { SolverSettings } from '../../../agent/topology/settings.js';
-import { type FileOptions, type Topology, unknownsOf } from '../../../agent/topology/topology.js';
+import type { FileOptions, Topology } from '../../../agent/topology/topology.js';
 import { parseYaml } from '../../../agent/topology/yaml-source.js';
 import { counted, listSome, quote } from '../../../agent/wording.js';
 import { TOPOLOGY_FILE } from '../problem-files.js';
@@ -43,8 +46,6 @@ export interface InitRequest extends Omit<FileOptions, 'header'>, Pick<DataFile,
 const LEAST_AT_MOST = 2000;
 const ROOM_FOR_ROWS = 1.5;
 
-const MAX_MASKED_UNKNOWNS = 500;
-
 /** Writes a topology for the files where they lie. Gives its path, and sentences on its choices. */
 export async function initTopology(
   request: InitRequest,
@@ -55,7 +56,8 @@ export async function initTopology(
     throw new InputError(`in --formula ${quote(request.formula)}, ${error.message}`);
   });
   const draft = withMethod(found, notes);
-  resolveSettings(topologyOf(draft));
+  const topology = topologyOf(draft);
+  chooseMethod(makePlan(topology), resolveSettings(topology));
   const { out, force, files } = request;
   await writeFiles([{ path: TOPOLOGY_FILE, lines: draftText(draft) }], out, {
     force,
@@ -228,7 +230,7 @@ function withMethod(draft: Draft, notes: string[]): Draft {
   const obstacle = isChosen ? undefined : obstacleToMasking(topologyOf(masked));
   if (obstacle) {
     notes.push(
-      `The method is not masked, so sites learn more than the pooled totals: ${obstacle} See \`meshlsq check\`.`,
+      `The method is not masked, because ${obstacle} \`meshlsq check\` says what each site will learn.`,
     );
     return draft;
   }
@@ -240,13 +242,11 @@ function withMethod(draft: Draft, notes: string[]): Draft {
   return masked;
 }
 
-function obstacleToMasking({ agents, sharedRows, solver }: Topology): string | undefined {
-  const blocks = agents.flatMap((agent) => agent.blocks);
-  const unknowns = new Set(blocks.flatMap(unknownsOf));
-  if (unknowns.size > MAX_MASKED_UNKNOWNS) return `it takes up to ${MAX_MASKED_UNKNOWNS} unknowns.`;
-  if (solver.trace) return 'it has no rounds to trace.';
-  if (sharedRows.size === 0) return undefined;
-  const isReweighted = (solver.family ?? 'gaussian') !== 'gaussian' || solver.loss === 'huber';
-  if (isReweighted) return 'it cannot reweight shared rows.';
-  return solver.residuals ? 'it gives no residuals of shared rows.' : undefined;
+function obstacleToMasking(topology: Topology): string | undefined {
+  const settings = resolveSettings(topology);
+  if (settings.residuals && topology.sharedRows.size > 0) {
+    return 'masked gives no residuals of shared rows.';
+  }
+  // The sentences after the first give cures, and here the cure is another method.
+  return refusalOf(makePlan(topology), settings)?.replace(/(?<=\.) .*/s, '');
 }

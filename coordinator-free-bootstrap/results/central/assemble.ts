@@ -1,5 +1,6 @@
 import { SparseBuilder } from '../../../agent/algebra/sparse-matrix.js';
 import type { Block } from '../../../agent/data/block.js';
+import { idsInAll, keepRowsOf, noCommonId } from '../../../agent/data/linked-rows.js';
 import { InputError } from '../../../agent/errors.js';
 import { type BlockSpec, type Topology, unknownsOf } from '../../../agent/topology/topology.js';
 import { quote } from '../../../agent/wording.js';
@@ -32,6 +33,12 @@ function agreedScales(blocks: readonly Placed[]): Float64Array | undefined {
   return weighted?.rowScales;
 }
 
+function withCommonIds(topology: Topology, rows: string, blocks: readonly Placed[]): Placed[] {
+  const ids = new Set(idsInAll(blocks));
+  if (ids.size === 0) throw noCommonId(topology, rows);
+  return blocks.map((block) => ({ ...block, ...keepRowsOf(block, ids) }));
+}
+
 /** H and h, with weights applied. `blocks` has each agent's blocks, in the topology's order. */
 export function assemble(topology: Topology, blocks: readonly (readonly Block[])[]): Whole {
   const numbers = new Map<string, number>();
@@ -49,7 +56,9 @@ export function assemble(topology: Topology, blocks: readonly (readonly Block[])
 
   const builder = new SparseBuilder(numbers.size);
   const rhs: number[] = [];
-  for (const band of bands.values()) {
+  for (const [rows, held] of bands) {
+    const isLinked = typeof rows === 'string' && topology.linkedRows.has(rows);
+    const band = isLinked ? withCommonIds(topology, rows, held) : held;
     const scales = agreedScales(band);
     for (let row = 0; row < band[0].matrix.rowCount; row++) {
       const scale = scales?.[row] ?? 1;

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
@@ -40,7 +40,7 @@ async function init(files, formula, request = {}) {
 test('from three files to a fit is two commands, of which it prints the second', async () => {
   const cwd = tempFolder(ROWS);
   const words = ['init', ...Object.keys(ROWS), '--formula', 'y ~ x + arm', '--out', 'trial'];
-  const { stdout } = await runCli([...words, '--method', 'auto'], { cwd });
+  const { stdout } = await runCli(words, { cwd });
   const next = stdout.trim().split('\n').at(-1).trim().split(' ').slice(1);
   const { solution } = JSON.parse((await runCli([...next, '--json'], { cwd })).stdout);
   const expected = { intercept: 1, x: 2, 'arm=low': 10, 'arm=Placebo': 20 };
@@ -53,6 +53,25 @@ test('from three files to a fit is two commands, of which it prints the second',
     stderr: expect.stringContaining('--force'),
   });
   expect(readFileSync(join(cwd, 'trial/topology.yaml'), 'utf8')).toBe(before);
+});
+
+test('a split by columns is fitted on the common ids, and verify agrees', async () => {
+  // y = 1 + 2a + 3b, but for the ids that one file lacks.
+  const cwd = tempFolder({
+    'a.csv': 'id,y,a\n1,6,1\n2,5,2\n3,13,3\n4,21,4\n5,99,5\n7,99,\n',
+    'b.csv': 'id,b\n4,4\n3,2\n2,0\n1,1\n6,9\n7,1\n',
+  });
+  await runCli('init a.csv b.csv --key id --formula y~a+b --out .'.split(' '), { cwd });
+  const path = join(cwd, 'topology.yaml');
+  // Every list of ids is padded to the bound, which takes time.
+  writeFileSync(path, readFileSync(path, 'utf8').replace('atMost: 2000', 'atMost: 8'));
+  const result = JSON.parse((await runCli(['run', path, '--json'], { cwd })).stdout);
+  expect(result).toMatchObject({
+    method: 'masked',
+    rows: 4,
+    solution: { intercept: expect.closeTo(1), a: expect.closeTo(2), b: expect.closeTo(3) },
+  });
+  expect(await runCli(['verify', path], { cwd })).toMatchObject({ code: 0 });
 });
 
 test('it names the agents, finds the levels, and masks', async () => {
@@ -120,6 +139,7 @@ test.each([
   [COLUMNS, 'y ~ age', { key: 'id' }, /lab.csv has no column of the formula/],
   [COLUMNS, 'y ~ sugar', { key: 'nr' }, /no column "nr"/],
   [COLUMNS, 'y ~ sugar', {}, /with --key/],
+  [ROWS, 'y ~ x', { solver: { family: 'poisson', loss: 'huber' } }, /for the family gaussian/],
   [ROWS, '~ x', {}, /in --formula "~ x", there is no response/],
   [ROWS, 'y ~ factor(code)', {}, /--categorical/],
   [ROWS, 'y ~ log(arm)', {}, /line 2, column "arm": "high" is not a number/],
