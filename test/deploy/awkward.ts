@@ -1,9 +1,11 @@
 import { chmodSync } from 'node:fs';
 import { join } from 'node:path';
+import { isWindows } from '../support/platform.js';
 import { tempFolder } from '../support/temp-folder.js';
 
 export const AWKWARD_NAME = '$HOME %n "x": #y';
-export const AWKWARD_FILE = "d $HOME/it's: $X, 100%.csv";
+/** Windows allows no colon in a file's name. */
+export const AWKWARD_FILE = `d $HOME/it's${isWindows ? '' : ':'} $X, 100%.csv`;
 export const AWKWARD_IDS = ['1', 'Zürich_2.b', 'check', 'no'];
 
 /**

@@ -2,12 +2,10 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { test as anywhere, expect } from 'vitest';
+import { expect } from 'vitest';
+import { posixTest as test } from '../support/platform.js';
 import { tempFolder } from '../support/temp-folder.js';
 import { until } from '../support/until.js';
-
-// It runs in Linux containers alone, and these tests need a shell's signals.
-const test = anywhere.skipIf(process.platform === 'win32');
 
 // Stands for meshlsq. Its arguments say how each start ends.
 const AGENT = `

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { runCli, startCli } from '../support/cli.js';
 import { freePorts } from '../support/free-ports.js';
+import { posixTest, withSlashes } from '../support/platform.js';
 import { tempFolder } from '../support/temp-folder.js';
 import { until } from '../support/until.js';
 import { expectRightCopy, folderOf, IDS, mixedProblem, resultOf } from './mixed-problem.js';
@@ -50,7 +51,7 @@ test('a port in use is bad input', async () => {
   expect(stderr).toMatch(new RegExp(`^meshlsq: .*${ports[1]}.*in use`, 'm'));
 });
 
-test('a waiting agent serves its status, and SIGTERM ends it', async () => {
+posixTest('a waiting agent serves its status, and SIGTERM ends it', async () => {
   const { child, output, exit } = agent(folderOf(await addressed()), 'lab', '--status-port', '0');
   const [, port] = await until(() => /"port":(\d+).*status page/.exec(output.stderr));
   const health = () => fetch(`http://127.0.0.1:${port}/health`).then((reply) => reply.json());
@@ -68,5 +69,5 @@ test('check --id reads the files of that agent alone', async () => {
   expect(own.stdout).toContain('The files of clinic, lab were not read');
   const all = await runCli(['check', 'topology.json'], { cwd });
   expect(all.code).toBe(2);
-  expect(all.stderr).toMatch(/lab\/data\.csv.*--id/);
+  expect(withSlashes(all.stderr)).toMatch(/lab\/data\.csv.*--id/);
 });

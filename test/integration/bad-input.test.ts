@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { runCli } from '../support/cli.js';
+import { withSlashes } from '../support/platform.js';
 import { folderOf, mixedProblem } from './mixed-problem.js';
 
 const problem = mixedProblem();
@@ -8,7 +9,7 @@ const topology = problem.files['topology.json'];
 async function expectRefusal(words: string, changes: object, cause: RegExp) {
   const cwd = folderOf(problem, { ...changes });
   const { code, stdout, stderr } = await runCli(words.split(' '), { cwd });
-  expect(stderr).toMatch(cause);
+  expect(withSlashes(stderr)).toMatch(cause);
   expect(stderr).not.toMatch(/^\s+at /m);
   expect([code, stdout]).toEqual([2, '']);
 }

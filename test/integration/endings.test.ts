@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { children } from '../support/clean-up.js';
 import { CLI, startCli } from '../support/cli.js';
+import { posixTest } from '../support/platform.js';
 import { until } from '../support/until.js';
 import { folderOf, IDS, mixedProblem } from './mixed-problem.js';
 
@@ -31,7 +32,7 @@ async function endlessRun(...flags: string[]) {
   return { ...run, cwd, pids, left };
 }
 
-test('Ctrl-C, which a terminal sends to every process', async () => {
+posixTest('Ctrl-C, which a terminal sends to every process', async () => {
   const { child, exit, pids, left } = await endlessRun();
   child.kill('SIGINT');
   for (const pid of Object.values(pids)) process.kill(pid, 'SIGINT');
@@ -40,7 +41,7 @@ test('Ctrl-C, which a terminal sends to every process', async () => {
   expect([code, left()]).toEqual([130, []]);
 });
 
-test.each([
+posixTest.each([
   ['--checkpoints', true],
   ['--no-checkpoints', false],
 ])('SIGTERM with %s, while one agent is suspended', async (flag, isSaved) => {
@@ -52,13 +53,13 @@ test.each([
   expect(files.some((file) => file.startsWith(join('out', 'lab', 'checkpoint')))).toBe(isSaved);
 });
 
-test('kill -9 of the launcher', async () => {
+posixTest('kill -9 of the launcher', async () => {
   const { child, left } = await endlessRun();
   child.kill('SIGKILL');
   await until(() => left().length === 0);
 });
 
-test('kill -9 of an agent, which gets the blame', async () => {
+posixTest('kill -9 of an agent, which gets the blame', async () => {
   const { exit, pids, left } = await endlessRun();
   process.kill(pids.lab, 'SIGKILL');
   const { code, stderr } = await exit;

@@ -1,14 +1,6 @@
 // Real `meshlsq agent` processes on real sockets. A proxy in front of each agent holds the run at a
 // chosen byte, so that every fault strikes in mid-run, however fast the machine is.
-import {
-  cpSync,
-  existsSync,
-  readdirSync,
-  readFileSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { beforeAll, describe, expect, type TestContext, test } from 'vitest';
@@ -18,6 +10,7 @@ import { makeExample } from '../../coordinator-free-bootstrap/problems/examples/
 import { writeProblem } from '../../coordinator-free-bootstrap/problems/write-problem.js';
 import { type Started, startCli } from '../support/cli.js';
 import { freePorts } from '../support/free-ports.js';
+import { expectPrivate, posixTest } from '../support/platform.js';
 import { TcpProxy } from '../support/proxy.js';
 import { tempFolder } from '../support/temp-folder.js';
 import { until } from '../support/until.js';
@@ -111,7 +104,7 @@ beforeAll(async () => {
 });
 
 describe.concurrent('the result files are those of the undisturbed run', () => {
-  test('after a 10-second SIGSTOP', async ({ onTestFinished }) => {
+  posixTest('after a 10-second SIGSTOP', async ({ onTestFinished }) => {
     const site = await cluster(onTestFinished);
     await site.reachMidRun();
     site.agents.a2.child.kill('SIGSTOP');
@@ -157,13 +150,13 @@ describe.concurrent('the result files are those of the undisturbed run', () => {
     },
   );
 
-  test('after SIGTERM, which saves first', async ({ onTestFinished }) => {
+  posixTest('after SIGTERM, which saves first', async ({ onTestFinished }) => {
     const site = await cluster(onTestFinished);
     await site.reachMidRun();
     const before = site.framesSaved('a4');
     expect(await site.kill(['a4'], 'SIGTERM')).toMatchObject([{ code: 143 }]);
     expect(site.framesSaved('a4')).toBeGreaterThan(before);
-    expect(statSync(site.path('a4', 'checkpoint.bin')).mode & 0o777).toBe(0o600);
+    expectPrivate(site.path('a4', 'checkpoint.bin'));
     site.gate.cut();
     site.start(['a4']);
     expect(await site.results()).toEqual(calm.results);

@@ -16,6 +16,7 @@ import { loadTopology } from '../../../agent/topology/load.js';
 import { makePlan } from '../../../agent/topology/plan.js';
 import { AWKWARD_FILE, AWKWARD_IDS, AWKWARD_NAME, awkwardProblem } from '../../deploy/awkward.js';
 import { runCli, startNode } from '../../support/cli.js';
+import { expectPrivate, posixTest, withSlashes } from '../../support/platform.js';
 import { tempFolder } from '../../support/temp-folder.js';
 
 const readYaml = (...path) => parse(readFileSync(join(...path), 'utf8'), { version: '1.1' });
@@ -29,7 +30,7 @@ function interpolated(text) {
 function filesIn(folder) {
   return readdirSync(folder, { recursive: true, withFileTypes: true })
     .filter((found) => found.isFile())
-    .map(({ parentPath, name }) => relative(folder, join(parentPath, name)))
+    .map(({ parentPath, name }) => withSlashes(relative(folder, join(parentPath, name))))
     .filter((path) => !path.startsWith('program'))
     .sort();
 }
@@ -88,7 +89,7 @@ test('compose gives each agent its own data alone, read-only, on a closed networ
   expect([outcome.scale, Object.keys(outcome.depends_on)]).toEqual([0, Object.keys(agents)]);
 });
 
-test.skipIf(process.platform === 'win32').each(['compose', 'hosts', 'swarm'])(
+posixTest.each(['compose', 'hosts', 'swarm'])(
   'deploy %s into an open folder shows other users no key and no data',
   async (target) => {
     const out = tempFolder();
@@ -118,7 +119,7 @@ test("a host's bundle holds what its agent needs, and nothing of another's", asy
       unit,
       'topology.yaml',
     ]);
-    expect(statSync(join(bundle, `keys/${id}.key`)).mode & 0o777).toBe(0o600);
+    expectPrivate(join(bundle, `keys/${id}.key`));
     const [service, ...others] = Object.values(readYaml(bundle, 'compose.yaml').services);
     expect(others).toEqual([]);
     expect(
@@ -210,7 +211,7 @@ describe('bad input', () => {
       stderr: expect.stringMatching(/--force/),
     });
     expect((await again('hosts', out, '--force')).stdout).toMatch(
-      /were there before.*: b\/old\.csv\./,
+      /were there before.*: b[\\/]old\.csv\./,
     );
     expect(await again('compose', dirname(file), '--force')).toMatchObject({
       code: 2,

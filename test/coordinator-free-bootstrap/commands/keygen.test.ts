@@ -1,9 +1,10 @@
 import { X509Certificate } from 'node:crypto';
-import { readdirSync, readFileSync, renameSync, statSync } from 'node:fs';
+import { readdirSync, readFileSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { loadTopology } from '../../../agent/topology/load.js';
 import { runCli } from '../../support/cli.js';
+import { expectPrivate } from '../../support/platform.js';
 import { tempFolder } from '../../support/temp-folder.js';
 
 const ELSEWHERE = `sha256:${'c'.repeat(64)}`;
@@ -26,7 +27,7 @@ test('a key is private, its fingerprint is printed, and it is never replaced', a
   const first = await runCli(['keygen', '--id', '007'], { cwd });
   const fingerprint = fingerprintIn(cwd, 'keys/007.key');
   expect(first).toMatchObject({ code: 0, stdout: `fingerprint: ${fingerprint}\n` });
-  expect(statSync(join(cwd, 'keys/007.key')).mode & 0o777).toBe(0o600);
+  expectPrivate(join(cwd, 'keys/007.key'));
 
   const second = await runCli(['keygen', '--id', '007'], { cwd });
   expect(second).toMatchObject({ code: 2, stderr: expect.stringContaining(fingerprint) });

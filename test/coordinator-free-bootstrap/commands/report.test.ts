@@ -2,6 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { runCli } from '../../support/cli.js';
+import { withSlashes } from '../../support/platform.js';
 import { tempFolder } from '../../support/temp-folder.js';
 import { madeUpResult } from '../results/made-up.js';
 
@@ -12,7 +13,8 @@ const resultOf = (site: number) =>
 async function report(words: string[], lab = resultOf(1)) {
   const cwd = tempFolder({ 'out/clinic/result.json': resultOf(0), 'out/lab/result.json': lab });
   const read = (file: string) => readFileSync(join(cwd, file), 'utf8');
-  return { ...(await runCli(['report', ...words], { cwd })), cwd, read };
+  const { code, stdout, stderr } = await runCli(['report', ...words], { cwd });
+  return { code, stdout: withSlashes(stdout), stderr: withSlashes(stderr), cwd, read };
 }
 
 test('writes report.html beside the results of all agents', async () => {
