@@ -28,7 +28,7 @@ test('two sites that only dial out, one through a proxy, fit a model by way of a
 
   const folder = tempFolder({
     'topology.yaml': `
-solver: {standardErrors: true}
+solver: {method: masked, standardErrors: true}
 blockDefaults: {formula: stay ~ age + dose}
 links: [[north, relay], [relay, south]]
 agents:
@@ -67,7 +67,7 @@ agents:
   await meshlsq('verify', topology, '--out', out);
   for (const id of ['north', 'south']) {
     const result = JSON.parse(readFileSync(join(out, id, 'result.json'), 'utf8'));
-    expect(result).toMatchObject({ status: 'converged', rows: 2 * ROWS });
+    expect(result).toMatchObject({ status: 'converged', method: 'masked', rows: 2 * ROWS });
     expect(result.solution.dose).toBeCloseTo(-0.5, 2);
     expect(result.standardErrors.dose).toBeGreaterThan(0);
   }
