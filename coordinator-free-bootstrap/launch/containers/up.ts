@@ -1,7 +1,6 @@
 import { lchownSync, mkdirSync, readdirSync, realpathSync, rmSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { InputError } from '../../../agent/errors.js';
-import { FolderLock } from '../../../agent/store/folder-lock.js';
 import type { Result } from '../../../agent/store/result.js';
 import { writeError } from '../../../agent/store/write-atomically.js';
 import type { Topology } from '../../../agent/topology/topology.js';
@@ -11,6 +10,7 @@ import { writeEntries } from '../deployment/entries.js';
 import { DOCKERFILE, thisProgram } from '../deployment/program.js';
 import { shortHash } from '../deployment/service.js';
 import { containerUser } from '../deployment/user.js';
+import { OutputFolder } from '../local.js';
 import { attempt, demand, findEngine } from './docker.js';
 import { Project } from './project.js';
 import { type Watcher, watch } from './watch.js';
@@ -57,39 +57,32 @@ export async function runInContainers(options: UpOptions): Promise<Result> {
     );
   }
 
-  const lock = new FolderLock(options.out, /^solution\.csv\..*partial$/);
-  await lock.hold();
-  try {
-    await writeEntries(work, entries, { force: true });
-    if (!(await attempt(['docker', 'image', 'inspect', program.image])).succeeded) {
-      onStep(`Building the image ${program.image}, this once.`);
-      const context = join(work, 'program');
-      const build = [
-        'docker',
-        'build',
-        '--tag',
-        program.image,
-        '--file',
-        join(context, DOCKERFILE),
-      ];
-      await demand([...build, context], 'Docker cannot build the image.', { signal });
-    }
-    if (user.standsInForRoot) for (const folder of folders) handOver(folder, user);
+  return new OutputFolder(options.out).during(async () => {
     try {
-      onStep('Starting the containers.');
-      await project.start();
-      await watch(project, topology, join(work, 'topology.yaml'), options);
+      await writeEntries(work, entries, { force: true });
+      await buildIfMissing(program.image, join(work, 'program'), options);
+      if (user.standsInForRoot) for (const folder of folders) handOver(folder, user);
+      try {
+        onStep('Starting the containers.');
+        await project.start();
+        await watch(project, topology, join(work, 'topology.yaml'), options);
+      } finally {
+        await project.remove();
+      }
     } finally {
-      await project.remove();
+      if (user.standsInForRoot) for (const folder of folders) handOver(folder, statSync(out));
+      rmSync(work, { recursive: true, force: true });
     }
     // Every agent's exit code says that it wrote its file, so none is from an earlier run.
-    await lock.hold();
-    return await collectResults(topology, options.out);
-  } finally {
-    if (user.standsInForRoot) for (const folder of folders) handOver(folder, statSync(out));
-    rmSync(work, { recursive: true, force: true });
-    await lock.release();
-  }
+    return collectResults(topology, options.out);
+  });
+}
+
+async function buildIfMissing(image: string, context: string, { signal, onStep }: UpOptions) {
+  if ((await attempt(['docker', 'image', 'inspect', image])).succeeded) return;
+  onStep(`Building the image ${image}, this once.`);
+  const build = ['docker', 'build', '--tag', image, '--file', join(context, DOCKERFILE), context];
+  await demand(build, 'Docker cannot build the image.', { signal });
 }
 
 function makeFolder(folder: string): string {
