@@ -1,9 +1,17 @@
 import { LAST_REDIAL_MS, SILENCE_MS } from '../../agent/network/limits.js';
-import type { Machine } from './machine.js';
-import type { World } from './world.js';
+import type { Protocol } from '../../agent/network/protocol.js';
+import type { Medium } from './medium.js';
+
+/** What a cable is plugged into. */
+export interface Station {
+  readonly cables: { cable: Cable; side: number }[];
+  /** Undefined while no process runs. */
+  readonly session: Protocol | undefined;
+  handle(event: (session: Protocol) => void): void;
+}
 
 interface End {
-  readonly machine: Machine;
+  readonly machine: Station;
   readonly link: number;
   /** The connection that this end believes in. The two ends learn of a cut at different times. */
   connection?: Connection;
@@ -23,7 +31,7 @@ export class Cable {
   private isDialling = false;
   private damagesNext = false;
 
-  constructor(private readonly world: World) {}
+  constructor(private readonly world: Medium) {}
 
   send(side: number, frame: Buffer): void {
     const { world } = this;

@@ -1,5 +1,7 @@
 // Things that go wrong. Each spares an agent that has left, as a supervisor would.
+import type { Station } from './cable.js';
 import type { Machine } from './machine.js';
+import type { Medium } from './medium.js';
 import type { World } from './world.js';
 
 /** kill -9, and the same command again after a while. `meanwhile` may meddle with the machine. */
@@ -24,7 +26,7 @@ export function terminate(world: World, machine: Machine, downMs: number): void 
 }
 
 /** Silently cuts every cable between these machines and the rest. */
-export function partition(world: World, side: readonly Machine[], blockedMs: number): void {
+export function partition(world: Medium, side: readonly Station[], blockedMs: number): void {
   for (const cable of world.cables) {
     const [first, second] = cable.ends.map(({ machine }) => side.includes(machine));
     if (first !== second) cable.cut({ isSilent: true, blockedMs });

@@ -1,15 +1,26 @@
-// npm run soak [-- COUNT [FIRST_SEED]]
+// npm run soak [-- COUNT [FIRST_SEED]], and npm run soak:open alike
+import { checkOpenSchedule } from './open/schedule.js';
 import { checkSchedule, undisturbedRuns } from './schedule.js';
 
-const [count = 20_000, firstSeed = 0] = process.argv.slice(2).map(Number);
+const [kind, ...numbers] = process.argv.slice(2);
+const [count = 20_000, firstSeed = 0] = numbers.map(Number);
 if (!(Number.isInteger(count) && count > 0 && Number.isInteger(firstSeed) && firstSeed >= 0)) {
   throw new Error('usage: npm run soak [-- COUNT [FIRST_SEED]]');
 }
-const references = await undisturbedRuns();
-let strikes = 0;
+const references = kind === 'open' ? [] : await undisturbedRuns();
+let [strikes, ticks, partialTicks] = [0, 0, 0];
 for (let done = 1; done <= count; done++) {
-  strikes += checkSchedule(firstSeed + done - 1, references).strikes;
-  if (done % 1000 === 0 || done === count) {
-    console.log(`${done} schedules, with ${strikes} faults, ended bit-identical`);
-  }
+  const seed = firstSeed + done - 1;
+  if (kind === 'open') {
+    const { world, strikes: struck } = checkOpenSchedule(seed);
+    strikes += struck;
+    ticks += world.ticks.size;
+    for (const { result } of world.ticks.values()) if (result.absent?.length) partialTicks++;
+  } else strikes += checkSchedule(seed, references).strikes;
+  if (done % 1000 !== 0 && done !== count) continue;
+  const outcome =
+    kind === 'open'
+      ? `gave ${ticks} right ticks, ${partialTicks} with agents absent`
+      : 'ended bit-identical';
+  console.log(`${done} schedules, with ${strikes} faults, ${outcome}`);
 }

@@ -2,10 +2,8 @@ import type { Block } from '../../agent/data/block.js';
 import { type Allowance, DEFAULT_PEER_TIMEOUT_MS, WINDOW } from '../../agent/network/limits.js';
 import type { AgentPlan } from '../../agent/topology/plan-agent.js';
 import type { SolverSettings } from '../../agent/topology/settings.js';
-import { Random } from '../../coordinator-free-bootstrap/problems/random.js';
-import { Cable } from './cable.js';
-import { Clock } from './clock.js';
 import { Machine } from './machine.js';
+import { Medium } from './medium.js';
 
 /** A problem that is planned and read, and can be simulated many times. */
 export interface Scenario {
@@ -46,38 +44,27 @@ const CALM: Conditions = {
 const HANG_MS = 5 * DEFAULT_PEER_TIMEOUT_MS;
 
 /** Machines, cables and a clock. The same seed and faults always give the same story. */
-export class World {
-  readonly clock = new Clock();
+export class World extends Medium {
   readonly settings: SolverSettings;
   readonly conditions: Conditions;
   readonly machines: readonly Machine[];
-  readonly cables: Cable[] = [];
   /** The frames that have arrived, of every kind. */
   frames = 0;
   /** The lives that agents have begun. */
   lives = 0;
   /** The faults that have struck. */
   strikes = 0;
-  private readonly random: Random | undefined;
   private faults: readonly Fault[];
   private framesWhenSolved = Infinity;
   private lastFrameMs = 0;
 
   constructor({ settings, agents }: Scenario, { events = [], ...conditions }: Faults = {}) {
+    super(conditions.seed, conditions.latencyMs ?? CALM.latencyMs);
     this.settings = settings;
     this.conditions = { ...CALM, ...conditions };
-    this.random = conditions.seed === undefined ? undefined : new Random(conditions.seed);
     this.faults = events;
     this.machines = agents.map(({ plan, blocks }) => new Machine(this, plan, blocks));
-    for (const [index, machine] of this.machines.entries()) {
-      const { graph } = machine.plan.whole;
-      for (const [link, other] of graph[index].entries()) {
-        const laid = this.machines[other].cables[graph[other].indexOf(index)]?.cable;
-        const cable = laid ?? new Cable(this);
-        if (!laid) this.cables.push(cable);
-        machine.cables.push({ cable, side: cable.ends.push({ machine, link }) - 1 });
-      }
-    }
+    this.lay(this.machines, agents[0].plan.whole.graph);
   }
 
   /** Starts these agents, in any order, and goes on until no process is left. */
@@ -94,29 +81,6 @@ export class World {
   calm(): this {
     this.faults = [];
     return this;
-  }
-
-  chance(probability: number): boolean {
-    return this.random !== undefined && this.random.uniform() < probability;
-  }
-
-  /** Mostly short, and now and then close to the longest. */
-  pauseMs(longestMs: number): number {
-    return this.random ? longestMs * this.random.uniform() ** 3 : 0;
-  }
-
-  latencyMs(): number {
-    const { latencyMs } = this.conditions;
-    return latencyMs + this.pauseMs(4 * latencyMs);
-  }
-
-  /** A copy with its end torn off, or with one bit flipped. */
-  damaged(bytes: Buffer): Buffer {
-    const place = Math.floor((this.random?.uniform() ?? 0.5) * bytes.length);
-    if (this.chance(0.5)) return bytes.subarray(0, place);
-    const copy = Buffer.from(bytes);
-    copy[place] ^= 1 << (place % 8);
-    return copy;
   }
 
   solved(): void {

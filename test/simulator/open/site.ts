@@ -1,0 +1,173 @@
+import { InputError, TickError } from '../../../agent/errors.js';
+import { PULSE_MS } from '../../../agent/network/limits.js';
+import { type Data, type OpenHost, OpenSession } from '../../../agent/open/session.js';
+import type { Ledger } from '../../../agent/store/ledger.js';
+import type { Result } from '../../../agent/store/result.js';
+import type { AgentPlan } from '../../../agent/topology/plan-agent.js';
+import type { Cable, Station } from '../cable.js';
+import { blocksOf } from './sensors.js';
+import type { OpenWorld } from './world.js';
+
+/** What a site handed to its agent for a tick. */
+export interface Offer {
+  readonly version: number;
+  readonly isStale: boolean;
+}
+
+/** A machine with data that change, a disk that lasts, and a process that runs the production session. */
+export class Site implements Station {
+  readonly cables: { cable: Cable; side: number }[] = [];
+  session: OpenSession | undefined;
+  version = 0;
+  isStale = false;
+  /** Whether the next data that it hands over are bad. */
+  hasBadData = false;
+  readonly offers = new Map<number, Offer[]>();
+  readonly results: Result[] = [];
+  readonly errors: unknown[] = [];
+  /** How the last process ended, unless it was killed. */
+  exit: { error?: unknown } | undefined;
+  /** Of its program's last call. */
+  tick = 0;
+  /** The last for which it handed over bad data. */
+  failedTick = 0;
+  private heldBack: number | undefined;
+  private ledger: Ledger | undefined;
+  private writing: Ledger | undefined;
+  private isWorkQueued = false;
+
+  constructor(
+    private readonly world: OpenWorld,
+    readonly plan: AgentPlan,
+  ) {}
+
+  get id(): string {
+    return this.plan.spec.id;
+  }
+
+  get isHeldBack(): boolean {
+    return this.heldBack !== undefined;
+  }
+
+  start(): void {
+    if (this.session || this.exit) return;
+    const { world, plan } = this;
+    const { mode, settings, peerTimeoutMs } = world.conditions;
+    this.session = new OpenSession({ plan, settings, mode, peerTimeoutMs }, this.host());
+    this.isWorkQueued = this.isStale = false;
+    this.later(world.pauseMs(PULSE_MS), (session) => {
+      session.start(this.ledger, undefined);
+      // A program that is started again has other data, and may well ask for the same tick.
+      this.version++;
+      if (mode === 'calls') this.callLater(Math.max(1, this.tick));
+    });
+    const pulse = (session: OpenSession) => {
+      this.later(PULSE_MS, pulse);
+      session.elapse(PULSE_MS);
+    };
+    this.later(PULSE_MS, pulse);
+    for (const { cable } of this.cables) cable.dial();
+  }
+
+  /** kill -9. A write under way has either been renamed into place or not. */
+  kill(): void {
+    if (this.writing && this.world.chance(0.5)) this.ledger = this.writing;
+    this.leave(false);
+  }
+
+  /** Makes the call that it held back. */
+  goOn(): void {
+    if (this.heldBack) this.callLater(this.heldBack);
+    this.heldBack = undefined;
+  }
+
+  /** Its files change. Broken ones leave the last good data in use. */
+  update(isBroken = false): void {
+    if (!isBroken) this.version++;
+    this.isStale = isBroken;
+    this.handle((session) => session.changed(isBroken));
+  }
+
+  handle(event: (session: OpenSession) => void): void {
+    const { session, world } = this;
+    if (!session) return;
+    event(session);
+    while (this.session === session && !this.isWorkQueued && session.work()) {
+      if (!world.chance(0.05)) continue;
+      this.isWorkQueued = true;
+      this.later(world.latencyMs(), () => {
+        this.isWorkQueued = false;
+      });
+    }
+  }
+
+  /** Forgotten if this process ends first. */
+  private later(delayMs: number, event: (session: OpenSession) => void): void {
+    const { session } = this;
+    this.world.clock.after(
+      delayMs,
+      () => session && this.session === session && this.handle(event),
+    );
+  }
+
+  private leave(withCare: boolean): void {
+    this.session = this.writing = this.heldBack = undefined;
+    for (const { cable, side } of this.cables) cable.close(side, withCare);
+  }
+
+  private callLater(tick: number): void {
+    this.later(this.world.pauseMs(this.world.conditions.thinkMs), (session) => {
+      this.heldBack = tick > this.world.lastTick ? tick : undefined;
+      if (this.heldBack) return;
+      this.tick = tick;
+      this.version++;
+      session.solve(tick, this.dataFor(tick));
+    });
+  }
+
+  private dataFor(tick: number): Data {
+    const { version, isStale, hasBadData } = this;
+    this.hasBadData = false;
+    if (hasBadData) this.failedTick = tick;
+    if (hasBadData) return { error: new InputError('readings.csv, line 3: not a number') };
+    this.offers.set(tick, [{ version, isStale }, ...(this.offers.get(tick) ?? [])]);
+    return { blocks: blocksOf(this.world.shape, this.id, version) };
+  }
+
+  private host(): OpenHost {
+    const { world, cables } = this;
+    const { mode, diskMs } = world.conditions;
+    const record = (ledger: Ledger) => {
+      this.writing = ledger;
+      this.later(world.pauseMs(diskMs), (session) => {
+        [this.ledger, this.writing] = [ledger, undefined];
+        session.recorded();
+      });
+    };
+    return {
+      transmit: (link, frame) => cables[link].cable.send(cables[link].side, frame),
+      disconnect: (link) => cables[link].cable.close(cables[link].side, false),
+      newLifeId: () => `life ${++world.lives}`,
+      warn() {},
+      record: world.keepsLedgers ? record : undefined,
+      fetch: () =>
+        this.later(world.pauseMs(diskMs), (session) =>
+          session.offer(this.dataFor(session.ticks.next)),
+        ),
+      solved: (result) => {
+        this.results.push(result);
+        world.published(this, result);
+        if (mode === 'calls') this.callLater(this.tick + 1);
+      },
+      failed: (error) => {
+        this.errors.push(error);
+        if (mode !== 'calls') return;
+        this.callLater(error instanceof TickError ? error.nextTick : this.tick + 1);
+      },
+      ended: (failure) => {
+        this.exit = { error: failure?.error };
+        this.leave(true);
+      },
+    };
+  }
+}

@@ -1,0 +1,149 @@
+import { deepStrictEqual, ok } from 'node:assert';
+import type { Mode } from '../../../agent/network/handshake.js';
+import type { Result } from '../../../agent/store/result.js';
+import { makePlan } from '../../../agent/topology/plan.js';
+import { planAgent } from '../../../agent/topology/plan-agent.js';
+import { DEFAULT_SETTINGS, type SolverSettings } from '../../../agent/topology/settings.js';
+import { unknownsIn } from '../../../agent/topology/without-agents.js';
+import { Medium } from '../medium.js';
+import { centralAnswer, type Shape, topologyOf } from './sensors.js';
+import { Site } from './site.js';
+
+export interface Conditions {
+  readonly seed?: number;
+  readonly mode: Mode;
+  readonly settings: SolverSettings;
+  readonly latencyMs: number;
+  readonly diskMs: number;
+  /** The longest that a program waits between its calls. */
+  readonly thinkMs: number;
+  readonly peerTimeoutMs: number;
+}
+
+/** The centralised answer for these versions of the sites' data. */
+type Answer = ReturnType<typeof centralAnswer> & { readonly versions: ReadonlyMap<string, number> };
+
+const CALM: Conditions = {
+  mode: 'calls',
+  settings: DEFAULT_SETTINGS,
+  latencyMs: 1,
+  diskMs: 1,
+  thinkMs: 0,
+  peerTimeoutMs: 20_000,
+};
+const TOLERANCE = 1e-8;
+const isClose = (value: number, expected: number) =>
+  Math.abs(value - expected) <= TOLERANCE * (1 + Math.abs(expected));
+
+/** Open agents on simulated cables. It checks every result as it is published. */
+export class OpenWorld extends Medium {
+  readonly conditions: Conditions;
+  readonly sites: readonly Site[];
+  /** The first result of each tick. */
+  readonly ticks = new Map<number, Answer & { readonly result: Result }>();
+  keepsLedgers: boolean;
+  /** Programs call no later tick. */
+  lastTick = Infinity;
+  frames = 0;
+  lives = 0;
+  /** Each is called after every frame, or after a tick's first result, until it returns true. */
+  onFrame: (() => boolean)[] = [];
+  onFirstResult: ((site: Site) => boolean)[] = [];
+
+  constructor(
+    readonly shape: Shape,
+    conditions: Partial<Conditions> = {},
+  ) {
+    super(conditions.seed, conditions.latencyMs ?? CALM.latencyMs);
+    this.conditions = { ...CALM, ...conditions };
+    this.keepsLedgers = shape.quorum !== undefined || this.conditions.mode !== 'calls';
+    const whole = makePlan(topologyOf(shape));
+    this.sites = whole.ids.map((id) => new Site(this, planAgent(whole, id)));
+    this.lay(this.sites, whole.graph);
+  }
+
+  start(sites = this.sites): this {
+    for (const site of sites) this.clock.after(this.pauseMs(500), () => site.start());
+    return this;
+  }
+
+  allow(lastTick: number): void {
+    this.lastTick = lastTick;
+    for (const site of this.sites) site.goOn();
+  }
+
+  /** Goes on until `isDone`, and says whether that came in time. */
+  run(mostMs: number, isDone = () => false): boolean {
+    const untilMs = this.clock.nowMs + mostMs;
+    this.clock.at(untilMs, () => {});
+    while (!isDone()) if (this.clock.nowMs >= untilMs || !this.clock.step()) return false;
+    return true;
+  }
+
+  delivered(): void {
+    this.frames++;
+    if (this.onFrame.length > 0) this.onFrame = this.onFrame.filter((strike) => !strike());
+  }
+
+  published(site: Site, result: Result): void {
+    const tick = result.tick as number;
+    const first = this.ticks.get(tick) ?? { result, ...this.answerBehind(result) };
+    ok(
+      site.results.filter((own) => own.tick === tick).length === 1,
+      `${site.id} solved tick ${tick} twice`,
+    );
+    const common = ({ absent, stale, residualNorm, rounds }: Result) => ({
+      absent,
+      stale,
+      residualNorm,
+      rounds,
+    });
+    deepStrictEqual(common(result), common(first.result), `tick ${tick} has two results`);
+
+    const { solution } = first;
+    const all = unknownsIn(site.plan.whole.topology);
+    const held = site.plan.unknowns
+      .slice(0, site.plan.heldCount)
+      .filter((name) => solution.has(name));
+    deepStrictEqual([result.status, Object.keys(result.solution)], ['converged', held]);
+    deepStrictEqual(
+      result.undetermined,
+      [...all].filter((name) => !solution.has(name)),
+    );
+    for (const name of held)
+      ok(isClose(result.solution[name], solution.get(name) as number), `${name} is wrong`);
+
+    if (this.ticks.has(tick)) return;
+    this.ticks.set(tick, first);
+    // After the session's own turn, and before any frame of it can arrive.
+    this.clock.after(0, () => {
+      this.onFirstResult = this.onFirstResult.filter((strike) => !strike(site));
+    });
+  }
+
+  /** Among the data that the sites in a result handed over for its tick, those that give it. */
+  private answerBehind({ tick, absent = [], stale = [], residualNorm }: Result): Answer {
+    const members = this.sites.filter(({ id }) => !absent.includes(id));
+    ok(members.length >= (this.shape.quorum ?? this.sites.length), 'too few took part');
+    const search = (chosen: Map<string, number>): Answer | undefined => {
+      const site = members[chosen.size];
+      if (!site) {
+        const central = centralAnswer(this.shape, chosen);
+        return isClose(residualNorm, central.residualNorm)
+          ? { ...central, versions: chosen }
+          : undefined;
+      }
+      const offers = site.offers
+        .get(tick as number)
+        ?.filter(({ isStale }) => isStale === stale.includes(site.id));
+      for (const version of new Set(offers?.map((offer) => offer.version))) {
+        const found = search(new Map(chosen).set(site.id, version));
+        if (found) return found;
+      }
+      return undefined;
+    };
+    const answer = search(new Map());
+    ok(answer, `tick ${tick} is not the answer for the data of that tick`);
+    return answer;
+  }
+}
