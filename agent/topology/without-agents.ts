@@ -28,6 +28,7 @@ export function unknownsIn({ agents }: Topology): Set<string> {
 
 /** Without the names of unknowns that `topology` has lost. */
 export function settingsWithin(topology: Topology, settings: SolverSettings): SolverSettings {
+  if (topology.quorum === undefined) return settings;
   const known = unknownsIn(topology);
   const within = <Other>(value: Other | readonly string[]) => {
     if (!Array.isArray(value)) return value;

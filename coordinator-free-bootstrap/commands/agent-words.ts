@@ -5,6 +5,7 @@ import { argumentsOf, overridesOf } from './solver-flags.js';
 export function agentWords(flags: RunFlags): string[] {
   return [
     ...argumentsOf(overridesOf(flags)),
+    ...(flags.follow ? ['--follow'] : []),
     ...(flags.checkpoints ? [] : ['--no-checkpoints']),
     ...(flags.peerTimeout === undefined ? [] : [`--peer-timeout=${flags.peerTimeout}`]),
     ...(flags.logLevel === undefined ? [] : [`--log-level=${flags.logLevel}`]),

@@ -8,7 +8,7 @@ import { shellWord } from '../terminal/shell-word.js';
 import { agentWords } from './agent-words.js';
 import { textFlag } from './flags.js';
 import { folderFlags } from './problem-folder.js';
-import { optionsOf, type RunFlags, runFlags } from './run-flags.js';
+import { followFlag, optionsOf, type RunFlags, runFlags } from './run-flags.js';
 
 const TARGETS = ['compose', 'hosts', 'swarm'] as const;
 type Target = (typeof TARGETS)[number];
@@ -40,6 +40,7 @@ export const deployCommand: CommandModule<object, DeployFlags> = {
   describe: 'Write the files for Compose, for a machine to each agent (hosts), or for Swarm',
   builder: {
     ...agentFlags,
+    ...followFlag,
     ...folderFlags,
     out: { ...folderFlags.out, describe: 'The folder for the deployment files' },
     root: textFlag("The folder on each machine that its agent's folder is copied into", {
@@ -97,6 +98,7 @@ async function plan(
   const options = {
     program: thisProgram(),
     flags: agentWords(flags),
+    follows: flags.follow,
     root,
     keys,
     data,

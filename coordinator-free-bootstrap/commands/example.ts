@@ -17,7 +17,8 @@ export const exampleCommand: CommandModule<object, ExampleArguments> = {
       .positional('name', {
         type: 'string',
         demandOption: true,
-        describe: 'grid, five, five-deficient, five-60x30, appendix, sites, columns or levelling',
+        describe:
+          'grid, five, five-deficient, five-60x30, appendix, sites, columns, levelling or drift',
       })
       .options({
         ...folderFlags,

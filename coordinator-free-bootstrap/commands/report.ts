@@ -22,7 +22,7 @@ export const reportCommand: CommandModule<object, { folder: string; out?: string
   async handler({ folder, out = folder }) {
     const { writeFileAtomically } = await import('../../agent/store/write-atomically.js');
     const { readErrorCurve } = await import('../results/error-curve.js');
-    const { mergeResults } = await import('../results/merge.js');
+    const { mergeResults, presentCount } = await import('../results/merge.js');
     const { readResults } = await import('../results/read-results.js');
     const { renderReport } = await import('../results/report/page.js');
     const { readRowFindings } = await import('../results/row-findings.js');
@@ -35,7 +35,7 @@ export const reportCommand: CommandModule<object, { folder: string; out?: string
     );
     const errors = await readErrorCurve(folder, result);
     await writeFileAtomically(file, await renderReport(result, { errors, findings }));
-    const [here, all] = [result.agents.length, result.network.agents.length];
+    const [here, all] = [result.agents.length, presentCount(result)];
     console.log(
       `Wrote ${file}${here < all ? `, from the results of ${here} of ${all} agents` : ''}`,
     );

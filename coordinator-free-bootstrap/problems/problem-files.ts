@@ -62,6 +62,7 @@ export function describeProblem(problem: Problem): { topology: object; files: Pr
     version: 1,
     name: problem.name,
     ...(problem.solver && { solver: problem.solver }),
+    ...(problem.quorum && { quorum: problem.quorum }),
     ...(sharedRows.length > 0 && { sharedRows: Object.fromEntries(sharedRows) }),
     links: problem.links,
     agents: Object.fromEntries(agents),
@@ -72,5 +73,7 @@ export function describeProblem(problem: Problem): { topology: object; files: Pr
 /** Every file of the problem's folder. The topology comes last. */
 export function problemFiles(problem: Problem): ProblemFile[] {
   const { topology, files } = describeProblem(problem);
+  for (const [path, text] of Object.entries(problem.otherFiles ?? {}))
+    files.push({ path, lines: [text] });
   return [...files, { path: TOPOLOGY_FILE, lines: [topologyText(topology, problem.description)] }];
 }

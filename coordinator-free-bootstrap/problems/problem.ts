@@ -36,8 +36,11 @@ export interface Problem {
   /** For the comment at the top of the topology file. */
   readonly description: string;
   readonly solver?: Partial<SolverSettings>;
+  readonly quorum?: number;
   readonly links: readonly Link[];
   readonly agents: readonly ProblemAgent[];
+  /** Their text, by path. */
+  readonly otherFiles?: Readonly<Record<string, string>>;
 }
 
 /** The id of the agent at a position, counted from 0, where nothing better names it. */

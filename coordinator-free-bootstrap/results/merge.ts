@@ -1,5 +1,6 @@
 import { InputError } from '../../agent/errors.js';
 import type { Result } from '../../agent/store/result.js';
+import { counted, listSome } from '../../agent/wording.js';
 
 /** Joins agents' results of one run. Of an unknown's copies, that of the first id is kept. */
 export function mergeResults(results: readonly Result[]): Result {
@@ -68,11 +69,30 @@ export class Gathering {
 
   /** Gives a tick's merged result once all who took part have given theirs. */
   add(result: Result): Result | undefined {
-    const { tick = 0, absent = [], network } = result;
+    const { tick = 0 } = result;
     const results = [...(this.byTick.get(tick) ?? []), result];
     this.byTick.set(tick, results);
-    if (results.length + absent.length < network.agents.length) return undefined;
+    if (results.length < presentCount(result)) return undefined;
     for (const earlier of this.byTick.keys()) if (earlier <= tick) this.byTick.delete(earlier);
     return mergeResults(results);
   }
+}
+
+/** How many agents took part in a solve. */
+export function presentCount({ network, absent = [] }: Result): number {
+  return network.agents.length - absent.length;
+}
+
+/** What a reader must know first; undefined if all took part. */
+export function remarkOnAbsent(result: Result): string | undefined {
+  const { absent = [], network } = result;
+  if (absent.length === 0) return undefined;
+  const lost = network.agents.flatMap(({ id, blocks }) =>
+    absent.includes(id) ? blocks.flatMap(({ rows }) => rows ?? []) : [],
+  );
+  const rows =
+    lost.length > 0
+      ? ` The shared rows of ${listSome([...new Set(lost)])} are left out whole.`
+      : '';
+  return `Absent: ${listSome(absent)}. This is the answer for the other ${presentCount(result)} of ${counted(network.agents.length, 'agent')}.${rows}`;
 }

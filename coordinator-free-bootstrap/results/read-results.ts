@@ -9,10 +9,11 @@ const resultIn = (...folders: string[]): string => join(...folders, RESULT_FILE)
 
 /**
  * Reads the results of the agents `ids` from an output folder. Without `ids`, it reads those that
- * are there of the latest run's agents, and `folder` may also be one agent's own.
+ * are there of the latest run's agents, and `folder` may also be one agent's own. Agents that the
+ * run left out are left out here, whatever an earlier run wrote for them.
  */
 export async function readResults(folder: string, ids?: readonly string[]): Promise<Result[]> {
-  if (ids) return Promise.all(ids.map((id) => readResult(resultIn(folder, id))));
+  if (ids) return readPresent(folder, ids);
   const isFolder = existsSync(folder) && statSync(folder).isDirectory();
   const found = isFolder
     ? readdirSync(folder).filter((id) => existsSync(resultIn(folder, id)))
@@ -32,4 +33,24 @@ export async function readResults(folder: string, ids?: readonly string[]): Prom
     folder,
     found.filter((id) => id === latest || members.has(id)),
   );
+}
+
+async function readPresent(folder: string, ids: readonly string[]): Promise<Result[]> {
+  const readings = await Promise.allSettled(ids.map((id) => readResult(resultIn(folder, id))));
+  const results = readings.flatMap((reading) =>
+    reading.status === 'fulfilled' ? reading.value : [],
+  );
+  // More than half took part in the last solve, so its list is the commonest.
+  const lists = results.map(({ absent = [] }) => JSON.stringify(absent));
+  const votes = new Map<string, number>();
+  for (const list of lists) votes.set(list, (votes.get(list) ?? 0) + 1);
+  const [[commonest = '[]'] = []] = [...votes].sort(
+    (a, b) => b[1] - a[1] || b[0].length - a[0].length,
+  );
+  const absent: string[] = JSON.parse(commonest);
+  return readings.flatMap((reading, k) => {
+    if (absent.includes(ids[k])) return [];
+    if (reading.status === 'rejected') throw reading.reason;
+    return reading.value;
+  });
 }

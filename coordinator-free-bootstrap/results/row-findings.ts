@@ -10,6 +10,7 @@ import {
 } from '../../agent/store/diagnostics.js';
 import type { Result } from '../../agent/store/result.js';
 import { counted, listSome } from '../../agent/wording.js';
+import { presentCount } from './merge.js';
 
 /** Were all errors normal, at most this share of runs would have a row marked as suspect. */
 const FALSE_ALARMS = 0.05;
@@ -85,7 +86,7 @@ export function remarksOnRows(result: Result, findings: RowFindings): string[] {
   const remarks: string[] = [];
   const [first] = worst;
   if (first && Math.abs(first.standardised) > limit) {
-    const isWhole = result.agents.length === result.network.agents.length;
+    const isWhole = result.agents.length === presentCount(result);
     const others = isWhole ? '' : ', and another site may have a worse one';
     remarks.push(
       `Check row ${first.row} of ${first.file} at ${first.agent}: it is further from the fit than chance explains. ` +

@@ -6,6 +6,7 @@ import { counted, listSome, printable } from '../../agent/wording.js';
 import { tabulate } from '../terminal/table.js';
 import { countedPasses, fitFacts, modelName, remarksOnChiSquared, shown } from './fit-facts.js';
 import { fitsOf } from './fits.js';
+import { presentCount, remarkOnAbsent } from './merge.js';
 import { type RowFindings, remarksOnRows } from './row-findings.js';
 
 /** A regression's coefficients all fit, and a network's would scroll the rest away. */
@@ -24,6 +25,7 @@ const VERDICTS = {
 /** A few lines for a person, on one agent's result or a merged one. */
 export async function formatSummary(result: Result, findings?: RowFindings): Promise<string> {
   const lines = [
+    ...[remarkOnAbsent(result) ?? []].flat(),
     headline(result),
     ...tabulate(factsOf(result)),
     '',
@@ -56,14 +58,14 @@ function headline(result: Result): string {
 }
 
 function factsOf(result: Result): string[][] {
-  const { rows, unknowns, network, agents } = result;
-  const isWhole = agents.length === network.agents.length;
+  const { rows, unknowns, agents } = result;
+  const isWhole = agents.length === presentCount(result);
   const senders = isWhole ? '' : `, from ${listSome(agents.map(({ id }) => id))}`;
   return [
     [
       'problem',
       `${counted(rows, 'row')}, ${counted(unknowns, 'unknown')}, ` +
-        counted(network.agents.length, 'agent'),
+        counted(presentCount(result), 'agent'),
     ],
     ...fitFacts(result),
     [

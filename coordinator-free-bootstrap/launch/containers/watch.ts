@@ -29,7 +29,7 @@ export async function watch(
   watcher: Watcher,
 ): Promise<void> {
   const stopFollowing = project.follow((line) => relay(line, watcher));
-  const failed = await outcomeOf(project, watcher.signal).finally(stopFollowing);
+  const failed = await outcomeOf(project, topology, watcher.signal).finally(stopFollowing);
   if (!failed) return;
   const { exitCode = ExitCode.bug } = failed;
   const id = topology.agents.find((agent) => serviceName(agent.id) === failed.service)?.id;
@@ -46,7 +46,11 @@ export async function watch(
 }
 
 /** The container that best explains a failure, if there is one. */
-async function outcomeOf(project: Project, signal: AbortSignal): Promise<Container | undefined> {
+async function outcomeOf(
+  project: Project,
+  { quorum }: Topology,
+  signal: AbortSignal,
+): Promise<Container | undefined> {
   const ids = await project.ids('all');
   for (;;) {
     signal.throwIfAborted();
@@ -56,6 +60,7 @@ async function outcomeOf(project: Project, signal: AbortSignal): Promise<Contain
     // One that was killed may be started again, for as long as its neighbours wait for it.
     if (containers.every(({ exitCode }) => exitCode !== undefined)) {
       const failed = containers.filter(({ exitCode }) => !WROTE_RESULT.includes(exitCode));
+      if (quorum !== undefined && containers.length - failed.length >= quorum) return undefined;
       return failed.find(({ exitCode }) => exitCode !== ExitCode.peer) ?? failed[0];
     }
     await sleep(POLL_INTERVAL_MS);

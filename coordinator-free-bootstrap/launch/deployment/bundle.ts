@@ -14,6 +14,8 @@ export const PLAIN_WARNING =
 export interface BundleOptions {
   readonly program: Program;
   readonly flags: readonly string[];
+  /** Whether the agents stay up, and are started again however they end. */
+  readonly follows?: boolean;
   /** The absolute folder, on each machine, that its bundle is copied into. */
   readonly root: string;
   /** False where the sites add their own files. */

@@ -3,7 +3,13 @@ import { join, resolve } from 'node:path';
 import { InputError } from '../../../agent/errors.js';
 import type { Topology } from '../../../agent/topology/topology.js';
 import type { Deployment, Entry } from './entries.js';
-import { checkPresent, dataFiles, portableText } from './portable.js';
+import {
+  checkPresent,
+  dataFiles,
+  mountedData,
+  notesOnFollowing,
+  portableText,
+} from './portable.js';
 import type { Program } from './program.js';
 import {
   agentCommand,
@@ -34,6 +40,7 @@ interface OneHost {
   readonly user?: string;
   /** Every agent's variables. */
   readonly environment?: object;
+  readonly restart?: string;
   flagsOf(id: string): readonly string[];
   /** The topology, the agent's data, and its folder of results. */
   mountsOf(id: string): readonly unknown[];
@@ -41,9 +48,17 @@ interface OneHost {
 
 /** A Compose file with every agent, on a network that has no way in or out. */
 export function oneHostFile(topology: Topology, host: OneHost) {
-  const { image, user } = host;
+  const { image, user, restart } = host;
   const environment = { MESHLSQ_QUIET: '1', ...NO_PROXY, ...host.environment };
-  const common = { image, ...COMPOSE_ONLY, user, ...CONFINED, logging: ROTATED, environment };
+  const common = {
+    image,
+    ...COMPOSE_ONLY,
+    user,
+    ...CONFINED,
+    logging: ROTATED,
+    environment,
+    ...(restart && { restart }),
+  };
   const first = serviceName(topology.agents[0].id);
   const services = topology.agents.map(({ id }, index): [string, object] => [
     serviceName(id),
@@ -85,20 +100,26 @@ interface ComposeOptions {
   /** The absolute `out` folder of an earlier run. */
   readonly warmStart?: string;
   readonly forComposeV1?: boolean;
+  readonly follows?: boolean;
   /** The caller watches the containers, so Compose must not wait for them. */
   readonly isWatched?: boolean;
 }
 
 /** Mounts the data where they lie, so that a second start reads new readings. */
 export function composeDeployment(topology: Topology, options: ComposeOptions): Deployment {
-  const { program, out, warmStart } = options;
+  const { program, out, warmStart, follows } = options;
   const bind = binder(options);
   const files = dataFiles(topology);
   const copies: Entry[] = [];
-  const notes = new Set<string>();
+  const notes = new Set(notesOnFollowing(files, follows));
 
   function mount(source: string, target: string): object {
     if (containersCanRead(source)) return bind(source, target);
+    if (follows) {
+      throw new InputError(
+        `${source} is closed to the containers' user, and a copy would not follow it. Let that user read it.`,
+      );
+    }
     const path = `copies/${copies.length + 1}`;
     copies.push({ path, copyOf: source });
     notes.add(
@@ -107,31 +128,32 @@ export function composeDeployment(topology: Topology, options: ComposeOptions): 
     return bind(`./${path}`, target);
   }
 
+  for (const data of [...files.values()].flat()) checkPresent(data);
   const isWarmInPlace = warmStart === out;
   const file = oneHostFile(topology, {
     image: program.image,
     context: './program',
     user: userVariables().user,
+    ...(follows && { restart: 'unless-stopped', environment: { MESHLSQ_QUIET: '' } }),
     flagsOf: () => [
       ...options.flags,
       ...(warmStart ? [`--warm-start=${isWarmInPlace ? OUT : WARM_START}`] : []),
     ],
     mountsOf: (id) => [
       bind('./topology.yaml', TOPOLOGY),
-      ...(files.get(id) ?? []).map((data) => {
-        checkPresent(data);
-        return mount(data.source, `${PROBLEM}/${data.path}`);
-      }),
+      ...mountedData(files, id, follows).map(({ source, path }) =>
+        mount(source, `${PROBLEM}/${path}`),
+      ),
       ...(warmStart && !isWarmInPlace ? filesIn(join(warmStart, id)) : []).map((name) =>
         mount(resolve(warmStart ?? '', id, name), `${WARM_START}/${id}/${name}`),
       ),
       bind(out ? join(out, id) : `./out/${id}`, `${OUT}/${id}`, 'write'),
     ],
   });
-  if (!options.isWatched) addOutcome(file);
+  if (!options.isWatched && !follows) addOutcome(file);
   const comment = [
     'Written by meshlsq: one container for each agent. Start them with `docker compose up`.',
-    OUTCOME_COMMENT,
+    ...(follows ? [] : [OUTCOME_COMMENT]),
     ...versionComment(options),
   ];
   return {

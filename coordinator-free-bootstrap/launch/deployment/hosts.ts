@@ -8,7 +8,7 @@ import type { Topology } from '../../../agent/topology/topology.js';
 import { listSome } from '../../../agent/wording.js';
 import { type BundleOptions, bundleOf, keysAtHand, notesOnData, PLAIN_WARNING } from './bundle.js';
 import { type Deployment, within } from './entries.js';
-import { dataFiles, isPortable, portableText } from './portable.js';
+import { dataFiles, isPortable, mountedData, notesOnFollowing, portableText } from './portable.js';
 import {
   agentCommand,
   binder,
@@ -48,21 +48,25 @@ export async function hostsDeployment(
   const entries = ids.flatMap((id) => {
     const own = files.get(id) ?? [];
     const key = `keys/${id}.key`;
-    const inputs = ['topology.yaml', ...own.map(({ path }) => path), ...(isTls ? [key] : [])];
+    const inputs = [
+      'topology.yaml',
+      ...mountedData(files, id, options.follows).map(({ path }) => path),
+      ...(isTls ? [key] : []),
+    ];
     const words = ['agent', 'topology.yaml', `--id=${id}`, ...options.flags];
     return within(id, [
       { path: 'topology.yaml', text },
       { path: 'compose.yaml', text: composeFor(id, inputs, options) },
       {
         path: `meshlsq-${serviceName(id)}.service`,
-        text: unitText(id, posix.join(options.root, id), words),
+        text: unitText(id, posix.join(options.root, id), words, options.follows),
       },
       ...(keys.has(id) ? [{ path: key, copyOf: keys.get(id) }] : []),
       ...bundleOf(id, own, options),
     ]);
   });
 
-  const notes = notesOnData(files, options.data);
+  const notes = [...notesOnData(files, options.data), ...notesOnFollowing(files, options.follows)];
   const keyless = ids.filter((id) => isTls && !keys.has(id));
   if (keyless.length > 0) {
     notes.push(`These sites must add their own keys, as keys/ID.key: ${listSome(keyless)}.`);
@@ -74,7 +78,7 @@ export async function hostsDeployment(
 }
 
 function composeFor(id: string, inputs: readonly string[], options: BundleOptions): string {
-  const { program, flags } = options;
+  const { program, flags, follows } = options;
   const bind = binder(options);
   const service = {
     image: program.image,
@@ -84,9 +88,9 @@ function composeFor(id: string, inputs: readonly string[], options: BundleOption
     user: userVariables().user,
     ...CONFINED,
     command: agentCommand(id, flags),
-    restart: 'on-failure',
+    restart: follows ? 'unless-stopped' : 'on-failure',
     environment: {
-      MESHLSQ_ENGINE_RESTARTS: '1',
+      ...(!follows && { MESHLSQ_ENGINE_RESTARTS: '1' }),
       ...Object.fromEntries(PROXY_VARIABLES.map((name) => [name, `\${${name}:-}`])),
     },
     // So the addresses mean what they do on the machine, IPv6 too, and its firewall applies.

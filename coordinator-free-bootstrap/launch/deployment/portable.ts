@@ -1,7 +1,8 @@
 import { accessSync, constants, statSync } from 'node:fs';
-import { basename, posix, resolve } from 'node:path';
+import { basename, dirname, posix, resolve, sep } from 'node:path';
 import { InputError } from '../../../agent/errors.js';
 import { type BlockSpec, filesOf, type Topology } from '../../../agent/topology/topology.js';
+import { listSome } from '../../../agent/wording.js';
 import { topologyText, withRanges } from '../../problems/topology-text.js';
 
 /** A data file: where it is on this machine, and where it goes beside a deployed topology. */
@@ -111,4 +112,41 @@ export function portableText(
     agents,
   };
   return `${topologyText(definition, comment)}\n`;
+}
+
+/**
+ * What a container mounts of an agent's data. The mount of a file stays with the old one when
+ * another is renamed into its place. So an agent that follows gets the folder, if it has that to itself.
+ */
+export function mountedData(
+  files: ReadonlyMap<string, DataFile[]>,
+  id: string,
+  follows = false,
+): DataFile[] {
+  const others = [...files].flatMap(([other, theirs]) => (other === id ? [] : theirs));
+  const mounts = (files.get(id) ?? []).map((file) => {
+    const [path, source] = [posix.dirname(file.path), dirname(file.source)];
+    const isOwn =
+      path !== '.' &&
+      staysInPlace(path) &&
+      !others.some((other) => other.source.startsWith(source + sep));
+    return follows && isOwn ? { ...file, path, source } : file;
+  });
+  const isWithin = ({ path }: DataFile, outer: DataFile) => path.startsWith(`${outer.path}/`);
+  const distinct = [...new Map(mounts.map((mount) => [mount.path, mount])).values()];
+  return distinct.filter((mount) => !distinct.some((outer) => isWithin(mount, outer)));
+}
+
+export function notesOnFollowing(
+  files: ReadonlyMap<string, DataFile[]>,
+  follows = false,
+): string[] {
+  const mounted = [...files.keys()].flatMap((id) =>
+    mountedData(files, id, true).filter((mount) => files.get(id)?.includes(mount)),
+  );
+  if (!follows || mounted.length === 0) return [];
+  return [
+    `A container sees these change only if they are rewritten in place, not replaced: ${listSome(mounted.map(({ path }) => path))}. ` +
+      "To allow both, keep each agent's files in a folder of its own.",
+  ];
 }

@@ -4,7 +4,7 @@ import type { Topology } from '../../../agent/topology/topology.js';
 import { listSome } from '../../../agent/wording.js';
 import { type BundleOptions, bundleOf, keysAtHand, notesOnData, PLAIN_WARNING } from './bundle.js';
 import { type Deployment, within } from './entries.js';
-import { dataFiles, portableText } from './portable.js';
+import { dataFiles, mountedData, notesOnFollowing, portableText } from './portable.js';
 import {
   agentCommand,
   binder,
@@ -41,25 +41,28 @@ export async function swarmDeployment(
   // Swarm never changes a config or a secret, so the name must change with the content.
   const config = `topology-${shortHash(text)}`;
   const { uid, gid, user } = userVariables();
+  const { follows } = options;
   const flags = [...(isTls ? [`--key=${KEY}`] : []), ...options.flags];
 
-  const services = [...files].map(([id, own]): [string, object] => [
+  const services = [...files.keys()].map((id): [string, object] => [
     serviceName(id),
     {
       image: literal(options.image ?? options.program.image),
       user,
       ...structuredClone(CONFINED),
       command: agentCommand(id, flags),
-      environment: { MESHLSQ_ENGINE_RESTARTS: '1', ...NO_PROXY },
+      environment: { ...(!follows && { MESHLSQ_ENGINE_RESTARTS: '1' }), ...NO_PROXY },
       configs: [{ source: config, target: TOPOLOGY }],
       secrets: secrets && [{ source: secrets.get(id)?.name, target: KEY, uid, gid, mode: 0o400 }],
       volumes: [
-        ...own.map(({ path }) => bind(posix.join(options.root, id, path), `${PROBLEM}/${path}`)),
+        ...mountedData(files, id, follows).map(({ path }) =>
+          bind(posix.join(options.root, id, path), `${PROBLEM}/${path}`),
+        ),
         bind(posix.join(options.root, id, 'out'), OUT, 'write'),
       ],
       deploy: {
         placement: { constraints: [`node.labels.${labelOf(id)} == true`] },
-        restart_policy: { condition: 'on-failure' },
+        restart_policy: { condition: follows ? 'any' : 'on-failure' },
         // One task to a name: there is nothing to balance.
         endpoint_mode: 'dnsrr',
       },
@@ -82,7 +85,11 @@ export async function swarmDeployment(
       { path: 'topology.yaml', text },
       ...[...files].flatMap(([id, own]) => within(`nodes/${id}`, bundleOf(id, own, options))),
     ],
-    notes: [...notesOnData(files, options.data), ...(isTls ? [] : [PLAIN_WARNING])],
+    notes: [
+      ...notesOnData(files, options.data),
+      ...notesOnFollowing(files, follows),
+      ...(isTls ? [] : [PLAIN_WARNING]),
+    ],
   };
 }
 

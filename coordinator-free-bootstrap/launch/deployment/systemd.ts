@@ -17,31 +17,48 @@ function word(text: string): string {
   return /^[\w./=:-]+$/.test(text) ? text : `"${escaped}"`;
 }
 
+const ONE_RUN = {
+  purpose: 'begins a run, which then outlives crashes and reboots',
+  limit: `StartLimitIntervalSec=1h\nStartLimitBurst=${MAX_STARTS_AN_HOUR}`,
+  restart: `Restart=on-failure
+RestartSec=1
+# Bad input, no convergence and a lost peer: starting again would cure none of them.
+RestartPreventExitStatus=${FAILURES.join(' ')}
+# Once the agent has ended by itself, the next boot must not begin another run.
+ExecStopPost=-+/bin/sh -c 'case $$EXIT_STATUS in ${[ExitCode.converged, ...FAILURES].join('|')}) systemctl disable --no-reload %n;; esac'`,
+};
+
+/** Even bad input may pass, since the files keep changing. */
+const FOLLOWING = {
+  purpose: 'starts an agent that follows its files for good',
+  limit: 'StartLimitIntervalSec=0',
+  restart: 'Restart=always\nRestartSec=5',
+};
+
 /** A unit that runs `meshlsq WORDS` in a bundle's `folder`, whose path has no control character. */
-export function unitText(id: string, folder: string, words: readonly string[]): string {
+export function unitText(
+  id: string,
+  folder: string,
+  words: readonly string[],
+  follows = false,
+): string {
   // In a command, systemd also expands `$`.
   const command = words.map((text) => word(text).replaceAll('$', () => '$$')).join(' ');
-  const ended = [ExitCode.converged, ...FAILURES].join('|');
-  return `# Written by meshlsq. \`systemctl enable --now\` begins a run, which then outlives crashes and reboots.
+  const { purpose, limit, restart } = follows ? FOLLOWING : ONE_RUN;
+  return `# Written by meshlsq. \`systemctl enable --now\` ${purpose}.
 
 [Unit]
 Description=meshlsq agent ${id}
 Wants=network-online.target
 After=network-online.target
-StartLimitIntervalSec=1h
-StartLimitBurst=${MAX_STARTS_AN_HOUR}
+${limit}
 
 [Service]
 User=meshlsq
 WorkingDirectory=${folder.replaceAll('%', '%%')}
 ExecStart=/usr/bin/env node program/dist/cli.js ${command}
-Restart=on-failure
-RestartSec=1
-# Bad input, no convergence and a lost peer: starting again would cure none of them.
-RestartPreventExitStatus=${FAILURES.join(' ')}
+${restart}
 SuccessExitStatus=${STOPPED}
-# Once the agent has ended by itself, the next boot must not begin another run.
-ExecStopPost=-+/bin/sh -c 'case $$EXIT_STATUS in ${ended}) systemctl disable --no-reload %n;; esac'
 NoNewPrivileges=yes
 ProtectSystem=strict
 ReadWritePaths=${word(`${folder}/out`)}

@@ -1,6 +1,7 @@
 import { InputError } from '../../../agent/errors.js';
 import { quote } from '../../../agent/wording.js';
 import type { Problem } from '../problem.js';
+import { driftProblem } from './drift.js';
 import { levellingProblem } from './levelling.js';
 import {
   appendixProblem,
@@ -45,6 +46,7 @@ const EXAMPLES = new Map<string, Example>([
       size: { sample: '20x20', unit: 'points', least: 3, most: 1_000_000 },
     },
   ],
+  ['drift', { make: driftProblem, isRandom: true }],
 ]);
 
 function sizeOf(name: string, { size }: Example, text?: string): number[] {

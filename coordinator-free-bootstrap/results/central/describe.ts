@@ -2,8 +2,10 @@ import { statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { RESULT_FILE } from '../../../agent/file-names.js';
 import { filesOf, type Topology } from '../../../agent/topology/topology.js';
+import { withoutAgents } from '../../../agent/topology/without-agents.js';
 import { counted, listSome, printable } from '../../../agent/wording.js';
 import { tabulate } from '../../terminal/table.js';
+import { remarkOnAbsent } from '../merge.js';
 import { passes, type Verification } from './verify.js';
 
 const PRINTED_ROUNDS = 10;
@@ -63,14 +65,17 @@ function barOf(error: number): string {
 /** What `verify` found, for a person. */
 export function describeVerification(
   verification: Verification,
-  topology: Topology,
+  whole: Topology,
   out: string,
 ): string {
   const { agrees, central, result, comparisons } = verification;
+  const topology = withoutAgents(whole, result.absent ?? []);
+  const absence = remarkOnAbsent(result);
   const { ridge } = result.settings;
   const statedRidge = topology.solver.ridge ?? 0;
   const agents = counted(topology.agents.length, 'agent');
   return [
+    absence !== undefined && printable(absence),
     `Solved ${printable(topology.name)} centrally with ${central.method}: ${counted(central.solution.size, 'unknown')}, condition number ${short(central.condition)}.`,
     ridge !== statedRidge && `The ridge is the run's, ${ridge}. The topology has ${statedRidge}.`,
     !central.unique &&
@@ -99,6 +104,7 @@ export function verificationAsJson(verification: Verification): string {
   return JSON.stringify({
     version: 1,
     agrees,
+    absent: verification.result.absent,
     comparisons,
     agents: Object.fromEntries(byAgent),
     unique,

@@ -4,6 +4,7 @@ import { RESULT_FILE } from '../../../agent/file-names.js';
 import type { Result } from '../../../agent/store/result.js';
 import { makePlan } from '../../../agent/topology/plan.js';
 import type { Topology } from '../../../agent/topology/topology.js';
+import { settingsWithin, withoutAgents } from '../../../agent/topology/without-agents.js';
 import { quote } from '../../../agent/wording.js';
 import type { ErrorCurve } from '../error-curve.js';
 import { mergeResults } from '../merge.js';
@@ -46,10 +47,11 @@ export interface Verification {
 
 export const passes = ({ difference, allowed }: Comparison): boolean => difference <= allowed;
 
-/** Every agent's result, in the topology's order. Refuses those of another problem or agent. */
+/** The result of every agent that took part, in the topology's order. Refuses those of another problem or agent. */
 async function readOwnResults(topology: Topology, out: string): Promise<Result[]> {
-  const ids = topology.agents.map(({ id }) => id);
-  const results = await readResults(out, ids);
+  const all = topology.agents.map(({ id }) => id);
+  const results = await readResults(out, all);
+  const ids = all.filter((id) => !results[0].absent?.includes(id));
   const { digest } = makePlan(topology);
   results.forEach(({ topologyDigest, name, agents }, k) => {
     const file = join(out, ids[k], RESULT_FILE);
@@ -92,13 +94,14 @@ function standardErrorsDifference(
 
 /** Compares what the agents left in `out` with the centralised solution, for the run's ridge. */
 export async function verify(
-  topology: Topology,
+  whole: Topology,
   out: string,
   maxDifference?: number,
 ): Promise<Verification> {
-  const results = await readOwnResults(topology, out);
+  const results = await readOwnResults(whole, out);
   const result = mergeResults(results);
-  const central = await solveCentrally(topology, result.settings);
+  const topology = withoutAgents(whole, result.absent ?? []);
+  const central = await solveCentrally(topology, settingsWithin(topology, result.settings));
 
   const { worst, byCopy, yardstick } = differencesFrom(central, ownCopies(topology, results));
   const rounding = central.sensitivity / yardstick;

@@ -7,6 +7,7 @@ import { isIterative } from '../../../agent/topology/settings.js';
 import { counted, listSome } from '../../../agent/wording.js';
 import { isRegression } from '../fit-facts.js';
 import type { Fit } from '../fits.js';
+import { presentCount, remarkOnAbsent } from '../merge.js';
 
 const VERDICTS: Record<Status, readonly [Tone, string]> = {
   converged: ['good', 'Converged'],
@@ -21,7 +22,8 @@ export function heading(
   warnings: readonly string[],
 ): Html {
   const [tone, verdict] = VERDICTS[result.status];
-  const agents = result.network.agents.length;
+  const agents = presentCount(result);
+  const absence = remarkOnAbsent(result);
   const real = (value: number | null | undefined, digits: number): string | null =>
     value === null || value === undefined ? null : formatReal(value, digits);
   const here = listSome(result.agents.map((agent) => agent.id));
@@ -29,6 +31,7 @@ export function heading(
   return html`<header>
 <p class="caption">meshlsq report</p>
 <div class="title"><h1>${result.name}</h1>${badge(tone, verdict)}</div>
+${absence && html`<p class="note warn">${absence}</p>`}
 ${figures([
   ['Rows', formatCount(result.rows)],
   ['Unknowns', formatCount(result.unknowns)],

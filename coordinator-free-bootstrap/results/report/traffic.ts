@@ -3,6 +3,7 @@ import { formatBytes, formatCount } from '../../../agent/page/numbers.js';
 import { bar, section } from '../../../agent/page/parts.js';
 import type { Result } from '../../../agent/store/result.js';
 import { counted } from '../../../agent/wording.js';
+import { presentCount } from '../merge.js';
 import { ranking } from './ranking.js';
 
 export interface LinkLoad {
@@ -30,8 +31,7 @@ export function trafficSection(result: Result, loads: readonly LinkLoad[]): Html
 <td class="plot">${bar(bytes / used[0].bytes)}</td>
 <td>${formatBytes(bytes)}</td><td>${formatCount(messages)}</td></tr>`,
   );
-  const senders =
-    result.agents.length < result.network.agents.length ? 'The agents here' : 'The agents';
+  const senders = result.agents.length < presentCount(result) ? 'The agents here' : 'The agents';
   return section(
     'traffic',
     'Traffic',
