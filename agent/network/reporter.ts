@@ -86,7 +86,7 @@ export class Reporter {
     if (!onProgress) return;
     this.phase = phase;
     const { solver, streams, neighbours } = this.session;
-    const { round = 0, residual = null, history = [] } = solver?.progress() ?? {};
+    const { pass, round = 0, residual = null, history = [] } = solver?.progress() ?? {};
     const isAwaited = (link: number) =>
       !neighbours[link].isConnected || (this.isStuck && streams?.[link].isAwaited);
     const waitingFor = neighbours.filter((_, link) => phase !== 'finished' && isAwaited(link));
@@ -94,6 +94,7 @@ export class Reporter {
       agent,
       method: this.method,
       phase,
+      ...(pass && { pass }),
       round,
       residual,
       tolerance: settings.tolerance,

@@ -16,7 +16,10 @@ export function formatBytes(bytes: number): string {
 /** To so many significant digits, in a form that can be pasted into a program. */
 export function formatReal(value: number, digits: number): string {
   if (value === 0) return '0';
-  return Math.abs(value) < 1e-3 ? value.toExponential(digits - 1) : value.toPrecision(digits);
+  if (Math.abs(value) < 1e-3) return value.toExponential(digits - 1);
+  const text = value.toPrecision(digits);
+  // A salary reads better as 58960 than as 5.896e+4.
+  return text.includes('e') && Math.abs(value) < 1e9 ? String(Number(text)) : text;
 }
 
 export function formatProbability(p: number): string {

@@ -8,11 +8,12 @@ type Family = readonly [name: string, help: string, samples: readonly Sample[]];
 
 /** An agent's progress in Prometheus's text exposition format. */
 export function formatMetrics(progress: Progress): string {
-  const { agent, phase, round, residual, tolerance, waitingFor, links, solves } = progress;
+  const { agent, phase, pass, round, residual, tolerance, waitingFor, links, solves } = progress;
   const perLink = (measure: (link: LinkProgress) => number | boolean): Sample[] =>
     links.map((link) => [Number(measure(link)), { neighbour: link.neighbour }]);
   const families: Family[] = [
     ['phase', '1 for the current phase.', PHASES.map((p) => [Number(p === phase), { phase: p }])],
+    ...(pass ? [['pass', 'The weighted solve of a reweighted fit.', [[pass]]] as const] : []),
     ['round', 'The round that the solver has reached.', [[round]]],
     ['residual_ratio', 'The residual over the first one.', residual === null ? [] : [[residual]]],
     ['tolerance_ratio', 'The residual ratio that ends the run.', [[tolerance]]],

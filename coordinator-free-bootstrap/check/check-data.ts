@@ -1,8 +1,9 @@
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { loadBlocks } from '../../agent/data/load-blocks.js';
 import { InputError } from '../../agent/errors.js';
+import { loadForFit } from '../../agent/load-for-fit.js';
 import { agentNamed } from '../../agent/topology/agent-named.js';
+import { resolveSettings } from '../../agent/topology/resolve-settings.js';
 import { type AgentSpec, filesOf, type Topology } from '../../agent/topology/topology.js';
 import { quote } from '../../agent/wording.js';
 
@@ -17,13 +18,17 @@ export interface Finding {
  * Reads the files of the agent `id` as it would itself. Without `id` it reads every agent's, unless
  * this looks like one site's machine, or one with no data at all.
  */
-export async function checkData(topology: Topology, id?: string): Promise<Map<string, Finding>> {
+export async function checkData(
+  topology: Topology,
+  id?: string,
+  settings = resolveSettings(topology),
+): Promise<Map<string, Finding>> {
   const here = topology.agents.filter((agent) => isHere(agent, topology.folder));
   const wanted = here.length > 1 ? topology.agents : here;
   const findings = new Map<string, Finding>();
   const keys = new Map<string, { holder: string; digest: Uint8Array }>();
   for (const agent of id === undefined ? wanted : [agentNamed(topology, id)]) {
-    const blocks = await loadBlocks(topology, agent.id).catch((error) => {
+    const blocks = await loadForFit(topology, agent.id, settings).catch((error) => {
       if (error instanceof InputError && id === undefined && !here.includes(agent)) {
         error.message += " If this machine holds one agent's files only, name it with --id.";
       }

@@ -19,6 +19,9 @@ export interface Fit extends AgentShare {
 
 /** How well each agent's rows fit, the worst first. The totals let one site judge itself alone. */
 export function fitsOf(result: Result): Fit[] {
+  // The holders of one partition have equal shares, whatever their data.
+  const blocks = result.network.agents.flatMap((agent) => agent.blocks);
+  if (blocks.every(({ rows }) => rows !== null && rows === blocks[0].rows)) return [];
   // A masked run does not tell the holders of shared rows their share.
   if (result.method === 'masked' && result.network.sharedRows.length > 0) return [];
   // Part of every row went into fixing the unknowns, and says nothing about the noise.

@@ -46,7 +46,7 @@ export function createLiveLine(stream: Terminal, env = process.env): LiveLine {
 
   function draw(): void {
     const overview = overviewOf([...agents.values()]);
-    const reached = `${overview.phase} ${overview.round}`;
+    const reached = `${overview.phase} ${overview.pass} ${overview.round}`;
     if (reached !== position) movedAtMs = Date.now();
     position = reached;
     const held = overview.phase === 'connecting' || Date.now() - movedAtMs >= NOTABLE_WAIT_MS;

@@ -48,8 +48,8 @@ async function jsonMonitor(level: LogLevel): Promise<Monitor> {
   let isSolving = false;
   const timer = setInterval(() => {
     if (agents.size === 0) return;
-    const { phase, round, residual, waitingFor } = overviewOf([...agents.values()]);
-    if (phase !== 'idle') log.info({ phase, round, residual, waitingFor }, 'running');
+    const { phase, pass, round, residual, waitingFor } = overviewOf([...agents.values()]);
+    if (phase !== 'idle') log.info({ phase, pass, round, residual, waitingFor }, 'running');
   }, PROGRESS_LOG_INTERVAL_MS).unref();
   return {
     log,

@@ -2,12 +2,19 @@ import type { Progress } from '../../agent/options.js';
 import { PHASES } from '../../agent/status/phases.js';
 
 /** The state of a whole run, as far as the agents heard from tell it. */
-export type Overview = Pick<Progress, 'phase' | 'round' | 'residual' | 'tolerance' | 'waitingFor'>;
+export type Overview = Pick<
+  Progress,
+  'phase' | 'pass' | 'round' | 'residual' | 'tolerance' | 'waitingFor'
+>;
 
 /** A run is as far as its slowest agent. `agents` holds the latest word of at least one. */
 export function overviewOf(agents: readonly Progress[]): Overview {
   const slowest = agents.reduce((a, b) =>
-    (PHASES.indexOf(b.phase) - PHASES.indexOf(a.phase) || b.round - a.round) < 0 ? b : a,
+    (PHASES.indexOf(b.phase) - PHASES.indexOf(a.phase) ||
+      (b.pass ?? 0) - (a.pass ?? 0) ||
+      b.round - a.round) < 0
+      ? b
+      : a,
   );
   const waitingFor = slowest.phase === 'reading' ? stillReading(agents) : holdingUp(agents);
   return { ...slowest, waitingFor };

@@ -30,7 +30,9 @@ async function writeProblem(): Promise<string> {
 
 test('a run’s report shows its solution, also from one site’s results', async () => {
   const cwd = await writeProblem();
-  expect((await runCli(['run', 'topology.json', '--standard-errors'], { cwd })).code).toBe(0);
+  expect(
+    (await runCli(['run', 'topology.json', '--standard-errors', '--residuals'], { cwd })).code,
+  ).toBe(0);
   for (const [folder, agents] of [
     ['out', 2],
     ['out/lab', 1],
@@ -41,10 +43,13 @@ test('a run’s report shows its solution, also from one site’s results', asyn
     });
     expect(await page.innerText('h1')).toBe(MARKUP_NAME);
     // σ² = 4/2 and HᵀH = 4I, so the standard error is √½. Student's t is 4.303.
-    await expectText(page, '#unknowns').toContain(`${SLOPE}\t2.0000000\t0.7071\t-1.042\t5.042`);
-    expect(await page.locator('#residuals tbody tr').count()).toBe(agents);
+    await expectText(page, '#unknowns').toContain(
+      `${SLOPE}\t2.0000000\t0.7071\t2.828\t0.106\t-1.042\t5.042`,
+    );
+    expect(await page.locator('#agent-fits tbody tr').count()).toBe(agents);
     expect(await page.locator('#network circle').count()).toBe(2);
-    await expect.poll(() => curvePixels(page)).toBeGreaterThan(0);
+    expect(await page.locator('#residuals circle').count()).toBe(2 * agents);
+    expect(await page.locator('#convergence').count()).toBe(0);
   }
 });
 
@@ -75,7 +80,7 @@ test('an agent’s page follows its link and its rounds, and shows no data', asy
       }),
   );
   expect(Object.keys(JSON.parse(event)).sort().join(' ')).toBe(
-    'agent history links phase residual round tolerance waitingFor',
+    'agent history links method phase residual round tolerance waitingFor',
   );
 
   lab.child.kill('SIGKILL');

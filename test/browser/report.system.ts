@@ -7,8 +7,11 @@ import { idsOf, madeUpResult } from '../coordinator-free-bootstrap/results/made-
 import { tempFolder } from '../support/temp-folder.js';
 import { curvePixels, expectText, MARKUP_NAME, scrollsSideways, visit } from './chromium.js';
 
-async function open(result, options = {}) {
-  const file = join(tempFolder({ 'report.html': await renderReport(result) }), 'report.html');
+async function open(result, options = {}, extras = {}) {
+  const file = join(
+    tempFolder({ 'report.html': await renderReport(result, extras) }),
+    'report.html',
+  );
   return visit(pathToFileURL(file).href, { offline: true, ...options });
 }
 
@@ -53,16 +56,20 @@ test('every name stays text', async () => {
   });
   const agents = plain.network.agents.map(({ id }) => ({
     id,
-    blocks: [{ rows: name, unknowns: 1, rhs: true }],
+    blocks: [name, null].map((rows) => ({ rows, unknowns: 1, rhs: true })),
   }));
   const network = { ...plain.network, agents, sharedRows: [{ name, rows: 3 }] };
-  const page = await open({ ...plain, network });
+  const row = { row: 1, key: name, fitted: 0, residual: 1, leverage: 0.5, standardised: 2 };
+  const worst = [{ ...row, agent: name, file: name }];
+  const findings = { blocks: [], worst, limit: 3, missing: [] };
+  const page = await open({ ...plain, network }, {}, { findings });
   expect(await page.title()).toContain(name);
   for (const part of [
     'h1',
     '.note',
     '.note.warn',
-    '#residuals',
+    '#agent-fits',
+    '#worst-rows',
     '#traffic',
     '.band h3',
     '.band li',
@@ -106,9 +113,9 @@ test('shows the first unknowns, and unfolds long lists, with scripts off', async
   const result = madeUpResult({ ids: idsOf(24), solution: solutionOf(50) });
   const page = await open(result, { javaScriptEnabled: false });
   expect(await page.locator('#unknowns tbody tr').count()).toBe(20);
-  const agents = page.locator('#residuals tbody tr:visible');
+  const agents = page.locator('#agent-fits tbody tr:visible');
   expect(await agents.count()).toBe(10);
-  await page.check('#residuals .more input');
+  await page.check('#agent-fits .more input');
   expect(await agents.count()).toBe(24);
 });
 

@@ -29,6 +29,13 @@ test('follows an agent from connecting to its end', async () => {
   await expectText(page, '#notice').toContain('The agent finished');
 });
 
+test('shows the pass, and no chart, for a method with no rounds', async () => {
+  const { server, page } = await watch();
+  server.update(progressOf({ method: 'direct', pass: 3, round: 0, residual: null, history: [] }));
+  await expectText(page, '#figures').toMatch(/^Method\s+direct\s+Pass\s+3\s+Links up/);
+  expect(await page.isVisible('#convergence')).toBe(false);
+});
+
 test('says when the agent has gone, and carries on when it is back', async () => {
   const { server, page } = await watch();
   server.update(progressOf());

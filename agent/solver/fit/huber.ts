@@ -24,10 +24,12 @@ export const NORMAL_MEDIAN = 0.6745;
 const MAX_PASSES = 500;
 /** The fit has settled when a pass moves it by less than this, in units of the scale. */
 const SETTLED = 1e-9;
-/** Or when the moves no longer shrink, and are under these shares of the scale and of the fit. */
-const NOISE = { ofScale: 1e-6, ofFit: 1e-12 };
-/** A scale under this share of the fitted values is their rounding. */
+/** Or when the moves no longer shrink, and are under these shares of the scale and of the data. */
+const NOISE = { ofScale: 1e-6, ofSize: 1e-12 };
+/** A scale under this share of the data's size is their rounding. */
 const LEAST_SCALE = 1e-14;
+/** In units of the scale. A further outlier is brought to here: it pulls as hard, and swamps no sum. */
+const MAX_DISTANCE = 1e6;
 
 type State = {
   readonly isOver: boolean;
@@ -39,7 +41,7 @@ type State = {
   readonly move: number;
   readonly scale: number;
   /** The rows within the constant, and the sum of ψ², in units of the scale. */
-  readonly influence: Float64Array | null;
+  readonly influence: readonly number[] | null;
 };
 
 export function* fitHuber(task: Task): Script<Estimate> {
@@ -77,36 +79,16 @@ function* firstPass(task: Task): Script<State> {
 }
 
 function* nextPass(task: Task, state: State): Script<State> {
-  const { seam, observations } = task;
-  const { response, scales } = observations;
+  const { observations } = task;
   const { solution, before, passes } = state;
-  const [rowCount] = solution.totals;
   task.begin(passes + 1);
   const fitted = yield* observations.predict(solution.z);
-  const earlier = before ? observations.predictAgain(before.z, before.shared) : fitted;
-  const sizes = scales.map((prior, row) => prior * Math.abs(response[row] - fitted[row]));
-  const own = sizes.filter((_, row) => scales[row] > 0);
-  const median = yield* medianOf(seam, own, rowCount, NORMAL_MEDIAN * state.scale);
+  const { move, size, mad, influence } = yield* measure(task, state, fitted);
+  const scale = Math.max(mad, LEAST_SCALE * size);
 
-  // In these units no square overflows or vanishes.
-  const unit = median || state.scale || 1;
-  const squares = (values: Float64Array) => (norm(values, 0, values.length) / unit) ** 2;
-  const limit = HUBER_CONSTANT * (median / NORMAL_MEDIAN);
-  const totals = yield* seam.sum(
-    termsOf(
-      squares(scales.map((prior, row) => prior * (fitted[row] - earlier[row]))),
-      squares(scales.map((prior, row) => prior * fitted[row])),
-      own.reduce((count, size) => count + Number(size <= limit), 0),
-      squares(own.map((size) => Math.min(size, limit))) * NORMAL_MEDIAN ** 2,
-    ),
-  );
-  const [move, fit] = totals.map((sum) => unit * Math.sqrt(sum / rowCount));
-  const scale = Math.max(median / NORMAL_MEDIAN, LEAST_SCALE * fit);
-
-  const isNoise = move >= state.move && move <= NOISE.ofScale * scale + NOISE.ofFit * fit;
+  const isNoise = move >= state.move && move <= NOISE.ofScale * scale + NOISE.ofSize * size;
   if (before && (move <= SETTLED * scale || isNoise)) {
-    const notes = scale > LEAST_SCALE * fit ? solution.notes : [...solution.notes, EXACT_FIT];
-    const influence = totals.slice(2);
+    const notes = mad > LEAST_SCALE * size ? solution.notes : [...solution.notes, EXACT_FIT];
     return { ...state, isOver: true, solution: { ...solution, notes }, scale, influence };
   }
   if (passes === MAX_PASSES) {
@@ -114,12 +96,18 @@ function* nextPass(task: Task, state: State): Script<State> {
     return { ...state, isOver: true, solution: stalled(solution, note) };
   }
 
-  const bound = HUBER_CONSTANT * scale;
-  const weighted = scales.map((prior, row) =>
-    sizes[row] > bound ? prior * Math.sqrt(bound / sizes[row]) : prior,
-  );
-  yield* observations.share(weighted);
-  const next = yield* solvePass(task, weighted, undefined, solution.warmStart);
+  const scales = observations.scales.slice();
+  const rhs = observations.response.slice();
+  for (const [row, prior] of observations.scales.entries()) {
+    const residual = prior * (rhs[row] - fitted[row]);
+    const distance = Math.min(Math.abs(residual), MAX_DISTANCE * scale);
+    if (distance <= HUBER_CONSTANT * scale) continue;
+    scales[row] *= Math.sqrt((HUBER_CONSTANT * scale) / distance);
+    if (distance < Math.abs(residual))
+      rhs[row] = fitted[row] + (Math.sign(residual) * distance) / prior;
+  }
+  yield* observations.share(scales);
+  const next = yield* solvePass(task, scales, rhs, solution.warmStart);
   return {
     isOver: next.status !== 'converged',
     passes: passes + 1,
@@ -131,10 +119,43 @@ function* nextPass(task: Task, state: State): Script<State> {
   };
 }
 
+/** The scale of the residuals, how far the last pass moved them, and the size of what is fitted. */
+function* measure({ seam, observations }: Task, state: State, fitted: Float64Array) {
+  const { response, scales } = observations;
+  const { before, solution } = state;
+  const [rowCount] = solution.totals;
+  const weighted = (entry: (row: number) => number): Float64Array =>
+    scales.map((prior, row) => prior * Math.abs(entry(row))).filter((_, row) => scales[row] > 0);
+  const distances = weighted((row) => response[row] - fitted[row]);
+  const mad =
+    (yield* medianOf(seam, distances, rowCount, NORMAL_MEDIAN * state.scale)) / NORMAL_MEDIAN;
+
+  const earlier = before ? observations.predictAgain(before.z, before.shared) : fitted;
+  const responses = weighted((row) => response[row]).filter((value) => value > 0);
+  const limit = HUBER_CONSTANT * mad;
+  // In this unit no square overflows or vanishes.
+  const unit = mad || state.scale || 1;
+  const squares = (values: Float64Array) => (norm(values, 0, values.length) / unit) ** 2;
+  const [moves, fits, logs, logCount, ...influence] = yield* seam.sum(
+    termsOf(
+      squares(weighted((row) => fitted[row] - earlier[row])),
+      squares(weighted((row) => fitted[row])),
+      responses.reduce((sum, value) => sum + Math.log(value), 0),
+      responses.length,
+      distances.reduce((count, distance) => count + Number(distance <= limit), 0),
+      squares(distances.map((distance) => Math.min(distance, limit))),
+    ),
+  );
+  const rms = (sum: number): number => unit * Math.sqrt(sum / rowCount);
+  // Where most responses are 0 the fit shrinks with the scale. No outlier sways a geometric mean.
+  const size = Math.max(rms(fits), Math.exp(logs / logCount) || 0);
+  return { move: rms(moves), size, mad, influence };
+}
+
 /** Huber, Robust Statistics (1981), equation 7.6.5, over the scale. ψ′ is 1 within the constant. */
 function spreadFactor(
   { rank, totals: [rowCount] }: Solution,
-  [within, squares]: Float64Array,
+  [within, squares]: readonly number[],
 ): number | null {
   if (rank === null || rowCount <= rank) return null;
   const mean = within / rowCount;

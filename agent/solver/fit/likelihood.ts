@@ -132,8 +132,9 @@ function* nextPass(task: Task, family: Family, state: State): Script<State> {
   const { rank, unique } = state.first;
   const hasLostRank = (unique && next.unique === false) || (next.rank ?? Infinity) < (rank ?? 0);
   if (!hasLostRank && next.status === 'converged') return reached;
-  if (!hasLostRank && !looksSeparated) return { ...reached, isOver: true };
-  return { ...reached, isOver: true, solution: stalled(next, unsettled(task, reached)) };
+  const notes = [unsettled(task, reached), ...(hasLostRank || looksSeparated ? [] : next.notes)];
+  const isCutShort = next.status === 'round-limit' && !hasLostRank && !looksSeparated;
+  return { ...reached, isOver: true, solution: isCutShort ? next : stalled(next, ...notes) };
 }
 
 /** The weights and the h whose least squares solution is Newton's step from these predictors. */

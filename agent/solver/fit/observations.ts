@@ -14,7 +14,7 @@ interface PlacedBlock {
   readonly block: Block;
   /** Where its rows start among the observations. */
   readonly start: number;
-  /** Whether `response` has this block's right-hand side. */
+  /** Whether `response` is this block's right-hand side. In a partition, that of one block is. */
   readonly responds: boolean;
 }
 
@@ -51,10 +51,11 @@ export class Observations {
       const partition = plan.partitions.find(({ shared }) => shared.name === spec.rows);
       const start = partition ? this.privateCount + partition.firstRow : nextPrivate;
       if (!partition) nextPrivate += block.rhs.length;
-      const responds = !partition || (spec.rhs !== undefined && this.trees.isResponder(partition));
+      const giver = plan.spec.blocks.find(({ rows, rhs }) => rows === spec.rows && rhs);
+      const responds = !partition || (spec === giver && this.trees.isResponder(partition));
       const scales = partition ? sharedScales.subarray(partition.firstRow) : block.rowScales;
       for (let row = 0; responds && row < block.rhs.length; row++) {
-        this.response[start + row] += block.rhs[row];
+        this.response[start + row] = block.rhs[row];
         this.scales[start + row] = scales ? scales[row] : 1;
       }
       return { spec, block, start, responds };
@@ -66,7 +67,7 @@ export class Observations {
     return values.subarray(this.privateCount);
   }
 
-  /** Hz less the parts of h that other agents hold, for the rows that this agent responds for. */
+  /** Hz less any parts of h beside `response`, for the rows that this agent responds for. */
   *predict(z: Float64Array): Script<Float64Array> {
     const predictors = this.ownPredictors(z);
     yield* this.trees.gather(this.sharedPart(predictors));

@@ -1,9 +1,10 @@
 import type { LinkProgress, Progress } from '../../options.js';
 import { createChart } from '../../page/browser/chart.js';
-import { fill } from '../../page/browser/dom.js';
+import { byId, fill } from '../../page/browser/dom.js';
 import { type Html, html } from '../../page/html.js';
 import { formatBytes, formatCount } from '../../page/numbers.js';
 import { badge, figures } from '../../page/parts.js';
+import { isIterative } from '../../topology/settings.js';
 import { digitsGained } from '../digits.js';
 import { PHASE_LABELS } from '../phases.js';
 
@@ -13,9 +14,10 @@ let latest: Progress | undefined;
 let heardAt = new Date();
 
 function show(progress: Progress): void {
-  const { agent, phase, round, residual, tolerance, links } = progress;
+  const { agent, method, phase, pass, round, residual, tolerance, links } = progress;
   const { gained, wanted } = digitsGained(residual, tolerance);
-  const stuck = latest?.round === round && latest.phase === phase;
+  const iterates = isIterative(method);
+  const stuck = latest?.round === round && latest.pass === pass && latest.phase === phase;
   const awaited = stuck ? progress.waitingFor : [];
   latest = progress;
   heardAt = new Date();
@@ -27,13 +29,16 @@ function show(progress: Progress): void {
   fill(
     'figures',
     figures([
-      ['Round', formatCount(round)],
-      ['Residual', residual?.toExponential(1) ?? '–'],
-      ['Digits gained', `${Math.floor(gained)} of ${wanted}`],
+      ['Method', method],
+      ['Pass', pass ? formatCount(pass) : null],
+      ['Round', iterates ? formatCount(round) : null],
+      ['Residual', iterates ? (residual?.toExponential(1) ?? '–') : null],
+      ['Digits gained', iterates ? `${Math.floor(gained)} of ${wanted}` : null],
       ['Links up', `${links.filter((link) => link.connected).length} of ${links.length}`],
     ]),
   );
   fill('link-table', linkTable(links, awaited, phase === 'finished'));
+  byId('convergence').hidden = !iterates;
   drawChart(progress.history, tolerance);
 }
 

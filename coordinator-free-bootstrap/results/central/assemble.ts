@@ -12,6 +12,11 @@ interface Placed extends Block {
   readonly places: readonly number[];
 }
 
+/** The weighted H and h, with the root of each row's weight, which folded rows do not keep. */
+export interface Pooled extends Whole {
+  readonly scales: Float64Array;
+}
+
 /** Holders may state the same weights in other forms, such as σ for 1/σ², which round apart. */
 const WEIGHT_TOLERANCE = 1e-9;
 
@@ -40,7 +45,7 @@ function withCommonIds(topology: Topology, rows: string, blocks: readonly Placed
 }
 
 /** H and h, with weights applied. `blocks` has each agent's blocks, in the topology's order. */
-export function assemble(topology: Topology, blocks: readonly (readonly Block[])[]): Whole {
+export function assemble(topology: Topology, blocks: readonly (readonly Block[])[]): Pooled {
   const numbers = new Map<string, number>();
   const numberOf = (name: string): number =>
     numbers.get(name) ?? numbers.set(name, numbers.size).size - 1;
@@ -56,12 +61,15 @@ export function assemble(topology: Topology, blocks: readonly (readonly Block[])
 
   const builder = new SparseBuilder(numbers.size);
   const rhs: number[] = [];
+  const allScales: number[] = [];
   for (const [rows, held] of bands) {
     const isLinked = typeof rows === 'string' && topology.linkedRows.has(rows);
     const band = isLinked ? withCommonIds(topology, rows, held) : held;
     const scales = agreedScales(band);
     for (let row = 0; row < band[0].matrix.rowCount; row++) {
       const scale = scales?.[row] ?? 1;
+      if (scale === 0) continue;
+      allScales.push(scale);
       for (const { matrix, places } of band) {
         for (let at = matrix.rowStarts[row]; at < matrix.rowStarts[row + 1]; at++) {
           builder.add(places[matrix.columns[at]], scale * matrix.values[at]);
@@ -71,5 +79,10 @@ export function assemble(topology: Topology, blocks: readonly (readonly Block[])
       rhs.push(scale * band.reduce((sum, block) => sum + block.rhs[row], 0));
     }
   }
-  return { names: [...numbers.keys()], matrix: builder.build(), rhs: Float64Array.from(rhs) };
+  return {
+    names: [...numbers.keys()],
+    matrix: builder.build(),
+    rhs: Float64Array.from(rhs),
+    scales: Float64Array.from(allScales),
+  };
 }

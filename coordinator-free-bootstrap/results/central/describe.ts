@@ -5,6 +5,7 @@ import { filesOf, type Topology } from '../../../agent/topology/topology.js';
 import { withoutAgents } from '../../../agent/topology/without-agents.js';
 import { counted, listSome, printable } from '../../../agent/wording.js';
 import { tabulate } from '../../terminal/table.js';
+import { modelName } from '../fit-facts.js';
 import { remarkOnAbsent } from '../merge.js';
 import { passes, type Verification } from './verify.js';
 
@@ -72,14 +73,15 @@ export function describeVerification(
   const topology = withoutAgents(whole, result.absent ?? []);
   const absence = remarkOnAbsent(result);
   const { ridge } = result.settings;
+  const model = modelName(result);
   const statedRidge = topology.solver.ridge ?? 0;
   const agents = counted(topology.agents.length, 'agent');
   return [
     absence !== undefined && printable(absence),
-    `Solved ${printable(topology.name)} centrally with ${central.method}: ${counted(central.solution.size, 'unknown')}, condition number ${short(central.condition)}.`,
+    `Solved ${printable(topology.name)} centrally with ${central.method}${model ? `, as a ${model} fit` : ''}: ${counted(central.solution.size, 'unknown')}, condition number ${short(central.condition)}.`,
     ridge !== statedRidge && `The ridge is the run's, ${ridge}. The topology has ${statedRidge}.`,
     !central.unique &&
-      `The rank is ${central.rank}, so many solutions fit alike. Their fits, Hz, are compared.`,
+      `The rank is ${central.rank}, so many solutions fit alike. Their fits, Hz, are compared${central.datum ? ', and their values on the datum' : ''}.`,
     ...describeRounds(verification),
     ...tabulate([
       ['', 'difference', 'allowed'],

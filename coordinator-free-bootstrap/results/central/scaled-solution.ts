@@ -11,6 +11,8 @@ export interface ScaledSolution {
   /** A's largest singular value, and the least that does not count as zero. */
   readonly largest: number;
   readonly least: number;
-  /** An entry of the diagonal of (AᵀA)⁻¹, where A has full rank. */
-  inverseDiagonal(column: number): number;
+  /** √(vᵀ(AᵀA)⁻¹v). Where A lacks rank, v must be a combination of its rows. It may overwrite v. */
+  inverseNorm(vector: Float64Array): number;
+  /** A basis of the x with Ax = 0. */
+  nullVectors(): Float64Array[];
 }

@@ -26,7 +26,11 @@ export function solveDense(matrix: SparseMatrix, rhs: Float64Array): ScaledSolut
     rank,
     largest: values[0],
     least: values[rank - 1] ?? 0,
-    inverseDiagonal: (column) =>
-      values.reduce((sum, value, k) => sum + (right.get(column, k) / value) ** 2, 0),
+    inverseNorm(vector) {
+      const along = Matrix.rowVector(vector).mmul(right).to1DArray();
+      return Math.hypot(...along.slice(0, rank).map((value, k) => value / values[k]));
+    },
+    nullVectors: () =>
+      values.slice(rank).map((_, k) => Float64Array.from(right.getColumn(rank + k))),
   };
 }

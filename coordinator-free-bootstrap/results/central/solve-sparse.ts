@@ -60,17 +60,34 @@ function factoriseRevealingRank(matrix: SparseMatrix, largest: number) {
 export function solveSparse(matrix: SparseMatrix, rhs: Float64Array): ScaledSolution {
   const largest = largestSingularValue(matrix);
   const { factor, least } = factoriseRevealingRank(matrix, largest);
-  const x = new Float64Array(matrix.columnCount);
-  const work = new Float64Array(matrix.columnCount);
-  for (let step = 0; step <= REFINEMENTS; step++) {
-    factor.toCoordinates(residualOf(matrix, x, rhs), work);
-    factor.solve(work);
-    for (let column = 0; column < x.length; column++) x[column] += work[column];
-  }
-  const inverseDiagonal = (column: number): number => {
-    work.fill(0)[column] = 1;
-    factor.solveTransposed(work);
-    return norm(work) ** 2;
+  const { rowCount, columnCount } = matrix;
+  const work = new Float64Array(columnCount);
+  /** Moves x to a least-squares solution for b. Dependent columns keep their values. */
+  const refined = (x: Float64Array, b: Float64Array): Float64Array => {
+    for (let step = 0; step <= REFINEMENTS; step++) {
+      factor.toCoordinates(residualOf(matrix, x, b), work);
+      factor.solve(work);
+      for (let column = 0; column < x.length; column++) x[column] += work[column];
+    }
+    return x;
   };
-  return { x, rank: factor.rank, largest, least, inverseDiagonal };
+  return {
+    x: refined(new Float64Array(columnCount), rhs),
+    rank: factor.rank,
+    largest,
+    least,
+    inverseNorm(vector) {
+      factor.solveTransposed(vector);
+      return norm(vector);
+    },
+    nullVectors() {
+      const random = new Random(1);
+      return Array.from({ length: columnCount - factor.rank }, () =>
+        refined(
+          work.map(() => random.normal()),
+          new Float64Array(rowCount),
+        ),
+      );
+    },
+  };
 }

@@ -3,7 +3,7 @@ import type { Block } from '../../../agent/data/block.js';
 import { loadBlocks } from '../../../agent/data/load-blocks.js';
 import { INTERCEPT, type Topology } from '../../../agent/topology/topology.js';
 import type { Whole } from '../../problems/submatrix.js';
-import { assemble } from './assemble.js';
+import { assemble, type Pooled } from './assemble.js';
 import { columnNorms, norm, residualOf } from './norms.js';
 import { solveDense } from './solve-dense.js';
 import { solveSparse } from './solve-sparse.js';
@@ -28,6 +28,16 @@ export interface CentralSolution {
   readonly sensitivity: number;
   /** A column's standard error for a residual standard deviation of 1, where z is unique. */
   unitStandardError(column: number): number;
+  /** The same for a combination of the unknowns that the data fix. */
+  unitDeviationOf(combination: Float64Array): number;
+  /** A basis of the changes in z that change no fitted value. */
+  nullVectors(): Float64Array[];
+  /** The unknowns on which z was made shortest, if there was a choice. */
+  readonly datum?: readonly string[];
+  /** Of a reweighted fit: what stands for σ in its standard errors, and its own figure. */
+  readonly spread?: number;
+  readonly deviance?: number;
+  readonly scale?: number;
 }
 
 function withRidge(whole: Whole, ridge: number): Whole {
@@ -44,8 +54,12 @@ function withRidge(whole: Whole, ridge: number): Whole {
   return { names: whole.names, matrix: builder.build(), rhs };
 }
 
-function methodFor({ rowCount, columnCount }: SparseMatrix): CentralSolution['method'] {
-  const isSmall = columnCount <= DENSE.columns && rowCount * columnCount ** 2 <= DENSE.work;
+export function methodFor(
+  { rowCount, columnCount }: SparseMatrix,
+  solves = 1,
+): CentralSolution['method'] {
+  const isSmall =
+    columnCount <= DENSE.columns && solves * rowCount * columnCount ** 2 <= DENSE.work;
   return isSmall ? 'ml-matrix' : 'sparse QR';
 }
 
@@ -61,7 +75,8 @@ export function solveWhole(
   const values = matrix.values.map((value, at) => value / norms[matrix.columns[at]]);
   const scaled = { ...matrix, values };
   const solve = method === 'ml-matrix' ? solveDense : solveSparse;
-  const { x, rank, largest, least, inverseDiagonal } = solve(scaled, rhs);
+  const { x, rank, largest, least, inverseNorm, nullVectors } = solve(scaled, rhs);
+  const overNorms = (vector: Float64Array) => vector.map((value, k) => value / (norms[k] || 1));
 
   const residual = residualOf(scaled, x, rhs);
   const unique = rank === matrix.columnCount;
@@ -78,14 +93,20 @@ export function solveWhole(
     condition,
     residualNorm: norm(residual.subarray(0, data.matrix.rowCount)),
     sensitivity: unique ? fitSensitivity / least : fitSensitivity,
-    unitStandardError: (column) => Math.sqrt(inverseDiagonal(column)) / norms[column],
+    unitStandardError: (column) =>
+      inverseNorm(norms.map((_, k) => Number(k === column))) / norms[column],
+    unitDeviationOf: (combination) => inverseNorm(overNorms(combination)),
+    nullVectors: () => nullVectors().map(overNorms),
   };
 }
 
 /** Reads every agent's files into one matrix: what no agent may do. */
-export async function loadWhole(topology: Topology): Promise<Whole> {
+export async function loadWhole(
+  topology: Topology,
+  options?: { readonly keepRows: boolean },
+): Promise<Pooled> {
   const blocks: Block[][] = [];
-  for (const { id } of topology.agents) blocks.push(await loadBlocks(topology, id));
+  for (const { id } of topology.agents) blocks.push(await loadBlocks(topology, id, options));
   return assemble(topology, blocks);
 }
 

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { InputError } from '../../../agent/errors.js';
 import { RESULT_FILE } from '../../../agent/file-names.js';
+import { isReweighted } from '../../../agent/solver/fit/model.js';
 import type { Result } from '../../../agent/store/result.js';
 import { makePlan } from '../../../agent/topology/plan.js';
 import type { Topology } from '../../../agent/topology/topology.js';
@@ -12,7 +13,8 @@ import { readResults } from '../read-results.js';
 import { errorsByRound } from './by-round.js';
 import { differencesFrom, ownCopies } from './difference.js';
 import { norm } from './norms.js';
-import { type CentralSolution, solveCentrally } from './solve.js';
+import { referenceFor } from './reference.js';
+import type { CentralSolution } from './solve.js';
 
 /**
  * The difference that passes: `usual`, or `margin` times what rounding alone can cause if that is
@@ -21,11 +23,19 @@ import { type CentralSolution, solveCentrally } from './solve.js';
 const ALLOWED = { usual: 1e-6, margin: 10, most: 1e-3 };
 /** Standard errors are quoted to a few digits, and the agents solve for no more than they need. */
 const ALLOWED_IN_STANDARD_ERRORS = 1e-4;
+/** Of the largest standard error. One that a datum brings below this is judged against it. */
+const FIXED_BY_DATUM = 1e-3;
 /** Each takes a solve. Of more than this many, an even sample is compared. */
 const MOST_STANDARD_ERRORS = 500;
 
 interface Comparison {
-  readonly quantity: 'solution' | 'residual norm' | 'standard errors';
+  readonly quantity:
+    | 'solution'
+    | 'datum'
+    | 'residual norm'
+    | 'deviance'
+    | 'scale'
+    | 'standard errors';
   /** Relative; the largest over the agents. */
   readonly difference: number;
   readonly allowed: number;
@@ -70,29 +80,71 @@ async function readOwnResults(topology: Topology, out: string): Promise<Result[]
   return results;
 }
 
-/** Undefined if there are none to compare. The factor that they share is the residual's matter. */
+/** Undefined if there are none to compare. In least squares, their factor σ is the residual's matter. */
 function standardErrorsDifference(
   central: CentralSolution,
   results: readonly Result[],
 ): number | undefined {
-  const deviation = results[0].residualStandardDeviation;
-  if (!central.unique || !deviation) return undefined;
+  const [{ settings, residualStandardDeviation }] = results;
+  const deviation = isReweighted(settings) ? central.spread : residualStandardDeviation;
+  if (!(central.unique || central.datum) || !deviation) return undefined;
   const columns = new Map(central.whole.names.map((name, column) => [name, column]));
   const stated = results
     .flatMap(({ standardErrors = {} }) => Object.entries(standardErrors))
     .filter(([, value]) => value !== null);
+  const largest = stated.reduce((most, [, value]) => Math.max(most, Number(value) / deviation), 0);
+  const least = central.datum ? FIXED_BY_DATUM * largest : 0;
   const stride = Math.ceil(stated.length / MOST_STANDARD_ERRORS);
   const differences = stated
     .filter((_, k) => k % stride === 0)
     .map(([name, value]) => {
       const column = columns.get(name);
       if (column === undefined) return Number.POSITIVE_INFINITY;
-      return Math.abs(Number(value) / deviation / central.unitStandardError(column) - 1);
+      const unit = central.unitStandardError(column);
+      // A datum of one unknown fixes it outright, and leaves only rounding for its error.
+      return Math.abs(Number(value) / deviation - unit) / Math.max(unit, least);
     });
   return differences.length > 0 ? Math.max(...differences) : undefined;
 }
 
-/** Compares what the agents left in `out` with the centralised solution, for the run's ridge. */
+/** The one figure that says how well the model fits, against the size of what is fitted. */
+function fitDifference(central: CentralSolution, result: Result): Omit<Comparison, 'allowed'> {
+  const { deviance, scale, residualNorm, whole } = central;
+  const size = Math.max(norm(whole.rhs), Number.MIN_VALUE);
+  const gap = (stated: number | null | undefined, wanted: number) =>
+    Math.abs((stated ?? Number.NaN) - wanted);
+  if (deviance !== undefined) {
+    return {
+      quantity: 'deviance',
+      difference: gap(result.deviance, deviance) / Math.max(1, deviance),
+    };
+  }
+  if (scale === undefined) {
+    return { quantity: 'residual norm', difference: gap(result.residualNorm, residualNorm) / size };
+  }
+  // With a ridge, or no rows to spare, the agents state none.
+  const stated = result.residualStandardDeviation ?? scale;
+  return {
+    quantity: 'scale',
+    difference: (gap(stated, scale) * Math.sqrt(whole.rhs.length)) / size,
+  };
+}
+
+/** With the fit, the values on the datum leave no solution open that the datum does not. */
+function datumDifference(
+  { datum = [], solution }: CentralSolution,
+  results: readonly Result[],
+): number {
+  const gaps = results.flatMap((result) =>
+    datum
+      .filter((name) => Object.hasOwn(result.solution, name))
+      .map((name) => result.solution[name] - (solution.get(name) as number)),
+  );
+  const size = Math.max(norm(Float64Array.from(solution.values())), Number.MIN_VALUE);
+  return norm(Float64Array.from(gaps)) / size;
+}
+
+/** Compares what the agents left in `out` with the centralised solution, for the run's model. */
 export async function verify(
   whole: Topology,
   out: string,
@@ -101,19 +153,20 @@ export async function verify(
   const results = await readOwnResults(whole, out);
   const result = mergeResults(results);
   const topology = withoutAgents(whole, result.absent ?? []);
-  const central = await solveCentrally(topology, settingsWithin(topology, result.settings));
+  const central = await referenceFor(topology, settingsWithin(topology, result.settings));
 
   const { worst, byCopy, yardstick } = differencesFrom(central, ownCopies(topology, results));
   const rounding = central.sensitivity / yardstick;
   const allowed =
     maxDifference ?? Math.min(Math.max(ALLOWED.usual, ALLOWED.margin * rounding), ALLOWED.most);
 
-  const residualGap = Math.abs(result.residualNorm - central.residualNorm);
-  const residualScale = Math.max(norm(central.whole.rhs), Number.MIN_VALUE);
   const comparisons: Comparison[] = [
     { quantity: 'solution', difference: worst, allowed },
-    { quantity: 'residual norm', difference: residualGap / residualScale, allowed },
+    { ...fitDifference(central, result), allowed },
   ];
+  if (central.datum) {
+    comparisons.push({ quantity: 'datum', difference: datumDifference(central, results), allowed });
+  }
   const difference = standardErrorsDifference(central, results);
   if (difference !== undefined) {
     const loosest = Math.max(allowed, ALLOWED_IN_STANDARD_ERRORS);

@@ -50,8 +50,8 @@ export async function renderReport(
   const network = networkSection(result, loads, new Set(outliers.map((fit) => fit.id)));
   const body = html`${heading(result, outliers, warnings)}
 ${solutionSection(result, solution)}
-${residualSections(findings)}
 <div class="pair">${fitSection(result)}${agentFitsSection(result, fits)}</div>
+${residualSections(findings)}
 <div class="pair">${network}${trafficSection(result, loads)}</div>
 ${isIterative(result.method) && convergenceSection(remarkOnRounds(result))}
 ${errorSection(result, errors)}

@@ -16,13 +16,12 @@ export function residualSections(findings: RowFindings | undefined): Html | fals
   const { worst, limit } = findings;
   const rows = worst.slice(0, MAX_LISTED_ROWS).map(
     ({ agent, file, row, key, residual, leverage, standardised }) =>
-      html`<tr class="${Math.abs(standardised) > limit && 'warn'}"><th title="At ${agent}">${file}${key !== undefined && ` (${key})`}</th>
-<td>${row}</td><td>${formatReal(residual, 3)}</td><td>${leverage.toFixed(3)}</td><td>${standardised.toFixed(2)}</td></tr>`,
+      html`<tr class="${Math.abs(standardised) > limit && 'warn'}"><th>${file}${key !== undefined && ` (${key})`}</th>
+<td>${row}</td><td>${agent}</td><td>${formatReal(residual, 3)}</td><td>${leverage.toFixed(3)}</td><td>${standardised.toFixed(2)}</td></tr>`,
   );
-  const table = html`<div class="scroll"><table><thead><tr><th>File</th><th>Row</th><th>Residual</th><th>Leverage</th>
+  const table = html`<div class="scroll"><table><thead><tr><th>File</th><th>Row</th><th>Agent</th><th>Residual</th><th>Leverage</th>
 <th>Standardised</th></tr></thead><tbody>${rows}</tbody></table></div>`;
-  const caption =
-    'A residual is observed less fitted. Each agent’s residuals.csv has all its rows.';
+  const caption = 'Observed less fitted. Each agent’s residuals.csv has all its rows.';
   return html`<div class="pair">${plotSection(findings)}${section('worst-rows', 'Worst rows', caption, table)}</div>`;
 }
 

@@ -28,6 +28,14 @@ test('shows the phase, the round, the residual and the digits gained', () => {
   expect(line.after(0)).toBe('solving  round 40  residual 1.0e-6  ━━━━━━━━────────  6/12 digits');
 });
 
+test('shows the slowest pass, and no rounds for a method that has none', () => {
+  const line = watch();
+  const direct = { method: 'direct', round: 0, residual: null };
+  line.update(progressOf({ ...direct, pass: 4 }));
+  line.update(progressOf({ ...direct, pass: 3, agent: 'lab' }));
+  expect(line.after(100)).toBe('solving  pass 3');
+});
+
 test.each([
   [0, 1e-12, '12/12'],
   [1e-20, 1e-12, '12/12'],

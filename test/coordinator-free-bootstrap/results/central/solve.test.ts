@@ -18,6 +18,8 @@ import { solveDense } from '../../../../coordinator-free-bootstrap/results/centr
 import { solveSparse } from '../../../../coordinator-free-bootstrap/results/central/solve-sparse.js';
 import { tempFolder } from '../../../support/temp-folder.js';
 
+const firstDeviation = ({ x, inverseNorm }) => inverseNorm(x.map((_, k) => Number(k === 0)));
+
 const wholeOf = (rows: number[][], rhs: number[]) => ({
   names: numbered(1, rows[0].length),
   matrix: matrixOfRows(rows),
@@ -47,7 +49,7 @@ test('the dense and the sparse solver agree, on any shape and rank', () => {
       const [first, second] = [dense, sparse].map(({ x }) => residualOf(matrix, x, rhs));
       expect(norm(first.map((value, row) => value - second[row]))).toBeLessThan(1e-8);
       if (dense.rank < matrix.columnCount) return;
-      expect(sparse.inverseDiagonal(0) / dense.inverseDiagonal(0)).toBeCloseTo(1, 6);
+      expect(firstDeviation(sparse) / firstDeviation(dense)).toBeCloseTo(1, 6);
       expect(sparse.least / dense.least).toBeLessThan(2);
       expect(sparse.largest / dense.largest).toBeGreaterThan(0.5);
     }),

@@ -1,0 +1,28 @@
+import { InputError } from '../../../agent/errors.js';
+import { familyOf, isReweighted } from '../../../agent/solver/fit/model.js';
+import type { SolverSettings } from '../../../agent/topology/settings.js';
+import type { Topology } from '../../../agent/topology/topology.js';
+import { withDatum } from './datum.js';
+import { solveHuber, solveLikelihood } from './reweighted.js';
+import { type CentralSolution, loadWhole, solveWhole } from './solve.js';
+
+/** The answer that one machine with all the data finds, for the model that a run fitted. */
+export async function referenceFor(
+  topology: Topology,
+  settings: SolverSettings,
+): Promise<CentralSolution> {
+  const { ridge, datum, loss } = settings;
+  const family = familyOf(settings);
+  const data = await loadWhole(topology, { keepRows: isReweighted(settings) });
+  if (family && !data.rhs.every((value, row) => family.allows(value / data.scales[row]))) {
+    throw new InputError(
+      `${topology.file}: a response no longer suits the family ${settings.family}. Run the agents again, and they will name its row.`,
+    );
+  }
+  const fitOfLoss = loss === 'huber' ? solveHuber : solveWhole;
+  const central = family ? solveLikelihood(data, family, ridge) : fitOfLoss(data, ridge);
+  if (central) return datum ? withDatum(central, datum) : central;
+  throw new InputError(
+    `${topology.file}: there is no answer to compare with, since the fit of the pooled data does not settle${family ? '. Look for separation, or add --ridge' : '. Add rows, or use --loss squares'}.`,
+  );
+}
