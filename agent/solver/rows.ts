@@ -23,6 +23,8 @@ export interface Witness {
   readonly matrix: SparseMatrix;
   /** Of its columns, among the agent's unknowns. */
   readonly positions: readonly number[];
+  /** Whether they are a sample of rows that reach the solver folded. */
+  readonly isSample?: boolean;
   nameOf(row: number): string;
 }
 
@@ -48,7 +50,9 @@ export function assembleRows(
     const among = rowNumbers || droppedRows === 0 ? '' : ', not counting the dropped ones';
     const nameOf = (row: number) =>
       `row ${rowNumbers?.[row] ?? row + 1} of ${file ?? `the block at ${place}`}${among}`;
-    return rows === undefined ? [{ matrix: sample ?? matrix, positions, nameOf }] : [];
+    return rows === undefined
+      ? [{ matrix: sample ?? matrix, positions, isSample: sample !== undefined, nameOf }]
+      : [];
   });
   return {
     ...stackOwn(plan, placed, ridge),

@@ -1,6 +1,7 @@
 // What the sweep down finds out about H alone: its null space, and its covariance. It rides with
 // the solution, and stays good for as long as H does.
 import type { Root } from '../../algebra/covariance.js';
+import { norm } from '../../algebra/norm.js';
 import { PROBES } from '../../algebra/pivoting.js';
 import type { Work } from '../../algebra/work.js';
 import type { Request } from '../method.js';
@@ -12,6 +13,9 @@ const ROUNDING_MULTIPLE = 100 * Number.EPSILON;
 /** and, with columns scaled, by this share of their length. */
 const LEAST_SHARE = 1e-12;
 
+/** Probes that are solved back again: a step of the power method, which finds the weakest direction. */
+const POWER_PROBES = 2;
+
 /** Of the whole of H. */
 export type Rank = Pick<Reduced, 'deadCount' | 'inverseNorm' | 'nullNorm'>;
 
@@ -19,6 +23,8 @@ export type Rank = Pick<Reduced, 'deadCount' | 'inverseNorm' | 'nullNorm'>;
 export type AnalysisDown = {
   readonly rank: Rank;
   readonly norms: Float64Array;
+  /** (HᵀH)⁻¹g for some probes. */
+  readonly responses?: readonly Float64Array[];
   /** Only if H is rank-deficient: random null vectors, and random solutions of unit variance. */
   readonly nulls?: readonly Float64Array[];
   readonly noises?: readonly Float64Array[];
@@ -32,6 +38,9 @@ export type AnalysisDown = {
 export interface Analysis {
   readonly rank: Rank;
   readonly norms: Float64Array;
+  /** (HᵀH)⁻¹g for some probes, and the length of this agent's part of their R⁻ᵀg. */
+  readonly responses: readonly Float64Array[];
+  readonly solvedNorm: number;
   readonly undetermined: Uint8Array;
   /** A null vector's entry is rounding, up to this size. */
   readonly nullFloors: Float64Array;
@@ -54,6 +63,8 @@ export function* analyse(
 ): Work<{ analysis: Analysis; children: AnalysisDown[] }> {
   const { rank } = given;
   const norms = subtree.wholeNorms(given.norms);
+  const solved = subtree.solvedProbes.slice(0, POWER_PROBES);
+  const responses = solved.map((probe, k) => subtree.back(probe, given.responses?.[k] ?? NONE));
   const probes = rank.deadCount > 0 ? Array.from({ length: PROBES }, (_, k) => k) : [];
   const nulls = probes.map((k) =>
     subtree.back(subtree.zeros, given.nulls?.[k] ?? NONE, subtree.randomDead(k)),
@@ -84,6 +95,8 @@ export function* analyse(
     analysis: {
       rank,
       norms: norms.own,
+      responses: responses.map(({ own }) => own),
+      solvedNorm: Math.hypot(...solved.flat().map((vector) => norm(vector))),
       undetermined,
       nullFloors,
       nulls: nulls.map(({ own }) =>
@@ -95,6 +108,7 @@ export function* analyse(
     children: subtree.children.map((_, child) => ({
       rank,
       norms: norms.children[child],
+      responses: forChild(responses, child),
       nulls: forChild(nulls, child),
       noises: forChild(noises, child),
       root: covariance?.roots[child],

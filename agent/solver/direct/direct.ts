@@ -148,6 +148,7 @@ function* conclude(
   const { status, errorEstimate, isRankKnown, notes } = judge(
     analysis.rank,
     refined.evidence,
+    settings.ridge > 0,
     refined.heaviestRow,
   );
   const wantsDatum = settings.datum !== false && deadCount > 0 && status === 'converged';

@@ -71,12 +71,18 @@ export function* refine(
   for (const [row, term] of up.open.entries()) add(high, closingCount + row, term);
 
   const nullTest = testNullVectors(subtree, analysis, rows, children);
-  const owned = z.map((value, position) =>
-    plan.ownerLinks[position] < 0 ? value * analysis.norms[position] : 0,
-  );
+  const lengthOf = (vector: Float64Array): number =>
+    norm(
+      vector.map((value, position) =>
+        plan.ownerLinks[position] < 0 ? value * analysis.norms[position] : 0,
+      ),
+    );
   const mine = {
     residualNorm: up.rest,
-    solutionNorm: norm(owned),
+    solutionNorm: lengthOf(z),
+    responseNorm: Math.hypot(...analysis.responses.map(lengthOf)),
+    solvedNorm: analysis.solvedNorm,
+    isFolded: rows.witnesses?.some(({ isSample }) => isSample) ?? true,
     correction: subtree.probed(coordinates),
     terms,
     ...nullTest.worst,
@@ -129,6 +135,9 @@ function combine(sum: Evidence, next: Evidence): Evidence {
   return {
     residualNorm: sum.residualNorm,
     solutionNorm: Math.hypot(sum.solutionNorm, next.solutionNorm),
+    responseNorm: Math.hypot(sum.responseNorm, next.responseNorm),
+    solvedNorm: Math.hypot(sum.solvedNorm, next.solvedNorm),
+    isFolded: sum.isFolded || next.isFolded,
     correction: sum.correction.map((term, k) => term + next.correction[k]),
     terms: sum.terms.map((term, k) => term + next.terms[k]),
     movement: Math.max(sum.movement, next.movement),

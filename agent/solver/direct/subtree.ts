@@ -171,12 +171,17 @@ export class Subtree {
     return new Subtree(own, children, placements, front.norms, closing, closed, open);
   }
 
+  /** R⁻ᵀg for each probe: this agent's part of it. */
+  get solvedProbes(): Coordinates[] {
+    return Array.from({ length: PROBES }, (_, probe) =>
+      this.hidden(this.shaped((_length, k) => this.eliminations[k].probeCoordinates[probe])),
+    );
+  }
+
   get reduced(): Reduced {
     const { children, eliminations, open } = this;
     const { norms, probes, matrix } = (open ?? this.closed).remainder;
-    const solved = eliminations.flatMap(({ probeCoordinates }, k) =>
-      probeCoordinates.map((vector) => norm(open && k === 2 ? open.split(vector).hidden : vector)),
-    );
+    const solved = this.solvedProbes.flat().map((vector) => norm(vector));
     const overProbes = (norms: number[]) => Math.hypot(...norms) / Math.sqrt(PROBES);
     return {
       norms,
@@ -300,10 +305,9 @@ export class Subtree {
 
   /** Coordinates whose solutions, network-wide, have the covariance (HᵀH)⁻¹. */
   noise(label: number): Coordinates {
-    const [own, closed, open] = this.shaped(
-      (length, k) => draw(this.own.digest, `noise ${label} ${k}`, 1, length)[0],
+    return this.hidden(
+      this.shaped((length, k) => draw(this.own.digest, `noise ${label} ${k}`, 1, length)[0]),
     );
-    return [own, closed, this.open?.split(open).hidden ?? open];
   }
 
   randomDead(label: number): Float64Array {
@@ -343,6 +347,11 @@ export class Subtree {
         values.subarray(0, this.layout.childCrossings[k].keptCount),
       ),
     };
+  }
+
+  /** Without the part along V, for which the parent has coordinates of its own. */
+  private hidden([own, closed, open]: Coordinates): Coordinates {
+    return [own, closed, this.open?.split(open).hidden ?? open];
   }
 
   private shaped(make: (length: number, elimination: number) => Float64Array): Coordinates {

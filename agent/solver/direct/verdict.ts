@@ -4,7 +4,9 @@ import type { Status } from '../contract.js';
 import type { Rank } from './analysis.js';
 
 /** The largest estimated error of a result that is called converged. */
-const ERROR_LIMIT = 3e-6;
+const ERROR_LIMIT = 4e-6;
+/** Of the error εκ, refinement leaves the rounding of the data. It cannot undo that of a folding. */
+const LEFT_BY_REFINEMENT = 0.1;
 /** A solution that is under this share of the residual, error and all, is simply zero. */
 const NEGLIGIBLE = 1e-10;
 /** The share of a row's terms by which a null vector may move it. */
@@ -16,6 +18,10 @@ const NOTABLE_CONDITION = 1e7;
 export type Evidence = {
   readonly residualNorm: number;
   readonly solutionNorm: number;
+  /** Their ratio is at most ‖R⁻¹‖, and close to it where one direction is much the weakest. */
+  readonly responseNorm: number;
+  readonly solvedNorm: number;
+  readonly isFolded: boolean;
   /** Random combinations of the correction, which tell its size. */
   readonly correction: Float64Array;
   /** The most that the null vectors move a row, as a share of its terms; and the largest terms. */
@@ -35,11 +41,14 @@ export interface Verdict {
 const roughly = (value: number): string => value.toExponential(0).replace('+', '');
 
 export function judge(
-  { inverseNorm: condition }: Rank,
+  { inverseNorm }: Rank,
   evidence: Evidence,
+  hasRidge: boolean,
   heaviestRow?: string,
 ): Verdict {
-  const { residualNorm, solutionNorm, correction, movement } = evidence;
+  const { residualNorm, solutionNorm, correction, movement, isFolded } = evidence;
+  // Four probes may put the Frobenius norm off by half, which is too much once it is squared.
+  const condition = Math.max(evidence.responseNorm / evidence.solvedNorm || 0, inverseNorm / 2);
   const stalled = (note: string, errorEstimate: number | null = null): Verdict => ({
     status: 'stalled',
     errorEstimate,
@@ -48,7 +57,8 @@ export function judge(
   });
 
   // What rounding does to any solver, εκ‖z‖ + εκ²‖r‖, or what it was seen to do, if that is more.
-  const expected = Number.EPSILON * condition * (solutionNorm + condition * residualNorm);
+  const share = isFolded ? 1 : LEFT_BY_REFINEMENT;
+  const expected = Number.EPSILON * condition * (share * solutionNorm + condition * residualNorm);
   const seen = norm(correction) / Math.sqrt(correction.length);
   const error = Math.max(expected, seen);
   if (!Number.isFinite(error + movement) || seen > Math.max(expected / ERROR_LIMIT, solutionNorm)) {
@@ -64,7 +74,8 @@ export function judge(
       `Some rows weigh so much more than others that double precision cannot tell whether the data fix every unknown. Do not rely on this answer. ${place} Give it a larger sigma or a smaller weight: a millionth of the others' sigma is as good as exact.`,
     );
   }
-  const isZero = solutionNorm + error <= NEGLIGIBLE * residualNorm;
+  // A strong ridge makes the solution tiny, and no less in need of its digits.
+  const isZero = !hasRidge && solutionNorm + error <= NEGLIGIBLE * residualNorm;
   const errorEstimate =
     error && Math.min(error / (isZero ? residualNorm : solutionNorm), Number.MAX_VALUE);
   if (errorEstimate > ERROR_LIMIT) {
