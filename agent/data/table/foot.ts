@@ -2,9 +2,9 @@ import { counted, quote } from '../../wording.js';
 import { type DataFile, noteAt } from '../data-file.js';
 import { MAX_FOOT_LINES } from '../limits.js';
 import type { Layout } from './layout.js';
-import type { TableRecord } from './records.js';
+import { SPACES, type TableRecord } from './records.js';
 import { isNumber } from './spelling.js';
-import { isFootText } from './text-lines.js';
+import { isFootText, RULE } from './text-lines.js';
 import { labelOf, noteDroppedTotals, PARTIAL, STATISTIC, TOTAL, totalsError } from './totals.js';
 
 interface Held {
@@ -28,16 +28,12 @@ export class Foot {
   /** Labels like those of totals, which repeat or stand above other rows. */
   private readonly ordinary = new Set<string>();
   private readonly droppedLines: number[] = [];
-  /** A column in which text at the foot leaves no number. */
-  private readonly probe: number;
 
   constructor(
     private readonly file: DataFile,
     private readonly layout: Layout,
     private readonly onRow: (record: TableRecord, text: string) => void,
-  ) {
-    this.probe = layout.numeric.at(-1) ?? 0;
-  }
+  ) {}
 
   take(record: TableRecord, text: string): void {
     const kind = this.kindOf(record, text);
@@ -66,13 +62,10 @@ export class Foot {
     const { cells } = record;
     const label = labelOf(record);
     const isWord = !beginsLikeNumber(label);
-    const isAmongNumbers = isWord && layout.numeric[0] === cells.indexOf(label);
+    const isAmongNumbers = isWord && layout.numeric[0] === (cells[0] ? 0 : cells.indexOf(label));
     const mayBeTotal = isWord && this.file.totals !== 'keep';
     if (mayBeTotal && !isAmongNumbers && this.isClosingTotal(label)) return 'total';
-
-    const probed = cells[this.probe] ?? '';
-    const isPlain = cells.length >= layout.width && endsLikeNumber(probed) && !isAmongNumbers;
-    if (isPlain && held.length === 0) return 'row';
+    if (held.length === 0 && !isAmongNumbers && this.isPlainlyRow(cells)) return 'row';
     // Among numbers, a word such as Total is nobody's name, wherever it stands.
     const followsTotal = this.droppedLines.at(-1) === record.line - 1 && STATISTIC.test(label);
     const isTotal = mayBeTotal && isAmongNumbers && (PARTIAL.test(label) || followsTotal);
@@ -81,7 +74,21 @@ export class Foot {
     return isFootText(record, text, layout, hasBegun) ? 'text' : 'row';
   }
 
+  private isPlainlyRow(cells: readonly string[]): boolean {
+    const { width, numeric, delimiter } = this.layout;
+    if (cells.length < width) return false;
+    if (numeric.length === 0)
+      return width > 1 && cells[1] !== '' && cells[1][0] !== '-' && delimiter !== SPACES;
+    // Among spaces, "8 rows selected" has a number in the first column.
+    const least = delimiter === SPACES ? Math.min(1, numeric.length - 1) : 0;
+    for (let at = numeric.length - 1; at >= least; at--) {
+      if (endsLikeNumber(cells[numeric[at]])) return true;
+    }
+    return false;
+  }
+
   private isClosingTotal(label: string): boolean {
+    if (endsLikeNumber(label)) return false;
     const isTotal = TOTAL.test(label);
     if (!isTotal && this.held.length === 0) return false;
     const labels = this.held.flatMap(({ record, kind }) =>
@@ -94,7 +101,7 @@ export class Foot {
   private release(): void {
     for (const { record, text, kind } of this.held.splice(0)) {
       if (kind === 'total') this.ordinary.add(labelOf(record));
-      this.onRow(record, text);
+      if (record.cells.length === this.layout.width || !RULE.test(text)) this.onRow(record, text);
     }
   }
 

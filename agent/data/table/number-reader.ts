@@ -173,6 +173,10 @@ export class NumberReader {
 
   private readWord(record: TableRecord, column: number): number {
     const cell = record.cells[column];
+    if (column === 0 && this.layout.rowNames === 'perhaps') {
+      const cure = 'If each row begins with a name that has no heading, set "rowNames: true".';
+      throw this.refuseText(record, column, `is not a number. ${cure}`);
+    }
     const truth = truthOf(cell);
     if (truth !== undefined && (this.yesOrNo.has(column) || TRUE_OR_FALSE.test(cell))) return truth;
     // Among measurements, T may be a trace of rain, and N one of SAS's missing values.

@@ -50,16 +50,20 @@ export class RecordSplitter {
 
   private split(text: string): string[] | undefined {
     if (this.delimiter === SPACES) return splitAtSpaces(text.trim());
+    if (!text.includes('"')) return splitPlain(text, this.delimiter);
     const pieces = text.split(this.delimiter);
     // Two ditto marks in one line are no pair of quotes.
-    const hasDitto =
-      this.file.multiline === false &&
-      pieces.every((piece) => piece === '"' || !piece.includes('"'));
-    if (text.includes('"') && !hasDitto) {
-      return joinQuoted(pieces, this.delimiter) ?? this.parseQuoted(text, true);
-    }
-    for (let at = 0; at < pieces.length; at++) pieces[at] = pieces[at].trim();
-    return pieces;
+    const isDitto = (piece: string) => piece === '"' || !piece.includes('"');
+    if (this.file.multiline === false && pieces.every(isDitto))
+      return splitPlain(text, this.delimiter);
+    return (
+      joinQuoted(pieces, this.delimiter) ?? this.parseEscaped(text) ?? this.parseQuoted(text, true)
+    );
+  }
+
+  /** R and MySQL write a quote inside a cell as \". */
+  private parseEscaped(text: string): string[] | undefined {
+    return text.includes('\\"') ? this.parseQuoted(text.replaceAll('\\"', '""'), false) : undefined;
   }
 
   /** Where no cell may span lines, a quote that is left open is part of its cell. */
@@ -130,6 +134,17 @@ function joinQuoted(
     cells.push(cell.trim());
   }
   return cells;
+}
+
+/** Faster than String's own split, which leaves compiled code for every line. */
+function splitPlain(text: string, delimiter: string): string[] {
+  const cells: string[] = [];
+  for (let start = 0; ; ) {
+    const end = text.indexOf(delimiter, start);
+    cells.push(text.slice(start, end < 0 ? text.length : end).trim());
+    if (end < 0) return cells;
+    start = end + delimiter.length;
+  }
 }
 
 function splitAtSpaces(text: string): string[] {

@@ -5,6 +5,7 @@ import type { DataFile } from '../data-file.js';
 import type { SampleRecord } from './header.js';
 import { folded, isIdHeading } from './names.js';
 import { SPACES } from './records.js';
+import { isNumber } from './spelling.js';
 
 interface Evidence {
   readonly header: SampleRecord;
@@ -44,14 +45,16 @@ export function hasRowNames(file: DataFile, evidence: Evidence): boolean | 'perh
   // Among commas, a cell too many is more likely a decimal comma.
   if (areQuoted && (isLastFilled || isLastQuoted) && delimiter !== ',') return true;
   if (new Set(firsts).size < firsts.length || isIdHeading(header.cells[0])) return false;
-  if (isLastFilled || isLastQuoted) {
-    return areQuoted ? areWhole || isLastQuoted : delimiter !== ',' && areRowNumbers(firsts);
-  }
 
   const isWanted = (name = '') => wanted.some((other) => folded(other) === folded(name));
+  // Names would stand under a heading that is in use.
+  const displace = isWanted(header.cells[0]) && !firsts.some(isNumber);
+  if (isLastFilled || isLastQuoted) {
+    if (areQuoted) return areWhole || isLastQuoted || displace;
+    return (displace && delimiter !== SPACES) || (areRowNumbers(firsts) && delimiter !== ',');
+  }
   if (isWanted(header.cells.at(-1))) return false;
-  const areNumbersBare = rows.some((row) => textOf(row).split('"').length < 2 * row.filled);
-  if (areQuoted && areWhole && areNumbersBare && isWanted(header.cells[0])) return true;
-  const isRising = firsts.every((cell, row) => row === 0 || Number(cell) > Number(firsts[row - 1]));
-  return (areQuoted && areNumbersBare) || (areWhole && isRising) ? 'perhaps' : false;
+  const quotesAsR = areQuoted && rows.some((row) => textOf(row).split('"').length < 2 * row.filled);
+  if (quotesAsR && areWhole && isWanted(header.cells[0])) return true;
+  return quotesAsR || areWhole || displace ? 'perhaps' : false;
 }

@@ -6,12 +6,12 @@ import type { Layout } from './layout.js';
 import { SPACES, type TableRecord } from './records.js';
 import { isNumber, truthOf } from './spelling.js';
 
-/** What psql, sqlcmd, MySQL, Oracle and Db2 print below a result. */
+/** What psql, sqlcmd, MySQL, Oracle, Db2 and pandas print below a result. */
 const ROW_COUNT =
-  /^[\s"(]*\d[\d,]* (?:rows?|records?)(?:\(s\))?(?: affected| selected| returned| in set.*)?[\s".),;]*$/i;
+  /^[\s"([]*\d[\d,]* (?:rows?|records?)(?:\(s\))?(?: affected| selected| returned| in set .{0,40}| x \d+ columns)?[\s".)\],;]*$/i;
 
 /** As in `+-----+---+` and `|:---|--:|`. */
-const RULE = /^(?=.*(?:---|===|\+-))[-=+|:,;\s]+$/;
+export const RULE = /^(?=.*(?:---|===|\+-))[-=+|:,;\s]+$/;
 
 /** A number that is written badly, such as `<0.1` or `5 mg`, as against the unit `1/s`. */
 const MEASUREMENT = /^[<>≤≥=~$€£(+−-]*\s*[.,]?\d[^/^]*$/;

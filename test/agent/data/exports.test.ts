@@ -33,6 +33,8 @@ describe('a cell more than the header has', () => {
     ['commas and names', '"x","y","note"', (x, y, n) => `"car ${n}",${x},${y},""`],
     ['na = ""', '"x";"y";"note"', (x, y, n) => `"${n}";${x};${y};`],
     ['quote = FALSE', 'x\ty', (x, y, n) => `${n}\t${x}\t${y}`],
+    ['commas, and names where numbers are wanted', '"x","y"', (x, y, n) => `"car ${n}",${x},${y}`],
+    ['an escaped quote among commas', '"z","x","y"', (x, y, n) => `"${n}","5\\"",${x},${y}`],
     ['an escaped quote', '"note" "x" "y"', (x, y, n) => `"${n}" "5\\" nail" ${x} ${y}`],
   ])('is a row name of R, with %s', async (_, header, format) => {
     expect(await read(`${header}\n${lines(format)}`)).toEqual(clean(/^t, line 2: .*row name/));
