@@ -29,11 +29,15 @@ export interface AgentDefinition extends Pick<AgentSpec, 'address' | 'fingerprin
 }
 
 export interface BlockDefinition
-  extends Partial<Omit<BlockSpec, 'place' | 'model' | 'columns' | 'rhs'>> {
+  extends Partial<
+    Omit<BlockSpec, 'place' | 'model' | 'columns' | 'rhs' | 'missingValues' | 'sheet'>
+  > {
   /** As in R: `'log(y) ~ age + arm'`. It replaces `columns`, `intercept` and `rhs`. */
   readonly formula?: string;
   /** The unknowns. `'1..5'` is a range. */
   readonly columns?: readonly Name[];
+  readonly missingValues?: readonly Name[];
+  readonly sheet?: Name;
   /** `{}` for a right-hand side that comes from memory. */
   readonly rhs?: Partial<NonNullable<BlockSpec['rhs']>>;
 }

@@ -1,5 +1,7 @@
 // npm run test:samples -- DIR
 // Reads the public samples in DIR as they come: Matrix Market files, and four hospitals' tables.
+// matrix-market/ has the samples of A. Lugowski's fast_matrix_market, and tables/heart/ the four
+// processed.*.data files of the UCI heart disease data (Janosi, Steinbrunn, Pfisterer, Detrano).
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';

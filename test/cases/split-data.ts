@@ -1,5 +1,7 @@
 // npm run test:split -- DIR
 // Splits the public files in DIR as they come, runs the agents, and verifies their results.
+// tables/ has the UCI wine quality data (Cortez, Cerdeira, Almeida, Matos, Reis) and Grunfeld's, and
+// surveys/ has M. A. Saunders' matrices from the Harwell-Boeing collection.
 import { existsSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { ExitCode } from '../../agent/errors.js';

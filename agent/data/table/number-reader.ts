@@ -187,7 +187,7 @@ export class NumberReader {
         !this.missing.has(cells[column]),
     );
     if (truth === undefined || isMeasured || this.uses.codings) {
-      const code = `If it stands for a missing value, set "missingValues: [${quote(cell).replaceAll('"', "'")}]".`;
+      const code = `If it stands for a missing value, set "missingValues: [${quote(cell).replaceAll('"', "'")}]" and "missing: drop".`;
       throw this.refuseText(
         record,
         column,

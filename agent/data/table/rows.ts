@@ -187,7 +187,7 @@ class RowChecks {
         : 'other rows have';
     const cure =
       cells.length < width
-        ? 'Give it a cell for each column, with NA for a missing value'
+        ? 'Give it a cell for each column, with NA for a missing value, or delete it if it is no data'
         : `Put quotes around a cell that contains ${delimiter === ',' ? 'a comma, even a decimal one' : 'the delimiter'}`;
     const shown = delimiter === SPACES ? 'spaces' : JSON.stringify(delimiter);
     const mayBeNamed =

@@ -24,6 +24,15 @@ export function isOrnament(text: string): boolean {
   return RULE.test(text) || ROW_COUNT.test(text);
 }
 
+/** A row keeps its numbers even if it has another delimiter than the table. */
+function hasRowOfNumbers(text: string, numeric: readonly number[]): boolean {
+  const least = Math.max(2, numeric.length);
+  const [cells, words] = [/\s*[,;|"\t]\s*/, /\s+/].map((gap) => text.trim().split(gap));
+  const count = (parts: string[]) => parts.filter(isNumber).length;
+  // A sentence may have a date in it.
+  return count(cells) >= least || count(words) >= Math.max(least, (words.length + 1) / 2);
+}
+
 /** The columns in which numbers outnumber words. */
 export function numericColumns(rows: readonly SampleRecord[], width: number): number[] {
   const votes = new Int32Array(width);
@@ -45,7 +54,8 @@ export function isLabelRow(
 ): boolean {
   const { cells } = record;
   if (numeric.length === 0 || record.words === 0) return false;
-  if (cells.length !== data[0].cells.length) return record.numbers === 0;
+  if (cells.length !== data[0].cells.length)
+    return record.numbers === 0 && !hasRowOfNumbers(cells.join(), numeric);
   const inPlace = numeric
     .map((column) => cells[column])
     .filter((cell) => !isBlank(cell) && !missing.has(cell));
@@ -85,11 +95,12 @@ export function isFootText(
   const numbers = cells.filter(isNumber).length;
   const isWhole = cells.length >= width && cells.length <= paddedWidth;
   const isOutOfPlace = numeric.includes(start);
+  const isRemark = REMARK.test(first);
+  if (!isRemark && hasRowOfNumbers(text, numeric)) return false;
   // Such as a footnote, or a date.
   if (hasBegun && !isNumber(first) && (filled === 1 || !isWhole)) return true;
   if (!/\p{L}/u.test(first) || MEASUREMENT.test(first) || isValue(first)) return false;
 
-  const isRemark = REMARK.test(first);
   const wordCount = (delimiter === SPACES ? text.trim() : first).split(/\s+/).length;
   if (delimiter === SPACES && isOutOfPlace && 2 * numbers < filled && filled > 2) return true;
   if (!isWhole)

@@ -40,20 +40,22 @@ function isText({ rows }: Table, column: number): boolean {
 
 /** What R, pandas, readr, Stata, SAS and SPSS call the row numbers that they write or read back. */
 const ROW_NUMBERS =
-  /^(?:row[ _.]?(?:names?|num(?:ber)?|id)|rn|obs|unnamed: ?0(?:\.\d)?|level_0|\.{3}1|_n_?|\$?casenum)$/i;
+  /^(?:row[ _.]?(?:names?|num(?:ber)?|id)|rn|unnamed: ?0(?:\.\d)?|level_0|\.{3}1|_n_?|\$?casenum)$/i;
 
-function cellsOf({ rows }: Table, column: number): string[] {
-  return rows.map(({ cells }) => cells[column]);
-}
-
-/** Both the heading and the values must say so: `day` may count from 1, and `index` be a measure. */
-function numbersTheRows(table: Table, column: number): boolean {
-  const name = table.names?.[column] ?? '';
-  const isNamedSo = ROW_NUMBERS.test(name) || /^id$|[\s_.]id$/i.test(name);
-  if (!isNamedSo && !isIdHeading(name) && !(column === 0 && name === 'X')) return false;
-  const cells = cellsOf(table, column);
-  if (!isNamedSo) return areRowNumbers(cells);
-  return cells.every((cell) => /^\d+$/.test(cell)) && new Set(cells).size === cells.length;
+/**
+ * Whether a column only numbers the rows. Its heading and its values must both say so: `day` may
+ * count from 1, and `index` be a measure. R reads its own row names back as X.
+ */
+function numbersTheRows(table: Table, column: number): boolean | 'perhaps' {
+  const { names = [] } = table;
+  const name = names[column] ?? '';
+  const cells = table.rows.map((row) => row.cells[column]);
+  if (!cells.every((cell) => /^\d+$/.test(cell)) || new Set(cells).size < cells.length)
+    return false;
+  if (ROW_NUMBERS.test(name) || /^id$|[\s_.]id$/i.test(name)) return true;
+  const isLoneX = name === 'X' && !names.some((other) => /^(?:X.?\d|Y)$/.test(other));
+  const signs = Number(isLoneX || isIdHeading(name)) + Number(areRowNumbers(cells));
+  return signs === 2 || (signs === 1 && 'perhaps');
 }
 
 export function assignRoles(file: DataFile, table: Table, choice: ColumnChoice): ColumnRoles {
@@ -115,14 +117,14 @@ export function assignRoles(file: DataFile, table: Table, choice: ColumnChoice):
   );
   const hasOthers = numeric.length + indicators.length > 1;
   leaveOut(
-    (column) => hasOthers && numbersTheRows(table, column),
+    (column) => hasOthers && numbersTheRows(table, column) === true,
     (columns) =>
       `Left out, as it only numbers the rows: ${named(columns)}. To fit it, name it in --use.`,
   );
-  const counters = numeric.filter((column) => !choice.use && areRowNumbers(cellsOf(table, column)));
+  const counters = numeric.filter((column) => !choice.use && numbersTheRows(table, column));
   if (counters.length > 0) {
     notes.push(
-      `Fitted, though it counts the rows: ${named(counters)}. Leave it out with --ignore, or name it in --use.`,
+      `Fitted, though it may only number the rows: ${named(counters)}. Leave it out with --ignore, or name it in --use.`,
     );
   }
   // Two columns of one name would become one unknown, and the reader refuses that.
