@@ -51,7 +51,7 @@ export class RecordSplitter {
   private split(text: string): string[] | undefined {
     if (this.delimiter === SPACES) return splitAtSpaces(text.trim());
     if (!text.includes('"')) return splitPlain(text, this.delimiter);
-    const pieces = text.split(this.delimiter);
+    const pieces = splitPlain(text, this.delimiter, false);
     // Two ditto marks in one line are no pair of quotes.
     const isDitto = (piece: string) => piece === '"' || !piece.includes('"');
     if (this.file.multiline === false && pieces.every(isDitto))
@@ -137,11 +137,12 @@ function joinQuoted(
 }
 
 /** Faster than String's own split, which leaves compiled code for every line. */
-function splitPlain(text: string, delimiter: string): string[] {
+function splitPlain(text: string, delimiter: string, trims = true): string[] {
   const cells: string[] = [];
   for (let start = 0; ; ) {
     const end = text.indexOf(delimiter, start);
-    cells.push(text.slice(start, end < 0 ? text.length : end).trim());
+    const cell = text.slice(start, end < 0 ? text.length : end);
+    cells.push(trims ? cell.trim() : cell);
     if (end < 0) return cells;
     start = end + delimiter.length;
   }

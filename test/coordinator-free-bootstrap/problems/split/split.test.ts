@@ -305,7 +305,9 @@ describe('a table as programs export it', () => {
   );
 
   test('another column that counts the rows is fitted, with a warning', async () => {
-    expect(await said(headed('day'))).toContain('Fitted, though it may only number the rows: "day"');
+    expect(await said(headed('day'))).toContain(
+      'Fitted, though it may only number the rows: "day"',
+    );
   });
 
   test('NA is a missing label, unless it is a code or is kept', async () => {
