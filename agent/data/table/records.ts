@@ -149,8 +149,24 @@ function splitPlain(text: string, delimiter: string, trims = true): string[] {
 }
 
 function splitAtSpaces(text: string): string[] {
-  if (!text.includes('"')) return text.split(/[ \t]+/);
+  if (!text.includes('"')) return splitWords(text);
   return Array.from(text.matchAll(WORD), ([word, inner]) =>
     inner === undefined ? word : inner.replace(/["\\]"/g, '"').trim(),
   );
+}
+
+const [SPACE, TAB] = Buffer.from(' \t');
+
+/** `text` has no padding at its ends. */
+function splitWords(text: string): string[] {
+  const words: string[] = [];
+  let start = 0;
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code !== SPACE && code !== TAB) continue;
+    if (at > start) words.push(text.slice(start, at));
+    start = at + 1;
+  }
+  words.push(text.slice(start));
+  return words;
 }
