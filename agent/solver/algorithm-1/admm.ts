@@ -141,7 +141,8 @@ class Admm implements Scheme<AdmmState> {
     return { residual, first, iterateNorm, multipliers: 0, rowCost };
   }
 
-  review(state: AdmmState, measures: Measures, round: number): boolean {
+  review(state: AdmmState, measures: Measures): boolean {
+    const round = state.w.s;
     const { residual, first } = measures;
     state.timeConstant = round / Math.max(1, Math.log(first / residual) || 1);
     if (residual < 0.9 * state.leastResidual) {

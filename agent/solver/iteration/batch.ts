@@ -3,7 +3,6 @@ import type { Storable } from '../contract.js';
 import type { Step } from '../step.js';
 import type { RightHandSide } from './local-system.js';
 import { MEASURE_COUNT, type Measures, measuresFrom, ownSquares } from './measures.js';
-import { publicVector } from './probe.js';
 import type { Running, Scheme, StartOptions } from './scheme.js';
 
 /** A right-hand side to solve for. */
@@ -11,7 +10,7 @@ export interface Task {
   readonly rhs: RightHandSide;
   /** The solution, if it is known. */
   readonly answer?: Float64Array;
-  /** This agent's terms of further sums that a check takes, from z less any answer. */
+  /** This agent's terms of further sums that a check takes, given z less any answer. */
   extras?(error: Float64Array): number[];
 }
 
@@ -24,30 +23,26 @@ export type Checked = {
 };
 
 /** What is saved of one solve. */
-export type Solve<State> = {
+export type Solve = {
   task: number;
-  state: State;
+  state: Storable;
   best: Checked | null;
   canImprove: boolean;
 };
 
 /** Numbered solves with the same factors, which share the same rounds and the same checks. */
-export class Batch<State extends Storable> {
+export class Batch {
   private readonly tasks: Task[] = [];
-  readonly running: Running<State>[] = [];
-  /** Of the local system, to a random linear term. */
-  private readonly response: Float64Array;
+  readonly running: Running<Storable>[] = [];
   /** From `prepareCheck` to `finishCheck`. */
   private readings: { z: Float64Array; terms: number[] }[] = [];
 
   constructor(
     private readonly plan: AgentPlan,
-    private readonly scheme: Scheme<State>,
+    private readonly scheme: Scheme<Storable>,
     /** Part of the solver's state. */
-    readonly solves: Solve<State>[],
-  ) {
-    this.response = scheme.system.responseTo(publicVector(plan, 0));
-  }
+    readonly solves: Solve[],
+  ) {}
 
   /** Rebuilds what is not saved. */
   restore(taskOf: (task: number) => Task): void {
@@ -66,13 +61,13 @@ export class Batch<State extends Storable> {
     this.running.push({ state, rhs });
   }
 
-  close(solve: Solve<State>): void {
+  close(solve: Solve): void {
     const index = this.solves.indexOf(solve);
     for (const list of [this.solves, this.tasks, this.running]) list.splice(index, 1);
   }
 
   /** Makes a solve begin again from zero. */
-  reset(solve: Solve<State>, options: StartOptions): void {
+  reset(solve: Solve, options: StartOptions): void {
     const index = this.solves.indexOf(solve);
     const { rhs } = this.running[index];
     Object.assign(solve, { state: this.scheme.start(rhs, options), best: null, canImprove: true });
@@ -87,7 +82,7 @@ export class Batch<State extends Storable> {
       const z = this.scheme.unknownsOf(solve);
       const error = answer ? z.map((value, position) => value - answer[position]) : z;
       const { rows } = system.reduction;
-      const squares = ownSquares(this.plan, rows, solve.rhs, reading, z, error, this.response);
+      const squares = ownSquares(this.plan, rows, solve.rhs, reading, z, error);
       return { z, terms: [...squares, ...(extras?.(error) ?? [])] };
     });
     const terms = this.readings.flatMap((reading) => reading.terms);
@@ -95,7 +90,7 @@ export class Batch<State extends Storable> {
     step.sums.set(terms);
   }
 
-  finishCheck({ sums }: Step, round: number): void {
+  finishCheck({ sums }: Step): void {
     const { scheme } = this;
     let start = 0;
     for (const [index, solve] of this.solves.entries()) {
@@ -109,7 +104,7 @@ export class Batch<State extends Storable> {
       if (isSound && isBest) {
         solve.best = { measures, extras, z, iterate: scheme.iterateOf(solve.state) };
       }
-      solve.canImprove = scheme.review(solve.state, measures, round) && isSound && solve.canImprove;
+      solve.canImprove = scheme.review(solve.state, measures) && isSound && solve.canImprove;
     }
   }
 }

@@ -1,50 +1,108 @@
+// The residual of the very solution that is reported, converged or not: owners spread their values,
+// each shared row's parts are added up on the way to its owner, and one sum ends it.
+import { multiply } from '../../algebra/sparse-matrix.js';
 import type { AgentPlan, LocalPartition } from '../../topology/plan-agent.js';
-import { type Rows, residualOf } from '../rows.js';
+import { exactResidual, lostInSum } from '../exact-residual.js';
+import type { Peers, Script } from '../peers.js';
+import type { Equations, Rows } from '../rows.js';
 import type { Stage, Step } from '../step.js';
-import { dot, most } from '../vectors.js';
+import { dot, most, sumOfSquares } from '../vectors.js';
+import type { RightHandSide } from './local-system.js';
+import { ownedPart } from './measures.js';
 
-/** The private rows' squares, and values that do not fit a double; then each partition, and the terms. */
-export const CLOSING_SUMS = 2;
+/** Squares of: the measured private rows, the ridge's rows, the copies' disagreement, and z. */
+export const CLOSING_SUMS = 4;
 
-export type ClosingState = {
+/** z = base + step. All holders have the same base, and each has its own copy of the step. */
+export interface Candidate {
+  readonly base: Float64Array;
+  readonly step: Float64Array;
+  /** Numbers to add up on the way. */
+  readonly terms: readonly number[];
+}
+
+export interface Closed {
+  /** The owners' values, and what rounding them to doubles has lost. */
+  readonly z: Float64Array;
+  readonly lost: Float64Array;
+  /** h − H(z + lost). That of a shared row lies at its owner. */
+  readonly residual: RightHandSide;
+  /** Norms: of the measured rows' residuals, and of those and the ridge's together. */
+  readonly residualNorm: number;
+  readonly misfit: number;
+  /** The same for the agent's private rows, and for each of its partitions. */
+  readonly ownResidualNorm: number;
+  readonly sharedResidualNorms: Float64Array;
+  /** How far taking the owners' values moves the fits of the other holders. */
+  readonly disagreement: number;
+  /** ‖z‖ */
+  readonly size: number;
+  readonly totals: readonly number[];
+}
+
+/** Each number as the sum of two doubles. */
+type Parts = { high: Float64Array; low: Float64Array };
+
+const added = ({ high, low }: Parts): Float64Array => high.map((value, k) => value + low[k]);
+
+type State = {
   round: number;
-  /** Each unknown's value at its owner, once the spreading is done. */
-  z: Float64Array;
-  /** The shared rows' residuals, summed over this agent and those further from the owner. */
-  residuals: Float64Array;
-  ownSquares: number;
+  /** The owner's copy, once the spreading is done. */
+  step: Float64Array;
+  /** The shared rows' residuals, over this agent and those further out. */
+  parts: Parts;
   totals: number[];
 };
 
-export function startClosing(z: Float64Array): ClosingState {
-  return { round: 0, z: z.slice(), residuals: new Float64Array(0), ownSquares: 0, totals: [] };
+export function* close(
+  plan: AgentPlan,
+  peers: Peers,
+  rows: Rows,
+  candidate: Candidate,
+): Script<Closed> {
+  const none = new Float64Array(0);
+  const state = peers.remember<State>(() => ({
+    round: 0,
+    step: candidate.step.slice(),
+    parts: { high: none, low: none },
+    totals: [],
+  }));
+  const closing = new Closing(plan, rows, candidate, state);
+  yield* peers.run(closing, 'own rounds');
+  const { z, lost, residual } = closing.result();
+  const [measured, ridge, disagreement, size, ...rest] = state.totals;
+  const totals = rest.splice(plan.whole.partitions.length);
+  const squares = rest.reduce((sum, next) => sum + next, measured);
+  return {
+    z,
+    lost,
+    residual,
+    residualNorm: Math.sqrt(squares),
+    misfit: Math.sqrt(squares + ridge),
+    ownResidualNorm: Math.sqrt(sumOfSquares(residual.own.subarray(0, rows.measuredCount))),
+    sharedResidualNorms: Float64Array.from(plan.partitions, ({ index }) => Math.sqrt(rest[index])),
+    disagreement: Math.sqrt(disagreement),
+    size: Math.sqrt(size),
+    totals,
+  };
 }
 
-export interface ClosingTerms {
-  readonly terms: Float64Array;
-  readonly unrepresentable: number;
-}
-
-/**
- * Computes ‖Hz − h‖ for the very solution that is reported, converged or not: owners spread their
- * values, each shared row's parts are added up on the way to its owner, and one sum ends the run.
- */
-export class Closing implements Stage {
+class Closing implements Stage {
   private readonly spreadRounds: number;
   private readonly sumRound: number;
   /** From `prepare` to `finish`. */
-  private residuals: Float64Array = new Float64Array(0);
-  private ownSquares = 0;
+  private parts: Parts;
 
   constructor(
     private readonly plan: AgentPlan,
     private readonly rows: Rows,
-    private readonly terms: ClosingTerms,
-    private readonly state: ClosingState,
+    private readonly candidate: Candidate,
+    private readonly state: State,
   ) {
     this.spreadRounds = most(plan.whole.groups.map(({ paths }) => paths.height));
     this.sumRound =
       this.spreadRounds + most(plan.whole.partitions.map(({ paths }) => paths.height));
+    this.parts = state.parts;
   }
 
   isDone(): boolean {
@@ -52,8 +110,8 @@ export class Closing implements Stage {
   }
 
   prepare(step: Step): undefined {
-    const { round, z, residuals } = this.state;
-    this.residuals = round === this.spreadRounds ? residualOf(this.rows.shared, z) : residuals;
+    const { round } = this.state;
+    if (round === this.spreadRounds) this.parts = this.residualOf(this.rows.shared);
     if (round < this.spreadRounds) this.prepareSpread(step);
     else if (round < this.sumRound) this.prepareGather(step);
     else this.prepareSum(step);
@@ -61,27 +119,46 @@ export class Closing implements Stage {
 
   finish(step: Step): void {
     const { state } = this;
-    state.residuals = this.residuals;
+    state.parts = this.parts;
     if (state.round < this.spreadRounds) this.finishSpread(step);
     else if (state.round < this.sumRound) this.finishGather(step);
-    else {
-      state.ownSquares = this.ownSquares;
-      state.totals = Array.from(step.sums.subarray(0, step.sumCount));
-    }
+    else state.totals = Array.from(step.sums.subarray(0, step.sumCount));
     state.round++;
+  }
+
+  /** Once the rows' parts are gathered. */
+  result(): Pick<Closed, 'z' | 'lost' | 'residual'> {
+    const shared = added(this.parts);
+    for (const { firstRow, shared: partition, ownerLink } of this.plan.partitions) {
+      if (ownerLink >= 0) shared.fill(0, firstRow, firstRow + partition.rowCount);
+    }
+    return { ...this.unknowns(), residual: { own: added(this.residualOf(this.rows.own)), shared } };
+  }
+
+  private unknowns(): Pick<Closed, 'z' | 'lost'> {
+    const [{ base }, { step }] = [this.candidate, this.state];
+    const z = added({ high: base, low: step });
+    return { z, lost: z.map((sum, position) => lostInSum(base[position], step[position], sum)) };
+  }
+
+  /** Where z is far larger than h, rounding it would move the residual, and σ with it. */
+  private residualOf(equations: Equations): Parts {
+    const { z, lost } = this.unknowns();
+    const { high, low } = exactResidual(equations, z);
+    return { high, low: product(equations, lost).map((value, row) => low[row] - value) };
   }
 
   private prepareSpread(step: Step): void {
     step.open();
     for (const [link, { unknowns }] of this.plan.links.entries()) {
-      step.size(link, unknowns.length).set(Array.from(unknowns, (at) => this.state.z[at]));
+      step.size(link, unknowns.length).set(Array.from(unknowns, (at) => this.state.step[at]));
     }
   }
 
   private finishSpread({ incoming }: Step): void {
     for (const [link, { unknowns }] of this.plan.links.entries()) {
       for (const [k, position] of unknowns.entries()) {
-        if (this.plan.ownerLinks[position] === link) this.state.z[position] = incoming[link][k];
+        if (this.plan.ownerLinks[position] === link) this.state.step[position] = incoming[link][k];
       }
     }
   }
@@ -98,48 +175,64 @@ export class Closing implements Stage {
   }
 
   private prepareGather(step: Step): void {
+    const { high, low } = this.parts;
     const lengthOf = (partitions: LocalPartition[]): number =>
-      partitions.reduce((length, { shared }) => length + shared.rowCount, 0);
+      partitions.reduce((length, { shared }) => length + 2 * shared.rowCount, 0);
     step.open();
     for (const link of this.plan.links.keys()) {
       const leaving = this.crossing(link, 'out');
       const frame = step.size(link, lengthOf(leaving), lengthOf(this.crossing(link, 'in')));
       let at = 0;
       for (const { firstRow, shared } of leaving) {
-        frame.set(this.residuals.subarray(firstRow, firstRow + shared.rowCount), at);
-        at += shared.rowCount;
+        for (let row = firstRow; row < firstRow + shared.rowCount; row++) {
+          frame[at++] = high[row];
+          frame[at++] = low[row];
+        }
       }
     }
   }
 
   private finishGather({ incoming }: Step): void {
-    for (const link of this.plan.links.keys()) {
+    const { high, low } = this.parts;
+    for (const [link, frame] of incoming.entries()) {
       let at = 0;
       for (const { firstRow, shared } of this.crossing(link, 'in')) {
-        for (let row = 0; row < shared.rowCount; row++) {
-          this.residuals[firstRow + row] += incoming[link][at++];
+        for (let row = firstRow; row < firstRow + shared.rowCount; row++, at += 2) {
+          const sum = high[row] + frame[at];
+          low[row] += frame[at + 1] + lostInSum(high[row], frame[at], sum);
+          high[row] = sum;
         }
       }
     }
   }
 
   private prepareSum(step: Step): void {
-    const { plan, rows, residuals, terms } = this;
-    const own = residualOf(rows.own, this.state.z);
-    this.ownSquares = dot(own, 0, own, 0, rows.measuredCount);
+    const { plan, rows, candidate } = this;
+    const { z, residual } = this.result();
     const termsStart = CLOSING_SUMS + plan.whole.partitions.length;
-    step.openSum(termsStart + terms.terms.length);
-    step.sums.set([this.ownSquares, terms.unrepresentable]);
-    step.sums.set(terms.terms, termsStart);
-    for (const { index, firstRow, shared, ownerLink } of plan.partitions) {
-      if (ownerLink >= 0) continue;
-      step.sums[CLOSING_SUMS + index] = dot(
-        residuals,
-        firstRow,
-        residuals,
-        firstRow,
-        shared.rowCount,
-      );
+    step.openSum(termsStart + candidate.terms.length);
+    step.sums.set([
+      sumOfSquares(residual.own.subarray(0, rows.measuredCount)),
+      sumOfSquares(residual.own.subarray(rows.measuredCount)),
+      this.squaredDisagreement(),
+      sumOfSquares(ownedPart(plan, z)),
+    ]);
+    for (const { index, firstRow, shared } of plan.partitions) {
+      const squares = dot(residual.shared, firstRow, residual.shared, firstRow, shared.rowCount);
+      step.sums[CLOSING_SUMS + index] = squares;
     }
+    step.sums.set(candidate.terms, termsStart);
   }
+
+  private squaredDisagreement(): number {
+    const change = this.state.step.map((value, position) => value - this.candidate.step[position]);
+    const { own, shared } = this.rows;
+    return sumOfSquares(product(own, change)) + sumOfSquares(product(shared, change));
+  }
+}
+
+function product({ matrix }: Equations, z: Float64Array): Float64Array {
+  const result = new Float64Array(matrix.rowCount);
+  multiply(matrix, z, result);
+  return result;
 }

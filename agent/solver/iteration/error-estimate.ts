@@ -1,13 +1,23 @@
-// How wrong an iterate may be, relative to z with its columns scaled. Each term was checked against
-// exact rational solutions; docs/method.md says how well.
+// How wrong an iterate may be, relative to z with its columns scaled. docs/method.md says how well
+// the terms hold against exact solutions.
 
 import { type Measures, noiseOf } from './measures.js';
 
-/** Where h is nearly orthogonal to H, errors are measured against this share of ‖h‖, not against 0. */
-const SMALLEST_SIZE_SHARE = 1e-4;
+/** Under this share of ‖h‖, ‖Hz‖ cannot be told from ‖h‖² − ‖Hz − h‖². */
+const LEAST_MEASURABLE_FIT = 1e-4;
+/** A z under this share of ‖h‖, and within a few times its own error, is simply zero. */
+const NEGLIGIBLE = 1e-10;
+const ZERO_SLACK = 10;
 
 /** At the floor, errors were 0.2 to 5 times ε‖A⁻¹‖. */
 const ITERATION_ROUNDINGS = 5;
+
+export type Inverses = {
+  /** The largest lower bound that any solve has found on the norm of the iteration's inverse. */
+  inverseNorm: number;
+  /** About 1/σ² for the least singular value σ of any agent's local system. */
+  localInverse: number;
+};
 
 export interface ErrorTerms {
   /** What more rounds would remove: the probe's error for each unit of residual, times ours. */
@@ -27,31 +37,45 @@ export function leastSingularBound(probe: Measures): number {
   return (probe.misfit + noiseOf(probe)) / probe.distance;
 }
 
-/** `inverseNorm` is the largest lower bound that any solve has found on the iteration's inverse. */
+/** The error in Hz for each unit of a solve's noise. */
+export function fitGrowth(probe: Measures, inverseNorm: number): number {
+  return Math.max(Math.sqrt(1 + inverseNorm), probe.misfit / noiseOf(probe) || 0);
+}
+
+export function iterationRounding(inverseNorm: number): number {
+  return ITERATION_ROUNDINGS * Number.EPSILON * inverseNorm;
+}
+
+/** `mayBeZero` is false where a tiny z is no sign that h is orthogonal to H, as under a ridge. */
 export function errorTerms(
   data: Measures,
   probe: Measures,
-  inverseNorm: number,
-  isDeficient: boolean,
+  { inverseNorm, localInverse }: Inverses,
+  { isDeficient, mayBeZero }: { isDeficient: boolean; mayBeZero: boolean },
 ): ErrorTerms {
-  const smallest = SMALLEST_SIZE_SHARE * data.rhsNorm;
-  const size = Math.max(data.distance, smallest);
-  const fit = Math.max(Math.sqrt(Math.max(0, data.rhsNorm ** 2 - data.misfit ** 2)), smallest);
-  const noiseRatio = noiseOf(data) / noiseOf(probe) || 0;
+  const { distance, rhsNorm, misfit } = data;
+  const noiseRatio = noiseOf(probe) > 0 ? noiseOf(data) / noiseOf(probe) : 0;
   const condition = Math.max(
-    Math.sqrt(data.localInverse),
+    Math.sqrt(localInverse),
     isDeficient ? 0 : 1 / leastSingularBound(probe) || 0,
   );
   // Rounding H by ε leaves a force of ε times the residual, or the multipliers if they have drifted.
-  const force = Number.EPSILON * Math.max(data.misfit, data.multipliers);
+  const force = Number.EPSILON * Math.max(misfit, data.multipliers);
   // The probe's error then has a part in the null space, which is no error: only its fit tells.
-  const fitError = noiseOf(data) + probe.misfit * noiseRatio + Number.EPSILON * data.distance;
-  const inFit = (fitError + force * condition) / fit;
+  const unfinished = isDeficient
+    ? noiseOf(data) + probe.misfit * noiseRatio + Number.EPSILON * distance + force * condition
+    : probe.distance * noiseRatio;
+  const drift = force * condition ** 2;
+
+  const noise = ZERO_SLACK * (unfinished + drift + noiseOf(data));
+  const isZero = mayBeZero && distance <= Math.min(NEGLIGIBLE * rhsNorm, noise);
+  const fit = Math.sqrt(Math.max(0, rhsNorm ** 2 - misfit ** 2));
+  const leastFit = fit > LEAST_MEASURABLE_FIT * rhsNorm ? fit : distance / Math.max(1, condition);
   return {
-    unfinished: isDeficient ? inFit : (probe.distance * noiseRatio) / size,
-    worstCase: (inverseNorm * data.residual) / (data.iterateNorm + data.distance + data.rhsNorm),
-    iteration: ITERATION_ROUNDINGS * Number.EPSILON * inverseNorm,
-    inherent: Number.EPSILON * condition + (force * condition ** 2) / size,
+    unfinished: unfinished / (isZero ? rhsNorm : isDeficient ? leastFit : distance),
+    worstCase: (inverseNorm * data.residual) / (data.iterateNorm + distance + rhsNorm),
+    iteration: iterationRounding(inverseNorm),
+    inherent: Number.EPSILON * condition + drift / (isZero ? rhsNorm : distance),
     condition,
   };
 }

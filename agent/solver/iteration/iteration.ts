@@ -1,51 +1,90 @@
+// Rounds, with a check now and then, until a goal is met or the rounds run out.
+import type { AgentPlan } from '../../topology/plan-agent.js';
+import type { SolverSettings } from '../../topology/settings.js';
 import type { Storable } from '../contract.js';
+import type { Peers, Script } from '../peers.js';
 import type { Stage, Step } from '../step.js';
-import { Batch, type Solve } from './batch.js';
-import { type History, record, startHistory } from './history.js';
-import { type Conclusion, isMainTask, MainSolves, type SolveContext } from './main-solves.js';
-import { StatisticsSolves, type StatisticsState, startStatistics } from './statistics-solves.js';
-import { type Recording, recordRound } from './trace.js';
-import type { WarmStart } from './warm-start.js';
+import { Batch, type Solve, type Task } from './batch.js';
+import type { Maxima } from './scaling.js';
+import type { Scheme } from './scheme.js';
 
-export type IterationState<State = Storable> = {
+/** What a batch of solves is for. Its state is its own, and `Peers.remember` must have made it. */
+export interface Goal {
+  taskOf(task: number): Task;
+  /** Opens the first solves. */
+  open(): void;
+  /** How many of the first solves a check waits for; all, if it is not given. */
+  awaited?(): number;
+  /** Rounds count from this goal's first. */
+  afterRound?(round: number, isCheck: boolean): void;
+  /** Aims, closes and opens solves. The rounds end when none is open. */
+  afterCheck(check: Check): void;
+}
+
+export interface Check {
+  readonly round: number;
+  readonly isFirst: boolean;
+  readonly isOutOfRounds: boolean;
+}
+
+type StageState = {
   round: number;
   /** The round of the last check; 0 before the first. */
   lastCheck: number;
   /** A check is a round in which the iterates are swapped, if the scheme needs one, then a sum. */
   next: 'start' | 'round' | 'swap' | 'sum' | 'end';
-  solves: Solve<State>[];
-  conclusion: Conclusion | null;
-  statistics: StatisticsState;
-  history: History;
-  recording: Recording | null;
+  solves: Solve[];
 };
 
-export function startIteration(unknownCount: number, recording: Recording | null): IterationState {
-  const rest = { statistics: startStatistics(unknownCount), history: startHistory(), recording };
-  return { round: 0, lastCheck: 0, next: 'start', solves: [], conclusion: null, ...rest };
-}
-
-/** Runs a scheme's rounds, with a check now and then, until every solve has ended. */
-export class Iteration<State extends Storable> implements Stage {
-  private readonly context: SolveContext<State>;
-  private readonly main: MainSolves<State>;
-  private readonly statistics: StatisticsSolves<State>;
+/** One scheme's rounds, for one goal after another, within the one limit. */
+export class Iteration {
+  private readonly stages: StageState[] = [];
+  /** Whether the limit has kept any goal from its end. */
+  isCutShort = false;
 
   constructor(
-    context: Omit<SolveContext<State>, 'batch'>,
-    private readonly state: IterationState<State>,
-    warm: WarmStart | undefined,
+    readonly plan: AgentPlan,
+    readonly settings: SolverSettings,
+    readonly peers: Peers,
+    readonly maxima: Maxima,
+    readonly scheme: Scheme<Storable>,
+  ) {}
+
+  get rounds(): number {
+    return this.stages.reduce((sum, { round }) => sum + round, 0);
+  }
+
+  *run(goalOf: (batch: Batch) => Goal): Script<void> {
+    const { plan, settings, peers, scheme } = this;
+    const limit = settings.maxRounds - this.rounds;
+    this.isCutShort ||= limit === 0;
+    if (limit === 0) return;
+    const state = peers.remember<StageState>(() => ({
+      round: 0,
+      lastCheck: 0,
+      next: 'start',
+      solves: [],
+    }));
+    this.stages.push(state);
+    if (state.next !== 'end') {
+      const batch = new Batch(plan, scheme, state.solves);
+      yield* peers.run(new Rounds(scheme, batch, goalOf(batch), state, limit), 'own rounds');
+    }
+    this.isCutShort ||= state.solves.length > 0;
+  }
+}
+
+class Rounds implements Stage {
+  constructor(
+    private readonly scheme: Scheme<Storable>,
+    private readonly batch: Batch,
+    private readonly goal: Goal,
+    private readonly state: StageState,
+    private readonly limit: number,
   ) {
-    const batch = new Batch(context.plan, context.scheme, state.solves);
-    this.context = { ...context, batch };
-    this.main = new MainSolves(this.context);
-    this.statistics = new StatisticsSolves(this.context, state.statistics);
-    batch.restore((task) =>
-      isMainTask(task) ? this.main.taskOf(task) : this.statistics.taskOf(task, state.conclusion),
-    );
+    batch.restore((task) => goal.taskOf(task));
     if (state.next !== 'start') return;
-    this.main.open(warm);
-    if (this.main.hasProbe) this.statistics.refill(null);
+    goal.open();
     this.chooseNext();
   }
 
@@ -54,68 +93,43 @@ export class Iteration<State extends Storable> implements Stage {
   }
 
   prepare(step: Step): undefined {
-    const { scheme, batch } = this.context;
-    if (this.state.next === 'sum') batch.prepareCheck(step);
-    else scheme.prepare(batch.running, step, this.state.next === 'swap');
+    const { scheme, batch, state } = this;
+    if (state.next === 'sum') batch.prepareCheck(step);
+    else scheme.prepare(batch.running, step, state.next === 'swap');
   }
 
   contribute(step: Step): void {
-    if (this.state.next === 'round')
-      this.context.scheme.contribute?.(this.context.batch.running, step);
+    if (this.state.next === 'round') this.scheme.contribute?.(this.batch.running, step);
   }
 
   finish(step: Step): void {
-    const { state } = this;
-    const { scheme, batch } = this.context;
+    const { scheme, batch, goal, state } = this;
     if (state.next === 'sum') {
-      batch.finishCheck(step, state.round);
-      this.concludeCheck();
+      const { round, lastCheck } = state;
+      const isOutOfRounds = round >= this.limit;
+      batch.finishCheck(step);
+      goal.afterCheck({ round, isFirst: lastCheck === 0, isOutOfRounds });
+      state.lastCheck = round;
+      if (isOutOfRounds || state.solves.length === 0) state.next = 'end';
+      else this.chooseNext();
       return;
     }
-    scheme.finish(batch.running, step, state.next === 'swap');
+    const isCheck = state.next === 'swap';
+    scheme.finish(batch.running, step, isCheck);
     state.round++;
-    if (state.recording && !state.conclusion) {
-      recordRound(state.recording, state.round, scheme.unknownsOf(batch.running[0]));
-    }
-    if (state.next === 'swap') {
-      state.next = 'sum';
-      return;
-    }
-    if (!state.conclusion)
-      record(state.history, state.round, scheme.estimate(state.solves[0].state));
-    this.chooseNext();
+    goal.afterRound?.(state.round, isCheck);
+    if (isCheck) state.next = 'sum';
+    else this.chooseNext();
   }
 
   private chooseNext(): void {
-    const { state } = this;
-    const { scheme, batch, settings } = this.context;
-    // Until H is known to have full rank, a solve for a variance may have no end to wait for.
-    const awaited = state.conclusion ? state.solves.length : 1 + Number(this.main.hasProbe);
-    const isLastChance = state.round + scheme.checkRounds >= settings.maxRounds;
-    const mayCheck = state.round > state.lastCheck || state.round === 0;
-    const isDue =
-      mayCheck && scheme.isCheckDue(batch.running, awaited, state.round, state.lastCheck);
+    const { scheme, batch, state } = this;
+    const { round, lastCheck } = state;
+    const awaited = this.goal.awaited?.() ?? state.solves.length;
+    const isLastChance = round + scheme.checkRounds >= this.limit;
+    const mayCheck = round > lastCheck || round === 0;
+    const isDue = mayCheck && scheme.isCheckDue(batch.running, awaited, round, lastCheck);
     if (isLastChance || isDue) state.next = scheme.checkRounds > 0 ? 'swap' : 'sum';
     else state.next = 'round';
-  }
-
-  private concludeCheck(): void {
-    const { state } = this;
-    const isOutOfRounds = state.round >= this.context.settings.maxRounds;
-    if (!state.conclusion) {
-      const measures = state.solves[0].best?.measures;
-      if (measures) record(state.history, state.round, measures.residual / measures.first || 0);
-      state.conclusion = this.main.settle(state.lastCheck === 0, isOutOfRounds);
-      if (state.conclusion && !state.conclusion.unique) this.statistics.discard();
-    }
-    state.lastCheck = state.round;
-    const { conclusion } = state;
-    const isSolved = conclusion?.status === 'converged' && conclusion.unique !== null;
-    if (isSolved) {
-      this.statistics.settle(conclusion);
-      this.statistics.refill(conclusion);
-    }
-    if (conclusion && (!isSolved || isOutOfRounds || state.solves.length === 0)) state.next = 'end';
-    else this.chooseNext();
   }
 }

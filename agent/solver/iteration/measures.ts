@@ -17,8 +17,6 @@ export type Measures = {
   misfit: number;
   /** ‖z − the known answer‖, or ‖z‖ where none is known. */
   distance: number;
-  /** About 1/σ² for the least singular value σ of any agent's local system. */
-  localInverse: number;
 };
 
 const NAMES = [
@@ -29,7 +27,6 @@ const NAMES = [
   'rhsNorm',
   'misfit',
   'distance',
-  'localInverse',
 ] as const;
 export const MEASURE_COUNT = NAMES.length;
 
@@ -50,14 +47,12 @@ export function ownSquares(
   { residual, first, iterateNorm, multipliers, rowCost }: Reading,
   z: Float64Array,
   error: Float64Array,
-  response: Float64Array,
 ): number[] {
   const squares: Measures = {
     residual,
     first,
     iterateNorm,
     multipliers,
-    localInverse: sumOfSquares(ownedPart(plan, response)),
     rhsNorm: sumOfSquares(given.own) + sumOfSquares(given.shared),
     misfit: rowCost + sumOfSquares(residualOf({ matrix: rows.own.matrix, rhs: given.own }, z)),
     distance: sumOfSquares(ownedPart(plan, error)),

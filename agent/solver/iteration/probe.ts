@@ -6,7 +6,10 @@ import { mix } from '../../algebra/mix.js';
 import { multiply } from '../../algebra/sparse-matrix.js';
 import type { AgentPlan } from '../../topology/plan-agent.js';
 import type { Rows } from '../rows.js';
-import type { RightHandSide } from './local-system.js';
+import type { Task } from './batch.js';
+
+/** No probe has it. */
+const SKETCH_SEED = -2;
 
 function hashOf(seed: number, text: string): number {
   let hash = mix(0x5bd1e995, seed);
@@ -19,20 +22,26 @@ function entryOf(hash: number): number {
   return hash / 2 ** 31 + (hash < 0 ? -0.5 : 0.5);
 }
 
-/** It depends on the unknown's name alone, so holders agree. */
-export function publicValue(seed: number, name: string): number {
-  return entryOf(hashOf(seed, name));
+/** A value for each of the agent's unknowns. It depends on the name alone, so holders agree. */
+export function publicVector(plan: AgentPlan, seed: number): Float64Array {
+  return Float64Array.from(plan.unknowns, (name) => entryOf(hashOf(seed, name)));
 }
 
-export function publicVector(plan: AgentPlan, seed: number): Float64Array {
-  return Float64Array.from(plan.unknowns, (name) => publicValue(seed, name));
+/** This agent's terms of `count` public, random-looking combinations of a vector's entries. */
+export function sketch(plan: AgentPlan, vector: Float64Array, count: number): number[] {
+  const terms = new Array<number>(count).fill(0);
+  for (const [position, name] of plan.unknowns.entries()) {
+    const hash = hashOf(SKETCH_SEED, name);
+    for (let k = 0; k < count; k++) terms[k] += vector[position] * entryOf(mix(hash, k));
+  }
+  return terms;
 }
 
 /**
  * H z_p. An agent could fit its own part of a shared row without its neighbours, which would test
  * nothing, so the parts are shifted by amounts that cancel across each link.
  */
-export function probeRhs(plan: AgentPlan, rows: Rows, seed: number): RightHandSide {
+export function probeTask(plan: AgentPlan, rows: Rows, seed: number): Task {
   const answer = publicVector(plan, seed);
   const own = new Float64Array(rows.own.matrix.rowCount);
   const shared = new Float64Array(plan.sharedRowCount);
@@ -47,5 +56,5 @@ export function probeRhs(plan: AgentPlan, rows: Rows, seed: number): RightHandSi
       }
     }
   }
-  return { own, shared };
+  return { rhs: { own, shared }, answer };
 }

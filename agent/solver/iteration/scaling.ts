@@ -4,6 +4,11 @@ import type { Stage, Step } from '../step.js';
 import { largestMagnitude, most } from '../vectors.js';
 import { NO_EARLIER_RUN, type WarmFacts } from './warm-start.js';
 
+/** A value that changes by more on its way to the user's units and back has over- or underflowed. */
+const ROUND_TRIP_TOLERANCE = 1e-9;
+
+const powerOfTwoIn = (value: number): number => 2 ** Math.min(1023, Math.floor(Math.log2(value)));
+
 /** Numbers of which every agent needs the largest in the network. */
 export type Maxima = WarmFacts & {
   /** A power of two near the largest entry of h, so that dividing by it rounds nothing. */
@@ -35,7 +40,7 @@ export function startScaling(
   const largest = Math.max(largestMagnitude(rows.own.rhs), largestMagnitude(rows.shared.rhs));
   const maxima = {
     ...warm,
-    rhsScale: largest === 0 ? 0 : 2 ** Math.min(1023, Math.floor(Math.log2(largest))),
+    rhsScale: powerOfTwoIn(largest),
     linkSize: plan.links.reduce((size, link) => size + link.unknowns.length + link.rowCount, 0),
     unknownCount: plan.unknowns.length,
     needsBasis: Number(needsBasis),
@@ -51,6 +56,28 @@ export interface Scales {
 /** What to divide by, once the scaling is done. Zeros are left as they are. */
 export function agreedScales(state: ScalingState): Scales {
   return { columns: state.columnNorms.map((norm) => norm || 1), rhs: state.maxima.rhsScale || 1 };
+}
+
+/** Scales that are powers of two. Rows in these units are the user's own, with nothing rounded. */
+export class Units {
+  readonly powers: Float64Array;
+  /** What turns each of the scheme's unknowns into these units. */
+  readonly ofScheme: Float64Array;
+
+  constructor(private readonly scales: Scales) {
+    this.powers = scales.columns.map(powerOfTwoIn);
+    this.ofScheme = this.powers.map((power, position) => power / scales.columns[position]);
+  }
+
+  forUser(value: number, position: number): number {
+    // Adding 0 turns −0 into 0, which is what JSON makes of it.
+    return (value * this.scales.rhs) / this.powers[position] + 0;
+  }
+
+  canHold(value: number, position: number): boolean {
+    const back = (this.forUser(value, position) / this.scales.rhs) * this.powers[position];
+    return Math.abs(back - value) <= ROUND_TRIP_TOLERANCE * (1 + Math.abs(value));
+  }
 }
 
 /** The holders of each unknown find the largest of their column norms. Units then do not matter. */

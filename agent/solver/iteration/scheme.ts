@@ -58,7 +58,7 @@ export interface Scheme<State extends Storable> {
   unknownsOf(solve: Running<State>): Float64Array;
   read(solve: Running<State>): Reading;
   /** Learns the result of a check. False if more rounds cannot lower the residual. */
-  review(state: State, measures: Measures, round: number): boolean;
+  review(state: State, measures: Measures): boolean;
   /** Sets the residual at which the solve is next ready for a check. */
   aim(state: State, residual: number): void;
   /** The residual relative to the first, between checks; NaN if the scheme does not know it. */

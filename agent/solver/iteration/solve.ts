@@ -1,4 +1,4 @@
-// A solve by either iterative method: set-up, rounds, and the residual of what they found.
+// A solve by either iterative method: set-up, the rounds, the rank, and the residual of what they found.
 import type { LinkPlan } from '../../topology/plan-agent.js';
 import type { SolverSettings } from '../../topology/settings.js';
 import type { Storable } from '../contract.js';
@@ -6,23 +6,27 @@ import { type Context, type Method, plainly, type Request, type Solution } from 
 import type { Script } from '../peers.js';
 import { type Rows, scaleRows } from '../rows.js';
 import { most } from '../vectors.js';
-import { CLOSING_SUMS, Closing, startClosing } from './closing.js';
-import { pointsOf } from './history.js';
-import { Iteration, type IterationState, startIteration } from './iteration.js';
-import type { Conclusion } from './main-solves.js';
-import { notesOn } from './notes.js';
-import { agreedScales, type Maxima, type Scales, Scaling, startScaling } from './scaling.js';
+import { CLOSING_SUMS } from './closing.js';
+import { endingOf } from './ending.js';
+import { fitGrowth } from './error-estimate.js';
+import { pointsOf, startHistory } from './history.js';
+import { Iteration } from './iteration.js';
+import { type Conclusion, MainSolves, type MainState } from './main-solves.js';
+import { examineNullSpace, hasLightRows } from './null-space.js';
+import { refine } from './refinement.js';
+import { agreedScales, type Maxima, type Scales, Scaling, startScaling, Units } from './scaling.js';
 import { MAIN_SOLVES, type Scheme } from './scheme.js';
-import { batchSize, isUndetermined, nullityFrom } from './statistics-solves.js';
+import { batchSize, MOST_PROBES, StatisticsSolves, startStatistics } from './statistics-solves.js';
 import { startRecording, traceOf } from './trace.js';
+import { wantsEveryDigit } from './verdict.js';
 import { makeWarmStart, operatorDigest, usableWarmStart, warmFacts } from './warm-start.js';
 
 /** More than the sums that one solve takes in a step, its Lanczos vectors apart. */
-const SUMS_OF_A_SOLVE = 32;
-/** Of `Request.terms`. */
-const MOST_TERMS = 64;
-/** A value that changes by more on its way to the user's units and back has over- or underflowed. */
-const ROUND_TRIP_TOLERANCE = 1e-9;
+const SUMS_OF_A_SOLVE = 32 + MOST_PROBES;
+/** `Request.terms`, and one of the solve's own. */
+const MOST_TERMS = 64 + 1;
+/** A misfit under this share of ‖h‖ is that of an exact fit. */
+const EXACT_FIT = 30 * Number.EPSILON;
 
 /** What sets one iterative method apart from another. */
 export interface SchemeMaker<State extends Storable> {
@@ -73,95 +77,100 @@ function* solve<State extends Storable>(
   );
   yield* peers.run(new Scaling(plan, scaling), 'setup');
   const scales = agreedScales(scaling);
-  const rows = scaleRows(given, scales.columns, scales.rhs);
+  const { maxima } = scaling;
+  const scheme = yield* maker.setUp(
+    context,
+    scaleRows(given, scales.columns, scales.rhs),
+    scales,
+    maxima,
+  );
+  const iteration = new Iteration(plan, settings, peers, maxima, scheme);
 
-  const iteration = yield* peers.once(function* () {
-    const scheme: Scheme<Storable> = yield* maker.setUp(context, rows, scales, scaling.maxima);
-    const state = peers.remember(() => {
-      const recording = settings.trace
-        ? startRecording(plan.heldCount, scaling.maxima.unknownCount)
-        : null;
-      return startIteration(plan.unknowns.length, recording);
-    });
-    watch(context, 'solving', state);
-    const stage = new Iteration({ plan, settings, maxima: scaling.maxima, scheme }, state, warm);
-    yield* peers.run(stage, 'own rounds');
-    return state;
+  const main = peers.remember<MainState>(() => ({
+    conclusion: null,
+    statistics: startStatistics(plan.unknowns.length),
+    history: startHistory(),
+    recording: settings.trace ? startRecording(plan.heldCount, maxima.unknownCount) : null,
+  }));
+  watch(context, 'solving', iteration, main);
+  yield* iteration.run((batch) => new MainSolves(iteration, batch, main, warm));
+  const conclusion = main.conclusion as Conclusion;
+  const { data, probe, inverseNorm } = conclusion;
+  const isConverged = conclusion.status === 'converged';
+  const earlier = (vector: Float64Array | null | undefined) =>
+    maxima.operatorChanged ? undefined : (vector ?? new Float64Array(0));
+
+  const nullSpace =
+    isConverged && conclusion.unique === false
+      ? yield* examineNullSpace(
+          iteration,
+          conclusion,
+          hasLightRows(given, scales),
+          earlier(warm?.refined?.nullVector),
+        )
+      : undefined;
+  const undetermined = nullSpace?.undetermined;
+  let { statistics } = main;
+  if (undetermined && settings.standardErrors !== false) {
+    statistics = peers.remember(() => startStatistics(plan.unknowns.length));
+    const known = () => ({ inverseNorm, nullSpace });
+    yield* iteration.run((batch) => new StatisticsSolves(iteration, batch, statistics, known));
+  }
+
+  watch(context, 'closing', iteration, main);
+  const units = new Units(scales);
+  const refined = yield* refine(iteration, {
+    rows: scaleRows(given, units.powers, scales.rhs),
+    units: units.ofScheme,
+    z: data?.z ?? new Float64Array(plan.unknowns.length),
+    measures: data?.measures,
+    growth: probe ? fitGrowth(probe.measures, inverseNorm) : 0,
+    mayCorrect: isConverged && wantsEveryDigit(settings.tolerance),
+    negligible: () => EXACT_FIT * (data?.measures.rhsNorm ?? 0),
+    earlier: earlier(warm?.refined?.z),
+    termsOf: (z) => [z.filter((value, k) => !units.canHold(value, k)).length, ...request.terms],
   });
 
-  watch(context, 'closing', iteration);
-  const conclusion = iteration.conclusion as Conclusion;
-  const z = conclusion.data?.z ?? new Float64Array(plan.unknowns.length);
-  const { values, unrepresentable } = inUserUnits(z, scales);
-  const closing = peers.remember(() => startClosing(z));
-  yield* peers.run(
-    new Closing(plan, rows, { terms: request.terms, unrepresentable }, closing),
-    'own rounds',
-  );
-
-  const { totals } = closing;
-  const termsStart = CLOSING_SUMS + plan.whole.partitions.length;
-  const squares = totals.slice(CLOSING_SUMS, termsStart).reduce((a, b) => a + b, totals[0]);
-  const residualNorm = Math.sqrt(squares) * scales.rhs;
-  const isRepresentable = totals[1] === 0 && Number.isFinite(residualNorm);
-  const nullity = conclusion.unique ? 0 : nullityFrom(iteration.statistics);
-  const isCutShort = conclusion.status === 'converged' && iteration.solves.length > 0;
-  const held = values.slice(0, plan.heldCount);
+  const { closed } = refined;
+  const [unrepresentable, ...totals] = closed.totals;
+  const residualNorm = closed.residualNorm * scales.rhs;
+  const isRepresentable = data !== null && unrepresentable === 0 && Number.isFinite(residualNorm);
+  const held = refined.z.subarray(0, plan.heldCount);
+  const names = plan.unknowns.slice(0, plan.heldCount);
+  const { recording } = main;
+  const facts = { conclusion, nullSpace, refined, statistics, recording, isRepresentable };
+  const ending = endingOf({ iteration, ...facts });
   return {
-    status: !isRepresentable ? 'stalled' : isCutShort ? 'round-limit' : conclusion.status,
-    notes: notesOn({ settings, conclusion, iteration, isRepresentable, nullity }),
-    z: held,
-    errorEstimate: isRepresentable ? conclusion.errorEstimate : null,
-    unique: conclusion.unique,
-    rank: nullity === null ? null : plan.whole.unknownCount - nullity,
-    undetermined: Uint8Array.from(held, (_, position) =>
-      Number(isUndetermined(plan, conclusion, position)),
-    ),
+    ...ending,
+    z: held.map((value, k) => (units.canHold(value, k) ? units.forUser(value, k) : 0)),
+    undetermined: undetermined?.slice(0, held.length) ?? new Uint8Array(held.length),
     residualNorm: Math.min(residualNorm, Number.MAX_VALUE),
-    ownResidualNorm: Math.sqrt(closing.ownSquares) * scales.rhs,
-    sharedResidualNorms: Float64Array.from(
-      plan.partitions,
-      ({ index }) => Math.sqrt(totals[CLOSING_SUMS + index]) * scales.rhs,
-    ),
-    totals: Float64Array.from(totals.slice(termsStart)),
-    deviations: held.map(
-      (_, k) => Math.sqrt(iteration.statistics.variances[k]) / scales.columns[k],
-    ),
+    ownResidualNorm: closed.ownResidualNorm * scales.rhs,
+    sharedResidualNorms: closed.sharedResidualNorms.map((norm) => norm * scales.rhs),
+    totals: Float64Array.from(totals),
+    deviations: held.map((_, k) => Math.sqrt(statistics.variances[k]) / scales.columns[k]),
     covariance: null,
     leverages: null,
-    rounds: iteration.round,
-    history: pointsOf(iteration.history),
-    ...(iteration.recording && {
-      trace: traceOf(
-        iteration.recording,
-        plan.unknowns.slice(0, plan.heldCount),
-        (value, k) => (value * scales.rhs) / scales.columns[k],
-      ),
+    rounds: iteration.rounds,
+    history: pointsOf(main.history),
+    ...(recording && {
+      trace: traceOf(recording, names, (value, k) => units.forUser(value * units.ofScheme[k], k)),
     }),
-    warmStart: makeWarmStart(settings, digest, scales.rhs, conclusion),
+    warmStart: makeWarmStart(settings, digest, scales.rhs, conclusion, {
+      z: refined.stored,
+      nullVector: nullSpace?.stored ?? null,
+    }),
   };
 }
 
-function watch(context: Context, phase: 'solving' | 'closing', state: IterationState): void {
+function watch(
+  context: Context,
+  phase: 'solving' | 'closing',
+  iteration: Iteration,
+  main: MainState,
+): void {
   context.watch(() => {
-    const history = pointsOf(state.history);
-    return { phase, round: state.round, residual: history.at(-1)?.[1] ?? null, history };
+    const history = pointsOf(main.history);
+    return { phase, round: iteration.rounds, residual: history.at(-1)?.[1] ?? null, history };
   });
-}
-
-/** z in the user's units, with 0 for each value that a double cannot hold, and their count. */
-function inUserUnits(
-  z: Float64Array,
-  { columns, rhs }: Scales,
-): { values: Float64Array; unrepresentable: number } {
-  let unrepresentable = 0;
-  const values = z.map((scaled, position) => {
-    const value = (scaled * rhs) / columns[position];
-    const drift = Math.abs((value / rhs) * columns[position] - scaled);
-    // Adding 0 turns −0 into 0, which is what JSON makes of it.
-    if (drift <= ROUND_TRIP_TOLERANCE * (1 + Math.abs(scaled))) return value + 0;
-    unrepresentable++;
-    return 0;
-  });
-  return { values, unrepresentable };
 }

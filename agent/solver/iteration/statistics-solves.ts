@@ -5,23 +5,21 @@
 import { SparseBuilder } from '../../algebra/sparse-matrix.js';
 import { factorise } from '../../algebra/sparse-qr.js';
 import { complete } from '../../algebra/work.js';
-import type { AgentPlan } from '../../topology/plan-agent.js';
-import type { Storable } from '../contract.js';
-import { dot } from '../vectors.js';
-import type { Checked, Solve, Task } from './batch.js';
-import { type Conclusion, isMainTask, PROBE, probeTask, type SolveContext } from './main-solves.js';
+import type { Batch, Checked, Solve, Task } from './batch.js';
+import type { Goal, Iteration } from './iteration.js';
 import { noiseOf, ownedPart } from './measures.js';
-import { publicValue, publicVector } from './probe.js';
+import type { NullSpace } from './null-space.js';
+import { probeTask, sketch } from './probe.js';
 import { nextAim } from './verdict.js';
 
-/** They span the null space if it has fewer dimensions than this. */
-export const COUNTING_PROBES = 16;
+/** Counting probes come this many at a time, until their errors have spanned the null space. */
+const PROBES_AT_ONCE = 16;
+export const MOST_PROBES = 64;
+/** They have, when this many add nothing to the others. */
+const SPARE_PROBES = 2;
+export const MOST_NULLITY = MOST_PROBES - SPARE_PROBES;
 /** The probes' errors have entries near 1 in the null space, and near rounding outside it. */
-const NULL_SPACE_THRESHOLDS = [1e-2, 1e-4];
-/** An unknown with a larger share of the probe's error is one that the data do not fix. */
-const UNDETERMINED_SHARE = 1e-6;
-/** Its part must also be this many times what rounding does to the iteration. */
-const ROUNDING_SLACK = 100;
+const NULL_SPACE_THRESHOLDS = [1e-1, 1e-3];
 const COUNTING_TOLERANCE = 1e-12;
 /** How far from the null space a counting probe's error is solved to lie. */
 const COUNTING_GOAL = 1e-7;
@@ -29,7 +27,6 @@ const VARIANCE_TOLERANCE = 1e-10;
 /** The relative error that a variance is solved to, and the most that it may have. */
 const VARIANCE_GOAL = 1e-8;
 const VARIANCE_LIMIT = 1e-4;
-
 /** Numbers in one vector of each of the solves for standard errors, taken together. */
 const BATCH_VALUES = 2_000_000;
 const LARGEST_BATCH = 32;
@@ -45,119 +42,91 @@ export type StatisticsState = {
   variances: Float64Array;
   /** How many variances could not be computed accurately. */
   failures: number;
-  /** A few public combinations of each counting probe's error. */
+  /** The counting probes that are wanted so far, and public combinations of the errors of those done. */
+  probeCount: number;
   sketches: number[][];
+  /** The dimension of the null space, once they have shown it. */
+  nullity: number | null;
 };
 
 export function startStatistics(unknownCount: number): StatisticsState {
   const variances = new Float64Array(unknownCount).fill(Number.NaN);
-  return { nextTask: 0, variances, failures: 0, sketches: [] };
+  return { nextTask: 0, variances, failures: 0, probeCount: 0, sketches: [], nullity: null };
 }
 
-export function isUndetermined(
-  plan: AgentPlan,
-  { unique, probe, inverseNorm }: Conclusion,
-  position: number,
-): boolean {
-  if (unique !== false || !probe) return false;
-  const rounding = ROUNDING_SLACK * Number.EPSILON * inverseNorm;
-  const least = Math.max(UNDETERMINED_SHARE * probe.measures.distance, rounding);
-  return Math.abs(probe.z[position] - publicValue(PROBE, plan.unknowns[position])) > least;
+/** What the main solves have found. */
+export interface Knowledge {
+  readonly inverseNorm: number;
+  readonly nullSpace?: NullSpace;
 }
 
-/** The dimension of H's null space, if the counting probes have shown it. */
-export function nullityFrom({ sketches }: StatisticsState): number | null {
-  if (sketches.length < COUNTING_PROBES) return null;
-  const builder = new SparseBuilder(COUNTING_PROBES);
-  for (const sketch of sketches) {
-    for (const [column, value] of sketch.entries()) builder.add(column, value);
-    builder.endRow();
-  }
-  const [least, most] = NULL_SPACE_THRESHOLDS.map(
-    (threshold) => complete(factorise(builder.build(), { threshold })).rank,
-  );
-  return least === most && most < COUNTING_PROBES ? most : null;
-}
-
-/** Tasks are numbered: first one for each name, and then the counting probes. */
-export class StatisticsSolves<State extends Storable> {
+/** Tasks are numbered from 0: first one for each name, and then the counting probes. */
+export class StatisticsSolves implements Goal {
   private readonly names: readonly string[];
   private readonly batchSize: number;
   private readonly tolerance: number;
 
   constructor(
-    private readonly context: SolveContext<State>,
+    private readonly iteration: Iteration,
+    private readonly batch: Batch,
     private readonly state: StatisticsState,
+    private readonly known: () => Knowledge,
   ) {
-    const { plan, settings, maxima } = context;
-    const asked = settings.ridge > 0 ? false : settings.standardErrors;
+    const { plan, settings, maxima } = iteration;
+    const asked = settings.standardErrors;
     this.names = asked === true ? plan.whole.groups.flatMap(({ names }) => names) : asked || [];
     this.tolerance = Math.max(VARIANCE_TOLERANCE, settings.tolerance);
     this.batchSize = batchSize(Math.max(maxima.linkSize, maxima.unknownCount));
   }
 
-  taskOf(task: number, conclusion: Conclusion | null): Task {
-    const { plan, scheme } = this.context;
+  taskOf(task: number): Task {
+    const { plan, scheme } = this.iteration;
     if (task >= this.names.length) {
-      const seed = task - this.names.length;
-      const combine = (error: Float64Array, k: number): number =>
-        dot(publicVector(plan, COUNTING_PROBES + k), 0, error, 0, error.length);
-      const extras = (error: Float64Array): number[] =>
-        Array.from({ length: COUNTING_PROBES }, (_, k) => combine(ownedPart(plan, error), k));
-      return { ...probeTask(this.context, seed), extras };
+      return {
+        ...probeTask(plan, scheme.system.reduction.rows, task - this.names.length),
+        extras: (error) => sketch(plan, ownedPart(plan, error), MOST_PROBES),
+      };
     }
     const position = plan.positions.get(this.names[task]) ?? -1;
     const isHere =
-      plan.ownerLinks[position] < 0 && !(conclusion && isUndetermined(plan, conclusion, position));
+      plan.ownerLinks[position] < 0 && !this.known().nullSpace?.undetermined?.[position];
     const linear = new Float64Array(plan.unknowns.length);
     if (isHere) linear[position] = 1;
-
-    return {
-      rhs: scheme.system.linearOnly(linear),
-      extras: (z) => [isHere ? z[position] : 0],
-    };
+    return { rhs: scheme.system.linearOnly(linear), extras: (z) => [isHere ? z[position] : 0] };
   }
 
-  /** Opens solves, up to a batch. */
-  refill(conclusion: Conclusion | null): void {
-    const { batch } = this.context;
-    const counts = conclusion?.unique === false && this.names.length > 0;
-    const taskCount = this.names.length + (counts ? COUNTING_PROBES : 0);
-    const sharers = Math.min(this.batchSize, taskCount);
-    while (this.state.nextTask < taskCount && this.openSolves().length < this.batchSize) {
-      const task = this.state.nextTask++;
-      const tolerance = task < this.names.length ? this.tolerance : COUNTING_TOLERANCE;
-      const options = { tolerance, sharers, inverseNorm: conclusion?.inverseNorm };
-      batch.open(task, this.taskOf(task, conclusion), options);
-    }
+  open(): void {
+    if (this.known().nullSpace) this.state.probeCount = PROBES_AT_ONCE;
+    this.refill();
   }
 
-  /** Forgets all that was done, since it took H to have full rank. */
-  discard(): void {
-    for (const solve of this.openSolves()) this.context.batch.close(solve);
-    this.state.nextTask = 0;
-  }
-
-  /** After a check, once the main solve has converged. Closes the solves that have ended. */
-  settle({ inverseNorm }: Conclusion): void {
+  afterCheck(): void {
     for (const solve of this.openSolves()) {
       const isVariance = solve.task < this.names.length;
       const { best } = solve;
       if (!best) this.state.failures++;
-      const goesOn =
-        best &&
-        (isVariance ? this.weigh(solve, best, inverseNorm) : this.count(solve, best, inverseNorm));
-      if (!goesOn) this.context.batch.close(solve);
+      const goesOn = best && (isVariance ? this.weigh(solve, best) : this.count(solve, best));
+      if (!goesOn) this.batch.close(solve);
+    }
+    this.refill();
+  }
+
+  private refill(): void {
+    const { state } = this;
+    const taskCount = this.names.length + state.probeCount;
+    const sharers = Math.min(this.batchSize, taskCount);
+    const { inverseNorm } = this.known();
+    while (state.nextTask < taskCount && this.openSolves().length < this.batchSize) {
+      const task = state.nextTask++;
+      const tolerance = task < this.names.length ? this.tolerance : COUNTING_TOLERANCE;
+      this.batch.open(task, this.taskOf(task), { tolerance, sharers, inverseNorm });
     }
   }
 
-  private weigh(
-    solve: Solve<State>,
-    { measures, extras: [variance] }: Checked,
-    inverseNorm: number,
-  ): boolean {
-    const { plan, scheme } = this.context;
+  private weigh(solve: Solve, { measures, extras: [variance] }: Checked): boolean {
+    const { plan, scheme } = this.iteration;
     const { tolerance } = this;
+    const { inverseNorm } = this.known();
     // The variance is a constant plus rᵀt, so a residual changes it by at most its product with t.
     const error = (measures.iterateNorm + inverseNorm * measures.residual) * noiseOf(measures);
     const isMet = measures.residual <= tolerance * measures.first;
@@ -171,20 +140,36 @@ export class StatisticsSolves<State extends Storable> {
     return false;
   }
 
-  private count(
-    { state, canImprove }: Solve<State>,
-    { measures, extras }: Checked,
-    inverseNorm: number,
-  ): boolean {
+  private count({ state, canImprove }: Solve, { measures, extras }: Checked): boolean {
     const isMet = measures.residual <= COUNTING_TOLERANCE * measures.first;
-    const error = inverseNorm * noiseOf(measures);
+    const { inverseNorm, nullSpace } = this.known();
+    const error = Math.max(
+      inverseNorm * noiseOf(measures),
+      (nullSpace?.condition ?? 0) * measures.misfit,
+    );
     const goesOn = canImprove && !(isMet && error <= COUNTING_GOAL);
-    if (goesOn) this.context.scheme.aim(state, nextAim(measures, COUNTING_TOLERANCE, true));
-    else if (error <= NULL_SPACE_THRESHOLDS[1]) this.state.sketches.push(extras);
+    if (goesOn) this.iteration.scheme.aim(state, nextAim(measures, COUNTING_TOLERANCE, true));
+    else if (error <= NULL_SPACE_THRESHOLDS[1]) this.addSketch(extras);
     return goesOn;
   }
 
-  private openSolves(): Solve<State>[] {
-    return this.context.batch.solves.filter((solve) => !isMainTask(solve.task));
+  private addSketch(combinations: number[]): void {
+    const { state } = this;
+    if (state.sketches.push(combinations) < state.probeCount) return;
+    const builder = new SparseBuilder(state.probeCount);
+    for (let row = 0; row < MOST_PROBES; row++) {
+      for (const [probe, values] of state.sketches.entries()) builder.add(probe, values[row]);
+      builder.endRow();
+    }
+    const matrix = builder.build();
+    const [least, most] = NULL_SPACE_THRESHOLDS.map(
+      (threshold) => complete(factorise(matrix, { threshold })).rank,
+    );
+    if (least === most && most + SPARE_PROBES <= state.probeCount) state.nullity = most;
+    else state.probeCount = Math.min(MOST_PROBES, state.probeCount + PROBES_AT_ONCE);
+  }
+
+  private openSolves(): Solve[] {
+    return this.batch.solves.filter(({ task }) => task >= 0);
   }
 }

@@ -1,6 +1,8 @@
-// The one place that decides whether an answer may be called converged.
+// Whether the rounds have found the answer, from the norms of a check. Where the probe suggests that
+// H is rank-deficient, null-space.ts has the last word.
+import { DEFAULT_SETTINGS, type SolverSettings } from '../../topology/settings.js';
 
-import { errorTerms, leastSingularBound } from './error-estimate.js';
+import { errorTerms, fitGrowth, type Inverses, leastSingularBound } from './error-estimate.js';
 import { type Measures, noiseOf } from './measures.js';
 
 /** With the default tolerance, an iteration that may be this wrong is never `converged`. */
@@ -15,12 +17,18 @@ const PROBE_TOLERANCE = 1e-9;
 const CLEARLY_FIXED = 1e-2;
 const FIXED_AT_BEST = 1e-3;
 /** An error e of the probe lies in H's null space if ‖He‖ is at most this times ‖e‖. */
-const NULL_GAIN = 3e-13;
-/** Or this, where the probe can go no further and its own noise is enough to explain ‖He‖. */
-const NULL_GAIN_AT_BEST = 1e-9;
+export const NULL_SINGULAR_VALUE = 2e-14;
+/** It may, up to this, where the probe can go no further and its own noise is enough to explain ‖He‖. */
+const SUSPECT_SINGULAR_VALUE = 1e-9;
 const NOISE_SLACK = 10;
 /** What a residual must fall by when it has met its tolerance and the answer is still in doubt. */
-const TIGHTENING = 0.01;
+export const TIGHTENING = 0.01;
+
+/**
+ * The share of the misfit that the error in Hz may be. Then, with up to a million rows, no unknown
+ * is off by a thousandth of its standard error.
+ */
+export const FIT_SHARE = 1e-6;
 
 export interface Evidence {
   readonly measures: Measures;
@@ -40,8 +48,13 @@ export type Assessment = {
 export type Verdict = Assessment &
   ({ status: 'converged' | 'stalled' } | { status: undefined; aims: [number, number] });
 
-function errorLimit(tolerance: number): number {
+export function errorLimit(tolerance: number): number {
   return Math.max(ERROR_LIMIT, Math.sqrt(tolerance));
+}
+
+/** Only then do rounds go on for the sake of a tiny residual. */
+export function wantsEveryDigit(tolerance: number): boolean {
+  return tolerance <= DEFAULT_SETTINGS.tolerance;
 }
 
 export function probeTolerance(tolerance: number): number {
@@ -55,23 +68,26 @@ function uniquenessFrom(
   tolerance: number,
 ): boolean | null {
   if (measures.distance <= Math.min(CLEARLY_FIXED, 10 * errorLimit(tolerance))) return true;
-  if (leastSingularBound(measures) <= NULL_GAIN) return false;
+  if (leastSingularBound(measures) <= NULL_SINGULAR_VALUE) return false;
   if (canImprove) return null;
   const isNoise = measures.misfit <= NOISE_SLACK * Math.sqrt(1 + inverseNorm) * noiseOf(measures);
-  if (isNoise && leastSingularBound(measures) <= NULL_GAIN_AT_BEST) return false;
+  if (isNoise && leastSingularBound(measures) <= SUSPECT_SINGULAR_VALUE) return false;
   return measures.distance <= FIXED_AT_BEST ? true : null;
 }
 
 export function verdictOn(
   data: Evidence,
   probe: Evidence,
-  inverseNorm: number,
-  tolerance: number,
+  inverses: Inverses,
+  { tolerance, ridge }: SolverSettings,
 ): Verdict {
-  const { residual, first, iterateNorm, rhsNorm, distance } = data.measures;
+  const { residual, first, iterateNorm, rhsNorm, misfit, distance } = data.measures;
   const limit = errorLimit(tolerance);
-  const unique = uniquenessFrom(probe, inverseNorm, tolerance);
-  const terms = errorTerms(data.measures, probe.measures, inverseNorm, unique === false);
+  const unique = uniquenessFrom(probe, inverses.inverseNorm, tolerance);
+  const terms = errorTerms(data.measures, probe.measures, inverses, {
+    isDeficient: unique === false,
+    mayBeZero: ridge === 0,
+  });
   const { unfinished, worstCase, iteration, inherent, condition } = terms;
   const estimate = unfinished + iteration + inherent;
 
@@ -90,7 +106,9 @@ export function verdictOn(
 
   const isMet = residual <= tolerance * first;
   const isAccurate = unfinished <= GOAL_SHARE * limit && worstCase <= limit;
-  const dataGoesOn = data.canImprove && !(isMet && isAccurate);
+  const fitError = fitGrowth(probe.measures, inverses.inverseNorm) * noiseOf(data.measures);
+  const isSharp = fitError <= FIT_SHARE * misfit || !wantsEveryDigit(tolerance);
+  const dataGoesOn = data.canImprove && !(isMet && isAccurate && isSharp);
   const probeGoesOn =
     probe.canImprove && (unique === null || (!isAccurate && (isMet || !data.canImprove)));
   if (!dataGoesOn && !probeGoesOn) {

@@ -17,6 +17,8 @@ export type WarmStart = {
   inverseNorm: number;
   data: WarmSolve;
   probe: WarmSolve | null;
+  /** What refinement made of z and of the probe's error. Release 1.0 stored neither. */
+  refined?: { z: Float64Array; nullVector: Float64Array | null };
 };
 
 /** What an agent tells the network of its earlier run. Flags are 0 or 1, to combine by maximum. */
@@ -59,6 +61,7 @@ export function makeWarmStart(
   digest: string,
   rhsScale: number,
   { data, probe, floors, inverseNorm }: Reached,
+  refined: NonNullable<WarmStart['refined']>,
 ): WarmStart {
   return {
     version: WARM_START_VERSION,
@@ -68,6 +71,7 @@ export function makeWarmStart(
     inverseNorm,
     data: { iterate: data?.iterate ?? new Float64Array(0), floor: floors[0] },
     probe: probe && { iterate: probe.iterate, floor: floors[1] },
+    refined,
   };
 }
 
