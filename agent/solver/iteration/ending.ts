@@ -91,7 +91,7 @@ function failureOf(facts: Facts): Failure | undefined {
     const isAsked = iteration.settings.standardErrors !== false;
     return {
       status: 'round-limit',
-      note: `The residual met its tolerance, but the limit of ${counted(maxRounds, 'round')} came before ${isAsked ? 'the rank, the last digits and all standard errors' : 'the rank and the last digits'} were found. Raise --max-rounds${isAsked ? ', or name fewer unknowns' : ''}.`,
+      note: `The residual met its tolerance, but the limit of ${counted(maxRounds, 'round')} came before ${isAsked ? 'the rank, the last digits and all standard errors' : 'the rank and the last digits'} were found. Raise --max-rounds${isAsked ? ', name fewer unknowns' : ''}, or use --method direct.`,
     };
   }
   if (nullSpace && !isFitShown(facts)) {

@@ -50,7 +50,7 @@ async function measure(method: Method, limits: number[]) {
 }
 
 export async function fiveExperiment() {
-  const labels = ['Algorithm 1, ρ = 1', 'Wang et al.', 'Yang et al.', 'accelerated'];
+  const labels = ['Algorithm 1, ρ = 1', 'Wang-like', 'Yang-like', 'accelerated'];
   const colours = [COLOURS.blue, COLOURS.red, COLOURS.green, COLOURS.purple];
   const rows: (string | number)[][] = [
     [`Rounds to an error of ${TARGET_ERROR.toExponential()}`, ...labels],
