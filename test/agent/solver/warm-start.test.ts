@@ -45,6 +45,19 @@ describe.each(['accelerated', 'admm'])('%s, warm-started,', (method) => {
     expect(warm.rounds).toBeLessThan(0.8 * cold.rounds);
   });
 
+  test('saves rounds after a small change of the weights, too', async () => {
+    const cold = await solve(system, layout, { settings });
+    const scale = (r) => 1 + 1e-4 * Math.sin(r);
+    const changed = {
+      H: system.H.map((row, r) => row.map((v) => v * scale(r))),
+      h: system.h.map((v, r) => v * scale(r)),
+    };
+    const warm = await again(changed, cold);
+    expect(warm.status).toBe('converged');
+    expect(centralised(changed).errorOf(warm.z)).toBeLessThan(1e-9);
+    expect(warm.rounds).toBeLessThan(0.9 * cold.rounds);
+  });
+
   test.each([
     ['another H', { ...system, H: randomSystem(5, 48, 12).H }],
     ['an H that has lost rank', { ...system, H: system.H.map((row) => row.with(11, row[0])) }],
