@@ -1,5 +1,5 @@
 import type { Resume } from './controls.js';
-import { STEADY_MS } from './limits.js';
+import { LATECOMER_MS, STEADY_MS } from './limits.js';
 
 /** Whether a neighbour is there, and for how long it has not been. It outlasts lives. */
 export class Presence {
@@ -22,9 +22,14 @@ export class Presence {
   unchangedMs = 0;
   private lastTaken = 0;
   /** Whether its last connection ended before it had made up for the one before. */
-  isStuck = false;
+  private brokeEarly = false;
 
   constructor(readonly id: string) {}
+
+  /** Whether it keeps connecting, and breaking before anything has crossed. */
+  get isStuck(): boolean {
+    return this.brokeEarly && (this.isConnected || this.unchangedMs < LATECOMER_MS);
+  }
 
   connect(): void {
     this.isConnected = true;
@@ -40,7 +45,7 @@ export class Presence {
     if (this.isConnected) {
       if (this.caughtUpMs - silentMs >= STEADY_MS) this.idleMs = silentMs;
       this.unchangedMs = 0;
-      this.isStuck = this.isCatchingUp;
+      this.brokeEarly = this.isCatchingUp;
     }
     this.isConnected = false;
     this.wasDown = true;
@@ -52,6 +57,7 @@ export class Presence {
   /** It was given up on and is back, so it has a whole time-out again. */
   forgive(): void {
     this.idleMs = 0;
+    this.brokeEarly = false;
   }
 
   /** `taken` counts the neighbour's frames that were used. Gives how long it has been away. */

@@ -14,6 +14,7 @@ const NAMES = [
   'latency',
   'resilience',
   'warm-start',
+  'open',
   'algebra',
 ];
 

@@ -1,6 +1,7 @@
 // The promises of open agents that random schedules cannot hold them to, one story each.
 import { expect, test } from 'vitest';
 import { TickError } from '../../../agent/errors.js';
+import { decodeFrame } from '../../../agent/network/frames.js';
 import { LATECOMER_MS } from '../../../agent/network/limits.js';
 import { DEFAULT_SETTINGS } from '../../../agent/topology/settings.js';
 import { ringLinks } from '../../../coordinator-free-bootstrap/problems/graphs.js';
@@ -118,6 +119,21 @@ test('a link that stays down is gone round, but only with a quorum', () => {
   expect(solve(lenient, 2)?.absent).toEqual([]);
   expect(solve(strict, 2)).toBeUndefined();
   expect(errorsIn(strict)).toEqual(Array(5).fill(expect.objectContaining({ exitCode: 4 })));
+});
+
+test('a link that connects but carries no solve is given up on too', () => {
+  const world = opened();
+  const [cable] = world.cables;
+  const send = cable.send.bind(cable);
+  let isClogged = false;
+  cable.send = (side, frame) => {
+    const { type } = decodeFrame(frame);
+    if (type === 'resume') isClogged = false;
+    if (type === 'data' && !isClogged) world.clock.after(3000, () => cable.cut());
+    isClogged ||= type === 'data';
+    if (!isClogged) send(side, frame);
+  };
+  expect(solve(world, 2)?.absent).toEqual([]);
 });
 
 test('a side with no quorum waits under --follow, and is in the next solve', () => {
