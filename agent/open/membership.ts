@@ -62,12 +62,9 @@ export class Membership {
   }
 
   connected(link: number): void {
-    const neighbour = this.neighbours[link];
-    if (this.nowMs < this.shutUntilMs[link]) {
-      this.wires.disconnect(link, neighbour.problem);
-      return;
-    }
-    neighbour.connect();
+    // It is dropped at the next pulse, which paces the calls.
+    if (this.nowMs < this.shutUntilMs[link]) return;
+    this.neighbours[link].connect();
     if (this.isGivenUp[link] && this.streams[link].peerLife === null) this.welcome(link);
     this.introduce(link);
   }
@@ -78,6 +75,7 @@ export class Membership {
   }
 
   introduced(link: number, introduction: Resume): void {
+    if (!this.neighbours[link].isConnected) return;
     this.neighbours[link].introduction = introduction;
     this.streams[link].suspend();
     this.meet(link);
@@ -91,6 +89,8 @@ export class Membership {
     const { peerTimeoutMs } = this.options;
     this.nowMs += elapsedMs;
     for (const [link, neighbour] of this.neighbours.entries()) {
+      const wasShut = this.nowMs - elapsedMs < this.shutUntilMs[link];
+      if (wasShut) this.wires.disconnect(link, neighbour.problem);
       const { taken, isCatchingUp, peerLife } = this.streams[link];
       const awayMs = neighbour.elapse(elapsedMs, taken, isCatchingUp);
       if (awayMs < peerTimeoutMs || this.isGivenUp[link]) continue;
@@ -99,7 +99,6 @@ export class Membership {
       if (!neighbour.isStuck) continue;
       this.shutUntilMs[link] = this.nowMs + 2 * peerTimeoutMs;
       this.disconnected(link, neighbour.problem, 0);
-      this.wires.disconnect(link, neighbour.problem);
     }
   }
 
