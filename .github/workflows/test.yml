@@ -12,7 +12,7 @@ jobs:
       fail-fast: false
       matrix:
         os: [ubuntu-latest, macos-latest, windows-latest]
-        node: ['20', latest]
+        node: ["20", latest]
     runs-on: ${{ matrix.os }}
     timeout-minutes: 30
     steps:
