@@ -6,6 +6,7 @@ import {
   indices,
   type Problem,
 } from '../../coordinator-free-bootstrap/problems/problem.js';
+import { tempFolder } from '../support/temp-folder.js';
 import { scenarioOf, type Values } from './simulate.js';
 import type { Scenario } from './world.js';
 
@@ -43,11 +44,41 @@ export function exampleScenario(
   return scenarioOf(topology, values, settings);
 }
 
+/** Three holders in a line, who each lack an id, with weights and limits on privacy. */
+export function linkedTopology(idOf = (row: number) => `p${row}`) {
+  const holders = ['a', 'b', 'c'];
+  const table = (k) => {
+    const rows = indices(12).filter((row) => row !== k);
+    const cells = rows.map((row) => [idOf(row), Math.sin(row * (k + 1)), Math.cos(row), 1 + row]);
+    return [['id', holders[k], 'y', 'w'], ...cells].join('\n');
+  };
+  const extras = [{ rhs: { column: 'y' } }, {}, { weight: { column: 'w' } }];
+  const definition = {
+    version: 1,
+    privacy: { minRows: 5, minCount: 3 },
+    sharedRows: { people: { atMost: 12 } },
+    blockDefaults: { rows: 'people', key: 'id' },
+    links: [
+      ['a', 'b'],
+      ['b', 'c'],
+    ],
+    agents: Object.fromEntries(
+      holders.map((id, k) => [
+        id,
+        { blocks: [{ file: `${id}.csv`, columns: [id], ...extras[k] }] },
+      ]),
+    ),
+  };
+  const folder = tempFolder(Object.fromEntries(holders.map((id, k) => [`${id}.csv`, table(k)])));
+  return parseTopology(definition, { folder });
+}
+
 /** Small problems that between them have cycles, relays, shared rows and every status. */
 export function smallScenarios(): Promise<Scenario[]> {
   const admm = { method: 'admm', tolerance: 1e-3, maxRounds: 40 } as const;
   const accelerated = { method: 'accelerated' } as const;
   const direct = { method: 'direct', standardErrors: true } as const;
+  const masked = { method: 'masked', standardErrors: true } as const;
   return Promise.all([
     exampleScenario('five', {}, accelerated),
     exampleScenario('five', {}, { ...admm, maxRounds: 200 }),
@@ -62,5 +93,8 @@ export function smallScenarios(): Promise<Scenario[]> {
     exampleScenario('appendix', {}, direct),
     exampleScenario('columns', { size: '12' }, direct),
     exampleScenario('grid', { size: '2x3' }, { ...direct, ridge: 0.5 }),
+    exampleScenario('five-deficient', {}, masked),
+    exampleScenario('sites', { size: '6' }, { ...masked, family: 'poisson' }),
+    scenarioOf(linkedTopology(), undefined, masked),
   ]);
 }

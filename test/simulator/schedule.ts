@@ -3,6 +3,7 @@ import { PeerError } from '../../agent/errors.js';
 import type { Result } from '../../agent/store/result.js';
 import { Random } from '../../coordinator-free-bootstrap/problems/random.js';
 import { crash, MISHAPS, partition, terminate } from './faults.js';
+import { withMaskLedger } from './mask-ledger.js';
 import { smallScenarios } from './scenarios.js';
 import { resultsOf } from './simulate.js';
 import { type Fault, type Scenario, World } from './world.js';
@@ -74,22 +75,24 @@ function drawSchedule(seed: number, { scenario, frames }: Reference) {
   return { excuses, faults: { seed, events, withoutCheckpoints, ...conditions } };
 }
 
-/** Throws, naming the seed, unless the disturbed run ends as the undisturbed one. */
+/** Throws, naming the seed, unless the disturbed run ends as the undisturbed one, with no mask reused. */
 export function checkSchedule(seed: number, references: readonly Reference[]): World {
   const reference = references[seed % references.length];
   const { excuses, faults } = drawSchedule(seed, reference);
   const world = new World(reference.scenario, faults);
   try {
-    const failures = world.run().machines.filter(({ exit }) => exit?.error);
-    // An agent that loses its checkpoint after others have left cannot finish. It must say so, and
-    // doing what it says must work.
-    if (excuses.lateLoss && failures.length > 0) {
-      for (const { exit } of failures) ok(exit?.error instanceof PeerError, exit?.error as Error);
-      for (const [k, { result }] of world.machines.entries()) {
-        if (result) deepStrictEqual(result, reference.results[k]);
+    withMaskLedger(() => {
+      const failures = world.run().machines.filter(({ exit }) => exit?.error);
+      // An agent that loses its checkpoint after others have left cannot finish. It must say so, and
+      // doing what it says must work.
+      if (excuses.lateLoss && failures.length > 0) {
+        for (const { exit } of failures) ok(exit?.error instanceof PeerError, exit?.error as Error);
+        for (const [k, { result }] of world.machines.entries()) {
+          if (result) deepStrictEqual(result, reference.results[k]);
+        }
+        world.calm().run();
       }
-      world.calm().run();
-    }
+    });
     deepStrictEqual(resultsOf(world), reference.results);
     ok(excuses.damagedFrame || world.machines.every(({ refusals }) => refusals === 0), 'a refusal');
   } catch (cause) {

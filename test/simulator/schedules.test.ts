@@ -11,7 +11,7 @@ beforeAll(async () => {
 test('the problems cover every method and every status', () => {
   const results = references.map((reference) => reference.results[0]);
   expect(results.map(({ method }) => method)).toEqual(
-    expect.arrayContaining(['direct', 'accelerated', 'admm']),
+    expect.arrayContaining(['direct', 'masked', 'accelerated', 'admm']),
   );
   expect(new Set(results.map(({ status }) => status)).size).toBe(3);
   expect(results.some(({ standardErrors }) => standardErrors)).toBe(true);

@@ -51,13 +51,14 @@ export function* termOfGram(pass: Pass, rows: Rows, exponents: Float64Array): Sc
   for (let step = 0; step < pipeline.stepCount; step++) {
     if (pipeline.isIdle(step)) continue;
     yield* peers.once(function* () {
-      const term = state.term.slice();
+      // A copy. Bytes from a checkpoint are a Buffer, whose `slice` would not make one.
+      const term = new Uint8Array(state.term);
       yield* slices.exchange(step, wordsOf(term));
       state.term = term;
       return null;
     });
   }
-  const term = wordsOf(state.term.slice());
+  const term = wordsOf(new Uint8Array(state.term));
   yield* slices.addOwnProducts(term);
   yield* addPrivateRows(plan, rows.own, exponents, term);
   return term;

@@ -69,12 +69,12 @@ export async function record(topology, options: InProcessOptions, tampering: Tam
       ...channels,
       take(link) {
         const frame = channels.take(link);
-        if (frame) log.push(decodeMessage(frame));
+        if (frame) log.push({ link, message: decodeMessage(frame) });
         return frame;
       },
       receive(link, into, length) {
         const hasCome = channels.receive(link, into, length);
-        if (hasCome) log.push(into.slice(0, length));
+        if (hasCome) log.push({ link, message: into.slice(0, length) });
         return hasCome;
       },
     });
