@@ -1,7 +1,7 @@
 import type { BlockValues } from './data/block.js';
 import type { HistoryPoint } from './solver/contract.js';
 import type { MethodName, SolverSettings } from './topology/settings.js';
-import type { Topology } from './topology/topology.js';
+import type { Privacy, Topology } from './topology/topology.js';
 
 export interface LinkProgress {
   readonly neighbour: string;
@@ -60,6 +60,8 @@ export interface AgentOptions {
   readonly listen?: string;
   /** A PEM file with the agent's key and certificate; by default `keys/<id>.key` by the topology. */
   readonly key?: string;
+  /** This site's own limits. They hold beside the topology's, and no other site can loosen them. */
+  readonly privacy?: Privacy;
   /** Replaces the topology's addresses and transport. */
   readonly local?: LocalLaunch;
   /** On by default, if there is an `out`. */

@@ -64,7 +64,8 @@ export class SingleRun {
 
   private async prepare(signal: AbortSignal): Promise<void> {
     const { plan, options, owner, links } = this;
-    const { topology, id, settings, warmStart } = options;
+    const { topology, id, settings, warmStart, privacy } = options;
+    const { identity } = links.endpoints.transport;
     await this.folder?.open();
     const warm =
       warmStart === undefined ? undefined : await readWarmStart(warmStart, owner, links.method);
@@ -72,7 +73,7 @@ export class SingleRun {
     this.blocks = blocks;
     const checkpoint = await this.recall(warm?.digest);
     const makeSolver = (state?: Storable) =>
-      createSolver({ plan, settings, blocks, warmStart: warm?.start, state });
+      createSolver({ plan, settings, blocks, warmStart: warm?.start, state, identity, privacy });
     this.driver.handle((session) => session.start(makeSolver, checkpoint));
   }
 
@@ -101,7 +102,9 @@ export class SingleRun {
     if (!folder || !this.keepsCheckpoints) return undefined;
     const { protocol, settings } = this.links.terms;
     const data = digestOfBlocks(this.blocks);
-    this.ties = { ...owner, protocol, settings: JSON.stringify(settings), data, warmStart };
+    // The site's own limits shape its frames too, and stricter ones must be checked afresh.
+    const chosen = JSON.stringify({ ...settings, privacy: options.privacy });
+    this.ties = { ...owner, protocol, settings: chosen, data, warmStart };
     const { checkpoint, problem } = await folder.readCheckpoint(this.ties);
     const fields = { agent: options.id };
     if (problem) options.log?.warn(fields, `${folder.checkpointFile} ${problem}: beginning again`);

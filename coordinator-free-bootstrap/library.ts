@@ -13,7 +13,7 @@ import { loadTopology } from '../agent/topology/load.js';
 import { parseTopology } from '../agent/topology/parse.js';
 import { resolveSettings } from '../agent/topology/resolve-settings.js';
 import { DEFAULT_SETTINGS, type SolverSettings } from '../agent/topology/settings.js';
-import type { Topology } from '../agent/topology/topology.js';
+import type { Privacy, Topology } from '../agent/topology/topology.js';
 import { nearest, quote } from '../agent/wording.js';
 
 interface CommonOptions
@@ -28,7 +28,7 @@ interface CommonOptions
 
 export interface RunAgentOptions
   extends CommonOptions,
-    Pick<AgentOptions, 'id' | 'blocks' | 'listen' | 'key'> {}
+    Pick<AgentOptions, 'id' | 'blocks' | 'listen' | 'key' | 'privacy'> {}
 
 export interface RunTopologyOptions extends CommonOptions {
   /** By agent, then by position. A block with no values is read from its file. */
@@ -45,15 +45,15 @@ const COMMON_KEYS = [
   ...['peerTimeoutMs', 'warmStart', 'signal', 'onProgress'],
 ];
 
-const AGENT_KEYS = [...COMMON_KEYS, 'id', 'listen', 'key'];
+const AGENT_KEYS = [...COMMON_KEYS, 'id', 'listen', 'key', 'privacy'];
 
 /** Runs one agent in this process, with its neighbours at the topology's addresses. */
 export async function runAgent(options: RunAgentOptions): Promise<Result> {
   checkOptions(options, [...AGENT_KEYS, 'checkpoints']);
-  const { id, blocks, listen, key, checkpoints } = options;
+  const { id, blocks, listen, key, privacy, checkpoints } = options;
   const common = await resolved(options);
   const agent = await import('../agent/run-agent.js');
-  return agent.runAgent({ ...common, id, blocks, listen, key, checkpoints });
+  return agent.runAgent({ ...common, id, blocks, listen, key, privacy, checkpoints });
 }
 
 /** Runs one process for each agent on this machine, and merges their results. */
@@ -75,10 +75,10 @@ export async function runTopology(options: RunTopologyOptions): Promise<Result> 
 /** Opens one agent in this process. It keeps its links and factors from one solve to the next. */
 export async function openAgent(options: OpenAgentOptions): Promise<OpenAgent> {
   checkOptions(options, AGENT_KEYS);
-  const { id, blocks, listen, key } = options;
+  const { id, blocks, listen, key, privacy } = options;
   const common = await resolved(options);
   const agent = await import('../agent/open/open-agent.js');
-  const { solve, close } = await agent.openAgent({ ...common, id, blocks, listen, key });
+  const { solve, close } = await agent.openAgent({ ...common, id, blocks, listen, key, privacy });
   return { solve, close };
 }
 
@@ -97,7 +97,10 @@ function byAgent(topology: Topology, given: RunTopologyOptions['blocks'] = {}) {
 }
 
 /** A program in JavaScript has no compiler to tell it that `ridge` belongs under `solver`. */
-function checkOptions(options: CommonOptions, known: readonly string[]): void {
+function checkOptions(
+  options: CommonOptions & { privacy?: Privacy },
+  known: readonly string[],
+): void {
   if (typeof options !== 'object' || options === null) {
     throw new InputError("the options must be an object, such as {topology: 'topology.yaml'}.");
   }
@@ -111,6 +114,14 @@ function checkOptions(options: CommonOptions, known: readonly string[]): void {
   const { out, checkpoints, peerTimeoutMs: ms } = options;
   if (checkpoints && out === undefined) {
     throw new InputError('checkpoints need a folder. Name one as out.');
+  }
+  const isLimit = ([name, limit]: [string, unknown]) =>
+    ['minRows', 'minCount'].includes(name) &&
+    Number.isSafeInteger(limit ?? 1) &&
+    Number(limit ?? 1) > 0;
+  const { privacy = {} } = options;
+  if (typeof privacy !== 'object' || !privacy || !Object.entries(privacy).every(isLimit)) {
+    throw new InputError('privacy must hold whole numbers, such as {minRows: 10, minCount: 3}.');
   }
   if (ms !== undefined && !(ms > 0 && ms <= MAX_PEER_TIMEOUT_MS)) {
     throw new InputError(`peerTimeoutMs must be above 0 and up to ${MAX_PEER_TIMEOUT_MS}.`);

@@ -6,7 +6,7 @@ import { quote } from '../wording.js';
 import type { Block } from './block.js';
 
 /** In the order of the ids, which is that of every block's rows. */
-export function idsInAll([first, ...others]: readonly Block[]): readonly string[] {
+export function idsInAll([first, ...others]: readonly Pick<Block, 'keys'>[]): readonly string[] {
   const sets = others.map(({ keys }) => new Set(keys));
   return (first.keys ?? []).filter((id) => sets.every((set) => set.has(id)));
 }

@@ -74,7 +74,9 @@ export class OpenRun {
         solved: this.publish.bind(this),
         failed: (error: unknown) => client.failed(error),
       };
-      return new OpenSession({ plan, settings, mode, peerTimeoutMs: links.peerTimeoutMs }, host);
+      const { peerTimeoutMs, endpoints } = links;
+      const safeguards = { identity: endpoints.transport.identity, privacy: options.privacy };
+      return new OpenSession({ plan, settings, mode, peerTimeoutMs, safeguards }, host);
     });
     this.driver.reporter.solves = { count: 0 };
   }

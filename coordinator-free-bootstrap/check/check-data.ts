@@ -1,10 +1,15 @@
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
+import type { Block } from '../../agent/data/block.js';
+import { idsInAll, noCommonId } from '../../agent/data/linked-rows.js';
 import { InputError } from '../../agent/errors.js';
 import { loadForFit } from '../../agent/load-for-fit.js';
+import { checkOwnCounts, checkRowCounts } from '../../agent/solver/privacy.js';
 import { agentNamed } from '../../agent/topology/agent-named.js';
-import { resolveSettings } from '../../agent/topology/resolve-settings.js';
-import { type AgentSpec, filesOf, type Topology } from '../../agent/topology/topology.js';
+import type { Plan } from '../../agent/topology/plan.js';
+import { planAgent } from '../../agent/topology/plan-agent.js';
+import type { SolverSettings } from '../../agent/topology/settings.js';
+import { type AgentSpec, filesOf } from '../../agent/topology/topology.js';
 import { quote } from '../../agent/wording.js';
 
 /** What an agent's files were found to hold. */
@@ -12,6 +17,8 @@ export interface Finding {
   readonly rows: number;
   readonly droppedRows: number;
   readonly notes: readonly string[];
+  /** The ids of each block of linked rows, with the name of its partition. */
+  readonly linked: readonly { readonly partition: string; readonly keys: Block['keys'] }[];
 }
 
 /**
@@ -19,10 +26,11 @@ export interface Finding {
  * this looks like one site's machine, or one with no data at all.
  */
 export async function checkData(
-  topology: Topology,
+  plan: Plan,
+  settings: SolverSettings,
   id?: string,
-  settings = resolveSettings(topology),
 ): Promise<Map<string, Finding>> {
+  const { topology } = plan;
   const here = topology.agents.filter((agent) => isHere(agent, topology.folder));
   const wanted = here.length > 1 ? topology.agents : here;
   const findings = new Map<string, Finding>();
@@ -46,13 +54,40 @@ export async function checkData(
           (blocks[index].notes ?? []).map((note) => `\n${note}`).join(''),
       );
     });
+    if (topology.privacy) {
+      const site = { plan: planAgent(plan, agent.id) };
+      checkRowCounts(site, blocks);
+      // Otherwise the counts depend on other sites' rows, and only the run can tell.
+      if (settings.method !== 'masked' && topology.linkedRows.size === 0)
+        checkOwnCounts(site, blocks);
+    }
     findings.set(agent.id, {
       rows: blocks.reduce((sum, block) => sum + block.rowCount, 0),
       droppedRows: blocks.reduce((sum, block) => sum + block.droppedRows, 0),
       notes: blocks.flatMap((block) => block.notes ?? []),
+      linked: agent.blocks.flatMap(({ rows: partition = '' }, index) =>
+        topology.linkedRows.has(partition) ? { partition, keys: blocks[index].keys } : [],
+      ),
     });
   }
   return findings;
+}
+
+/** How many ids are common, for each linked partition whose holders' files were all read. */
+export function countCommonIds(
+  plan: Plan,
+  findings: ReadonlyMap<string, Finding>,
+): Map<string, number> {
+  const counts = new Map<string, number>();
+  for (const { name, holders } of plan.partitions) {
+    const found = holders.map((agent) => findings.get(plan.ids[agent]));
+    if (!plan.topology.linkedRows.has(name) || found.includes(undefined)) continue;
+    const lists = found.flatMap((finding) => finding?.linked ?? []);
+    const { length } = idsInAll(lists.filter(({ partition }) => partition === name));
+    if (length === 0) throw noCommonId(plan.topology, name);
+    counts.set(name, length);
+  }
+  return counts;
 }
 
 /** One of its files is there, or a folder for them, so that a missing file is a mistake. */

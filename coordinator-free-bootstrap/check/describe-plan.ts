@@ -1,20 +1,26 @@
-import { chooseMethod } from '../../agent/solver/choice.js';
-import { crossingsOf } from '../../agent/solver/direct/crossings.js';
+import type { Choice } from '../../agent/solver/choice.js';
+import { withRowCounts } from '../../agent/solver/common-ids.js';
 import type { Plan, Sharing } from '../../agent/topology/plan.js';
-import { resolveSettings } from '../../agent/topology/resolve-settings.js';
 import { unknownsOf } from '../../agent/topology/topology.js';
 import { counted, listSome, printable } from '../../agent/wording.js';
 import { tabulate } from '../terminal/table.js';
-import type { Finding } from './check-data.js';
+import { countCommonIds, type Finding } from './check-data.js';
+import { disclosureLines, privacyWarnings } from './disclosure.js';
 import { doubtsAbout } from './doubts.js';
 
 const MAX_NAMES = 5;
 /** A large network has hundreds of groups. Those with relays come first. */
 const MAX_GROUPS = 40;
 
-/** What `check` prints: the agents, who shares what, the relays, and whose files were read. */
-export function describePlan(plan: Plan, findings: ReadonlyMap<string, Finding>): string {
+/** What `check` prints: who shares what, what the agent `id` or each learns, and whose files were read. */
+export function describePlan(
+  plan: Plan,
+  method: Choice,
+  findings: ReadonlyMap<string, Finding>,
+  id?: string,
+): string {
   const { topology, ids, unknownCount, diameter } = plan;
+  const common = countCommonIds(plan, findings);
   const unread = topology.agents
     .filter(({ id, blocks }) => blocks.length > 0 && !findings.has(id))
     .map(({ id }) => id);
@@ -25,8 +31,10 @@ export function describePlan(plan: Plan, findings: ReadonlyMap<string, Finding>)
     ],
     agentLines(plan, findings),
     unknownLines(plan),
-    rowLines(plan),
-    methodLines(plan),
+    rowLines(plan, common),
+    [`Method: ${method.name}, because ${method.reason}.`],
+    disclosureLines(plan, method.name, id),
+    privacyWarnings(withRowCounts(plan, common), method.name).map((text) => `Warning: ${text}`),
     doubtsAbout(topology),
     [
       `${topology.file} is valid.`,
@@ -81,33 +89,17 @@ function unknownLines({ groups, ids }: Plan): string[] {
   ];
 }
 
-function rowLines({ partitions, ids }: Plan): string[] {
+function rowLines(
+  { partitions, ids, topology }: Plan,
+  common: ReadonlyMap<string, number>,
+): string[] {
   if (partitions.length === 0) return [];
   const rows = partitions.map((rows) => [
     rows.name,
-    String(rows.rowCount),
+    topology.linkedRows.has(rows.name)
+      ? `${common.get(rows.name) ?? 'those'} in common, of at most ${rows.rowCount}`
+      : String(rows.rowCount),
     ...membersOf(rows, ids),
   ]);
   return ['Shared rows', ...tabulate([['partition', 'rows', 'held by', 'relays'], ...rows])];
-}
-
-function methodLines(plan: Plan): string[] {
-  const { name, reason } = chooseMethod(plan, resolveSettings(plan.topology));
-  const choice = `Method: ${name}, because ${reason}.`;
-  if (name !== 'direct' || plan.ids.length === 1) return [choice];
-  const crossings = crossingsOf(plan);
-  const rows = [...plan.tree.parent].slice(0, MAX_GROUPS).map(([child, parent]) => {
-    const { keptCount, openRowCount, basisCount } = crossings[child];
-    const sent = [
-      keptCount > 0 && `a summary of ${counted(keptCount, 'unknown')}`,
-      openRowCount > 0 &&
-        `the span of ${counted(keptCount + basisCount, 'column')} over ${counted(openRowCount, 'shared row')}`,
-    ];
-    return [
-      plan.ids[parent],
-      plan.ids[child],
-      sent.filter(Boolean).join(', and ') || 'counts and norms',
-    ];
-  });
-  return [choice, ...tabulate([['agent', 'from', 'sees'], ...rows])];
 }

@@ -14,6 +14,8 @@ interface AgentFlags extends RunFlags {
   readonly id: string;
   readonly listen?: string;
   readonly key?: string;
+  readonly minRows?: string;
+  readonly minCount?: string;
   readonly statusPort?: string;
   readonly statusHost?: string;
 }
@@ -25,6 +27,10 @@ export const agentCommand: CommandModule<object, AgentFlags> = {
     id: textFlag('Which agent of the topology this is', { demandOption: true }),
     listen: textFlag('host:port to listen on, if not the published address'),
     key: textFlag('The key file for TLS', { defaultDescription: 'keys/ID.key by the topology' }),
+    'min-rows': textFlag('Refuse to take part with fewer rows, whatever the topology says'),
+    'min-count': textFlag(
+      'Refuse a column that singles out fewer rows, whatever the topology says',
+    ),
     'status-port': textFlag('Serve a health check, metrics and a live page on this port'),
     'status-host': textFlag('The address to serve them on', { defaultDescription: 'loopback' }),
     ...followFlag,
@@ -37,8 +43,11 @@ async function serve(flags: AgentFlags, signal: AbortSignal): Promise<void> {
   const { id, listen, key } = flags;
   const options = await optionsOf(flags);
   agentNamed(options.topology, id);
+  const privacy = privacyOf(flags);
+  const warnings = await warningsFor(options);
   const { createMonitor } = await import('../terminal/monitor.js');
   const monitor = await createMonitor(flags.logLevel);
+  for (const warning of warnings) monitor.log.warn({ agent: id }, warning);
   const status = await statusServerFor(flags, options.topology.name);
   if (status)
     monitor.log.info(
@@ -50,6 +59,7 @@ async function serve(flags: AgentFlags, signal: AbortSignal): Promise<void> {
     id,
     listen,
     key,
+    privacy,
     signal,
     log: monitor.log,
     onProgress(progress) {
@@ -68,6 +78,29 @@ async function serve(flags: AgentFlags, signal: AbortSignal): Promise<void> {
   const { runAgent } = await import('../../agent/run-agent.js');
   const result = await runAgent(agentOptions).finally(close);
   await printResult(result, join(options.out, id, RESULT_FILE), { ...flags, out: options.out });
+}
+
+function privacyOf(flags: AgentFlags): AgentOptions['privacy'] {
+  const limit = (flag: string, text?: string) =>
+    numberFlag(
+      flag,
+      text,
+      'a whole number that is 1 or more',
+      (n) => Number.isSafeInteger(n) && n > 0,
+    );
+  const minRows = limit('min-rows', flags.minRows);
+  const minCount = limit('min-count', flags.minCount);
+  return (minRows ?? minCount) === undefined ? undefined : { minRows, minCount };
+}
+
+async function warningsFor({ topology, settings }: Pick<AgentOptions, 'topology' | 'settings'>) {
+  // A large plan is slow to make, and without these there is nothing to warn of.
+  if (topology.sharedRows.size === 0 && settings.method !== 'masked') return [];
+  const { makePlan } = await import('../../agent/topology/plan.js');
+  const { chooseMethod } = await import('../../agent/solver/choice.js');
+  const { privacyWarnings } = await import('../check/disclosure.js');
+  const plan = makePlan(topology);
+  return privacyWarnings(plan, chooseMethod(plan, settings).name);
 }
 
 async function statusServerFor({ statusPort, statusHost: host }: AgentFlags, name: string) {

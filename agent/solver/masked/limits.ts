@@ -26,7 +26,7 @@ export function refusalOf(plan: Plan, settings: SolverSettings): string | undefi
     return `masked cannot reweight the shared rows ${quote(shared.name)}, as ${model} needs: a row's weight depends on every holder's values. Fit by least squares, ${otherwise}`;
   }
   const alone = layoutOf(plan).pairs.find(({ helper }) => helper === undefined);
-  if (!alone) return undefined;
+  if (!alone) return topology.privacy && refusalOfWideHolding(plan);
   const helper = ['helper', 'helper2', 'helper3'].find((id) => !ids.includes(id));
   return [
     `masked needs a third agent to help the two holders of ${quote(partitions[alone.partition].name)}. It holds no data, and sees only noise. Add these lines, and have a third party run it:`,
@@ -37,8 +37,14 @@ export function refusalOf(plan: Plan, settings: SolverSettings): string | undefi
   ].join('\n');
 }
 
-/** One sentence for each holder, but `exempt`, whose columns are too many for the shared rows. */
-export function wideHoldings(plan: Plan, exempt?: number): string[] {
+/** For limits on privacy. A site's own limits do not count its own columns against it: it is `exempt`. */
+export function refusalOfWideHolding(plan: Plan, exempt?: number): string | undefined {
+  const [wide] = wideHoldings(plan, exempt);
+  return wide && `${wide} Limits on privacy refuse that. Add rows, or fit fewer columns.`;
+}
+
+/** One sentence for each holder whose columns are too many for the shared rows. */
+function wideHoldings(plan: Plan, exempt?: number): string[] {
   return layoutOf(plan).holdings.flatMap((holdings, partition) => {
     const { name, rowCount } = plan.partitions[partition];
     const filled = holdings.filter(({ columns }) => columns.length > 0);

@@ -15,7 +15,7 @@ import type { Rows } from '../rows.js';
 import { admitMasked, agreementBytes } from './admission.js';
 import { factorGram } from './cholesky.js';
 import { ANNOUNCEMENT_BYTES, exchangeKeys } from './keys.js';
-import { refusalOf, warningsOf, wideHoldings } from './limits.js';
+import { refusalOf, refusalOfWideHolding, warningsOf } from './limits.js';
 import { PooledRows } from './pooled.js';
 import { gramBytes, sliceBytes, termOfGram } from './products.js';
 import { NARROW, WIDE, WORD_BYTES } from './ring.js';
@@ -69,8 +69,8 @@ function checkFitness(context: Context): void {
   const { file, privacy } = whole.topology;
   if (endianness() !== 'LE') throw new InputError(`${file}: masked needs a little-endian machine.`);
   if (limitOf(context, 'minRows') + limitOf(context, 'minCount') === 0) return;
-  const [wide] = wideHoldings(whole, privacy ? undefined : index);
-  if (wide) throw new InputError(`${file}: ${wide} With limits on privacy, that is refused.`);
+  const refusal = refusalOfWideHolding(whole, privacy ? undefined : index);
+  if (refusal) throw new InputError(`${file}: ${refusal}`);
 }
 
 function* solve(pass: Pass, rows: Rows, request: Request): Script<Solution> {

@@ -66,6 +66,7 @@ export function sitesProblem({ rows = 200, seed = 1 } = {}): Problem {
   return {
     name: 'sites',
     description: `Four clinics fit blood pressure, each on its own patients. Made-up data, with seed ${seed}.`,
+    solver: { method: 'masked' },
     links: ringLinks(SITES),
     agents,
   };
@@ -91,6 +92,7 @@ export function columnsProblem({ rows = 500, seed = 1 } = {}): Problem {
   return {
     name: 'columns',
     description: `Three holders of different columns fit blood pressure. Made-up data, with seed ${seed}.`,
+    solver: { method: 'masked' },
     links: lineLinks(agents.map(({ id }) => id)),
     agents,
   };
