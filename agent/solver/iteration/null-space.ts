@@ -21,7 +21,7 @@ const ROUNDING = Number.EPSILON;
 /** Corrections that move e further have found a direction that the main solves had missed. */
 const MOST_MOVEMENT = 1e-3;
 /** An entry of e shows an undetermined unknown if it is this many times what He can explain. */
-const NOISE_SLACK = 10;
+const NOISE_SLACK = 30;
 /** Shares of ‖e‖, or of 1: the entries that are always noise, that should show, and that must. */
 const RESOLUTION = { finest: 1e-11, wanted: 1e-9, coarsest: 1e-5 };
 /**
@@ -39,8 +39,8 @@ export interface NullSpace {
   readonly undetermined: Uint8Array | null;
   /** Roughly 1/σ, or more, for the least singular value that is not 0. */
   readonly condition: number;
-  /** For a warm start. */
-  readonly stored: Float64Array;
+  /** For a warm start, which would take it on trust: so only if it is resolved. */
+  readonly stored: Float64Array | null;
 }
 
 /** Beside the norms of their columns. Folded rows are judged as they were before the folding. */
@@ -117,6 +117,6 @@ export function* examineNullSpace(
     isResolved,
     undetermined: isClear ? Uint8Array.from(vector, (v) => Number(Math.abs(v) > noise)) : null,
     condition,
-    stored,
+    stored: isResolved ? stored : null,
   };
 }
