@@ -39,7 +39,9 @@ export interface Notice {
   readonly account: string;
 }
 
-/** What an open agent tells the whole network of its ticks. −1 stands for none. */
+export const NO_TICK = -1;
+
+/** What an open agent tells the whole network of its ticks. */
 export interface Testimony {
   /** It will take part in no tick up to this one. */
   readonly closed: number;
@@ -82,7 +84,7 @@ const isCount = (value: unknown) =>
 const isText = (value: unknown) => typeof value === 'string' && value.length <= MAX_NOTICE_LENGTH;
 const isMilestone = (value: unknown) => Object.values<unknown>(Milestone).includes(value);
 
-const isTick = (value: unknown) => Number.isSafeInteger(value) && Number(value) >= -1;
+const isTick = (value: unknown) => Number.isSafeInteger(value) && Number(value) >= NO_TICK;
 const isListOf = (list: unknown, isItem: (item: unknown) => boolean) =>
   Array.isArray(list) && list.every(isItem);
 

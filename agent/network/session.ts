@@ -229,9 +229,10 @@ export class Session implements Protocol {
         if (frame.milestone === Milestone.released) life.announce(link);
       }
       this.review();
-    } else if (frame.sequence !== stream.received) this.refuse(link, 'a frame out of order');
-    else if (stream.accept(bytes)) stream.acknowledge(frame.acknowledged);
-    else this.refuse(link, 'more frames than may be buffered');
+    } else {
+      const problem = stream.accept(frame, bytes);
+      if (problem) this.refuse(link, problem);
+    }
   }
 
   private notified(link: number, notice: Notice): void {

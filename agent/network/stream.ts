@@ -105,14 +105,17 @@ export class Stream {
     this.acknowledged = count;
   }
 
-  /** False if the neighbour has sent more than it may. */
-  accept(frame: Buffer): boolean {
+  /** Takes a data frame in, or says what is wrong with it. */
+  accept(header: { sequence: number; acknowledged: number }, frame: Buffer): string | undefined {
     const { inbox } = this;
+    if (header.sequence !== this.received) return 'a frame out of order';
     const olderBytes = this.inboxBytes - (inbox.at(-1)?.length ?? 0);
-    if (exceeds(inbox.length, olderBytes, INBOX_WINDOWS, this.window)) return false;
+    if (exceeds(inbox.length, olderBytes, INBOX_WINDOWS, this.window))
+      return 'more frames than may be buffered';
     inbox.push(frame);
     this.inboxBytes += frame.length;
-    return true;
+    this.acknowledge(header.acknowledged);
+    return undefined;
   }
 
   peek(): Buffer | undefined {

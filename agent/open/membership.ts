@@ -1,5 +1,5 @@
-import type { Answer, Control, Resume, Testimony } from '../network/controls.js';
-import { encodeControl } from '../network/frames.js';
+import { type Answer, type Control, NO_TICK, type Testimony } from '../network/controls.js';
+import { decodeFrame, encodeControl } from '../network/frames.js';
 import { LATECOMER_MS, WINDOW } from '../network/limits.js';
 import { Presence } from '../network/presence.js';
 import type { Wires } from '../network/protocol.js';
@@ -10,6 +10,8 @@ export type Roll = readonly Answer[];
 
 export interface MembershipOptions {
   readonly id: string;
+  /** All the agents'. */
+  readonly ids: readonly string[];
   readonly neighbours: readonly string[];
   readonly peerTimeoutMs: number;
 }
@@ -29,6 +31,9 @@ export class Membership {
   roll: Roll | undefined;
   /** Those that this agent last solved without. */
   absent: readonly string[] = [];
+  /** The last tick that a neighbour has asked for in this generation, and that this agent has. */
+  wokenFor = NO_TICK;
+  private askedFor = NO_TICK;
   private readonly life: string;
   private readonly answers = new Map<string, Answer>();
   private nextGeneration = 0;
@@ -40,8 +45,6 @@ export class Membership {
   constructor(
     private readonly options: MembershipOptions,
     private readonly wires: Wires,
-    /** Is told when all that a neighbour lacked has been sent again. */
-    private readonly replayed: (link: number) => void,
   ) {
     this.life = wires.newLifeId();
     this.neighbours = options.neighbours.map((id) => new Presence(id));
@@ -74,15 +77,31 @@ export class Membership {
     this.streams[link].suspend();
   }
 
-  introduced(link: number, introduction: Resume): void {
-    if (!this.neighbours[link].isConnected) return;
-    this.neighbours[link].introduction = introduction;
-    this.streams[link].suspend();
-    this.meet(link);
-  }
-
-  heard(link: number, answer: Answer): void {
-    if (answer.id !== this.options.id && !this.answers.has(answer.id)) this.spread(answer, link);
+  /** False for the solver's own frames, which change nothing here. */
+  received(link: number, bytes: Buffer): boolean {
+    const frame = decodeFrame(bytes);
+    const [neighbour, stream] = [this.neighbours[link], this.streams[link]];
+    if (!neighbour.isConnected) return false;
+    if (frame.type === 'malformed') this.refuse(link, frame.why);
+    else if (frame.type === 'resume') {
+      neighbour.introduction = frame;
+      stream.suspend();
+      this.meet(link);
+    } else if (!stream.isInStep) {
+      // It was sent in an earlier generation.
+      return false;
+    } else if (frame.type === 'data') {
+      const problem = stream.accept(frame, bytes);
+      if (problem) this.refuse(link, problem);
+      return false;
+    } else if (frame.type === 'wake') {
+      stream.isCatchingUp = false;
+      this.wokenFor = Math.max(this.wokenFor, frame.tick);
+    } else if (frame.type !== 'answer' || !this.options.ids.includes(frame.id)) {
+      this.refuse(link, 'a frame that has no place here');
+    } else if (frame.id !== this.options.id && !this.answers.has(frame.id))
+      this.spread(frame, link);
+    return true;
   }
 
   elapse(elapsedMs: number): void {
@@ -113,6 +132,7 @@ export class Membership {
     this.streams = this.neighbours.map(() => new Stream(WINDOW));
     this.answers.clear();
     this.roll = undefined;
+    this.wokenFor = this.askedFor = NO_TICK;
     for (const [link, { isConnected }] of this.neighbours.entries()) {
       if (!isConnected) continue;
       if (this.isGivenUp[link]) this.welcome(link);
@@ -141,7 +161,19 @@ export class Membership {
     this.roll ??= completeRoll(this.answers, id);
   }
 
-  send(link: number, control: Control): void {
+  /** Asks these neighbours to solve a tick, once. */
+  wake(tick: number, links: readonly number[]): void {
+    if (this.askedFor === tick) return;
+    this.askedFor = tick;
+    for (const link of links) this.send(link, { type: 'wake', tick });
+  }
+
+  private refuse(link: number, what: string): void {
+    this.disconnected(link, `it sent ${what}`, 0);
+    this.wires.disconnect(link, this.neighbours[link].problem);
+  }
+
+  private send(link: number, control: Control): void {
     if (this.streams[link].isInStep) this.wires.transmit(link, encodeControl(control));
   }
 
@@ -180,7 +212,7 @@ export class Membership {
     const lacking = stream.resumeFrom(received);
     for (const answer of this.answers.values()) this.send(link, answer);
     for (const frame of lacking) this.wires.transmit(link, frame);
-    this.replayed(link);
+    this.send(link, { type: 'wake', tick: this.askedFor });
   }
 
   private spread(answer: Answer, from?: number): void {

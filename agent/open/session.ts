@@ -1,7 +1,6 @@
 import type { Block } from '../data/block.js';
 import { PeerError } from '../errors.js';
-import { accountOfOwnFailure, errorOfNotice, noticeOf } from '../network/controls.js';
-import { decodeFrame } from '../network/frames.js';
+import { accountOfOwnFailure, errorOfNotice, NO_TICK, noticeOf } from '../network/controls.js';
 import type { Mode } from '../network/handshake.js';
 import type { Protocol, Wires } from '../network/protocol.js';
 import type { Outcome, Solver, Storable } from '../solver/contract.js';
@@ -13,7 +12,7 @@ import type { SolverSettings } from '../topology/settings.js';
 import { listSome } from '../wording.js';
 import { Attempt } from './attempt.js';
 import { Membership, type Roll } from './membership.js';
-import { NO_TICK, Ticks } from './ticks.js';
+import { Ticks } from './ticks.js';
 import { View } from './view.js';
 
 export interface OpenHost extends Wires {
@@ -64,7 +63,6 @@ export class OpenSession implements Protocol {
   /** Why there is no view, though the roll is complete. */
   private shortfall: { readonly error: unknown } | undefined;
   private attempt: Attempt | undefined;
-  private wakes = { heard: NO_TICK, sent: NO_TICK };
 
   private call: Call | undefined;
   private recording: { readonly ledger: Ledger; isDone: boolean } | undefined;
@@ -81,11 +79,8 @@ export class OpenSession implements Protocol {
   ) {
     const { plan, peerTimeoutMs } = options;
     const neighbours = plan.links.map(({ neighbour }) => neighbour);
-    this.membership = new Membership(
-      { id: plan.spec.id, neighbours, peerTimeoutMs },
-      host,
-      (link) => this.membership.send(link, { type: 'wake', tick: this.wakes.sent }),
-    );
+    const { ids } = plan.whole;
+    this.membership = new Membership({ id: plan.spec.id, ids, neighbours, peerTimeoutMs }, host);
   }
 
   get neighbours() {
@@ -121,6 +116,8 @@ export class OpenSession implements Protocol {
     this.ticks.noteCall(tick);
     if ('error' in data) this.failCall(data.error);
     else this.call = { tick, blocks: data.blocks, ageMs: 0, wasBegun: false };
+    // Its refusal should name the tick that the others wait at, which only a roll call can tell.
+    if (this.ticks.isBehind(tick)) this.membership.retract();
     this.review();
   }
 
@@ -173,26 +170,8 @@ export class OpenSession implements Protocol {
     }
   }
 
-  received(link: number, bytes: Buffer): void {
-    const { membership } = this;
-    const frame = decodeFrame(bytes);
-    const stream = membership.streams[link];
-    if (frame.type === 'malformed') this.refuse(link, frame.why);
-    else if (frame.type === 'resume') membership.introduced(link, frame);
-    // What was sent in an earlier generation may still be arriving.
-    else if (!stream.isInStep) return;
-    else if (frame.type === 'data') {
-      if (frame.sequence !== stream.received) this.refuse(link, 'a frame out of order');
-      else if (stream.accept(bytes)) stream.acknowledge(frame.acknowledged);
-      else this.refuse(link, 'more frames than may be buffered');
-      return;
-    } else if (frame.type === 'wake') {
-      stream.isCatchingUp = false;
-      this.wakes.heard = Math.max(this.wakes.heard, frame.tick);
-    } else if (frame.type === 'answer' && this.options.plan.whole.ids.includes(frame.id)) {
-      membership.heard(link, frame);
-    } else this.refuse(link, 'a frame that has no place here');
-    this.review();
+  received(link: number, frame: Buffer): void {
+    if (this.membership.received(link, frame)) this.review();
   }
 
   elapse(elapsedMs: number): void {
@@ -220,17 +199,12 @@ export class OpenSession implements Protocol {
   }
 
   stop(error: unknown): void {
-    this.end({ error });
+    this.end(this.ownError ?? { error });
   }
 
   private end(failure?: { readonly error: unknown }): void {
     if (!this.hasEnded) this.host.ended(failure);
     this.hasEnded = true;
-  }
-
-  private refuse(link: number, what: string): void {
-    this.disconnected(link, `it sent ${what}`);
-    this.host.disconnect(link, this.neighbours[link].problem);
   }
 
   /** Takes whatever step has become possible. */
@@ -259,7 +233,6 @@ export class OpenSession implements Protocol {
   private renew(): void {
     this.abandon();
     this.view = this.shortfall = undefined;
-    this.wakes = { heard: NO_TICK, sent: NO_TICK };
     if (this.options.mode !== 'calls') this.call = undefined;
     this.membership.renew();
   }
@@ -332,15 +305,15 @@ export class OpenSession implements Protocol {
 
   private isTickDue(): boolean {
     if (this.options.mode === 'calls' || !this.view || this.call) return false;
-    return this.isDue || this.wakes.heard >= this.ticks.next;
+    return this.isDue || this.membership.wokenFor >= this.ticks.next;
   }
 
   private wakeNeighbours(): void {
     const { meshLinks, treeLinks } = this.view as View;
-    const tick = this.ticks.next;
-    if (this.wakes.sent === tick) return;
-    this.wakes.sent = tick;
-    for (const link of treeLinks) this.membership.send(meshLinks[link], { type: 'wake', tick });
+    this.membership.wake(
+      this.ticks.next,
+      treeLinks.map((link) => meshLinks[link]),
+    );
   }
 
   /** Starts the write if need be. */

@@ -3,12 +3,10 @@
 // the later roll call. The pledge closes the tick, unless an agent of the earlier roll testifies
 // that it left unpledged; and then there was no first result.
 import { PeerError, TickError } from '../errors.js';
-import type { Testimony } from '../network/controls.js';
+import { NO_TICK, type Testimony } from '../network/controls.js';
 import type { Ledger } from '../store/ledger.js';
 import { printable } from '../wording.js';
 import type { Roll } from './membership.js';
-
-export const NO_TICK = -1;
 
 /** Which ticks an agent may still take part in. */
 export class Ticks {
@@ -39,6 +37,10 @@ export class Ticks {
   /** The first that is open. */
   get next(): number {
     return Math.max(1, this.closed + 1, ...this.roll.map(({ wanted }) => wanted));
+  }
+
+  isBehind(tick: number): boolean {
+    return tick <= this.closed || this.roll.some(({ wanted }) => wanted > tick);
   }
 
   /** Takes its place in a roll that may solve. */
@@ -83,7 +85,7 @@ export class Ticks {
     const { tick, count } = this.called;
     const failure = this.failureAt(tick, count);
     if (failure) return failure;
-    if (tick > this.closed && this.roll.every(({ wanted }) => wanted <= tick)) return undefined;
+    if (!this.isBehind(tick)) return undefined;
     const { next } = this;
     const what =
       wasBegun && tick === this.closed

@@ -66,6 +66,44 @@ test('a site that is behind is told both ticks, and catches up', async () => {
   expect(await solveAll([a, b, c], [0, 0, 0], 17)).toMatchObject(thrice({ nextTick: 18 }));
 });
 
+test('a site that repeats an old tick is told the one that the others wait at', async () => {
+  const agents = await (await triangle()).openAll();
+  await solveAll(agents, [1, 2, 6]);
+  solveAll(agents.slice(0, 2), [1, 2], 40);
+  expect(await solveAll(agents.slice(2), [6], 1)).toMatchObject([{ tick: 1, nextTick: 40 }]);
+});
+
+test('an agent alone, and masked agents, stay open too', async () => {
+  const alone = await openAgent({
+    topology: { agents: { a: { blocks: [{ columns: ['x'], rhs: {} }] } } },
+    id: 'a',
+  });
+  onTestFinished(alone.close);
+  const masked = await (await triangle({ solver: { method: 'masked' } })).openAll();
+  for (const tick of [1, 2]) {
+    expect(await solveAll([alone], [tick])).toMatchObject([meanAt(tick, tick)]);
+    expect(await solveAll(masked, [tick, 2 * tick, 6 * tick])).toMatchObject(
+      thrice(meanAt(tick, 3 * tick)),
+    );
+  }
+  await expect(
+    (await triangle({ solver: { method: 'masked' }, quorum: 2 })).open('a'),
+  ).rejects.toThrow('quorum');
+});
+
+test('with a quorum, a single run names bad data, whether or not others are there', async () => {
+  const { topology } = await triangle({ quorum: 2 });
+  const run = (id: string, value: number) =>
+    runAgent({ topology, id, blocks: reading(value), peerTimeoutMs: 600 }).catch((error) => error);
+  const bad = { exitCode: 2, message: expect.stringContaining('row 1') };
+  expect(await Promise.all([run('a', Number.NaN), run('b', 1), run('c', 1)])).toMatchObject([
+    bad,
+    { peer: 'a' },
+    { peer: 'a' },
+  ]);
+  expect(await run('a', Number.NaN)).toMatchObject(bad);
+});
+
 test('bad data fail one solve everywhere, and the same tick may be called again', async () => {
   const agents = await (await triangle()).openAll();
   for (let tries = 0; tries < 2; tries++) {
