@@ -1,3 +1,4 @@
+import { PeerError } from '../errors.js';
 import { withProbabilities } from '../inference.js';
 import { loadForFit } from '../load-for-fit.js';
 import { Driver, type Links, linksOf } from '../network/driver.js';
@@ -190,6 +191,9 @@ export async function runWithQuorum(options: AgentOptions): Promise<Result> {
     },
     failed() {},
   });
-  await run.run();
+  await run.run().catch((error) => {
+    // Its own bad data say more than anyone's absence.
+    throw loaded && 'error' in loaded && error instanceof PeerError ? loaded.error : error;
+  });
   return latest as Result;
 }

@@ -1,8 +1,8 @@
-import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test, vi } from 'vitest';
 import { encodeControl, encodeData } from '../../../agent/network/frames.js';
 import { INBOX_WINDOWS, WINDOW } from '../../../agent/network/limits.js';
+import { Session } from '../../../agent/network/session.js';
 import { freePorts } from '../../support/free-ports.js';
 import { TcpProxy } from '../../support/proxy.js';
 import { until } from '../../support/until.js';
@@ -52,15 +52,18 @@ test.each<[string, (Buffer | string)[], string]>([
   expect(await finish({ b })).toEqual(SOLVED);
 });
 
-test('a frame of the wrong length is never used', async () => {
-  const { start, callB, finish } = await threeSites();
-  const [b, c] = [start('b'), start('c')];
-  await b.listening();
-  const socket = await callB();
-  for (const frame of [resume(0), data(0, 777)]) socket.send(frame);
-  await once(socket, 'close');
-  await b.logged('a frame of the wrong length');
-  expect(await finish({ b, c })).toEqual(SOLVED);
+test("a round's frame of the wrong length is never used", () => {
+  const host = { transmit() {}, disconnect: vi.fn(), newLifeId: () => 'own' };
+  const session = new Session({ id: 'b', neighbours: ['a'], peerTimeoutMs: 1000 }, host);
+  const taken: boolean[] = [];
+  const advance = (channels) =>
+    taken.push(channels.receive(0, new Float64Array(3), 3)) && 'waiting';
+  session.start(() => ({ advance }));
+  session.connected(0);
+  for (const frame of [resume(0), data(0, 777)]) session.received(0, frame);
+  session.work();
+  expect(taken).toEqual([false]);
+  expect(host.disconnect).toHaveBeenCalledWith(0, 'it sent a frame of the wrong length');
 });
 
 test('frames of a megabyte pass', async () => {
