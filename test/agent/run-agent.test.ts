@@ -29,7 +29,11 @@ test('the result is written as it is returned, with or without checkpoints', asy
   expect(await readResult(join(out, 'b', 'result.json'))).toEqual(b);
   expect(b.solution.x).toBeCloseTo(MEAN, 9);
   expect(b.agents[0].sent.map(({ to }) => to)).toEqual(['a', 'c']);
-  expect(readdirSync(join(out, 'a')).sort()).toEqual(['result.json', 'warm-start.bin']);
+  expect(readdirSync(join(out, 'a')).sort()).toEqual([
+    'result.json',
+    'solution.csv',
+    'warm-start.bin',
+  ]);
   if (process.platform !== 'win32') {
     expect(statSync(join(out, 'a', 'warm-start.bin')).mode & 0o777).toBe(0o600);
   }
@@ -66,7 +70,7 @@ test('an output folder that cannot be made stops the run before it begins', asyn
 test('an error in a callback ends the run everywhere, as itself', async () => {
   const error = new Error('a fault in the callback');
   const onProgress = ({ phase }) => {
-    if (phase === 'setup') throw error;
+    if (phase === 'solving') throw error;
   };
   const [a, b] = await runAll({}, { onProgress });
   expect(b).toBe(error);

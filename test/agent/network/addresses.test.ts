@@ -50,7 +50,7 @@ test('a waiting agent says who is missing, and why', async () => {
   expect(b.progress.at(-1)).toMatchObject({ phase: 'connecting', waitingFor: ['a', 'c'] });
   expect(await sites.finish({ b })).toEqual(SOLVED);
   const phases = [...new Set(b.progress.map(({ phase }) => phase))];
-  expect(phases).toEqual(['reading', 'connecting', 'setup', 'solving', 'closing', 'finished']);
+  expect(phases).toEqual(['reading', 'connecting', 'solving', 'closing', 'finished']);
 });
 
 test('a port in use is bad input, and does not disturb its holder', async () => {
