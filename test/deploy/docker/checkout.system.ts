@@ -3,7 +3,7 @@ import { basename, join } from 'node:path';
 import { afterEach, beforeAll, expect, test } from 'vitest';
 import { EXAMPLE, exampleEntries } from '../../../deploy/example.js';
 import { answerIn, attempt, docker, freshCheckout, meshlsq, run } from '../system.js';
-import { containers, interrupt, isComposeV1, serviceOf } from './containers.js';
+import { containers, eventually, interrupt, isComposeV1, serviceOf } from './containers.js';
 
 const SLOW = { timeout: 900_000 };
 const MAX_AGENTS_LINES = 30;
@@ -78,10 +78,10 @@ test('its endings, on a grid of two: Ctrl-C, --wait, and a missing file', SLOW, 
   const code = await interrupt(['docker', 'compose', 'up'], cwd, async () =>
     (await logOf('a1')).includes('solving'),
   );
-  expect(code).not.toBe(0);
-  // Compose 1.29 leaves the stopping to `down`.
-  if (!isComposeV1) expect(await exitCodes()).toEqual([143, 143, 143]);
-  else await compose('stop');
+  // Compose 1.29 counts a stop as a success.
+  if (!isComposeV1) expect(code).not.toBe(0);
+  await eventually(async () => !(await exitCodes()).includes(true));
+  expect(await exitCodes()).toEqual([143, 143, 143]);
 
   // The volumes still hold each earlier ending, which the check must not take for this run's.
   writeFileSync(join(cwd, TOPOLOGY), topology);
