@@ -6,6 +6,8 @@ import { INTERCEPT } from '../../agent/topology/topology.js';
 import { counted } from '../../agent/wording.js';
 
 const DIGITS = 7;
+/** With more unknowns and no intercept, a problem is taken for a network. */
+const MAX_TERMS = 100;
 /** The χ² test is two-sided, at 5%. */
 const TAIL = 0.025;
 
@@ -23,9 +25,9 @@ export function modelName({ settings }: Result): string | undefined {
   return familyOf(settings) && (settings.family === 'binomial' ? 'logistic' : 'Poisson');
 }
 
-/** Meters with sigmas and no intercept are no regression: their R² is all nines, and says nothing. */
-export const isRegression = ({ solution, chiSquared }: Result): boolean =>
-  chiSquared === undefined || Object.hasOwn(solution, INTERCEPT);
+/** A network of meters has sigmas or many unknowns. Its R² is all nines, and says nothing. */
+export const isRegression = ({ solution, chiSquared, unknowns }: Result): boolean =>
+  Object.hasOwn(solution, INTERCEPT) || (chiSquared === undefined && unknowns <= MAX_TERMS);
 
 export function fitFacts(result: Result): [label: string, text: string][] {
   const { degreesOfFreedom: freedom, residualStandardDeviation: deviation, settings } = result;

@@ -8,6 +8,7 @@ import { parseArgs } from 'node:util';
 const NAMES = [
   'direct',
   'masked',
+  'statistics',
   'petsc',
   'overhead',
   'scale',

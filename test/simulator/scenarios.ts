@@ -93,6 +93,8 @@ export function smallScenarios(): Promise<Scenario[]> {
     exampleScenario('appendix', {}, direct),
     exampleScenario('columns', { size: '12' }, direct),
     exampleScenario('grid', { size: '2x3' }, { ...direct, ridge: 0.5 }),
+    exampleScenario('columns', { size: '12' }, { ...direct, family: 'poisson', residuals: true }),
+    exampleScenario('sites', { size: '6' }, { ...direct, loss: 'huber', covariance: true }),
     exampleScenario('five-deficient', {}, masked),
     exampleScenario('sites', { size: '6' }, { ...masked, family: 'poisson' }),
     scenarioOf(linkedTopology(), undefined, masked),

@@ -109,7 +109,10 @@ export function solveHuber(data: Pooled, ridge: number): CentralSolution | undef
     const limit = HUBER_CONSTANT * scale;
     const move =
       before && norm(before.map((value, row) => value - fitted[row])) / Math.sqrt(rhs.length);
-    if (move !== undefined && move <= SETTLED.huber * scale + ROUNDING * size) {
+    // The terms of a fitted value can be far larger than it, and so can their rounding.
+    const terms = norm(zOf(central).map((value, k) => value * central.columnNorms[k]));
+    const rounding = ROUNDING * Math.max(size, terms / Math.sqrt(rhs.length));
+    if (move !== undefined && move <= SETTLED.huber * scale + rounding) {
       // Differences are measured with the prior weights, against an h that outliers do not inflate.
       const tame = fitted.map(
         (value, row) => value + clamp(residuals[row], Math.max(limit, typical)),

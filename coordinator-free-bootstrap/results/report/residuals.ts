@@ -1,6 +1,7 @@
 import { type Html, html } from '../../../agent/page/html.js';
 import { formatCount, formatReal } from '../../../agent/page/numbers.js';
 import { section } from '../../../agent/page/parts.js';
+import { MAX_NAMED_ROWS } from '../../../agent/store/diagnostics.js';
 import { counted } from '../../../agent/wording.js';
 import type { RowFindings } from '../row-findings.js';
 
@@ -16,10 +17,10 @@ export function residualSections(findings: RowFindings | undefined): Html | fals
   const { worst, limit } = findings;
   const rows = worst.slice(0, MAX_LISTED_ROWS).map(
     ({ agent, file, row, key, residual, leverage, standardised }) =>
-      html`<tr class="${Math.abs(standardised) > limit && 'warn'}"><th>${file}${key !== undefined && ` (${key})`}</th>
-<td>${row}</td><td>${agent}</td><td>${formatReal(residual, 3)}</td><td>${leverage.toFixed(3)}</td><td>${standardised.toFixed(2)}</td></tr>`,
+      html`<tr class="${Math.abs(standardised) > limit && 'warn'}"><th>${!file.includes(agent) && `${agent}: `}${file}${key !== undefined && ` (${key})`}</th>
+<td>${row}</td><td>${formatReal(residual, 3)}</td><td>${leverage.toFixed(3)}</td><td>${standardised.toFixed(2)}</td></tr>`,
   );
-  const table = html`<div class="scroll"><table><thead><tr><th>File</th><th>Row</th><th>Agent</th><th>Residual</th><th>Leverage</th>
+  const table = html`<div class="scroll"><table><thead><tr><th>File</th><th>Row</th><th>Residual</th><th>Leverage</th>
 <th>Standardised</th></tr></thead><tbody>${rows}</tbody></table></div>`;
   const caption = 'Observed less fitted. Each agent’s residuals.csv has all its rows.';
   return html`<div class="pair">${plotSection(findings)}${section('worst-rows', 'Worst rows', caption, table)}</div>`;
@@ -34,7 +35,7 @@ function plotSection({ blocks, worst, limit }: RowFindings): Html {
   const points = all
     .filter((_, k) => k % stride === 0)
     .map(([row, standardised, fitted]) => [across(row, fitted), standardised]);
-  const named = worst.slice(0, MAX_POINTS);
+  const named = worst.slice(0, MAX_NAMED_ROWS);
   const xs = [...points.map(([x]) => x), ...named.map(({ row, fitted }) => across(row, fitted))];
   const reach = 1.1 * Math.max(limit, Math.abs(worst[0].standardised));
   const [left, right] = [PLOT.left, PLOT.width - PLOT.right];

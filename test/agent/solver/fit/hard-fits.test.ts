@@ -124,4 +124,22 @@ describe('Huber’s fit', () => {
     expect(result.solution.a).toBeCloseTo(slope, 9);
     expect(result.notes.join()).toMatch(/half of the rows fit exactly/);
   });
+
+  test('that creeps for hundreds of passes is not called converged', async () => {
+    // R's rlm needs about 600 passes for these rows.
+    const rows = [
+      [1.8998, 1, 1, 0.77618],
+      [0.66195, 0, 1, 0.57296],
+      [3.02006, -1, 0, 1.7433],
+      [1.32425, 1, 0, 0.48982],
+      [-0.97752, 1, 0, -1.05036],
+      [-1.20292, 1, 1, -2.70369],
+      [1.11248, -1, 0, -0.58289],
+      [-1.22815, 1, 0, -3.53361],
+      [-0.42623, 1, 1, -2.21771],
+    ].map(([a, b, group, y]) => ({ a, b, group, y }));
+    const topology = await sitesFor(rows, 'rows', { response: 'y', terms });
+    const { status, notes } = await fitSites(topology, { loss: 'huber' });
+    expect([status, notes[0]]).toEqual(['stalled', expect.stringContaining('did not settle')]);
+  });
 });

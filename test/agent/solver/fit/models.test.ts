@@ -46,6 +46,12 @@ describe.each(['direct', 'accelerated'])('with %s', (method) => {
   });
 });
 
+test.each(Object.keys(MODELS))('%s is what R gives with masked too', async (model) => {
+  const result = await fitPatients(model, 'rows', { method: 'masked', standardErrors: true });
+  expectClose(inOrder(result.solution), R[model].solution);
+  expectClose(inOrder(result.standardErrors), R[model].standardErrors);
+});
+
 test.each(['binomial', 'huber'])('%s can be fitted with Algorithm 1', async (model) => {
   const result = await fitPatients(model, 'rows', { method: 'admm', rho: 10 });
   expect(result.status).toBe('converged');
