@@ -19,6 +19,8 @@ export interface Estimate {
   readonly solution: Solution;
   /** Of the response, in a least squares fit that has one: what R² measures the residual by. */
   readonly totalSquares?: number;
+  /** Whether the residuals of a least squares fit are nothing but rounding. */
+  readonly isExact?: boolean;
   /** The weighted solves that a reweighted fit took. */
   readonly passes?: number;
   /** Huber's scale, and what stands for σ in his standard errors if the rank is known. */

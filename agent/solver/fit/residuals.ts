@@ -45,26 +45,28 @@ export function* residualsOf(
     const first = beside.find(({ responds }) => responds) ?? beside[0];
     return rows === undefined || (showsShared && first === all[index]);
   });
-  return listed.map(({ spec, block: { rowNumbers = [], keys }, start, responds }) => {
-    const order = Int32Array.from(rowNumbers, (_, row) => row)
-      .filter((row) => scales[start + row] > 0)
-      .sort((a, b) => rowNumbers[a] - rowNumbers[b]);
-    const column = (entry: (row: number) => number): Float64Array =>
-      new Float64Array(order.length).map((_, k) => entry(start + order[k]));
-    const isAlone = (row: number): boolean => 1 - allLeverages[row] < LEAST_REDUNDANCY;
-    const knowsFit = responds && !(spec.rows !== undefined && spec.rhs?.additive);
-    return {
-      file: sourceOf(spec, plan.spec.blocks.indexOf(spec)),
-      partition: spec.rows,
-      rows: order.map((row) => rowNumbers[row]),
-      keys: keys && Array.from(order, (row) => keys[row]),
-      fitted: knowsFit ? column((row) => response[row] - residuals[row]) : undefined,
-      residuals: column((row) => residuals[row]),
-      leverages: column((row) => (isAlone(row) ? 1 : allLeverages[row])),
-      standardised: column((row) => {
-        const deviation = (spread || Number.NaN) * Math.sqrt(1 - allLeverages[row]);
-        return isAlone(row) ? Number.NaN : (scales[row] * misfits[row]) / deviation;
-      }),
-    };
-  });
+  return listed.map(
+    ({ spec, block: { rowNumbers = new Int32Array(0), keys }, start, responds }) => {
+      const order = rowNumbers.map((_, row) => row).filter((row) => scales[start + row] > 0);
+      // Shared rows are held in the order of their ids.
+      if (spec.rows !== undefined) order.sort((a, b) => rowNumbers[a] - rowNumbers[b]);
+      const column = (entry: (row: number) => number): Float64Array =>
+        new Float64Array(order.length).map((_, k) => entry(start + order[k]));
+      const isAlone = (row: number): boolean => 1 - allLeverages[row] < LEAST_REDUNDANCY;
+      const knowsFit = responds && !(spec.rows !== undefined && spec.rhs?.additive);
+      return {
+        file: sourceOf(spec, plan.spec.blocks.indexOf(spec)),
+        partition: spec.rows,
+        rows: order.map((row) => rowNumbers[row]),
+        keys: keys && Array.from(order, (row) => keys[row]),
+        fitted: knowsFit ? column((row) => response[row] - residuals[row]) : undefined,
+        residuals: column((row) => residuals[row]),
+        leverages: column((row) => (isAlone(row) ? 1 : allLeverages[row])),
+        standardised: column((row) => {
+          const deviation = (spread || Number.NaN) * Math.sqrt(1 - allLeverages[row]);
+          return isAlone(row) ? Number.NaN : (scales[row] * misfits[row]) / deviation;
+        }),
+      };
+    },
+  );
 }

@@ -13,6 +13,8 @@ const LEAST_SHARE = 1e-3;
 const LEAST_TOTAL = 1e-280;
 /** A response that varies by less, relatively, is constant, and leaves nothing to explain. */
 const LEAST_VARIATION = 16 * Number.EPSILON;
+/** Residuals under this share of the response are its rounding. */
+const EXACT_FIT = 1e-14;
 
 export function* fitSquares(task: Task): Script<Estimate> {
   const { context, seam, observations, request } = task;
@@ -49,7 +51,8 @@ export function* fitSquares(task: Task): Script<Estimate> {
     [total] = yield* seam.sum(termsOf(sumOfSquares(centred)));
   }
   const varies = total > Math.max(LEAST_TOTAL, squares * LEAST_VARIATION ** 2);
-  return varies ? { solution, totalSquares: total } : { solution };
+  const isExact = solution.residualNorm < EXACT_FIT * Math.sqrt(squares);
+  return { solution, totalSquares: varies ? total : undefined, isExact };
 }
 
 /** The weighted responses that an agent holds, and the intercept's column beside them, folded or not. */

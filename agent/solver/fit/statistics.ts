@@ -38,7 +38,7 @@ export function statisticsOf(context: Context, estimate: Estimate): Statistics {
       // JSON has no Infinity, which is F for an exact fit.
       ...Object.fromEntries(Object.entries(figures).filter(([, value]) => Number.isFinite(value))),
     },
-    notes: whatIsMissing(context, solution, freedom),
+    notes: whatIsMissing(context, estimate, freedom),
   };
 }
 
@@ -102,7 +102,7 @@ export function shareOfSquares({ plan }: Context, solution: Solution): { sumOfSq
 
 function whatIsMissing(
   { settings }: Context,
-  { status, unique }: Solution,
+  { solution: { status, unique }, isExact }: Estimate,
   freedom: number | null,
 ): string[] {
   const isAsked = settings.standardErrors !== false;
@@ -126,6 +126,11 @@ function whatIsMissing(
   if (freedom === 0 && !familyOf(settings)) {
     return [
       'No rows are left over to estimate the spread from, so there is no residual standard deviation and no standard error.',
+    ];
+  }
+  if (isExact && (isAsked || settings.residuals)) {
+    return [
+      'The fit is exact, so its residuals and standard errors are only rounding, and no row is judged by them.',
     ];
   }
   const hasGaps = isAsked && unique === false && freedom !== null && !settings.datum;

@@ -176,6 +176,25 @@ describe('R² and F', () => {
   });
 });
 
+test('no row is judged by the rounding of an exact fit', async () => {
+  const rows = patients().map((row) => ({ ...row, y: 1 + row.a - row.b }));
+  const { outcomes, notes } = await fitPatients('squares', 'rows', { residuals: true }, { rows });
+  expect(notes).toEqual([expect.stringContaining('The fit is exact')]);
+  expect(new Set(outcomes.get('hub').residuals[0].standardised)).toEqual(new Set([Number.NaN]));
+});
+
+test('rows keep their numbers in the file past dropped ones, and those of weight 0', async () => {
+  const rows = patients(9).map((row, k) => ({
+    ...row,
+    a: k === 1 ? 'NA' : row.a,
+    w: Number(k !== 4),
+  }));
+  const blocks = [{ file: 'all.csv', formula: 'y ~ a', weight: { column: 'w' }, missing: 'drop' }];
+  const topology = await topologyOf({ 'all.csv': csvOf(rows) }, { agents: { one: { blocks } } });
+  const { outcomes } = await fitSites(topology, { residuals: true });
+  expect([...outcomes.get('one').residuals[0].rows]).toEqual([1, 3, 4, 6, 7, 8, 9]);
+});
+
 test('the covariance matrix is that of vcov', async () => {
   const { outcomes } = await fitPatients('squares', 'mixed', { covariance: true });
   const { covariance, solution } = outcomes.get('hub');
