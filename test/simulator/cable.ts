@@ -1,14 +1,6 @@
 import { LAST_REDIAL_MS, SILENCE_MS } from '../../agent/network/limits.js';
-import type { Protocol } from '../../agent/network/protocol.js';
 import type { Medium } from './medium.js';
-
-/** What a cable is plugged into. */
-export interface Station {
-  readonly cables: { cable: Cable; side: number }[];
-  /** Undefined while no process runs. */
-  readonly session: Protocol | undefined;
-  handle(event: (session: Protocol) => void): void;
-}
+import type { Station } from './station.js';
 
 interface End {
   readonly machine: Station;

@@ -1,7 +1,8 @@
 // Things that go wrong. Each spares an agent that has left, as a supervisor would.
-import type { Station } from './cable.js';
+
 import type { Machine } from './machine.js';
 import type { Medium } from './medium.js';
+import type { Station } from './station.js';
 import type { World } from './world.js';
 
 /** kill -9, and the same command again after a while. `meanwhile` may meddle with the machine. */

@@ -16,14 +16,11 @@ import {
 } from '../../agent/store/checkpoint.js';
 import type { Result } from '../../agent/store/result.js';
 import type { AgentPlan } from '../../agent/topology/plan-agent.js';
-import type { Cable } from './cable.js';
+import { Station } from './station.js';
 import type { World } from './world.js';
 
 /** An agent's machine: a disk that lasts, and a process that runs the production session. */
-export class Machine {
-  readonly cables: { cable: Cable; side: number }[] = [];
-  /** Undefined while no process runs. */
-  session: Session | undefined;
+export class Machine extends Station<Session> {
   checkpointFile: Buffer | undefined;
   /** The first checkpoint ever written, as a backup might hold it. */
   backup: Buffer | undefined;
@@ -37,7 +34,6 @@ export class Machine {
   /** What `checkpointFile` holds, if this process can use it. */
   private onDisk: Checkpoint | undefined;
   private writing: Buffer | undefined;
-  private isWorkQueued = false;
   private readonly maxFrameBytes: number;
 
   constructor(
@@ -46,6 +42,7 @@ export class Machine {
     /** An error stands for data that cannot be read. */
     public blocks: readonly Block[] | Error,
   ) {
+    super(world);
     this.maxFrameBytes = maxFrameBytes(maxFrameValues(plan, world.settings));
   }
 
@@ -82,26 +79,6 @@ export class Machine {
   kill(): void {
     if (this.writing && this.world.chance(0.5)) this.checkpointFile = this.writing;
     this.leave(false);
-  }
-
-  handle(event: (session: Session) => void): void {
-    const { session, world } = this;
-    if (!session) return;
-    event(session);
-    while (this.session === session && !this.isWorkQueued && session.work()) {
-      // Frames, checkpoints and crashes may fall between any two pieces of work.
-      if (!world.chance(0.05)) continue;
-      this.isWorkQueued = true;
-      this.later(world.latencyMs(), () => {
-        this.isWorkQueued = false;
-      });
-    }
-  }
-
-  /** Forgotten if this process ends first. */
-  private later(delayMs: number, event: (session: Session) => void): void {
-    const { session } = this;
-    this.world.clock.after(delayMs, () => this.session === session && this.handle(event));
   }
 
   private leave(withCare: boolean): void {

@@ -1,6 +1,7 @@
 import { Random } from '../../coordinator-free-bootstrap/problems/random.js';
-import { Cable, type Station } from './cable.js';
+import { Cable } from './cable.js';
 import { Clock } from './clock.js';
+import type { Station } from './station.js';
 
 /** Time, chance and cables. Without a seed, nothing is left to chance. */
 export abstract class Medium {

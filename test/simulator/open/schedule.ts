@@ -137,6 +137,9 @@ function settle(world: OpenWorld): void {
       'the last tick is not solved by all',
     );
   } else {
+    // On slow links, an iteration may still be under way.
+    const isIdle = () => sites.every(({ session }) => session?.phase === 'idle');
+    for (let tries = 0; !isIdle() && tries < HANG_MS / TIMEOUT_MS; tries++) world.run(TIMEOUT_MS);
     const final = world.ticks.get(latest());
     // Only a solve that failed excuses a change from being in the last result.
     const isExcused = sites.some(({ failedTick }) => failedTick > latest());

@@ -4,7 +4,7 @@ import { type Data, type OpenHost, OpenSession } from '../../../agent/open/sessi
 import type { Ledger } from '../../../agent/store/ledger.js';
 import type { Result } from '../../../agent/store/result.js';
 import type { AgentPlan } from '../../../agent/topology/plan-agent.js';
-import type { Cable, Station } from '../cable.js';
+import { Station } from '../station.js';
 import { blocksOf } from './sensors.js';
 import type { OpenWorld } from './world.js';
 
@@ -15,9 +15,7 @@ export interface Offer {
 }
 
 /** A machine with data that change, a disk that lasts, and a process that runs the production session. */
-export class Site implements Station {
-  readonly cables: { cable: Cable; side: number }[] = [];
-  session: OpenSession | undefined;
+export class Site extends Station<OpenSession> {
   version = 0;
   isStale = false;
   /** Whether the next data that it hands over are bad. */
@@ -34,12 +32,13 @@ export class Site implements Station {
   private heldBack: number | undefined;
   private ledger: Ledger | undefined;
   private writing: Ledger | undefined;
-  private isWorkQueued = false;
 
   constructor(
     private readonly world: OpenWorld,
     readonly plan: AgentPlan,
-  ) {}
+  ) {
+    super(world);
+  }
 
   get id(): string {
     return this.plan.spec.id;
@@ -86,28 +85,6 @@ export class Site implements Station {
     if (!isBroken) this.version++;
     this.isStale = isBroken;
     this.handle((session) => session.changed(isBroken));
-  }
-
-  handle(event: (session: OpenSession) => void): void {
-    const { session, world } = this;
-    if (!session) return;
-    event(session);
-    while (this.session === session && !this.isWorkQueued && session.work()) {
-      if (!world.chance(0.05)) continue;
-      this.isWorkQueued = true;
-      this.later(world.latencyMs(), () => {
-        this.isWorkQueued = false;
-      });
-    }
-  }
-
-  /** Forgotten if this process ends first. */
-  private later(delayMs: number, event: (session: OpenSession) => void): void {
-    const { session } = this;
-    this.world.clock.after(
-      delayMs,
-      () => session && this.session === session && this.handle(event),
-    );
   }
 
   private leave(withCare: boolean): void {
