@@ -61,8 +61,7 @@ export function* fitModel(
   if (memory) memory.warmStart = solution.warmStart;
 
   const { spread, figures, notes } = statisticsOf(context, estimate);
-  // Huber's residuals are measured by his scale, which outliers do not inflate.
-  const yardstick = estimate.isExact ? null : (figures.residualStandardDeviation ?? spread);
+  const yardstick = estimate.isExact ? null : spread;
   const residuals = settings.residuals ? yield* residualsOf(task, solution, yardstick) : undefined;
   const isPartial = name === 'masked' && plan.whole.partitions.length > 0;
   const omission = residuals ? WITHOUT_SHARED_ROWS : WITHOUT_SHARES;

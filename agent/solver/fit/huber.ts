@@ -61,8 +61,13 @@ export function* fitHuber(task: Task): Script<Estimate> {
     const rounds = solution.rounds + plain.rounds;
     solution = { ...solution, status, notes, rounds, rank, deviations, covariance, leverages };
   }
+  const isExact = solution.notes.includes(EXACT_FIT);
   const factor = spreadFactor(solution, influence);
-  return { solution, passes, huber: { scale, spread: factor === null ? null : factor * scale } };
+  return {
+    solution,
+    passes,
+    huber: { scale, spread: factor === null ? null : (isExact ? 1 : factor) * scale },
+  };
 }
 
 const EXACT_FIT =

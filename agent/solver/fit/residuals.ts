@@ -63,7 +63,9 @@ export function* residualsOf(
         residuals: column((row) => residuals[row]),
         leverages: column((row) => (isAlone(row) ? 1 : allLeverages[row])),
         standardised: column((row) => {
-          const deviation = (spread || Number.NaN) * Math.sqrt(1 - allLeverages[row]);
+          // An outlier does not draw Huber's fit towards itself, so its residual is not shrunk.
+          const redundancy = settings.loss === 'huber' ? 1 : 1 - allLeverages[row];
+          const deviation = (spread || Number.NaN) * Math.sqrt(redundancy);
           return isAlone(row) ? Number.NaN : (scales[row] * misfits[row]) / deviation;
         }),
       };

@@ -125,6 +125,15 @@ describe('Huber’s fit', () => {
     expect(result.notes.join()).toMatch(/half of the rows fit exactly/);
   });
 
+  test.each([0, 1])('shows an outlier in full, and no other, among noise of %d', async (noise) => {
+    const rows = changed((row, k) => ({ y: row.a + noise * Math.sin(k * k) + (k === 7 ? 30 : 0) }));
+    const topology = await sitesFor(rows, 'rows', { response: 'y' });
+    const { outcomes } = await fitSites(topology, { loss: 'huber', residuals: true });
+    const [{ residuals, standardised }] = outcomes.get('east').residuals;
+    expect(residuals[7]).toBeGreaterThan(28);
+    expect([...standardised.keys()].filter((k) => !(Math.abs(standardised[k]) < 4))).toEqual([7]);
+  });
+
   test('that creeps for hundreds of passes is not called converged', async () => {
     // R's rlm needs about 600 passes for these rows.
     const rows = [
