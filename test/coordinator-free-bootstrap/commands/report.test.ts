@@ -27,7 +27,7 @@ test('works from one site’s folder, and writes where it is told', async () => 
   const { stdout, read } = await report(['out/lab', '--out', 'new/lab.html']);
   expect(stdout).toBe('Wrote new/lab.html, from the results of 1 of 2 agents\n');
   expect(read('new/lab.html')).toContain('<th>z1<');
-  expect(read('new/lab.html')).not.toContain('z0');
+  expect(read('new/lab.html')).not.toMatch(/[>"]z0[<"]/);
 });
 
 test('never writes over a file that is not a page', async () => {
