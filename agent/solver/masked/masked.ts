@@ -88,7 +88,7 @@ function* solve(pass: Pass, rows: Rows, request: Request): Script<Solution> {
   if (solution.unique !== false) return solution;
 
   // One more sum says whether any agent doubts the rank, and not which.
-  const doubts = Number(yield* pooled.hasLostRows());
+  const doubts = Number(yield* pooled.doubts(solution.rank as number));
   if (yield* sumUnlessEnough(pass, 'doubts', [doubts], 1, ([total]) => total === 0))
     return solution;
   return {

@@ -14,6 +14,8 @@ import { scaleByPowerOfTwo } from './ring.js';
 
 /** A value under this many units, 10⁻¹⁰ of its column's norm, hardly counts in G. */
 const LIGHT_UNITS = 2 ** 27;
+/** A pivot over this many units, 10⁻¹⁴ of its column's norm, is more than the data's rounding. */
+const REAL_PIVOT_UNITS = 2 ** 13;
 
 export class PooledRows {
   /** The triangle and the ridge, over all the unknowns. */
@@ -24,7 +26,7 @@ export class PooledRows {
   constructor(
     private readonly context: Context,
     private readonly rows: Rows,
-    triangle: Triangle,
+    private readonly triangle: Triangle,
     private readonly exponents: Float64Array,
   ) {
     const { columnOf } = layoutOf(context.plan.whole);
@@ -57,8 +59,12 @@ export class PooledRows {
    * G cannot tell a column that depends on others from one whose light rows were rounded away beside
    * a heavy one. An agent can tell, for its own rows.
    */
-  *hasLostRows(): Script<boolean> {
-    if (this.hasLightSharedColumn()) return true;
+  *doubts(rank: number): Script<boolean> {
+    if (this.context.plan.sharedRowCount > 0) {
+      // A shared row cannot be tried against the null vectors, so sizes must do.
+      const pivots = this.triangle.rows.slice(0, -1).filter(([pivot]) => pivot > REAL_PIVOT_UNITS);
+      if (pivots.length > rank || this.hasLightSharedColumn()) return true;
+    }
     const witnesses = this.rows.witnesses?.map((witness) => ({
       ...witness,
       positions: witness.positions.map((position) => this.columns[position]),
@@ -68,7 +74,7 @@ export class PooledRows {
     return unique === null;
   }
 
-  /** A shared row cannot be tried against the null vectors, so the sizes of the values must do. */
+  /** Whether half of some column's values hardly count. */
   private hasLightSharedColumn(): boolean {
     const { columns, values } = this.rows.shared.matrix;
     const limits = Float64Array.from(this.columns, (column) =>
