@@ -17,6 +17,12 @@ const LIGHT_UNITS = 2 ** 27;
 /** A pivot over this many units, 10⁻¹⁴ of its column's norm, is more than the data's rounding. */
 const REAL_PIVOT_UNITS = 2 ** 13;
 
+/** Rounding may move a row's residual by this share of the whole, or by 10⁻¹³ of h in its units. */
+const RESIDUAL_NOISE = { share: 1e-5, units: 2 ** 17 };
+
+const BLURRED =
+  'The unknowns are so large, and cancel so nearly, that the rounding of masked swamps the residual, and any standard error with it. Do not rely on these. Centre the columns that nearly repeat others, even out the weights, or use --method direct.';
+
 export class PooledRows {
   /** The triangle and the ridge, over all the unknowns. */
   private readonly pooled: Rows;
@@ -45,6 +51,7 @@ export class PooledRows {
     const { covariance } = whole;
     return {
       ...whole,
+      ...(this.isResidualBlurred(whole) && { status: 'stalled', notes: [BLURRED] }),
       z: pick(whole.z),
       undetermined: Uint8Array.from(pick(whole.undetermined)),
       ownResidualNorm: Number.isFinite(ownResidualNorm) ? ownResidualNorm : 0,
@@ -72,6 +79,17 @@ export class PooledRows {
     const request = { deviations: false, terms: new Float64Array() };
     const { unique } = yield* solveAlone(this.context, { ...this.pooled, witnesses }, request);
     return unique === null;
+  }
+
+  /** Each value was rounded by up to half a unit, and the unknowns multiply that. */
+  private isResidualBlurred({ status, z, residualNorm }: Solution): boolean {
+    const { exponents, triangle } = this;
+    const fitsExactly = triangle.rows[z.length].length === 0;
+    if (status !== 'converged' || fitsExactly) return false;
+    const inUnitsOfH = (value: number, exponent = 0) =>
+      scaleByPowerOfTwo(value, exponent - exponents[z.length]);
+    const noise = norm(z.map((value, column) => inUnitsOfH(value, exponents[column]))) / 2;
+    return noise > Math.max(RESIDUAL_NOISE.units, RESIDUAL_NOISE.share * inUnitsOfH(residualNorm));
   }
 
   /** Whether half of some column's values hardly count. */

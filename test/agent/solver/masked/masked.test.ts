@@ -107,6 +107,16 @@ describe('the answer', () => {
     for (const k of indices(4)) expect(calm.z[k]).toBeCloseTo(direct.z[k], 15);
   });
 
+  test('is not called converged where rounding swamps the residual', async () => {
+    // Precise differences of three heights, which a very weak datum puts near 10¹⁰.
+    const difference = (from, to, scale) =>
+      indices(3).map((k) => scale * ((k === to) - (k === from)));
+    const H = [difference(0, 1, 7001.3), difference(1, 2, 0.0013), difference(0, 2, 0.0017)];
+    const system = { H: [...H, [0, 0, 3e-6]], h: [7001.3, 0.0013, 0.003401, 3e4] };
+    const { status, notes } = await solve(system, gridLayout(system, 4, 1), { settings });
+    expect([status, notes[0]]).toEqual(['stalled', expect.stringContaining('swamps the residual')]);
+  });
+
   test.each([
     ['private', 3, 1],
     ['shared', 1, 3],
