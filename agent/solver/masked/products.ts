@@ -27,7 +27,7 @@ const MAX_UNFOLDED_PRODUCTS = 2 ** 22;
 /** Masked blocks cross a link in messages of about this size, so no agent holds a whole one. */
 const SLICE_BYTES = 2 ** 20;
 /** What may be under way on a link. It must stay below the network's window, or both ends pause. */
-const FLIGHT_BYTES = 24 * 2 ** 20;
+const FLIGHT_BYTES = 48 * 2 ** 20;
 
 export const gramBytes = (unknownCount: number): number =>
   ELEMENT_BYTES * packed(unknownCount + 1, 0);

@@ -8,7 +8,7 @@ import { planAgent } from '../../../agent/topology/plan-agent.js';
 import { DEFAULT_SETTINGS } from '../../../agent/topology/settings.js';
 import { solveInProcess } from '../../support/in-process.js';
 import { tempFolder } from '../../support/temp-folder.js';
-import { record } from './masked/recording.js';
+import { hex, record } from './masked/recording.js';
 import { centralised, randomSystem } from './systems.js';
 
 const { H, h } = randomSystem(8, 30, 3);
@@ -98,6 +98,20 @@ test("what passes a relay shows neither an id nor a list's length", async () => 
   const seen = await sizesAt(TABLES);
   expect(seen.distinct).toBe(5 * 32);
   expect(await sizesAt({ a: common, b: common, c: common })).toEqual(seen);
+});
+
+test.each([
+  ['direct', true],
+  ['masked', false],
+])('with %s, a relay can read the weights: %s', async (method, canRead) => {
+  const { viewOf } = await record(linked(), { settings: { method } });
+  const bytesIn = (item) =>
+    ArrayBuffer.isView(item)
+      ? hex(item)
+      : typeof item === 'object'
+        ? Object.values(item).map(bytesIn).join()
+        : '';
+  expect(bytesIn(viewOf(3)).includes(hex(Float64Array.of(Math.sqrt(3))))).toBe(canRead);
 });
 
 test('a checkpoint does not outlast a change of ids alone', async () => {

@@ -80,6 +80,25 @@ describe('the answer', () => {
     expect(ours.residualNorm).toBeCloseTo(theirs.residualNorm, 13);
   });
 
+  test("has direct's covariance, and its residuals and leverages of private rows", async () => {
+    const system = randomSystem(7, 18, 3);
+    const layout = gridLayout(system, 3, 1);
+    // One site lists its columns in another order, which the pooled triangle does not.
+    layout.pieces[1].columns.reverse();
+    const [ours, theirs] = await Promise.all(
+      ['masked', 'direct'].map(async (method) => {
+        const settings = { method, covariance: true, residuals: true };
+        const { covariance, residuals, share } = (
+          await solve(system, layout, { settings })
+        ).outcomes.get('a1');
+        const round = (_, value) => (typeof value === 'number' ? +value.toFixed(10) : value);
+        return JSON.stringify([covariance, residuals, share], round);
+      }),
+    );
+    expect(ours).toBe(theirs);
+    expect(ours).toMatch(/"leverages":\{"0":0\.\d/);
+  });
+
   test('holds for private rows that are many and wide enough to be folded here', async () => {
     const system = randomSystem(3, 3 * 1100, 90);
     const layout = gridLayout(system, 3, 1);
@@ -100,9 +119,8 @@ describe('the answer', () => {
     const disturbed = await solve(system, layout, { settings, disturb });
     const direct = await solve(system, layout, { settings: { method: 'direct' } });
     expect(restarts).toBeGreaterThan(3);
-    expect(
-      Math.max(...calm.outcomes.get('a1').traffic.map(({ values }) => values)),
-    ).toBeGreaterThan(2 ** 18);
+    const loads = [...calm.outcomes.values()].flatMap(({ traffic }) => traffic);
+    expect(Math.max(...loads.map(({ values }) => 8 * values))).toBeGreaterThan(2 * 2 ** 20);
     expect(disturbed.outcomes).toEqual(calm.outcomes);
     for (const k of indices(4)) expect(calm.z[k]).toBeCloseTo(direct.z[k], 15);
   });
