@@ -13,6 +13,8 @@ import { errorLimit, wantsEveryDigit } from './verdict.js';
 
 /** From here on, the data's own last digits move the answer visibly. */
 const NOTABLE_CONDITION = 1e7;
+/** Where refinement falls short of its goal, the share of the misfit that the error in Hz may be. */
+const FIT_LIMIT = 1e-4;
 /** An error in the fit of this share of the misfit moves σ by under a thousandth. */
 const SPREAD_SHARE = 0.03;
 
@@ -99,7 +101,8 @@ function failureOf(facts: Facts): Failure | undefined {
       `The data fix some direction so weakly that an iteration cannot tell it from one that they do not fix, and the error may be large. Do not rely on this answer. ${USE_DIRECT}, and look for columns that nearly repeat others, and for weights of very different sizes.`,
     );
   }
-  if (!refined.isAccurate && wantsEveryDigit(tolerance)) {
+  const isSharp = refined.isAccurate || refined.fitError <= FIT_LIMIT * refined.closed.misfit;
+  if (!isSharp && wantsEveryDigit(tolerance)) {
     return stalled(
       `The fit is so close that the rounds cannot tell the residual from their own error. ${USE_DIRECT}.`,
     );
