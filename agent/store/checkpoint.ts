@@ -47,12 +47,13 @@ const MISMATCHES: Readonly<Record<keyof Ties, string>> = {
 
 export function digestOfBlocks(blocks: readonly Block[]): string {
   const hash = createHash('sha256');
-  for (const { matrix, rhs, rowCount, droppedRows, rowScales, keyDigest, keys } of blocks) {
+  for (const { matrix, rhs, rowCount, droppedRows, rowScales, keyDigest, ...rest } of blocks) {
     const arrays = [matrix.rowStarts, matrix.columns, matrix.values, rhs, rowScales, keyDigest];
     hash.update(JSON.stringify([rowCount, droppedRows, arrays.map((array) => array?.length)]));
     for (const array of arrays) if (array) hash.update(array);
-    // Other ids would link other rows, and an old secret must never hide new values.
-    if (keys && !keyDigest) hash.update(JSON.stringify(keys));
+    // Other ids would link other rows, and an old secret must never hide new values or counts.
+    if (rest.keys && !keyDigest) hash.update(JSON.stringify(rest.keys));
+    if (rest.valueCounts) hash.update(rest.valueCounts.nonZeros).update(rest.valueCounts.ones);
   }
   return hash.digest('hex');
 }

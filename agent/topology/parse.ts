@@ -71,7 +71,8 @@ export function parseTopology(
     ),
     levels,
     quorum: written.quorum,
-    privacy: written.privacy,
+    // An empty mapping has the digest of none, so it must mean the same.
+    privacy: (written.privacy?.minRows ?? written.privacy?.minCount) ? written.privacy : undefined,
     links: written.links ?? [],
     agents,
   };

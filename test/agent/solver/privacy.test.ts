@@ -105,6 +105,10 @@ test("masked counts all sites' rows, and the others, which show a site's sums, i
   expect((await attempt(spread, 'direct')).refusal).toContain('in only 1 of its rows');
 });
 
+test('an empty privacy is none, as the digest has it', () => {
+  expect(sites({}).privacy).toBeUndefined();
+});
+
 test('rows are counted before they are folded', async () => {
   const tall = sites({ minCount: 3 }, { rows: [12, 12, 5000], rare: [0, 0, 2] });
   expect((await attempt(tall, 'masked')).refusal).toContain('in only 2 rows of all sites');
