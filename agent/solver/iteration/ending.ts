@@ -9,7 +9,7 @@ import type { NullSpace } from './null-space.js';
 import type { Refined } from './refinement.js';
 import { MOST_NULLITY, type StatisticsState } from './statistics-solves.js';
 import type { Recording } from './trace.js';
-import { errorLimit, wantsEveryDigit } from './verdict.js';
+import { EXACT_FIT, errorLimit, wantsEveryDigit } from './verdict.js';
 
 /** From here on, the data's own last digits move the answer visibly. */
 const NOTABLE_CONDITION = 1e7;
@@ -101,7 +101,8 @@ function failureOf(facts: Facts): Failure | undefined {
       `The data fix some direction so weakly that an iteration cannot tell it from one that they do not fix, and the error may be large. Do not rely on this answer. ${USE_DIRECT}, and look for columns that nearly repeat others, and for weights of very different sizes.`,
     );
   }
-  const isSharp = refined.isAccurate || refined.fitError <= FIT_LIMIT * refined.closed.misfit;
+  const { misfit } = refined.closed;
+  const isSharp = refined.fitError <= FIT_LIMIT * misfit || misfit <= EXACT_FIT * rhsNormOf(facts);
   if (!isSharp && wantsEveryDigit(tolerance)) {
     return stalled(
       `The fit is so close that the rounds cannot tell the residual from their own error. ${USE_DIRECT}.`,

@@ -18,15 +18,13 @@ import { agreedScales, type Maxima, type Scales, Scaling, startScaling, Units } 
 import { MAIN_SOLVES, type Scheme } from './scheme.js';
 import { batchSize, MOST_PROBES, StatisticsSolves, startStatistics } from './statistics-solves.js';
 import { startRecording, traceOf } from './trace.js';
-import { wantsEveryDigit } from './verdict.js';
+import { negligibleShare, wantsEveryDigit } from './verdict.js';
 import { makeWarmStart, operatorDigest, usableWarmStart, warmFacts } from './warm-start.js';
 
 /** More than the sums that one solve takes in a step, its Lanczos vectors apart. */
 const SUMS_OF_A_SOLVE = 32 + MOST_PROBES;
 /** `Request.terms`, and one of the solve's own. */
 const MOST_TERMS = 64 + 1;
-/** A misfit under this share of ‖h‖ is that of an exact fit. */
-const EXACT_FIT = 30 * Number.EPSILON;
 
 /** What sets one iterative method apart from another. */
 export interface SchemeMaker<State extends Storable> {
@@ -119,6 +117,7 @@ function* solve<State extends Storable>(
 
   watch(context, 'closing', iteration, main);
   const units = new Units(scales);
+  const condition = nullSpace?.condition ?? conclusion.condition ?? 1;
   const refined = yield* refine(iteration, {
     rows: scaleRows(given, units.powers, scales.rhs),
     units: units.ofScheme,
@@ -126,7 +125,7 @@ function* solve<State extends Storable>(
     measures: data?.measures,
     growth: probe ? fitGrowth(probe.measures, inverseNorm) : 0,
     mayCorrect: isConverged && wantsEveryDigit(settings.tolerance),
-    negligible: () => EXACT_FIT * (data?.measures.rhsNorm ?? 0),
+    negligible: () => negligibleShare(settings, condition) * (data?.measures.rhsNorm ?? 0),
     earlier: earlier(warm?.refined?.z),
     termsOf: (z) => [z.filter((value, k) => !units.canHold(value, k)).length, ...request.terms],
   });

@@ -29,6 +29,8 @@ export const TIGHTENING = 0.01;
  * is off by a thousandth of its standard error.
  */
 export const FIT_SHARE = 1e-6;
+/** A misfit under this share of ‖h‖ is that of an exact fit. */
+export const EXACT_FIT = 30 * Number.EPSILON;
 
 export interface Evidence {
   readonly measures: Measures;
@@ -55,6 +57,15 @@ export function errorLimit(tolerance: number): number {
 /** Only then do rounds go on for the sake of a tiny residual. */
 export function wantsEveryDigit(tolerance: number): boolean {
   return tolerance <= DEFAULT_SETTINGS.tolerance;
+}
+
+/**
+ * The share of ‖h‖ under which a misfit is not worth refining. Even that of an exact fit moves z
+ * by the condition number times itself, and sets the size of the standard errors.
+ */
+export function negligibleShare({ standardErrors }: SolverSettings, condition: number): number {
+  if (standardErrors !== false) return FIT_SHARE * Number.EPSILON;
+  return Math.min(EXACT_FIT, (GOAL_SHARE * ERROR_LIMIT) / condition);
 }
 
 export function probeTolerance(tolerance: number): number {

@@ -32,7 +32,7 @@ export function awkwardProblem(seed) {
     if (twists.includes('copy')) row[n - 2] = -2 * row[0];
   }
   const z = indices(n).map((k) => random.normal() / Math.hypot(...H.map((row) => row[k])));
-  const noise = twists.includes('close fit') ? 1e-6 / power(7) : 0.1;
+  const noise = twists.includes('close fit') ? 1e-6 / power(12) : 0.1;
   const h = H.map((row) => row.reduce((sum, v, k) => sum + v * z[k], noise * random.normal()));
   if (twists.includes('large residual')) {
     // Two equal rows that ask for opposite things add to the residual alone.

@@ -18,8 +18,8 @@ function expectHonest(run, system, label?) {
   if (run.status !== 'converged') return false;
   for (const copy of run.copies) expect(right.errorOf(copy), label).toBeLessThan(1e-5);
   expect(right.undetermined, label).toEqual(expect.arrayContaining(run.undetermined));
-  // A spread that is only the rounding of h has no digits to be right.
-  if (!(right.spread > 1e-14 * Math.hypot(...system.h))) return true;
+  // A spread that is 0 has no digits to be right.
+  if (!(right.spread > 1e-20 * Math.hypot(...system.h))) return true;
   for (const [k, error] of run.standardErrors.entries()) {
     if (error !== null) expect(error / right.standardErrors[k], label).toBeCloseTo(1, 3);
   }
