@@ -119,7 +119,9 @@ export function verdictOn(
   const isAccurate = unfinished <= GOAL_SHARE * limit && worstCase <= limit;
   const fitError = fitGrowth(probe.measures, inverses.inverseNorm) * noiseOf(data.measures);
   const isSharp = fitError <= FIT_SHARE * misfit || !wantsEveryDigit(tolerance);
-  const dataGoesOn = data.canImprove && !(isMet && isAccurate && isSharp);
+  // The probe's residual may lie in easier directions than ours, and z be far smaller than h.
+  const isSafe = inverses.inverseNorm * residual <= limit * distance;
+  const dataGoesOn = data.canImprove && !(isMet && isAccurate && isSharp && isSafe);
   const probeGoesOn =
     probe.canImprove && (unique === null || (!isAccurate && (isMet || !data.canImprove)));
   if (!dataGoesOn && !probeGoesOn) {
