@@ -50,9 +50,9 @@ async function tailOfF(f: number, numerator: number, denominator: number): Promi
 
 async function pValuesOf(result: Result): Promise<Record<string, number | null>> {
   const twoSided = await twoSidedTail(result);
-  const values = new Map(Object.entries(result.solution));
-  const entries = Object.entries(result.standardErrors ?? {}).map(([name, error]) => {
-    const statistic = error === null ? Number.NaN : (values.get(name) as number) / error;
+  const { solution, standardErrors = {} } = result;
+  const entries = Object.keys(standardErrors).map((name) => {
+    const statistic = solution[name] / (standardErrors[name] ?? Number.NaN);
     return [name, Number.isNaN(statistic) ? null : twoSided(statistic)];
   });
   return Object.fromEntries(entries);
@@ -78,22 +78,22 @@ async function criticalValue(result: Result): Promise<number> {
 
 /** A result's unknowns in its own order, each with all that is known of it. */
 export async function coefficientsOf(result: Result): Promise<Coefficient[]> {
-  const errors = new Map(Object.entries(result.standardErrors ?? {}));
+  const { solution, standardErrors: errors = {} } = result;
   const undetermined = new Set(result.undetermined);
-  const factor = errors.size > 0 ? await criticalValue(result) : Number.NaN;
+  const hasErrors = Object.keys(errors).length > 0;
+  const factor = hasErrors ? await criticalValue(result) : Number.NaN;
   // Results of release 1.0 have standard errors, and no p-values.
-  const pValues = new Map(
-    errors.size > 0 ? Object.entries(result.pValues ?? (await pValuesOf(result))) : [],
-  );
-  return Object.entries(result.solution).map(([name, value]) => {
-    const standardError = errors.get(name);
+  const pValues = hasErrors ? (result.pValues ?? (await pValuesOf(result))) : {};
+  return Object.keys(solution).map((name) => {
+    const value = solution[name];
+    const standardError = hasErrors && Object.hasOwn(errors, name) ? errors[name] : undefined;
     const known = { name, value, isUndetermined: undetermined.has(name), standardError };
     if (typeof standardError !== 'number' || Number.isNaN(factor)) return known;
     const margin = factor * standardError;
     return {
       ...known,
       statistic: standardError > 0 ? value / standardError : undefined,
-      pValue: pValues.get(name) ?? undefined,
+      pValue: pValues[name] ?? undefined,
       interval: [value - margin, value + margin],
     };
   });

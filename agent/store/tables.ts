@@ -41,9 +41,14 @@ export async function solutionCsv(result: Result): Promise<string> {
       pValue: ({ pValue }) => pValue,
     }),
   };
-  const cells = Object.values(columns);
-  const rows = (await coefficientsOf(result)).map((one) => cells.map((cell) => cell(one)));
-  return `${[Object.keys(columns), ...rows].map((row) => row.join(',')).join('\n')}\n`;
+  const [, ...cells] = Object.values(columns);
+  let text = `${Object.keys(columns).join(',')}\n`;
+  for (const coefficient of await coefficientsOf(result)) {
+    text += columns.name(coefficient);
+    for (const cell of cells) text += `,${cell(coefficient) ?? ''}`;
+    text += '\n';
+  }
+  return text;
 }
 
 export function residualsCsv(blocks: readonly BlockResiduals[]): Iterable<Uint8Array> {

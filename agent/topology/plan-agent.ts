@@ -54,15 +54,19 @@ export function planAgent(whole: Plan, id: string): AgentPlan {
     neighbours.indexOf(paths.parent.get(index) ?? -1);
 
   const groups = whole.groups.filter((group) => group.members.has(index));
-  const held = new Set(spec.blocks.flatMap(unknownsOf));
-  const relayed = groups.flatMap((group) => (group.relays.includes(index) ? group.names : []));
-  const unknowns = [...held, ...relayed];
-  const positions = new Map(unknowns.map((name, position) => [name, position]));
+  const positions = new Map<string, number>();
+  const number = (names: readonly string[]): void => {
+    for (const name of names) if (!positions.has(name)) positions.set(name, positions.size);
+  };
+  for (const block of spec.blocks) number(unknownsOf(block));
+  const heldCount = positions.size;
+  for (const group of groups) if (group.relays.includes(index)) number(group.names);
+  const unknowns = [...positions.keys()];
   const positionOf = (name: string): number => positions.get(name) as number;
-  const ownerLinks = new Int32Array(unknowns.length);
+  const ownerLinks = new Int32Array(unknowns.length).fill(-1);
   for (const group of groups) {
     const link = ownerLinkOf(group);
-    for (const name of group.names) ownerLinks[positionOf(name)] = link;
+    if (link >= 0) for (const name of group.names) ownerLinks[positionOf(name)] = link;
   }
 
   const partitions: LocalPartition[] = [];
@@ -97,7 +101,7 @@ export function planAgent(whole: Plan, id: string): AgentPlan {
     spec,
     index,
     unknowns,
-    heldCount: held.size,
+    heldCount,
     positions,
     ownerLinks,
     partitions,

@@ -22,7 +22,9 @@ function lookAlikes(blocks: readonly BlockSpec[]): string | undefined {
   const firsts = new Map<string, string>();
   const pairs: string[] = [];
   const products = new Set(blocks.flatMap(({ model }) => model?.unknowns ?? []));
-  for (const name of new Set(blocks.flatMap(unknownsOf).filter((name) => /\D/.test(name)))) {
+  for (const name of new Set(
+    blocks.flatMap((block) => unknownsOf(block).filter((name) => /\D/.test(name))),
+  )) {
     const plain = name.normalize('NFKC').toLowerCase().replace(/[\s_]/g, '');
     const look = products.has(name) ? plain.split(':').sort().join(':') : plain;
     const first = firsts.get(look);

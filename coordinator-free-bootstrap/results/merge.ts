@@ -33,12 +33,12 @@ export function mergeResults(results: readonly Result[]): Result {
 }
 
 function firstCopies<Value>(records: Readonly<Record<string, Value>>[]): Record<string, Value> {
-  const copies = new Map<string, Value>();
+  // With no prototype, `__proto__` is an ordinary key.
+  const copies: Record<string, Value> = Object.create(null);
   for (const record of records) {
-    for (const name of Object.keys(record)) if (!copies.has(name)) copies.set(name, record[name]);
+    for (const name of Object.keys(record)) if (!(name in copies)) copies[name] = record[name];
   }
-  // Unlike assignment, this makes `__proto__` an ordinary key.
-  return Object.fromEntries(copies);
+  return Object.setPrototypeOf(copies, Object.prototype);
 }
 
 /** All that the agents of one run report alike, to the bit. */

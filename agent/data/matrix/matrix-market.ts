@@ -12,6 +12,23 @@ import { type Banner, type MarketHeader, parseBanner, parseSize } from './market
 /** Spaces part the words, but for the one that Fortran puts in an exponent: 1.5E 03. */
 const GAP = /(?<![\d.][eE])\s+/;
 
+const [SPACE, NINE] = Buffer.from(' 9');
+
+/** Most lines have digits, signs and single spaces alone, and need no pattern. */
+function wordsOf(text: string): string[] {
+  const words: string[] = [];
+  let start = 0;
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code > SPACE && code <= NINE) continue;
+    if (code !== SPACE || at === start) return text.split(GAP);
+    words.push(text.slice(start, at));
+    start = at + 1;
+  }
+  words.push(text.slice(start));
+  return words;
+}
+
 /** Reads the format of https://math.nist.gov/MatrixMarket/formats.html. */
 export async function readMatrixMarket(file: DataFile, check?: ShapeCheck): Promise<SparseMatrix> {
   let banner: Banner | undefined;
@@ -68,7 +85,7 @@ class Body {
       const problem = `there are more entries than the ${header.entryCount} that the header states.`;
       throw errorAt(file, line, `${problem} Correct the line with the size.`);
     }
-    const words = text.split(GAP);
+    const words = wordsOf(text);
     if (words.length !== parts.length) {
       const problem = `${quote(text)} has ${counted(words.length, 'part')}.`;
       throw errorAt(file, line, `${problem} Each line should have ${parts.join(' and ')}.`);
