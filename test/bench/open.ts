@@ -34,8 +34,10 @@ import {
 const SOLVES = { launched: 300, free: 1000, long: 100_000, warmUp: 10_000 };
 const LEAST_GAIN = 30;
 const HOPS_PER_RADIUS = 4;
+/** Not a target: the baseline does none of the arithmetic. */
+const AIM = 3;
 const MOST_GROWTH = 1.1;
-const table = startTable(COMPARISON, 44);
+const table = startTable(COMPARISON, 52);
 
 /** Runs a script of this folder for each argument, and gives the median of what they print. */
 async function medianOf(script: string, args: readonly object[]): Promise<number> {
@@ -133,7 +135,8 @@ async function compare(file: string, leastGain?: number): Promise<void> {
     ),
   );
   const [siteMs, bareMs] = [await asSites(plan, rowCounts), await bare(plan, result)];
-  table.add(...beside('  openAgent against bare ws, ms', siteMs, bareMs));
+  const [timing] = beside('  openAgent against bare ws, ms', siteMs, bareMs);
+  table.add([...timing, `aim ${AIM}`], []);
   table.add(...beside('  solves a second', 1000 / siteMs, 1000 / bareMs));
 }
 
