@@ -1,9 +1,9 @@
-// An iterative method may give up, but whatever it states is right.
+// A method may give up, but whatever it states is right.
 import { describe, expect, test } from 'vitest';
-import { indices } from '../../../../coordinator-free-bootstrap/problems/problem.js';
-import { Random } from '../../../../coordinator-free-bootstrap/problems/random.js';
-import { awkwardProblem, exactAnswer, TWISTS } from '../awkward.js';
-import { gridLayout, randomSystem, solvingBy } from '../systems.js';
+import { indices } from '../../../coordinator-free-bootstrap/problems/problem.js';
+import { Random } from '../../../coordinator-free-bootstrap/problems/random.js';
+import { awkwardProblem, exactAnswer, TWISTS } from './awkward.js';
+import { gridLayout, randomSystem, solvingBy } from './systems.js';
 
 const settings = { standardErrors: true, maxRounds: 1500 };
 
@@ -12,7 +12,7 @@ function expectHonest(run, system, label?) {
   const right = exactAnswer(system);
   expect([null, right.unique], label).toContain(run.unique);
   expect([null, right.degreesOfFreedom], label).toContain(run.degreesOfFreedom);
-  if (run.status !== 'converged' || run.degreesOfFreedom === null) {
+  if (run.method !== 'direct' && (run.status !== 'converged' || run.degreesOfFreedom === null)) {
     expect(run.notes.join(), label).toContain('--method direct');
   }
   if (run.status !== 'converged') return false;
@@ -27,6 +27,7 @@ function expectHonest(run, system, label?) {
 }
 
 test.each([
+  ['direct', 250, 0.75],
   ['accelerated', 250, 0.55],
   ['admm', 30, 0.15],
 ])('%s on awkward problems', async (method, count, leastShare) => {
@@ -39,7 +40,7 @@ test.each([
     if (expectHonest(run, system, `seed ${seed}: ${twists}`)) solved.push(twists);
   }
   expect(solved.length).toBeGreaterThan(leastShare * count);
-  if (method === 'accelerated') expect(new Set(solved.flat())).toEqual(new Set(TWISTS));
+  if (method !== 'admm') expect(new Set(solved.flat())).toEqual(new Set(TWISTS));
 });
 
 describe.each(['accelerated', 'admm'])('%s', (method) => {
