@@ -1,5 +1,5 @@
 // Elimination along the spanning tree: Helmert blocking to surveyors, and multifrontal QR to
-// numerical analysts. docs/direct.md describes it.
+// numerical analysts. docs/method.md describes it.
 //
 //   up    each subtree's rows, reduced to the unknowns and rows that it shares with the rest
 //   down  the solution, with the null space and the covariance

@@ -1,5 +1,5 @@
-// How wrong an iterate may be, relative to z with its columns scaled. docs/method.md says how well
-// the terms hold against exact solutions.
+// How wrong an iterate may be, relative to z with its columns scaled. docs/method.md lists the
+// terms and their limits.
 
 import { type Measures, noiseOf } from './measures.js';
 
