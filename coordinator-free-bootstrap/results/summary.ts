@@ -1,7 +1,12 @@
 import { type Coefficient, coefficientsOf, statisticOf } from '../../agent/inference.js';
 import { formatProbability, percent } from '../../agent/page/numbers.js';
 import type { Result } from '../../agent/store/result.js';
-import { isIterative } from '../../agent/topology/settings.js';
+import {
+  DEFAULT_SETTINGS,
+  isIterative,
+  type MethodName,
+  type SettingName,
+} from '../../agent/topology/settings.js';
 import { counted, listSome, printable } from '../../agent/wording.js';
 import { tabulate } from '../terminal/table.js';
 import { countedPasses, fitFacts, modelName, remarksOnChiSquared, shown } from './fit-facts.js';
@@ -22,6 +27,15 @@ const VERDICTS = {
   stalled: ['did not converge: it stalled', 'after'],
 };
 
+/** The settings that only some methods read. */
+const READERS: readonly (readonly [SettingName, readonly MethodName[]])[] = [
+  ['tolerance', ['accelerated', 'admm']],
+  ['maxRounds', ['accelerated', 'admm']],
+  ['metric', ['accelerated']],
+  ['rho', ['admm']],
+  ['proximal', ['admm']],
+];
+
 /** A few lines for a person, on one agent's result or a merged one. */
 export async function formatSummary(result: Result, findings?: RowFindings): Promise<string> {
   const lines = [
@@ -38,6 +52,7 @@ export async function formatSummary(result: Result, findings?: RowFindings): Pro
     ...remarksOnChiSquared(result),
     ...(findings ? remarksOnRows(result, findings) : []),
     ...result.notes,
+    ...remarksOnSettings(result),
   ];
   if (remarks.length > 0) lines.push('', ...remarks);
   return `${lines.map(printable).join('\n')}\n`;
@@ -148,6 +163,15 @@ function shareLines(result: Result): string[] {
     ...tabulate([['agent', 'of the rows', 'of the squared residual', 'rms residual'], ...rows]),
     ...(rest > 0 ? [`  and ${counted(rest, 'more agent')}, with no worse a fit`] : []),
   ];
+}
+
+function remarksOnSettings({ method, settings }: Result): string[] {
+  return READERS.filter(
+    ([name, readers]) => settings[name] !== DEFAULT_SETTINGS[name] && !readers.includes(method),
+  ).map(
+    ([name, readers]) =>
+      `The setting ${name} had no effect on ${method}. It is for --method ${readers.join(' or ')}.`,
+  );
 }
 
 function remarksOn(result: Result): string[] {

@@ -8,6 +8,7 @@ type Value = string | number | boolean | readonly Value[] | Mapping | undefined;
 export type Mapping = { readonly [key: string]: Value };
 
 export interface Draft {
+  readonly name: string;
   readonly levels: Levels;
   readonly blockDefaults: Mapping;
   readonly solver: Partial<SolverSettings>;
@@ -25,7 +26,8 @@ const REMARKS: Readonly<Record<string, string>> = {
   'family: binomial': 'a logistic fit',
 };
 
-export function draftText({ levels, blockDefaults, solver, atMost, blocks }: Draft): string[] {
+export function draftText(draft: Draft): string[] {
+  const { name, levels, blockDefaults, solver, atMost, blocks } = draft;
   const links = starLinks([...blocks.keys()]);
   const agents = Array.from(blocks, ([id, block]) =>
     block
@@ -35,6 +37,7 @@ export function draftText({ levels, blockDefaults, solver, atMost, blocks }: Dra
   return [
     '# Written by meshlsq init. It holds no rows of data, and every site needs the same copy.',
     'version: 1',
+    ...entries({ name }),
     ...section(
       'levels',
       'The values of each category, at all sites. The first is the baseline.',

@@ -107,6 +107,8 @@ async function draftOf(request: InitRequest, notes: string[]): Promise<Draft> {
   });
   const { solver = {} } = request;
   return {
+    // Not the folder's name: neighbours compare it, and each site may run init for itself.
+    name: model.response?.name ?? formula,
     levels,
     atMost: shares && roomFor(mostRows),
     blockDefaults: {

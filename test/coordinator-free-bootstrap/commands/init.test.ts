@@ -74,8 +74,9 @@ test('a split by columns is fitted on the common ids, and verify agrees', async 
   expect(await runCli(['verify', path], { cwd })).toMatchObject({ code: 0 });
 });
 
-test('it names the agents, finds the levels, and masks', async () => {
+test('it names the fit and the agents, finds the levels, and masks', async () => {
   const found = await init(ROWS, 'ill ~ arm + code', { categorical: ['code'] });
+  expect(found.name).toBe('ill');
   expect(found.agents.map(({ id }) => id)).toEqual(['north', 'St-Mary-2', 'results_2']);
   expect(Object.fromEntries(found.levels)).toEqual({
     ill: ['no', 'yes'],

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { DEFAULT_SETTINGS } from '../../../agent/topology/settings.js';
 import { formatSummary } from '../../../coordinator-free-bootstrap/results/summary.js';
 import { idsOf, madeUpResult } from './made-up.js';
 
@@ -29,6 +30,17 @@ test('says why a run did not converge, and what the data leave open', async () =
   );
   expect(summary).toMatch(/^trial did not converge: it stalled after 2 rounds/);
   expect(summary).toContain('Undetermined: age.\nTry a larger tolerance.');
+});
+
+test('says which settings the method had no use for', async () => {
+  const settings = { ...DEFAULT_SETTINGS, rho: 2, maxRounds: 10 };
+  const unused = async (method) =>
+    (await formatSummary({ ...madeUpResult({}), method, settings })).match(
+      /\w+(?= had no effect)/g,
+    );
+  expect(await unused('direct')).toEqual(['maxRounds', 'rho']);
+  expect(await unused('accelerated')).toEqual(['rho']);
+  expect(await unused('admm')).toBeNull();
 });
 
 test("a name cannot move the terminal's cursor", async () => {
