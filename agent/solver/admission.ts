@@ -26,10 +26,12 @@ export function admissionValues(plan: AgentPlan): number {
 }
 
 export function* admit(given: Context, method: Method, own: readonly Block[]): Script<Admission> {
+  // Linking only takes rows away, so a site with too few need not show which ids it has.
+  checkRowCounts(given, own);
   const { plan, blocks, linked } = yield* linkRows(given, own);
   // Other ids may be common in the next solve, so nothing that is kept by row would fit.
   const context = { ...given, plan, memory: linked.length > 0 ? undefined : given.memory };
-  checkRowCounts(context, blocks);
+  if (linked.length > 0) checkRowCounts(context, blocks);
   const seam = yield* method.open(context);
   const rowScales = yield* seam.admit?.(blocks) ?? admitOpenly(context, blocks);
   // Another holder's weights of 0 may have left fewer rows.

@@ -1,6 +1,7 @@
 import type { Choice } from '../../agent/solver/choice.js';
 import { withRowCounts } from '../../agent/solver/common-ids.js';
 import type { Plan, Sharing } from '../../agent/topology/plan.js';
+import type { SolverSettings } from '../../agent/topology/settings.js';
 import { unknownsOf } from '../../agent/topology/topology.js';
 import { counted, listSome, printable } from '../../agent/wording.js';
 import { tabulate } from '../terminal/table.js';
@@ -16,6 +17,7 @@ const MAX_GROUPS = 40;
 export function describePlan(
   plan: Plan,
   method: Choice,
+  settings: SolverSettings,
   findings: ReadonlyMap<string, Finding>,
   id?: string,
 ): string {
@@ -33,7 +35,7 @@ export function describePlan(
     unknownLines(plan),
     rowLines(plan, common),
     [`Method: ${method.name}, because ${method.reason}.`],
-    disclosureLines(plan, method.name, id),
+    disclosureLines(plan, method.name, settings, id),
     privacyWarnings(withRowCounts(plan, common), method.name).map((text) => `Warning: ${text}`),
     doubtsAbout(topology),
     [

@@ -2,11 +2,13 @@
 // docs/security.md sets out.
 import { linkedPartitions, matcherOf } from '../../agent/solver/common-ids.js';
 import { crossingsOf } from '../../agent/solver/direct/crossings.js';
+import { isReweighted, partedResponse } from '../../agent/solver/fit/model.js';
+import { responderOf } from '../../agent/solver/fit/row-trees.js';
 import { layoutOf } from '../../agent/solver/masked/layout.js';
-import { warningsOf } from '../../agent/solver/masked/limits.js';
+import { sitesWithOwnRows, warningsOf } from '../../agent/solver/masked/limits.js';
 import type { Plan, RowPartition } from '../../agent/topology/plan.js';
 import { planAgent } from '../../agent/topology/plan-agent.js';
-import type { MethodName } from '../../agent/topology/settings.js';
+import type { MethodName, SolverSettings } from '../../agent/topology/settings.js';
 import { counted, listSome, quote } from '../../agent/wording.js';
 
 /** Of a larger network, `check --id` shows any one. */
@@ -27,14 +29,24 @@ export function privacyWarnings(plan: Plan, method: MethodName): string[] {
 }
 
 /** For the agent `id`, or for all. */
-export function disclosureLines(plan: Plan, method: MethodName, id?: string): string[] {
+export function disclosureLines(
+  plan: Plan,
+  method: MethodName,
+  settings: SolverSettings,
+  id?: string,
+): string[] {
   if (plan.ids.length === 1) return [];
   const ids = id === undefined ? plan.topology.agents.map((agent) => agent.id) : [id];
   const lessonsOf =
     { masked: maskedLessons, direct: directLessons }[method as string] ?? iterativeLessons;
   const lines = ids.slice(0, MAX_AGENTS).flatMap((learner) => {
     const agent = plan.ids.indexOf(learner);
-    const lessons = [...lessonsOf(plan, agent), ...idLessons(plan, agent)];
+    const lessons = [
+      ...lessonsOf(plan, agent),
+      ...passLessons(settings),
+      ...(method === 'masked' ? [] : rowLessons(plan, settings, agent)),
+      ...idLessons(plan, agent),
+    ];
     return [`  ${learner} learns`, ...lessons.map(([from, what]) => `    from ${from}: ${what}`)];
   });
   const rest = ids.length - MAX_AGENTS;
@@ -62,11 +74,11 @@ function maskedLessons(plan: Plan, agent: number): Lesson[] {
   const lessons: Lesson[] = [
     ['all together', 'the pooled totals (sums of products of the columns) and the number of rows'],
   ];
-  const sites = plan.topology.agents
-    .filter(({ blocks }) => blocks.some(({ rows }) => rows === undefined))
-    .map(({ id }) => id);
-  const others = sites.filter((id) => id !== plan.ids[agent]);
+  const others = sitesWithOwnRows(plan).filter((id) => id !== plan.ids[agent]);
   if (others.length === 1) lessons.push([others[0], "its private rows' totals, by subtraction"]);
+  if (plan.tree.depth.get(agent) === 0 && partedResponse(plan.topology) !== undefined) {
+    lessons.push(['all together', 'the sum of the norms of the parts of the rhs']);
+  }
   for (const [partition, all] of holdings.entries()) {
     const weigher = all.find(({ statesWeights }) => statesWeights)?.agent;
     if (weigher === undefined || weigher === agent) continue;
@@ -132,6 +144,28 @@ function summaryOf(unknowns: readonly string[], partitions: readonly RowPartitio
     'its row count and sum of squared residuals',
   ];
   return parts.filter(Boolean).join('; ');
+}
+
+function passLessons(settings: SolverSettings): Lesson[] {
+  if (!isReweighted(settings)) return [];
+  const more = settings.loss === 'huber' ? 'the median residual' : 'the deviance';
+  return [['all together', `the same again at each pass of reweighting, and ${more}`]];
+}
+
+/** What passes between the members of a partition, for a fit that looks at single rows. */
+function rowLessons(plan: Plan, settings: SolverSettings, agent: number): Lesson[] {
+  if (!isReweighted(settings) && !settings.residuals) return [];
+  const joint = plan.partitions.filter(({ members }) => members.size > 1 && members.has(agent));
+  return joint.map((rows) => {
+    const responder = responderOf(plan, rows);
+    const each = `each row of ${quote(rows.name)}`;
+    if (agent === responder) {
+      const others = rows.holders.filter((holder) => holder !== agent);
+      return [idsOf(plan, others), `their part of the prediction for ${each}`];
+    }
+    const worse = settings.family === 'binomial' ? ', which gives the response away' : '';
+    return [plan.ids[responder], `the weight or residual of ${each}${worse}`];
+  });
 }
 
 function idLessons(plan: Plan, agent: number): Lesson[] {

@@ -36,7 +36,7 @@ export const checkCommand: CommandModule<object, CheckFlags> = {
     const { printable } = await import('../../agent/wording.js');
     const onFiles = [...findings.values()].flatMap((finding) => finding.notes.map(printable));
     process.stdout.write(
-      `${[describePlan(plan, method, findings, id), ...notes, ...onFiles].join('\n')}\n`,
+      `${[describePlan(plan, method, settings, findings, id), ...notes, ...onFiles].join('\n')}\n`,
     );
   },
 };

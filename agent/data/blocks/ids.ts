@@ -1,5 +1,6 @@
 import { InputError } from '../../errors.js';
 import { quote } from '../../wording.js';
+import { isMissing } from '../missing.js';
 import type { Row } from './source.js';
 
 /** Programs that hold ids as floats write 17 as 17.0. With three zeros it could be 17,000. */
@@ -59,12 +60,7 @@ export class Ids {
   async sort(isExact = false): Promise<{ order: Int32Array; ids: string[]; digest: Uint8Array }> {
     const written = [...this.positions.keys()];
     const positions = isExact ? this.positions : this.barePositions();
-    const dressed = isExact ? written.find((id) => bare(id) !== id) : undefined;
-    if (dressed !== undefined) {
-      this.notes.add(
-        `${this.name}: ids such as ${quote(dressed)} are linked as they are written, and not to ${quote(bare(dressed))}. Every site must write them alike.`,
-      );
-    }
+    if (isExact) this.noteDoubtfulLinks(written);
     const sorted = [...positions.keys()].sort();
     const hash = (await import('node:crypto')).createHash('sha256');
     // With its length before it, no id can pass for the end of one and the start of the next.
@@ -75,6 +71,22 @@ export class Ids {
       ids: Array.from(order, (at) => written[at]),
       digest: new Uint8Array(hash.digest()),
     };
+  }
+
+  private noteDoubtfulLinks(ids: readonly string[]): void {
+    const dressed = ids.find((id) => bare(id) !== id);
+    if (dressed !== undefined) {
+      this.notes.add(
+        `${this.name}: ids such as ${quote(dressed)} are linked as they are written, and not to ${quote(bare(dressed))}. Every site must write them alike.`,
+      );
+    }
+    // Only a note, since NA is also Namibia.
+    const unknown = ids.find(isMissing);
+    if (unknown !== undefined) {
+      this.notes.add(
+        `${this.name}: the id ${quote(unknown)} is linked like any other. If it means that the id is not known, remove its row.`,
+      );
+    }
   }
 
   /** By their bare forms, unless two would then be one. */

@@ -13,25 +13,40 @@ import { type Pass, sumUnlessEnough } from './sums.js';
 
 export function* admitMasked(pass: Pass, blocks: readonly Block[]): Script<Float64Array> {
   const { context, keys } = pass;
-  const { minCount } = keys;
-  if (minCount === 0) return yield* agreeUnderSeal(pass, blocks);
+  const { plan } = context;
+  if (keys.minCount === 0) return yield* agreeUnderSeal(pass, blocks);
 
+  yield* checkPooledCounts(pass, 'counts', countGroups(plan, blocks));
+  const rowScales = yield* agreeUnderSeal(pass, blocks);
+  if (!plan.whole.partitions.some(({ weighted, holders }) => weighted && holders.length > 1)) {
+    return rowScales;
+  }
+  // Another holder's weights of 0 may have left fewer rows.
+  const left = countGroups(plan, blocks, rowScales);
+  if (hasOneSetOfRows(plan.whole)) {
+    // A column's holder has all its rows, which saves a sum.
+    const few = [...left].find(([, count]) => count > 0 && count < keys.minCount);
+    if (few) throw tooFew(context, ...few, keys.minCount);
+  } else yield* checkPooledCounts(pass, 'recounts', left);
+  return rowScales;
+}
+
+function* checkPooledCounts(pass: Pass, stage: string, own: ReadonlyMap<string, number>) {
+  const { context, keys } = pass;
+  const { minCount } = keys;
   const groups = allGroups(context.plan.whole);
-  const own = countGroups(context.plan, blocks);
   const counts = groups.map((group) => own.get(group) ?? 0);
-  const few = yield* sumUnlessEnough(pass, 'counts', counts, minCount, (totals) => {
+  const few = yield* sumUnlessEnough(pass, stage, counts, minCount, (totals) => {
     const group = totals.findIndex((total) => total > 0 && total < minCount);
     return group < 0 ? [] : [group, totals[group]];
   });
   if (few.length > 0) throw tooFew(context, groups[few[0]], few[1], minCount);
+}
 
-  const rowScales = yield* agreeUnderSeal(pass, blocks);
-  // Another holder's weights of 0 may have left fewer rows.
-  for (const [group, count] of countGroups(context.plan, blocks, rowScales)) {
-    const hasShrunk = count < (own.get(group) as number);
-    if (hasShrunk && count > 0 && count < minCount) throw tooFew(context, group, count);
-  }
-  return rowScales;
+function hasOneSetOfRows({ topology }: Plan): boolean {
+  return (
+    new Set(topology.agents.flatMap(({ blocks }) => blocks.map(({ rows }) => rows))).size === 1
+  );
 }
 
 /** From the first holder that states a partition's weights, or else its first, to each other one. */

@@ -11,9 +11,9 @@ import {
   verify,
   X509Certificate,
 } from 'node:crypto';
-import { PeerError } from '../../errors.js';
+import { InputError, PeerError } from '../../errors.js';
 import type { Plan } from '../../topology/plan.js';
-import { quote } from '../../wording.js';
+import { listSome, quote } from '../../wording.js';
 import type { Context } from '../method.js';
 import type { Script } from '../peers.js';
 import { deriveKey, type Label, streamOf } from '../secrets.js';
@@ -102,13 +102,15 @@ export class Keys {
 /** Makes this attempt's key pair. The public keys go up the tree, and down to all. */
 export function* exchangeKeys(context: Context, minCount: number): Script<Keys> {
   const { plan, peers, secret, identity } = context;
+  if (identity) checkAllPinned(plan.whole);
   const seed = Buffer.concat([PKCS8_PREFIX, deriveKey(secret, ['x25519'])]);
   const privateKey = createPrivateKey({ key: seed, format: 'der', type: 'pkcs8' });
   const publicKey = createPublicKey(privateKey).export({ format: 'der', type: 'spki' });
   const unsigned = { agent: plan.index, publicKey, minCount };
   const signed = identity && {
     certificate: identity.certificate,
-    // ECDSA draws a nonce of its own.
+    // ECDSA draws a nonce of its own, so a crash before this is saved gives other bytes. They are
+    // as many and as valid, and nothing is derived from them.
     signature: peers.remember(() =>
       sign(null, statementOf(plan.whole, unsigned), { key: identity.key, ...SIGNATURE }),
     ),
@@ -117,6 +119,14 @@ export function* exchangeKeys(context: Context, minCount: number): Script<Keys> 
     some.concat(more),
   );
   const announcements = all.toSorted((a, b) => a.agent - b.agent);
+  // One of an earlier attempt would be validly signed, and might have a looser limit.
+  const [sent, returned] = [unsigned, announcements[plan.index]].map((own) =>
+    statementOf(plan.whole, own),
+  );
+  if (Buffer.compare(sent, returned) !== 0) {
+    const id = plan.links[peers.parent].neighbour;
+    throw new PeerError(id, `this agent's key or limit came back changed from agent ${quote(id)}.`);
+  }
   for (const agent of identity ? plan.whole.ids.keys() : []) {
     checkSignature(plan.whole, agent, announcements[agent]);
     yield;
@@ -129,11 +139,19 @@ function statementOf({ digest }: Plan, { agent, publicKey, minCount }: Announcem
   return Buffer.from(JSON.stringify(['meshlsq masked key', digest, agent, key, minCount]));
 }
 
+/** A link needs only the neighbour's fingerprint, but masks are agreed with every agent. */
+function checkAllPinned({ topology: { agents, file } }: Plan): void {
+  const unpinned = agents.filter(({ fingerprint }) => !fingerprint).map(({ id }) => id);
+  if (unpinned.length === 0) return;
+  throw new InputError(
+    `${file}: under TLS, masked checks every agent's key, but there is no fingerprint for ${listSome(unpinned)}. Ask each site for the line that \`meshlsq keygen\` printed.`,
+  );
+}
+
 /** Without this, an agent on the way could put a key of its own in another's place. */
 function checkSignature(plan: Plan, agent: number, announcement: Announcement): void {
   const id = plan.ids[agent];
   const pinned = plan.topology.agents.find((spec) => spec.id === id)?.fingerprint;
-  if (pinned === undefined) return;
   const { certificate, signature } = announcement;
   const shown = certificate && `sha256:${createHash('sha256').update(certificate).digest('hex')}`;
   if (certificate && signature && shown === pinned && announcement.agent === agent) {

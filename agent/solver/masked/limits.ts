@@ -58,12 +58,20 @@ function wideHoldings(plan: Plan, exempt?: number): string[] {
   });
 }
 
+/** The sites with rows that no other holds: private ones, or a partition's, if it has one holder. */
+export function sitesWithOwnRows({ topology, partitions }: Plan): string[] {
+  const shared = new Set(
+    partitions.flatMap(({ name, holders }) => (holders.length > 1 ? name : [])),
+  );
+  return topology.agents
+    .filter(({ blocks }) => blocks.some(({ rows }) => rows === undefined || !shared.has(rows)))
+    .map(({ id }) => id)
+    .sort();
+}
+
 /** Where the pooled totals themselves tell too much. */
 export function warningsOf(plan: Plan): string[] {
-  const sites = plan.topology.agents
-    .filter(({ blocks }) => blocks.some(({ rows }) => rows === undefined))
-    .map(({ id }) => quote(id))
-    .sort();
+  const sites = sitesWithOwnRows(plan).map((id) => quote(id));
   const twoSites = `Only two sites, ${sites.join(' and ')}, hold private rows. Each can subtract its own part from the pooled totals, and so learns the other's.`;
   return [...(sites.length === 2 ? [twoSites] : []), ...wideHoldings(plan)];
 }

@@ -6,6 +6,8 @@
 //   3     units.ts      the pooled norms fix each column's unit
 //   4, 5  products.ts   each agent's term of G, from its private rows and its shared ones
 //   6     cholesky.ts   the root factors G, and in pooled.ts every agent solves from the triangle
+//
+// Before them, limits.ts and admission.ts may refuse. After them, verdict.ts judges the rounding.
 import { endianness } from 'node:os';
 import { InputError } from '../../errors.js';
 import type { Context, Method, Request, Solution } from '../method.js';
@@ -19,16 +21,14 @@ import { refusalOf, refusalOfWideHolding, warningsOf } from './limits.js';
 import { PooledRows } from './pooled.js';
 import { gramBytes, sliceBytes, termOfGram } from './products.js';
 import { NARROW, WIDE, WORD_BYTES } from './ring.js';
-import { maskedSum, type Pass, sumDoubles, sumUnlessEnough } from './sums.js';
+import { maskedSum, type Pass, sumDoubles } from './sums.js';
 import { agreeOnUnits, normCount } from './units.js';
+import { judge } from './verdict.js';
 
 /** Of `Request.terms`, and of `Seam.sum`. */
 const MAX_TERMS = 64;
 /** Room for a message's tags and names. */
 const HEADER_BYTES = 256;
-
-const STIFF =
-  "Some rows weigh so much more than others that the pooled totals cannot tell whether the data fix every unknown. Do not rely on this answer. Give the heaviest a larger sigma or a smaller weight: a millionth of the others' sigma is as good as exact.";
 
 export const masked: Method = {
   refusal: refusalOf,
@@ -84,22 +84,8 @@ function* solve(pass: Pass, rows: Rows, request: Request): Script<Solution> {
   const triangle = yield* maskedSum(pass, 'gram', term, NARROW, (G) => factorGram(G, size));
 
   const pooled = new PooledRows(context, rows, triangle, exponents);
-  const solution = yield* pooled.solve(request, totals);
-  if (solution.unique !== false) return solution;
-
-  // One more sum says whether any agent doubts the rank, and not which.
-  const doubts = Number(yield* pooled.doubts(solution.rank as number));
-  if (yield* sumUnlessEnough(pass, 'doubts', [doubts], 1, ([total]) => total === 0))
-    return solution;
-  return {
-    ...solution,
-    status: 'stalled',
-    notes: [STIFF],
-    errorEstimate: null,
-    unique: null,
-    rank: null,
-    undetermined: solution.undetermined.map(() => 0),
-  };
+  const whole = yield* judge(pass, pooled, yield* pooled.solve(request));
+  return { ...pooled.ownPart(whole), totals };
 }
 
 function withoutRidge(rows: Rows): Rows {

@@ -21,7 +21,7 @@ import {
 import { maskedSum, type Pass } from './sums.js';
 
 /** A column's norm is at most 2⁶⁰ units, so an entry of G is at most 2¹²⁰. */
-const NORM_BITS = 60;
+export const NORM_BITS = 60;
 /** The pooled triangle must fit in doubles. */
 const MAX_NORM_BITS = 1023;
 

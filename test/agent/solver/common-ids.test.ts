@@ -122,6 +122,38 @@ test('a checkpoint does not outlast a change of ids alone', async () => {
   expect(await digests[0]).not.toBe(await digests[1]);
 });
 
+test.each(['accelerated', 'admm'])(
+  '%s takes a warm start from other common ids',
+  async (method) => {
+    const settings = { method };
+    for (const c of [TABLES.c.slice(0, 20), people]) {
+      const warmStart = await solveInProcess(linked({ ...TABLES, c }), { settings });
+      const outcomes = [...(await solveInProcess(linked(), { settings, warmStart })).values()];
+      const z = outcomes.flatMap(({ solution }) => [...solution.values()]);
+      expect(right.errorOf(z)).toBeLessThan(1e-7);
+    }
+  },
+);
+
+test.each([
+  ['007', 'ids such as "007" are linked as they are written, and not to "7"'],
+  ['NA', 'the id "NA" is linked like any other'],
+  ['1e+05', 'the id "1e+05" was taken for 100000'],
+])('the id %s gets a note', async (id, words) => {
+  const [{ notes }] = await loadBlocks(linked({ ...TABLES, c: [{ ...people[0], id }] }), 'c');
+  expect(notes.join()).toContain(words);
+});
+
+test('a site with fewer rows than its own minRows sends not even its blinded ids', async () => {
+  const sent = [];
+  const wrap = (solver, id) => ({
+    advance: (channels) => solver.advance({ ...channels, post: () => sent.push(id) }),
+  });
+  const safeguards = (id) => (id === 'a' ? { privacy: { minRows: 26 } } : {});
+  await expect(solveInProcess(linked(), { wrap, safeguards })).rejects.toThrow('has 25 rows');
+  expect(sent).not.toContain('a');
+});
+
 describe('a clear error comes of', () => {
   test.each([
     ['no common id', { b: people.filter(({ k }) => k % 7 === 0) }, 'have no id in common'],

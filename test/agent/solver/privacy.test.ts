@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { decodeMessage } from '../../../agent/solver/message.js';
+import { decodeMessage, encodeMessage } from '../../../agent/solver/message.js';
 import { parseTopology } from '../../../agent/topology/parse.js';
 import { indices } from '../../../coordinator-free-bootstrap/problems/problem.js';
 import { solveInProcess } from '../../support/in-process.js';
@@ -105,6 +105,27 @@ test("masked counts all sites' rows, and the others, which show a site's sums, i
   expect((await attempt(spread, 'direct')).refusal).toContain('in only 1 of its rows');
 });
 
+test("with masked, a site's own minCount must come back with the keys as it was sent", async () => {
+  const loosening = (channels) => ({
+    ...channels,
+    post(link, bytes) {
+      const message = decodeMessage(bytes);
+      const loose = message[0]?.publicKey && message.map((one) => ({ ...one, minCount: 0 }));
+      channels.post(link, loose ? encodeMessage(loose) : bytes);
+    },
+  });
+  const wrap = (solver, id) => ({
+    advance: (channels) => solver.advance(id === 'b' ? loosening(channels) : channels),
+    outcome: () => solver.outcome(),
+  });
+  const run = solveInProcess(sites(undefined, { rare: [2, 0, 0] }), {
+    settings: { method: 'masked' },
+    safeguards: (id) => (id === 'a' ? { privacy: { minCount: 5 } } : {}),
+    wrap,
+  });
+  await expect(run).rejects.toThrow('came back changed from agent "b"');
+});
+
 test('an empty privacy is none, as the digest has it', () => {
   expect(sites({}).privacy).toBeUndefined();
 });
@@ -114,24 +135,46 @@ test('rows are counted before they are folded', async () => {
   expect((await attempt(tall, 'masked')).refusal).toContain('in only 2 rows of all sites');
 });
 
-test.each(['direct', 'masked'])("with %s, another holder's weights of 0 count", async (method) => {
-  const rows = indices(20).map((row) => [Math.sin(row), Number(row < 4), Number(row > 1), 2 + row]);
-  const folder = tempFolder({ 'all.csv': ['y,rare,w,x', ...rows].join('\n') });
-  const block = (keys) => ({ blocks: [{ file: 'all.csv', rows: 'r', ...keys }] });
-  const definition = {
-    version: 1,
-    privacy: { minCount: 3 },
-    sharedRows: { r: 20 },
-    links: [
-      ['a', 'b'],
-      ['b', 'c'],
-    ],
-    agents: {
-      a: block({ columns: ['x'], rhs: { column: 'y' }, weight: { column: 'w' } }),
-      b: block({ columns: ['rare'] }),
-      c: { blocks: [] },
-    },
-  };
-  const { refusal } = await attempt(parseTopology(definition, { folder }), method);
-  expect(refusal).toContain('"rare" is non-zero in only 2');
+describe("another holder's weights of 0 count", () => {
+  /** `rare` is 1 in the first 4 shared rows, and the first `zeros` have no weight. */
+  function weighted(zeros, privacy, blocksOfC = []) {
+    const rows = indices(20).map((k) => [Math.sin(k), Number(k < 4), Number(k >= zeros), 2 + k]);
+    const tableOf = (some) => ['y,rare,w,x', ...some].join('\n');
+    const folder = tempFolder({ 'all.csv': tableOf(rows), 'c.csv': tableOf(rows.slice(2)) });
+    const block = (keys) => ({ blocks: [{ file: 'all.csv', rows: 'r', ...keys }] });
+    const definition = {
+      version: 1,
+      privacy,
+      sharedRows: { r: 20 },
+      links: [
+        ['a', 'b'],
+        ['b', 'c'],
+      ],
+      agents: {
+        a: block({ columns: ['x'], rhs: { column: 'y' }, weight: { column: 'w' } }),
+        b: block({ columns: ['rare'] }),
+        c: { blocks: blocksOfC },
+      },
+    };
+    return parseTopology(definition, { folder });
+  }
+
+  test.each(['direct', 'masked'])('with %s', async (method) => {
+    const { refusal } = await attempt(weighted(2, { minCount: 3 }), method);
+    expect(refusal).toContain('"rare" is non-zero in only 2');
+  });
+
+  test("under another site's limit", async () => {
+    const atA = (id) => (id === 'a' ? { privacy: { minCount: 3 } } : {});
+    const { refusal } = await attempt(weighted(2, undefined), 'masked', atA);
+    expect(refusal).toContain('a site asks for --min-count 3');
+  });
+
+  test('together with the 2 private rows of a third site', async () => {
+    const own = [{ file: 'c.csv', columns: ['x', 'rare'], rhs: { column: 'y' } }];
+    const refusalWith = async (zeros) =>
+      (await attempt(weighted(zeros, { minCount: 3 }, own), 'masked')).refusal;
+    expect(await refusalWith(4)).toContain('"rare" is non-zero in only 2 rows of all sites');
+    expect(await refusalWith(3)).toBeUndefined();
+  });
 });

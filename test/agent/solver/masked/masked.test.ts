@@ -147,6 +147,50 @@ describe('the answer', () => {
       expect(summary.notes[0]).toContain('weigh so much more');
     }
   });
+
+  test('of a Poisson fit may have a site whose predictors are all 0', async () => {
+    const H = indices(12).map((row) => indices(3).map((k) => Number(k === Math.floor(row / 4))));
+    const system = { H, h: [1, 1, 1, 1, 0, 0, 0, 1, 50, 70, 60, 60] };
+    const poisson = { settings: { ...settings, family: 'poisson' } };
+    const { status, z } = await solve(system, gridLayout(system, 3, 1), poisson);
+    expect(status).toBe('converged');
+    for (const [k, mean] of [1, 0.25, 60].entries()) expect(z[k]).toBeCloseTo(Math.log(mean), 9);
+  });
+
+  describe.each([
+    ['private', 3, 1],
+    ['shared', 1, 3],
+  ])('for %s rows', (_, rows, columns) => {
+    /** The first row pins x0, with this scale. */
+    const pinned = (scale) => {
+      const { H, h } = randomSystem(5, 12, 3);
+      const system = { H: H.with(0, [scale, 0, 0]), h: h.with(0, 1.2345 * scale) };
+      return solve(system, gridLayout(system, rows, columns), { settings });
+    };
+
+    test('is right or stalled, however heavy the row that pins one unknown', async () => {
+      const right = await pinned(1e6);
+      const statuses = [];
+      for (const scale of [1e9, 1e11, 1e12, 1e13, 1e15, 1e17, 1e25]) {
+        const { status, notes, z } = await pinned(scale);
+        statuses.push(status);
+        if (status === 'stalled') expect(notes[0]).toContain('only the light ones fix');
+        else for (const k of indices(3)) expect(z[k], `${scale}`).toBeCloseTo(right.z[k], 5);
+      }
+      expect(statuses.slice(0, 2)).toEqual(['converged', 'converged']);
+    });
+
+    test.each([12, 30_000])(
+      'of an exact fit to %i, may have unknowns that are 0',
+      async (count) => {
+        const { H } = randomSystem(5, count, 3);
+        const system = { H, h: H.map(([first]) => 0.3 * first) };
+        const { status, z } = await solve(system, gridLayout(system, rows, columns), { settings });
+        expect(status).toBe('converged');
+        for (const k of indices(3)) expect(z[k]).toBeCloseTo(k === 0 ? 0.3 : 0, 14);
+      },
+    );
+  });
 });
 
 /** Three holders of a column each, in a line. */
@@ -208,6 +252,14 @@ describe('what it does not cover', () => {
     expect(notes.some((note) => note.includes('subtract its own part'))).toBe(isWarned);
   });
 
+  test('so do two sites that each hold a partition alone', async () => {
+    const system = randomSystem(1, 12, 2);
+    const layout = gridLayout(system, 2, 1);
+    for (const piece of layout.pieces) piece.shared = `r${piece.agent}`;
+    const { notes } = await solve(system, layout, { settings });
+    expect(notes.join()).toContain('subtract its own part');
+  });
+
   test('columns for over a third of the rows get a warning, and with privacy a refusal', async () => {
     const notesOf = async (rows) =>
       (await byColumns({}, undefined, rows).run()).get('b').summary.notes.join();
@@ -230,9 +282,9 @@ describe('under TLS', async () => {
     const { pem } = await makeIdentity(id);
     identities[id] = { certificate: new X509Certificate(pem).raw, key: createPrivateKey(pem) };
   }
-  const runWith = (ofC) => {
+  const runWith = (ofC, pinned = ['a', 'b', 'c']) => {
     const { definition, run } = byColumns();
-    for (const id of ['a', 'b', 'c']) {
+    for (const id of pinned) {
       definition.agents[id].fingerprint = fingerprintOf(identities[id].certificate);
     }
     return run({ safeguards: (id) => ({ identity: id === 'c' ? ofC : identities[id] }) });
@@ -240,6 +292,10 @@ describe('under TLS', async () => {
 
   test('keys that are signed with the pinned ones are taken', async () => {
     expect((await runWith(identities.c)).get('a').summary.status).toBe('converged');
+  });
+
+  test('every agent must be pinned, neighbour or not', async () => {
+    await expect(runWith(identities.c, ['a', 'b'])).rejects.toThrow('no fingerprint for c');
   });
 
   test.each([
