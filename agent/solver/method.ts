@@ -79,6 +79,8 @@ export type Solution = {
   /** That of the agent's private rows, and of each of its partitions; null if it may not know. */
   readonly ownResidualNorm: number;
   readonly sharedResidualNorms: Float64Array | null;
+  /** Of h less its best multiple of the intercept's column, if the method knows it with no message. */
+  readonly centredNorm?: number;
   /** The sums of `Request.terms`. */
   readonly totals: Float64Array;
   /** Roots of the diagonal of (HᵀH)⁻¹: standard errors for σ = 1. NaN where there is none. */

@@ -46,7 +46,9 @@ export function* fitSquares(task: Task): Script<Estimate> {
   const [squares, weight = 1, weightedSum = 0] = totals;
   const mean = weightedSum / weight;
   let total = squares - mean * weightedSum;
-  if (total < LEAST_SHARE * squares) {
+  if (total < LEAST_SHARE * squares && solution.centredNorm !== undefined) {
+    total = solution.centredNorm ** 2;
+  } else if (total < LEAST_SHARE * squares) {
     const centred = values.map((value, row) => value - mean * ones[row]);
     [total] = yield* seam.sum(termsOf(sumOfSquares(centred)));
   }

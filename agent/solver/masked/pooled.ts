@@ -8,6 +8,7 @@ import { solveAlone } from '../direct/direct.js';
 import type { Context, Request, Solution } from '../method.js';
 import type { Script } from '../peers.js';
 import { type Rows, residualOf } from '../rows.js';
+import { dot } from '../vectors.js';
 import type { Triangle } from './cholesky.js';
 import { layoutOf } from './layout.js';
 import { scaleByPowerOfTwo } from './ring.js';
@@ -43,12 +44,14 @@ export class PooledRows {
     const z = Float64Array.from(columns, (column) => whole.z[column]);
     const ownResidualNorm = norm(residualOf(rows.own, z), 0, rows.measuredCount);
     const { covariance } = whole;
+    const intercept = layoutOf(context.plan.whole).columnOf.get(INTERCEPT);
     return {
       ...whole,
       z: pick(whole.z),
       undetermined: Uint8Array.from(pick(whole.undetermined)),
       ownResidualNorm: Number.isFinite(ownResidualNorm) ? ownResidualNorm : 0,
       sharedResidualNorms: null,
+      ...(intercept !== undefined && { centredNorm: this.centredNorm(intercept) }),
       deviations: whole.deviations && pick(whole.deviations),
       covariance: covariance && Array.from(held, (column) => covariance[column]),
     };
@@ -62,6 +65,18 @@ export class PooledRows {
     const request = { deviations: false, terms: new Float64Array() };
     const { unique } = yield* solveAlone(this.context, { ...this.pooled, witnesses }, request);
     return unique === null;
+  }
+
+  /** The triangle's columns have the products of the data's, so R² needs no further sum. */
+  private centredNorm(intercept: number): number {
+    const { order, rows } = this.triangle;
+    const h = order.length - 1;
+    const [ones, rhs] = [order.indexOf(intercept), h].map((place) =>
+      Float64Array.from(rows, (row, k) => row[place - k] ?? 0),
+    );
+    const mean = dot(ones, 0, rhs, 0, rows.length) / dot(ones, 0, ones, 0, rows.length);
+    const centred = rhs.map((value, k) => value - mean * ones[k]);
+    return scaleByPowerOfTwo(norm(centred), this.exponents[h]);
   }
 
   private renumber(matrix: SparseMatrix): SparseMatrix {

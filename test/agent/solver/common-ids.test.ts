@@ -60,6 +60,28 @@ test.each([
   for (const { summary } of outcomes) expect(summary.rows).toBe(common.length);
 });
 
+test('with masked, a far mean costs R² no digits and no hops', async () => {
+  const far = TABLES.a.map((person) => ({ ...person, y: person.y + 1e6 }));
+  const [near, shifted] = await Promise.all(
+    [TABLES.a, far].map(async (a) => {
+      const settings = { method: 'masked' } as const;
+      return (await solveInProcess(linked({ ...TABLES, a }), { settings })).get('a').summary;
+    }),
+  );
+  expect(shifted.rSquared).toBeCloseTo(near.rSquared, 9);
+  expect(shifted.sequentialHops).toBe(near.sequentialHops);
+  expect(near.sequentialHops).toBeLessThanOrEqual(16);
+});
+
+test('with masked, a constant response has no R²', async () => {
+  const a = TABLES.a.map((person) => ({ ...person, y: 0.7 }));
+  const outcomes = await solveInProcess(linked({ ...TABLES, a }), {
+    settings: { method: 'masked' },
+  });
+  expect(outcomes.get('a').summary).toMatchObject({ status: 'converged' });
+  expect(outcomes.get('a').summary).not.toHaveProperty('rSquared');
+});
+
 test('each site is told how many of its rows were used', async () => {
   const topology = linked();
   const outcomes = await solveInProcess(topology);

@@ -14,7 +14,7 @@ import { nameOf, record } from './recording.js';
 
 const HOLDERS = ['a', 'b', 'c'];
 const SHARED_ROWS = 12;
-/** So far from 0 that R² takes a masked sum of its own. */
+/** So far from 0 that R² needs the squares about the mean, which must come from G alone. */
 const MEAN = 5000;
 
 /** Each holder has a column of the shared rows, and private rows with all the columns. */
@@ -125,7 +125,7 @@ test.each(HOLDERS)(
     const names = [...new Set([...hidden, ...parcels].map(({ name }) => name))];
     const theirs = names.filter((name) => name.startsWith(pair));
     expect(theirs.map((name) => JSON.parse(name).slice(2, 4).join(' ')).sort()).toEqual([
-      ...['mask block', 'mask block', 'mask counts', 'mask gram', 'mask norms', 'mask sum'],
+      ...['mask block', 'mask block', 'mask counts', 'mask gram', 'mask norms'],
       ...['seal block', 'seal block'],
     ]);
     for (const name of theirs) expect(await seesTheSame(line, id, name), name).toBe(false);
