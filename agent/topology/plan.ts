@@ -83,23 +83,27 @@ function sharingOf(graph: Graph, holders: readonly number[]): Sharing {
 function groupUnknowns(agents: readonly AgentSpec[]): { holders: number[]; names: string[] }[] {
   type Group = { holders: number[]; names: string[]; joined?: Group };
   const nobody: Group = { holders: [], names: [] };
-  const groupOf = new Map<string, Group>();
+  // A large network numbers its unknowns, and an object finds those far faster than a Map does.
+  const groupOf: Record<string, Group | undefined> = Object.create(null);
+  const names: string[] = [];
   for (const [agent, { blocks }] of agents.entries()) {
     for (const block of blocks) {
       for (const name of unknownsOf(block)) {
-        const group = groupOf.get(name) ?? nobody;
+        const group = groupOf[name] ?? nobody;
+        if (group === nobody) names.push(name);
         if (group.holders.at(-1) === agent) continue;
         if (group.joined?.holders.at(-1) !== agent) {
           group.joined = { holders: [...group.holders, agent], names: [] };
         }
-        groupOf.set(name, group.joined as Group);
+        groupOf[name] = group.joined;
       }
     }
   }
   const groups: Group[] = [];
-  groupOf.forEach((group, name) => {
+  for (const name of names) {
+    const group = groupOf[name] as Group;
     if (group.names.push(name) === 1) groups.push(group);
-  });
+  }
   return groups;
 }
 

@@ -11,11 +11,11 @@ import { type FromAgent, STOP_GRACE_MS, type ToAgent } from './local-messages.js
 type Message<Type> = Extract<ToAgent, { type: Type }>;
 
 /**
- * How much bytecode a function runs before V8 optimises it: six times the default. V8 counts on a
- * spare core for that work, but here every agent does it, on cores that they all share. It pays
- * over the few hundred rounds of `accelerated`, and not over the thousands of `admm`.
+ * V8 counts on a spare core for optimising, but here every agent does it, on cores that they all
+ * share. So it waits six times as long, and inlines less. Only the thousands of rounds of `admm`
+ * repay the full effort.
  */
-const OPTIMISING_BUDGET = 400_000;
+const THRIFTY_FLAGS = ['--interrupt-budget=400000', '--max-inlined-bytecode-size-cumulative=100'];
 
 const ignore = (): void => {};
 
@@ -33,9 +33,9 @@ function on<Type extends ToAgent['type']>(
 const dismissal = new AbortController();
 
 function exchangePorts(port: number, isShort: boolean): Promise<ReadonlyMap<string, number>> {
-  // Only now, with Node's own modules loaded. Later versions of V8 have no such flag.
+  // Only now, with Node's own modules loaded. Later versions of V8 have other flags.
   if (isShort && process.versions.v8.startsWith('11.')) {
-    setFlagsFromString(`--interrupt-budget=${OPTIMISING_BUDGET}`);
+    for (const flag of THRIFTY_FLAGS) setFlagsFromString(flag);
   }
   tell({ type: 'port', port });
   const known = new Map<string, number>();
@@ -76,7 +76,7 @@ async function serve(mode: Message<'start'>['mode'], options: AgentOptions): Pro
 }
 
 async function work({ options, token, mode, progress }: Message<'start'>): Promise<FromAgent> {
-  const isShort = mode === 'once' && options.settings.method === 'accelerated';
+  const isShort = mode === 'once' && options.settings.method !== 'admm';
   const report = (full: Progress) =>
     tell({ type: 'progress', progress: progress === 'full' ? full : { ...full, history: [] } });
   try {

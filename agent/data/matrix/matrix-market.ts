@@ -12,22 +12,7 @@ import { type Banner, type MarketHeader, parseBanner, parseSize } from './market
 /** Spaces part the words, but for the one that Fortran puts in an exponent: 1.5E 03. */
 const GAP = /(?<![\d.][eE])\s+/;
 
-const [SPACE, NINE] = Buffer.from(' 9');
-
-/** Most lines have digits, signs and single spaces alone, and need no pattern. */
-function wordsOf(text: string): string[] {
-  const words: string[] = [];
-  let start = 0;
-  for (let at = 0; at < text.length; at++) {
-    const code = text.charCodeAt(at);
-    if (code > SPACE && code <= NINE) continue;
-    if (code !== SPACE || at === start) return text.split(GAP);
-    words.push(text.slice(start, at));
-    start = at + 1;
-  }
-  words.push(text.slice(start));
-  return words;
-}
+const [SPACE, ZERO, NINE] = Buffer.from(' 09');
 
 /** Reads the format of https://math.nist.gov/MatrixMarket/formats.html. */
 export async function readMatrixMarket(file: DataFile, check?: ShapeCheck): Promise<SparseMatrix> {
@@ -58,6 +43,7 @@ class Body {
   private readonly entries: Entries;
   /** What each line must hold. */
   private readonly parts: string[];
+  private readonly isCoordinateMatrix: boolean;
   private count = 0;
   private row: number;
   private column = 0;
@@ -73,6 +59,7 @@ class Body {
     this.entries = new Entries(file, header.rowCount, header.columnCount);
     const indices = header.isVector ? ['a row'] : ['a row', 'a column'];
     this.parts = [...(header.isArray ? [] : indices), ...(header.isPattern ? [] : ['a value'])];
+    this.isCoordinateMatrix = this.parts.length === 3;
     this.missing = new MissingMarks(file);
     this.hasDiagonal = header.mirror >= 0;
     if (header.isArray && header.mirror < 0) this.waiting = [];
@@ -85,7 +72,8 @@ class Body {
       const problem = `there are more entries than the ${header.entryCount} that the header states.`;
       throw errorAt(file, line, `${problem} Correct the line with the size.`);
     }
-    const words = wordsOf(text);
+    if (this.isCoordinateMatrix && this.readPlain(text)) return;
+    const words = this.parts.length === 1 && !/\s/.test(text) ? [text] : text.split(GAP);
     if (words.length !== parts.length) {
       const problem = `${quote(text)} has ${counted(words.length, 'part')}.`;
       throw errorAt(file, line, `${problem} Each line should have ${parts.join(' and ')}.`);
@@ -97,6 +85,28 @@ class Body {
     const value = header.isPattern ? 1 : this.value(line, words[words.length - 1]);
     if (this.waiting) this.waiting.push(value);
     else this.add(value);
+  }
+
+  /** Most lines are two indices and an ordinary number, parted by single spaces. False for any other. */
+  private readPlain(text: string): boolean {
+    const { header } = this;
+    let at = 0;
+    let row = 0;
+    let column = 0;
+    let code = text.charCodeAt(0);
+    for (; code >= ZERO && code <= NINE; code = text.charCodeAt(++at)) row = 10 * row + code - ZERO;
+    if (code !== SPACE) return false;
+    code = text.charCodeAt(++at);
+    for (; code >= ZERO && code <= NINE; code = text.charCodeAt(++at))
+      column = 10 * column + code - ZERO;
+    const fits = row >= 1 && row <= header.rowCount && column >= 1 && column <= header.columnCount;
+    const value = code === SPACE && fits ? parsePlain(text.slice(at + 1)) : undefined;
+    if (value === undefined || !Number.isFinite(value) || this.missing.hasNumber(value))
+      return false;
+    this.row = row - 1;
+    this.column = column - 1;
+    this.add(value);
+    return true;
   }
 
   private add(value: number): void {
