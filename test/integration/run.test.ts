@@ -50,7 +50,9 @@ test('--standard-errors gives the centralised errors, and intervals', async () =
   const cwd = folderOf(problem);
   const { code, stdout } = await run(cwd, '--standard-errors');
   expect(code).toBe(0);
-  expect(stdout).toMatch(/^mixed converged in .*95% interval.*glucose .*\[.*solution\.csv\n$/s);
+  expect(stdout).toMatch(
+    /^mixed converged \(direct.*95% interval.*glucose .*\[.*solution\.csv\n$/s,
+  );
   const table = tableIn(cwd);
   expect(table).toHaveLength(4);
   for (const { name, value, standardError, lower95, upper95 } of table) {
