@@ -28,6 +28,9 @@ const stranger = positionals.find((name) => !NAMES.includes(name));
 if (stranger)
   throw new Error(`There is no benchmark "${stranger}". Choose from ${NAMES.join(', ')}.`);
 
+// Reading certificates doubles the start of a Node process, and would flatter agents, which skip it.
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 for (const name of positionals.length > 0 ? positionals : NAMES) {
   console.log(`\n${name}\n`);
   const file = fileURLToPath(new URL(`${name}.ts`, import.meta.url));
