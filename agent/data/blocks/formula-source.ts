@@ -45,6 +45,8 @@ class RowMaker {
   /** The table's columns that the variables read. */
   readonly inputs: readonly string[];
   private readonly calculations: readonly Calculation[];
+  /** For each variable, the positions of its inputs. */
+  private readonly reads: readonly (readonly number[])[];
   private readonly terms: CompiledTerm[] = [];
   /** Each variable's value in this row. That of a categorical one is its level's position. */
   private readonly current: Float64Array;
@@ -60,6 +62,9 @@ class RowMaker {
     this.inputs = [...new Set(variables.flatMap(({ expression }) => columnsIn(expression)))];
     const positions = new Map(this.inputs.map((name, position) => [name, position]));
     this.calculations = variables.map(({ expression }) => compile(expression, positions));
+    this.reads = variables.map(({ expression }) =>
+      columnsIn(expression).map((name) => positions.get(name) as number),
+    );
 
     let firstColumn = 0;
     for (const term of terms) {
@@ -79,30 +84,40 @@ class RowMaker {
     this.columns = Int32Array.from(this.terms, (term) => term.firstColumn);
   }
 
+  /** An incomplete row is made as far as it can be, since a program may supply its rhs or weight. */
   make(row: Row): Row {
     const { calculations, current, values, columns, terms } = this;
     const { weighting, id, line } = row;
     this.rowNumber++;
-    if (isIncomplete(row)) {
-      return { values, columns, rhs: Number.NaN, weighting, id, line };
-    }
+    const isComplete = !isIncomplete(row);
+    const { response } = this.model;
     for (let at = 0; at < current.length; at++) current[at] = calculations[at](row.values);
+    let rhs = response ? current[0] : 0;
+    if (!isComplete) {
+      const isMissing = this.reads.map((read) => read.some((at) => Number.isNaN(row.values[at])));
+      const lacksPredictor = isMissing.includes(true, response ? 1 : 0);
+      const lacksResponse = response && (isMissing[0] || !Number.isFinite(rhs));
+      // With no term, only the rhs can mark the row.
+      if (lacksResponse || (lacksPredictor && terms.length === 0)) rhs = Number.NaN;
+      if (lacksPredictor)
+        return { values: values.fill(Number.NaN), columns, rhs, weighting, id, line };
+    }
     for (let at = 0; at < terms.length; at++) {
       const { firstColumn, numbers, categories } = terms[at];
       let value = 1;
       for (let k = 0; k < numbers.length; k++) value *= current[numbers[k]];
-      if (!Number.isFinite(value)) throw this.notFinite(row, numbers, value);
+      const isUsable = Number.isFinite(value);
+      if (!isUsable && isComplete) throw this.notFinite(row, numbers, value);
       let column = firstColumn;
       for (let k = 0; k < categories.length; k++) {
         const { variable, firstLevel, stride } = categories[k];
         if (current[variable] < firstLevel) value = 0;
         else column += stride * (current[variable] - firstLevel);
       }
-      values[at] = value;
+      values[at] = isUsable ? value : Number.NaN;
       columns[at] = column;
     }
-    const rhs = this.model.response ? current[0] : 0;
-    if (!Number.isFinite(rhs)) throw this.notFinite(row, [0], rhs);
+    if (!Number.isFinite(rhs) && isComplete) throw this.notFinite(row, [0], rhs);
     return { values, columns, rhs, weighting, id, line };
   }
 

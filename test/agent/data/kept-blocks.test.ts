@@ -60,3 +60,24 @@ test('a response that a formula computes cannot be supplied', async () => {
   await update();
   await expect(update({ rhs: [1] })).rejects.toThrow('might be "log(y)"');
 });
+
+test("a formula's incomplete rows keep their own values when the missing part is supplied", async () => {
+  const block = { formula: 'y ~ 0 + sqrt(x)', weight: { column: 'w' }, missing: 'drop' };
+  const table = 'x,y,w\n1,5,1\n4,NA,1\nNA,7,1\n9,8,NA\n-1,NA,1\n';
+  const update = await site(block, table);
+  expect(await update()).toEqual([[1], [5]]);
+  expect(await update({ weight: [1, 1, 1, 1, 1] })).toEqual([
+    [1, 3],
+    [5, 8],
+  ]);
+  const rhs = [10, 20, 30, 40, 50];
+  expect(await update({ rhs })).toEqual([
+    [1, 2, 3],
+    [10, 20, 40],
+  ]);
+  const fresh = await site(block, table);
+  expect(await fresh({ rhs })).toEqual([
+    [1, 2],
+    [10, 20],
+  ]);
+});
