@@ -11,6 +11,8 @@ import { dataOf, OpenRun } from './open-run.js';
 import type { Data } from './session.js';
 
 const POLL_MS = 100;
+/** So many readings in a row, each overtaken by a change, are no accident. */
+const OVERTAKEN_BEFORE_WARNING = 5;
 
 /** An agent's last good data, kept up with its files. */
 class FollowedData {
@@ -21,6 +23,7 @@ class FollowedData {
   private digest = '';
   /** Of the files as they were at the last look. */
   private reading: Data | undefined;
+  private overtakenReadings = 0;
 
   constructor(private readonly options: AgentOptions) {
     const { topology, id } = options;
@@ -41,7 +44,12 @@ class FollowedData {
     if (!this.reading) {
       if (!(await watch.isReady())) return false;
       const reading = await dataOf(loadForFit(topology, id, settings, { signal }));
-      if (await watch.look()) return false;
+      // A file is opened more than once, so this reading may mix two of its versions.
+      if (await watch.look()) {
+        this.noteOvertaken();
+        return false;
+      }
+      this.overtakenReadings = 0;
       this.reading = reading;
     }
     const { reading, breakage } = this;
@@ -57,6 +65,15 @@ class FollowedData {
     const isNews = digest !== this.digest || breakage !== undefined;
     [this.blocks, this.digest, this.breakage] = [reading.blocks, digest, undefined];
     return isNews;
+  }
+
+  private noteOvertaken(): void {
+    const { id, log } = this.options;
+    if (++this.overtakenReadings !== OVERTAKEN_BEFORE_WARNING) return;
+    log?.warn(
+      { agent: id },
+      `${id}'s files change faster than they can be read, so no new data are in use. Write them less often.`,
+    );
   }
 }
 

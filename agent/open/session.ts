@@ -263,10 +263,11 @@ export class OpenSession implements Protocol {
     this.membership.absent = absent;
     this.ticks.enter(roll, this.membership.generation);
 
-    // A tick that failed would fail again, unless someone has come or gone.
+    // A tick that failed would fail again, unless someone has come or gone, or data have changed
+    // since: a later call, which this roll call cut short, shows that they have.
     const company = roll.map(({ life }) => life).join();
     const failure = mode === 'follow' && this.ticks.failureAt(this.ticks.next - 1);
-    if (!failure || company !== this.company) this.isDue = true;
+    if (!failure || company !== this.company || this.ticks.isCallOpen) this.isDue = true;
     else if (failure.peer !== plan.spec.id) this.host.failed(failure);
     this.company = company;
   }

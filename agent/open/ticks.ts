@@ -39,6 +39,11 @@ export class Ticks {
     return Math.max(1, this.closed + 1, ...this.roll.map(({ wanted }) => wanted));
   }
 
+  /** Whether the last call's tick has yet to be solved, or to fail. */
+  get isCallOpen(): boolean {
+    return this.called.tick >= this.next;
+  }
+
   isBehind(tick: number): boolean {
     return tick <= this.closed || this.roll.some(({ wanted }) => wanted > tick);
   }

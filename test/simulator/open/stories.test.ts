@@ -146,3 +146,15 @@ test('a side with no quorum waits under --follow, and is in the next solve', () 
   expect(c.results.map(({ absent }) => absent)).toEqual([[], ['a', 'b'], []]);
   expect(String(a.errors[0])).toContain('the quorum is 3');
 });
+
+test('the change after a failed tick is solved, even if its own solve is cut short', () => {
+  const world = opened({ ...RING, quorum: undefined }, { mode: 'follow' });
+  const [a, b] = world.sites;
+  a.hasBadData = true;
+  a.update();
+  world.run(2000);
+  partition(world, [b], 2 * TIMEOUT_MS);
+  for (const site of world.sites) site.update();
+  world.run(4 * TIMEOUT_MS);
+  for (const { results } of world.sites) expect(results.map(({ tick }) => tick)).toEqual([1, 3]);
+});
