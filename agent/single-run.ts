@@ -8,7 +8,7 @@ import type { AgentOptions } from './options.js';
 import type { Outcome, Storable } from './solver/contract.js';
 import { createSolver } from './solver/solver.js';
 import { AgentFolder } from './store/agent-folder.js';
-import { type Checkpoint, digestOfBlocks, type Ties } from './store/checkpoint.js';
+import { type Checkpoint, digestOfBlocks, type Provenance } from './store/checkpoint.js';
 import type { Result } from './store/result.js';
 import { type Owner, readWarmStart } from './store/warm-start.js';
 import type { AgentPlan } from './topology/plan-agent.js';
@@ -20,7 +20,7 @@ export class SingleRun {
   private readonly folder: AgentFolder | undefined;
   private readonly keepsCheckpoints: boolean;
   private blocks: readonly Block[] = [];
-  private ties!: Ties;
+  private provenance!: Provenance;
   private answer: { warmStart: Storable; written: Promise<Result> } | undefined;
 
   constructor(
@@ -79,7 +79,7 @@ export class SingleRun {
 
   private save(checkpoint: Checkpoint): void {
     const startMs = performance.now();
-    this.folder?.writeCheckpoint(checkpoint, this.ties).then(
+    this.folder?.writeCheckpoint(checkpoint, this.provenance).then(
       () => this.driver.handle((session) => session.saved(performance.now() - startMs)),
       (error) => this.driver.handle((session) => session.saveFailed(error)),
     );
@@ -104,8 +104,8 @@ export class SingleRun {
     const data = digestOfBlocks(this.blocks);
     // The site's own limits shape its frames too, and stricter ones must be checked afresh.
     const chosen = JSON.stringify({ ...settings, privacy: options.privacy });
-    this.ties = { ...owner, protocol, settings: chosen, data, warmStart };
-    const { checkpoint, problem } = await folder.readCheckpoint(this.ties);
+    this.provenance = { ...owner, protocol, settings: chosen, data, warmStart };
+    const { checkpoint, problem } = await folder.readCheckpoint(this.provenance);
     const fields = { agent: options.id };
     if (problem) options.log?.warn(fields, `${folder.checkpointFile} ${problem}: beginning again`);
     if (checkpoint) options.log?.info(fields, `continuing from ${folder.checkpointFile}`);

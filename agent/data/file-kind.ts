@@ -1,8 +1,7 @@
 import { createDecoder } from '../decoding.js';
 import { InputError } from '../errors.js';
 import { readBytes } from './bytes.js';
-import type { DataFile } from './data-file.js';
-import { emptyError } from './data-file.js';
+import { type DataFile, emptyError } from './data-file.js';
 
 /** A table is any delimited text or sheet of a workbook, with a header or without. */
 export type FileKind = 'table' | 'matrix-market' | 'npy';

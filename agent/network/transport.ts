@@ -38,7 +38,7 @@ export function addressText({ host, port }: Address): string {
   return `${isIP(host) === 6 ? `[${host}]` : host}:${port}`;
 }
 
-export function publishedAddress({ agents, file }: Topology, id: string): Address {
+function publishedAddress({ agents, file }: Topology, id: string): Address {
   const address = agents.find((agent) => agent.id === id)?.address;
   if (address !== undefined) return parseAddress(address);
   throw new InputError(

@@ -2,7 +2,12 @@ import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { RESULT_FILE } from '../file-names.js';
 import type { Outcome, Storable } from '../solver/contract.js';
-import { type Checkpoint, decodeCheckpoint, encodeCheckpoint, type Ties } from './checkpoint.js';
+import {
+  type Checkpoint,
+  decodeCheckpoint,
+  encodeCheckpoint,
+  type Provenance,
+} from './checkpoint.js';
 import { FolderLock } from './folder-lock.js';
 import { encodeLedger, type Ledger, readLedger } from './ledger.js';
 import type { Result } from './result.js';
@@ -40,16 +45,16 @@ export class AgentFolder {
   }
 
   /** Gives neither a checkpoint nor a problem if there is no file. */
-  readCheckpoint(ties: Ties): Promise<{ checkpoint?: Checkpoint; problem?: string }> {
+  readCheckpoint(provenance: Provenance): Promise<{ checkpoint?: Checkpoint; problem?: string }> {
     return readFile(this.checkpointFile).then(
-      (file) => decodeCheckpoint(file, ties),
+      (file) => decodeCheckpoint(file, provenance),
       ({ code, message }) => (code === 'ENOENT' ? {} : { problem: `cannot be read (${message})` }),
     );
   }
 
   /** Encodes it before it returns. */
-  writeCheckpoint(checkpoint: Checkpoint, ties: Ties): Promise<void> {
-    const bytes = encodeCheckpoint(checkpoint, ties);
+  writeCheckpoint(checkpoint: Checkpoint, provenance: Provenance): Promise<void> {
+    const bytes = encodeCheckpoint(checkpoint, provenance);
     return this.inTurn(() => writeFileAtomically(this.checkpointFile, bytes, PRIVATE_MODE));
   }
 

@@ -26,8 +26,8 @@ export type Checkpoint = {
   readonly state: Storable;
 };
 
-/** All that the solver's frames depend on, beside the frames that it takes. */
-export type Ties = {
+/** All that the solver's frames depend on, beside the frames that it takes. Stored as `ties`. */
+export type Provenance = {
   readonly protocol: number;
   readonly agent: string;
   readonly topology: string;
@@ -36,7 +36,7 @@ export type Ties = {
   readonly warmStart: string;
 };
 
-const MISMATCHES: Readonly<Record<keyof Ties, string>> = {
+const MISMATCHES: Readonly<Record<keyof Provenance, string>> = {
   protocol: 'is from a release with another protocol',
   agent: "is another agent's",
   topology: 'is for another topology',
@@ -58,22 +58,22 @@ export function digestOfBlocks(blocks: readonly Block[]): string {
   return hash.digest('hex');
 }
 
-export function encodeCheckpoint(checkpoint: Checkpoint, ties: Ties): Buffer[] {
-  return encodeContainer(FORMAT, { ties, checkpoint });
+export function encodeCheckpoint(checkpoint: Checkpoint, provenance: Provenance): Buffer[] {
+  return encodeContainer(FORMAT, { ties: provenance, checkpoint });
 }
 
 /** Never throws. `problem` completes a sentence about the file. */
 export function decodeCheckpoint(
   file: Buffer,
-  ties: Ties,
+  provenance: Provenance,
 ): { checkpoint?: Checkpoint; problem?: string } {
   const decoded = decodeContainer(FORMAT, file);
   if ('problem' in decoded) return decoded;
-  const stored: { ties?: Ties; checkpoint?: Checkpoint } = Object(decoded.content);
-  for (const key of Object.keys(MISMATCHES) as (keyof Ties)[]) {
+  const stored: { ties?: Provenance; checkpoint?: Checkpoint } = Object(decoded.content);
+  for (const key of Object.keys(MISMATCHES) as (keyof Provenance)[]) {
     // A finished run may already have replaced the warm start that it began from.
     if (key === 'warmStart' && stored.checkpoint?.stage) continue;
-    if (stored.ties?.[key] !== ties[key]) return { problem: MISMATCHES[key] };
+    if (stored.ties?.[key] !== provenance[key]) return { problem: MISMATCHES[key] };
   }
   return { checkpoint: stored.checkpoint };
 }

@@ -9,7 +9,7 @@ const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 /** A long table is made and written in pieces of about this many characters. */
 const PIECE_LENGTH = 2 ** 20;
 
-export function textCell(name: string): string {
+function textCell(name: string): string {
   const text = FORMULA.test(name) && !NUMBER.test(name) ? `'${name}` : name;
   // Where the list separator is a semicolon, what follows one would begin a cell.
   return /[",;\t\r\n]|^\s|\s$/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;

@@ -14,12 +14,12 @@ import {
   oneOf,
   text,
 } from './schema-parts.js';
-import { mapSettings, type SolverSettings } from './settings.js';
+import { COUNT, mapSettings, type SolverSettings } from './settings.js';
 import type { RowValues } from './topology.js';
 
 export const TOPOLOGY_VERSION = 1;
 
-const isCount = (value: number) => Number.isSafeInteger(value) && value >= 1;
+const [, isCount] = COUNT;
 
 export const settingsSchema = fields(
   'a mapping such as {method: admm}',
@@ -105,9 +105,7 @@ const rowCount = number(
 
 const partition = mappingOr(fields('{atMost: COUNT}', { atMost: rowCount }), rowCount);
 
-const count = z.optional(
-  number('a whole number that is 1 or more', (value) => Number.isSafeInteger(value) && value >= 1),
-);
+const count = z.optional(number(...COUNT));
 
 export const topologySchema = fields('a mapping with version, links and agents', {
   version: z.optional(number(String(TOPOLOGY_VERSION), (value) => value === TOPOLOGY_VERSION)),

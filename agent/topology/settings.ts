@@ -25,7 +25,7 @@ type Range = readonly [expected: string, isAllowed: (value: number) => boolean];
 const ABOVE_ZERO: Range = ['a number above 0', (value) => value > 0];
 const FROM_ZERO: Range = ['a number that is 0 or more', (value) => value >= 0];
 const FRACTION: Range = ['a number from 0 to below 1', (value) => value >= 0 && value < 1];
-const COUNT: Range = [
+export const COUNT: Range = [
   'a whole number that is 1 or more',
   (value) => Number.isSafeInteger(value) && value >= 1,
 ];
@@ -55,7 +55,7 @@ function datum(help: string): Setting<'all' | false | readonly string[]> {
   return { help, initial: false, form: 'unknowns', expected: '"all" or a list of unknowns', read };
 }
 
-export const SETTINGS = {
+const SETTINGS = {
   method: choice(
     ['auto', 'direct', 'masked', 'accelerated', 'admm'],
     'auto, direct, masked, accelerated, or admm for Algorithm 1 of the paper',

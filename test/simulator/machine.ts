@@ -12,7 +12,7 @@ import {
   decodeCheckpoint,
   digestOfBlocks,
   encodeCheckpoint,
-  type Ties,
+  type Provenance,
 } from '../../agent/store/checkpoint.js';
 import type { Result } from '../../agent/store/result.js';
 import type { AgentPlan } from '../../agent/topology/plan-agent.js';
@@ -54,15 +54,22 @@ export class Machine extends Station<Session> {
     if (this.session) return;
     const { world, plan, blocks, id } = this;
     const { settings, conditions } = world;
-    const ties = { protocol: 1, agent: id, topology: '', settings: '', warmStart: '', data: '' };
+    const provenance = {
+      protocol: 1,
+      agent: id,
+      topology: '',
+      settings: '',
+      warmStart: '',
+      data: '',
+    };
     const neighbours = plan.links.map((link) => link.neighbour);
-    this.session = new Session({ ...conditions, id, neighbours }, this.host(ties));
+    this.session = new Session({ ...conditions, id, neighbours }, this.host(provenance));
     this.exit = undefined;
     this.isWorkQueued = false;
     this.later(world.pauseMs(PULSE_MS), (session) => {
       if (blocks instanceof Error) return session.fail(blocks);
-      ties.data = digestOfBlocks(blocks);
-      const stored = this.checkpointFile && decodeCheckpoint(this.checkpointFile, ties);
+      provenance.data = digestOfBlocks(blocks);
+      const stored = this.checkpointFile && decodeCheckpoint(this.checkpointFile, provenance);
       const makeSolver = (state?: Storable) => createSolver({ plan, settings, blocks, state });
       this.onDisk = stored?.checkpoint;
       session.start(makeSolver, this.onDisk);
@@ -86,7 +93,7 @@ export class Machine extends Station<Session> {
     for (const { cable, side } of this.cables) cable.close(side, withCare);
   }
 
-  private host(ties: Ties): Host {
+  private host(provenance: Provenance): Host {
     const { world, cables } = this;
     const isForgetful = world.conditions.withoutCheckpoints.includes(this.id);
     return {
@@ -99,7 +106,7 @@ export class Machine extends Station<Session> {
         this.refusals++;
         cables[link].cable.close(cables[link].side, false);
       },
-      save: isForgetful ? undefined : (checkpoint) => this.save(checkpoint, ties),
+      save: isForgetful ? undefined : (checkpoint) => this.save(checkpoint, provenance),
       newLifeId: () => {
         world.lives++;
         return randomUUID();
@@ -131,9 +138,9 @@ export class Machine extends Station<Session> {
     ok(onDisk || !life?.streams[link].taken, 'a frame taken before the bonds were safe');
   }
 
-  private save(checkpoint: Checkpoint, ties: Ties): void {
+  private save(checkpoint: Checkpoint, provenance: Provenance): void {
     if (this.writing) throw new Error('two checkpoints are being written at once');
-    const file = Buffer.concat(encodeCheckpoint(checkpoint, ties));
+    const file = Buffer.concat(encodeCheckpoint(checkpoint, provenance));
     const costMs = this.world.pauseMs(this.world.conditions.diskMs);
     this.writing = file;
     this.later(costMs, (session) => {

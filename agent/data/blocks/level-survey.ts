@@ -16,7 +16,7 @@ import { isSumLabel } from '../table/totals.js';
 /** A column with more values than this is more likely a name or an id than a category. */
 export const MAX_FOUND_LEVELS = 1000;
 /** Numbers with a word among them may be a scale, such as 1, 2 and 3+, only if they are few. */
-export const MAX_MIXED_LEVELS = 12;
+const MAX_MIXED_LEVELS = 12;
 
 /** Among numbers these mark a missing value. Among words they are as a rule a category. */
 const NOTHING = /^(?:none|nil)$/i;

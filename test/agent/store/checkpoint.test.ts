@@ -11,10 +11,10 @@ import { decodeContainer, encodeContainer } from '../../../agent/store/container
 import { matrixOfRows } from '../../../coordinator-free-bootstrap/problems/problem.js';
 import { tempFolder } from '../../support/temp-folder.js';
 import { damage } from './damage.js';
-import { CHECKPOINT, TIES } from './samples.js';
+import { CHECKPOINT, PROVENANCE } from './samples.js';
 
 const seeded = { seed: 1, numRuns: 500 };
-const file = Buffer.concat(encodeCheckpoint(CHECKPOINT, TIES));
+const file = Buffer.concat(encodeCheckpoint(CHECKPOINT, PROVENANCE));
 
 test('any state comes back exactly', () => {
   const keys = fc.oneof(fc.string(), fc.constantFrom('__proto__', '2', '1', 'list'));
@@ -42,21 +42,21 @@ test('large frames are written as they are, and the state as it was when encoded
   const streams = [{ ...CHECKPOINT.streams[0], outbox }];
   const state = new Float64Array(10_000).fill(4);
   const folder = new AgentFolder(tempFolder(), 'lab');
-  const written = folder.writeCheckpoint({ ...CHECKPOINT, streams, state }, TIES);
+  const written = folder.writeCheckpoint({ ...CHECKPOINT, streams, state }, PROVENANCE);
   state.fill(5);
   await written;
-  const { checkpoint } = await folder.readCheckpoint(TIES);
+  const { checkpoint } = await folder.readCheckpoint(PROVENANCE);
   expect(checkpoint).toEqual({ ...CHECKPOINT, streams, state: state.fill(4) });
 });
 
 test('a version-1 checkpoint still opens', () => {
   const stored = readFileSync(new URL('fixtures/version-1/lab/checkpoint.bin', import.meta.url));
-  expect(decodeCheckpoint(stored, TIES)).toEqual({ checkpoint: CHECKPOINT });
+  expect(decodeCheckpoint(stored, PROVENANCE)).toEqual({ checkpoint: CHECKPOINT });
 });
 
 test('a damaged checkpoint is never used', () => {
   const property = fc.property(damage, (spoil) => {
-    expect(decodeCheckpoint(spoil(file), TIES)).toEqual({ problem: expect.any(String) });
+    expect(decodeCheckpoint(spoil(file), PROVENANCE)).toEqual({ problem: expect.any(String) });
   });
   fc.assert(property, { ...seeded, numRuns: 2000 });
 });
@@ -69,19 +69,19 @@ test.each([
   [{ data: 'x' }, 'other data'],
   [{ warmStart: 'x' }, 'another warm start'],
 ])('a checkpoint is not used after the change %o', (change, words) => {
-  expect(decodeCheckpoint(file, { ...TIES, ...change })).toEqual({
+  expect(decodeCheckpoint(file, { ...PROVENANCE, ...change })).toEqual({
     problem: expect.stringContaining(words),
   });
 });
 
 test('a finished run may have replaced its own warm start', () => {
-  const finished = Buffer.concat(encodeCheckpoint({ ...CHECKPOINT, stage: 1 }, TIES));
-  expect(decodeCheckpoint(finished, { ...TIES, warmStart: 'x' }).checkpoint?.stage).toBe(1);
+  const finished = Buffer.concat(encodeCheckpoint({ ...CHECKPOINT, stage: 1 }, PROVENANCE));
+  expect(decodeCheckpoint(finished, { ...PROVENANCE, warmStart: 'x' }).checkpoint?.stage).toBe(1);
 });
 
 test('a file of a later version, or of another kind, is told apart', () => {
   const problemOf = (kind: string, version: number) =>
-    decodeCheckpoint(Buffer.concat(encodeContainer({ kind, version }, {})), TIES).problem;
+    decodeCheckpoint(Buffer.concat(encodeContainer({ kind, version }, {})), PROVENANCE).problem;
   expect(problemOf('checkpoint', 2)).toContain('newer release');
   expect(problemOf('warm-start', 1)).toBe('is damaged');
 });

@@ -8,7 +8,7 @@ import { readResult } from '../../../agent/store/read-result.js';
 import { readWarmStart, writeWarmStart } from '../../../agent/store/warm-start.js';
 import { writeFileAtomically } from '../../../agent/store/write-atomically.js';
 import { tempFolder } from '../../support/temp-folder.js';
-import { STATE, TIES } from './samples.js';
+import { PROVENANCE, STATE } from './samples.js';
 
 const VERSION_1 = fileURLToPath(new URL('fixtures/version-1', import.meta.url));
 const refusal = (words: string) =>
@@ -83,16 +83,18 @@ describe('a result', () => {
 
 describe('a warm start', () => {
   test('of version 1 still opens', async () => {
-    expect((await readWarmStart(VERSION_1, TIES)).start).toEqual(STATE);
-    await expect(readWarmStart(VERSION_1, TIES, 'admm')).rejects.toEqual(refusal('same --method'));
+    expect((await readWarmStart(VERSION_1, PROVENANCE)).start).toEqual(STATE);
+    await expect(readWarmStart(VERSION_1, PROVENANCE, 'admm')).rejects.toEqual(
+      refusal('same --method'),
+    );
   });
 
   test('is refused if it is missing, damaged or for another topology', async () => {
     const out = tempFolder({ 'clinic/warm-start.bin': 'meshlsq warm-start 1\n' });
-    await expect(readWarmStart(out, TIES)).rejects.toEqual(refusal('does not exist'));
-    const clinic = { ...TIES, agent: 'clinic' };
+    await expect(readWarmStart(out, PROVENANCE)).rejects.toEqual(refusal('does not exist'));
+    const clinic = { ...PROVENANCE, agent: 'clinic' };
     await expect(readWarmStart(out, clinic)).rejects.toEqual(refusal('is damaged'));
-    await writeWarmStart(out, { ...TIES, topology: 'other' }, STATE);
-    await expect(readWarmStart(out, TIES)).rejects.toEqual(refusal('another topology'));
+    await writeWarmStart(out, { ...PROVENANCE, topology: 'other' }, STATE);
+    await expect(readWarmStart(out, PROVENANCE)).rejects.toEqual(refusal('another topology'));
   });
 });

@@ -1,5 +1,5 @@
 // What the version-1 files in fixtures/ hold. Those files are never made again.
-import type { Checkpoint, Ties } from '../../../agent/store/checkpoint.js';
+import type { Checkpoint, Provenance } from '../../../agent/store/checkpoint.js';
 
 export const STATE = {
   round: 7,
@@ -8,7 +8,7 @@ export const STATE = {
   nested: { name: 'größe', isDone: false, probe: null },
 };
 
-export const TIES: Ties = {
+export const PROVENANCE: Provenance = {
   protocol: 1,
   agent: 'lab',
   topology: 'topology digest',
