@@ -26,7 +26,7 @@ export interface Covariance {
 }
 
 const NOTHING = new Float64Array(0);
-/** The homes of columns that no front eliminates. */
+/** The home of columns that no front eliminates. */
 const DEAD = 2 ** 31 - 1;
 
 export function covarianceOf(

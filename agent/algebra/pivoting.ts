@@ -166,12 +166,12 @@ export function freshAncestry(matrix: SparseMatrix): Ancestry {
   }
   const norms = squares.map(Math.sqrt);
   const probes = Array.from({ length: PROBES }, (_, probe) =>
-    norms.map((norm, column) => norm * scatter(PROBES * column + probe)),
+    norms.map((norm, column) => norm * fixedRandom(PROBES * column + probe)),
   );
   return { norms, probes };
 }
 
 /** A fixed number for each index, spread evenly with mean 0 and variance 1. */
-export function scatter(index: number): number {
+export function fixedRandom(index: number): number {
   return (Math.sqrt(3) * mix(0, index + 1)) / 2 ** 31;
 }

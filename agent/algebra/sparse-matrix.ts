@@ -95,6 +95,13 @@ export function multiply(matrix: SparseMatrix, vector: Float64Array, product: Fl
   }
 }
 
+/** matrix · vector, in a new array. */
+export function productOf(matrix: SparseMatrix, vector: Float64Array): Float64Array {
+  const product = new Float64Array(matrix.rowCount);
+  multiply(matrix, vector, product);
+  return product;
+}
+
 /** Rows `from` up to `to`, sharing the matrix's storage. */
 export function rowsOf(matrix: SparseMatrix, from: number, to: number): SparseMatrix {
   return { ...matrix, rowCount: to - from, rowStarts: matrix.rowStarts.subarray(from, to + 1) };

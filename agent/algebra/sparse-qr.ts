@@ -9,6 +9,8 @@ import { Slab } from './slab.js';
 import { SparseBuilder, type SparseMatrix } from './sparse-matrix.js';
 import type { Work } from './work.js';
 
+/** The `threshold` at which every method finds the rank of H, whose columns it scales to about 1. */
+export const DEPENDENCE_THRESHOLD = 2e-13;
 /** Weak columns that a front may leave to its parent. Each widens the fronts that it passes. */
 const MOST_POSTPONED = 16;
 /** A front takes in this many rows at a time, so that a tall one stays in the cache, */

@@ -71,7 +71,7 @@ export interface Figures {
   readonly chiSquared?: number;
 }
 
-/** What every agent of a run reports alike, to the bit. */
+/** What every agent of a run reports alike, to the bit. Only a note may name what one agent holds. */
 export interface Summary extends Figures {
   readonly status: Status;
   /** The one that ran. */
@@ -104,6 +104,7 @@ export type Trace = {
   /** Round after round, a value for each name. */
   readonly values: Float64Array;
 };
+
 /** The rows of one block, in its file's order. NaN stands where there is no value. */
 export interface BlockResiduals {
   readonly file: string;

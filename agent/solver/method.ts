@@ -64,7 +64,7 @@ export interface Request {
 /** Arrays by unknown have an entry for each that the agent holds, in the order of its plan. */
 export type Solution = {
   readonly status: Status;
-  /** Sentences for a person, the same at every agent: why it did not converge, and what to beware of. */
+  /** Sentences for a person: why it did not converge, and what to beware of. */
   readonly notes: readonly string[];
   readonly z: Float64Array;
   /** Relative, with unknowns weighted by their columns. */

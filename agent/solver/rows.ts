@@ -1,4 +1,5 @@
-import { multiply, SparseBuilder, type SparseMatrix } from '../algebra/sparse-matrix.js';
+import { createHash } from 'node:crypto';
+import { productOf, SparseBuilder, type SparseMatrix } from '../algebra/sparse-matrix.js';
 import type { Block } from '../data/block.js';
 import type { AgentPlan } from '../topology/plan-agent.js';
 import { INTERCEPT, unknownsOf } from '../topology/topology.js';
@@ -113,6 +114,15 @@ function joinShared(
   return { matrix: builder.build(), rhs };
 }
 
+/** Of the agent's part of H, after `prefix`. Stored warm starts hold it, so it must not change. */
+export function digestOf({ own, shared }: Rows, prefix = ''): string {
+  const hash = createHash('sha256').update(prefix);
+  for (const { rowStarts, columns, values } of [own.matrix, shared.matrix]) {
+    hash.update(rowStarts).update(columns).update(values);
+  }
+  return hash.digest('hex');
+}
+
 /** Safe for entries whose squares would overflow or vanish. */
 export function columnNorms({ own, shared }: Rows): Float64Array {
   const largest = new Float64Array(own.matrix.columnCount);
@@ -143,9 +153,9 @@ export function scaleRows(rows: Rows, columnScales: Float64Array, rhsScale: numb
   return { own: scale(rows.own), measuredCount: rows.measuredCount, shared: scale(rows.shared) };
 }
 
+/** Hz − h */
 export function residualOf({ matrix, rhs }: Equations, z: Float64Array): Float64Array {
-  const residual = new Float64Array(matrix.rowCount);
-  multiply(matrix, z, residual);
+  const residual = productOf(matrix, z);
   for (let row = 0; row < residual.length; row++) residual[row] -= rhs[row];
   return residual;
 }

@@ -1,3 +1,6 @@
+/** The vector with no entries. */
+export const NONE = new Float64Array(0);
+
 /** Copies without the view that `subarray` would allocate. */
 export function copy(
   from: Float64Array,

@@ -1,15 +1,10 @@
 import { regularisedTriangle, triangle } from '../../algebra/dense-qr.js';
 import { SparseBuilder, type SparseMatrix } from '../../algebra/sparse-matrix.js';
-import { factorise } from '../../algebra/sparse-qr.js';
+import { DEPENDENCE_THRESHOLD, factorise } from '../../algebra/sparse-qr.js';
 import type { Work } from '../../algebra/work.js';
 import type { AgentPlan, LinkPlan } from '../../topology/plan-agent.js';
 import type { SolverSettings } from '../../topology/settings.js';
-import {
-  DEPENDENCE_THRESHOLD,
-  diagonalMatrix,
-  type Reduction,
-  stackData,
-} from '../iteration/local-system.js';
+import { diagonalMatrix, type Reduction, stackData } from '../iteration/local-system.js';
 import type { Stage, Step } from '../step.js';
 import { acceleratedRoot } from './reflection.js';
 

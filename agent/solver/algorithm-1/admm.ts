@@ -13,7 +13,7 @@ import {
 } from '../iteration/scheme.js';
 import { iterativeMethod } from '../iteration/solve.js';
 import type { Step } from '../step.js';
-import { copy } from '../vectors.js';
+import { copy, joined } from '../vectors.js';
 import {
   factorQhat,
   initiate,
@@ -88,11 +88,7 @@ class Admm implements Scheme<AdmmState> {
 
   /** y, λ/ρ and z, as warm starts store them. */
   iterateOf({ w: { y, λ, z } }: AdmmState): Float64Array {
-    const iterate = new Float64Array(y.length + λ.length + z.length);
-    iterate.set(y);
-    iterate.set(this.overRho(λ), y.length);
-    iterate.set(z, y.length + λ.length);
-    return iterate;
+    return joined([y, this.overRho(λ), z]);
   }
 
   isCheckDue(_solves: unknown, _awaited: number, round: number, lastCheck: number): boolean {

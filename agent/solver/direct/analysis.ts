@@ -5,7 +5,7 @@ import { norm } from '../../algebra/norm.js';
 import { PROBES } from '../../algebra/pivoting.js';
 import type { Work } from '../../algebra/work.js';
 import type { Request } from '../method.js';
-import { joined } from '../vectors.js';
+import { joined, NONE } from '../vectors.js';
 import type { Reduced, Shares, Subtree } from './subtree.js';
 
 /** An unknown is undetermined if null vectors move it by this many times what rounding would, */
@@ -49,8 +49,6 @@ export interface Analysis {
   readonly deviations: Float64Array | null;
   readonly leverages: { readonly own: Float64Array; readonly shared: Float64Array } | null;
 }
-
-const NONE = new Float64Array(0);
 
 export function analysisAtRoot({ deadCount, inverseNorm, nullNorm }: Reduced): AnalysisDown {
   return { rank: { deadCount, inverseNorm, nullNorm }, norms: NONE };

@@ -10,10 +10,11 @@ import { makePlan, type Plan, unknownNames } from '../../topology/plan.js';
 import { type AgentPlan, planAgent } from '../../topology/plan-agent.js';
 import type { SolverSettings } from '../../topology/settings.js';
 import { counted, quote } from '../../wording.js';
+import { MANY_SOLUTIONS } from '../accuracy.js';
 import { type Context, type Method, plainly, type Request, type Solution } from '../method.js';
 import { Peers, type Script, startJournal } from '../peers.js';
 import type { Rows } from '../rows.js';
-import { joined, most } from '../vectors.js';
+import { joined, most, NONE } from '../vectors.js';
 import { type Analysis, type AnalysisDown, analyse, analysisAtRoot } from './analysis.js';
 import { type Crossing, crossingsOf } from './crossings.js';
 import { applyDatum, type Datum, datumDeviations, MOST_DATUM_DIRECTIONS } from './datum.js';
@@ -30,8 +31,6 @@ const MOST_VALUES = 2 ** 27;
 const WIDEST_BASIS = 256;
 /** Room for a message's few numbers and names, and for `Request.terms`. */
 const SMALL_FIELDS = 256;
-
-const NONE = new Float64Array(0);
 
 export const direct: Method = {
   refusal(plan, { trace }) {
@@ -201,7 +200,7 @@ function notesOnRank(
   const lack = `The data do not fix every unknown (H is rank-deficient, by ${deadCount}).`;
   if (datum?.freeCount === 0)
     return [`${lack} This is the solution that is shortest on the datum.`];
-  const many = `${lack} This is one of many solutions with the same fit; those listed as undetermined differ between them.`;
+  const many = `${lack} ${MANY_SOLUTIONS}`;
   if (datum)
     return [
       `${many} The datum leaves ${counted(datum.freeCount, 'direction')} free. Add some of those unknowns to it.`,

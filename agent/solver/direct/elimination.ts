@@ -3,13 +3,10 @@ import type { Factorisation } from '../../algebra/factorisation.js';
 import { norm } from '../../algebra/norm.js';
 import type { Ancestry } from '../../algebra/pivoting.js';
 import type { SparseMatrix } from '../../algebra/sparse-matrix.js';
-import { factorise } from '../../algebra/sparse-qr.js';
+import { DEPENDENCE_THRESHOLD, factorise } from '../../algebra/sparse-qr.js';
 import type { Work } from '../../algebra/work.js';
 import { pick, spread } from '../vectors.js';
 import { MOST_UNDECIDED } from './crossings.js';
-
-/** A column that is this close to the span of others, beside its norm in H, depends on them. */
-const DEPENDENCE_THRESHOLD = 2e-13;
 
 /** Rows over some columns, with what the eliminations before have made of those. */
 export interface Columns extends Ancestry {

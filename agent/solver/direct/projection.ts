@@ -8,7 +8,7 @@
 import type { Root } from '../../algebra/covariance.js';
 import type { Factorisation } from '../../algebra/factorisation.js';
 import { Front } from '../../algebra/front.js';
-import { scatter } from '../../algebra/pivoting.js';
+import { fixedRandom } from '../../algebra/pivoting.js';
 import { SparseBuilder, type SparseMatrix } from '../../algebra/sparse-matrix.js';
 import { factorise } from '../../algebra/sparse-qr.js';
 import type { Work } from '../../algebra/work.js';
@@ -50,7 +50,7 @@ class Basis {
     for (let k = 0; k < size; k++) {
       for (let row = 0; row < openCount; row++) {
         combination[closedCount + row] =
-          size === openCount ? Number(row === k) : scatter(k * openCount + row);
+          size === openCount ? Number(row === k) : fixedRandom(k * openCount + row);
       }
       elimination.factors.toCoordinates(combination, coordinates);
       front.values.set(pick(coordinates, pivots), k * pivots.length);

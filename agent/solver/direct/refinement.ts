@@ -1,17 +1,15 @@
 // The second pair of sweeps. The residual is computed again from the rows, in twice the precision,
 // and solved for a correction. That mends the last digits, and is the evidence for the verdict.
-
 import { norm } from '../../algebra/norm.js';
-import { multiply, type SparseMatrix } from '../../algebra/sparse-matrix.js';
+import { productOf, type SparseMatrix } from '../../algebra/sparse-matrix.js';
 import { exactResidual, lostInSum } from '../exact-residual.js';
 import type { Context } from '../method.js';
 import type { Script } from '../peers.js';
-import type { Rows } from '../rows.js';
+import { type Rows, residualOf } from '../rows.js';
+import { NONE } from '../vectors.js';
 import type { Analysis } from './analysis.js';
 import type { Subtree } from './subtree.js';
 import type { Evidence } from './verdict.js';
-
-const NONE = new Float64Array(0);
 
 type Up = {
   readonly closed: Float64Array;
@@ -102,7 +100,8 @@ export function* refine(
     evidence: subtotal,
   }));
   const step = subtree.back(coordinates, correction);
-  const left = less(closing, subtree.closing, step.front);
+  const left = residualOf({ matrix: subtree.closing, rhs: closing }, step.front);
+  const ownLeft = residualOf({ matrix: rows.own.matrix, rhs: own }, step.own);
   const partitionNorms = new Map(
     Array.from(firstRows, ([partition, first]) => [
       partition,
@@ -124,7 +123,7 @@ export function* refine(
   return {
     z: z.map((value, position) => value + step.own[position]),
     evidence,
-    ownResidualNorm: norm(less(own, rows.own.matrix, step.own), 0, rows.measuredCount),
+    ownResidualNorm: norm(ownLeft, 0, rows.measuredCount),
     partitionNorms,
     heaviestRow: nullTest.worst.heaviest === evidence.heaviest ? nullTest.heaviestRow : undefined,
   };
@@ -145,13 +144,6 @@ function combine(sum: Evidence, next: Evidence): Evidence {
   };
 }
 
-/** residual − matrix · step */
-function less(residual: Float64Array, matrix: SparseMatrix, step: Float64Array): Float64Array {
-  const product = new Float64Array(matrix.rowCount);
-  multiply(matrix, step, product);
-  return product.map((value, row) => residual[row] - value);
-}
-
 /** For each row: its product with each null vector, and last the size of the terms in those. */
 type Movement = readonly Float64Array[];
 
@@ -160,14 +152,9 @@ function movementOf(
   nulls: readonly Float64Array[],
   sizes: Float64Array,
 ): Movement {
-  const times = (rows: SparseMatrix, vector: Float64Array): Float64Array => {
-    const product = new Float64Array(rows.rowCount);
-    multiply(rows, vector, product);
-    return product;
-  };
   return [
-    ...nulls.map((vector) => times(matrix, vector)),
-    times({ ...matrix, values: matrix.values.map(Math.abs) }, sizes),
+    ...nulls.map((vector) => productOf(matrix, vector)),
+    productOf({ ...matrix, values: matrix.values.map(Math.abs) }, sizes),
   ];
 }
 

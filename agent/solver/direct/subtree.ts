@@ -12,8 +12,8 @@ import { PROBES } from '../../algebra/pivoting.js';
 import { rowsOf, SparseBuilder, type SparseMatrix } from '../../algebra/sparse-matrix.js';
 import type { Work } from '../../algebra/work.js';
 import type { AgentPlan } from '../../topology/plan-agent.js';
-import { columnNorms, type Rows } from '../rows.js';
-import { dot, joined, pick, spread } from '../vectors.js';
+import { columnNorms, digestOf, type Rows } from '../rows.js';
+import { dot, joined, NONE, pick, spread } from '../vectors.js';
 import { assemble, Layout, type Part, type Placement } from './assembly.js';
 import { Elimination } from './elimination.js';
 import { Projection } from './projection.js';
@@ -46,8 +46,6 @@ export interface Shares<Vector = Float64Array> {
   readonly children: readonly Vector[];
 }
 
-const NONE = new Float64Array(0);
-
 /** The first elimination. It depends on this agent's rows alone. */
 export class OwnRows {
   private constructor(
@@ -60,11 +58,7 @@ export class OwnRows {
 
   /** Gives `earlier` back if H has not changed here. */
   static *factor(plan: AgentPlan, rows: Rows, earlier?: OwnRows): Work<OwnRows> {
-    const hash = createHash('sha256');
-    for (const { rowStarts, columns, values } of [rows.own.matrix, rows.shared.matrix]) {
-      hash.update(rowStarts).update(columns).update(values);
-    }
-    const digest = hash.digest('hex');
+    const digest = digestOf(rows);
     if (digest === earlier?.digest) return earlier;
 
     const layout = earlier?.layout ?? new Layout(plan);

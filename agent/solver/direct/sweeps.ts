@@ -1,8 +1,7 @@
 // Further sweeps with the factors that are there, for the datum and the whole covariance matrix.
 import type { Peers, Script } from '../peers.js';
+import { NONE } from '../vectors.js';
 import type { Coordinates, Shares, Subtree } from './subtree.js';
-
-const NONE = new Float64Array(0);
 
 /** A null vector for each dead column of the network, in the order of a walk through the tree. */
 export function* nullBasis(peers: Peers, subtree: Subtree, count: number): Script<Float64Array[]> {

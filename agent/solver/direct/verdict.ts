@@ -1,5 +1,6 @@
 // Whether a direct solve can be trusted. Every agent judges the same totals, and so alike.
 import { norm } from '../../algebra/norm.js';
+import { conditionNote, NEGLIGIBLE, roughly } from '../accuracy.js';
 import type { Status } from '../contract.js';
 import type { Rank } from './analysis.js';
 
@@ -7,12 +8,8 @@ import type { Rank } from './analysis.js';
 const ERROR_LIMIT = 4e-6;
 /** Of the error εκ, refinement leaves the rounding of the data. It cannot undo that of a folding. */
 const LEFT_BY_REFINEMENT = 0.1;
-/** A solution that is under this share of the residual, error and all, is simply zero. */
-const NEGLIGIBLE = 1e-10;
 /** The share of a row's terms by which a null vector may move it. */
 const MOVEMENT_LIMIT = 1e-2;
-/** From here on, the data's own last digits move the answer visibly. */
-const NOTABLE_CONDITION = 1e7;
 
 /** Sums over a subtree, and at the root over the network. Unknowns are scaled by their columns. */
 export type Evidence = {
@@ -37,8 +34,6 @@ export interface Verdict {
   readonly isRankKnown: boolean;
   readonly notes: readonly string[];
 }
-
-const roughly = (value: number): string => value.toExponential(0).replace('+', '');
 
 export function judge(
   { inverseNorm }: Rank,
@@ -84,11 +79,11 @@ export function judge(
       errorEstimate,
     );
   }
-  const caution = `H is ill-conditioned (a condition number of about ${roughly(condition)} or more, with columns scaled): small changes in the data move the answer far.`;
+  const caution = conditionNote(condition);
   return {
     status: 'converged',
     errorEstimate,
     isRankKnown: true,
-    notes: condition < NOTABLE_CONDITION ? [] : [caution],
+    notes: caution ? [caution] : [],
   };
 }

@@ -13,7 +13,6 @@ import { THRESHOLDS } from './median.js';
 import { checkResponses, familyOf } from './model.js';
 import { Observations } from './observations.js';
 import { residualsOf, WITHOUT_SHARED_ROWS } from './residuals.js';
-import { countRows } from './row-counts.js';
 import { rowTreeValues } from './row-trees.js';
 import { fitSquares } from './squares.js';
 import {
@@ -96,6 +95,29 @@ export function* fitModel(
     trace: solution.trace,
     warmStart: solution.warmStart,
   };
+}
+
+/**
+ * The agent's private rows, plus the partitions that it owns, or an equal share of each that it
+ * holds. Either adds up to the whole. Rows of weight 0 do not count.
+ */
+function countRows(
+  plan: AgentPlan,
+  blocks: readonly Block[],
+  rowScales: Float64Array,
+): { owned: number; share: number } {
+  let owned = 0;
+  for (const [index, { rows }] of plan.spec.blocks.entries()) {
+    if (rows === undefined) owned += blocks[index].rowCount;
+  }
+  let share = owned;
+  for (const { firstRow, shared, ownerLink } of plan.partitions) {
+    const scales = rowScales.subarray(firstRow, firstRow + shared.rowCount);
+    const count = scales.reduce((sum, scale) => sum + Number(scale > 0), 0);
+    if (ownerLink < 0) owned += count;
+    if (shared.holders.includes(plan.index)) share += count / shared.holders.length;
+  }
+  return { owned, share };
 }
 
 function estimateBy(task: Task): Script<Estimate> {

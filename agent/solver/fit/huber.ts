@@ -57,11 +57,11 @@ export function* fitHuber(task: Task): Script<Estimate> {
   if (request.deviations || request.covariance || context.settings.residuals) {
     const plain = yield* solveInFull(task, observations.priorScales());
     const { status, rank, deviations, covariance, leverages } = plain;
-    const notes = [...plain.notes, ...solution.notes.filter((note) => note === EXACT_FIT)];
+    const notes = [...plain.notes, ...solution.notes.filter((note) => note === EXACT_FIT_NOTE)];
     const rounds = solution.rounds + plain.rounds;
     solution = { ...solution, status, notes, rounds, rank, deviations, covariance, leverages };
   }
-  const isExact = solution.notes.includes(EXACT_FIT);
+  const isExact = solution.notes.includes(EXACT_FIT_NOTE);
   const factor = spreadFactor(solution, influence);
   return {
     solution,
@@ -70,7 +70,7 @@ export function* fitHuber(task: Task): Script<Estimate> {
   };
 }
 
-const EXACT_FIT =
+const EXACT_FIT_NOTE =
   "More than half of the rows fit exactly, so Huber's scale is 0, and every other row counts as an outlier.";
 
 function* firstPass(task: Task): Script<State> {
@@ -93,7 +93,7 @@ function* nextPass(task: Task, state: State): Script<State> {
 
   const isNoise = move >= state.move && move <= NOISE.ofScale * scale + NOISE.ofSize * size;
   if (before && (move <= SETTLED * scale || isNoise)) {
-    const notes = mad > LEAST_SCALE * size ? solution.notes : [...solution.notes, EXACT_FIT];
+    const notes = mad > LEAST_SCALE * size ? solution.notes : [...solution.notes, EXACT_FIT_NOTE];
     return { ...state, isOver: true, solution: { ...solution, notes }, scale, influence };
   }
   if (passes === MAX_PASSES) {

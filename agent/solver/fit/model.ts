@@ -8,7 +8,7 @@ import { counted, quote } from '../../wording.js';
 import { FAMILIES, type Family } from './families.js';
 
 /** The matrix of this many takes 32 MB in memory, and about 80 MB as text. */
-export const MAX_COVARIANCE_UNKNOWNS = 2000;
+const MAX_COVARIANCE_UNKNOWNS = 2000;
 
 /** Results of release 1.0 have neither setting. */
 type Model = Partial<Pick<SolverSettings, 'family' | 'loss'>>;

@@ -1,5 +1,5 @@
 // An agent's rows one by one, unweighted, for the fits that must look at each of them.
-import { multiply, SparseBuilder, type SparseMatrix } from '../../algebra/sparse-matrix.js';
+import { productOf, SparseBuilder, type SparseMatrix } from '../../algebra/sparse-matrix.js';
 import { weighRows } from '../../algebra/weighted-equations.js';
 import type { Block } from '../../data/block.js';
 import { type BlockSpec, unknownsOf } from '../../topology/topology.js';
@@ -131,9 +131,8 @@ export class Observations {
   private ownPredictors(z: Float64Array): Float64Array {
     const predictors = new Float64Array(this.response.length);
     for (const { spec, block, start, responds } of this.placed) {
-      const part = new Float64Array(block.rhs.length);
       const unknowns = Float64Array.from(this.positionsOf(spec), (position) => z[position]);
-      multiply(block.matrix, unknowns, part);
+      const part = productOf(block.matrix, unknowns);
       for (let row = 0; row < part.length; row++) {
         predictors[start + row] += responds ? part[row] : part[row] - block.rhs[row];
       }

@@ -1,12 +1,12 @@
 // The residual of the very solution that is reported, converged or not: owners spread their values,
 // each shared row's parts are added up on the way to its owner, and one sum ends it.
-import { multiply } from '../../algebra/sparse-matrix.js';
+import { productOf } from '../../algebra/sparse-matrix.js';
 import type { AgentPlan, LocalPartition } from '../../topology/plan-agent.js';
 import { exactResidual, lostInSum } from '../exact-residual.js';
 import type { Peers, Script } from '../peers.js';
 import type { Equations, Rows } from '../rows.js';
 import type { Stage, Step } from '../step.js';
-import { dot, most, sumOfSquares } from '../vectors.js';
+import { dot, most, NONE, sumOfSquares } from '../vectors.js';
 import type { RightHandSide } from './local-system.js';
 import { ownedPart } from './measures.js';
 
@@ -60,11 +60,10 @@ export function* close(
   rows: Rows,
   candidate: Candidate,
 ): Script<Closed> {
-  const none = new Float64Array(0);
   const state = peers.remember<State>(() => ({
     round: 0,
     step: candidate.step.slice(),
-    parts: { high: none, low: none },
+    parts: { high: NONE, low: NONE },
     totals: [],
   }));
   const closing = new Closing(plan, rows, candidate, state);
@@ -145,7 +144,7 @@ class Closing implements Stage {
   private residualOf(equations: Equations): Parts {
     const { z, lost } = this.unknowns();
     const { high, low } = exactResidual(equations, z);
-    return { high, low: product(equations, lost).map((value, row) => low[row] - value) };
+    return { high, low: productOf(equations.matrix, lost).map((value, row) => low[row] - value) };
   }
 
   private prepareSpread(step: Step): void {
@@ -227,12 +226,8 @@ class Closing implements Stage {
   private squaredDisagreement(): number {
     const change = this.state.step.map((value, position) => value - this.candidate.step[position]);
     const { own, shared } = this.rows;
-    return sumOfSquares(product(own, change)) + sumOfSquares(product(shared, change));
+    return (
+      sumOfSquares(productOf(own.matrix, change)) + sumOfSquares(productOf(shared.matrix, change))
+    );
   }
-}
-
-function product({ matrix }: Equations, z: Float64Array): Float64Array {
-  const result = new Float64Array(matrix.rowCount);
-  multiply(matrix, z, result);
-  return result;
 }

@@ -1,6 +1,7 @@
 // What a solve may claim from all that it has found, and the sentences that say so to a person.
 import { DEFAULT_SETTINGS, type SolverSettings } from '../../topology/settings.js';
 import { counted } from '../../wording.js';
+import { conditionNote, MANY_SOLUTIONS, roughly } from '../accuracy.js';
 import type { Status } from '../contract.js';
 import type { Solution } from '../method.js';
 import type { Iteration } from './iteration.js';
@@ -11,8 +12,6 @@ import { MOST_NULLITY, type StatisticsState } from './statistics-solves.js';
 import type { Recording } from './trace.js';
 import { EXACT_FIT, errorLimit, wantsEveryDigit } from './verdict.js';
 
-/** From here on, the data's own last digits move the answer visibly. */
-const NOTABLE_CONDITION = 1e7;
 /** Where refinement falls short of its goal, the share of the misfit that the error in Hz may be. */
 const FIT_LIMIT = 1e-4;
 /** An error in the fit of this share of the misfit moves σ by under a thousandth. */
@@ -34,7 +33,6 @@ export interface Facts {
 type Ending = Pick<Solution, 'status' | 'notes' | 'errorEstimate' | 'unique' | 'rank'>;
 type Failure = { readonly status: Status; readonly note: string };
 
-const roughly = (value: number): string => value.toExponential(0).replace('+', '');
 const stalled = (note: string): Failure => ({ status: 'stalled', note });
 
 export function endingOf(facts: Facts): Ending {
@@ -137,15 +135,14 @@ function whyUnconverged(conclusion: Conclusion, settings: SolverSettings): strin
 
 function caution({ conclusion, nullSpace }: Facts, failure?: Failure): string | undefined {
   if (nullSpace?.undetermined) {
-    return 'The data do not fix every unknown (H is rank-deficient). This is one of many solutions with the same fit; those listed as undetermined differ between them.';
+    return `The data do not fix every unknown (H is rank-deficient). ${MANY_SOLUTIONS}`;
   }
   if (failure) return undefined;
   if (nullSpace) {
     return `This is one of many solutions with the same fit, but an iteration cannot tell here which unknowns the data fix, or the rank. ${USE_DIRECT}.`;
   }
   const { condition } = conclusion;
-  if (condition === null || condition < NOTABLE_CONDITION) return undefined;
-  return `H is ill-conditioned (a condition number of about ${roughly(condition)} or more, with columns scaled): small changes in the data move the answer far.`;
+  return condition === null ? undefined : conditionNote(condition);
 }
 
 function missingStatistics(facts: Facts, unique: boolean | null): string[] {

@@ -1,12 +1,12 @@
 // How wrong an iterate may be, relative to z with its columns scaled. docs/method.md lists the
 // terms and their limits.
 
+import { NEGLIGIBLE } from '../accuracy.js';
 import { type Measures, noiseOf } from './measures.js';
 
 /** Under this share of ‖h‖, ‖Hz‖ cannot be told from ‖h‖² − ‖Hz − h‖². */
 const LEAST_MEASURABLE_FIT = 1e-4;
-/** A z under this share of ‖h‖, and within a few times its own error, is simply zero. */
-const NEGLIGIBLE = 1e-10;
+/** A negligible z is zero only if it is within this many times its own error. */
 const ZERO_SLACK = 10;
 
 /** At the floor, errors were 0.2 to 5 times ε‖A⁻¹‖. */
@@ -42,7 +42,7 @@ export function fitGrowth(probe: Measures, inverseNorm: number): number {
   return Math.max(Math.sqrt(1 + inverseNorm), probe.misfit / noiseOf(probe) || 0);
 }
 
-export function iterationRounding(inverseNorm: number): number {
+function iterationRounding(inverseNorm: number): number {
   return ITERATION_ROUNDINGS * Number.EPSILON * inverseNorm;
 }
 

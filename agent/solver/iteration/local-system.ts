@@ -1,13 +1,10 @@
 // The least-squares problem that an agent solves by itself in every round, and its factors.
 import type { Factorisation } from '../../algebra/factorisation.js';
-import { SparseBuilder, type SparseMatrix } from '../../algebra/sparse-matrix.js';
-import { factorise } from '../../algebra/sparse-qr.js';
+import { rowsOf, SparseBuilder, type SparseMatrix } from '../../algebra/sparse-matrix.js';
+import { DEPENDENCE_THRESHOLD, factorise } from '../../algebra/sparse-qr.js';
 import type { Work } from '../../algebra/work.js';
 import type { AgentPlan, LocalPartition } from '../../topology/plan-agent.js';
 import type { Rows } from '../rows.js';
-
-/** A column of norm 1 that is this close to the span of others counts as dependent on them. */
-export const DEPENDENCE_THRESHOLD = 2e-13;
 
 /**
  * An agent's scaled rows, with the unknowns that only its private rows touch eliminated once.
@@ -59,9 +56,8 @@ export function stackData(
   const builder = new SparseBuilder(own.columnCount);
   builder.addRows(own);
   for (const [index, { firstRow, shared: partition }] of plan.partitions.entries()) {
-    const { rowCount } = partition;
-    const rowStarts = shared.rowStarts.subarray(firstRow, firstRow + rowCount + 1);
-    builder.addRows({ ...shared, rowCount, rowStarts }, undefined, factors[index]);
+    const rows = rowsOf(shared, firstRow, firstRow + partition.rowCount);
+    builder.addRows(rows, undefined, factors[index]);
   }
   return builder;
 }

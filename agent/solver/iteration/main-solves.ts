@@ -1,6 +1,6 @@
 // The user's problem and the probe, and the solves for standard errors that share their rounds.
 import type { Status } from '../contract.js';
-import { sumOfSquares } from '../vectors.js';
+import { NONE, sumOfSquares } from '../vectors.js';
 import type { Batch, Checked, Solve, Task } from './batch.js';
 import type { Inverses } from './error-estimate.js';
 import { type History, record } from './history.js';
@@ -79,13 +79,12 @@ export class MainSolves implements Goal {
   open(): void {
     const { batch, warm } = this;
     const { maxima } = this.iteration;
-    const none = new Float64Array(0);
     const rescale = (value: number): number => (value / maxima.rhsScale) * (warm?.rhsScale ?? 0);
     const isWarm = maxima.isWarm > 0 && maxima.rhsScale > 0;
-    const iterate = isWarm ? (warm?.data.iterate ?? none).map(rescale) : undefined;
+    const iterate = isWarm ? (warm?.data.iterate ?? NONE).map(rescale) : undefined;
     batch.open(DATA, this.taskOf(DATA), { ...this.optionsOf(DATA), iterate });
     if (!this.hasProbe) return;
-    const probed = this.trustsEarlierRun() ? (warm?.probe?.iterate ?? none) : undefined;
+    const probed = this.trustsEarlierRun() ? (warm?.probe?.iterate ?? NONE) : undefined;
     batch.open(PROBE, this.taskOf(PROBE), { ...this.optionsOf(PROBE), iterate: probed });
     this.statistics.open();
   }

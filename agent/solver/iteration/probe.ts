@@ -3,7 +3,7 @@
 // wrong shows how errors grow in this problem, and whether the data fix every unknown.
 
 import { mix } from '../../algebra/mix.js';
-import { multiply } from '../../algebra/sparse-matrix.js';
+import { productOf } from '../../algebra/sparse-matrix.js';
 import type { AgentPlan } from '../../topology/plan-agent.js';
 import type { Rows } from '../rows.js';
 import type { Task } from './batch.js';
@@ -43,10 +43,8 @@ export function sketch(plan: AgentPlan, vector: Float64Array, count: number): nu
  */
 export function probeTask(plan: AgentPlan, rows: Rows, seed: number): Task {
   const answer = publicVector(plan, seed);
-  const own = new Float64Array(rows.own.matrix.rowCount);
-  const shared = new Float64Array(plan.sharedRowCount);
-  multiply(rows.own.matrix, answer, own);
-  multiply(rows.shared.matrix, answer, shared);
+  const own = productOf(rows.own.matrix, answer);
+  const shared = productOf(rows.shared.matrix, answer);
   for (const { neighbour, sign, partitions } of plan.links) {
     const ends = [plan.spec.id, neighbour].sort();
     for (const { shared: partition, firstRow } of partitions) {

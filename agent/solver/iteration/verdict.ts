@@ -1,7 +1,6 @@
 // Whether the rounds have found the answer, from the norms of a check. Where the probe suggests that
 // H is rank-deficient, null-space.ts has the last word.
 import { DEFAULT_SETTINGS, type SolverSettings } from '../../topology/settings.js';
-
 import { errorTerms, fitGrowth, type Inverses, leastSingularBound } from './error-estimate.js';
 import { type Measures, noiseOf } from './measures.js';
 

@@ -1,7 +1,6 @@
-import { createHash } from 'node:crypto';
 import type { SolverSettings } from '../../topology/settings.js';
 import type { Storable } from '../contract.js';
-import type { Rows } from '../rows.js';
+import { digestOf, type Rows } from '../rows.js';
 
 const WARM_START_VERSION = 1;
 
@@ -47,13 +46,9 @@ export const NO_EARLIER_RUN: WarmFacts = {
   probeFloor: 0,
 };
 
-export function operatorDigest({ own, shared }: Rows, settings: SolverSettings): string {
+export function operatorDigest(rows: Rows, settings: SolverSettings): string {
   const { rho, proximal, metric, tolerance } = settings;
-  const hash = createHash('sha256').update(JSON.stringify([rho, proximal, metric, tolerance]));
-  for (const { rowStarts, columns, values } of [own.matrix, shared.matrix]) {
-    hash.update(rowStarts).update(columns).update(values);
-  }
-  return hash.digest('hex');
+  return digestOf(rows, JSON.stringify([rho, proximal, metric, tolerance]));
 }
 
 export function makeWarmStart(
