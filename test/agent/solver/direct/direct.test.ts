@@ -164,6 +164,41 @@ describe('a sparse network of many fronts', () => {
   });
 });
 
+describe('extreme shapes', () => {
+  test('300 children, under a hub with no blocks, give the mean and its standard error', async () => {
+    const count = 300;
+    const system = { H: indices(count).map(() => [1]), h: indices(count) };
+    const layout = {
+      agentCount: count + 1,
+      links: indices(count).map((leaf) => [0, leaf + 1]),
+      pieces: indices(count).map((row) => ({ agent: row + 1, rows: [row], columns: [0], rhs: 1 })),
+    };
+    const run = await solve(system, layout, { settings: { standardErrors: true } });
+    expect([run.status, run.degreesOfFreedom]).toEqual(['converged', count - 1]);
+    near(run.z[0], (count - 1) / 2);
+    near(run.standardErrors[0], Math.sqrt((count + 1) / 12));
+  });
+
+  test('thousands of dead columns, zero or repeated, on both sides of a link, are all counted', async () => {
+    const [rows, columns] = [indices(12), indices(3000)];
+    // Column 0 is a slope. The other even ones are zero, and the odd ones are constant.
+    const H = rows.map((t) => columns.map((k) => (k === 0 ? t : (k % 2) * k)));
+    const pieces = [0, 1].map((agent) => ({
+      agent,
+      rows,
+      columns: columns.slice(1500 * agent, 1500 * (agent + 1)),
+      rhs: agent,
+      shared: 'all',
+    }));
+    const system = { H, h: rows.map((t) => 3 + 2 * t + (t === 0 || t === 11)) };
+    const run = await solve(system, { agentCount: 2, links: line(2), pieces });
+    expect([run.status, run.degreesOfFreedom]).toEqual(['converged', 10]);
+    expect(run.undetermined).toHaveLength(2999);
+    near(run.z[0], 2);
+    near(run.residualNorm, Math.sqrt(5 / 3));
+  });
+});
+
 describe('hard numbers', () => {
   const SPLITS = [
     [3, 1],
