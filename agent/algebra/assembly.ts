@@ -16,7 +16,7 @@ export interface Contribution {
 }
 
 /** What the columns and rows of an assembled front stand for. */
-export interface Layout {
+export interface FrontIndices {
   readonly columns: Int32Array;
   readonly slots: Int32Array;
 }
@@ -62,7 +62,7 @@ export class Assembler {
     return found;
   }
 
-  assemble(front: Front, rows: Int32Array, parts: readonly Contribution[]): Layout {
+  assemble(front: Front, rows: Int32Array, parts: readonly Contribution[]): FrontIndices {
     const { places } = this;
     const columns = this.findColumns(rows, parts);
     for (let k = 0; k < columns.length; k++) this.local[columns[k]] = k;
@@ -86,7 +86,7 @@ export class Assembler {
   /** Keeps a front's rows from `firstRow` on: `heights` of them in the local columns `passed`. */
   cut(
     front: Front,
-    layout: Layout,
+    layout: FrontIndices,
     firstRow: number,
     passed: readonly number[],
     heights: readonly number[],

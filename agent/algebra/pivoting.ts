@@ -25,7 +25,7 @@ export interface Ancestry {
 }
 
 /** Local columns of a front: those that got a row, in order, the undecided, and the dead. */
-interface Choice {
+interface Decisions {
   readonly pivots: number[];
   readonly postponed: number[];
   readonly dead: number[];
@@ -65,7 +65,7 @@ export class Pivoting {
    * Chooses among the first `count` columns of a fresh front, whose numbers in the matrix are
    * `names`, and leaves at most `mayPostpone` undecided. A dead column is zero below the triangle.
    */
-  *choose(front: Front, names: Int32Array, count: number, mayPostpone: number): Work<Choice> {
+  *choose(front: Front, names: Int32Array, count: number, mayPostpone: number): Work<Decisions> {
     if (this.solved.length < PROBES * count) this.solved = new Float64Array(2 * PROBES * count);
     const pivots: number[] = [];
     const weak: number[] = [];

@@ -1,4 +1,4 @@
-import { Assembler, type Contribution, type Layout } from './assembly.js';
+import { Assembler, type Contribution, type FrontIndices } from './assembly.js';
 import type { Factorisation, Trapezoid } from './factorisation.js';
 import { Factors, type Rotation } from './factors.js';
 import { Front } from './front.js';
@@ -36,10 +36,10 @@ interface FactoriseOptions {
 export function* factorise(matrix: SparseMatrix, options: FactoriseOptions): Work<Factorisation> {
   const keep = options.keep ?? new Uint8Array(matrix.columnCount);
   const tree = yield* planFronts(matrix, keep);
-  return yield* new Elimination(matrix, tree, keep, options).run();
+  return yield* new Multifrontal(matrix, tree, keep, options).run();
 }
 
-class Elimination {
+class Multifrontal {
   private readonly front = new Front();
   private readonly slab = new Slab();
   private readonly assembler: Assembler;
@@ -120,7 +120,7 @@ class Elimination {
   }
 
   /** Decides the first `count` columns of the front, and stores their rows of R. */
-  private *eliminate(node: number, layout: Layout, count: number): Work<Contribution> {
+  private *eliminate(node: number, layout: FrontIndices, count: number): Work<Contribution> {
     const { front, pivoting } = this;
     const parent = this.tree.parents[node];
     const isLast = parent === NO_PARENT || this.isKept(parent);
@@ -152,7 +152,7 @@ class Elimination {
   }
 
   /** Gives the first `count` columns, which are kept, at most one row of the remainder each. */
-  private *addToRemainder(node: number, layout: Layout, count: number): Work<Contribution> {
+  private *addToRemainder(node: number, layout: FrontIndices, count: number): Work<Contribution> {
     const { front, remainder } = this;
     const leads: number[] = [];
     yield* front.sweep(0, count, (column) => {
@@ -172,7 +172,7 @@ class Elimination {
   /** Ends a front: reduces the postponed columns and those from `from` on, and stores its Q. */
   private *compress(
     node: number,
-    layout: Layout,
+    layout: FrontIndices,
     from: number,
     postponed: readonly number[],
   ): Work<Contribution> {

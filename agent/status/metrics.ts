@@ -4,14 +4,14 @@ import { PHASES } from './phases.js';
 export const METRICS_CONTENT_TYPE = 'text/plain; version=0.0.4; charset=utf-8';
 
 type Sample = readonly [value: number, labels?: Record<string, string>];
-type Family = readonly [name: string, help: string, samples: readonly Sample[]];
+type MetricFamily = readonly [name: string, help: string, samples: readonly Sample[]];
 
 /** An agent's progress in Prometheus's text exposition format. */
 export function formatMetrics(progress: Progress): string {
   const { agent, phase, pass, round, residual, tolerance, waitingFor, links, solves } = progress;
   const perLink = (measure: (link: LinkProgress) => number | boolean): Sample[] =>
     links.map((link) => [Number(measure(link)), { neighbour: link.neighbour }]);
-  const families: Family[] = [
+  const families: MetricFamily[] = [
     ['phase', '1 for the current phase.', PHASES.map((p) => [Number(p === phase), { phase: p }])],
     ...(pass ? [['pass', 'The weighted solve of a reweighted fit.', [[pass]]] as const] : []),
     ['round', 'The round that the solver has reached.', [[round]]],
@@ -31,7 +31,7 @@ export function formatMetrics(progress: Progress): string {
   return families.map((family) => formatFamily(family, agent)).join('');
 }
 
-function solveFamilies({ count, last }: NonNullable<Progress['solves']>): Family[] {
+function solveFamilies({ count, last }: NonNullable<Progress['solves']>): MetricFamily[] {
   return [
     ['solves_total', 'Results given since this process began.', [[count]]],
     ['last_solve_tick', 'The tick of the last result.', last ? [[last.tick]] : []],
@@ -44,7 +44,7 @@ function solveFamilies({ count, last }: NonNullable<Progress['solves']>): Family
   ];
 }
 
-function formatFamily([suffix, help, samples]: Family, agent: string): string {
+function formatFamily([suffix, help, samples]: MetricFamily, agent: string): string {
   const name = `meshlsq_${suffix}`;
   const lines = [
     `# HELP ${name} ${help}`,

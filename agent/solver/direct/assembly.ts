@@ -22,7 +22,7 @@ export interface Placement {
  * The front's numbering. Columns: the kept unknowns, the shared unknowns that end here, and the
  * nameless. Shared rows: those that close here, and then the open ones.
  */
-export class Layout {
+export class Numbering {
   readonly crossing: Crossing;
   readonly childCrossings: readonly Crossing[];
   readonly namedCount: number;

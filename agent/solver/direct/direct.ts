@@ -19,7 +19,7 @@ import { type Analysis, type AnalysisDown, analyse, analysisAtRoot } from './ana
 import { type Crossing, crossingsOf } from './crossings.js';
 import { applyDatum, type Datum, datumDeviations, MOST_DATUM_DIRECTIONS } from './datum.js';
 import { type Refined, refine } from './refinement.js';
-import { OwnRows, type Reduced, type ReducedRhs, Subtree } from './subtree.js';
+import { OwnRows, type Reduced, Subtree, type SubtreeRhs } from './subtree.js';
 import { applyCovariance } from './sweeps.js';
 import { judge } from './verdict.js';
 
@@ -91,7 +91,7 @@ interface Factored {
   readonly analysis: Analysis;
 }
 
-type Up = { readonly reduced?: Reduced; readonly rhs: ReducedRhs };
+type Up = { readonly reduced?: Reduced; readonly rhs: SubtreeRhs };
 type Down = { readonly analysis?: AnalysisDown; readonly z: Float64Array };
 
 function* solve(context: Context, rows: Rows, request: Request): Script<Solution> {
@@ -214,11 +214,11 @@ function notesOnRank(
 /** The factors' residual has the ridge's rows in it. Without them it takes one more sum. */
 function* measuredResidualNorm(
   { settings, peers }: Context,
-  { layout }: Subtree,
+  { numbering }: Subtree,
   refined: Refined,
 ): Script<number> {
   if (settings.ridge === 0) return refined.evidence.residualNorm;
-  const closing = [...layout.firstRows].filter(([, first]) => first < layout.closingCount);
+  const closing = [...numbering.firstRows].filter(([, first]) => first < numbering.closingCount);
   const own = closing.reduce(
     (sum, [index]) => Math.hypot(sum, refined.partitionNorms.get(index) as number),
     refined.ownResidualNorm,

@@ -46,7 +46,7 @@ export function* refine(
   z: Float64Array,
   terms: Float64Array,
 ): Script<Refined> {
-  const { closingCount, firstRows, crossing, childCrossings } = subtree.layout;
+  const { closingCount, firstRows, crossing, childCrossings } = subtree.numbering;
   const own = exactResidual(rows.own, z).high;
   const part = exactResidual(rows.shared, z);
   const children = yield* peers.fromChildren<Up>();
@@ -190,7 +190,7 @@ function testNullVectors(
   const shared = movementOf(rows.shared.matrix, nulls, sizes).map((own, k) =>
     subtree.sumRows({ own, children: children.map(({ movement }) => (movement as Movement)[k]) }),
   );
-  const { layout } = subtree;
-  examine(shared, layout.closingCount, (row) => layout.nameOfRow(row));
-  return { worst, open: shared.map((sums) => sums.subarray(layout.closingCount)), heaviestRow };
+  const { numbering } = subtree;
+  examine(shared, numbering.closingCount, (row) => numbering.nameOfRow(row));
+  return { worst, open: shared.map((sums) => sums.subarray(numbering.closingCount)), heaviestRow };
 }

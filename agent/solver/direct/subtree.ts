@@ -14,7 +14,7 @@ import type { Work } from '../../algebra/work.js';
 import type { AgentPlan } from '../../topology/plan-agent.js';
 import { columnNorms, digestOf, type Rows } from '../rows.js';
 import { dot, joined, NONE, pick, spread } from '../vectors.js';
-import { assemble, Layout, type Part, type Placement } from './assembly.js';
+import { assemble, Numbering, type Part, type Placement } from './assembly.js';
 import { Elimination } from './elimination.js';
 import { Projection } from './projection.js';
 
@@ -31,7 +31,7 @@ export type Reduced = {
 };
 
 /** And of a right-hand side. `rest` is the norm of what nothing can explain. */
-export type ReducedRhs = {
+export type SubtreeRhs = {
   readonly closed: Float64Array;
   readonly open: Float64Array;
   readonly rest: number;
@@ -50,7 +50,7 @@ export interface Shares<Vector = Float64Array> {
 export class OwnRows {
   private constructor(
     readonly digest: string,
-    readonly layout: Layout,
+    readonly numbering: Numbering,
     readonly elimination: Elimination,
     readonly norms: Float64Array,
     readonly shared: SparseMatrix,
@@ -61,8 +61,8 @@ export class OwnRows {
     const digest = digestOf(rows);
     if (digest === earlier?.digest) return earlier;
 
-    const layout = earlier?.layout ?? new Layout(plan);
-    const keep = Uint8Array.from(layout.heldColumns(), (column) => Number(column >= 0));
+    const numbering = earlier?.numbering ?? new Numbering(plan);
+    const keep = Uint8Array.from(numbering.heldColumns(), (column) => Number(column >= 0));
     const norms = columnNorms(rows).subarray(0, plan.heldCount);
     const probes = draw(digest, 'own', PROBES, norms.length).map((g) =>
       g.map((value, k) => (keep[k] ? 0 : value * norms[k])),
@@ -72,7 +72,7 @@ export class OwnRows {
     const matrix = { ...rows.own.matrix, columnCount: plan.heldCount };
     const elimination = yield* Elimination.factor({ matrix, norms, probes }, keep);
     const places = elimination.places();
-    return new OwnRows(digest, layout, elimination, norms, {
+    return new OwnRows(digest, numbering, elimination, norms, {
       ...rows.shared.matrix,
       columns: columns.map((column) => places[column]),
     });
@@ -95,7 +95,7 @@ function draw(digest: string, purpose: string, count: number, length: number): F
 }
 
 export class Subtree {
-  readonly layout: Layout;
+  readonly numbering: Numbering;
   /** This agent's own dead columns. */
   readonly deadCount: number;
   private readonly eliminations: readonly Elimination[];
@@ -110,14 +110,14 @@ export class Subtree {
     private readonly closed: Elimination,
     private readonly open: Projection | undefined,
   ) {
-    this.layout = own.layout;
+    this.numbering = own.numbering;
     this.eliminations = [own.elimination, closed, ...(open ? [open.elimination] : [])];
     this.deadCount = this.eliminations.reduce((sum, { deadCount }) => sum + deadCount, 0);
   }
 
   static *factor(own: OwnRows, children: readonly Reduced[]): Work<Subtree> {
-    const { layout } = own;
-    const { keptCount, openRowCount } = layout.crossing;
+    const { numbering } = own;
+    const { keptCount, openRowCount } = numbering.crossing;
     const parts: Part[] = [
       { ...own.elimination.remainder, shared: own.shared },
       ...children.map(({ triangle, openRows, ...rest }) => ({
@@ -126,12 +126,12 @@ export class Subtree {
         shared: openRows,
       })),
     ];
-    const { placements, columnCount } = layout.place(
+    const { placements, columnCount } = numbering.place(
       own.elimination.passed,
       children.map(({ norms }) => norms.length),
     );
-    const front = assemble(parts, placements, columnCount, layout.sharedRowCount);
-    for (const [probe, g] of draw(own.digest, 'front', PROBES, layout.namedCount).entries()) {
+    const front = assemble(parts, placements, columnCount, numbering.sharedRowCount);
+    for (const [probe, g] of draw(own.digest, 'front', PROBES, numbering.namedCount).entries()) {
       for (let k = keptCount; k < g.length; k++) front.probes[probe][k] += g[k] * front.norms[k];
     }
 
@@ -161,7 +161,7 @@ export class Subtree {
         matrix.rowCount,
       );
     }
-    const closing = rowsOf(front.matrix, closedCount - layout.closingCount, closedCount);
+    const closing = rowsOf(front.matrix, closedCount - numbering.closingCount, closedCount);
     return new Subtree(own, children, placements, front.norms, closing, closed, open);
   }
 
@@ -195,10 +195,10 @@ export class Subtree {
   forward(
     own: Float64Array,
     shared: Float64Array,
-    children: readonly Omit<ReducedRhs, 'open'>[],
+    children: readonly Omit<SubtreeRhs, 'open'>[],
     isCorrection = false,
-  ): { coordinates: Coordinates; up: ReducedRhs } {
-    const { closingCount } = this.layout;
+  ): { coordinates: Coordinates; up: SubtreeRhs } {
+    const { closingCount } = this.numbering;
     const first = this.own.elimination.forward(own);
     const cliques = new Float64Array(this.placements.length);
     const second = this.closed.forward(
@@ -313,7 +313,7 @@ export class Subtree {
     { own, children }: Shares,
     add?: (sums: Float64Array, row: number, term: number) => void,
   ): Float64Array {
-    const sums = new Float64Array(this.layout.sharedRowCount);
+    const sums = new Float64Array(this.numbering.sharedRowCount);
     for (const [k, part] of [own, ...children].entries()) {
       const { rows } = this.placements[k];
       for (let at = 0; at < rows.length; at++) {
@@ -338,7 +338,7 @@ export class Subtree {
     return {
       own: spread(inFront, this.own.elimination.passed, own),
       children: children.map((values, k) =>
-        values.subarray(0, this.layout.childCrossings[k].keptCount),
+        values.subarray(0, this.numbering.childCrossings[k].keptCount),
       ),
     };
   }

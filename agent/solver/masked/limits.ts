@@ -6,7 +6,7 @@ import { isReweighted } from '../fit/model.js';
 import { layoutOf } from './layout.js';
 
 /** The root's factorisation takes some seconds at this size, and grows with its cube. */
-export const MAX_UNKNOWNS = 500;
+const MAX_UNKNOWNS = 500;
 /** G gives a holder an equation in each other column for each of its own. */
 const ROWS_PER_COLUMN = 3;
 
