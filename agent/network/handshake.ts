@@ -98,8 +98,8 @@ export function disagreement(ours: Terms, theirs: Hello): string | undefined {
   }
   if (theirs.topology !== ours.topology) {
     return (
-      `the topology differs between ${them} and ${us}, in its name, links, blocks or shared rows. ` +
-      'Give both the same file'
+      `the topology differs between ${them} and ${us}, in its name, links, blocks, shared rows, ` +
+      'levels, quorum or privacy. Give both the same file'
     );
   }
   const [ourMode, theirMode] = [ours.mode, theirs.mode].map((mode) => MODES[mode] ?? 'is unknown');
