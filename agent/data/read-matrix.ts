@@ -1,8 +1,7 @@
 import type { SparseMatrix } from '../algebra/sparse-matrix.js';
 import { InputError } from '../errors.js';
 import { counted } from '../wording.js';
-import type { ShapeCheck } from './data-file.js';
-import { type DataFile, forEachRow, type RowHandler } from './data-file.js';
+import { type DataFile, forEachRow, type RowHandler, type ShapeCheck } from './data-file.js';
 import { type FileKind, kindOf } from './file-kind.js';
 import { HeldRows } from './held-rows.js';
 import { NumberList } from './number-list.js';

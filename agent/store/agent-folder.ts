@@ -1,6 +1,12 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { RESULT_FILE } from '../file-names.js';
+import {
+  COVARIANCE_FILE,
+  DIAGNOSTICS_FILE,
+  RESIDUALS_FILE,
+  RESULT_FILE,
+  SOLUTION_FILE,
+} from '../file-names.js';
 import type { Outcome, Storable } from '../solver/contract.js';
 import {
   type Checkpoint,
@@ -8,10 +14,11 @@ import {
   encodeCheckpoint,
   type Provenance,
 } from './checkpoint.js';
+import { diagnosticsOf } from './diagnostics.js';
 import { FolderLock } from './folder-lock.js';
 import { encodeLedger, type Ledger, readLedger } from './ledger.js';
 import type { Result } from './result.js';
-import { sideFilesOf } from './side-files.js';
+import { covarianceCsv, residualsCsv, solutionCsv } from './tables.js';
 import { writeTrace } from './trace.js';
 import { type Owner, writeWarmStart } from './warm-start.js';
 import { PRIVATE_MODE, removeFile, writeFileAtomically } from './write-atomically.js';
@@ -63,10 +70,12 @@ export class AgentFolder {
   }
 
   /** Whoever sees the result finds the run's other files there already, and no earlier run's. */
-  writeResult(result: Result, outcome: Outcome, isLocal: boolean): Promise<void> {
+  writeResult(result: Result, outcome: Outcome, isLaunched: boolean): Promise<void> {
     return this.inTurn(async () => {
       await writeTrace(this.path, result, outcome.trace);
-      for (const [name, content] of Object.entries(await sideFilesOf(result, outcome, isLocal))) {
+      for (const [name, content] of Object.entries(
+        await sideFilesOf(result, outcome, isLaunched),
+      )) {
         const file = join(this.path, name);
         await (content === undefined ? removeFile(file) : writeFileAtomically(file, content));
       }
@@ -98,4 +107,22 @@ export class AgentFolder {
     this.writes = written.catch(() => {});
     return written;
   }
+}
+
+/** The files beside the result, by name. One that this run lacks is undefined, and must go. */
+type SideFiles = Readonly<Record<string, string | Iterable<Uint8Array> | undefined>>;
+
+/** A launcher writes one solution for all its agents, so they need write none. */
+async function sideFilesOf(
+  result: Result,
+  { solution, covariance, residuals }: Outcome,
+  isLaunched: boolean,
+): Promise<SideFiles> {
+  return {
+    [SOLUTION_FILE]: isLaunched ? undefined : await solutionCsv(result),
+    [COVARIANCE_FILE]:
+      covariance && covarianceCsv([...solution.keys()], covariance.columns, covariance.rows),
+    [RESIDUALS_FILE]: residuals && residualsCsv(residuals),
+    [DIAGNOSTICS_FILE]: residuals && `${JSON.stringify(diagnosticsOf(result, residuals))}\n`,
+  };
 }

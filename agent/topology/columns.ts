@@ -1,5 +1,5 @@
 import { counted, quote } from '../wording.js';
-import { MAX_COLUMNS } from './limits.js';
+import { MAX_TOTAL_COLUMNS } from './limits.js';
 import type { Refuse } from './schema-parts.js';
 import type { Path } from './yaml-source.js';
 
@@ -19,10 +19,10 @@ export class ColumnBudget {
 
   spend(count: number, item: string, path: Path): void {
     this.total += count;
-    if (this.total <= MAX_COLUMNS) return;
+    if (this.total <= MAX_TOTAL_COLUMNS) return;
     this.refuse(
       path,
-      `${quote(item)} takes the blocks past the limit of ${counted(MAX_COLUMNS, 'column')} ` +
+      `${quote(item)} takes the blocks past the limit of ${counted(MAX_TOTAL_COLUMNS, 'column')} ` +
         'in all. List only the unknowns that each block holds.',
     );
   }

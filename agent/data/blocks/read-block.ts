@@ -1,12 +1,19 @@
 import { InputError } from '../../errors.js';
+import type { BlockSpec } from '../../topology/topology.js';
 import { counted, quote } from '../../wording.js';
 import type { Block } from '../block.js';
 import { withSuppliedWeighting } from './memory-source.js';
 import { openSource } from './open-source.js';
 import { positionIn, readSideRhs, readSideWeighting } from './side-values.js';
-import { type BlockRequest, blockError, isLinked, namedColumns, type RowSink } from './source.js';
+import {
+  type BlockRequest,
+  blockError,
+  isLinked,
+  namedColumns,
+  type Row,
+  type RowSink,
+} from './source.js';
 import { WeightedRows } from './weighted-rows.js';
-import { faultOfWeighting, scaleOf } from './weights.js';
 import { WholeRows } from './whole-rows.js';
 
 /** Joins a block's rows with their right-hand sides and weights, and checks that they agree. */
@@ -96,4 +103,26 @@ function withOwnTable(request: BlockRequest): BlockRequest {
     return request;
   }
   return { ...request, spec: { ...spec, file: spec.rhs.file } };
+}
+
+/** The square root of the weight that a row's weight or σ stands for. */
+function scaleOf({ sigma }: BlockSpec, weighting: number): number {
+  return sigma ? 1 / weighting : Math.sqrt(weighting);
+}
+
+/** Why a row cannot have this weight or σ, if it cannot. */
+function faultOfWeighting(
+  spec: BlockSpec,
+  weighting: number,
+  row: Row,
+  rhs: number,
+): string | undefined {
+  const name = spec.sigma ? 'standard deviation' : 'weight';
+  if (weighting < 0 || (spec.sigma && weighting === 0)) {
+    return `the ${name} is ${weighting}. It must be ${spec.sigma ? 'above 0' : '0 or more'}.`;
+  }
+  let largest = Math.max(1, Math.abs(rhs));
+  for (const value of row.values) largest = Math.max(largest, Math.abs(value));
+  if (largest * scaleOf(spec, weighting) !== Number.POSITIVE_INFINITY) return undefined;
+  return `with the ${name} ${weighting}, the row is too large for a finite number. Change its units.`;
 }

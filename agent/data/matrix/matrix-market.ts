@@ -1,8 +1,7 @@
 import type { SparseMatrix } from '../../algebra/sparse-matrix.js';
 import { InputError } from '../../errors.js';
 import { counted, quote } from '../../wording.js';
-import type { ShapeCheck } from '../data-file.js';
-import { type DataFile, errorAt, notFinite } from '../data-file.js';
+import { type DataFile, errorAt, notFinite, type ShapeCheck } from '../data-file.js';
 import { readLines } from '../lines.js';
 import { MissingMarks } from '../missing.js';
 import { parsePlain } from '../number-text.js';

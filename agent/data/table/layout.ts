@@ -1,7 +1,8 @@
 import { counted, quote } from '../../wording.js';
-import { type DataFile, noteAt } from '../data-file.js';
+import { type DataFile, emptyError, noteAt } from '../data-file.js';
 import { isWorkbook } from '../file-kind.js';
-import { MAX_LABEL_ROWS } from '../limits.js';
+import { MAX_LABEL_ROWS, SAMPLE_LENGTH, SAMPLE_LINES } from '../limits.js';
+import { readLines } from '../lines.js';
 import { MissingMarks } from '../missing.js';
 import {
   countCells,
@@ -14,7 +15,6 @@ import {
 import { folded, type Headings } from './names.js';
 import { RecordSplitter, SPACES } from './records.js';
 import { hasRowNames } from './row-names.js';
-import { readSample, type Sample } from './sample.js';
 import { isLabelRow, isOrnament, numericColumns } from './text-lines.js';
 
 /** How a table is set out. Every row is held to it, so a wrong guess ends in an error. */
@@ -192,4 +192,28 @@ function repeatedHeader(records: readonly SampleRecord[], width: number, names: 
   const header = findNamedHeader(records, width, names);
   const isSame = names.every((name, at) => folded(name) === folded(header?.cells[at] ?? ''));
   return isSame && header?.words ? header : undefined;
+}
+
+/** The top of a table, without its empty rows. */
+type Sample = { readonly line: number; readonly text: string }[];
+
+/** A title, a header and some rows, however long they are. */
+const MIN_SAMPLE_LINES = 8;
+
+async function readSample(file: DataFile): Promise<Sample> {
+  const sample: Sample = [];
+  let line = 0;
+  let length = 0;
+  for await (const lines of readLines(file)) {
+    for (const text of lines) {
+      line++;
+      if (!/[^\s,;]/.test(text)) continue;
+      sample.push({ line, text });
+      length += text.length;
+      const enough = length > SAMPLE_LENGTH ? MIN_SAMPLE_LINES : SAMPLE_LINES;
+      if (sample.length >= enough) return sample;
+    }
+  }
+  if (sample.length === 0) throw emptyError(file);
+  return sample;
 }

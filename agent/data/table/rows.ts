@@ -3,9 +3,8 @@ import { counted } from '../../wording.js';
 import { type DataFile, errorAt, noteAt } from '../data-file.js';
 import { readLines } from '../lines.js';
 import { Foot } from './foot.js';
-import { isComment } from './header.js';
+import { isBlank, isComment } from './header.js';
 import type { Layout } from './layout.js';
-import { MarkedRows } from './marked-rows.js';
 import { type Coding, type ColumnUses, NumberReader } from './number-reader.js';
 import { RecordSplitter, SPACES, type TableRecord } from './records.js';
 import { isNumber } from './spelling.js';
@@ -208,5 +207,29 @@ class RowChecks {
   private noteOnce(line: number, message: string): void {
     if (!this.noted.has(message)) noteAt(this.file, line, message);
     this.noted.add(message);
+  }
+}
+
+/**
+ * A full row behind `#` or `%` may be commented out, or have an id such as `#12`. It is data if all
+ * rows begin so. Among rows that do not, either guess could silently change the answer.
+ */
+class MarkedRows {
+  private marked: TableRecord | undefined;
+  private hasUnmarked = false;
+
+  constructor(private readonly file: DataFile) {}
+
+  /** `text` is the line as written, where quotes show that the mark is part of a cell. */
+  see(record: TableRecord, text: string): void {
+    const [first] = record.cells;
+    if (first[0] !== '#' && first[0] !== '%') this.hasUnmarked ||= first !== '';
+    else if (!isBlank(first) && !text.trimStart().startsWith('"')) this.marked ??= record;
+    if (!this.marked || !this.hasUnmarked) return;
+    throw errorAt(
+      this.file,
+      this.marked.line,
+      `this row begins with ${this.marked.cells[0][0]}, and others do not. If it is commented out, delete it; if it is data, put its first cell in quotes.`,
+    );
   }
 }
