@@ -3,7 +3,7 @@ export const ExitCode = { converged: 0, bug: 1, badInput: 2, notConverged: 3, pe
 
 /** Bad input, topology or usage. The message names the file, the place and the cure. */
 export class InputError extends Error {
-  override readonly name: string = 'InputError';
+  override readonly name: 'InputError' | 'TickError' = 'InputError';
   readonly exitCode = ExitCode.badInput;
 }
 

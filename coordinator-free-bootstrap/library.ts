@@ -6,7 +6,6 @@ import { InputError } from '../agent/errors.js';
 import type { Open } from '../agent/open/calls.js';
 import type { AgentOptions } from '../agent/options.js';
 import { MAX_PEER_TIMEOUT_MS } from '../agent/options.js';
-import type { Result } from '../agent/store/result.js';
 import { agentNamed } from '../agent/topology/agent-named.js';
 import type { TopologyDefinition } from '../agent/topology/definition.js';
 import { loadTopology } from '../agent/topology/load.js';
@@ -15,15 +14,18 @@ import { resolveSettings } from '../agent/topology/resolve-settings.js';
 import { DEFAULT_SETTINGS, type SolverSettings } from '../agent/topology/settings.js';
 import type { Privacy, Topology } from '../agent/topology/topology.js';
 import { nearest, quote } from '../agent/wording.js';
+import type { Progress, Result } from './public-types.js';
 
 interface CommonOptions
-  extends Pick<AgentOptions, 'out' | 'peerTimeoutMs' | 'warmStart' | 'signal' | 'onProgress'> {
+  extends Pick<AgentOptions, 'out' | 'peerTimeoutMs' | 'warmStart' | 'signal'> {
   /** A topology file, or its content. In content, files are relative to the working folder. */
   readonly topology: string | TopologyDefinition;
   /** Overrides the topology's own `solver`. */
   readonly solver?: Partial<SolverSettings>;
   /** They need an `out`. With one, they are on by default for `runAgent` alone. */
   readonly checkpoints?: boolean;
+  /** Called on every change of phase, and otherwise a few times a second. */
+  readonly onProgress?: (progress: Progress) => void;
 }
 
 export interface RunAgentOptions
@@ -37,8 +39,8 @@ export interface RunTopologyOptions extends CommonOptions {
 
 export type OpenAgentOptions = Omit<RunAgentOptions, 'checkpoints'>;
 export type OpenTopologyOptions = Omit<RunTopologyOptions, 'checkpoints'>;
-export type OpenAgent = Open<RunAgentOptions['blocks']>;
-export type OpenTopology = Open<RunTopologyOptions['blocks']>;
+export type OpenAgent = Open<RunAgentOptions['blocks'], Result>;
+export type OpenTopology = Open<RunTopologyOptions['blocks'], Result>;
 
 const COMMON_KEYS = [
   ...['topology', 'solver', 'blocks', 'out'],
@@ -53,7 +55,15 @@ export async function runAgent(options: RunAgentOptions): Promise<Result> {
   const { id, blocks, listen, key, privacy, checkpoints } = options;
   const common = await resolved(options);
   const agent = await import('../agent/run-agent.js');
-  return agent.runAgent({ ...common, id, blocks, listen, key, privacy, checkpoints });
+  return agent.runAgent({
+    ...common,
+    id,
+    blocks,
+    listen,
+    key,
+    privacy,
+    checkpoints,
+  }) as Promise<Result>;
 }
 
 /** Runs one process for each agent on this machine, and merges their results. */
@@ -63,10 +73,11 @@ export async function runTopology(options: RunTopologyOptions): Promise<Result> 
   const blocks = byAgent(common.topology, options.blocks);
   const { runLocally } = await import('./launch/local.js');
   const { out, checkpoints = false } = options;
-  if (out !== undefined) return runLocally({ ...common, blocks, out, checkpoints });
+  if (out !== undefined)
+    return runLocally({ ...common, blocks, out, checkpoints }) as Promise<Result>;
   const scratch = await mkdtemp(join(tmpdir(), 'meshlsq-'));
   try {
-    return await runLocally({ ...common, blocks, out: scratch, checkpoints });
+    return (await runLocally({ ...common, blocks, out: scratch, checkpoints })) as Result;
   } finally {
     await rm(scratch, { recursive: true, force: true });
   }
@@ -79,7 +90,7 @@ export async function openAgent(options: OpenAgentOptions): Promise<OpenAgent> {
   const common = await resolved(options);
   const agent = await import('../agent/open/open-agent.js');
   const { solve, close } = await agent.openAgent({ ...common, id, blocks, listen, key, privacy });
-  return { solve, close };
+  return { solve, close } as OpenAgent;
 }
 
 /** Opens one process for each agent on this machine. They stay up until the network is closed. */
@@ -87,7 +98,10 @@ export async function openTopology(options: OpenTopologyOptions): Promise<OpenTo
   checkOptions(options, COMMON_KEYS);
   const common = await resolved(options);
   const { openLocally } = await import('./launch/local-open.js');
-  return openLocally({ ...common, blocks: byAgent(common.topology, options.blocks) });
+  return openLocally({
+    ...common,
+    blocks: byAgent(common.topology, options.blocks),
+  }) as Promise<OpenTopology>;
 }
 
 function byAgent(topology: Topology, given: RunTopologyOptions['blocks'] = {}) {

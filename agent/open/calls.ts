@@ -12,8 +12,8 @@ export interface SolveOptions<Blocks> {
 }
 
 /** One agent or a whole network, which stays up between solves. */
-export interface Open<Blocks> {
-  solve(options?: SolveOptions<Blocks>): Promise<Result>;
+export interface Open<Blocks, Answer = Result> {
+  solve(options?: SolveOptions<Blocks>): Promise<Answer>;
   /** A solve that is under way is rejected. */
   close(): Promise<void>;
 }

@@ -1,4 +1,5 @@
 import type { CommandModule } from 'yargs';
+import { printable } from '../../agent/wording.js';
 import { textFlag } from './flags.js';
 import { overridesOf, type SolverFlags, solverFlags } from './solver-flags.js';
 
@@ -33,7 +34,6 @@ export const checkCommand: CommandModule<object, CheckFlags> = {
     const method = chooseMethod(plan, settings);
     const notes = await checkLinks(topology, id, key);
     const findings = await checkData(plan, settings, id);
-    const { printable } = await import('../../agent/wording.js');
     const onFiles = [...findings.values()].flatMap((finding) => finding.notes.map(printable));
     process.stdout.write(
       `${[describePlan(plan, method, settings, findings, id), ...notes, ...onFiles].join('\n')}\n`,

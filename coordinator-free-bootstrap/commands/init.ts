@@ -1,4 +1,5 @@
 import type { Argv, CommandModule, Options } from 'yargs';
+import { printable } from '../../agent/wording.js';
 import type { InitRequest } from '../problems/init/init.js';
 import { textFlag } from './flags.js';
 import { folderFlags, runStep } from './problem-folder.js';
@@ -65,6 +66,6 @@ export const initCommand: CommandModule<object, InitFlags> = {
   async handler(given) {
     const { initTopology } = await import('../problems/init/init.js');
     const { path, notes } = await initTopology({ ...given, solver: overridesOf(given) });
-    console.log([...notes, `Wrote ${path}. Next:`, runStep(path)].join('\n'));
+    console.log([...notes.map(printable), `Wrote ${path}. Next:`, runStep(path)].join('\n'));
   },
 };

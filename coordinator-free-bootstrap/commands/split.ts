@@ -1,4 +1,5 @@
 import type { CommandModule, Options } from 'yargs';
+import { printable } from '../../agent/wording.js';
 import type { SplitRequest } from '../problems/split/request.js';
 import { folderFlags, nextSteps } from './problem-folder.js';
 
@@ -69,7 +70,10 @@ export const splitCommand: CommandModule<object, SplitRequest & { out: string; f
     const sources = rhs === undefined ? [file] : [file, rhs];
     const topology = await writeProblem(problem, out, { force, sources });
     console.log(
-      [problem.description, ...notes, nextSteps(topology, problem.agents.length)].join('\n'),
+      [
+        ...[problem.description, ...notes].map(printable),
+        nextSteps(topology, problem.agents.length),
+      ].join('\n'),
     );
   },
 };

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import type { CommandModule } from 'yargs';
 import { ExitCode } from '../../agent/errors.js';
+import { shellWord } from '../terminal/shell-word.js';
 import { numberFlag, textFlag } from './flags.js';
 
 interface VerifyFlags {
@@ -40,6 +41,7 @@ export const verifyCommand: CommandModule<object, VerifyFlags> = {
     if (!verification.agrees) process.exitCode = ExitCode.bug;
     if (typeof verification.byRound !== 'object') return;
     await writeErrorCurve(out, verification.result, verification.byRound);
-    if (!json) console.log(`Wrote ${join(out, CURVE_TABLE)}. To plot it: meshlsq report ${out}`);
+    if (!json)
+      console.log(`Wrote ${join(out, CURVE_TABLE)}. To plot it: meshlsq report ${shellWord(out)}`);
   },
 };

@@ -7,7 +7,7 @@ const STATIONS = ['airport', 'bridge', 'college', 'docks', 'estate', 'farm'];
 const SENSORS = 8;
 const NOISE_DEVIATION = 0.1;
 /** The temperature in °C at the centre of town, and its change with each kilometre. */
-export const FIRST_FIELD = { intercept: 15, east: 0.3, north: -0.2 };
+const FIRST_FIELD = { intercept: 15, east: 0.3, north: -0.2 };
 
 const FEEDER = `// Writes new readings at every station, until it is stopped: node feed.mjs [SECONDS]
 import { readFileSync, renameSync, writeFileSync } from 'node:fs';

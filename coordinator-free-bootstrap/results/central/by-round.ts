@@ -6,7 +6,7 @@ import type { ErrorCurve } from '../error-curve.js';
 import { Comparer, type Reference } from './difference.js';
 
 /** All agents keep the same rounds, so their traces line up. */
-export function errorCurveOf(reference: Reference, traces: readonly Trace[]): ErrorCurve {
+function errorCurveOf(reference: Reference, traces: readonly Trace[]): ErrorCurve {
   const comparer = new Comparer(reference);
   const columns = traces.map(({ names }) => comparer.columnsOf(names));
   const [{ rounds, stride }] = traces;
