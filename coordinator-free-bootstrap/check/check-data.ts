@@ -13,7 +13,7 @@ import { type AgentSpec, filesOf } from '../../agent/topology/topology.js';
 import { quote } from '../../agent/wording.js';
 
 /** What an agent's files were found to hold. */
-export interface Finding {
+export interface DataFacts {
   readonly rows: number;
   readonly droppedRows: number;
   readonly notes: readonly string[];
@@ -29,11 +29,11 @@ export async function checkData(
   plan: Plan,
   settings: SolverSettings,
   id?: string,
-): Promise<Map<string, Finding>> {
+): Promise<Map<string, DataFacts>> {
   const { topology } = plan;
   const here = topology.agents.filter((agent) => isHere(agent, topology.folder));
   const wanted = here.length > 1 ? topology.agents : here;
-  const findings = new Map<string, Finding>();
+  const factsByAgent = new Map<string, DataFacts>();
   const keys = new Map<string, { holder: string; digest: Uint8Array }>();
   for (const agent of id === undefined ? wanted : [agentNamed(topology, id)]) {
     const blocks = await loadForFit(topology, agent.id, settings).catch((error) => {
@@ -61,7 +61,7 @@ export async function checkData(
       if (settings.method !== 'masked' && topology.linkedRows.size === 0)
         checkOwnCounts(site, blocks);
     }
-    findings.set(agent.id, {
+    factsByAgent.set(agent.id, {
       rows: blocks.reduce((sum, block) => sum + block.rowCount, 0),
       droppedRows: blocks.reduce((sum, block) => sum + block.droppedRows, 0),
       notes: blocks.flatMap((block) => block.notes ?? []),
@@ -70,19 +70,19 @@ export async function checkData(
       ),
     });
   }
-  return findings;
+  return factsByAgent;
 }
 
 /** How many ids are common, for each linked partition whose holders' files were all read. */
 export function countCommonIds(
   plan: Plan,
-  findings: ReadonlyMap<string, Finding>,
+  factsByAgent: ReadonlyMap<string, DataFacts>,
 ): Map<string, number> {
   const counts = new Map<string, number>();
   for (const { name, holders } of plan.partitions) {
-    const found = holders.map((agent) => findings.get(plan.ids[agent]));
+    const found = holders.map((agent) => factsByAgent.get(plan.ids[agent]));
     if (!plan.topology.linkedRows.has(name) || found.includes(undefined)) continue;
-    const lists = found.flatMap((finding) => finding?.linked ?? []);
+    const lists = found.flatMap((facts) => facts?.linked ?? []);
     const { length } = idsInAll(lists.filter(({ partition }) => partition === name));
     if (length === 0) throw noCommonId(plan.topology, name);
     counts.set(name, length);

@@ -5,7 +5,7 @@ import type { SolverSettings } from '../../agent/topology/settings.js';
 import { unknownsOf } from '../../agent/topology/topology.js';
 import { counted, listSome, printable } from '../../agent/wording.js';
 import { tabulate } from '../terminal/table.js';
-import { countCommonIds, type Finding } from './check-data.js';
+import { countCommonIds, type DataFacts } from './check-data.js';
 import { disclosureLines, privacyWarnings } from './disclosure.js';
 import { doubtsAbout } from './doubts.js';
 
@@ -18,20 +18,20 @@ export function describePlan(
   plan: Plan,
   method: Choice,
   settings: SolverSettings,
-  findings: ReadonlyMap<string, Finding>,
+  factsByAgent: ReadonlyMap<string, DataFacts>,
   id?: string,
 ): string {
   const { topology, ids, unknownCount, diameter } = plan;
-  const common = countCommonIds(plan, findings);
+  const common = countCommonIds(plan, factsByAgent);
   const unread = topology.agents
-    .filter(({ id, blocks }) => blocks.length > 0 && !findings.has(id))
+    .filter(({ id, blocks }) => blocks.length > 0 && !factsByAgent.has(id))
     .map(({ id }) => id);
   const sections = [
     [
       `${topology.name}: ${counted(ids.length, 'agent')}, ${counted(topology.links.length, 'link')}` +
         ` (diameter ${diameter}), ${counted(unknownCount, 'unknown')}`,
     ],
-    agentLines(plan, findings),
+    agentLines(plan, factsByAgent),
     unknownLines(plan),
     rowLines(plan, common),
     [`Method: ${method.name}, because ${method.reason}.`],
@@ -51,10 +51,10 @@ export function describePlan(
     .join('\n\n');
 }
 
-function agentLines({ topology, ids, graph }: Plan, findings: ReadonlyMap<string, Finding>) {
+function agentLines({ topology, ids, graph }: Plan, factsByAgent: ReadonlyMap<string, DataFacts>) {
   const neighbours = new Map(ids.map((id, node) => [id, graph[node].map((other) => ids[other])]));
   const rows = topology.agents.map(({ id, blocks }) => {
-    const { rows = '-', droppedRows } = findings.get(id) ?? {};
+    const { rows = '-', droppedRows } = factsByAgent.get(id) ?? {};
     return [
       id,
       String(blocks.length),

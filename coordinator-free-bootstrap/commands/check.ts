@@ -33,10 +33,10 @@ export const checkCommand: CommandModule<object, CheckFlags> = {
     const plan = makePlan(topology);
     const method = chooseMethod(plan, settings);
     const notes = await checkLinks(topology, id, key);
-    const findings = await checkData(plan, settings, id);
-    const onFiles = [...findings.values()].flatMap((finding) => finding.notes.map(printable));
+    const factsByAgent = await checkData(plan, settings, id);
+    const onFiles = [...factsByAgent.values()].flatMap((facts) => facts.notes.map(printable));
     process.stdout.write(
-      `${[describePlan(plan, method, settings, findings, id), ...notes, ...onFiles].join('\n')}\n`,
+      `${[describePlan(plan, method, settings, factsByAgent, id), ...notes, ...onFiles].join('\n')}\n`,
     );
   },
 };

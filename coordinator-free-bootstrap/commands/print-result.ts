@@ -4,6 +4,7 @@ import { ExitCode } from '../../agent/errors.js';
 import { COVARIANCE_FILE, RESIDUALS_FILE } from '../../agent/file-names.js';
 import type { Result } from '../../agent/store/result.js';
 import { listSome, printable } from '../../agent/wording.js';
+import { describeFailure, errorOf } from '../failure.js';
 
 /** Prints a result, with the file that holds it, and sets the exit code. */
 export async function printResult(
@@ -29,6 +30,16 @@ export async function printResult(
   process.stdout.write(
     `${await formatSummary(result, findings)}\n${places.filter(Boolean).join('\n')}\n`,
   );
+}
+
+/** A failed run leaves an earlier one's solution whole, and nobody should take that for new. */
+export function withWarningOf(solution: string, error: unknown): unknown {
+  if (!existsSync(solution)) return error;
+  const failure = describeFailure(error);
+  return errorOf({
+    ...failure,
+    message: `${failure.message}\n${solution} is from an earlier run.`,
+  });
 }
 
 /** A few unknowns fit on a line, and show whether the readings move. */

@@ -1,11 +1,9 @@
-import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { CommandModule } from 'yargs';
 import { SOLUTION_FILE } from '../../agent/file-names.js';
 import { doubtsAbout } from '../check/doubts.js';
-import { describeFailure, errorOf } from '../failure.js';
 import { interruptibly } from '../interruption.js';
-import { printResult, printTick } from './print-result.js';
+import { printResult, printTick, withWarningOf } from './print-result.js';
 import { followFlag, optionsOf, type RunFlags, runFlags } from './run-flags.js';
 
 export const runCommand: CommandModule<object, RunFlags> = {
@@ -36,13 +34,3 @@ export const runCommand: CommandModule<object, RunFlags> = {
     }
   },
 };
-
-/** A failed run leaves an earlier one's solution whole, and nobody should take that for new. */
-function withWarningOf(solution: string, error: unknown): unknown {
-  if (!existsSync(solution)) return error;
-  const failure = describeFailure(error);
-  return errorOf({
-    ...failure,
-    message: `${failure.message}\n${solution} is from an earlier run.`,
-  });
-}

@@ -3,7 +3,7 @@ import type { CommandModule } from 'yargs';
 import { SOLUTION_FILE } from '../../agent/file-names.js';
 import { interruptibly } from '../interruption.js';
 import { agentWords } from './agent-words.js';
-import { printResult } from './print-result.js';
+import { printResult, withWarningOf } from './print-result.js';
 import { optionsOf, type RunFlags, runFlags } from './run-flags.js';
 
 export const upCommand: CommandModule<object, RunFlags> = {
@@ -18,9 +18,14 @@ export const upCommand: CommandModule<object, RunFlags> = {
     const onStep = (step: string) => log.info({}, step);
     // At this level, agents log their progress.
     const words = agentWords({ ...flags, logLevel: 'debug' });
+    const solution = join(out, SOLUTION_FILE);
     const result = await interruptibly((signal) =>
       runInContainers({ topology, out, warmStart, flags: words, signal, log, onProgress, onStep }),
-    ).finally(close);
-    await printResult(result, join(out, SOLUTION_FILE), { ...flags, out });
+    )
+      .finally(close)
+      .catch((error) => {
+        throw withWarningOf(solution, error);
+      });
+    await printResult(result, solution, { ...flags, out });
   },
 };
