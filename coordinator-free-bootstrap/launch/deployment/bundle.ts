@@ -5,7 +5,7 @@ import { listSome } from '../../../agent/wording.js';
 import { shellWord } from '../../terminal/shell-word.js';
 import { checkKey, keyFileOf } from '../keys.js';
 import type { Entry } from './entries.js';
-import { checkPresent, type DataFile } from './portable.js';
+import { checkPresent, type DeployedFile } from './portable.js';
 import type { Program } from './program.js';
 
 export const PLAIN_WARNING =
@@ -26,7 +26,11 @@ export interface BundleOptions {
 }
 
 /** An agent's own files, a folder for its results, and the program. */
-export function bundleOf(id: string, files: readonly DataFile[], options: BundleOptions): Entry[] {
+export function bundleOf(
+  id: string,
+  files: readonly DeployedFile[],
+  options: BundleOptions,
+): Entry[] {
   const copies = (options.data ? files : []).map((file) => {
     checkPresent(file, 'Check its name, or add --no-data if the sites hold their own files');
     return { path: file.path, copyOf: file.source };
@@ -35,7 +39,7 @@ export function bundleOf(id: string, files: readonly DataFile[], options: Bundle
 }
 
 /** Says which files must still be added, or which go whole to more than one agent. */
-export function notesOnData(files: ReadonlyMap<string, DataFile[]>, data: boolean): string[] {
+export function notesOnData(files: ReadonlyMap<string, DeployedFile[]>, data: boolean): string[] {
   const held = [...files].flatMap(([id, own]) => own.map((file) => ({ id, ...file })));
   if (!data)
     return [

@@ -6,7 +6,7 @@ import { listSome } from '../../../agent/wording.js';
 import { topologyText, withRanges } from '../../problems/topology-text.js';
 
 /** A data file: where it is on this machine, and where it goes beside a deployed topology. */
-export interface DataFile {
+export interface DeployedFile {
   readonly source: string;
   readonly path: string;
   /** The block that names it, for messages. */
@@ -36,11 +36,11 @@ export function isPortable(topology: Topology): boolean {
 }
 
 /** Each agent's files, by its id. */
-export function dataFiles(topology: Topology): Map<string, DataFile[]> {
+export function dataFiles(topology: Topology): Map<string, DeployedFile[]> {
   const paths = portablePaths(topology);
   return new Map(
     topology.agents.map(({ id, blocks }) => {
-      const files = new Map<string, DataFile>();
+      const files = new Map<string, DeployedFile>();
       for (const block of blocks) {
         for (const written of filesOf(block)) {
           const path = posix.normalize(paths.get(written) as string);
@@ -54,7 +54,7 @@ export function dataFiles(topology: Topology): Map<string, DataFile[]> {
 
 /** Docker's own complaint about a missing file would name neither the block nor the cure. */
 export function checkPresent(
-  { source, place }: DataFile,
+  { source, place }: DeployedFile,
   cure = 'Check its name and folder',
 ): void {
   if (!statSync(source, { throwIfNoEntry: false })?.isFile()) {
@@ -119,10 +119,10 @@ export function portableText(
  * another is renamed into its place. So an agent that follows gets the folder, if it has that to itself.
  */
 export function mountedData(
-  files: ReadonlyMap<string, DataFile[]>,
+  files: ReadonlyMap<string, DeployedFile[]>,
   id: string,
   follows = false,
-): DataFile[] {
+): DeployedFile[] {
   const others = [...files].flatMap(([other, theirs]) => (other === id ? [] : theirs));
   const mounts = (files.get(id) ?? []).map((file) => {
     const [path, source] = [posix.dirname(file.path), dirname(file.source)];
@@ -132,13 +132,14 @@ export function mountedData(
       !others.some((other) => other.source.startsWith(source + sep));
     return follows && isOwn ? { ...file, path, source } : file;
   });
-  const isWithin = ({ path }: DataFile, outer: DataFile) => path.startsWith(`${outer.path}/`);
+  const isWithin = ({ path }: DeployedFile, outer: DeployedFile) =>
+    path.startsWith(`${outer.path}/`);
   const distinct = [...new Map(mounts.map((mount) => [mount.path, mount])).values()];
   return distinct.filter((mount) => !distinct.some((outer) => isWithin(mount, outer)));
 }
 
 export function notesOnFollowing(
-  files: ReadonlyMap<string, DataFile[]>,
+  files: ReadonlyMap<string, DeployedFile[]>,
   follows = false,
 ): string[] {
   const mounted = [...files.keys()].flatMap((id) =>
