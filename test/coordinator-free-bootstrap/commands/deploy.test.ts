@@ -228,4 +228,14 @@ describe('bad input', () => {
     });
     expect(readdirSync(cwd)).toEqual([]);
   });
+
+  test('an up that fails says that the solution in its folder is an earlier one', async () => {
+    const cwd = tempFolder();
+    writeFileSync(join(cwd, 'solution.csv'), 'unknown,value\n');
+    const exit = await runCli(['up', plain(), '--out', '.'], { cwd, env: { PATH: cwd } });
+    expect(exit).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('solution.csv is from an earlier run'),
+    });
+  });
 });
