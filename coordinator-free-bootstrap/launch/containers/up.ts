@@ -73,7 +73,7 @@ export async function runInContainers(options: UpOptions): Promise<Result> {
       if (user.standsInForRoot) for (const folder of folders) handOver(folder, statSync(out));
       rmSync(work, { recursive: true, force: true });
     }
-    // Every agent's exit code says that it wrote its file, so none is from an earlier run.
+    // By their exit codes, all who took part wrote their files, so none is from an earlier run.
     return collectResults(topology, options.out);
   });
 }
