@@ -1,5 +1,4 @@
 import { ok } from 'node:assert';
-import { randomUUID } from 'node:crypto';
 import { assembleResult } from '../../agent/assemble-result.js';
 import type { Block } from '../../agent/data/block.js';
 import { decodeFrame, maxFrameBytes } from '../../agent/network/frames.js';
@@ -89,6 +88,8 @@ export class Machine extends Station<Session> {
   }
 
   private leave(withCare: boolean): void {
+    const isForgetful = this.world.conditions.withoutCheckpoints.includes(this.id);
+    if (isForgetful && (!withCare || this.exit?.error)) this.world.lostState();
     this.session = this.writing = undefined;
     for (const { cable, side } of this.cables) cable.close(side, withCare);
   }
@@ -107,14 +108,11 @@ export class Machine extends Station<Session> {
         cables[link].cable.close(cables[link].side, false);
       },
       save: isForgetful ? undefined : (checkpoint) => this.save(checkpoint, provenance),
-      newLifeId: () => {
-        world.lives++;
-        return randomUUID();
-      },
+      newLifeId: () => String(++world.lives),
       warn: (message) => this.warnings.push(message),
       solved: (outcome) => {
         this.result = assembleResult(this.plan, world.settings, this.blocks as Block[], outcome);
-        world.solved();
+        world.solved(Number(this.session?.life?.id));
       },
       ended: (failure) => {
         this.exit = { error: failure?.error };

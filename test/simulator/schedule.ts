@@ -35,9 +35,9 @@ function drawSchedule(seed: number, { scenario, frames }: Reference) {
   const outageMs = () => LONGEST_OUTAGE_MS * random.uniform() ** 4;
   const ids = scenario.agents.map(({ plan }) => plan.spec.id);
   const withoutCheckpoints = below(8) === 0 ? some(ids) : [];
-  const excuses = { damagedFrame: false, lateLoss: false };
+  const excuses = { damagedFrame: false };
 
-  const strikes: ((world: World, isLate: boolean) => void)[] = [
+  const strikes: ((world: World) => void)[] = [
     (world) => pick(world.cables).cut(),
     (world) => pick(world.cables).cut({ isSilent: true }),
     (world) => partition(world, some(world.machines), 2 * outageMs()),
@@ -52,21 +52,22 @@ function drawSchedule(seed: number, { scenario, frames }: Reference) {
       excuses.damagedFrame = true;
       pick(world.cables).damageNextFrame();
     },
-    (world, isLate) => {
+    (world) => {
       const machine = pick(world.machines);
-      excuses.lateLoss ||= isLate;
-      crash(world, machine, outageMs(), () => pick(Object.values(MISHAPS))(world, machine));
+      crash(world, machine, outageMs(), () => {
+        pick(Object.values(MISHAPS))(world, machine);
+        world.lostState();
+      });
     },
   ];
   const events = Array.from({ length: 1 + below(MOST_FAULTS) }, (): Fault => {
     const moment = pick(['setup', 'rounds', 'ending']);
     const isLate = moment === 'ending';
     const strike = pick(strikes);
-    excuses.lateLoss ||= isLate && withoutCheckpoints.length > 0;
     return {
       afterFrames: below(moment === 'rounds' ? 0.8 * frames : 8 * ids.length),
       sinceSolved: isLate,
-      strike: (world) => strike(world, isLate),
+      strike,
     };
   });
   // Small windows make the senders pause, which the real ones do only after thousands of rounds.
@@ -83,9 +84,9 @@ export function checkSchedule(seed: number, references: readonly Reference[]): W
   try {
     withMaskLedger(() => {
       const failures = world.run().machines.filter(({ exit }) => exit?.error);
-      // An agent that loses its checkpoint after others have left cannot finish. It must say so, and
-      // doing what it says must work.
-      if (excuses.lateLoss && failures.length > 0) {
+      // An agent that loses its checkpoint once others can finish without it is left behind. It must
+      // say so, and doing what it says must work.
+      if (world.hasLateLoss && failures.length > 0) {
         for (const { exit } of failures) ok(exit?.error instanceof PeerError, exit?.error as Error);
         for (const [k, { result }] of world.machines.entries()) {
           if (result) deepStrictEqual(result, reference.results[k]);

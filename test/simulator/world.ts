@@ -52,6 +52,10 @@ export class World extends Medium {
   frames = 0;
   /** The lives that agents have begun. */
   lives = 0;
+  /** Whether a life reached its answer though a neighbour's state had been, or was then, lost. */
+  hasLateLoss = false;
+  /** The lives that had begun when state was last lost. */
+  private livesAtLoss = 0;
   /** The faults that have struck. */
   strikes = 0;
   private faults: readonly Fault[];
@@ -83,7 +87,14 @@ export class World extends Medium {
     return this;
   }
 
-  solved(): void {
+  lostState(): void {
+    this.livesAtLoss = this.lives;
+    this.hasLateLoss ||= this.framesWhenSolved < Infinity;
+  }
+
+  /** Lives are numbered from 1. */
+  solved(life: number): void {
+    this.hasLateLoss ||= life <= this.livesAtLoss;
     this.framesWhenSolved = Math.min(this.framesWhenSolved, this.frames);
   }
 
