@@ -205,6 +205,10 @@ export class Session implements Protocol {
       // This process has its answer. The neighbour's new run is for the next process to join.
       life.streams[link].suspend();
       life.streams[link].release();
+      if (introduction.life !== life.streams[link].peerLife) return;
+      // It has gone back in time, and cannot know. It would wait for ever, and so might others for it.
+      const account = `agent ${id} went back to an older checkpoint after ${this.options.id} had finished. Let all the agents end`;
+      this.host.transmit(link, encodeControl(noticeOf(id, account)));
     } else if (generation >= life.generation) {
       if (life.securedMilestone !== undefined) {
         this.host.warn(`beginning again, because ${id} cannot continue the same run`);

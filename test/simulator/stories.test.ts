@@ -195,3 +195,23 @@ test('simulate solves a grid of agents', async () => {
   const results = await simulate(topology, values, { tolerance: 1e-3 });
   expect(results.map(({ status }) => status)).toEqual(Array(12).fill('converged'));
 });
+
+test('agents that go back to a backup after others have finished are told, and do not hang', async () => {
+  const direct = await exampleScenario('five', {}, { method: 'direct' });
+  const right = resultsOf(new World(direct).run());
+  const messages = new Set<string>();
+  for (let afterFrames = 0; afterFrames < 24; afterFrames++) {
+    const strike = (world: World) => {
+      for (const machine of [1, 3, 4].map((k) => world.machines[k])) {
+        crash(world, machine, 100, () => MISHAPS['restored from a backup'](world, machine));
+      }
+    };
+    const world = new World(direct, {
+      diskMs: 1,
+      events: [{ afterFrames, sinceSolved: true, strike }],
+    }).run();
+    for (const { exit } of world.machines) if (exit?.error) messages.add(String(exit.error));
+    expect(resultsOf(world.calm().run())).toEqual(right);
+  }
+  expect([...messages].join()).toContain('went back to an older checkpoint');
+});
