@@ -9,6 +9,7 @@ import { sitesWithOwnRows, warningsOf } from '../../agent/solver/masked/limits.j
 import type { Plan, RowPartition } from '../../agent/topology/plan.js';
 import { planAgent } from '../../agent/topology/plan-agent.js';
 import type { MethodName, SolverSettings } from '../../agent/topology/settings.js';
+import { unknownsOf } from '../../agent/topology/topology.js';
 import { counted, listSome, quote } from '../../agent/wording.js';
 
 /** Of a larger network, `check --id` shows any one. */
@@ -21,7 +22,14 @@ type Lesson = readonly [sources: string, what: string];
 /** Sentences for whoever is about to run this plan. */
 export function privacyWarnings(plan: Plan, method: MethodName): string[] {
   if (method === 'masked') return warningsOf(plan);
-  const exposed = plan.partitions.filter(({ holders }) => holders.length > 1);
+  // Rounds show only the span, and that of as many columns as rows is everything.
+  const hasNarrowBlock = ({ name, rowCount }: RowPartition): boolean =>
+    plan.topology.agents.some(({ blocks }) =>
+      blocks.some((block) => block.rows === name && unknownsOf(block).length < rowCount),
+    );
+  const exposed = plan.partitions.filter(
+    (rows) => rows.holders.length > 1 && (method === 'direct' || hasNarrowBlock(rows)),
+  );
   if (exposed.length === 0) return [];
   return [
     `With the method ${method}, neighbours can recover a column of the shared rows ${namesOf(exposed)}: they see the span of the columns, and one of few values, such as 0 and 1, stands out in it. With the method masked they learn only the pooled totals.`,

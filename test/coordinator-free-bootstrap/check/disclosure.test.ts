@@ -2,7 +2,10 @@ import { expect, test } from 'vitest';
 import { parseTopology } from '../../../agent/topology/parse.js';
 import { makePlan } from '../../../agent/topology/plan.js';
 import { DEFAULT_SETTINGS } from '../../../agent/topology/settings.js';
-import { disclosureLines } from '../../../coordinator-free-bootstrap/check/disclosure.js';
+import {
+  disclosureLines,
+  privacyWarnings,
+} from '../../../coordinator-free-bootstrap/check/disclosure.js';
 
 /** What the agent `id` learns, of three in a line with a block each. */
 function lessons(blockOf, method, settings, id) {
@@ -35,4 +38,21 @@ test('masked reveals the totals of each pass, and to the root the norms of an rh
   const inParts = (id) => ({ rows: 'r', columns: [id], rhs: { additive: true } });
   expect(lessons(inParts, 'masked', {}, 'b')).toContain('parts of the rhs');
   expect(lessons(inParts, 'masked', {}, 'a')).not.toContain('parts of the rhs');
+});
+
+test.each([
+  ['admm', 3, 1],
+  ['admm', 2, 0],
+  ['direct', 2, 1],
+])('%s on %i shared rows of two columns a holder gives %i warning', (method, rows, count) => {
+  const topology = parseTopology({
+    version: 1,
+    sharedRows: { r: rows },
+    links: [['a', 'b']],
+    agents: {
+      a: { blocks: [{ rows: 'r', columns: [1, 2], rhs: {} }] },
+      b: { blocks: [{ rows: 'r', columns: [2, 3] }] },
+    },
+  });
+  expect(privacyWarnings(makePlan(topology), method)).toHaveLength(count);
 });
