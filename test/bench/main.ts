@@ -19,6 +19,7 @@ const NAMES = [
   'open',
   'algebra',
 ];
+const USE_SHARED = ['direct', 'statistics', 'petsc', 'open'];
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
@@ -34,7 +35,7 @@ delete process.env.NODE_EXTRA_CA_CERTS;
 for (const name of positionals.length > 0 ? positionals : NAMES) {
   console.log(`\n${name}\n`);
   const file = fileURLToPath(new URL(`${name}.ts`, import.meta.url));
-  const words = existsSync(values.shared) ? [values.shared] : [];
+  const words = USE_SHARED.includes(name) && existsSync(values.shared) ? [values.shared] : [];
   const flags = ['--expose-gc', '--import', 'tsx'];
   const { status } = spawnSync(process.execPath, [...flags, file, ...words], { stdio: 'inherit' });
   if (status !== 0) process.exitCode = 1;
