@@ -1,4 +1,5 @@
 import { ok } from 'node:assert';
+import { randomUUID } from 'node:crypto';
 import { assembleResult } from '../../agent/assemble-result.js';
 import type { Block } from '../../agent/data/block.js';
 import { decodeFrame, maxFrameBytes } from '../../agent/network/frames.js';
@@ -108,11 +109,11 @@ export class Machine extends Station<Session> {
         cables[link].cable.close(cables[link].side, false);
       },
       save: isForgetful ? undefined : (checkpoint) => this.save(checkpoint, provenance),
-      newLifeId: () => String(++world.lives),
+      newLifeId: () => `${++world.lives}:${randomUUID()}`,
       warn: (message) => this.warnings.push(message),
       solved: (outcome) => {
         this.result = assembleResult(this.plan, world.settings, this.blocks as Block[], outcome);
-        world.solved(Number(this.session?.life?.id));
+        world.solved(Number.parseInt(this.session?.life?.id ?? '', 10));
       },
       ended: (failure) => {
         this.exit = { error: failure?.error };

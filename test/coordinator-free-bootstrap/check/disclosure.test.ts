@@ -51,7 +51,7 @@ test.each([
     links: [['a', 'b']],
     agents: {
       a: { blocks: [{ rows: 'r', columns: [1, 2], rhs: {} }] },
-      b: { blocks: [{ rows: 'r', columns: [2, 3] }] },
+      b: { blocks: [{ rows: 'r', columns: [3, 4] }] },
     },
   });
   expect(privacyWarnings(makePlan(topology), method)).toHaveLength(count);
