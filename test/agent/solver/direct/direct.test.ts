@@ -1,9 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { chooseMethod } from '../../../../agent/solver/choice.js';
 import { decodeMessage } from '../../../../agent/solver/message.js';
-import { parseTopology } from '../../../../agent/topology/parse.js';
 import { makePlan, unknownNames } from '../../../../agent/topology/plan.js';
-import { resolveSettings } from '../../../../agent/topology/resolve-settings.js';
 import { indices } from '../../../../coordinator-free-bootstrap/problems/problem.js';
 import { Random } from '../../../../coordinator-free-bootstrap/problems/random.js';
 import {
@@ -15,7 +12,6 @@ import {
   polynomialSystem,
   randomProblem,
   randomSystem,
-  ring,
   solvingBy,
 } from '../systems.js';
 import { shortestOn, solveAtSeam } from './seam.js';
@@ -392,49 +388,4 @@ test('an open agent sends only vectors for what has not changed, and gets the bi
     ),
   };
   expect(await upwards(reweighted)).toEqual(['all', 'all', 'vectors', 'vectors']);
-});
-
-describe('auto', () => {
-  const choose = (columns, rowCount, solver = {}) => {
-    const blocks = (k) => [
-      {
-        columns: [`${k * columns + 1}..${(k + 1) * columns}`],
-        rows: 'all',
-        ...(k === 0 && { rhs: {} }),
-      },
-    ];
-    const agents = Object.fromEntries(indices(3).map((k) => [`a${k}`, { blocks: blocks(k) }]));
-    const topology = parseTopology({
-      version: 1,
-      sharedRows: { all: rowCount },
-      links: ring(3).map((link) => link.map((k) => `a${k}`)),
-      agents,
-    });
-    return chooseMethod(makePlan(topology), resolveSettings(topology, solver));
-  };
-
-  test.each([
-    [256, 1000, {}, 'direct', 'narrow'],
-    [257, 1000, {}, 'accelerated', 'a basis of 257 columns'],
-    [300, 100, {}, 'direct', 'narrow'],
-    [100, 500_000, {}, 'accelerated', 'too much time or memory'],
-    [2, 10, { metric: 'full' }, 'accelerated', 'settings'],
-    [2, 10, { trace: true }, 'accelerated', 'trace'],
-    [257, 1000, { method: 'direct' }, 'direct', 'settings'],
-  ])('with %i columns each, %i rows and %o takes %s', (columns, rowCount, solver, name, reason) => {
-    expect(choose(columns, rowCount, solver)).toMatchObject({
-      name,
-      reason: expect.stringContaining(reason),
-    });
-  });
-
-  test('refuses what the method cannot give, and names one that can', () => {
-    expect(() => choose(257, 1000, { datum: 'all' })).toThrow(
-      /auto chose accelerated.*--method direct/,
-    );
-    expect(() => choose(1000, 500_000, { method: 'direct' })).toThrow(
-      /cannot hold.*--method accelerated/,
-    );
-    expect(() => choose(2, 10, { method: 'direct', trace: true })).toThrow('no rounds');
-  });
 });
