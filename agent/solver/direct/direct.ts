@@ -111,10 +111,8 @@ function* solve(context: Context, rows: Rows, request: Request): Script<Solution
   const parts = children.map(({ rhs }) => rhs);
   const shared = subtree.sumRows({ own: rows.shared.rhs, children: parts.map(({ open }) => open) });
   const { coordinates, up } = subtree.forward(rows.own.rhs, shared, parts);
-  yield* peers.toParent({
-    reduced: isAsBefore ? undefined : subtree.reduced,
-    rhs: up,
-  } satisfies Up);
+  const reduced = isAsBefore ? undefined : subtree.reduced;
+  yield* peers.toParent({ reduced, rhs: up } satisfies Up);
 
   const isKnown =
     isAsBefore &&
@@ -122,7 +120,7 @@ function* solve(context: Context, rows: Rows, request: Request): Script<Solution
     (request.deviations === false || earlier.analysis.deviations);
   const given = yield* peers.fromParent<Down>(() => ({
     z: NONE,
-    analysis: isKnown ? undefined : analysisAtRoot(subtree.reduced),
+    analysis: isKnown ? undefined : analysisAtRoot(reduced ?? subtree.reduced),
   }));
   const z = subtree.back(coordinates, given.z);
   const found = given.analysis && (yield* analyse(subtree, given.analysis, request));
