@@ -106,3 +106,9 @@ export function productOf(matrix: SparseMatrix, vector: Float64Array): Float64Ar
 export function rowsOf(matrix: SparseMatrix, from: number, to: number): SparseMatrix {
   return { ...matrix, rowCount: to - from, rowStarts: matrix.rowStarts.subarray(from, to + 1) };
 }
+
+/** matrix · x ≈ rhs */
+export interface Equations {
+  readonly matrix: SparseMatrix;
+  readonly rhs: Float64Array;
+}

@@ -1,12 +1,7 @@
 // Weights the rows of [A b], and folds tall ones into a triangle with the same ‖Az − b‖ for every z.
 import { RowFolder } from './row-folder.js';
-import { SparseBuilder, type SparseMatrix } from './sparse-matrix.js';
+import { type Equations, SparseBuilder, type SparseMatrix } from './sparse-matrix.js';
 import { Pace, type Work } from './work.js';
-
-interface Equations {
-  readonly matrix: SparseMatrix;
-  readonly rhs: Float64Array;
-}
 
 /** Fewer rows cost little to keep, and the solver gets them exactly as they are. */
 const MIN_ROWS = 4096;

@@ -1,5 +1,5 @@
 // Residuals in twice the precision of a double, which iterative refinement needs.
-import type { Equations } from './rows.js';
+import type { Equations } from '../algebra/sparse-matrix.js';
 
 /** 2²⁷ + 1, which cuts a double into halves whose products are exact. */
 const SPLITTER = 134217729;

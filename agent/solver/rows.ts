@@ -1,14 +1,13 @@
 import { createHash } from 'node:crypto';
-import { productOf, SparseBuilder, type SparseMatrix } from '../algebra/sparse-matrix.js';
+import {
+  type Equations,
+  productOf,
+  SparseBuilder,
+  type SparseMatrix,
+} from '../algebra/sparse-matrix.js';
 import type { Block } from '../data/block.js';
 import type { AgentPlan } from '../topology/plan-agent.js';
 import { INTERCEPT, unknownsOf } from '../topology/topology.js';
-
-/** Equations in the agent's unknowns. */
-export interface Equations {
-  readonly matrix: SparseMatrix;
-  readonly rhs: Float64Array;
-}
 
 /** All of an agent's blocks, weighted, in the numbering of its plan. */
 export interface Rows {

@@ -1,10 +1,8 @@
 import { RowFolder } from '../../algebra/row-folder.js';
+import type { Equations } from '../../algebra/sparse-matrix.js';
 import { equationsOf } from '../../algebra/weighted-equations.js';
-import type { Block } from '../block.js';
 import { forEachRow } from '../data-file.js';
 import type { Row } from './source.js';
-
-type Equations = Pick<Block, 'matrix' | 'rhs'>;
 
 /** Folds the rows of [A b] into a triangle, whose last row keeps what no z can explain. */
 export class Folding {

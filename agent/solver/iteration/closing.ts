@@ -1,10 +1,12 @@
 // The residual of the very solution that is reported, converged or not: owners spread their values,
 // each shared row's parts are added up on the way to its owner, and one sum ends it.
+
+import type { Equations } from '../../algebra/sparse-matrix.js';
 import { productOf } from '../../algebra/sparse-matrix.js';
 import type { AgentPlan, LocalPartition } from '../../topology/plan-agent.js';
 import { exactResidual, lostInSum } from '../exact-residual.js';
 import type { Peers, Script } from '../peers.js';
-import type { Equations, Rows } from '../rows.js';
+import type { Rows } from '../rows.js';
 import type { Stage, Step } from '../step.js';
 import { dot, most, NONE, sumOfSquares } from '../vectors.js';
 import type { RightHandSide } from './local-system.js';

@@ -1,11 +1,12 @@
 // Steps 4 and 5. An agent's term of G = [H h]ᵀ[H h], in whole units. The terms add up to G exactly.
 import { RowFolder } from '../../algebra/row-folder.js';
+import type { Equations } from '../../algebra/sparse-matrix.js';
 import { Pace, type Work } from '../../algebra/work.js';
 import type { Plan } from '../../topology/plan.js';
 import type { AgentPlan } from '../../topology/plan-agent.js';
 import type { Script } from '../peers.js';
 import { heaviestLoad, type Parcels, Pipeline, type Route, routeTo } from '../routing.js';
-import type { Equations, Rows } from '../rows.js';
+import type { Rows } from '../rows.js';
 import { TAG_BYTES } from './keys.js';
 import { type Holding, layoutOf, type Pair } from './layout.js';
 import {

@@ -1,10 +1,12 @@
 // Step 3. Each column of [H h] gets a unit, and its values become whole numbers of units.
+
+import type { Equations } from '../../algebra/sparse-matrix.js';
 import { InputError } from '../../errors.js';
 import { unknownNames } from '../../topology/plan.js';
 import type { AgentPlan } from '../../topology/plan-agent.js';
 import { quote } from '../../wording.js';
 import type { Script } from '../peers.js';
-import type { Equations, Rows } from '../rows.js';
+import type { Rows } from '../rows.js';
 import { layoutOf } from './layout.js';
 import {
   bitLength,
