@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { InputError } from '../agent/errors.js';
+import { InputError } from '../agent/base/errors.js';
 import type * as QuickStart from './commands/quick-start.js';
 import { reportFailure } from './failure.js';
 import { loadPrecompiled } from './precompiled.js';

@@ -6,7 +6,7 @@ import {
   MEMORY_CURE,
   PeerError,
   TickError,
-} from '../agent/errors.js';
+} from '../agent/base/errors.js';
 
 /** An error as plain data, which can pass between processes. */
 export interface Failure {

@@ -1,5 +1,5 @@
 // The library. Whatever is exported here stays compatible.
-export { InputError, PeerError, TickError } from '../agent/errors.js';
+export { InputError, PeerError, TickError } from '../agent/base/errors.js';
 export type { TopologyDefinition } from '../agent/topology/definition.js';
 export {
   type OpenAgent,

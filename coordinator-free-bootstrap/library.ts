@@ -1,11 +1,12 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { InputError } from '../agent/base/errors.js';
+import { nearest, quote } from '../agent/base/wording.js';
 import type { BlockValues } from '../agent/data/block.js';
-import { InputError } from '../agent/errors.js';
-import type { Open } from '../agent/open/calls.js';
-import type { AgentOptions } from '../agent/options.js';
-import { MAX_PEER_TIMEOUT_MS } from '../agent/options.js';
+import type { AgentOptions } from '../agent/network/options.js';
+import { MAX_PEER_TIMEOUT_MS } from '../agent/network/options.js';
+import type { Open } from '../agent/run/calls.js';
 import { agentNamed } from '../agent/topology/agent-named.js';
 import type { TopologyDefinition } from '../agent/topology/definition.js';
 import { loadTopology } from '../agent/topology/load.js';
@@ -13,7 +14,6 @@ import { parseTopology } from '../agent/topology/parse.js';
 import { resolveSettings } from '../agent/topology/resolve-settings.js';
 import { DEFAULT_SETTINGS, type SolverSettings } from '../agent/topology/settings.js';
 import type { Privacy, Topology } from '../agent/topology/topology.js';
-import { nearest, quote } from '../agent/wording.js';
 import type { Progress, Result } from './public-types.js';
 
 interface CommonOptions
@@ -54,7 +54,7 @@ export async function runAgent(options: RunAgentOptions): Promise<Result> {
   checkOptions(options, [...AGENT_KEYS, 'checkpoints']);
   const { id, blocks, listen, key, privacy, checkpoints } = options;
   const common = await resolved(options);
-  const agent = await import('../agent/run-agent.js');
+  const agent = await import('../agent/run/run-agent.js');
   return agent.runAgent({
     ...common,
     id,
@@ -88,7 +88,7 @@ export async function openAgent(options: OpenAgentOptions): Promise<OpenAgent> {
   checkOptions(options, AGENT_KEYS);
   const { id, blocks, listen, key, privacy } = options;
   const common = await resolved(options);
-  const agent = await import('../agent/open/open-agent.js');
+  const agent = await import('../agent/run/open-agent.js');
   const { solve, close } = await agent.openAgent({ ...common, id, blocks, listen, key, privacy });
   return { solve, close } as OpenAgent;
 }

@@ -1,8 +1,8 @@
 // The types that programs see. A program written against 1.0 builds and reads these values, so a
 // field that came later is optional here, and one that 1.0 always had stays required.
 import type { BlockValues as AnyBlockValues } from '../agent/data/block.js';
-import type { Progress as FullProgress } from '../agent/options.js';
-import type { AgentShare, Result as FullResult } from '../agent/store/result.js';
+import type { Progress as FullProgress } from '../agent/network/options.js';
+import type { AgentShare, Result as FullResult } from '../agent/result/result.js';
 import type { SolverSettings as FullSettings } from '../agent/topology/settings.js';
 
 type WithOptional<Full, Key extends keyof Full> = Omit<Full, Key> & Partial<Pick<Full, Key>>;

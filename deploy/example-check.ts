@@ -3,8 +3,8 @@
 import { readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ExitCode } from '../agent/errors.js';
-import { REPORT_FILE, SOLUTION_FILE } from '../agent/file-names.js';
+import { ExitCode } from '../agent/base/errors.js';
+import { REPORT_FILE, SOLUTION_FILE } from '../agent/base/file-names.js';
 import { loadTopology } from '../agent/topology/load.js';
 import { runWithYargs } from '../coordinator-free-bootstrap/commands/command-line.js';
 import { errorOf, reportFailure } from '../coordinator-free-bootstrap/failure.js';

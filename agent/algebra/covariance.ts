@@ -19,7 +19,7 @@ export interface CovarianceRequest {
 
 export interface Covariance {
   /** The root of each column's variance. */
-  readonly deviations: Float64Array;
+  readonly unscaledErrors: Float64Array;
   readonly cliques: readonly Root[];
   /** The variance of each row times x; NaN if the row's columns meet in no front. */
   readonly leverages: Float64Array;
@@ -27,7 +27,7 @@ export interface Covariance {
 
 const NOTHING = new Float64Array(0);
 /** The home of columns that no front eliminates. */
-const DEAD = 2 ** 31 - 1;
+const DEPENDENT = 2 ** 31 - 1;
 
 export function covarianceOf(
   trapezoids: readonly Trapezoid[],
@@ -50,7 +50,7 @@ class Descent {
     private readonly request: CovarianceRequest,
   ) {
     const { kept } = request;
-    this.homes = Int32Array.from(kept, (vector) => (vector ? trapezoids.length : DEAD));
+    this.homes = Int32Array.from(kept, (vector) => (vector ? trapezoids.length : DEPENDENT));
     for (const [index, { columns, rowCount }] of trapezoids.entries()) {
       for (let row = 0; row < rowCount; row++) this.homes[columns[row]] = index;
     }
@@ -70,7 +70,7 @@ class Descent {
       return this.homeOf(columns, rowStarts[row], rowStarts[row + 1]);
     });
 
-    const deviations = new Float64Array(kept.length);
+    const unscaledErrors = new Float64Array(kept.length);
     const leverages = new Float64Array(rows?.rowCount ?? 0);
     const cliques: Root[] = [];
     const borderRoots = new Map<number, Root>();
@@ -86,7 +86,7 @@ class Descent {
       borderRoots.delete(index);
       this.load(index, columns, root);
       for (const column of columns) {
-        if (this.homes[column] === index) deviations[column] = norm(vectors[column]);
+        if (this.homes[column] === index) unscaledErrors[column] = norm(vectors[column]);
       }
       for (const child of childrenOf[index] ?? []) {
         borderRoots.set(child, yield* this.condense(borders[child]));
@@ -100,7 +100,7 @@ class Descent {
         if (this.front.pace.isDueAfter(sum.length * columns.length)) yield;
       }
     }
-    return { deviations, cliques, leverages };
+    return { unscaledErrors, cliques, leverages };
   }
 
   /** The first front that eliminates one of these columns. It holds all of a clique. */
@@ -135,7 +135,7 @@ class Descent {
   ): number {
     sum.fill(0);
     for (let at = rowStarts[row]; at < rowStarts[row + 1]; at++) {
-      if (this.homes[columns[at]] === DEAD) continue;
+      if (this.homes[columns[at]] === DEPENDENT) continue;
       if (this.loadedBy[columns[at]] !== this.loaded) return Number.NaN;
       subtract(sum, values[at], this.vectors[columns[at]]);
     }
@@ -146,7 +146,7 @@ class Descent {
   private *condense(columns: Int32Array): Work<Root> {
     const { front } = this;
     const long = Array.from(columns, (column) =>
-      this.homes[column] === DEAD ? NOTHING : this.vectors[column],
+      this.homes[column] === DEPENDENT ? NOTHING : this.vectors[column],
     );
     const order = Array.from(long.keys()).sort((a, b) => long[a].length - long[b].length);
     const height = long[order[order.length - 1]]?.length ?? 0;

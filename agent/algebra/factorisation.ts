@@ -16,13 +16,13 @@ export interface Trapezoid {
  *
  * Q₁ is the part of Q that multiplies the first block row. Vectors of length n are indexed by the
  * columns of A, and a column's coordinate stands for its row of R. A column of E that depends on
- * those before it is dead: it has no row, and its coordinate and its unknown are 0.
+ * those before it is dependent: it has no row, and its coordinate and its unknown are 0.
  * A weak column that was left undecided counts among K. No method allocates.
  */
 export interface Factorisation {
-  /** The number of columns of E that are not dead. */
+  /** The number of columns of E that are not dependent. */
   readonly rank: number;
-  readonly deadColumns: Int32Array;
+  readonly dependentColumns: Int32Array;
   readonly undecidedColumns: Int32Array;
   /** R, in the order of elimination. */
   readonly trapezoids: readonly Trapezoid[];
@@ -34,8 +34,8 @@ export interface Factorisation {
   reduce(b: Float64Array, coordinates: Float64Array, reduced: Float64Array): number;
   /** b ← Q₁ · coordinates */
   fromCoordinates(coordinates: Float64Array, b: Float64Array): void;
-  /** x_E ← R_EE⁻¹ (x_E − R_EK x_K). If `freesDead`, dead columns count among K. */
-  solve(x: Float64Array, freesDead?: boolean): void;
-  /** x_E ← R_EE⁻ᵀ x_E, then x_K ← x_K − R_EKᵀ x_E. `freesDead` is as for `solve`. */
-  solveTransposed(x: Float64Array, freesDead?: boolean): void;
+  /** x_E ← R_EE⁻¹ (x_E − R_EK x_K). If `freesDependent`, dependent columns count among K. */
+  solve(x: Float64Array, freesDependent?: boolean): void;
+  /** x_E ← R_EE⁻ᵀ x_E, then x_K ← x_K − R_EKᵀ x_E. `freesDependent` is as for `solve`. */
+  solveTransposed(x: Float64Array, freesDependent?: boolean): void;
 }

@@ -17,7 +17,7 @@ interface FactorParts {
   readonly trapezoids: readonly Trapezoid[];
   /** Where each column's coordinate lies in a rotated right-hand side; −1 if it has none. */
   readonly pivotSlots: Int32Array;
-  readonly deadColumns: Int32Array;
+  readonly dependentColumns: Int32Array;
   readonly undecidedColumns: Int32Array;
   readonly remainder: SparseMatrix;
   readonly remainderSlots: Int32Array;
@@ -26,7 +26,7 @@ interface FactorParts {
 /** Q and R as the fronts left them. */
 export class Factors implements Factorisation {
   readonly rank: number;
-  readonly deadColumns: Int32Array;
+  readonly dependentColumns: Int32Array;
   readonly undecidedColumns: Int32Array;
   readonly trapezoids: readonly Trapezoid[];
   readonly remainder: SparseMatrix;
@@ -37,7 +37,7 @@ export class Factors implements Factorisation {
   constructor(private readonly parts: FactorParts) {
     const { eliminating, compressing, trapezoids } = parts;
     this.rank = trapezoids.reduce((sum, { rowCount }) => sum + rowCount, 0);
-    this.deadColumns = parts.deadColumns;
+    this.dependentColumns = parts.dependentColumns;
     this.undecidedColumns = parts.undecidedColumns;
     this.trapezoids = trapezoids;
     this.remainder = parts.remainder;
@@ -88,10 +88,10 @@ export class Factors implements Factorisation {
     }
   }
 
-  solve(x: Float64Array, freesDead = false): void {
+  solve(x: Float64Array, freesDependent = false): void {
     const { gathered } = this;
     const { trapezoids } = this.parts;
-    if (!freesDead) this.clearDead(x);
+    if (!freesDependent) this.clearDependent(x);
     for (let k = trapezoids.length - 1; k >= 0; k--) {
       const { rowCount, columns, values } = trapezoids[k];
       gather(x, columns, gathered);
@@ -106,7 +106,7 @@ export class Factors implements Factorisation {
     }
   }
 
-  solveTransposed(x: Float64Array, freesDead = false): void {
+  solveTransposed(x: Float64Array, freesDependent = false): void {
     const { gathered } = this;
     const { trapezoids } = this.parts;
     for (let k = 0; k < trapezoids.length; k++) {
@@ -121,7 +121,7 @@ export class Factors implements Factorisation {
       }
       scatter(gathered, columns, x);
     }
-    if (!freesDead) this.clearDead(x);
+    if (!freesDependent) this.clearDependent(x);
   }
 
   private rotate(rotations: readonly Rotation[]): void {
@@ -134,9 +134,9 @@ export class Factors implements Factorisation {
     }
   }
 
-  private clearDead(x: Float64Array): void {
-    const { deadColumns } = this.parts;
-    for (let k = 0; k < deadColumns.length; k++) x[deadColumns[k]] = 0;
+  private clearDependent(x: Float64Array): void {
+    const { dependentColumns } = this.parts;
+    for (let k = 0; k < dependentColumns.length; k++) x[dependentColumns[k]] = 0;
   }
 }
 

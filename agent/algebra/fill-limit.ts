@@ -1,4 +1,4 @@
-import { InputError } from '../errors.js';
+import { InputError } from '../base/errors.js';
 import { type GroupTree, NO_PARENT } from './merge-groups.js';
 import type { SparseMatrix } from './sparse-matrix.js';
 

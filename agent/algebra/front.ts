@@ -1,6 +1,6 @@
+import { applyToStrip } from './kernels/strip.js';
 import { norm } from './norm.js';
 import { QUAD, Reflectors } from './reflectors.js';
-import { applyToStrip } from './strip.js';
 import { Pace, type Work } from './work.js';
 
 /** Columns that are brought up to date together, so that they share each pass over Q. */

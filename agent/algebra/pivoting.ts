@@ -24,15 +24,15 @@ export interface Ancestry {
   readonly probes: readonly Float64Array[];
 }
 
-/** Local columns of a front: those that got a row, in order, the undecided, and the dead. */
+/** Local columns of a front: those that got a row, in order, the undecided, and the dependent. */
 interface Decisions {
   readonly pivots: number[];
   readonly postponed: number[];
-  readonly dead: number[];
+  readonly dependent: number[];
 }
 
 /**
- * Decides which columns get a row of R, and which are dead.
+ * Decides which columns get a row of R, and which are dependent.
  *
  * Strong columns are taken in their given order, which keeps the fronts sparse. Weak ones wait,
  * and are then taken strongest first. A column's growth is the size of the combination of earlier
@@ -48,7 +48,7 @@ export class Pivoting {
   /** The probes of the column last measured, less what all rows so far account for. */
   private readonly residues = new Float64Array(PROBES);
 
-  /** A column is dead at or under `threshold`, or `relativeThreshold` times its growth. */
+  /** A column is dependent at or under `threshold`, or `relativeThreshold` times its growth. */
   constructor(
     { norms, probes }: Ancestry,
     private readonly threshold: number,
@@ -63,16 +63,16 @@ export class Pivoting {
 
   /**
    * Chooses among the first `count` columns of a fresh front, whose numbers in the matrix are
-   * `names`, and leaves at most `mayPostpone` undecided. A dead column is zero below the triangle.
+   * `names`, and leaves at most `mayPostpone` undecided. A dependent column is zero below the triangle.
    */
   *choose(front: Front, names: Int32Array, count: number, mayPostpone: number): Work<Decisions> {
     if (this.solved.length < PROBES * count) this.solved = new Float64Array(2 * PROBES * count);
     const pivots: number[] = [];
     const weak: number[] = [];
-    const dead: number[] = [];
+    const dependent: number[] = [];
     const discard = (column: number): void => {
       front.discard(column);
-      dead.push(column);
+      dependent.push(column);
     };
     /** Norms only fall, so one that is out of date is still an upper bound. */
     const bounds: number[] = [];
@@ -80,7 +80,7 @@ export class Pivoting {
       const name = names[column];
       const norm = front.remainingNorm(column);
       const growth = this.measureGrowth(front, column, name, pivots.length);
-      if (this.isDead(norm, growth)) discard(column);
+      if (this.isDependent(norm, growth)) discard(column);
       else if (this.isWeak(norm, growth, name)) {
         weak.push(column);
         bounds.push(norm);
@@ -93,7 +93,7 @@ export class Pivoting {
       const column = weak[best];
       if (front.pace.isDueAfter(front.update(column) + weak.length)) yield;
       const norm = front.remainingNorm(column);
-      if (this.isDead(norm, this.measureGrowth(front, column, names[column], pivots.length))) {
+      if (this.isDependent(norm, this.measureGrowth(front, column, names[column], pivots.length))) {
         discard(column);
       } else if (norm < NEARLY_STRONGEST * bounds[best]) {
         bounds[best] = norm;
@@ -102,7 +102,7 @@ export class Pivoting {
       weak.splice(best, 1);
       bounds.splice(best, 1);
     }
-    return { pivots, postponed: weak, dead };
+    return { pivots, postponed: weak, dependent };
   }
 
   /** Accounts for the front's `rank` rows of R in a column that a later front decides. */
@@ -113,7 +113,7 @@ export class Pivoting {
     }
   }
 
-  private isDead(norm: number, growth: number): boolean {
+  private isDependent(norm: number, growth: number): boolean {
     return norm <= Math.max(this.threshold, Math.max(ROUNDING, this.relativeThreshold) * growth);
   }
 

@@ -23,7 +23,7 @@ const OPERATIONS_PER_ENTRY = 40;
 interface FactoriseOptions {
   /** 1 for each column that is not to be eliminated. */
   readonly keep?: Uint8Array;
-  /** A column that is this close to the span of those before it is dead. */
+  /** A column that is this close to the span of those before it is dependent. */
   readonly threshold: number;
   readonly ancestry?: Ancestry;
   /** How many weak columns may be left undecided, for a later factorisation that has more of H. */
@@ -81,7 +81,7 @@ class Multifrontal {
       compressing: this.compressing,
       trapezoids: this.trapezoids,
       pivotSlots,
-      deadColumns: pivots.items.filter(
+      dependentColumns: pivots.items.filter(
         (column) => !keep[column] && pivotSlots[column] < 0 && !undecided.has(column),
       ),
       undecidedColumns: Int32Array.from(undecided),
@@ -126,7 +126,7 @@ class Multifrontal {
     const isLast = parent === NO_PARENT || this.isKept(parent);
     const { mayLeave = 0, leavesUnconnected } = this.options;
     const room = parent !== NO_PARENT || leavesUnconnected ? mayLeave - this.undecided.size : 0;
-    const { pivots, postponed, dead } = yield* pivoting.choose(
+    const { pivots, postponed, dependent } = yield* pivoting.choose(
       front,
       layout.columns,
       count,
@@ -137,7 +137,7 @@ class Multifrontal {
     const rank = pivots.length;
     if (rank === 0) return left;
 
-    const order = pivots.concat(dead, postponed);
+    const order = pivots.concat(dependent, postponed);
     for (let column = count; column < front.width; column++) order.push(column);
     const columns = this.slab.integers(order.length);
     for (let k = 0; k < order.length; k++) {

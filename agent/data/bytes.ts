@@ -1,5 +1,5 @@
 import { constants, type FileHandle, open } from 'node:fs/promises';
-import { InputError } from '../errors.js';
+import { InputError } from '../base/errors.js';
 import type { DataFile } from './data-file.js';
 import { CHUNK_BYTES } from './limits.js';
 

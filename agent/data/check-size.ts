@@ -1,5 +1,5 @@
-import { InputError } from '../errors.js';
-import { counted } from '../wording.js';
+import { InputError } from '../base/errors.js';
+import { counted } from '../base/wording.js';
 import { MAX_COLUMNS, MAX_ENTRIES, MAX_ROWS, MAX_TABLE_CELLS } from './limits.js';
 
 type Size = Partial<Record<'rows' | 'columns' | 'entries' | 'cells', number>>;

@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import { InputError } from '../errors.js';
+import { InputError } from '../base/errors.js';
 import type { BlockSpec, FileOptions } from '../topology/topology.js';
 
 /** A file to read, with the block options that say how. */

@@ -1,5 +1,5 @@
-import { createDecoder } from '../decoding.js';
-import { InputError } from '../errors.js';
+import { createDecoder } from '../base/decoding.js';
+import { InputError } from '../base/errors.js';
 import { readBytes } from './bytes.js';
 import { type DataFile, emptyError } from './data-file.js';
 

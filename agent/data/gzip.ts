@@ -1,7 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { InputError } from '../errors.js';
+import { InputError } from '../base/errors.js';
 import type { DataFile } from './data-file.js';
 import { CHUNK_BYTES, GZIP_ALLOWANCE_BYTES, MAX_GZIP_RATIO } from './limits.js';
 

@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import { createDecoder, type Decoder, refuseBinary } from '../decoding.js';
+import { createDecoder, type Decoder, refuseBinary } from '../base/decoding.js';
 import { readBytes } from './bytes.js';
 import { type DataFile, errorAt } from './data-file.js';
 import { isWorkbook } from './file-kind.js';

@@ -1,8 +1,8 @@
 // Linked rows are the ids that all the blocks of a partition have. Each block is cut down to them.
 import { SparseBuilder } from '../algebra/sparse-matrix.js';
-import { InputError } from '../errors.js';
+import { InputError } from '../base/errors.js';
+import { quote } from '../base/wording.js';
 import type { Topology } from '../topology/topology.js';
-import { quote } from '../wording.js';
 import type { Block } from './block.js';
 
 /** In the order of the ids, which is that of every block's rows. */

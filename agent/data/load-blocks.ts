@@ -1,7 +1,7 @@
-import { InputError, isOutOfMemory, MEMORY_CURE } from '../errors.js';
+import { InputError, isOutOfMemory, MEMORY_CURE } from '../base/errors.js';
+import { counted } from '../base/wording.js';
 import { agentNamed } from '../topology/agent-named.js';
 import type { Topology } from '../topology/topology.js';
-import { counted } from '../wording.js';
 import type { Block, BlockValues } from './block.js';
 import { readBlock } from './blocks/read-block.js';
 import type { BlockRequest } from './blocks/source.js';

@@ -1,6 +1,6 @@
 import type { SparseMatrix } from '../algebra/sparse-matrix.js';
-import { InputError } from '../errors.js';
-import { counted } from '../wording.js';
+import { InputError } from '../base/errors.js';
+import { counted } from '../base/wording.js';
 import { type DataFile, forEachRow, type RowHandler, type ShapeCheck } from './data-file.js';
 import { type FileKind, kindOf } from './file-kind.js';
 import { HeldRows } from './held-rows.js';

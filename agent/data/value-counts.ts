@@ -1,5 +1,3 @@
-import type { Row } from './blocks/source.js';
-
 /**
  * For each column of a block, and last for its rhs: the rows in which it is not 0, and those in which
  * it is 1. A column that singles out a few rows gives them away, so `minCount` asks for these.
@@ -20,7 +18,11 @@ export class ValueCounts {
     if (value === 1) this.ones[column]++;
   }
 
-  addRow({ values, columns }: Row, rhs: number, intercept: boolean): void {
+  addRow(
+    { values, columns }: { values: Float64Array; columns?: Int32Array },
+    rhs: number,
+    intercept: boolean,
+  ): void {
     const first = Number(intercept);
     this.add(0, first);
     for (let at = 0; at < values.length; at++)

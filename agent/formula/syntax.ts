@@ -1,6 +1,6 @@
 // The part of R's grammar that formulas use, with R's precedence (?Syntax). As in R, terms and
 // arithmetic have one syntax: what an operator means is left to terms.ts and arithmetic.ts.
-import { counted, quote } from '../wording.js';
+import { counted, quote } from '../base/wording.js';
 import { MAX_FORMULA_LENGTH, MAX_FORMULA_NESTING } from './limits.js';
 
 /** Its message continues "in the formula, …". The caller knows where the formula stands. */

@@ -1,6 +1,6 @@
 // Expands a formula into terms, in the order of R's terms(). See ?formula, and chapter 2 of
 // Chambers and Hastie, Statistical Models in S.
-import { counted, quote } from '../wording.js';
+import { counted, quote } from '../base/wording.js';
 import { columnsIn } from './arithmetic.js';
 import { MAX_TERM_ORDER, MAX_TERM_PRODUCTS, MAX_TERMS } from './limits.js';
 import { type Expression, FormulaError, type Operator, parseFormula, textOf } from './syntax.js';
@@ -19,7 +19,7 @@ export interface Terms {
 /** A term, with a bit for each variable. */
 type Bits = bigint;
 
-export function termsOf(formula: string): Terms {
+export function expandFormula(formula: string): Terms {
   const parsed = parseFormula(formula);
   const response = parsed.response && withoutBrackets(parsed.response);
   const expansion = new Expansion();

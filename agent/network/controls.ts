@@ -1,8 +1,7 @@
 // What agents say to each other beside the solver's frames.
-import { InputError, PeerError } from '../errors.js';
-import { printable } from '../wording.js';
+import { InputError, PeerError } from '../base/errors.js';
+import { printable } from '../base/wording.js';
 import { MAX_NOTICE_LENGTH } from './limits.js';
-import type { Presence } from './presence.js';
 
 /** How near an agent is to leaving. It announces a milestone only once a crash cannot undo it. */
 export const Milestone = {
@@ -136,7 +135,11 @@ export function accountOfOwnFailure(id: string, error: unknown): string {
   return `agent ${id} stopped on ${cause}, which its own log names. Put that right`;
 }
 
-export function noticeOfAbsence(id: string, absent: Presence, timeoutMs: number): Notice {
+export function noticeOfAbsence(
+  id: string,
+  absent: { id: string; problem: string | undefined },
+  timeoutMs: number,
+): Notice {
   return noticeOf(
     absent.id,
     `agent ${absent.id} stayed away from ${id} for ${timeoutMs / 1000} s: ${absent.problem}. ` +

@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import { WebSocket } from 'ws';
-import { quote } from '../wording.js';
+import { quote } from '../base/wording.js';
 import { socketOptions } from './connection.js';
 import type { Route } from './endpoints.js';
 import {

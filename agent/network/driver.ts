@@ -1,14 +1,10 @@
 import { randomUUID } from 'node:crypto';
-import type { AgentOptions } from '../options.js';
-import { chooseMethod } from '../solver/choice.js';
-import { maxFrameValues } from '../solver/solver.js';
-import type { AgentPlan } from '../topology/plan-agent.js';
 import type { MethodName } from '../topology/settings.js';
-import { type Endpoints, endpointsOf, type Route } from './endpoints.js';
-import { maxFrameBytes } from './frames.js';
-import { type Terms, termsOf } from './handshake.js';
-import { DEFAULT_PEER_TIMEOUT_MS, PULSE_MS, SILENCE_MS, WORK_SLICE_MS } from './limits.js';
+import type { Endpoints, Route } from './endpoints.js';
+import type { Terms } from './handshake.js';
+import { PULSE_MS, SILENCE_MS, WORK_SLICE_MS } from './limits.js';
 import { Mesh, type MeshEvents } from './mesh.js';
+import type { AgentOptions } from './options.js';
 import type { Protocol, Wires } from './protocol.js';
 import { Reporter } from './reporter.js';
 
@@ -20,19 +16,6 @@ export interface Links {
   readonly maxPayload: number;
   readonly peerTimeoutMs: number;
   readonly method: MethodName;
-}
-
-export async function linksOf(options: AgentOptions, plan: AgentPlan): Promise<Links> {
-  const { id, settings, local, peerTimeoutMs = DEFAULT_PEER_TIMEOUT_MS } = options;
-  const neighbours = plan.links.map((link) => link.neighbour);
-  return {
-    terms: termsOf(id, plan.whole.digest, settings, local?.token),
-    neighbours,
-    endpoints: await endpointsOf(options, neighbours),
-    maxPayload: maxFrameBytes(maxFrameValues(plan, settings)),
-    peerTimeoutMs,
-    method: chooseMethod(plan.whole, settings).name,
-  };
 }
 
 /** Runs a protocol on real sockets and real time. */

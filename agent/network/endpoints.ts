@@ -1,7 +1,7 @@
-import { InputError } from '../errors.js';
-import type { AgentOptions } from '../options.js';
+import { InputError } from '../base/errors.js';
 import { type Address, parseAddress } from '../topology/address.js';
 import type { Topology } from '../topology/topology.js';
+import type { AgentOptions } from './options.js';
 import { proxyFor } from './proxy.js';
 import {
   LOOPBACK,

@@ -1,8 +1,8 @@
 // Each end states who it is and what it solves in one header of the WebSocket upgrade. So a
 // stranger is turned away before it has a WebSocket, and a link costs no further round trip.
 import { createHash } from 'node:crypto';
+import { printable, quote } from '../base/wording.js';
 import type { SolverSettings } from '../topology/settings.js';
-import { printable, quote } from '../wording.js';
 
 /** Raise it whenever the frames change, or what the solver puts in them or in its state. */
 const PROTOCOL_VERSION = 2;

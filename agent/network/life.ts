@@ -1,4 +1,5 @@
-import type { Channels, Outcome, Solver } from '../solver/contract.js';
+import type { Outcome, Solver } from '../fit/outcome.js';
+import type { Channels } from '../script/channels.js';
 import type { Checkpoint } from '../store/checkpoint.js';
 import { Milestone, type Resume } from './controls.js';
 import { encodeControl, encodeData, encodePayload, HEADER_BYTES, readValues } from './frames.js';

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import type { IncomingMessage, Server } from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
 import { type WebSocket, WebSocketServer } from 'ws';
-import { InputError } from '../errors.js';
+import { InputError } from '../base/errors.js';
 import type { Address } from '../topology/address.js';
 import { socketOptions } from './connection.js';
 import {

@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
 import type { WebSocket } from 'ws';
+import { quote } from '../base/wording.js';
 import type { Address } from '../topology/address.js';
-import { quote } from '../wording.js';
 import { Connection } from './connection.js';
 import { Dialler, routeText } from './dialler.js';
 import type { Route } from './endpoints.js';

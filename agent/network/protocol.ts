@@ -1,5 +1,5 @@
-import type { Progress } from '../options.js';
-import type { Solver } from '../solver/contract.js';
+import type { Solver } from '../fit/outcome.js';
+import type { Progress } from './options.js';
 import type { Presence } from './presence.js';
 import type { Stream } from './stream.js';
 

@@ -1,9 +1,9 @@
 import { EventEmitter } from 'node:events';
 import type { ClientRequest } from 'node:http';
 import { BlockList, isIP, type Socket } from 'node:net';
-import { InputError } from '../errors.js';
+import { InputError } from '../base/errors.js';
+import { printable } from '../base/wording.js';
 import type { Address } from '../topology/address.js';
-import { printable } from '../wording.js';
 import { ATTEMPT_MS } from './limits.js';
 import { isLoopback } from './transport.js';
 

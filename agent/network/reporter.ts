@@ -1,6 +1,6 @@
-import type { AgentOptions, Progress } from '../options.js';
-import type { Solver } from '../solver/contract.js';
+import type { Solver } from '../fit/outcome.js';
 import type { MethodName } from '../topology/settings.js';
+import type { AgentOptions, Progress } from './options.js';
 import type { Protocol } from './protocol.js';
 
 /** Agents that start together meet sooner than this, and then nothing need be said. */

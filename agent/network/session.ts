@@ -1,4 +1,5 @@
-import type { Outcome, Solver, Storable } from '../solver/contract.js';
+import type { Storable } from '../base/storable.js';
+import type { Outcome, Solver } from '../fit/outcome.js';
 import type { Checkpoint } from '../store/checkpoint.js';
 import {
   accountOfOwnFailure,

@@ -4,11 +4,11 @@ import { createServer } from 'node:https';
 import { isIP } from 'node:net';
 import { join } from 'node:path';
 import { connect, createSecureContext, type TLSSocket } from 'node:tls';
-import { decodeText } from '../decoding.js';
-import { InputError } from '../errors.js';
-import { KEY_FOLDER, keyNameOf } from '../file-names.js';
+import { decodeText } from '../base/decoding.js';
+import { InputError } from '../base/errors.js';
+import { KEY_FOLDER, keyNameOf } from '../base/file-names.js';
+import { listSome, quote } from '../base/wording.js';
 import type { Topology } from '../topology/topology.js';
-import { listSome, quote } from '../wording.js';
 import type { Transport } from './transport.js';
 
 export function fingerprintOf(certificate: Uint8Array): string {

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
 import { connect, isIP, type LookupFunction, type Socket } from 'node:net';
-import { InputError } from '../errors.js';
-import type { Identity } from '../solver/method.js';
+import { InputError } from '../base/errors.js';
+import type { Identity } from '../script/context.js';
 import { type Address, parseAddress } from '../topology/address.js';
 import type { Topology } from '../topology/topology.js';
 import { ATTEMPT_MS } from './limits.js';

@@ -1,3 +1,4 @@
+import type { Outcome, Solver } from '../fit/outcome.js';
 import {
   encodeData,
   encodePayload,
@@ -7,8 +8,8 @@ import {
 } from '../network/frames.js';
 import type { Wires } from '../network/protocol.js';
 import type { Stream } from '../network/stream.js';
-import type { Channels, Outcome, Solver } from '../solver/contract.js';
-import type { Script } from '../solver/peers.js';
+import type { Channels } from '../script/channels.js';
+import type { Script } from '../script/peers.js';
 import type { View } from './view.js';
 
 const NOTHING = new Uint8Array(0);

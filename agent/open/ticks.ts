@@ -2,10 +2,10 @@
 // that may solve share an agent, since a quorum is more than half. That agent brings its pledge to
 // the later roll call. The pledge closes the tick, unless an agent of the earlier roll testifies
 // that it left unpledged; and then there was no first result.
-import { PeerError, TickError } from '../errors.js';
+import { PeerError, TickError } from '../base/errors.js';
+import { printable } from '../base/wording.js';
 import { NO_TICK, type Testimony } from '../network/controls.js';
 import type { Ledger } from '../store/ledger.js';
-import { printable } from '../wording.js';
 import type { Roll } from './membership.js';
 
 /** Which ticks an agent may still take part in. */

@@ -1,19 +1,21 @@
 // What follows from a roll, alike at every agent in it: the problem to solve, or why there is none.
-import { assembleResult } from '../assemble-result.js';
+
+import { AbsenceError } from '../base/errors.js';
+import type { Storable } from '../base/storable.js';
+import { counted, listSome } from '../base/wording.js';
 import type { Block } from '../data/block.js';
-import { AbsenceError } from '../errors.js';
+import { chooseMethod } from '../fit/choice.js';
+import type { Outcome, Solver } from '../fit/outcome.js';
+import { createSolver } from '../fit/solver.js';
 import type { Presence } from '../network/presence.js';
-import { chooseMethod } from '../solver/choice.js';
-import type { Outcome, Solver, Storable } from '../solver/contract.js';
-import type { Memory, Safeguards } from '../solver/method.js';
-import { createSolver } from '../solver/solver.js';
-import type { Result } from '../store/result.js';
+import { assembleResult } from '../result/assemble.js';
+import type { Result } from '../result/result.js';
+import type { Memory, Safeguards } from '../script/context.js';
 import { makePlan } from '../topology/plan.js';
 import { type AgentPlan, planAgent } from '../topology/plan-agent.js';
 import type { MethodName, SolverSettings } from '../topology/settings.js';
 import type { Topology } from '../topology/topology.js';
 import { settingsWithin, unknownsIn, withoutAgents } from '../topology/without-agents.js';
-import { counted, listSome } from '../wording.js';
 import type { Roll } from './membership.js';
 
 /** The problem of one roll. It lasts as long as its generation, and so does what the solver keeps. */

@@ -1,4 +1,4 @@
-import type { LinkProgress, Progress } from '../options.js';
+import type { LinkProgress, Progress } from '../network/options.js';
 import { PHASES } from './phases.js';
 
 export const METRICS_CONTENT_TYPE = 'text/plain; version=0.0.4; charset=utf-8';

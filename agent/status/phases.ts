@@ -1,4 +1,4 @@
-import type { Progress } from '../options.js';
+import type { Progress } from '../network/options.js';
 
 /** What a person reads for each phase, in the order in which an agent passes through them. */
 export const PHASE_LABELS: Record<Progress['phase'], string> = {

@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { InputError } from '../errors.js';
+import { InputError } from '../base/errors.js';
+import type { Progress } from '../network/options.js';
 import { isLoopback, LOOPBACK } from '../network/transport.js';
-import type { Progress } from '../options.js';
 import { formatMetrics, METRICS_CONTENT_TYPE } from './metrics.js';
 
 interface StatusOptions {

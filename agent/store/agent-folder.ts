@@ -6,8 +6,10 @@ import {
   RESIDUALS_FILE,
   RESULT_FILE,
   SOLUTION_FILE,
-} from '../file-names.js';
-import type { Outcome, Storable } from '../solver/contract.js';
+} from '../base/file-names.js';
+import type { Storable } from '../base/storable.js';
+import type { Outcome } from '../fit/outcome.js';
+import type { Result } from '../result/result.js';
 import {
   type Checkpoint,
   decodeCheckpoint,
@@ -17,7 +19,6 @@ import {
 import { diagnosticsOf } from './diagnostics.js';
 import { FolderLock } from './folder-lock.js';
 import { encodeLedger, type Ledger, readLedger } from './ledger.js';
-import type { Result } from './result.js';
 import { covarianceCsv, residualsCsv, solutionCsv } from './tables.js';
 import { writeTrace } from './trace.js';
 import { type Owner, writeWarmStart } from './warm-start.js';

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
+import type { Storable } from '../base/storable.js';
 import type { Block } from '../data/block.js';
-import type { Storable } from '../solver/contract.js';
 import { decodeContainer, encodeContainer, type Format } from './container.js';
 
 const FORMAT: Format = { kind: 'checkpoint', version: 1 };

@@ -1,7 +1,7 @@
 // What a summary and a report show of an agent's residuals, so that neither need read them all.
 // Like the residuals, it stays in the agent's folder.
-import type { BlockResiduals } from '../solver/contract.js';
-import type { Result } from './result.js';
+import type { BlockResiduals } from '../models/residuals.js';
+import type { Result } from '../result/result.js';
 
 export const DIAGNOSTICS_VERSION = 1;
 /** Of each block: its worst rows, and the first that cannot be checked. */

@@ -6,7 +6,7 @@ import * as fs from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { InputError, unlessFailed } from '../errors.js';
+import { InputError, unlessFailed } from '../base/errors.js';
 import { writeError } from './write-atomically.js';
 
 /** The process table, the pid, the process's start if known, and a random part. */

@@ -1,8 +1,8 @@
 import { readFile } from 'node:fs/promises';
 import * as z from 'zod/mini';
-import { decodeText } from '../decoding.js';
-import { InputError } from '../errors.js';
-import { RESULT_VERSION, type Result } from './result.js';
+import { decodeText } from '../base/decoding.js';
+import { InputError } from '../base/errors.js';
+import { RESULT_VERSION, type Result } from '../result/result.js';
 
 const count = z.int().check(z.nonnegative());
 const estimate = z.nullable(z.number());

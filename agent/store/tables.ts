@@ -1,7 +1,8 @@
 // The CSV files of a run. Numbers read back to the same bits, and text stays text.
-import { type Coefficient, coefficientsOf } from '../inference.js';
-import type { BlockResiduals } from '../solver/contract.js';
-import type { Result } from './result.js';
+
+import type { BlockResiduals } from '../models/residuals.js';
+import { type Coefficient, coefficientsOf } from '../result/inference.js';
+import type { Result } from '../result/result.js';
 
 /** Spreadsheets run a cell that begins so as a formula, even in quotes. */
 const FORMULA = /^(\s*[=+\-@]|[\t\r\n])/;

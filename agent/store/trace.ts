@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Trace } from '../solver/contract.js';
+import type { Trace } from '../methods/method.js';
+import type { Result } from '../result/result.js';
 import { decodeContainer, encodeContainer, type Format } from './container.js';
-import type { Result } from './result.js';
 import { PRIVATE_MODE, removeFile, writeFileAtomically } from './write-atomically.js';
 
 const FORMAT: Format = { kind: 'trace', version: 1 };

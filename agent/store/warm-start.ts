@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { InputError } from '../errors.js';
-import type { Storable } from '../solver/contract.js';
+import { InputError } from '../base/errors.js';
+import type { Storable } from '../base/storable.js';
 import { isIterative } from '../topology/settings.js';
 import { decodeContainer, encodeContainer, type Format } from './container.js';
 import { PRIVATE_MODE, writeFileAtomically } from './write-atomically.js';

@@ -1,5 +1,5 @@
-import { InputError } from '../errors.js';
-import { quote } from '../wording.js';
+import { InputError } from '../base/errors.js';
+import { quote } from '../base/wording.js';
 
 export interface Address {
   /** A name or an IP address, in lower case and without brackets. */

@@ -1,5 +1,5 @@
-import { InputError } from '../errors.js';
-import { listSome, quote } from '../wording.js';
+import { InputError } from '../base/errors.js';
+import { listSome, quote } from '../base/wording.js';
 import type { AgentSpec, Topology } from './topology.js';
 
 /** The agent with an id that a user gave. */

@@ -1,4 +1,4 @@
-import { nearest, quote } from '../wording.js';
+import { nearest, quote } from '../base/wording.js';
 import type { Refuse } from './schema-parts.js';
 import { type BlockSpec, INTERCEPT, type Topology, unknownsOf } from './topology.js';
 import type { Path } from './yaml-source.js';
@@ -44,7 +44,7 @@ function checkBlock({ block, path }: Held, refuse: Refuse): void {
   const seen = new Set<string>();
   for (const name of unknownsOf(block)) {
     if (seen.has(name)) {
-      if (block.model) {
+      if (block.design) {
         refuse(path, `the formula makes two unknowns called ${quote(name)}. Rename a column.`);
       }
       const why = name === INTERCEPT && block.intercept ? ', as intercept: true adds it' : '';
@@ -67,7 +67,7 @@ function checkBlock({ block, path }: Held, refuse: Refuse): void {
   if (weight && sigma) {
     refuse([...path, 'sigma'], 'a block takes weight or sigma (a weight of 1/σ²), not both.');
   }
-  if (rows === undefined && !rhs && block.model) {
+  if (rows === undefined && !rhs && block.design) {
     refuse(
       path,
       'the formula of these private rows has no response. Put it before the ~, or name their ' +
@@ -109,7 +109,7 @@ function checkPartition(name: string, holders: readonly Held[], refuse: Refuse):
     refuse(declaration, `no block holds ${partition}. Name it in a block's rows, or remove it.`);
   }
 
-  const [first, second] = holders.filter(({ block }) => block.model?.response);
+  const [first, second] = holders.filter(({ block }) => block.design?.response);
   if (second) {
     refuse(
       second.path,

@@ -1,5 +1,5 @@
-import { REPORT_FILE, SOLUTION_FILE } from '../file-names.js';
-import { counted, listSome, nearest, quote } from '../wording.js';
+import { REPORT_FILE, SOLUTION_FILE } from '../base/file-names.js';
+import { counted, listSome, nearest, quote } from '../base/wording.js';
 import { parseAddress } from './address.js';
 import { piecesOf } from './graph.js';
 import { MAX_AGENTS, MAX_ID_LENGTH } from './limits.js';

@@ -1,4 +1,4 @@
-import { counted, quote } from '../wording.js';
+import { counted, quote } from '../base/wording.js';
 import { MAX_TOTAL_COLUMNS } from './limits.js';
 import type { Refuse } from './schema-parts.js';
 import type { Path } from './yaml-source.js';

@@ -30,7 +30,7 @@ export interface AgentDefinition extends Pick<AgentSpec, 'address' | 'fingerprin
 
 export interface BlockDefinition
   extends Partial<
-    Omit<BlockSpec, 'place' | 'model' | 'columns' | 'rhs' | 'missingValues' | 'sheet'>
+    Omit<BlockSpec, 'place' | 'design' | 'columns' | 'rhs' | 'missingValues' | 'sheet'>
   > {
   /** As in R: `'log(y) ~ age + arm'`. It replaces `columns`, `intercept` and `rhs`. */
   readonly formula?: string;

@@ -1,7 +1,7 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { decodeText } from '../decoding.js';
-import { InputError } from '../errors.js';
+import { decodeText } from '../base/decoding.js';
+import { InputError } from '../base/errors.js';
 import { MAX_FILE_BYTES } from './limits.js';
 import { parseTopology } from './parse.js';
 import type { Topology } from './topology.js';

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { InputError } from '../errors.js';
+import { InputError } from '../base/errors.js';
 import { checkBlocks } from './check-blocks.js';
 import { checkNetwork } from './check-network.js';
 import { BlockResolver, checkedLevels } from './resolve-blocks.js';

@@ -160,11 +160,11 @@ function additionsOf(
   { linkedRows, quorum, privacy }: Topology,
   agents: readonly AgentSpec[],
 ): object {
-  const models = agents.flatMap(({ blocks }) => blocks.map(({ model }) => model));
+  const designs = agents.flatMap(({ blocks }) => blocks.map(({ design }) => design));
   return {
     // The unknowns' names hold the terms, but not the response or the baselines.
-    models: models.some(Boolean)
-      ? models.map((model) => model?.variables.map(({ name, levels }) => [name, levels]))
+    models: designs.some(Boolean)
+      ? designs.map((design) => design?.variables.map(({ name, levels }) => [name, levels]))
       : undefined,
     linkedRows: linkedRows.size > 0 ? [...linkedRows].sort() : undefined,
     quorum,

@@ -1,7 +1,7 @@
+import { counted, quote } from '../base/wording.js';
+import { type Design, designOf } from '../formula/design.js';
 import type { Levels } from '../formula/levels.js';
-import { type Model, modelOf } from '../formula/model.js';
 import { FormulaError } from '../formula/syntax.js';
-import { counted, quote } from '../wording.js';
 import { ColumnBudget, expandRanges } from './columns.js';
 import type { WrittenBlock } from './schema.js';
 import type { Refuse } from './schema-parts.js';
@@ -24,7 +24,7 @@ const RIVALS: readonly (readonly [Key, readonly Key[]])[] = [
 export class BlockResolver {
   private readonly budget: ColumnBudget;
   /** Most blocks have the same formula. */
-  private readonly models = new Map<string, Model>();
+  private readonly designs = new Map<string, Design>();
 
   constructor(
     private readonly defaults: WrittenBlock,
@@ -63,20 +63,20 @@ export class BlockResolver {
           `the formula ${quote(formula)}. Remove ${clash}, or list columns instead of the formula.`,
       );
     }
-    const model = this.modelOf(formula, pathOf('formula'));
-    this.budget.spend(model.unknowns.length, formula, pathOf('formula'));
+    const design = this.designOf(formula, pathOf('formula'));
+    this.budget.spend(design.unknowns.length, formula, pathOf('formula'));
     return {
       ...common,
-      model,
-      columns: model.unknowns,
-      intercept: model.intercept,
-      ...(model.response && { rhs: { column: model.response.name, additive: false } }),
+      design,
+      columns: design.unknowns,
+      intercept: design.intercept,
+      ...(design.response && { rhs: { column: design.response.name, additive: false } }),
     };
   }
 
   /** A table's `Race` is found as `race`, and would silently be a number if its levels were not. */
   checkLevelNames(): void {
-    const variables = [...this.models.values()].flatMap((model) => model.variables);
+    const variables = [...this.designs.values()].flatMap((design) => design.variables);
     const used = new Set(variables.map(({ name }) => name));
     const unused = [...this.levels.keys()].filter((name) => !used.has(name));
     const byLook = new Map(unused.map((name) => [name.toLowerCase(), name]));
@@ -98,11 +98,11 @@ export class BlockResolver {
     return { ...defaults, ...own };
   }
 
-  private modelOf(formula: string, path: Path): Model {
+  private designOf(formula: string, path: Path): Design {
     try {
-      const model = this.models.get(formula) ?? modelOf(formula, this.levels);
-      this.models.set(formula, model);
-      return model;
+      const design = this.designs.get(formula) ?? designOf(formula, this.levels);
+      this.designs.set(formula, design);
+      return design;
     } catch (error) {
       if (!(error instanceof FormulaError)) throw error;
       return this.refuse(path, `in the formula ${quote(formula)}, ${error.message}`);

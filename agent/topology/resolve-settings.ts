@@ -1,5 +1,5 @@
-import { InputError } from '../errors.js';
-import { nearest, quote } from '../wording.js';
+import { InputError } from '../base/errors.js';
+import { nearest, quote } from '../base/wording.js';
 import { expandRanges, rangeOf } from './columns.js';
 import { settingsSchema } from './schema.js';
 import { conform, pathText } from './schema-parts.js';

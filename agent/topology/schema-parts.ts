@@ -1,7 +1,7 @@
 // A file gives every scalar as text and every mapping as a Map, while a program gives numbers,
 // booleans and objects. These parts take both. Each message continues a sentence about its value.
 import * as z from 'zod/mini';
-import { nearest, quote } from '../wording.js';
+import { nearest, quote } from '../base/wording.js';
 import { asBoolean, asNumber, asText } from './scalars.js';
 import type { Path } from './yaml-source.js';
 

@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import { counted } from '../wording.js';
+import { counted } from '../base/wording.js';
 import { MAX_SHARED_ROWS } from './limits.js';
 import { asText } from './scalars.js';
 import {

@@ -1,6 +1,6 @@
 // What all the agents of a run must agree on, beside the topology. The type, the defaults, the
 // topology's `solver` and the flags all follow from the table here.
-import { quote } from '../wording.js';
+import { quote } from '../base/wording.js';
 import { asBoolean, asNames, asNumber, asText } from './scalars.js';
 
 export interface Setting<Value> {

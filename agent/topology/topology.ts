@@ -1,5 +1,5 @@
+import type { Design } from '../formula/design.js';
 import type { Levels } from '../formula/levels.js';
-import type { Model } from '../formula/model.js';
 import type { SolverSettings } from './settings.js';
 
 /** The unknown that `intercept: true` adds. */
@@ -33,7 +33,7 @@ export interface BlockSpec extends FileOptions {
   /** As written: relative to the topology's folder. Absent if a program supplies the block. */
   readonly file?: string;
   /** Of a block with a formula, from which its `columns`, `intercept` and `rhs` then follow. */
-  readonly model?: Model;
+  readonly design?: Design;
   /** With ranges expanded, and without the intercept. */
   readonly columns: readonly string[];
   readonly intercept: boolean;

@@ -11,8 +11,8 @@ import {
   Parser,
   type YAMLSeq,
 } from 'yaml';
-import { InputError } from '../errors.js';
-import { counted, quote } from '../wording.js';
+import { InputError } from '../base/errors.js';
+import { counted, quote } from '../base/wording.js';
 import { MAX_NESTING, MAX_TOKENS, MAX_VALUES } from './limits.js';
 import { type ShortenedText, takeOutRuns, unshortened } from './yaml-runs.js';
 

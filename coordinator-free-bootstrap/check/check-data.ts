@@ -1,16 +1,16 @@
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
+import { checkOwnCounts, checkRowCounts } from '../../agent/admission/privacy.js';
+import { InputError } from '../../agent/base/errors.js';
+import { quote } from '../../agent/base/wording.js';
 import type { Block } from '../../agent/data/block.js';
 import { idsInAll, noCommonId } from '../../agent/data/linked-rows.js';
-import { InputError } from '../../agent/errors.js';
-import { loadForFit } from '../../agent/load-for-fit.js';
-import { checkOwnCounts, checkRowCounts } from '../../agent/solver/privacy.js';
+import { loadForFit } from '../../agent/fit/load-for-fit.js';
 import { agentNamed } from '../../agent/topology/agent-named.js';
 import type { Plan } from '../../agent/topology/plan.js';
 import { planAgent } from '../../agent/topology/plan-agent.js';
 import type { SolverSettings } from '../../agent/topology/settings.js';
 import { type AgentSpec, filesOf } from '../../agent/topology/topology.js';
-import { quote } from '../../agent/wording.js';
 
 /** What an agent's files were found to hold. */
 export interface DataFacts {

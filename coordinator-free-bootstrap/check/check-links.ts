@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
+import { listSome, printable } from '../../agent/base/wording.js';
 import { checkCallable, endpointsOf } from '../../agent/network/endpoints.js';
 import { checkPinned, defaultKeyFile } from '../../agent/network/tls.js';
 import { transportOf } from '../../agent/network/transport.js';
 import { agentNamed } from '../../agent/topology/agent-named.js';
 import type { Topology } from '../../agent/topology/topology.js';
-import { listSome, printable } from '../../agent/wording.js';
 
 /**
  * Refuses links that `meshlsq agent` could not make: those of the agent `id`, or anyone's. Gives

@@ -1,9 +1,9 @@
-import type { Choice } from '../../agent/solver/choice.js';
-import { withRowCounts } from '../../agent/solver/common-ids.js';
+import { withRowCounts } from '../../agent/admission/common-ids.js';
+import { counted, listSome, printable } from '../../agent/base/wording.js';
+import type { Choice } from '../../agent/fit/choice.js';
 import type { Plan, Sharing } from '../../agent/topology/plan.js';
 import type { SolverSettings } from '../../agent/topology/settings.js';
 import { unknownsOf } from '../../agent/topology/topology.js';
-import { counted, listSome, printable } from '../../agent/wording.js';
 import { tabulate } from '../terminal/table.js';
 import { countCommonIds, type DataFacts } from './check-data.js';
 import { disclosureLines, privacyWarnings } from './disclosure.js';

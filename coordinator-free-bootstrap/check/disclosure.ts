@@ -1,16 +1,16 @@
 // What each agent will learn, and from whom. It follows from the plan and the method, as
 // docs/security.md sets out.
-import { linkedPartitions, matcherOf } from '../../agent/solver/common-ids.js';
-import { crossingsOf } from '../../agent/solver/direct/crossings.js';
-import { isReweighted, partedResponse } from '../../agent/solver/fit/model.js';
-import { responderOf } from '../../agent/solver/fit/row-trees.js';
-import { layoutOf } from '../../agent/solver/masked/layout.js';
-import { sitesWithOwnRows, warningsOf } from '../../agent/solver/masked/limits.js';
+import { linkedPartitions, matcherOf } from '../../agent/admission/common-ids.js';
+import { counted, listSome, quote } from '../../agent/base/wording.js';
+import { crossingsOf } from '../../agent/methods/direct/crossings.js';
+import { layoutOf } from '../../agent/methods/masked/layout.js';
+import { sitesWithOwnRows, warningsOf } from '../../agent/methods/masked/limits.js';
+import { isReweighted, partedResponse } from '../../agent/models/model.js';
+import { responderOf } from '../../agent/models/row-trees.js';
 import type { Plan, RowPartition } from '../../agent/topology/plan.js';
 import { planAgent } from '../../agent/topology/plan-agent.js';
 import type { MethodName, SolverSettings } from '../../agent/topology/settings.js';
 import { unknownsOf } from '../../agent/topology/topology.js';
-import { counted, listSome, quote } from '../../agent/wording.js';
 
 /** Of a larger network, `check --id` shows any one. */
 const MAX_AGENTS = 24;

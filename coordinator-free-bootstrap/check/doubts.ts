@@ -1,7 +1,7 @@
 // What is valid in a topology, but seldom meant. Each would give the right answer to another problem.
 import { resolve } from 'node:path';
+import { listSome, quote } from '../../agent/base/wording.js';
 import { type BlockSpec, type Topology, unknownsOf } from '../../agent/topology/topology.js';
-import { listSome, quote } from '../../agent/wording.js';
 
 const MAX_PAIRS = 5;
 
@@ -21,7 +21,7 @@ export function doubtsAbout({ agents, folder, levels }: Topology): string[] {
 function lookAlikes(blocks: readonly BlockSpec[]): string | undefined {
   const firsts = new Map<string, string>();
   const pairs: string[] = [];
-  const products = new Set(blocks.flatMap(({ model }) => model?.unknowns ?? []));
+  const products = new Set(blocks.flatMap(({ design }) => design?.unknowns ?? []));
   for (const name of new Set(
     blocks.flatMap((block) => unknownsOf(block).filter((name) => /\D/.test(name))),
   )) {
@@ -64,7 +64,7 @@ function unevenIntercept(blocks: readonly BlockSpec[]): string | undefined {
 
 /** An unknown means something else beside another response, or beside other terms. */
 function unevenModels(blocks: readonly BlockSpec[]): string | undefined {
-  const modelled = blocks.find(({ model }) => model);
+  const modelled = blocks.find(({ design }) => design);
   if (!modelled) return undefined;
   const names = new Set(unknownsOf(modelled));
   for (const block of blocks) {
@@ -76,7 +76,7 @@ function unevenModels(blocks: readonly BlockSpec[]): string | undefined {
     if (response && expected && response !== expected) {
       return `${block.place}: this block fits ${quote(response)}, and not ${quote(expected)} like ${warning}`;
     }
-    if (block.model && (own.length !== names.size || own.some((name) => !names.has(name)))) {
+    if (block.design && (own.length !== names.size || own.some((name) => !names.has(name)))) {
       return `${block.place}: this formula has other unknowns than that of ${warning}`;
     }
   }
@@ -88,7 +88,7 @@ function unusedLevels(
   blocks: readonly BlockSpec[],
   levels: Topology['levels'],
 ): string | undefined {
-  const variables = blocks.flatMap(({ model }) => model?.variables ?? []);
+  const variables = blocks.flatMap(({ design }) => design?.variables ?? []);
   const used = new Set(variables.map(({ name }) => name));
   const unused = [...levels.keys()].filter((name) => !used.has(name));
   if (unused.length === 0) return undefined;

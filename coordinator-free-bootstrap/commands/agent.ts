@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import type { CommandModule } from 'yargs';
-import { InputError } from '../../agent/errors.js';
-import { RESULT_FILE } from '../../agent/file-names.js';
-import type { AgentOptions } from '../../agent/options.js';
+import { InputError } from '../../agent/base/errors.js';
+import { RESULT_FILE } from '../../agent/base/file-names.js';
+import type { AgentOptions } from '../../agent/network/options.js';
 import { MAX_PORT } from '../../agent/topology/address.js';
 import { agentNamed } from '../../agent/topology/agent-named.js';
 import { interruptibly } from '../interruption.js';
@@ -72,10 +72,10 @@ async function serve(flags: AgentFlags, signal: AbortSignal): Promise<void> {
     return status?.close();
   };
   if (flags.follow) {
-    const { followFiles } = await import('../../agent/open/follow.js');
+    const { followFiles } = await import('../../agent/run/follow.js');
     return followFiles(agentOptions, (result) => printTick(result, flags, monitor)).finally(close);
   }
-  const { runAgent } = await import('../../agent/run-agent.js');
+  const { runAgent } = await import('../../agent/run/run-agent.js');
   const result = await runAgent(agentOptions).finally(close);
   await printResult(result, join(options.out, id, RESULT_FILE), { ...flags, out: options.out });
 }
@@ -97,7 +97,7 @@ async function warningsFor({ topology, settings }: Pick<AgentOptions, 'topology'
   // A large plan is slow to make, and without these there is nothing to warn of.
   if (topology.sharedRows.size === 0 && settings.method !== 'masked') return [];
   const { makePlan } = await import('../../agent/topology/plan.js');
-  const { chooseMethod } = await import('../../agent/solver/choice.js');
+  const { chooseMethod } = await import('../../agent/fit/choice.js');
   const { privacyWarnings } = await import('../check/disclosure.js');
   const plan = makePlan(topology);
   return privacyWarnings(plan, chooseMethod(plan, settings).name);

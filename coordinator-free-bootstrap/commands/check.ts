@@ -1,5 +1,5 @@
 import type { CommandModule } from 'yargs';
-import { printable } from '../../agent/wording.js';
+import { printable } from '../../agent/base/wording.js';
 import { textFlag } from './flags.js';
 import { overridesOf, type SolverFlags, solverFlags } from './solver-flags.js';
 
@@ -21,7 +21,7 @@ export const checkCommand: CommandModule<object, CheckFlags> = {
   },
   async handler(flags) {
     const { topology: file, id, key } = flags;
-    const { chooseMethod } = await import('../../agent/solver/choice.js');
+    const { chooseMethod } = await import('../../agent/fit/choice.js');
     const { resolveSettings } = await import('../../agent/topology/resolve-settings.js');
     const { loadTopology } = await import('../../agent/topology/load.js');
     const { makePlan } = await import('../../agent/topology/plan.js');

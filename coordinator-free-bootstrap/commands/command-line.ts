@@ -1,5 +1,5 @@
 import yargs from 'yargs';
-import { InputError } from '../../agent/errors.js';
+import { InputError } from '../../agent/base/errors.js';
 import manifest from '../../package.json' with { type: 'json' };
 import { commands } from './index.js';
 

@@ -1,8 +1,8 @@
 import { join, posix } from 'node:path';
 import type { CommandModule } from 'yargs';
-import { InputError } from '../../agent/errors.js';
+import { InputError } from '../../agent/base/errors.js';
+import { counted, printable, quote } from '../../agent/base/wording.js';
 import type { Topology } from '../../agent/topology/topology.js';
-import { counted, printable, quote } from '../../agent/wording.js';
 import type { Deployment } from '../launch/deployment/entries.js';
 import { shellWord } from '../terminal/shell-word.js';
 import { agentWords } from './agent-words.js';

@@ -1,6 +1,6 @@
 import type { Options } from 'yargs';
-import { InputError } from '../../agent/errors.js';
-import { quote } from '../../agent/wording.js';
+import { InputError } from '../../agent/base/errors.js';
+import { quote } from '../../agent/base/wording.js';
 
 export function textFlag(describe: string, more?: Options): Options {
   return { type: 'string', requiresArg: true, describe, ...more };

@@ -1,5 +1,5 @@
 import type { Argv, CommandModule, Options } from 'yargs';
-import { printable } from '../../agent/wording.js';
+import { printable } from '../../agent/base/wording.js';
 import type { InitRequest } from '../problems/init/init.js';
 import { textFlag } from './flags.js';
 import { folderFlags, runStep } from './problem-folder.js';

@@ -1,7 +1,7 @@
 import type { CommandModule } from 'yargs';
-import { InputError } from '../../agent/errors.js';
+import { InputError } from '../../agent/base/errors.js';
+import { counted, listSome } from '../../agent/base/wording.js';
 import type { Topology } from '../../agent/topology/topology.js';
-import { counted, listSome } from '../../agent/wording.js';
 import { textFlag } from './flags.js';
 
 interface KeygenFlags {

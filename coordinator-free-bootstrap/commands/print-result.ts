@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { ExitCode } from '../../agent/errors.js';
-import { COVARIANCE_FILE, RESIDUALS_FILE } from '../../agent/file-names.js';
-import type { Result } from '../../agent/store/result.js';
-import { listSome, printable } from '../../agent/wording.js';
+import { ExitCode } from '../../agent/base/errors.js';
+import { COVARIANCE_FILE, RESIDUALS_FILE } from '../../agent/base/file-names.js';
+import { listSome, printable } from '../../agent/base/wording.js';
+import type { Result } from '../../agent/result/result.js';
 import { describeFailure, errorOf } from '../failure.js';
 
 /** Prints a result, with the file that holds it, and sets the exit code. */

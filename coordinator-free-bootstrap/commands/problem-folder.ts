@@ -2,7 +2,7 @@
 
 import { dirname, join } from 'node:path';
 import type { Options } from 'yargs';
-import { counted } from '../../agent/wording.js';
+import { counted } from '../../agent/base/wording.js';
 import { shellWord } from '../terminal/shell-word.js';
 
 export const folderFlags = {

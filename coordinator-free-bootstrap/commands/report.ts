@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { CommandModule } from 'yargs';
-import { REPORT_FILE, RESULT_FILE } from '../../agent/file-names.js';
+import { REPORT_FILE, RESULT_FILE } from '../../agent/base/file-names.js';
 
 export const reportCommand: CommandModule<object, { folder: string; out?: string }> = {
   command: 'report <folder>',

@@ -1,7 +1,7 @@
 import type { Options } from 'yargs';
-import { InputError } from '../../agent/errors.js';
+import { InputError } from '../../agent/base/errors.js';
 import { DEFAULT_PEER_TIMEOUT_MS } from '../../agent/network/limits.js';
-import { MAX_PEER_TIMEOUT_MS } from '../../agent/options.js';
+import { MAX_PEER_TIMEOUT_MS } from '../../agent/network/options.js';
 import type { LogLevel } from '../terminal/monitor.js';
 import { numberFlag, textFlag } from './flags.js';
 import { overridesOf, type SolverFlags, solverFlags } from './solver-flags.js';

@@ -1,5 +1,5 @@
 import type { Options } from 'yargs';
-import { InputError } from '../../agent/errors.js';
+import { InputError } from '../../agent/base/errors.js';
 import { settingsSchema } from '../../agent/topology/schema.js';
 import { conform } from '../../agent/topology/schema-parts.js';
 import {

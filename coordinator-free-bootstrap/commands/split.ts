@@ -1,5 +1,5 @@
 import type { CommandModule, Options } from 'yargs';
-import { printable } from '../../agent/wording.js';
+import { printable } from '../../agent/base/wording.js';
 import type { SplitRequest } from '../problems/split/request.js';
 import { folderFlags, nextSteps } from './problem-folder.js';
 

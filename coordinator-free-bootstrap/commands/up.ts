@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { CommandModule } from 'yargs';
-import { SOLUTION_FILE } from '../../agent/file-names.js';
+import { SOLUTION_FILE } from '../../agent/base/file-names.js';
 import { interruptibly } from '../interruption.js';
 import { agentWords } from './agent-words.js';
 import { printResult, withWarningOf } from './print-result.js';

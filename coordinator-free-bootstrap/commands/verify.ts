@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { CommandModule } from 'yargs';
-import { ExitCode } from '../../agent/errors.js';
+import { ExitCode } from '../../agent/base/errors.js';
 import { shellWord } from '../terminal/shell-word.js';
 import { numberFlag, textFlag } from './flags.js';
 

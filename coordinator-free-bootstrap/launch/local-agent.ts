@@ -1,9 +1,9 @@
 // The process of one agent of `meshlsq run`. It is handed a checked topology, so it loads neither
 // a YAML parser nor a command line.
 import { setFlagsFromString } from 'node:v8';
-import { ExitCode } from '../../agent/errors.js';
-import type { AgentOptions, Progress } from '../../agent/options.js';
-import { runAgent } from '../../agent/run-agent.js';
+import { ExitCode } from '../../agent/base/errors.js';
+import type { AgentOptions, Progress } from '../../agent/network/options.js';
+import { runAgent } from '../../agent/run/run-agent.js';
 import { describeFailure } from '../failure.js';
 import { interruptibly } from '../interruption.js';
 import { type FromAgent, STOP_GRACE_MS, type ToAgent } from './local-messages.js';
@@ -48,7 +48,7 @@ function exchangePorts(port: number, isShort: boolean): Promise<ReadonlyMap<stri
 }
 
 async function answerCalls(options: AgentOptions): Promise<never> {
-  const { openAgent } = await import('../../agent/open/open-agent.js');
+  const { openAgent } = await import('../../agent/run/open-agent.js');
   const agent = await openAgent(options);
   let cancellation = new AbortController();
   on('cancel', () => {
@@ -70,7 +70,7 @@ async function answerCalls(options: AgentOptions): Promise<never> {
 async function serve(mode: Message<'start'>['mode'], options: AgentOptions): Promise<FromAgent> {
   if (mode === 'once') return { type: 'finished', result: await runAgent(options) };
   if (mode === 'calls') return answerCalls(options);
-  const { followFiles } = await import('../../agent/open/follow.js');
+  const { followFiles } = await import('../../agent/run/follow.js');
   await followFiles(options, (result) => tell({ type: 'solved', call: 0, result }));
   return { type: 'stopped' };
 }

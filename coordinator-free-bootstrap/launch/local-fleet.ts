@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
+import { chooseMethod } from '../../agent/fit/choice.js';
 import type { Mode } from '../../agent/network/handshake.js';
-import type { AgentOptions } from '../../agent/options.js';
-import { chooseMethod } from '../../agent/solver/choice.js';
+import type { AgentOptions } from '../../agent/network/options.js';
 import { makePlan } from '../../agent/topology/plan.js';
 import type { Failure } from '../failure.js';
 import type { FromAgent, ToAgent } from './local-messages.js';

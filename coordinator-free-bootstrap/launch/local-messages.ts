@@ -1,7 +1,7 @@
 // What a launcher and its agents' processes say to each other. None of it is part of a solve.
 import type { Mode } from '../../agent/network/handshake.js';
-import type { AgentOptions, Log, Progress } from '../../agent/options.js';
-import type { Result } from '../../agent/store/result.js';
+import type { AgentOptions, Log, Progress } from '../../agent/network/options.js';
+import type { Result } from '../../agent/result/result.js';
 import type { Failure } from '../failure.js';
 
 /** How long a stopped agent has to save its checkpoint before it is ended by force. */

@@ -1,7 +1,7 @@
+import { ExitCode, InputError } from '../../agent/base/errors.js';
 import { withUpdate } from '../../agent/data/kept-blocks.js';
-import { ExitCode, InputError } from '../../agent/errors.js';
-import { Calls, type Open, type SolveOptions } from '../../agent/open/calls.js';
-import type { Result } from '../../agent/store/result.js';
+import type { Result } from '../../agent/result/result.js';
+import { Calls, type Open, type SolveOptions } from '../../agent/run/calls.js';
 import { agentNamed } from '../../agent/topology/agent-named.js';
 import { errorOf, type Failure } from '../failure.js';
 import { Gathering } from '../results/merge.js';

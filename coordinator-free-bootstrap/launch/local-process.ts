@@ -1,5 +1,5 @@
 import { fork } from 'node:child_process';
-import { ExitCode, isOutOfMemory, MEMORY_CURE } from '../../agent/errors.js';
+import { ExitCode, isOutOfMemory, MEMORY_CURE } from '../../agent/base/errors.js';
 import type { Failure } from '../failure.js';
 import { type FromAgent, STOP_GRACE_MS, type ToAgent } from './local-messages.js';
 

@@ -1,6 +1,6 @@
-import { ExitCode } from '../../agent/errors.js';
+import { ExitCode } from '../../agent/base/errors.js';
+import type { Result } from '../../agent/result/result.js';
 import { FolderLock } from '../../agent/store/folder-lock.js';
-import type { Result } from '../../agent/store/result.js';
 import { errorOf, type Failure } from '../failure.js';
 import { writeWholeRun } from '../results/collect.js';
 import { Gathering } from '../results/merge.js';

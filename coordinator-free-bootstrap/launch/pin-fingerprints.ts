@@ -1,8 +1,8 @@
 import { readFile, realpath, stat } from 'node:fs/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { isMap, isScalar, type Pair, type ParsedNode, parseDocument } from 'yaml';
-import { decodeText } from '../../agent/decoding.js';
-import { InputError } from '../../agent/errors.js';
+import { decodeText } from '../../agent/base/decoding.js';
+import { InputError } from '../../agent/base/errors.js';
 import { writeFileAtomically } from '../../agent/store/write-atomically.js';
 import { parseTopology } from '../../agent/topology/parse.js';
 import type { Topology } from '../../agent/topology/topology.js';

@@ -1,6 +1,6 @@
 import { lstat, mkdir, realpath, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { InputError } from '../../agent/errors.js';
+import { InputError } from '../../agent/base/errors.js';
 import { writeError } from '../../agent/store/write-atomically.js';
 import type { Problem } from './problem.js';
 import { problemFiles, TOPOLOGY_FILE } from './problem-files.js';

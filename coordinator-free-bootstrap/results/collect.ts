@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { COVARIANCE_FILE, SOLUTION_FILE } from '../../agent/file-names.js';
-import type { Result } from '../../agent/store/result.js';
+import { COVARIANCE_FILE, SOLUTION_FILE } from '../../agent/base/file-names.js';
+import type { Result } from '../../agent/result/result.js';
 import { solutionCsv } from '../../agent/store/tables.js';
 import { removeFile, writeFileAtomically } from '../../agent/store/write-atomically.js';
 import type { Topology } from '../../agent/topology/topology.js';

@@ -2,7 +2,7 @@
 // as a table, and for the report with the digest of its run, so that no later run is shown with it.
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Result } from '../../agent/store/result.js';
+import type { Result } from '../../agent/result/result.js';
 import { runDigest } from '../../agent/store/trace.js';
 import { writeFileAtomically } from '../../agent/store/write-atomically.js';
 

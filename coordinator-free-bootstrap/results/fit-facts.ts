@@ -1,9 +1,10 @@
 // The lines under R's table of coefficients, in words that the summary and the report share.
+
+import { counted } from '../../agent/base/wording.js';
+import { familyOf } from '../../agent/models/model.js';
 import { formatProbability } from '../../agent/page/numbers.js';
-import { familyOf } from '../../agent/solver/fit/model.js';
-import type { Result } from '../../agent/store/result.js';
+import type { Result } from '../../agent/result/result.js';
 import { INTERCEPT } from '../../agent/topology/topology.js';
-import { counted } from '../../agent/wording.js';
 
 const DIGITS = 7;
 /** With more unknowns and no intercept, a problem is taken for a network. */

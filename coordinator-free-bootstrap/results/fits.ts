@@ -1,5 +1,5 @@
-import { familyOf } from '../../agent/solver/fit/model.js';
-import type { AgentShare, Result } from '../../agent/store/result.js';
+import { familyOf } from '../../agent/models/model.js';
+import type { AgentShare, Result } from '../../agent/result/result.js';
 
 /** A site stands out if its rows fit at least this much worse than the rest... */
 const OUTLIER_RATIO = 1.5;

@@ -1,6 +1,6 @@
-import { InputError } from '../../agent/errors.js';
-import type { Result } from '../../agent/store/result.js';
-import { counted, listSome } from '../../agent/wording.js';
+import { InputError } from '../../agent/base/errors.js';
+import { counted, listSome } from '../../agent/base/wording.js';
+import type { Result } from '../../agent/result/result.js';
 
 /** Joins agents' results of one run. Of an unknown's copies, that of the first id is kept. */
 export function mergeResults(results: readonly Result[]): Result {

@@ -1,9 +1,9 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { InputError } from '../../agent/errors.js';
-import { RESULT_FILE } from '../../agent/file-names.js';
+import { InputError } from '../../agent/base/errors.js';
+import { RESULT_FILE } from '../../agent/base/file-names.js';
+import type { Result } from '../../agent/result/result.js';
 import { readResult } from '../../agent/store/read-result.js';
-import type { Result } from '../../agent/store/result.js';
 
 const resultIn = (...folders: string[]): string => join(...folders, RESULT_FILE);
 

@@ -2,14 +2,14 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as z from 'zod/mini';
-import { DIAGNOSTICS_FILE } from '../../agent/file-names.js';
+import { DIAGNOSTICS_FILE } from '../../agent/base/file-names.js';
+import { counted, listSome } from '../../agent/base/wording.js';
+import type { Result } from '../../agent/result/result.js';
 import {
   type BlockDiagnostics,
   DIAGNOSTICS_VERSION,
   type RowDiagnostic,
 } from '../../agent/store/diagnostics.js';
-import type { Result } from '../../agent/store/result.js';
-import { counted, listSome } from '../../agent/wording.js';
 import { presentCount } from './merge.js';
 
 /** Were all errors normal, at most this share of runs would have a row marked as suspect. */

@@ -1,13 +1,13 @@
-import { type Coefficient, coefficientsOf, statisticOf } from '../../agent/inference.js';
+import { counted, listSome, printable } from '../../agent/base/wording.js';
 import { formatProbability, percent } from '../../agent/page/numbers.js';
-import type { Result } from '../../agent/store/result.js';
+import { type Coefficient, coefficientsOf, statisticOf } from '../../agent/result/inference.js';
+import type { Result } from '../../agent/result/result.js';
 import {
   DEFAULT_SETTINGS,
   isIterative,
   type MethodName,
   type SettingName,
 } from '../../agent/topology/settings.js';
-import { counted, listSome, printable } from '../../agent/wording.js';
 import { tabulate } from '../terminal/table.js';
 import { countedPasses, fitFacts, modelName, remarksOnChiSquared, shown } from './fit-facts.js';
 import { fitsOf } from './fits.js';

@@ -1,6 +1,6 @@
+import { listSome, printable } from '../../agent/base/wording.js';
 import { digitsGained } from '../../agent/status/digits.js';
 import { PHASE_LABELS } from '../../agent/status/phases.js';
-import { listSome, printable } from '../../agent/wording.js';
 import type { Overview } from './overview.js';
 
 interface LineStyle {

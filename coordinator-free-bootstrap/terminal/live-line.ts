@@ -1,4 +1,4 @@
-import type { Progress } from '../../agent/options.js';
+import type { Progress } from '../../agent/network/options.js';
 import { digitsGained } from '../../agent/status/digits.js';
 import { formatLine } from './format-line.js';
 import { overviewOf } from './overview.js';

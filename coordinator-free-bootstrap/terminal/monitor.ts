@@ -1,5 +1,5 @@
-import type { Log, Progress } from '../../agent/options.js';
-import { printable } from '../../agent/wording.js';
+import { printable } from '../../agent/base/wording.js';
+import type { Log, Progress } from '../../agent/network/options.js';
 import { createLiveLine, createMilestones, type LiveLine } from './live-line.js';
 import { overviewOf } from './overview.js';
 

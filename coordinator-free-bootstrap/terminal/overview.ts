@@ -1,4 +1,4 @@
-import type { Progress } from '../../agent/options.js';
+import type { Progress } from '../../agent/network/options.js';
 import { PHASES } from '../../agent/status/phases.js';
 
 /** The state of a whole run, as far as the agents heard from tell it. */

@@ -1,8 +1,8 @@
 // What it costs to survive faults: the time of checkpoints, and memory over a long, rough run.
 // Needs node --expose-gc.
 
-import type { Progress } from '../../agent/options.js';
-import { runAgent } from '../../agent/run-agent.js';
+import type { Progress } from '../../agent/network/options.js';
+import { runAgent } from '../../agent/run/run-agent.js';
 import { loadTopology } from '../../agent/topology/load.js';
 import { resolveSettings } from '../../agent/topology/resolve-settings.js';
 import { startTable } from '../cases/table.js';

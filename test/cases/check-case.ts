@@ -2,8 +2,8 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
-import { ExitCode } from '../../agent/errors.js';
-import type { Result } from '../../agent/store/result.js';
+import { ExitCode } from '../../agent/base/errors.js';
+import type { Result } from '../../agent/result/result.js';
 import { graphOf, pathsFrom } from '../../agent/topology/graph.js';
 import { loadTopology } from '../../agent/topology/load.js';
 import type { Topology } from '../../agent/topology/topology.js';

@@ -1,5 +1,5 @@
 // A case's expected.json, and the comparison of a run's figures with it.
-import type { Result } from '../../agent/store/result.js';
+import type { Result } from '../../agent/result/result.js';
 
 type Values = Record<string, number>;
 

@@ -5,8 +5,8 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
+import { InputError } from '../../agent/base/errors.js';
 import { readMatrix } from '../../agent/data/read-matrix.js';
-import { InputError } from '../../agent/errors.js';
 import { toDense } from '../agent/algebra/matrices.js';
 import { tempFolder } from '../support/temp-folder.js';
 import { runCommand } from './run-command.js';

@@ -4,7 +4,7 @@
 // surveys/ has M. A. Saunders' matrices from the Harwell-Boeing collection.
 import { existsSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
-import { ExitCode } from '../../agent/errors.js';
+import { ExitCode } from '../../agent/base/errors.js';
 import { loadTopology } from '../../agent/topology/load.js';
 import { makePlan } from '../../agent/topology/plan.js';
 import { tempFolder } from '../support/temp-folder.js';

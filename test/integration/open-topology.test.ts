@@ -1,7 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { openTopology, runTopology, TickError } from '../../dist/index.js';
+import { TickError } from '../../agent/base/errors.js';
+import { openTopology, runTopology } from '../../coordinator-free-bootstrap/library.js';
 import { posixTest } from '../support/platform.js';
 import { until } from '../support/until.js';
 import { folderOf, mixedProblem } from './mixed-problem.js';

@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { expect, test } from 'vitest';
-import { csvOf, patients, sitesFor, topologyOf } from '../agent/solver/fit/support.js';
+import { csvOf, patients, sitesFor, topologyOf } from '../agent/models/support.js';
 import { runCli } from '../support/cli.js';
 
 const tableIn = (...path) => parse(readFileSync(join(...path)), { columns: true });

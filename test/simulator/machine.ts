@@ -1,12 +1,13 @@
 import { ok } from 'node:assert';
 import { randomUUID } from 'node:crypto';
-import { assembleResult } from '../../agent/assemble-result.js';
+import type { Storable } from '../../agent/base/storable.js';
 import type { Block } from '../../agent/data/block.js';
+import { createSolver, maxFrameValues } from '../../agent/fit/solver.js';
 import { decodeFrame, maxFrameBytes } from '../../agent/network/frames.js';
 import { PULSE_MS } from '../../agent/network/limits.js';
 import { type Host, Session } from '../../agent/network/session.js';
-import type { Storable } from '../../agent/solver/contract.js';
-import { createSolver, maxFrameValues } from '../../agent/solver/solver.js';
+import { assembleResult } from '../../agent/result/assemble.js';
+import type { Result } from '../../agent/result/result.js';
 import {
   type Checkpoint,
   decodeCheckpoint,
@@ -14,7 +15,6 @@ import {
   encodeCheckpoint,
   type Provenance,
 } from '../../agent/store/checkpoint.js';
-import type { Result } from '../../agent/store/result.js';
 import type { AgentPlan } from '../../agent/topology/plan-agent.js';
 import { Station } from './station.js';
 import type { World } from './world.js';

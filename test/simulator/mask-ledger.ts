@@ -1,6 +1,6 @@
 // Watches every mask and every key that seals, through all the crashes and attempts of a run.
 import { createHash } from 'node:crypto';
-import { Keys } from '../../agent/solver/masked/keys.js';
+import { Keys } from '../../agent/methods/masked/keys.js';
 
 const digestOf = (bytes: ArrayBufferView): string =>
   createHash('sha256')

@@ -1,6 +1,6 @@
 import { deepStrictEqual, ok } from 'node:assert';
-import { PeerError } from '../../agent/errors.js';
-import type { Result } from '../../agent/store/result.js';
+import { PeerError } from '../../agent/base/errors.js';
+import type { Result } from '../../agent/result/result.js';
 import { Random } from '../../coordinator-free-bootstrap/problems/random.js';
 import { crash, MISHAPS, partition, terminate } from './faults.js';
 import { withMaskLedger } from './mask-ledger.js';

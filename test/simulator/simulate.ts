@@ -1,6 +1,6 @@
 import type { BlockValues } from '../../agent/data/block.js';
-import { loadForFit } from '../../agent/load-for-fit.js';
-import type { Result } from '../../agent/store/result.js';
+import { loadForFit } from '../../agent/fit/load-for-fit.js';
+import type { Result } from '../../agent/result/result.js';
 import { makePlan } from '../../agent/topology/plan.js';
 import { planAgent } from '../../agent/topology/plan-agent.js';
 import { resolveSettings } from '../../agent/topology/resolve-settings.js';

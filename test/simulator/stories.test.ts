@@ -1,8 +1,8 @@
 // The protocol's promises, one story each, on the production session.
 import { beforeAll, describe, expect, test } from 'vitest';
-import { InputError, PeerError } from '../../agent/errors.js';
+import { InputError, PeerError } from '../../agent/base/errors.js';
 import { DEFAULT_PEER_TIMEOUT_MS, LINGER_MS } from '../../agent/network/limits.js';
-import type { Result } from '../../agent/store/result.js';
+import type { Result } from '../../agent/result/result.js';
 import { makeExample } from '../../coordinator-free-bootstrap/problems/examples/catalogue.js';
 import { crash, MISHAPS, partition, terminate } from './faults.js';
 import type { Machine } from './machine.js';

@@ -1,10 +1,11 @@
 // Runs every agent's production solver in one process, over plain queues.
 
 import type { BlockValues } from '../../agent/data/block.js';
-import { loadForFit } from '../../agent/load-for-fit.js';
-import type { Channels, Outcome, Solver } from '../../agent/solver/contract.js';
-import type { Memory, Safeguards } from '../../agent/solver/method.js';
-import { createSolver, maxFrameValues } from '../../agent/solver/solver.js';
+import { loadForFit } from '../../agent/fit/load-for-fit.js';
+import type { Outcome, Solver } from '../../agent/fit/outcome.js';
+import { createSolver, maxFrameValues } from '../../agent/fit/solver.js';
+import type { Channels } from '../../agent/script/channels.js';
+import type { Memory, Safeguards } from '../../agent/script/context.js';
 import { makePlan } from '../../agent/topology/plan.js';
 import { planAgent } from '../../agent/topology/plan-agent.js';
 import { resolveSettings } from '../../agent/topology/resolve-settings.js';

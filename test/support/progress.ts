@@ -1,4 +1,4 @@
-import type { LinkProgress, Progress } from '../../agent/options.js';
+import type { LinkProgress, Progress } from '../../agent/network/options.js';
 
 export function linkTo(neighbour: string, changes: Partial<LinkProgress> = {}): LinkProgress {
   return {

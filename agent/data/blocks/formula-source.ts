@@ -1,7 +1,7 @@
-import type { InputError } from '../../errors.js';
+import type { InputError } from '../../base/errors.js';
+import { quote } from '../../base/wording.js';
 import { type Calculation, columnsIn, compile } from '../../formula/arithmetic.js';
-import { type Model, widthOf } from '../../formula/model.js';
-import { quote } from '../../wording.js';
+import { type Design, widthOf } from '../../formula/design.js';
 import { type DataFile, errorAt } from '../data-file.js';
 import { codingOf, withLevelsToPaste } from './level-survey.js';
 import { type BlockRequest, namedColumns, type Row, type RowSource } from './source.js';
@@ -11,12 +11,12 @@ import { tableSource } from './table-source.js';
 export async function formulaSource(
   request: BlockRequest,
   file: DataFile,
-  model: Model,
+  design: Design,
 ): Promise<RowSource> {
-  const maker = new RowMaker(model, file);
+  const maker = new RowMaker(design, file);
   const { weighting, isSigma, key } = namedColumns(request.spec);
   const codings = new Map(
-    model.variables.flatMap(({ name, levels }) =>
+    design.variables.flatMap(({ name, levels }) =>
       levels ? [[name, codingOf(file, name, levels)]] : [],
     ),
   );
@@ -27,14 +27,14 @@ export async function formulaSource(
       table
         .read((row) => onRow(maker.make(row)))
         .catch(async (error) => {
-          throw await withLevelsToPaste(error, file, model, request.topology.levels);
+          throw await withLevelsToPaste(error, file, design, request.topology.levels);
         }),
   };
 }
 
 interface CompiledTerm {
   readonly firstColumn: number;
-  /** Positions in `Model.variables`. */
+  /** Positions in `Design.variables`. */
   readonly numbers: readonly number[];
   /** A step to the next level moves `stride` columns on. */
   readonly categories: readonly { variable: number; firstLevel: number; stride: number }[];
@@ -55,10 +55,10 @@ class RowMaker {
   private rowNumber = 0;
 
   constructor(
-    private readonly model: Model,
+    private readonly design: Design,
     private readonly file: DataFile,
   ) {
-    const { variables, terms } = model;
+    const { variables, terms } = design;
     this.inputs = [...new Set(variables.flatMap(({ expression }) => columnsIn(expression)))];
     const positions = new Map(this.inputs.map((name, position) => [name, position]));
     this.calculations = variables.map(({ expression }) => compile(expression, positions));
@@ -90,7 +90,7 @@ class RowMaker {
     const { weighting, id, line } = row;
     this.rowNumber++;
     const isComplete = !isIncomplete(row);
-    const { response } = this.model;
+    const { response } = this.design;
     for (let at = 0; at < current.length; at++) current[at] = calculations[at](row.values);
     let rhs = response ? current[0] : 0;
     if (!isComplete) {
@@ -124,7 +124,7 @@ class RowMaker {
   private notFinite(row: Row, term: readonly number[], value: number): InputError {
     const culprit = term.find((variable) => !Number.isFinite(this.current[variable]));
     const variables = (culprit === undefined ? term : [culprit]).map(
-      (variable) => this.model.variables[variable],
+      (variable) => this.design.variables[variable],
     );
     const inputs = new Set(variables.flatMap(({ expression }) => columnsIn(expression)));
     const cells = Array.from(

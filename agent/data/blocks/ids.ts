@@ -1,5 +1,5 @@
-import { InputError } from '../../errors.js';
-import { quote } from '../../wording.js';
+import { InputError } from '../../base/errors.js';
+import { quote } from '../../base/wording.js';
 import { isMissing } from '../missing.js';
 import type { Row } from './source.js';
 

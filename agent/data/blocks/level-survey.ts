@@ -1,9 +1,9 @@
 // Reads a table's categorical columns, and finds their values: for `init`, and for a refusal's cure.
-import { InputError } from '../../errors.js';
+import { InputError } from '../../base/errors.js';
+import { quote } from '../../base/wording.js';
+import type { Design } from '../../formula/design.js';
 import { isTruthValue, type Levels, levelFinder, sortedLevels } from '../../formula/levels.js';
-import type { Model } from '../../formula/model.js';
 import { levelEntries } from '../../topology/yaml-text.js';
-import { quote } from '../../wording.js';
 import type { DataFile } from '../data-file.js';
 import { MissingMarks } from '../missing.js';
 import { findLayout } from '../table/layout.js';
@@ -80,11 +80,11 @@ export async function surveyColumns(
 export async function withLevelsToPaste(
   error: unknown,
   file: DataFile,
-  model: Model,
+  design: Design,
   declared: Levels,
 ): Promise<unknown> {
   if (!(error instanceof CellError || error instanceof UndeclaredLevel)) return error;
-  const bare = model.variables.filter(({ expression }) => expression.kind === 'column');
+  const bare = design.variables.filter(({ expression }) => expression.kind === 'column');
   const { columns } = await surveyColumns(
     file,
     bare.map(({ name }) => name),

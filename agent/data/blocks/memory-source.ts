@@ -1,4 +1,4 @@
-import { counted, nearest, quote } from '../../wording.js';
+import { counted, nearest, quote } from '../../base/wording.js';
 import type { BlockValues } from '../block.js';
 import { forEachRow, notFinite } from '../data-file.js';
 import { MissingMarks } from '../missing.js';

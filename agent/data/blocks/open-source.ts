@@ -1,5 +1,5 @@
-import type { Variable } from '../../formula/model.js';
-import { counted, quote } from '../../wording.js';
+import { counted, quote } from '../../base/wording.js';
+import type { Variable } from '../../formula/design.js';
 import { checkSize } from '../check-size.js';
 import { forEachRow, type ShapeCheck } from '../data-file.js';
 import { kindOf } from '../file-kind.js';
@@ -20,9 +20,9 @@ export async function openSource(request: BlockRequest, rowCount?: number): Prom
   if (spec.file === undefined) return emptySource(request, rowCount);
   const file = fileOf(request, spec.file);
   const kind = await kindOf(file);
-  if (kind === 'table' && spec.model) {
+  if (kind === 'table' && spec.design) {
     const { formulaSource } = await import('./formula-source.js');
-    return formulaSource(request, file, spec.model);
+    return formulaSource(request, file, spec.design);
   }
   if (kind === 'table') {
     const { tableSource } = await import('./table-source.js');
@@ -30,7 +30,7 @@ export async function openSource(request: BlockRequest, rowCount?: number): Prom
   }
 
   const what = `${file.name}, a ${kind === 'npy' ? 'NumPy' : 'Matrix Market'} file,`;
-  if (spec.model) {
+  if (spec.design) {
     throw blockError(request, `${what} has no named columns for a formula. Give it "columns".`);
   }
   refuseNames(request, what);
@@ -80,18 +80,18 @@ function emptySource(request: BlockRequest, rowCount?: number): RowSource {
 
 /** Supplied numbers might be x or log(x), and the wrong guess would give a wrong answer. */
 function refuseComputedTerms(request: BlockRequest): void {
-  const { model } = request.spec;
-  if (!model) return;
+  const { design } = request.spec;
+  if (!design) return;
   const isPlain = ({ expression, levels }: Variable) => expression.kind === 'column' && !levels;
-  if (model.variables.every(isPlain) && model.terms.every((term) => term.length === 1)) return;
+  if (design.variables.every(isPlain) && design.terms.every((term) => term.length === 1)) return;
   throw blockError(
     request,
-    `values from memory suit only a formula that is a sum of columns of numbers, which ${quote(model.formula)} is not. Read the block from a table, or compute its terms and list them in "columns".`,
+    `values from memory suit only a formula that is a sum of columns of numbers, which ${quote(design.formula)} is not. Read the block from a table, or compute its terms and list them in "columns".`,
   );
 }
 
 export function checkSuppliedResponse(request: BlockRequest): void {
-  const { response } = request.spec.model ?? {};
+  const { response } = request.spec.design ?? {};
   if (request.values?.rhs === undefined || !response || response.expression.kind === 'column')
     return;
   throw blockError(

@@ -1,6 +1,6 @@
-import { InputError } from '../../errors.js';
+import { InputError } from '../../base/errors.js';
+import { counted, quote } from '../../base/wording.js';
 import type { BlockSpec } from '../../topology/topology.js';
-import { counted, quote } from '../../wording.js';
 import type { Block } from '../block.js';
 import { withSuppliedWeighting } from './memory-source.js';
 import { openSource } from './open-source.js';

@@ -1,5 +1,5 @@
-import { InputError } from '../../errors.js';
-import { quote } from '../../wording.js';
+import { InputError } from '../../base/errors.js';
+import { quote } from '../../base/wording.js';
 import { kindOf } from '../file-kind.js';
 import { NumberList } from '../number-list.js';
 import { readVector } from '../read-matrix.js';

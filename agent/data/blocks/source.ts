@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { InputError } from '../../errors.js';
+import { InputError } from '../../base/errors.js';
 import type { BlockSpec, Topology } from '../../topology/topology.js';
 import type { Block, BlockValues } from '../block.js';
 import type { DataFile } from '../data-file.js';

@@ -1,5 +1,5 @@
-import { InputError } from '../../errors.js';
-import { counted, quote } from '../../wording.js';
+import { InputError } from '../../base/errors.js';
+import { counted, quote } from '../../base/wording.js';
 import type { DataFile } from '../data-file.js';
 import { findLayout, type Layout } from '../table/layout.js';
 import { findColumns, folded, isIdHeading } from '../table/names.js';

@@ -1,5 +1,5 @@
 import { isWorthFolding } from '../../algebra/weighted-equations.js';
-import { InputError } from '../../errors.js';
+import { InputError } from '../../base/errors.js';
 import { unknownsOf } from '../../topology/topology.js';
 import type { Block } from '../block.js';
 import { HeldRows } from '../held-rows.js';

@@ -1,5 +1,5 @@
 import type { SparseMatrix } from '../../algebra/sparse-matrix.js';
-import { InputError } from '../../errors.js';
+import { InputError } from '../../base/errors.js';
 import { type DataFile, forEachRow } from '../data-file.js';
 
 /** A matrix's entries in any order. Memory follows what is added, never what a header claims. */

@@ -1,4 +1,4 @@
-import { quote } from '../../wording.js';
+import { quote } from '../../base/wording.js';
 import { checkSize } from '../check-size.js';
 import { type DataFile, errorAt } from '../data-file.js';
 

@@ -1,6 +1,6 @@
 import type { SparseMatrix } from '../../algebra/sparse-matrix.js';
-import { InputError } from '../../errors.js';
-import { counted, quote } from '../../wording.js';
+import { InputError } from '../../base/errors.js';
+import { counted, quote } from '../../base/wording.js';
 import { type DataFile, errorAt, notFinite, type ShapeCheck } from '../data-file.js';
 import { readLines } from '../lines.js';
 import { MissingMarks } from '../missing.js';

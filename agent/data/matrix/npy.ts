@@ -1,4 +1,4 @@
-import { InputError } from '../../errors.js';
+import { InputError } from '../../base/errors.js';
 import { readBytes } from '../bytes.js';
 import { checkSize } from '../check-size.js';
 import {

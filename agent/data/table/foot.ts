@@ -1,4 +1,4 @@
-import { counted, quote } from '../../wording.js';
+import { counted, quote } from '../../base/wording.js';
 import { type DataFile, noteAt } from '../data-file.js';
 import { MAX_FOOT_LINES } from '../limits.js';
 import type { Layout } from './layout.js';

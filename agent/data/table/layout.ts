@@ -1,4 +1,4 @@
-import { counted, quote } from '../../wording.js';
+import { counted, quote } from '../../base/wording.js';
 import { type DataFile, emptyError, noteAt } from '../data-file.js';
 import { isWorkbook } from '../file-kind.js';
 import { MAX_LABEL_ROWS, SAMPLE_LENGTH, SAMPLE_LINES } from '../limits.js';

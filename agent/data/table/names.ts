@@ -1,5 +1,5 @@
-import { InputError } from '../../errors.js';
-import { quote } from '../../wording.js';
+import { InputError } from '../../base/errors.js';
+import { quote } from '../../base/wording.js';
 import type { DataFile } from '../data-file.js';
 
 /** What a table calls its columns. */

@@ -1,5 +1,5 @@
-import { InputError } from '../../errors.js';
-import { quote } from '../../wording.js';
+import { InputError } from '../../base/errors.js';
+import { quote } from '../../base/wording.js';
 import { type DataFile, notFinite } from '../data-file.js';
 import { MissingMarks, Sentinels } from '../missing.js';
 import { parsePlain } from '../number-text.js';

@@ -1,5 +1,5 @@
-import { InputError } from '../../errors.js';
-import { counted } from '../../wording.js';
+import { InputError } from '../../base/errors.js';
+import { counted } from '../../base/wording.js';
 import { type DataFile, errorAt, noteAt } from '../data-file.js';
 import { readLines } from '../lines.js';
 import { Foot } from './foot.js';

@@ -2,9 +2,16 @@
 // take a row with a fault for one of them would lose it, so whatever may be data is left as data.
 import type { MissingMarks } from '../missing.js';
 import { isBlank, type SampleRecord } from './header.js';
-import type { Layout } from './layout.js';
 import { SPACES, type TableRecord } from './records.js';
 import { isNumber, truthOf } from './spelling.js';
+
+/** What the rows of a table have in common. */
+interface RowShape {
+  readonly width: number;
+  readonly paddedWidth: number;
+  readonly numeric: readonly number[];
+  readonly delimiter: string;
+}
 
 /** What psql, sqlcmd, MySQL, Oracle, Db2 and pandas print below a result. */
 const ROW_COUNT =
@@ -84,7 +91,7 @@ function isValue(cell: string): boolean {
 export function isFootText(
   { cells }: TableRecord,
   text: string,
-  { width, paddedWidth, numeric, delimiter }: Layout,
+  { width, paddedWidth, numeric, delimiter }: RowShape,
   hasBegun: boolean,
 ): boolean {
   if (isOrnament(text)) return true;

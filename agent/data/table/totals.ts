@@ -1,7 +1,7 @@
 // A row of totals would be fitted as one huge observation. A firm may be called Total too, and a
 // row may equal a sum by chance. So a row is refused if its label and its place or its numbers both
 // give it away, and one sign alone earns a note. The block's `totals` settles either.
-import { counted, quote } from '../../wording.js';
+import { counted, quote } from '../../base/wording.js';
 import { type DataFile, errorAt, noteAt } from '../data-file.js';
 import type { TableRecord } from './records.js';
 

@@ -1,7 +1,7 @@
 // Picks one sheet out of an .xlsx workbook (ECMA-376), and holds it to the limits. read-excel-file
 // would inflate every part, however large, and pad a sheet out to its farthest cell.
-import { InputError } from '../../errors.js';
-import { counted, listSome, quote } from '../../wording.js';
+import { InputError } from '../../base/errors.js';
+import { counted, listSome, quote } from '../../base/wording.js';
 import { readBytes } from '../bytes.js';
 import type { DataFile } from '../data-file.js';
 import {

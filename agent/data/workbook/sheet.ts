@@ -1,7 +1,7 @@
 // A workbook's sheet as lines of text, a line to a row, so that it is read as any table is.
 import { readSheet as readCells } from 'read-excel-file/node';
-import { InputError, isOutOfMemory } from '../../errors.js';
-import { listSome, quote } from '../../wording.js';
+import { InputError, isOutOfMemory } from '../../base/errors.js';
+import { listSome, quote } from '../../base/wording.js';
 import { type DataFile, forEachRow } from '../data-file.js';
 import { pickSheet } from './parts.js';
 

@@ -1,5 +1,5 @@
 import uPlot from 'uplot';
-import type { HistoryPoint } from '../../solver/contract.js';
+import type { HistoryPoint } from '../../script/context.js';
 import { formatCount } from '../numbers.js';
 import { byId } from './dom.js';
 

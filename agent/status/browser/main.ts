@@ -1,4 +1,4 @@
-import type { LinkProgress, Progress } from '../../options.js';
+import type { LinkProgress, Progress } from '../../network/options.js';
 import { createChart } from '../../page/browser/chart.js';
 import { byId, fill } from '../../page/browser/dom.js';
 import { type Html, html } from '../../page/html.js';

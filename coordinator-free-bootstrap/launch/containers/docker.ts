@@ -1,5 +1,5 @@
 import { spawn } from 'node:child_process';
-import { InputError } from '../../../agent/errors.js';
+import { InputError } from '../../../agent/base/errors.js';
 
 /** Enough of a failed command's output to see why. */
 const MAX_QUOTED_LINES = 15;

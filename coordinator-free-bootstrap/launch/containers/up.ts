@@ -1,7 +1,7 @@
 import { lchownSync, mkdirSync, readdirSync, realpathSync, rmSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { InputError } from '../../../agent/errors.js';
-import type { Result } from '../../../agent/store/result.js';
+import { InputError } from '../../../agent/base/errors.js';
+import type { Result } from '../../../agent/result/result.js';
 import { writeError } from '../../../agent/store/write-atomically.js';
 import type { Topology } from '../../../agent/topology/topology.js';
 import { collectResults } from '../../results/collect.js';

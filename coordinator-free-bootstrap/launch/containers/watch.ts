@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ExitCode } from '../../../agent/errors.js';
-import type { Log, Progress } from '../../../agent/options.js';
+import { ExitCode } from '../../../agent/base/errors.js';
+import type { Log, Progress } from '../../../agent/network/options.js';
 import { loadTopology } from '../../../agent/topology/load.js';
 import type { Topology } from '../../../agent/topology/topology.js';
 import { errorOf } from '../../failure.js';

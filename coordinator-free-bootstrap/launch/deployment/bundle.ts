@@ -1,7 +1,7 @@
 // What `deploy hosts` and `deploy swarm` both prepare for a machine.
-import { InputError } from '../../../agent/errors.js';
+import { InputError } from '../../../agent/base/errors.js';
+import { listSome } from '../../../agent/base/wording.js';
 import type { Topology } from '../../../agent/topology/topology.js';
-import { listSome } from '../../../agent/wording.js';
 import { shellWord } from '../../terminal/shell-word.js';
 import { checkKey, keyFileOf } from '../keys.js';
 import type { Entry } from './entries.js';

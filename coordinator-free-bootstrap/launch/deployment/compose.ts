@@ -1,6 +1,6 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { InputError } from '../../../agent/errors.js';
+import { InputError } from '../../../agent/base/errors.js';
 import type { Topology } from '../../../agent/topology/topology.js';
 import type { Deployment, Entry } from './entries.js';
 import {

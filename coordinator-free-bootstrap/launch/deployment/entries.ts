@@ -1,9 +1,9 @@
 import { existsSync, lstatSync, readdirSync, realpathSync } from 'node:fs';
 import { chmod, chown, copyFile, mkdir, rm, writeFile } from 'node:fs/promises';
 import { dirname, join, normalize, relative, sep } from 'node:path';
-import { InputError } from '../../../agent/errors.js';
+import { InputError } from '../../../agent/base/errors.js';
+import { listSome } from '../../../agent/base/wording.js';
 import { writeError } from '../../../agent/store/write-atomically.js';
-import { listSome } from '../../../agent/wording.js';
 import { containerUser } from './user.js';
 
 /** A file with `text`, a copy that keeps its mode, or else a folder. */

@@ -1,11 +1,11 @@
 import { readFile } from 'node:fs/promises';
 import { posix } from 'node:path';
-import { decodeText } from '../../../agent/decoding.js';
+import { decodeText } from '../../../agent/base/decoding.js';
+import { listSome } from '../../../agent/base/wording.js';
 import { checkCallable } from '../../../agent/network/endpoints.js';
 import { isLoopback, transportOf } from '../../../agent/network/transport.js';
 import { parseAddress } from '../../../agent/topology/address.js';
 import type { Topology } from '../../../agent/topology/topology.js';
-import { listSome } from '../../../agent/wording.js';
 import { type BundleOptions, bundleOf, keysAtHand, notesOnData, PLAIN_WARNING } from './bundle.js';
 import { type Deployment, within } from './entries.js';
 import { dataFiles, isPortable, mountedData, notesOnFollowing, portableText } from './portable.js';

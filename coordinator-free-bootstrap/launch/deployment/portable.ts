@@ -1,8 +1,8 @@
 import { accessSync, constants, statSync } from 'node:fs';
 import { basename, dirname, posix, resolve, sep } from 'node:path';
-import { InputError } from '../../../agent/errors.js';
+import { InputError } from '../../../agent/base/errors.js';
+import { listSome } from '../../../agent/base/wording.js';
 import { type BlockSpec, filesOf, type Topology } from '../../../agent/topology/topology.js';
-import { listSome } from '../../../agent/wording.js';
 import { topologyText, withRanges } from '../../problems/topology-text.js';
 
 /** A data file: where it is on this machine, and where it goes beside a deployed topology. */
@@ -71,14 +71,14 @@ export function portableText(
   const paths = portablePaths(topology);
   const moved = <Source extends object | undefined>(source: Source): Source =>
     source && 'file' in source ? { ...source, file: paths.get(source.file as string) } : source;
-  const blockOf = ({ place, intercept, missing, model, ...block }: BlockSpec) => ({
+  const blockOf = ({ place, intercept, missing, design, ...block }: BlockSpec) => ({
     ...moved(block),
     columns: withRanges(block.columns),
     intercept: intercept || undefined,
     missing: missing === 'error' ? undefined : missing,
     rhs: block.rhs && { ...moved(block.rhs), additive: block.rhs.additive || undefined },
-    ...(model && {
-      formula: model.formula,
+    ...(design && {
+      formula: design.formula,
       columns: undefined,
       intercept: undefined,
       rhs: undefined,

@@ -1,7 +1,7 @@
 import { posix, resolve } from 'node:path';
-import { InputError } from '../../../agent/errors.js';
+import { InputError } from '../../../agent/base/errors.js';
+import { listSome } from '../../../agent/base/wording.js';
 import type { Topology } from '../../../agent/topology/topology.js';
-import { listSome } from '../../../agent/wording.js';
 import { type BundleOptions, bundleOf, keysAtHand, notesOnData, PLAIN_WARNING } from './bundle.js';
 import { type Deployment, within } from './entries.js';
 import { dataFiles, mountedData, notesOnFollowing, portableText } from './portable.js';

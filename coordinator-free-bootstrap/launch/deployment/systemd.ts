@@ -1,4 +1,4 @@
-import { ExitCode } from '../../../agent/errors.js';
+import { ExitCode } from '../../../agent/base/errors.js';
 import { unicodeEscape } from './service.js';
 
 /** A crash that repeats this often in an hour will not pass by itself. */

@@ -1,5 +1,5 @@
-import { InputError } from '../../../agent/errors.js';
-import { quote } from '../../../agent/wording.js';
+import { InputError } from '../../../agent/base/errors.js';
+import { quote } from '../../../agent/base/wording.js';
 import type { Problem } from '../problem.js';
 import { driftProblem } from './drift.js';
 import { levellingProblem } from './levelling.js';

@@ -1,5 +1,5 @@
-import { InputError } from '../../../agent/errors.js';
-import { quote } from '../../../agent/wording.js';
+import { InputError } from '../../../agent/base/errors.js';
+import { quote } from '../../../agent/base/wording.js';
 
 /** Reads `--size`, `4` or `4x6`, as whole numbers: as many as `sample` has. */
 export function parseSize(text: string, sample: string, least: number): number[] {

@@ -1,12 +1,13 @@
 import { join, relative, resolve, sep } from 'node:path';
+import { InputError } from '../../../agent/base/errors.js';
+import { counted, listSome, quote } from '../../../agent/base/wording.js';
 import type { DataFile } from '../../../agent/data/data-file.js';
-import { InputError } from '../../../agent/errors.js';
+import { chooseMethod } from '../../../agent/fit/choice.js';
 import { columnsIn } from '../../../agent/formula/arithmetic.js';
-import { type Model, modelOf } from '../../../agent/formula/model.js';
+import { type Design, designOf } from '../../../agent/formula/design.js';
 import { FormulaError } from '../../../agent/formula/syntax.js';
-import { type Terms, termsOf } from '../../../agent/formula/terms.js';
-import { chooseMethod } from '../../../agent/solver/choice.js';
-import { refusalOf } from '../../../agent/solver/masked/limits.js';
+import { expandFormula, type Terms } from '../../../agent/formula/terms.js';
+import { refusalOf } from '../../../agent/methods/masked/limits.js';
 import { MAX_SHARED_ROWS } from '../../../agent/topology/limits.js';
 import { parseTopology } from '../../../agent/topology/parse.js';
 import { makePlan } from '../../../agent/topology/plan.js';
@@ -14,7 +15,6 @@ import { resolveSettings } from '../../../agent/topology/resolve-settings.js';
 import type { SolverSettings } from '../../../agent/topology/settings.js';
 import type { FileOptions, Topology } from '../../../agent/topology/topology.js';
 import { parseYaml } from '../../../agent/topology/yaml-source.js';
-import { counted, listSome, quote } from '../../../agent/wording.js';
 import { TOPOLOGY_FILE } from '../problem-files.js';
 import { distinctIds } from '../split/ids.js';
 import { writeFiles } from '../write-problem.js';
@@ -75,7 +75,7 @@ function topologyOf(draft: Draft): Topology {
 async function draftOf(request: InitRequest, notes: string[]): Promise<Draft> {
   const { formula, key } = request;
   const reading = readingOf(request);
-  const whole = termsOf(formula);
+  const whole = expandFormula(formula);
   if (!whole.response) {
     throw new FormulaError('there is no response. Put it before the ~, as in y ~ a + b.');
   }
@@ -91,7 +91,7 @@ async function draftOf(request: InitRequest, notes: string[]): Promise<Draft> {
   );
   const computed = whole.variables.filter(({ kind }) => kind !== 'column').flatMap(columnsIn);
   const levels = findLevels(columns, new Set(computed), categoricalOf(request, inputs));
-  const model = modelOf(formula, levels);
+  const design = designOf(formula, levels);
   notes.push(
     `${counted(sites.length, 'site')}, split by ${shares ? 'columns' : 'rows'}: ${listSome(sites.map(({ id }) => id))}.`,
     ...Array.from(levels, ([name, values]) => describeLevels(name, values)),
@@ -108,14 +108,14 @@ async function draftOf(request: InitRequest, notes: string[]): Promise<Draft> {
   const { solver = {} } = request;
   return {
     // Not the folder's name: neighbours compare it, and each site may run init for itself.
-    name: model.response?.name ?? formula,
+    name: design.response?.name ?? formula,
     levels,
     atMost: shares && roomFor(mostRows),
     blockDefaults: {
       ...(shares ? { rows: PARTITION, key } : { formula, ...weighting }),
       ...reading,
     },
-    solver: { family: familyOf(model, columns, solver, notes), standardErrors: true, ...solver },
+    solver: { family: familyOf(design, columns, solver, notes), standardErrors: true, ...solver },
     blocks: new Map(sites.map((site, at) => [site.id, blockOf(site, at)])),
   };
 }
@@ -197,7 +197,7 @@ function roomFor(rowCount: number): number {
 
 /** A response of two words is fitted as binomial. One of 0 and 1 may be meant either way. */
 function familyOf(
-  { response }: Model,
+  { response }: Design,
   columns: ReadonlyMap<string, readonly FoundColumn[]>,
   solver: Partial<SolverSettings>,
   notes: string[],

@@ -1,11 +1,11 @@
 // Cuts one formula into a formula for each file of a split by columns.
-import { InputError } from '../../../agent/errors.js';
+import { InputError } from '../../../agent/base/errors.js';
+import { listSome, quote } from '../../../agent/base/wording.js';
 import { columnsIn } from '../../../agent/formula/arithmetic.js';
+import { designOf } from '../../../agent/formula/design.js';
 import type { Levels } from '../../../agent/formula/levels.js';
-import { modelOf } from '../../../agent/formula/model.js';
 import { textOf } from '../../../agent/formula/syntax.js';
 import type { Terms } from '../../../agent/formula/terms.js';
-import { listSome, quote } from '../../../agent/wording.js';
 import { hasColumn, type Site } from './sites.js';
 
 type Term = readonly number[];
@@ -69,7 +69,7 @@ export function formulasOf(
   whole: Terms,
   levels: Levels,
 ): string[] {
-  const pooled = modelOf(formula, levels);
+  const pooled = designOf(formula, levels);
   const isCategorical = (term: Term) => term.some((variable) => pooled.variables[variable].levels);
   // With no intercept one category keeps its baseline, and a 0 would give each block its own.
   const first = whole.terms.find(isCategorical);
@@ -82,7 +82,7 @@ export function formulasOf(
     const response = share.hasResponse ? `${termText(whole, [0])} ` : '';
     return `${response}~ ${terms.join(' + ') || '1'}`;
   });
-  const count = formulas.reduce((sum, own) => sum + modelOf(own, levels).unknowns.length, 0);
+  const count = formulas.reduce((sum, own) => sum + designOf(own, levels).unknowns.length, 0);
   if (count === pooled.unknowns.length) return formulas;
   throw new InputError(
     "--formula cannot be cut by files, as an interaction's lower terms would lie in another file. Keep each column in one file only.",

@@ -1,6 +1,8 @@
 // What `init` learns from the files: whose they are, which columns they have, and the levels.
 import { realpath } from 'node:fs/promises';
 import { basename, dirname, resolve } from 'node:path';
+import { InputError } from '../../../agent/base/errors.js';
+import { counted, quote } from '../../../agent/base/wording.js';
 import {
   type ColumnSurvey,
   MAX_FOUND_LEVELS,
@@ -10,9 +12,7 @@ import type { DataFile } from '../../../agent/data/data-file.js';
 import { kindOf } from '../../../agent/data/file-kind.js';
 import { findLayout } from '../../../agent/data/table/layout.js';
 import { folded } from '../../../agent/data/table/names.js';
-import { InputError } from '../../../agent/errors.js';
 import { isTruthValue, type Levels, sortedLevels } from '../../../agent/formula/levels.js';
-import { counted, quote } from '../../../agent/wording.js';
 import { distinctIds, stemOf } from '../split/ids.js';
 
 export interface Site {

@@ -1,5 +1,5 @@
 import type { Lists } from '../../../agent/algebra/pattern.js';
-import { InputError } from '../../../agent/errors.js';
+import { InputError } from '../../../agent/base/errors.js';
 import { partition } from '../partition/partition.js';
 import { indices } from '../problem.js';
 

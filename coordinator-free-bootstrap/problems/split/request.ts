@@ -1,8 +1,8 @@
+import { InputError } from '../../../agent/base/errors.js';
+import { counted } from '../../../agent/base/wording.js';
 import type { DataFile } from '../../../agent/data/data-file.js';
-import { InputError } from '../../../agent/errors.js';
 import { MAX_AGENTS } from '../../../agent/topology/limits.js';
 import type { FileOptions } from '../../../agent/topology/topology.js';
-import { counted } from '../../../agent/wording.js';
 import type { ColumnChoice } from './table-columns.js';
 
 /** The flags of `split`. */

@@ -1,9 +1,9 @@
 import { basename } from 'node:path';
+import { InputError } from '../../../agent/base/errors.js';
+import { counted } from '../../../agent/base/wording.js';
 import type { DataFile } from '../../../agent/data/data-file.js';
 import { kindOf } from '../../../agent/data/file-kind.js';
 import { readMatrix, readVector } from '../../../agent/data/read-matrix.js';
-import { InputError } from '../../../agent/errors.js';
-import { counted } from '../../../agent/wording.js';
 import { gridLinks, lineLinks, ringLinks, starLinks } from '../graphs.js';
 import { indices, type Link, numbered, type Problem, type ProblemAgent } from '../problem.js';
 import type { Whole } from '../submatrix.js';

@@ -1,11 +1,11 @@
+import { InputError } from '../../../agent/base/errors.js';
+import { listSome, quote } from '../../../agent/base/wording.js';
 import type { DataFile } from '../../../agent/data/data-file.js';
 import { MissingMarks } from '../../../agent/data/missing.js';
 import type { Table } from '../../../agent/data/read-table.js';
 import { isIdHeading } from '../../../agent/data/table/names.js';
 import { areRowNumbers } from '../../../agent/data/table/row-names.js';
 import { isNumber } from '../../../agent/data/table/spelling.js';
-import { InputError } from '../../../agent/errors.js';
-import { listSome, quote } from '../../../agent/wording.js';
 import { indices, numbered } from '../problem.js';
 
 /** The flags that give a table's columns their roles. */

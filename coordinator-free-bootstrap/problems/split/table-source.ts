@@ -1,12 +1,12 @@
 import { SparseBuilder } from '../../../agent/algebra/sparse-matrix.js';
+import { InputError } from '../../../agent/base/errors.js';
+import { counted, listSome, quote } from '../../../agent/base/wording.js';
 import type { DataFile } from '../../../agent/data/data-file.js';
 import { MissingMarks } from '../../../agent/data/missing.js';
 import { readTable } from '../../../agent/data/read-table.js';
 import type { TableRecord } from '../../../agent/data/table/records.js';
-import { InputError } from '../../../agent/errors.js';
 import { rangeOf } from '../../../agent/topology/columns.js';
 import { INTERCEPT } from '../../../agent/topology/topology.js';
-import { counted, listSome, quote } from '../../../agent/wording.js';
 import { indices, type ProblemBlock } from '../problem.js';
 import type { Whole } from '../submatrix.js';
 import { stemOf } from './ids.js';

@@ -1,9 +1,9 @@
 import { SparseBuilder } from '../../../agent/algebra/sparse-matrix.js';
+import { InputError } from '../../../agent/base/errors.js';
+import { quote } from '../../../agent/base/wording.js';
 import type { Block } from '../../../agent/data/block.js';
 import { idsInAll, keepRowsOf, noCommonId } from '../../../agent/data/linked-rows.js';
-import { InputError } from '../../../agent/errors.js';
 import { type BlockSpec, type Topology, unknownsOf } from '../../../agent/topology/topology.js';
-import { quote } from '../../../agent/wording.js';
 import type { Whole } from '../../problems/submatrix.js';
 
 /** A block, with the number that each of its columns has in H. */

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import type { Trace } from '../../../agent/solver/contract.js';
-import type { Result } from '../../../agent/store/result.js';
+import type { Trace } from '../../../agent/methods/method.js';
+import type { Result } from '../../../agent/result/result.js';
 import { readTrace } from '../../../agent/store/trace.js';
 import type { ErrorCurve } from '../error-curve.js';
 import { Comparer, type Reference } from './difference.js';

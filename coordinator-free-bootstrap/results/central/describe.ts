@@ -1,9 +1,9 @@
 import { statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { RESULT_FILE } from '../../../agent/file-names.js';
+import { RESULT_FILE } from '../../../agent/base/file-names.js';
+import { counted, listSome, printable } from '../../../agent/base/wording.js';
 import { filesOf, type Topology } from '../../../agent/topology/topology.js';
 import { withoutAgents } from '../../../agent/topology/without-agents.js';
-import { counted, listSome, printable } from '../../../agent/wording.js';
 import { tabulate } from '../../terminal/table.js';
 import { modelName } from '../fit-facts.js';
 import { remarkOnAbsent } from '../merge.js';

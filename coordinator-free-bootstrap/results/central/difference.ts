@@ -1,5 +1,5 @@
 import { multiply } from '../../../agent/algebra/sparse-matrix.js';
-import type { Result } from '../../../agent/store/result.js';
+import type { Result } from '../../../agent/result/result.js';
 import { type Topology, unknownsOf } from '../../../agent/topology/topology.js';
 import { norm } from './norms.js';
 import type { CentralSolution } from './solve.js';

@@ -1,5 +1,5 @@
-import { InputError } from '../../../agent/errors.js';
-import { familyOf, isReweighted } from '../../../agent/solver/fit/model.js';
+import { InputError } from '../../../agent/base/errors.js';
+import { familyOf, isReweighted } from '../../../agent/models/model.js';
 import type { SolverSettings } from '../../../agent/topology/settings.js';
 import type { Topology } from '../../../agent/topology/topology.js';
 import { withDatum } from './datum.js';

@@ -1,8 +1,8 @@
 // The binomial, Poisson and Huber fits of pooled rows, by the textbook's loops. They share only the
 // families' formulas with the agents: no start, no stopping rule, and no way to find a median.
 import { multiply } from '../../../agent/algebra/sparse-matrix.js';
-import type { Family } from '../../../agent/solver/fit/families.js';
-import { HUBER_CONSTANT, NORMAL_MEDIAN } from '../../../agent/solver/fit/huber.js';
+import type { Family } from '../../../agent/models/families/families.js';
+import { HUBER_CONSTANT, NORMAL_MEDIAN } from '../../../agent/models/huber/huber.js';
 import { INTERCEPT } from '../../../agent/topology/topology.js';
 import type { Whole } from '../../problems/submatrix.js';
 import type { Pooled } from './assemble.js';
@@ -78,7 +78,8 @@ export function solveLikelihood(
     const { z, predictors, cost } = point;
     const isStill = (eta: number, row: number) =>
       Math.abs(eta - predictors[row]) <= SETTLED.likelihood * Math.max(1, Math.abs(eta));
-    if (next.predictors.every(isStill)) return { ...central, deviance: next.deviance, spread: 1 };
+    if (next.predictors.every(isStill))
+      return { ...central, deviance: next.deviance, rootDispersion: 1 };
     const isShort = () => next.predictors.every((eta, row) => Math.abs(eta - predictors[row]) <= 1);
     for (let halving = 0; halving < MAX_HALVINGS && !(next.cost <= cost || isShort()); halving++) {
       next = pointAt(next.z.map((value, k) => (value + z[k]) / 2));
@@ -118,14 +119,19 @@ export function solveHuber(data: Pooled, ridge: number): CentralSolution | undef
         (value, row) => value + clamp(residuals[row], Math.max(limit, typical)),
       );
       const plain = solvePass(data, ridge, ones, tame);
-      const spread = huberSpread(
+      const rootDispersion = huberDispersionFactor(
         residuals.map((residual) => clamp(residual, limit)),
         limit,
         plain.rank,
       );
       // With a scale that is mostly rounding, so are the standard errors.
       const isExact = scale < Math.sqrt(Number.EPSILON) * size;
-      return { ...plain, solution: central.solution, scale, spread: isExact ? undefined : spread };
+      return {
+        ...plain,
+        solution: central.solution,
+        scale,
+        rootDispersion: isExact ? undefined : rootDispersion,
+      };
     }
     const near = residuals.map((residual) => clamp(residual, MAX_DISTANCE * scale));
     const factors = near.map((r) => (Math.abs(r) > limit ? Math.sqrt(limit / Math.abs(r)) : 1));
@@ -141,7 +147,7 @@ export function solveHuber(data: Pooled, ridge: number): CentralSolution | undef
 }
 
 /** As in R's `summary.rlm`. */
-function huberSpread(clamped: Float64Array, limit: number, rank: number): number {
+function huberDispersionFactor(clamped: Float64Array, limit: number, rank: number): number {
   const count = clamped.length;
   const inside = clamped.filter((value) => Math.abs(value) < limit).length / count;
   const correction = 1 + (rank * (1 - inside)) / ((count - 1) * inside);

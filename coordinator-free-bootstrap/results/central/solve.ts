@@ -35,7 +35,7 @@ export interface CentralSolution {
   /** The unknowns on which z was made shortest, if there was a choice. */
   readonly datum?: readonly string[];
   /** Of a reweighted fit: what stands for σ in its standard errors, and its own figure. */
-  readonly spread?: number;
+  readonly rootDispersion?: number;
   readonly deviance?: number;
   readonly scale?: number;
 }

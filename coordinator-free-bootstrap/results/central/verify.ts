@@ -1,12 +1,12 @@
 import { join } from 'node:path';
-import { InputError } from '../../../agent/errors.js';
-import { RESULT_FILE } from '../../../agent/file-names.js';
-import { isReweighted } from '../../../agent/solver/fit/model.js';
-import type { Result } from '../../../agent/store/result.js';
+import { InputError } from '../../../agent/base/errors.js';
+import { RESULT_FILE } from '../../../agent/base/file-names.js';
+import { quote } from '../../../agent/base/wording.js';
+import { isReweighted } from '../../../agent/models/model.js';
+import type { Result } from '../../../agent/result/result.js';
 import { makePlan } from '../../../agent/topology/plan.js';
 import type { Topology } from '../../../agent/topology/topology.js';
 import { settingsWithin, withoutAgents } from '../../../agent/topology/without-agents.js';
-import { quote } from '../../../agent/wording.js';
 import type { ErrorCurve } from '../error-curve.js';
 import { mergeResults } from '../merge.js';
 import { readResults } from '../read-results.js';
@@ -86,7 +86,7 @@ function standardErrorsDifference(
   results: readonly Result[],
 ): number | undefined {
   const [{ settings, residualStandardDeviation }] = results;
-  const deviation = isReweighted(settings) ? central.spread : residualStandardDeviation;
+  const deviation = isReweighted(settings) ? central.rootDispersion : residualStandardDeviation;
   if (!(central.unique || central.datum) || !deviation) return undefined;
   const columns = new Map(central.whole.names.map((name, column) => [name, column]));
   const stated = results

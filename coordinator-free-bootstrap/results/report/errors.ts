@@ -1,7 +1,7 @@
+import { counted } from '../../../agent/base/wording.js';
 import type { Html } from '../../../agent/page/html.js';
 import { section } from '../../../agent/page/parts.js';
-import type { Result } from '../../../agent/store/result.js';
-import { counted } from '../../../agent/wording.js';
+import type { Result } from '../../../agent/result/result.js';
 import type { ErrorCurve } from '../error-curve.js';
 import { COLOURS, logPlot } from './log-plot.js';
 

@@ -1,10 +1,10 @@
+import { counted, listSome } from '../../../agent/base/wording.js';
+import type { Status } from '../../../agent/methods/method.js';
 import { type Content, type Html, html } from '../../../agent/page/html.js';
 import { formatCount, formatReal } from '../../../agent/page/numbers.js';
 import { badge, figures, type Tone } from '../../../agent/page/parts.js';
-import type { Status } from '../../../agent/solver/contract.js';
-import type { Result } from '../../../agent/store/result.js';
+import type { Result } from '../../../agent/result/result.js';
 import { isIterative } from '../../../agent/topology/settings.js';
-import { counted, listSome } from '../../../agent/wording.js';
 import { isRegression } from '../fit-facts.js';
 import type { Fit } from '../fits.js';
 import { presentCount, remarkOnAbsent } from '../merge.js';

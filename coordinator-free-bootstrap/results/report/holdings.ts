@@ -1,7 +1,7 @@
+import { counted } from '../../../agent/base/wording.js';
 import { type Html, html } from '../../../agent/page/html.js';
 import { section } from '../../../agent/page/parts.js';
-import type { NetworkOutline } from '../../../agent/store/result.js';
-import { counted } from '../../../agent/wording.js';
+import type { NetworkOutline } from '../../../agent/result/result.js';
 
 /** More blocks than this of one kind in a band share a tile. */
 const MAX_ALIKE_TILES = 12;

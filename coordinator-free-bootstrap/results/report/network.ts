@@ -1,9 +1,9 @@
-import { InputError } from '../../../agent/errors.js';
+import { InputError } from '../../../agent/base/errors.js';
+import { counted, quote } from '../../../agent/base/wording.js';
 import { type Html, html } from '../../../agent/page/html.js';
 import { formatBytes } from '../../../agent/page/numbers.js';
 import { section } from '../../../agent/page/parts.js';
-import type { Result } from '../../../agent/store/result.js';
-import { counted, quote } from '../../../agent/wording.js';
+import type { Result } from '../../../agent/result/result.js';
 import { type Drawing, placeLabels } from './labels.js';
 import { type Edge, extentOf, layOut, type Point } from './layout.js';
 import type { LinkLoad } from './traffic.js';

@@ -1,10 +1,10 @@
+import { counted } from '../../../agent/base/wording.js';
 import { renderDocument } from '../../../agent/page/document.js';
 import { type Html, html } from '../../../agent/page/html.js';
 import { convergenceSection, section } from '../../../agent/page/parts.js';
-import type { HistoryPoint } from '../../../agent/solver/contract.js';
-import type { Result } from '../../../agent/store/result.js';
+import type { Result } from '../../../agent/result/result.js';
+import type { HistoryPoint } from '../../../agent/script/context.js';
 import { isIterative } from '../../../agent/topology/settings.js';
-import { counted } from '../../../agent/wording.js';
 import type { ErrorCurve } from '../error-curve.js';
 import { countedPasses, fitFacts, modelName, remarksOnChiSquared } from '../fit-facts.js';
 import { fitsOf } from '../fits.js';

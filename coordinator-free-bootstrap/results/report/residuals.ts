@@ -1,8 +1,8 @@
+import { counted } from '../../../agent/base/wording.js';
 import { type Html, html } from '../../../agent/page/html.js';
 import { formatCount, formatReal } from '../../../agent/page/numbers.js';
 import { section } from '../../../agent/page/parts.js';
 import { MAX_NAMED_ROWS } from '../../../agent/store/diagnostics.js';
-import { counted } from '../../../agent/wording.js';
 import type { RowFindings } from '../row-findings.js';
 
 const PLOT = { width: 492, height: 336, left: 36, right: 12, top: 10, bottom: 42 };

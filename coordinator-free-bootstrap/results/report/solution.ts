@@ -1,9 +1,9 @@
-import { coefficientsOf, statisticOf } from '../../../agent/inference.js';
+import { counted } from '../../../agent/base/wording.js';
 import { type Html, html } from '../../../agent/page/html.js';
 import { formatCount } from '../../../agent/page/numbers.js';
 import { section } from '../../../agent/page/parts.js';
-import type { Result } from '../../../agent/store/result.js';
-import { counted } from '../../../agent/wording.js';
+import { coefficientsOf, statisticOf } from '../../../agent/result/inference.js';
+import type { Result } from '../../../agent/result/result.js';
 import { PAGE_ROWS, type SolutionData, solutionPage, type Unknown } from './solution-table.js';
 
 export async function solutionDataOf(result: Result): Promise<SolutionData> {

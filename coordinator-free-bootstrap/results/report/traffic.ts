@@ -1,8 +1,8 @@
+import { counted } from '../../../agent/base/wording.js';
 import { type Html, html } from '../../../agent/page/html.js';
 import { formatBytes, formatCount } from '../../../agent/page/numbers.js';
 import { bar, section } from '../../../agent/page/parts.js';
-import type { Result } from '../../../agent/store/result.js';
-import { counted } from '../../../agent/wording.js';
+import type { Result } from '../../../agent/result/result.js';
 import { presentCount } from '../merge.js';
 import { ranking } from './ranking.js';
 

@@ -134,7 +134,7 @@ describe('factorise', () => {
     expect(expectContract(window).rank).toBe(5);
   });
 
-  it('holds a dead unknown at 0, on either side of the threshold', () => {
+  it('holds a dependent unknown at 0, on either side of the threshold', () => {
     const nearlyEqual = (gap) =>
       toSparse(
         new Matrix([

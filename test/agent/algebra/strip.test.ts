@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { afterEach, describe, expect, it, vi } from 'vitest';
+import { compileKernel } from '../../../agent/algebra/kernels/simd-kernel.js';
+import { applyToStrip } from '../../../agent/algebra/kernels/strip.js';
 import { Reflectors } from '../../../agent/algebra/reflectors.js';
-import { compileKernel } from '../../../agent/algebra/simd-kernel.js';
-import { applyToStrip } from '../../../agent/algebra/strip.js';
 import { distance, randomSource, randomVector } from './matrices.js';
 
 function expectSameAsOneByOne(apply, seed, height, width) {
@@ -44,7 +44,7 @@ describe('applyToStrip', () => {
 
   it('works without WebAssembly', async () => {
     vi.resetModules();
-    const fresh = await import('../../../agent/algebra/strip.js');
+    const fresh = await import('../../../agent/algebra/kernels/strip.js');
     vi.stubGlobal('WebAssembly', undefined);
     expectSameAsOneByOne(fresh.applyToStrip, 1, 200, 16);
   });

@@ -2,7 +2,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { ExitCode, isOutOfMemory } from '../../../agent/errors.js';
+import { ExitCode, isOutOfMemory } from '../../../agent/base/errors.js';
 import { readResult } from '../../../agent/store/read-result.js';
 import { describeFailure } from '../../../coordinator-free-bootstrap/failure.js';
 import { runCli, startNode } from '../../support/cli.js';

@@ -2,9 +2,9 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
+import { InputError } from '../../../agent/base/errors.js';
 import { parsePlain } from '../../../agent/data/number-text.js';
 import { readMatrix } from '../../../agent/data/read-matrix.js';
-import { InputError } from '../../../agent/errors.js';
 import { dense, equations, fileWith, load, npy } from './support.js';
 
 const RUNS = { seed: Number(process.env.SEED ?? 5), numRuns: Number(process.env.RUNS ?? 150) };

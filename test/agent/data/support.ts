@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect } from 'vitest';
+import { InputError } from '../../../agent/base/errors.js';
 import { loadBlocks } from '../../../agent/data/load-blocks.js';
-import { InputError } from '../../../agent/errors.js';
 import { parseTopology } from '../../../agent/topology/parse.js';
 import { tempFolder } from '../../support/temp-folder.js';
 import { toDense } from '../algebra/matrices.js';

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { compile } from '../../../agent/formula/arithmetic.js';
+import { designOf } from '../../../agent/formula/design.js';
 import { levelFinder, sortedLevels } from '../../../agent/formula/levels.js';
-import { modelOf } from '../../../agent/formula/model.js';
 import { FormulaError, parseFormula, textOf } from '../../../agent/formula/syntax.js';
 
 const LEVELS = new Map([
@@ -11,7 +11,7 @@ const LEVELS = new Map([
 ]);
 
 function unknowns(formula, levels = LEVELS) {
-  const model = modelOf(formula, levels);
+  const model = designOf(formula, levels);
   return [...(model.intercept ? ['intercept'] : []), ...model.unknowns];
 }
 
@@ -145,7 +145,7 @@ test('terms obey the laws of their algebra', () => {
     ),
   }));
   const setOf = (text) =>
-    new Set(modelOf(`y ~ ${text}`, LEVELS).unknowns.map((name) => name.split(':').sort().join()));
+    new Set(designOf(`y ~ ${text}`, LEVELS).unknowns.map((name) => name.split(':').sort().join()));
   const check = (p, q, r) => {
     expect(setOf(`${p}*${q}`)).toEqual(setOf(`${q} + ${p} + ${q}:${p}`));
     expect(setOf(`${p}:(${q} + ${r})`)).toEqual(setOf(`${p}:${q} + ${p}:${r}`));

@@ -12,7 +12,7 @@ const SOLVED = [MEAN, MEAN, MEAN];
 
 /** The next solver that is made first computes for this long, as in a large factorisation. */
 const labour = vi.hoisted(() => ({ ms: 0 }));
-vi.mock('../../../agent/solver/solver.js', async (original) => {
+vi.mock('../../../agent/fit/solver.js', async (original) => {
   const real = await original();
   const createSolver = (problem) => {
     const solver = real.createSolver(problem);

@@ -12,8 +12,8 @@ import {
   REFUSAL_HEADER,
   termsOf,
 } from '../../../agent/network/handshake.js';
-import type { AgentOptions, Progress } from '../../../agent/options.js';
-import { runAgent } from '../../../agent/run-agent.js';
+import type { AgentOptions, Progress } from '../../../agent/network/options.js';
+import { runAgent } from '../../../agent/run/run-agent.js';
 import { parseTopology } from '../../../agent/topology/parse.js';
 import { makePlan } from '../../../agent/topology/plan.js';
 import { DEFAULT_SETTINGS } from '../../../agent/topology/settings.js';

@@ -1,6 +1,6 @@
 import { get } from 'node:http';
 import { expect, onTestFinished, test } from 'vitest';
-import { InputError } from '../../../agent/errors.js';
+import { InputError } from '../../../agent/base/errors.js';
 import { serveStatus } from '../../../agent/status/server.js';
 import { linkTo, progressOf } from '../../support/progress.js';
 

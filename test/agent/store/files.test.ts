@@ -3,7 +3,7 @@ import { open } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { InputError } from '../../../agent/errors.js';
+import { InputError } from '../../../agent/base/errors.js';
 import { readResult } from '../../../agent/store/read-result.js';
 import { readWarmStart, writeWarmStart } from '../../../agent/store/warm-start.js';
 import { writeFileAtomically } from '../../../agent/store/write-atomically.js';

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { parse, stringify } from 'yaml';
-import { InputError } from '../../../agent/errors.js';
+import { InputError } from '../../../agent/base/errors.js';
 import { loadTopology } from '../../../agent/topology/load.js';
 import { tempFolder } from '../../support/temp-folder.js';
 

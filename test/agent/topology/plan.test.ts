@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { parseTopology } from '../../../agent/topology/parse.js';
 import { makePlan } from '../../../agent/topology/plan.js';
 import { planAgent } from '../../../agent/topology/plan-agent.js';
-import { distribute, randomProblem } from '../solver/systems.js';
+import { distribute, randomProblem } from '../methods/systems.js';
 
 const holding = (...columns) => ({ blocks: [{ columns, rhs: {} }] });
 const chain = {

@@ -1,5 +1,5 @@
 // Section VI-A: Algorithm 1 on random problems over the 24-agent grid.
-import type { Solver } from '../../../agent/solver/contract.js';
+import type { Solver } from '../../../agent/fit/outcome.js';
 import { gridProblem } from '../../../coordinator-free-bootstrap/problems/examples/paper.js';
 import { cleanUp } from '../../support/clean-up.js';
 import { COLOURS, plot, type Series } from './plot.js';

@@ -1,4 +1,4 @@
-import type { Result } from '../../../agent/store/result.js';
+import type { Result } from '../../../agent/result/result.js';
 import { DEFAULT_SETTINGS } from '../../../agent/topology/settings.js';
 import { lineLinks } from '../../../coordinator-free-bootstrap/problems/graphs.js';
 

@@ -1,5 +1,5 @@
 import { ok } from 'node:assert';
-import { InputError, PeerError } from '../../../agent/errors.js';
+import { InputError, PeerError } from '../../../agent/base/errors.js';
 import { DEFAULT_SETTINGS } from '../../../agent/topology/settings.js';
 import { Random } from '../../../coordinator-free-bootstrap/problems/random.js';
 import { partition } from '../faults.js';

@@ -1,8 +1,8 @@
-import { InputError, TickError } from '../../../agent/errors.js';
+import { InputError, TickError } from '../../../agent/base/errors.js';
 import { PULSE_MS } from '../../../agent/network/limits.js';
 import { type Data, type OpenHost, OpenSession } from '../../../agent/open/session.js';
+import type { Result } from '../../../agent/result/result.js';
 import type { Ledger } from '../../../agent/store/ledger.js';
-import type { Result } from '../../../agent/store/result.js';
 import type { AgentPlan } from '../../../agent/topology/plan-agent.js';
 import { Station } from '../station.js';
 import { blocksOf } from './sensors.js';

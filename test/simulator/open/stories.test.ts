@@ -1,6 +1,6 @@
 // The promises of open agents that random schedules cannot hold them to, one story each.
 import { expect, test } from 'vitest';
-import { TickError } from '../../../agent/errors.js';
+import { TickError } from '../../../agent/base/errors.js';
 import { decodeFrame } from '../../../agent/network/frames.js';
 import { LATECOMER_MS } from '../../../agent/network/limits.js';
 import { DEFAULT_SETTINGS } from '../../../agent/topology/settings.js';

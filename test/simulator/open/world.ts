@@ -1,6 +1,6 @@
 import { deepStrictEqual, ok } from 'node:assert';
 import type { Mode } from '../../../agent/network/handshake.js';
-import type { Result } from '../../../agent/store/result.js';
+import type { Result } from '../../../agent/result/result.js';
 import { makePlan } from '../../../agent/topology/plan.js';
 import { planAgent } from '../../../agent/topology/plan-agent.js';
 import { DEFAULT_SETTINGS, type SolverSettings } from '../../../agent/topology/settings.js';

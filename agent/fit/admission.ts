@@ -1,0 +1,53 @@
+// What comes before the first solve: the holders find their common ids, each agent checks its limits
+// on privacy, and the holders agree on the shared rows. No value is sent before the limits are met.
+
+import type { LinkedRows } from '../admission/common-ids.js';
+import { commonIdBytes, linkRows } from '../admission/common-ids.js';
+import { checkOwnCounts, checkRowCounts } from '../admission/privacy.js';
+import { agreementValues, agreeOnRows } from '../admission/row-agreement.js';
+import type { Block } from '../data/block.js';
+import type { Method, Seam } from '../methods/method.js';
+import type { Context } from '../script/context.js';
+import type { Script } from '../script/peers.js';
+import type { AgentPlan } from '../topology/plan-agent.js';
+
+export interface Admission {
+  /** Its plan has the true numbers of linked rows, and the blocks have those rows alone. */
+  readonly context: Context;
+  readonly blocks: readonly Block[];
+  readonly linked: readonly LinkedRows[];
+  /** The square root of each shared row's weight. */
+  readonly rowScales: Float64Array;
+  readonly seam: Seam;
+}
+
+/** The longest frame, apart from those of a method. */
+export function admissionValues(plan: AgentPlan): number {
+  const ids = Math.ceil(commonIdBytes(plan.whole) / Float64Array.BYTES_PER_ELEMENT);
+  return Math.max(agreementValues(plan), ids + 1);
+}
+
+export function* admit(given: Context, method: Method, own: readonly Block[]): Script<Admission> {
+  // Linking only takes rows away, so a site with too few need not show which ids it has.
+  checkRowCounts(given, own);
+  const { plan, blocks, linked } = yield* linkRows(given, own);
+  // Other ids may be common in the next solve, so nothing that is kept by row would fit.
+  const context = { ...given, plan, memory: linked.length > 0 ? undefined : given.memory };
+  if (linked.length > 0) checkRowCounts(context, blocks);
+  const seam = yield* method.open(context);
+  const rowScales = yield* seam.admit?.(blocks) ?? admitOpenly(context, blocks);
+  // Another holder's weights of 0 may have left fewer rows.
+  checkRowCounts(context, blocks, rowScales);
+  return { context, blocks, linked, rowScales, seam };
+}
+
+/** For the methods that show a site's own sums to its neighbours. */
+function* admitOpenly(context: Context, blocks: readonly Block[]): Script<Float64Array> {
+  const { plan, peers } = context;
+  checkOwnCounts(context, blocks);
+  // An agent that refuses never sends this, so all wait for it.
+  if (plan.whole.topology.privacy) yield* peers.allReduce(true, () => true);
+  const rowScales = yield* agreeOnRows(plan, peers, blocks);
+  checkOwnCounts(context, blocks, rowScales);
+  return rowScales;
+}

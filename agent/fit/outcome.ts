@@ -1,0 +1,77 @@
+import type { LinkedRows } from '../admission/common-ids.js';
+import type { Storable } from '../base/storable.js';
+import type { Status, Trace } from '../methods/method.js';
+import type { BlockResiduals } from '../models/residuals.js';
+import type { Figures } from '../models/statistics.js';
+import type { Channels } from '../script/channels.js';
+import type { HistoryPoint, SolverProgress } from '../script/context.js';
+import type { MethodName } from '../topology/settings.js';
+
+/** The frames that one agent sent on one link, each counted once however often it was replayed. */
+export interface LinkTraffic {
+  readonly frames: number;
+  readonly values: number;
+}
+
+/** What every agent of a run reports alike, to the bit. Only a note may name what one agent holds. */
+export interface Summary extends Figures {
+  readonly status: Status;
+  /** The one that ran. */
+  readonly method: MethodName;
+  readonly rounds: number;
+  readonly setupRounds: number;
+  /** The network hops that had to follow one another, which is what latency multiplies. */
+  readonly sequentialHops: number;
+  /** ‖Hz − h‖, weighted, without the ridge term. */
+  readonly residualNorm: number;
+  readonly rows: number;
+  readonly unknowns: number;
+  /** Whether the data fix every unknown; null if the run could not tell. */
+  readonly unique: boolean | null;
+  /** Rows less the rank; null where that is not known. */
+  readonly degreesOfFreedom: number | null;
+  readonly residualStandardDeviation: number | null;
+  /** An estimate of the solution's relative error, with unknowns weighted by their columns. */
+  readonly errorEstimate: number | null;
+  /** Sentences for a person: warnings, why the run did not converge, and what to try. */
+  readonly notes: readonly string[];
+  readonly history: readonly HistoryPoint[];
+}
+
+export interface Outcome {
+  readonly summary: Summary;
+  /** The unknowns of this agent's own blocks. */
+  readonly solution: ReadonlyMap<string, number>;
+  /** Those of them that the data do not fix. */
+  readonly undetermined: readonly string[];
+  /** Those of them that were asked for; null where there can be no estimate. */
+  readonly standardErrors?: ReadonlyMap<string, number | null>;
+  /** A row for each unknown of `solution`, if it was asked for and can be had. */
+  readonly covariance?: {
+    readonly columns: readonly string[];
+    readonly rows: readonly Float64Array[];
+  };
+  /** If they were asked for. They are no part of the result, and stay with the agent. */
+  readonly residuals?: readonly BlockResiduals[];
+  /** Its private rows, and an equal part of each shared partition that it holds. */
+  readonly share: { readonly rows: number; readonly sumOfSquares?: number };
+  readonly linked: readonly LinkedRows[];
+  readonly traffic: readonly LinkTraffic[];
+  /** Of the last solve, if the settings ask for it. */
+  readonly trace?: Trace;
+  /** What a later run needs in order to start from this one. */
+  readonly warmStart: Storable;
+}
+
+export interface Solver {
+  /** Shares memory with the solver: copy or encode it before the next `advance`. */
+  readonly state: Storable;
+  /**
+   * Does a bounded piece of work. After `working`, call again; after `waiting`, call again when a
+   * frame has come. Throws InputError if the agents' data contradict each other.
+   */
+  advance(channels: Channels): 'working' | 'waiting' | 'finished';
+  progress(): SolverProgress;
+  /** Only after `finished`. */
+  outcome(): Outcome;
+}

@@ -1,0 +1,96 @@
+import { randomBytes } from 'node:crypto';
+import type { Storable } from '../base/storable.js';
+import type { Block } from '../data/block.js';
+import type { Channels } from '../script/channels.js';
+import type { Context, Memory, Safeguards, SolverProgress } from '../script/context.js';
+import { type Journal, Peers, type Script, startJournal } from '../script/peers.js';
+import type { AgentPlan } from '../topology/plan-agent.js';
+import type { SolverSettings } from '../topology/settings.js';
+import { chooseMethod } from './choice.js';
+import { fitFrameValues, fitModel } from './fit.js';
+import type { Outcome, Solver } from './outcome.js';
+
+const SECRET_BYTES = 32;
+
+export interface SolverOptions extends Safeguards {
+  readonly plan: AgentPlan;
+  readonly settings: SolverSettings;
+  /** One for each block of `plan.spec`, from `loadForFit`. */
+  readonly blocks: readonly Block[];
+  /** `Outcome.warmStart` of an earlier run. */
+  readonly warmStart?: Storable;
+  readonly memory?: Memory;
+  /** A copy of an earlier solver's state. This one goes on from there, and takes it over. */
+  readonly state?: Storable;
+  /** The source of secrets. Only a simulation replaces it. */
+  readonly random?: (length: number) => Uint8Array;
+}
+
+type State = Journal & { readonly secret: Uint8Array };
+
+export function createSolver(options: SolverOptions): Solver {
+  return new ScriptedSolver(options);
+}
+
+/** No frame that this agent sends or receives has more numbers. */
+export function maxFrameValues(plan: AgentPlan, settings: SolverSettings): number {
+  const { name, method } = chooseMethod(plan.whole, settings);
+  return Math.max(method.frameValues(plan, { ...settings, method: name }), fitFrameValues(plan));
+}
+
+/** Runs the script of a whole fit, a turn at a time. */
+class ScriptedSolver implements Solver {
+  readonly state: State;
+  progress: () => SolverProgress = () => ({
+    phase: 'setup',
+    round: 0,
+    residual: null,
+    history: [],
+  });
+  private readonly peers: Peers;
+  private readonly script: Script<Outcome>;
+  private result?: Outcome;
+
+  constructor({
+    plan,
+    settings,
+    blocks,
+    warmStart,
+    memory,
+    state,
+    identity,
+    privacy,
+    random = randomBytes,
+  }: SolverOptions) {
+    this.state = (state as State) ?? { ...startJournal(plan), secret: random(SECRET_BYTES) };
+    this.peers = new Peers(plan, this.state);
+    const choice = chooseMethod(plan.whole, settings);
+    const context: Context = {
+      plan,
+      settings: { ...settings, method: choice.name },
+      peers: this.peers,
+      memory,
+      secret: this.state.secret,
+      identity,
+      privacy,
+      watch: (progress) => {
+        this.progress = progress;
+      },
+    };
+    this.script = fitModel(context, choice, blocks, memory?.warmStart ?? warmStart);
+  }
+
+  advance(channels: Channels): 'working' | 'waiting' | 'finished' {
+    if (this.result) return 'finished';
+    this.peers.channels = channels;
+    const turn = this.script.next();
+    if (!turn.done) return turn.value || 'working';
+    this.result = turn.value;
+    return 'finished';
+  }
+
+  outcome(): Outcome {
+    if (!this.result) throw new Error('the solver has not finished');
+    return this.result;
+  }
+}

@@ -1,0 +1,117 @@
+// What the sweep down finds out about H alone: its null space, and its covariance. It rides with
+// the solution, and stays good for as long as H does.
+import type { Root } from '../../algebra/covariance.js';
+import { norm } from '../../algebra/norm.js';
+import { PROBES } from '../../algebra/pivoting.js';
+import { joined, NONE } from '../../algebra/vectors.js';
+import type { Work } from '../../algebra/work.js';
+import type { Request } from '../method.js';
+import type { Reduced, Shares, Subtree } from './subtree.js';
+
+/** An unknown is undetermined if null vectors move it by this many times what rounding would, */
+const ROUNDING_MULTIPLE = 100 * Number.EPSILON;
+/** and, with columns scaled, by this share of their length. */
+const LEAST_SHARE = 1e-12;
+
+/** Probes that are solved back again: a step of the power method, which finds the weakest direction. */
+const POWER_PROBES = 2;
+
+/** Of the whole of H. */
+export type Rank = Pick<Reduced, 'dependentCount' | 'inverseNorm' | 'nullNorm'>;
+
+/** From parent to child. Vectors are over the child's columns, or over its kept unknowns. */
+export type AnalysisDown = {
+  readonly rank: Rank;
+  readonly norms: Float64Array;
+  /** (HᵀH)⁻¹g for some probes. */
+  readonly responses?: readonly Float64Array[];
+  /** Only if H is rank-deficient: random null vectors, and random solutions of unit variance. */
+  readonly nulls?: readonly Float64Array[];
+  readonly noises?: readonly Float64Array[];
+  /** Only if asked for. The leverages are those of the open rows. */
+  readonly root?: Root;
+  readonly unscaledErrors?: Float64Array;
+  readonly leverages?: Float64Array;
+};
+
+/** Vectors are over the agent's own unknowns. */
+export interface Analysis {
+  readonly rank: Rank;
+  readonly norms: Float64Array;
+  /** (HᵀH)⁻¹g for some probes, and the length of this agent's part of their R⁻ᵀg. */
+  readonly responses: readonly Float64Array[];
+  readonly solvedNorm: number;
+  readonly undetermined: Uint8Array;
+  /** A null vector's entry is rounding, up to this size. */
+  readonly nullFloors: Float64Array;
+  /** With zeros where the unknown is not undetermined. */
+  readonly nulls: readonly Float64Array[];
+  readonly unscaledErrors: Float64Array | null;
+  readonly leverages: { readonly own: Float64Array; readonly shared: Float64Array } | null;
+}
+
+export function analysisAtRoot({ dependentCount, inverseNorm, nullNorm }: Reduced): AnalysisDown {
+  return { rank: { dependentCount, inverseNorm, nullNorm }, norms: NONE };
+}
+
+export function* analyse(
+  subtree: Subtree,
+  given: AnalysisDown,
+  { unscaledErrors: wantsErrors, leveragesOf }: Request,
+): Work<{ analysis: Analysis; children: AnalysisDown[] }> {
+  const { rank } = given;
+  const norms = subtree.wholeNorms(given.norms);
+  const solved = subtree.solvedProbes.slice(0, POWER_PROBES);
+  const responses = solved.map((probe, k) => subtree.back(probe, given.responses?.[k] ?? NONE));
+  const probes = rank.dependentCount > 0 ? Array.from({ length: PROBES }, (_, k) => k) : [];
+  const nulls = probes.map((k) =>
+    subtree.back(subtree.zeros, given.nulls?.[k] ?? NONE, subtree.randomDependent(k)),
+  );
+  const noises = probes.map((k) => subtree.back(subtree.noise(k), given.noises?.[k] ?? NONE));
+  const sizeAt = (vectors: Shares[], position: number) =>
+    Math.hypot(...vectors.map(({ own }) => own[position])) / Math.sqrt(PROBES);
+  const nullFloors = norms.own.map((size, position) => {
+    if (probes.length === 0) return 0;
+    const floor = Math.max(ROUNDING_MULTIPLE * sizeAt(noises, position), LEAST_SHARE / (size || 1));
+    return floor * Math.max(1, rank.nullNorm);
+  });
+  const undetermined = new Uint8Array(nullFloors.length).map((_, position) =>
+    Number(probes.length > 0 && sizeAt(nulls, position) > nullFloors[position]),
+  );
+
+  const covariance =
+    wantsErrors !== false || leveragesOf
+      ? yield* subtree.covariance(given.root ?? [], given.unscaledErrors ?? NONE, leveragesOf)
+      : undefined;
+  const shared =
+    covariance &&
+    leveragesOf &&
+    subtree.shareRows(joined([covariance.closingLeverages, given.leverages ?? NONE]));
+  const forChild = (vectors: Shares[], child: number) =>
+    vectors.length > 0 ? vectors.map(({ children }) => children[child]) : undefined;
+  return {
+    analysis: {
+      rank,
+      norms: norms.own,
+      responses: responses.map(({ own }) => own),
+      solvedNorm: Math.hypot(...solved.flat().map((vector) => norm(vector))),
+      undetermined,
+      nullFloors,
+      nulls: nulls.map(({ own }) =>
+        own.map((value, position) => (undetermined[position] ? value : 0)),
+      ),
+      unscaledErrors: covariance?.unscaledErrors.own ?? null,
+      leverages: covariance && shared ? { own: covariance.leverages, shared: shared.own } : null,
+    },
+    children: subtree.children.map((_, child) => ({
+      rank,
+      norms: norms.children[child],
+      responses: forChild(responses, child),
+      nulls: forChild(nulls, child),
+      noises: forChild(noises, child),
+      root: covariance?.roots[child],
+      unscaledErrors: covariance?.unscaledErrors.children[child],
+      leverages: shared?.children[child],
+    })),
+  };
+}

@@ -1,0 +1,142 @@
+// Of the solutions z + Nt, the one that is shortest on the datum's unknowns D. With N scaled so that
+// its rows in D are orthonormal, that is Pz for P = I − N N_Dᵀ, and its covariance is P Σ Pᵀ.
+import { triangle } from '../../algebra/dense-qr.js';
+import { norm } from '../../algebra/norm.js';
+import { SparseBuilder, type SparseMatrix } from '../../algebra/sparse-matrix.js';
+import { factorise } from '../../algebra/sparse-qr.js';
+import { dot } from '../../algebra/vectors.js';
+import { complete } from '../../algebra/work.js';
+import type { Context } from '../../script/context.js';
+import type { Script } from '../../script/peers.js';
+import type { Analysis } from './analysis.js';
+import type { Subtree } from './subtree.js';
+import { applyCovariance, nullBasis } from './sweeps.js';
+
+/** Each costs two vectors as long as the agent's unknowns. */
+export const MOST_DATUM_DIRECTIONS = 256;
+/** A direction of the null space with less than this share on the datum is one that it leaves free. */
+const FREE_SHARE = 1e-9;
+/** A difference under this share of its terms is 0. */
+const CANCELLATION = 1e-7;
+const VARIANCE_CANCELLATION = 1e-13;
+
+export interface Datum {
+  readonly z: Float64Array;
+  readonly undetermined: Uint8Array;
+  /** The directions that are still free. */
+  readonly freeCount: number;
+  /** P Σ Pᵀ = Σ − N Yᵀ − Y Nᵀ, by column; Y is empty if no variance is wanted. */
+  readonly basis: readonly Float64Array[];
+  readonly shifts: readonly Float64Array[];
+}
+
+export function* applyDatum(
+  context: Context,
+  subtree: Subtree,
+  analysis: Analysis,
+  z: Float64Array,
+  wantsVariances: boolean,
+): Script<Datum> {
+  const { plan, peers, settings } = context;
+  const named = new Set(settings.datum || []);
+  const counts = (position: number): boolean =>
+    plan.ownerLinks[position] < 0 &&
+    (settings.datum === 'all' || named.has(plan.unknowns[position]));
+  const onDatum = (vector: Float64Array) =>
+    vector.map((value, position) => (counts(position) ? value : 0));
+  const nulls = (yield* nullBasis(peers, subtree, analysis.rank.dependentCount)).map((vector) =>
+    vector.map((value, position) => (Math.abs(value) > analysis.nullFloors[position] ? value : 0)),
+  );
+  const count = nulls.length;
+
+  // The triangle of [N_D z_D], from all the owners.
+  const own = new SparseBuilder(count + 1);
+  for (let position = 0; position < z.length; position++) {
+    if (!counts(position) || !analysis.undetermined[position]) continue;
+    for (const [k, vector] of [...nulls, z].entries()) own.add(k, vector[position]);
+    own.endRow();
+  }
+  const pooled = yield* peers.allReduce(yield* triangle(own.build()), stack);
+  const { matrix, rhs, scales } = scaled(pooled, count);
+  const factors = yield* factorise(matrix, { threshold: FREE_SHARE });
+
+  const shift = new Float64Array(count);
+  factors.toCoordinates(rhs, shift);
+  const free = Array.from(factors.dependentColumns, (column) => {
+    const direction = new Float64Array(count);
+    direction[column] = 1;
+    factors.solve(direction, true);
+    const size = norm(direction);
+    return direction.map((value) => (Math.abs(value) > FREE_SHARE * size ? value : 0));
+  });
+  const basis = nulls.map(() => new Float64Array(z.length));
+  const undetermined = new Uint8Array(z.length);
+  const shortest = z.map((value, position) => {
+    if (!analysis.undetermined[position]) return value;
+    const row = Float64Array.from(nulls, (vector, k) => vector[position] / scales[k]);
+    undetermined[position] = Number(free.some((direction) => moves(row, direction)));
+    factors.solveTransposed(row);
+    for (const [k, vector] of basis.entries()) vector[position] = row[k];
+    return value - dot(row, 0, shift, 0, count);
+  });
+  const result = { z: shortest, undetermined, freeCount: free.length, basis };
+  if (!wantsVariances) return { ...result, shifts: [] };
+
+  // W = Σ N_D and K = N_Dᵀ W, so that Y = W − N K / 2.
+  const pulls = basis.map(onDatum);
+  const moved = yield* applyCovariance(peers, subtree, pulls);
+  const products = yield* peers.sum(
+    Float64Array.from(pulls.flatMap((pull) => moved.map((w) => dot(pull, 0, w, 0, w.length)))),
+  );
+  const shifts = moved.map((w, k) =>
+    w.map((value, position) =>
+      basis.reduce(
+        (sum, vector, j) => sum - (vector[position] * products[j * count + k]) / 2,
+        value,
+      ),
+    ),
+  );
+  return { ...result, shifts };
+}
+
+export function datumErrors({ basis, shifts }: Datum, unscaledErrors: Float64Array): Float64Array {
+  return unscaledErrors.map((deviation, position) => {
+    const change =
+      2 * shifts.reduce((sum, shift, k) => sum + basis[k][position] * shift[position], 0);
+    if (change === 0) return deviation;
+    const variance = deviation ** 2 - change;
+    return variance <= VARIANCE_CANCELLATION * Math.abs(change) ? 0 : Math.sqrt(variance);
+  });
+}
+
+function stack(first: SparseMatrix, second: SparseMatrix): SparseMatrix {
+  const builder = new SparseBuilder(first.columnCount);
+  builder.addRows(first);
+  builder.addRows(second);
+  return complete(triangle(builder.build()));
+}
+
+/** Parts the triangle into its first `count` columns, each of length 1, and its last. */
+function scaled(
+  pooled: SparseMatrix,
+  count: number,
+): { matrix: SparseMatrix; rhs: Float64Array; scales: number[] } {
+  const { rowCount, rowStarts, columns, values } = pooled;
+  const dense = Array.from({ length: count + 1 }, () => new Float64Array(rowCount));
+  for (let row = 0; row < rowCount; row++) {
+    for (let at = rowStarts[row]; at < rowStarts[row + 1]; at++)
+      dense[columns[at]][row] = values[at];
+  }
+  const scales = dense.map((column) => norm(column) || 1);
+  const builder = new SparseBuilder(count);
+  for (let row = 0; row < rowCount; row++) {
+    for (let k = 0; k < count; k++) builder.add(k, dense[k][row] / scales[k]);
+    builder.endRow();
+  }
+  return { matrix: builder.build(), rhs: dense[count], scales };
+}
+
+function moves(row: Float64Array, direction: Float64Array): boolean {
+  const size = row.reduce((sum, value, k) => sum + Math.abs(value * direction[k]), 0);
+  return Math.abs(dot(row, 0, direction, 0, row.length)) > CANCELLATION * size;
+}

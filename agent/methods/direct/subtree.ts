@@ -1,0 +1,367 @@
+// One agent's part of the factorisation of H, in three eliminations:
+//
+//   own     the unknowns that only its private rows touch. It need not wait for the children.
+//   closed  those of the front that end here, and that no open row touches.
+//   open    those of the front that end here, and that open rows touch. See projection.ts.
+//
+// It sends nothing itself. Each method here is this agent's share of a sweep along the tree.
+import { createHash } from 'node:crypto';
+import type { Root } from '../../algebra/covariance.js';
+import { norm } from '../../algebra/norm.js';
+import { PROBES } from '../../algebra/pivoting.js';
+import { rowsOf, SparseBuilder, type SparseMatrix } from '../../algebra/sparse-matrix.js';
+import { dot, joined, NONE, pick, scatter } from '../../algebra/vectors.js';
+import type { Work } from '../../algebra/work.js';
+import type { AgentPlan } from '../../topology/plan-agent.js';
+import { columnNorms, digestOf, type Rows } from '../rows.js';
+import { assemble, Numbering, type Part, type Placement } from './assembly.js';
+import { Elimination } from './elimination.js';
+import { Projection } from './projection.js';
+
+/** What a subtree tells its parent of H. */
+export type Reduced = {
+  readonly norms: Float64Array;
+  readonly probes: readonly Float64Array[];
+  readonly triangle: SparseMatrix;
+  readonly openRows: Float64Array;
+  readonly dependentCount: number;
+  /** Estimates, with columns scaled: of ‖R⁻¹‖ and of the dependent columns' null vectors, by Frobenius. */
+  readonly inverseNorm: number;
+  readonly nullNorm: number;
+};
+
+/** And of a right-hand side. `rest` is the norm of what nothing can explain. */
+export type SubtreeRhs = {
+  readonly closed: Float64Array;
+  readonly open: Float64Array;
+  readonly rest: number;
+};
+
+/** A vector beside the rows of R: one for each elimination. */
+export type Coordinates = readonly [own: Float64Array, closed: Float64Array, open: Float64Array];
+
+/** A vector by unknown or by shared row: the agent's own entries, and those that go to each child. */
+export interface Shares<Vector = Float64Array> {
+  readonly own: Vector;
+  readonly children: readonly Vector[];
+}
+
+/** The first elimination. It depends on this agent's rows alone. */
+export class OwnRows {
+  private constructor(
+    readonly digest: string,
+    readonly numbering: Numbering,
+    readonly elimination: Elimination,
+    readonly norms: Float64Array,
+    readonly shared: SparseMatrix,
+  ) {}
+
+  /** Gives `earlier` back if H has not changed here. */
+  static *factor(plan: AgentPlan, rows: Rows, earlier?: OwnRows): Work<OwnRows> {
+    const digest = digestOf(rows);
+    if (digest === earlier?.digest) return earlier;
+
+    const numbering = earlier?.numbering ?? new Numbering(plan);
+    const keep = Uint8Array.from(numbering.heldColumns(), (column) => Number(column >= 0));
+    const norms = columnNorms(rows).subarray(0, plan.heldCount);
+    const probes = draw(digest, 'own', PROBES, norms.length).map((g) =>
+      g.map((value, k) => (keep[k] ? 0 : value * norms[k])),
+    );
+    const { columns } = rows.shared.matrix;
+    for (let at = 0; at < columns.length; at++) keep[columns[at]] = 1;
+    const matrix = { ...rows.own.matrix, columnCount: plan.heldCount };
+    const elimination = yield* Elimination.factor({ matrix, norms, probes }, keep);
+    const places = elimination.places();
+    return new OwnRows(digest, numbering, elimination, norms, {
+      ...rows.shared.matrix,
+      columns: columns.map((column) => places[column]),
+    });
+  }
+}
+
+/**
+ * Numbers with mean 0 and variance 1. They are seeded from the agent's data, so they are the same
+ * after a restart, and unknown to the parent, to which public ones would give R away.
+ */
+function draw(digest: string, purpose: string, count: number, length: number): Float64Array[] {
+  const bytes = createHash('shake256', { outputLength: 2 * count * length + 1 })
+    .update(digest + purpose)
+    .digest();
+  return Array.from({ length: count }, (_, k) =>
+    new Float64Array(length).map(
+      (_, at) => (Math.sqrt(3) * (bytes.readInt16LE(2 * (k * length + at)) + 0.5)) / 2 ** 15,
+    ),
+  );
+}
+
+export class Subtree {
+  readonly numbering: Numbering;
+  /** This agent's own dependent columns. */
+  readonly dependentCount: number;
+  private readonly eliminations: readonly Elimination[];
+
+  private constructor(
+    readonly own: OwnRows,
+    readonly children: readonly Reduced[],
+    private readonly placements: readonly Placement[],
+    private readonly norms: Float64Array,
+    /** The shared rows that close here, over the front's columns. */
+    readonly closing: SparseMatrix,
+    private readonly closed: Elimination,
+    private readonly open: Projection | undefined,
+  ) {
+    this.numbering = own.numbering;
+    this.eliminations = [own.elimination, closed, ...(open ? [open.elimination] : [])];
+    this.dependentCount = this.eliminations.reduce(
+      (sum, { dependentCount }) => sum + dependentCount,
+      0,
+    );
+  }
+
+  static *factor(own: OwnRows, children: readonly Reduced[]): Work<Subtree> {
+    const { numbering } = own;
+    const { keptCount, openRowCount } = numbering.crossing;
+    const parts: Part[] = [
+      { ...own.elimination.remainder, shared: own.shared },
+      ...children.map(({ triangle, openRows, ...rest }) => ({
+        ...rest,
+        matrix: triangle,
+        shared: openRows,
+      })),
+    ];
+    const { placements, columnCount } = numbering.place(
+      own.elimination.passed,
+      children.map(({ norms }) => norms.length),
+    );
+    const front = assemble(parts, placements, columnCount, numbering.sharedRowCount);
+    for (const [probe, g] of draw(own.digest, 'front', PROBES, numbering.namedCount).entries()) {
+      for (let k = keptCount; k < g.length; k++) front.probes[probe][k] += g[k] * front.norms[k];
+    }
+
+    const closedCount = front.matrix.rowCount - openRowCount;
+    const openRows = rowsOf(front.matrix, closedCount, front.matrix.rowCount);
+    const keep = new Uint8Array(columnCount).fill(1, 0, keptCount);
+    for (let at = openRows.rowStarts[0]; at < openRows.columns.length; at++)
+      keep[openRows.columns[at]] = 1;
+    const closed = yield* Elimination.factor(
+      { ...front, matrix: rowsOf(front.matrix, 0, closedCount) },
+      keep,
+    );
+
+    let open: Projection | undefined;
+    if (openRowCount > 0) {
+      const { matrix, ...ancestry } = closed.remainder;
+      const builder = new SparseBuilder(
+        matrix.columnCount,
+        matrix.values.length + openRows.columns.length - openRows.rowStarts[0],
+      );
+      builder.addRows(matrix);
+      builder.addRows(openRows, closed.places());
+      const kept = new Uint8Array(matrix.columnCount).fill(1, 0, keptCount);
+      open = yield* Projection.factor(
+        { ...ancestry, matrix: builder.build() },
+        kept,
+        matrix.rowCount,
+      );
+    }
+    const closing = rowsOf(front.matrix, closedCount - numbering.closingCount, closedCount);
+    return new Subtree(own, children, placements, front.norms, closing, closed, open);
+  }
+
+  /** R⁻ᵀg for each probe: this agent's part of it. */
+  get solvedProbes(): Coordinates[] {
+    return Array.from({ length: PROBES }, (_, probe) =>
+      this.hidden(this.shaped((_length, k) => this.eliminations[k].probeCoordinates[probe])),
+    );
+  }
+
+  get reduced(): Reduced {
+    const { children, eliminations, open } = this;
+    const { norms, probes, matrix } = (open ?? this.closed).remainder;
+    const solved = this.solvedProbes.flat().map((vector) => norm(vector));
+    const overProbes = (norms: number[]) => Math.hypot(...norms) / Math.sqrt(PROBES);
+    return {
+      norms,
+      probes,
+      triangle: matrix,
+      openRows: open?.openRows ?? NONE,
+      dependentCount: children.reduce(
+        (sum, child) => sum + child.dependentCount,
+        this.dependentCount,
+      ),
+      inverseNorm: Math.hypot(overProbes(solved), ...children.map((child) => child.inverseNorm)),
+      nullNorm: Math.hypot(
+        overProbes(eliminations.map((one) => one.nullNorm)),
+        ...children.map((child) => child.nullNorm),
+      ),
+    };
+  }
+
+  /** Up: Qᵀb. `shared` has an entry for each of the front's shared rows. */
+  forward(
+    own: Float64Array,
+    shared: Float64Array,
+    children: readonly Omit<SubtreeRhs, 'open'>[],
+    isCorrection = false,
+  ): { coordinates: Coordinates; up: SubtreeRhs } {
+    const { closingCount } = this.numbering;
+    const first = this.own.elimination.forward(own);
+    const cliques = new Float64Array(this.placements.length);
+    const second = this.closed.forward(
+      joined([
+        first.reduced,
+        ...children.map(({ closed }) => closed),
+        cliques,
+        shared.subarray(0, closingCount),
+      ]),
+    );
+    const third = this.open?.forward(
+      joined([second.reduced, shared.subarray(closingCount)]),
+      isCorrection,
+    );
+    const rest = Math.hypot(
+      first.rest,
+      second.rest,
+      third?.rest ?? 0,
+      ...children.map((child) => child.rest),
+    );
+    return {
+      coordinates: [first.coordinates, second.coordinates, third?.coordinates ?? NONE],
+      up: { closed: (third ?? second).reduced, open: third?.open ?? NONE, rest },
+    };
+  }
+
+  /** Down: back-substitutes from the parent's values. `dependent` has a value for each own dependent column. */
+  back(
+    [own, closed, open]: Coordinates,
+    given: Float64Array,
+    dependent?: Float64Array,
+  ): Shares & { front: Float64Array } {
+    const ownDependent = this.own.elimination.dependentCount;
+    const passed =
+      this.open?.back(
+        open,
+        given,
+        dependent?.subarray(ownDependent + this.closed.dependentCount),
+      ) ?? given;
+    const front = this.closed.back(closed, passed, dependent?.subarray(ownDependent));
+    const [inFront, ...children] = this.placements.map(({ columns }) => pick(front, columns));
+    return { own: this.own.elimination.back(own, inFront, dependent), children, front };
+  }
+
+  /** Up: R⁻ᵀ, the transpose of `back`. */
+  pull(forces: Shares): { coordinates: Coordinates; up: Float64Array } {
+    const first = this.own.elimination.pull(forces.own);
+    const front = new Float64Array(this.closed.columnCount);
+    for (const [k, force] of [first.passed, ...forces.children].entries()) {
+      for (const [at, column] of this.placements[k].columns.entries()) front[column] += force[at];
+    }
+    const second = this.closed.pull(front);
+    const third = this.open?.pull(second.passed);
+    return {
+      coordinates: [first.coordinates, second.coordinates, third?.coordinates ?? NONE],
+      up: (third ?? second).passed,
+    };
+  }
+
+  /** Down: the covariance, from its root for the parent's columns. */
+  *covariance(
+    given: Root,
+    keptErrors: Float64Array,
+    rows?: SparseMatrix,
+  ): Work<{
+    roots: readonly Root[];
+    unscaledErrors: Shares;
+    leverages: Float64Array;
+    closingLeverages: Float64Array;
+  }> {
+    const passed = this.open ? yield* this.open.covariance(given) : given;
+    const front = yield* this.closed.covariance(
+      passed,
+      this.placements.map(({ columns }) => columns),
+      rows && this.closing,
+    );
+    const [ownRoot, ...roots] = front.cliques;
+    const own = yield* this.own.elimination.covariance(ownRoot, [], rows);
+    const unscaledErrors = this.handDown(keptErrors, front.unscaledErrors, own.unscaledErrors);
+    return { roots, unscaledErrors, leverages: own.leverages, closingLeverages: front.leverages };
+  }
+
+  /** Down: the columns' norms in the whole of H. */
+  wholeNorms(given: Float64Array): Shares {
+    return this.handDown(given, this.norms.slice(), this.own.norms.slice());
+  }
+
+  /** gᵀx for each probe: this agent's terms, for the solution x that these coordinates give. */
+  probed(coordinates: Coordinates): Float64Array {
+    return new Float64Array(PROBES).map((_, probe) =>
+      this.eliminations.reduce(
+        (sum, { probeCoordinates }, k) =>
+          sum + dot(probeCoordinates[probe], 0, coordinates[k], 0, coordinates[k].length),
+        0,
+      ),
+    );
+  }
+
+  get zeros(): Coordinates {
+    return this.shaped((length) => new Float64Array(length));
+  }
+
+  /** Coordinates whose solutions, network-wide, have the covariance (HᵀH)⁻¹. */
+  noise(label: number): Coordinates {
+    return this.hidden(
+      this.shaped((length, k) => draw(this.own.digest, `noise ${label} ${k}`, 1, length)[0]),
+    );
+  }
+
+  randomDependent(label: number): Float64Array {
+    return draw(this.own.digest, `dead ${label}`, 1, this.dependentCount)[0];
+  }
+
+  /** Adds up the parts of each of the front's shared rows. `add` may keep what rounding loses. */
+  sumRows(
+    { own, children }: Shares,
+    add?: (sums: Float64Array, row: number, term: number) => void,
+  ): Float64Array {
+    const sums = new Float64Array(this.numbering.sharedRowCount);
+    for (const [k, part] of [own, ...children].entries()) {
+      const { rows } = this.placements[k];
+      for (let at = 0; at < rows.length; at++) {
+        if (rows[at] < 0) continue;
+        if (add) add(sums, rows[at], part[at]);
+        else sums[rows[at]] += part[at];
+      }
+    }
+    return sums;
+  }
+
+  /** Gives each part its entries of a vector over the front's shared rows. */
+  shareRows(front: Float64Array): Shares {
+    const [own, ...children] = this.placements.map(({ rows }) => pick(front, rows));
+    return { own, children };
+  }
+
+  /** The value of whoever eliminates an unknown replaces those of its other holders. */
+  private handDown(given: Float64Array, front: Float64Array, own: Float64Array): Shares {
+    front.set(given);
+    const [inFront, ...children] = this.placements.map(({ columns }) => pick(front, columns));
+    return {
+      own: scatter(inFront, this.own.elimination.passed, own),
+      children: children.map((values, k) =>
+        values.subarray(0, this.numbering.childCrossings[k].keptCount),
+      ),
+    };
+  }
+
+  /** Without the part along V, for which the parent has coordinates of its own. */
+  private hidden([own, closed, open]: Coordinates): Coordinates {
+    return [own, closed, this.open?.split(open).hidden ?? open];
+  }
+
+  private shaped(make: (length: number, elimination: number) => Float64Array): Coordinates {
+    const [own, closed, open = NONE] = this.eliminations.map(({ columnCount }, k) =>
+      make(columnCount, k),
+    );
+    return [own, closed, open];
+  }
+}

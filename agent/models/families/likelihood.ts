@@ -1,0 +1,253 @@
+// Maximum likelihood for the binomial and Poisson families, by Newton's method in the form of
+// reweighted least squares: McCullagh and Nelder, Generalized Linear Models (1989), section 2.5.
+
+import { counted, listSome } from '../../base/wording.js';
+import type { Solution } from '../../methods/method.js';
+import type { Script } from '../../script/peers.js';
+import { INTERCEPT } from '../../topology/topology.js';
+import {
+  after,
+  boundedTerms,
+  type Estimate,
+  type Fitting,
+  repeat,
+  solveInFull,
+  solvePass,
+  stalled,
+} from '../estimate.js';
+import { hasIntercept } from '../model.js';
+import type { Family } from './families.js';
+
+/** About 6 are usual. Near separation a pass gains only 1 in the predictors. */
+const MAX_PASSES = 100;
+/** No predictor moves by more, relatively, in a step that has settled. The next is its square. */
+const SETTLED = 1e-4;
+/** A Newton step that moves no predictor by more is sure to lower the deviance. */
+const SURE_STEP = 1.5;
+const MAX_HALVINGS = 60;
+/** A row so far from its fit gets a little more weight, lest its residual swamp the rest. */
+const MAX_WORKING_RESIDUAL = 1e8;
+/** Each step moves a separated row by 1 or more. */
+const RUNAWAY_STEP = 0.5;
+/** A row that moves the wrong way by less than so many times the solve's error stands still. */
+const STILL = { errors: 1000, least: 1e-10, most: 1e-4 };
+/** An unknown that runs away grows by more than this share in a step. */
+const RUNAWAY_GROWTH = 1e-3;
+
+/** A z that has been accepted, with its predictors for the shared rows. */
+type Point = {
+  readonly z: Float64Array;
+  readonly shared: Float64Array;
+  readonly deviance: number;
+  /** With the ridge term. */
+  readonly cost: number;
+};
+
+type State = {
+  readonly isOver: boolean;
+  readonly passes: number;
+  /** Its z is where Newton's step from `point` leads. */
+  readonly solution: Solution;
+  readonly point: Point | null;
+  /** What the first pass found, whose weights hide nothing. */
+  readonly first: Pick<Solution, 'rank' | 'unique'>;
+  /** Whether the rows have ever moved nearly as separated ones do. */
+  readonly looksSeparated: boolean;
+};
+
+export function* fitLikelihood(fitting: Fitting, family: Family): Script<Estimate> {
+  const { context, observations } = fitting;
+  const state = yield* repeat(
+    context.peers,
+    () => firstPass(fitting, family),
+    (earlier) => nextPass(fitting, family, earlier),
+  );
+  const { point, passes } = state;
+  if (!point || state.solution.status !== 'converged') return { solution: state.solution, passes };
+
+  fitting.begin(passes + 1);
+  const predictors = observations.predictAgain(point.z, point.shared);
+  const { scales, rhs } = yield* workingRows(fitting, family, predictors);
+  const last = yield* solveInFull(fitting, scales, rhs, state.solution.warmStart);
+  const likelihood = {
+    deviance: point.deviance,
+    nullDeviance: yield* nullDeviance(fitting, family),
+  };
+  return { solution: after(state.solution, last), passes: passes + 1, likelihood };
+}
+
+/** Fits the links of the responses. Their variances would tell shared rows' holders the responses. */
+function* firstPass(fitting: Fitting, family: Family): Script<State> {
+  const { observations, request } = fitting;
+  fitting.begin(1);
+  const rhs = observations.response.map((y) => family.link(family.start(y)));
+  const scales = observations.priorScales();
+  for (let row = 0; row < observations.privateCount; row++) {
+    const variance = family.variance(rhs[row]);
+    scales[row] *= Math.sqrt(variance);
+    rhs[row] += family.residual(observations.response[row], rhs[row]) / variance;
+  }
+  const solution = yield* solvePass(fitting, scales, rhs, request.warmStart);
+  const { status, rank, unique } = solution;
+  const isOver = status !== 'converged';
+  return {
+    isOver,
+    passes: 1,
+    solution,
+    point: null,
+    first: { rank, unique },
+    looksSeparated: false,
+  };
+}
+
+function* nextPass(fitting: Fitting, family: Family, state: State): Script<State> {
+  const { observations } = fitting;
+  const { solution, point: from, passes } = state;
+  const failure = (...notes: string[]) => ({
+    ...state,
+    isOver: true,
+    solution: stalled(solution, ...notes),
+  });
+  fitting.begin(passes + 1);
+  let { z } = solution;
+  let predictors = yield* observations.predict(z);
+  const base = from ? observations.predictAgain(from.z, from.shared) : predictors.map(() => 0);
+  let step = yield* assess(fitting, family, solution, base, predictors);
+  if (step.isSeparated) return failure(separation(fitting, true), ...runaways(fitting, state));
+  const looksSeparated = state.looksSeparated || step.looksSeparated;
+  const isSettled = from !== null && step.isSettled;
+
+  for (let halvings = 0; from && !step.isSure && !(step.cost < from.cost); halvings++) {
+    if (halvings === MAX_HALVINGS) return failure(unsettled(fitting, state));
+    z = z.map((value, position) => (value + from.z[position]) / 2);
+    predictors = predictors.map((value, row) => (value + base[row]) / 2);
+    step = yield* assess(fitting, family, { ...solution, z }, base, predictors);
+  }
+  const { deviance, cost } = step;
+  const point = { z, shared: observations.sharedPart(predictors).slice(), deviance, cost };
+  if (isSettled) return { ...state, isOver: true, point };
+  if (passes === MAX_PASSES) return failure(unsettled(fitting, state));
+
+  const { scales, rhs } = yield* workingRows(fitting, family, predictors);
+  // From a warm start, an iteration would not notice rows whose weights are under its tolerance.
+  const warmStart = looksSeparated ? undefined : solution.warmStart;
+  const next = after(solution, yield* solvePass(fitting, scales, rhs, warmStart));
+  const reached = { ...state, passes: passes + 1, solution: next, point, looksSeparated };
+  const { rank, unique } = state.first;
+  const hasLostRank = (unique && next.unique === false) || (next.rank ?? Infinity) < (rank ?? 0);
+  if (!hasLostRank && next.status === 'converged') return reached;
+  const notes = [unsettled(fitting, reached), ...(hasLostRank || looksSeparated ? [] : next.notes)];
+  const isCutShort = next.status === 'round-limit' && !hasLostRank && !looksSeparated;
+  return { ...reached, isOver: true, solution: isCutShort ? next : stalled(next, ...notes) };
+}
+
+/** The weights and the h whose least squares solution is Newton's step from these predictors. */
+function* workingRows({ observations }: Fitting, family: Family, predictors: Float64Array) {
+  const { response } = observations;
+  const scales = observations.scales.slice();
+  const rhs = predictors.slice();
+  for (let row = 0; row < rhs.length; row++) {
+    const residual = family.residual(response[row], predictors[row]);
+    const least = Math.abs(residual) / MAX_WORKING_RESIDUAL;
+    const weight = Math.max(family.variance(predictors[row]), least);
+    scales[row] *= Math.sqrt(weight);
+    rhs[row] += residual / weight;
+  }
+  yield* observations.share(scales);
+  return { scales, rhs };
+}
+
+/** Judges the step from the predictors `base` to those of a solution, in one sum. */
+function* assess(
+  { context: { plan, settings }, seam, observations: { response, scales } }: Fitting,
+  family: Family,
+  { z, errorEstimate }: Solution,
+  base: Float64Array,
+  predictors: Float64Array,
+) {
+  const noise = STILL.errors * (errorEstimate ?? 0);
+  const still = Math.max(STILL.least, Math.min(noise, STILL.most));
+  const own = tally(family, response, scales, base, predictors, still);
+  const isPenalised = (k: number) => plan.ownerLinks[k] < 0 && plan.unknowns[k] !== INTERCEPT;
+  const penalty = z.reduce((sum, v, k) => sum + (isPenalised(k) ? settings.ridge * v * v : 0), 0);
+  const totals = yield* seam.sum(boundedTerms(penalty, ...own));
+  const [ridgeTerm, deviance, moving, leaping, running, opposed, farOpposed, misplaced] = totals;
+  // Albert and Anderson (1984): the likelihood has no maximum if some direction brings rows nearer
+  // to their responses, and takes none further. The step is tried as one, and so is z itself.
+  const isFree = settings.ridge === 0;
+  return {
+    deviance,
+    cost: deviance + ridgeTerm,
+    isSettled: moving === 0,
+    isSure: leaping === 0,
+    isSeparated: isFree && ((running > 0 && opposed === 0) || misplaced === 0),
+    looksSeparated: running > 0 && farOpposed === 0,
+  };
+}
+
+/** This agent's deviance, and its counts of rows, in the order in which `assess` names them. */
+function tally(
+  family: Family,
+  response: Float64Array,
+  scales: Float64Array,
+  base: Float64Array,
+  predictors: Float64Array,
+  still: number,
+): number[] {
+  let [deviance, moving, leaping, running, opposed, farOpposed, misplaced] = [0, 0, 0, 0, 0, 0, 0];
+  for (let row = 0; row < scales.length; row++) {
+    if (scales[row] === 0) continue;
+    const eta = predictors[row];
+    const side = family.side(response[row]);
+    const size = Math.abs(eta - base[row]);
+    const gain = side === 0 ? -size : side * (eta - base[row]);
+    deviance += scales[row] ** 2 * family.deviance(response[row], eta);
+    if (!(size <= SETTLED * Math.max(1, Math.abs(eta)))) moving++;
+    if (!(size <= SURE_STEP)) leaping++;
+    if (gain > RUNAWAY_STEP) running++;
+    if (gain < -still) opposed++;
+    if (gain < -STILL.most) farOpposed++;
+    if (side * eta < RUNAWAY_STEP) misplaced++;
+  }
+  return [deviance, moving, leaping, running, opposed, farOpposed, misplaced];
+}
+
+/** The deviance with the intercept alone, or with no unknown if there is no intercept. */
+function* nullDeviance({ context, seam, observations }: Fitting, family: Family): Script<number> {
+  const { response, scales } = observations;
+  const weighted = (term: (y: number) => number) =>
+    scales.reduce((sum, scale, row) => (scale ? sum + scale ** 2 * term(response[row]) : sum), 0);
+  let eta = 0;
+  if (hasIntercept(context.plan.whole.topology)) {
+    const sums = [weighted(() => 1), weighted((y) => y)];
+    const [weight, sum] = yield* seam.sum(boundedTerms(...sums));
+    eta = family.link(sum / weight);
+  }
+  const [deviance] = yield* seam.sum(boundedTerms(weighted((y) => family.deviance(y, eta))));
+  return deviance;
+}
+
+function separation({ context: { settings } }: Fitting, isShown: boolean): string {
+  const cause =
+    settings.family === 'binomial'
+      ? 'the columns predict some responses perfectly'
+      : 'the columns single out rows whose counts are all 0';
+  const cure =
+    settings.ridge > 0
+      ? 'See that the responses are not all alike'
+      : 'Drop or merge the columns or levels that do so, or add --ridge';
+  return `The data ${isShown ? 'show' : 'appear to show'} separation: ${cause}, so some estimates grow without end, and no best fit exists. Do not rely on these values. ${cure}.`;
+}
+
+function unsettled(fitting: Fitting, { looksSeparated, passes }: State): string {
+  if (looksSeparated) return separation(fitting, false);
+  return `The ${fitting.context.settings.family} fit did not settle in ${counted(passes, 'weighted solve')}. Do not rely on these values. Look for separation and for wild values, centre columns that nearly repeat others, or add --ridge.`;
+}
+
+/** Each agent can name only those that it holds. */
+function runaways({ context: { plan } }: Fitting, { solution: { z }, point }: State): string[] {
+  if (!point) return [];
+  const grows = (k: number) => Math.abs(z[k] - point.z[k]) > RUNAWAY_GROWTH * Math.abs(z[k]);
+  const names = plan.unknowns.filter((_, k) => k < plan.heldCount && grows(k));
+  return names.length > 0 ? [`Still growing: ${listSome(names)}.`] : [];
+}

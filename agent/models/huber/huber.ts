@@ -1,0 +1,170 @@
+// Huber's M-estimate by reweighted least squares, with the scale found anew at each pass, as in
+// Venables and Ripley, Modern Applied Statistics with S (2002), section 6.5, and their `rlm`.
+import { norm } from '../../algebra/norm.js';
+import { counted } from '../../base/wording.js';
+import type { Solution } from '../../methods/method.js';
+import type { Script } from '../../script/peers.js';
+import {
+  after,
+  boundedTerms,
+  type Estimate,
+  type Fitting,
+  repeat,
+  solveInFull,
+  solvePass,
+  stalled,
+} from '../estimate.js';
+import { medianOf } from '../median.js';
+
+/** In units of the scale. It keeps 95% of the efficiency of least squares on normal errors. */
+export const HUBER_CONSTANT = 1.345;
+/** The median absolute value of a standard normal variable, as `rlm` rounds it. */
+export const NORMAL_MEDIAN = 0.6745;
+/** The passes gain a fixed fraction each, and about 30 are usual. */
+const MAX_PASSES = 500;
+/** The fit has settled when a pass moves it by less than this, in units of the scale. */
+const SETTLED = 1e-9;
+/** Or when the moves no longer shrink, and are under these shares of the scale and of the data. */
+const NOISE = { ofScale: 1e-6, ofSize: 1e-12 };
+/** A scale under this share of the data's size is their rounding. */
+const LEAST_SCALE = 1e-14;
+/** In units of the scale. A further outlier is brought to here: it pulls as hard, and swamps no sum. */
+const MAX_DISTANCE = 1e6;
+
+type State = {
+  readonly isOver: boolean;
+  readonly passes: number;
+  readonly solution: Solution;
+  /** The z before `solution`'s, and its predictors for the shared rows. */
+  readonly before: { readonly z: Float64Array; readonly shared: Float64Array } | null;
+  /** The root mean square of the last change in the weighted residuals. */
+  readonly move: number;
+  readonly scale: number;
+  /** The rows within the constant, and the sum of ψ², in units of the scale. */
+  readonly influence: readonly number[] | null;
+};
+
+export function* fitHuber(fitting: Fitting): Script<Estimate> {
+  const { context, observations, request } = fitting;
+  const { passes, scale, influence, ...last } = yield* repeat(
+    context.peers,
+    () => firstPass(fitting),
+    (state) => nextPass(fitting, state),
+  );
+  let { solution } = last;
+  if (!influence) return { solution, passes };
+  // Huber's covariance is a multiple of that for the prior weights.
+  if (request.unscaledErrors || request.covariance || context.settings.residuals) {
+    const plain = yield* solveInFull(fitting, observations.priorScales());
+    const { status, rank, unscaledErrors, covariance, leverages } = plain;
+    const notes = [...plain.notes, ...solution.notes.filter((note) => note === EXACT_FIT_NOTE)];
+    const rounds = solution.rounds + plain.rounds;
+    solution = { ...solution, status, notes, rounds, rank, unscaledErrors, covariance, leverages };
+  }
+  const isExact = solution.notes.includes(EXACT_FIT_NOTE);
+  const factor = dispersionFactor(solution, influence);
+  return {
+    solution,
+    passes,
+    huber: { scale, rootDispersion: factor === null ? null : (isExact ? 1 : factor) * scale },
+  };
+}
+
+const EXACT_FIT_NOTE =
+  "More than half of the rows fit exactly, so Huber's scale is 0, and every other row counts as an outlier.";
+
+function* firstPass(fitting: Fitting): Script<State> {
+  fitting.begin(1);
+  const scales = fitting.observations.priorScales();
+  const solution = yield* solvePass(fitting, scales, undefined, fitting.request.warmStart);
+  const [rowCount] = solution.totals;
+  const isOver = solution.status !== 'converged' || rowCount === 0;
+  const scale = solution.residualNorm / Math.sqrt(rowCount);
+  return { isOver, passes: 1, solution, before: null, move: Infinity, scale, influence: null };
+}
+
+function* nextPass(fitting: Fitting, state: State): Script<State> {
+  const { observations } = fitting;
+  const { solution, before, passes } = state;
+  fitting.begin(passes + 1);
+  const fitted = yield* observations.predict(solution.z);
+  const { move, size, mad, influence } = yield* measure(fitting, state, fitted);
+  const scale = Math.max(mad, LEAST_SCALE * size);
+
+  const isNoise = move >= state.move && move <= NOISE.ofScale * scale + NOISE.ofSize * size;
+  if (before && (move <= SETTLED * scale || isNoise)) {
+    const notes = mad > LEAST_SCALE * size ? solution.notes : [...solution.notes, EXACT_FIT_NOTE];
+    return { ...state, isOver: true, solution: { ...solution, notes }, scale, influence };
+  }
+  if (passes === MAX_PASSES) {
+    const note = `Huber's weights did not settle in ${counted(passes, 'weighted solve')}. That happens where about half of the rows fit exactly, or only outliers fix some unknown. Do not rely on this answer: add rows, or use --loss squares.`;
+    return { ...state, isOver: true, solution: stalled(solution, note) };
+  }
+
+  const scales = observations.scales.slice();
+  const rhs = observations.response.slice();
+  for (const [row, prior] of observations.scales.entries()) {
+    const residual = prior * (rhs[row] - fitted[row]);
+    const distance = Math.min(Math.abs(residual), MAX_DISTANCE * scale);
+    if (distance <= HUBER_CONSTANT * scale) continue;
+    scales[row] *= Math.sqrt((HUBER_CONSTANT * scale) / distance);
+    if (distance < Math.abs(residual))
+      rhs[row] = fitted[row] + (Math.sign(residual) * distance) / prior;
+  }
+  yield* observations.share(scales);
+  const next = yield* solvePass(fitting, scales, rhs, solution.warmStart);
+  return {
+    isOver: next.status !== 'converged',
+    passes: passes + 1,
+    solution: after(solution, next),
+    before: { z: solution.z, shared: observations.sharedPart(fitted).slice() },
+    move: before ? move : Infinity,
+    scale,
+    influence: null,
+  };
+}
+
+/** The scale of the residuals, how far the last pass moved them, and the size of what is fitted. */
+function* measure({ seam, observations }: Fitting, state: State, fitted: Float64Array) {
+  const { response, scales } = observations;
+  const { before, solution } = state;
+  const [rowCount] = solution.totals;
+  const weighted = (entry: (row: number) => number): Float64Array =>
+    scales.map((prior, row) => prior * Math.abs(entry(row))).filter((_, row) => scales[row] > 0);
+  const distances = weighted((row) => response[row] - fitted[row]);
+  const mad =
+    (yield* medianOf(seam, distances, rowCount, NORMAL_MEDIAN * state.scale)) / NORMAL_MEDIAN;
+
+  const earlier = before ? observations.predictAgain(before.z, before.shared) : fitted;
+  const responses = weighted((row) => response[row]).filter((value) => value > 0);
+  const limit = HUBER_CONSTANT * mad;
+  // In this unit no square overflows or vanishes.
+  const unit = mad || state.scale || 1;
+  const squares = (values: Float64Array) => (norm(values, 0, values.length) / unit) ** 2;
+  const [moves, fits, logs, logCount, ...influence] = yield* seam.sum(
+    boundedTerms(
+      squares(weighted((row) => fitted[row] - earlier[row])),
+      squares(weighted((row) => fitted[row])),
+      responses.reduce((sum, value) => sum + Math.log(value), 0),
+      responses.length,
+      distances.reduce((count, distance) => count + Number(distance <= limit), 0),
+      squares(distances.map((distance) => Math.min(distance, limit))),
+    ),
+  );
+  const rms = (sum: number): number => unit * Math.sqrt(sum / rowCount);
+  // Where most responses are 0 the fit shrinks with the scale. No outlier sways a geometric mean.
+  const size = Math.max(rms(fits), Math.exp(logs / logCount) || 0);
+  return { move: rms(moves), size, mad, influence };
+}
+
+/** Huber, Robust Statistics (1981), equation 7.6.5, over the scale. ψ′ is 1 within the constant. */
+function dispersionFactor(
+  { rank, totals: [rowCount] }: Solution,
+  [within, squares]: readonly number[],
+): number | null {
+  if (rank === null || rowCount <= rank) return null;
+  const mean = within / rowCount;
+  const variance = (mean * (1 - mean) * rowCount) / (rowCount - 1);
+  const correction = 1 + (rank * variance) / (rowCount * mean ** 2);
+  return (Math.sqrt(squares / (rowCount - rank)) * correction) / mean;
+}

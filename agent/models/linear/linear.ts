@@ -1,0 +1,85 @@
+// A plain least squares fit: one solve, and the total sum of squares for R² and F to measure it by.
+
+import { sumOfSquares } from '../../algebra/vectors.js';
+import { assembleRows, type Rows } from '../../methods/rows.js';
+import type { Script } from '../../script/peers.js';
+import type { AgentPlan } from '../../topology/plan-agent.js';
+import { INTERCEPT } from '../../topology/topology.js';
+import { boundedTerms, type Estimate, type Fitting, MAX_TERM } from '../estimate.js';
+import { hasIntercept, partedResponse } from '../model.js';
+
+/** Where the mean's square leaves less than this share of Σwh², too many digits have cancelled. */
+const LEAST_SHARE = 1e-3;
+/** Smaller sums of squares have lost digits to underflow. */
+const LEAST_TOTAL = 1e-280;
+/** A response that varies by less, relatively, is constant, and leaves nothing to explain. */
+const LEAST_VARIATION = 16 * Number.EPSILON;
+/** Residuals under this share of the response are its rounding. */
+const EXACT_FIT = 1e-14;
+
+export function* fitSquares(fitting: Fitting): Script<Estimate> {
+  const { context, seam, observations, request } = fitting;
+  const { plan, settings } = context;
+  const { blocks, sharedScales } = observations;
+  const scales = settings.residuals ? observations.priorScales() : undefined;
+  const rows = scales
+    ? yield* observations.rowsFor(scales)
+    : assembleRows(plan, blocks, sharedScales, settings.ridge);
+  const { topology } = plan.whole;
+  const hasTotal = settings.ridge === 0 && partedResponse(topology) === undefined;
+  const { values, ones } = responsesOf(plan, rows, sharedScales);
+  const sum = values.reduce((total, value, row) => total + ones[row] * value, 0);
+  const moments = [
+    sumOfSquares(values),
+    ...(hasIntercept(topology) ? [sumOfSquares(ones), sum] : []),
+  ];
+
+  const solution = yield* seam.solve(rows, {
+    ...request,
+    leveragesOf: scales && observations.privateRows(scales),
+    terms: boundedTerms(...request.terms, ...(hasTotal ? moments : [])),
+  });
+  const totals = solution.totals.subarray(request.terms.length);
+  if (!hasTotal || solution.status !== 'converged' || totals.some((total) => total >= MAX_TERM)) {
+    return { solution };
+  }
+  // About the mean if there is an intercept, and about 0 otherwise.
+  const [squares, weight = 1, weightedSum = 0] = totals;
+  const mean = weightedSum / weight;
+  let total = squares - mean * weightedSum;
+  if (total < LEAST_SHARE * squares && solution.centredNorm !== undefined) {
+    total = solution.centredNorm ** 2;
+  } else if (total < LEAST_SHARE * squares) {
+    const centred = values.map((value, row) => value - mean * ones[row]);
+    [total] = yield* seam.sum(boundedTerms(sumOfSquares(centred)));
+  }
+  const varies = total > Math.max(LEAST_TOTAL, squares * LEAST_VARIATION ** 2);
+  const isExact = solution.residualNorm < EXACT_FIT * Math.sqrt(squares);
+  return { solution, totalSquares: varies ? total : undefined, isExact };
+}
+
+/** The weighted responses that an agent holds, and the intercept's column beside them, folded or not. */
+function responsesOf(
+  plan: AgentPlan,
+  { own: { matrix, rhs }, measuredCount, shared }: Rows,
+  sharedScales: Float64Array,
+): { values: Float64Array; ones: Float64Array } {
+  const values = new Float64Array(measuredCount + plan.sharedRowCount);
+  values.set(rhs.subarray(0, measuredCount));
+  values.set(shared.rhs, measuredCount);
+  const ones = new Float64Array(values.length);
+  const intercept = plan.positions.get(INTERCEPT);
+  for (let row = 0; intercept !== undefined && row < measuredCount; row++) {
+    for (let at = matrix.rowStarts[row]; at < matrix.rowStarts[row + 1]; at++) {
+      if (matrix.columns[at] === intercept) ones[row] = matrix.values[at];
+    }
+  }
+  for (const {
+    firstRow,
+    shared: { name, rowCount },
+  } of plan.partitions) {
+    if (!plan.spec.blocks.some(({ rows, rhs }) => rows === name && rhs)) continue;
+    ones.set(sharedScales.subarray(firstRow, firstRow + rowCount), measuredCount + firstRow);
+  }
+  return { values, ones };
+}

@@ -1,0 +1,142 @@
+// An agent's rows one by one, unweighted, for the fits that must look at each of them.
+import { productOf, SparseBuilder, type SparseMatrix } from '../algebra/sparse-matrix.js';
+import { weighRows } from '../algebra/weighted-equations.js';
+import type { Block } from '../data/block.js';
+import { assembleRows, type Rows } from '../methods/rows.js';
+import type { Context } from '../script/context.js';
+import type { Script } from '../script/peers.js';
+import { type BlockSpec, unknownsOf } from '../topology/topology.js';
+import { needsWholeRows } from './model.js';
+import { RowTrees } from './row-trees.js';
+
+interface PlacedBlock {
+  readonly spec: BlockSpec;
+  readonly block: Block;
+  /** Where its rows start among the observations. */
+  readonly start: number;
+  /** Whether `response` is this block's right-hand side. In a partition, that of one block is. */
+  readonly responds: boolean;
+}
+
+/** Arrays by row have the private rows first, block by block, and then the shared rows. */
+export class Observations {
+  readonly placed: readonly PlacedBlock[];
+  readonly privateCount: number;
+  readonly response: Float64Array;
+  /** The root of each row's prior weight. 0 where another agent is the row's responder. */
+  readonly scales: Float64Array;
+  private readonly trees: RowTrees;
+
+  constructor(
+    private readonly context: Context,
+    readonly blocks: readonly Block[],
+    /** The root of each shared row's prior weight, whoever its responder is. */
+    readonly sharedScales: Float64Array,
+  ) {
+    const { plan, peers } = context;
+    if (needsWholeRows(context.settings) && blocks.some(({ rowNumbers }) => !rowNumbers)) {
+      throw new Error('this fit needs blocks that were loaded with keepRows');
+    }
+    this.trees = new RowTrees(plan, peers);
+    this.privateCount = plan.spec.blocks.reduce(
+      (count, { rows }, index) => count + (rows === undefined ? blocks[index].rhs.length : 0),
+      0,
+    );
+    this.response = new Float64Array(this.privateCount + plan.sharedRowCount);
+    this.scales = new Float64Array(this.response.length);
+
+    let nextPrivate = 0;
+    this.placed = plan.spec.blocks.map((spec, index) => {
+      const block = blocks[index];
+      const partition = plan.partitions.find(({ shared }) => shared.name === spec.rows);
+      const start = partition ? this.privateCount + partition.firstRow : nextPrivate;
+      if (!partition) nextPrivate += block.rhs.length;
+      const giver = plan.spec.blocks.find(({ rows, rhs }) => rows === spec.rows && rhs);
+      const responds = !partition || (spec === giver && this.trees.isResponder(partition));
+      const scales = partition ? sharedScales.subarray(partition.firstRow) : block.rowScales;
+      for (let row = 0; responds && row < block.rhs.length; row++) {
+        this.response[start + row] = block.rhs[row];
+        this.scales[start + row] = scales ? scales[row] : 1;
+      }
+      return { spec, block, start, responds };
+    });
+  }
+
+  /** The entries of an array by row that belong to shared rows. They share its memory. */
+  sharedPart(values: Float64Array): Float64Array {
+    return values.subarray(this.privateCount);
+  }
+
+  /** Hz less any parts of h beside `response`, for the rows that this agent responds for. */
+  *predict(z: Float64Array): Script<Float64Array> {
+    const predictors = this.ownPredictors(z);
+    yield* this.trees.gather(this.sharedPart(predictors));
+    return predictors;
+  }
+
+  /** The same with no message, from the shared part that `predict` once gave for this z. */
+  predictAgain(z: Float64Array, shared: Float64Array): Float64Array {
+    const predictors = this.ownPredictors(z);
+    predictors.set(shared, this.privateCount);
+    return predictors;
+  }
+
+  /** Gives every holder of a shared row the responder's value for it. */
+  share(values: Float64Array): Script<void> {
+    return this.trees.broadcast(this.sharedPart(values));
+  }
+
+  /** The scales that the rows came with, as `rowsFor` takes them. */
+  priorScales(): Float64Array {
+    const scales = this.scales.slice();
+    scales.set(this.sharedScales, this.privateCount);
+    return scales;
+  }
+
+  /** The rows with other weights, whose roots all holders must know, and perhaps another h. */
+  *rowsFor(scales: Float64Array, rhs?: Float64Array): Script<Rows> {
+    const blocks: Block[] = [];
+    for (const { spec, block, start, responds } of this.placed) {
+      const part = (values: Float64Array) => values.subarray(start, start + block.rhs.length);
+      const given = { ...block, rhs: rhs && responds ? part(rhs) : block.rhs };
+      const isPrivate = spec.rows === undefined;
+      blocks.push(isPrivate ? { ...given, ...(yield* weighRows(given, part(scales))) } : given);
+    }
+    const { plan, settings } = this.context;
+    return assembleRows(plan, blocks, this.sharedPart(scales), settings.ridge);
+  }
+
+  /** Every private row, weighted and never folded, in the numbering of the plan. */
+  privateRows(scales: Float64Array): SparseMatrix {
+    const own = this.placed.filter(({ spec }) => spec.rows === undefined);
+    const entryCount = own.reduce((count, { block }) => count + block.matrix.values.length, 0);
+    const builder = new SparseBuilder(this.context.plan.unknowns.length, entryCount);
+    for (const { spec, block, start } of own) {
+      const { rowCount, rowStarts, columns, values } = block.matrix;
+      const positions = this.positionsOf(spec);
+      for (let row = 0; row < rowCount; row++) {
+        for (let at = rowStarts[row]; at < rowStarts[row + 1]; at++) {
+          builder.add(positions[columns[at]], scales[start + row] * values[at]);
+        }
+        builder.endRow();
+      }
+    }
+    return builder.build();
+  }
+
+  private positionsOf(spec: BlockSpec): number[] {
+    return unknownsOf(spec).map((name) => this.context.plan.positions.get(name) as number);
+  }
+
+  private ownPredictors(z: Float64Array): Float64Array {
+    const predictors = new Float64Array(this.response.length);
+    for (const { spec, block, start, responds } of this.placed) {
+      const unknowns = Float64Array.from(this.positionsOf(spec), (position) => z[position]);
+      const part = productOf(block.matrix, unknowns);
+      for (let row = 0; row < part.length; row++) {
+        predictors[start + row] += responds ? part[row] : part[row] - block.rhs[row];
+      }
+    }
+    return predictors;
+  }
+}

@@ -1,0 +1,74 @@
+import { counted, quote } from '../base/wording.js';
+import type { Block } from '../data/block.js';
+import type { Outcome } from '../fit/outcome.js';
+import { HEADER_BYTES, VALUE_BYTES } from '../network/frames.js';
+import type { AgentPlan } from '../topology/plan-agent.js';
+import type { SolverSettings } from '../topology/settings.js';
+import { type Topology, unknownsOf } from '../topology/topology.js';
+import { type NetworkOutline, RESULT_VERSION, type Result } from './result.js';
+
+function outlineOf({ links, sharedRows, agents }: Topology, { linked }: Outcome): NetworkOutline {
+  const counts = new Map([...sharedRows, ...linked.map(({ name, rows }) => [name, rows] as const)]);
+  return {
+    links,
+    sharedRows: Array.from(counts, ([name, rows]) => ({ name, rows })),
+    agents: agents.map(({ id, blocks }) => ({
+      id,
+      blocks: blocks.map((block) => ({
+        rows: block.rows ?? null,
+        unknowns: unknownsOf(block).length,
+        rhs: block.rhs !== undefined,
+      })),
+    })),
+  };
+}
+
+const total = (counts: readonly number[]): number => counts.reduce((sum, next) => sum + next, 0);
+
+/** Nothing in it depends on time or on faults, so a disturbed run gives the same bytes. */
+export function assembleResult(
+  plan: AgentPlan,
+  settings: SolverSettings,
+  blocks: readonly Block[],
+  outcome: Outcome,
+  /** The whole network's, where `plan` is that of the agents that were there. */
+  { topology, digest } = plan.whole,
+): Result {
+  const { history, ...summary } = outcome.summary;
+  const sent = outcome.traffic.map(({ frames, values }, link) => ({
+    to: plan.links[link].neighbour,
+    messages: frames,
+    bytes: HEADER_BYTES * frames + VALUE_BYTES * values,
+  }));
+  const droppedRows = total(blocks.map((block) => block.droppedRows));
+  const { id } = plan.spec;
+  const linkedRows = outcome.linked.flatMap(({ name, rows: used, ownRows: own }) =>
+    own === undefined ? [] : { name, own, used },
+  );
+  const ownNotes = [
+    ...blocks.flatMap((block) => block.notes ?? []),
+    ...linkedRows.map(
+      ({ name, own, used }) =>
+        `${id}: of its ${counted(own, 'complete row')} of ${quote(name)}, ${used} used: those whose ids all holders have.`,
+    ),
+  ];
+  return {
+    version: RESULT_VERSION,
+    name: topology.name,
+    ...summary,
+    notes: [...new Set([...summary.notes, ...ownNotes])],
+    messages: total(sent.map(({ messages }) => messages)),
+    bytes: total(sent.map(({ bytes }) => bytes)),
+    // Unlike assignment, this makes `__proto__` an ordinary key.
+    solution: Object.fromEntries(outcome.solution),
+    undetermined: outcome.undetermined,
+    ...(outcome.standardErrors && { standardErrors: Object.fromEntries(outcome.standardErrors) }),
+    agents: [
+      { id, ...outcome.share, droppedRows, ...(linkedRows.length > 0 && { linkedRows }), sent },
+    ],
+    settings,
+    topologyDigest: digest,
+    network: outlineOf(topology, outcome),
+    history,
+  };
+}

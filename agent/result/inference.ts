@@ -1,0 +1,100 @@
+// The p-values and intervals of a result. Each distribution takes about 10 ms to load, so it is
+// loaded only for a result that needs it.
+import { familyOf } from '../models/model.js';
+import type { Result } from './result.js';
+
+export interface Coefficient {
+  readonly name: string;
+  readonly value: number;
+  readonly isUndetermined: boolean;
+  /** Absent if not asked for; null where there can be no estimate. */
+  readonly standardError?: number | null;
+  /** t or z: the value over its standard error. */
+  readonly statistic?: number;
+  readonly pValue?: number;
+  /** The 95% confidence interval. */
+  readonly interval?: readonly [lower: number, upper: number];
+}
+
+/** The upper end of a 95% interval. */
+const UPPER_PROBABILITY = 0.975;
+/**
+ * χ² on k degrees is k F on k and infinitely many. With this many times √k, its tail is right to
+ * about 1e-5, however small; the library's own χ² has no upper tail, and is off by 2e-3 at k = 24,000.
+ */
+const NEARLY_INFINITE = 1e9;
+
+/** The binomial and Poisson families have a known spread, and so a normal statistic. */
+export const statisticOf = ({ settings }: Result): 'z' | 't' => (familyOf(settings) ? 'z' : 't');
+
+export async function withProbabilities(result: Result): Promise<Result> {
+  const { standardErrors, fStatistic, fDegreesOfFreedom, chiSquared } = result;
+  const freedom = result.degreesOfFreedom ?? 0;
+  const hasF = standardErrors && fStatistic !== undefined && fDegreesOfFreedom !== undefined;
+  const many = NEARLY_INFINITE * Math.sqrt(freedom);
+  return {
+    ...result,
+    ...(standardErrors && { pValues: await pValuesOf(result) }),
+    ...(hasF && { fPValue: await tailOfF(fStatistic, fDegreesOfFreedom, freedom) }),
+    ...(chiSquared !== undefined && {
+      chiSquaredPValue: await tailOfF(chiSquared / freedom, freedom, many),
+    }),
+  };
+}
+
+/** P(F > f), as the lower tail of 1/F, which keeps its digits however small it is. */
+async function tailOfF(f: number, numerator: number, denominator: number): Promise<number> {
+  const { default: cdf } = await import('@stdlib/stats-base-dists-f-cdf');
+  return cdf(1 / f, denominator, numerator);
+}
+
+async function pValuesOf(result: Result): Promise<Record<string, number | null>> {
+  const twoSided = await twoSidedTail(result);
+  const { solution, standardErrors = {} } = result;
+  const entries = Object.keys(standardErrors).map((name) => {
+    const statistic = solution[name] / (standardErrors[name] ?? Number.NaN);
+    return [name, Number.isNaN(statistic) ? null : twoSided(statistic)];
+  });
+  return Object.fromEntries(entries);
+}
+
+async function twoSidedTail(result: Result): Promise<(statistic: number) => number> {
+  if (statisticOf(result) === 'z') {
+    const { default: cdf } = await import('@stdlib/stats-base-dists-normal-cdf');
+    return (z) => 2 * cdf(-Math.abs(z), 0, 1);
+  }
+  const { default: cdf } = await import('@stdlib/stats-base-dists-t-cdf');
+  return (t) => 2 * cdf(-Math.abs(t), result.degreesOfFreedom ?? Number.NaN);
+}
+
+async function criticalValue(result: Result): Promise<number> {
+  if (statisticOf(result) === 'z') {
+    const { default: quantile } = await import('@stdlib/stats-base-dists-normal-quantile');
+    return quantile(UPPER_PROBABILITY, 0, 1);
+  }
+  const { default: quantile } = await import('@stdlib/stats-base-dists-t-quantile');
+  return quantile(UPPER_PROBABILITY, result.degreesOfFreedom ?? Number.NaN);
+}
+
+/** A result's unknowns in its own order, each with all that is known of it. */
+export async function coefficientsOf(result: Result): Promise<Coefficient[]> {
+  const { solution, standardErrors: errors = {} } = result;
+  const undetermined = new Set(result.undetermined);
+  const hasErrors = Object.keys(errors).length > 0;
+  const factor = hasErrors ? await criticalValue(result) : Number.NaN;
+  // Results of release 1.0 have standard errors, and no p-values.
+  const pValues = hasErrors ? (result.pValues ?? (await pValuesOf(result))) : {};
+  return Object.keys(solution).map((name) => {
+    const value = solution[name];
+    const standardError = hasErrors && Object.hasOwn(errors, name) ? errors[name] : undefined;
+    const known = { name, value, isUndetermined: undetermined.has(name), standardError };
+    if (typeof standardError !== 'number' || Number.isNaN(factor)) return known;
+    const margin = factor * standardError;
+    return {
+      ...known,
+      statistic: standardError > 0 ? value / standardError : undefined,
+      pValue: pValues[name] ?? undefined,
+      interval: [value - margin, value + margin],
+    };
+  });
+}

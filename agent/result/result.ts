@@ -1,0 +1,62 @@
+import type { Summary } from '../fit/outcome.js';
+import type { SolverSettings } from '../topology/settings.js';
+
+export const RESULT_VERSION = 1;
+
+/** The public structure, in counts alone, so that one site's results are enough for a report. */
+export interface NetworkOutline {
+  readonly links: readonly (readonly [string, string])[];
+  readonly sharedRows: readonly { readonly name: string; readonly rows: number }[];
+  readonly agents: readonly {
+    readonly id: string;
+    /** `rows` names a shared partition, and is null for private rows. */
+    readonly blocks: readonly { rows: string | null; unknowns: number; rhs: boolean }[];
+  }[];
+}
+
+/** One agent's part in a run. */
+export interface AgentShare {
+  readonly id: string;
+  /** Its private rows, and an equal part of each shared partition that it holds. */
+  readonly rows: number;
+  readonly droppedRows: number;
+  /**
+   * The sum of squared residuals over those rows. All agents' add up to residualNorm². With the method
+   * masked, a holder of shared rows has none.
+   */
+  readonly sumOfSquares?: number;
+  /** For each partition with `atMost` that it holds: its complete rows, and those that were used. */
+  readonly linkedRows?: readonly { name: string; own: number; used: number }[];
+  readonly sent: readonly { to: string; messages: number; bytes: number }[];
+}
+
+/** One agent's `result.json`, or several of them merged. */
+export interface Result extends Summary {
+  readonly version: typeof RESULT_VERSION;
+  readonly name: string;
+  readonly topologyDigest: string;
+  readonly settings: SolverSettings;
+  /** From open agents, and with a quorum: which solve this is, and the agents that it left out. */
+  readonly tick?: number;
+  readonly absent?: readonly string[];
+  /** Any agents whose files are broken, so that it has their last good data. */
+  readonly stale?: readonly string[];
+  /** Sent by the agents in `agents`. */
+  readonly messages: number;
+  readonly bytes: number;
+  /** By name. Of an unknown's copies, a merged result has that of the agent that sorts first. */
+  readonly solution: Readonly<Record<string, number>>;
+  /** The unknowns that the data do not fix. Those that lost all their blocks are not in `solution`. */
+  readonly undetermined: readonly string[];
+  /** Present if asked for; null where there can be no estimate. */
+  readonly standardErrors?: Readonly<Record<string, number | null>>;
+  /** Two-sided, for each of `standardErrors`: from t, or the normal for binomial and poisson. */
+  readonly pValues?: Readonly<Record<string, number | null>>;
+  /** That of `fStatistic`, if standard errors were asked for. */
+  readonly fPValue?: number;
+  /** The chance of so large a `chiSquared`, if the stated sigmas and the model are right. */
+  readonly chiSquaredPValue?: number;
+  /** The agents whose results these are. */
+  readonly agents: readonly AgentShare[];
+  readonly network: NetworkOutline;
+}

@@ -1,0 +1,201 @@
+import { PeerError } from '../base/errors.js';
+import type { Storable } from '../base/storable.js';
+import { loadForFit } from '../fit/load-for-fit.js';
+import type { Outcome } from '../fit/outcome.js';
+import { Driver, type Links } from '../network/driver.js';
+import type { Mode } from '../network/handshake.js';
+import { ANSWER_BYTES_PER_AGENT, MAX_QUORUM_FRAME_BYTES } from '../network/limits.js';
+import type { AgentOptions } from '../network/options.js';
+import { type Data, OpenSession } from '../open/session.js';
+import { withProbabilities } from '../result/inference.js';
+import type { Result } from '../result/result.js';
+import { AgentFolder } from '../store/agent-folder.js';
+import type { Ledger } from '../store/ledger.js';
+import { readWarmStart } from '../store/warm-start.js';
+import { agentNamed } from '../topology/agent-named.js';
+import { makePlan } from '../topology/plan.js';
+import { type AgentPlan, planAgent } from '../topology/plan-agent.js';
+import { linksOf } from './links.js';
+
+/** Where an open run's data come from, and where its results go. */
+export interface Client {
+  /** The disk is read, and the agent listens. The signal tells of the run's end. */
+  started?(over: AbortSignal): void;
+  /** Where the network counts the ticks: wants the latest data, through `offer`. */
+  fetch?(): void;
+  /** By now its files are written. */
+  solved(result: Result): void;
+  failed(error: unknown): void;
+}
+
+/** Joins an open session to sockets and to this agent's folder. */
+export class OpenRun {
+  readonly driver: Driver<OpenSession>;
+  /** The last that it had begun before this process, if it keeps a ledger. */
+  lastTick: number | undefined;
+  private readonly folder: AgentFolder | undefined;
+  private readonly keepsLedger: boolean;
+  private warmStart: Storable | undefined;
+  private publishing: Promise<void> = Promise.resolve();
+  /** The first trouble with a result's files, which ends the run even if it comes at its end. */
+  private failure: { readonly error: unknown } | undefined;
+
+  static async create(options: AgentOptions, mode: Mode, client: Client): Promise<OpenRun> {
+    const { topology, id, signal } = options;
+    signal?.throwIfAborted();
+    agentNamed(topology, id);
+    const plan = planAgent(makePlan(topology), id);
+    const links = await linksOf(options, plan);
+    const least = topology.quorum === undefined ? 0 : MAX_QUORUM_FRAME_BYTES;
+    const maxPayload = Math.max(
+      least,
+      links.maxPayload + ANSWER_BYTES_PER_AGENT * plan.whole.ids.length,
+    );
+    return new OpenRun(
+      options,
+      plan,
+      { ...links, maxPayload, terms: { ...links.terms, mode } },
+      client,
+    );
+  }
+
+  private constructor(
+    private readonly options: AgentOptions,
+    private readonly plan: AgentPlan,
+    private readonly links: Links,
+    private readonly client: Client,
+  ) {
+    const { id, out, settings } = options;
+    const { mode } = links.terms;
+    this.folder = out === undefined ? undefined : new AgentFolder(out, id);
+    this.keepsLedger = out !== undefined && needsLedger(options, mode);
+    this.driver = new Driver(links, options, (wires) => {
+      const host = {
+        ...wires,
+        record: this.keepsLedger ? (ledger: Ledger) => this.record(ledger) : undefined,
+        fetch: () => client.fetch?.(),
+        solved: this.publish.bind(this),
+        failed: (error: unknown) => client.failed(error),
+      };
+      const { peerTimeoutMs, endpoints } = links;
+      const safeguards = { identity: endpoints.transport.identity, privacy: options.privacy };
+      return new OpenSession({ plan, settings, mode, peerTimeoutMs, safeguards }, host);
+    });
+    this.driver.reporter.solves = { count: 0 };
+  }
+
+  /** However it settles, its sockets are closed and its files are written by then. */
+  async run(): Promise<void> {
+    const { folder, driver } = this;
+    try {
+      // A second copy of an agent must leave before it calls anyone. A port would have stopped it.
+      if (!this.links.endpoints.listen) await folder?.open();
+      await driver.run((over) => this.prepare(over));
+      // Only a single solve ends by itself, and the next run counts its ticks afresh.
+      if (this.keepsLedger) await folder?.removeLedger();
+    } finally {
+      await this.publishing;
+      const { warmStart } = this;
+      if (warmStart !== undefined && !this.failure) {
+        await folder?.writeWarmStart(this.owner, warmStart).catch((error) => this.fail(error));
+      }
+      await folder?.close();
+    }
+    if (this.failure) throw this.failure.error;
+    driver.reporter.report('finished');
+  }
+
+  private get owner() {
+    return { agent: this.options.id, topology: this.plan.whole.digest };
+  }
+
+  private async prepare(over: AbortSignal): Promise<void> {
+    const { warmStart } = this.options;
+    await this.folder?.open();
+    const ledger = this.keepsLedger ? await this.folder?.readLedger() : undefined;
+    const warm =
+      warmStart === undefined
+        ? undefined
+        : await readWarmStart(warmStart, this.owner, this.links.method);
+    this.lastTick = ledger?.begun;
+    this.driver.handle((session) => session.start(ledger, warm?.start));
+    this.client.started?.(over);
+  }
+
+  private record(ledger: Ledger): void {
+    this.publishing
+      .then(() => this.folder?.writeLedger(ledger))
+      .then(
+        () => this.driver.handle((session) => session.recorded()),
+        (error) => this.fail(error),
+      );
+  }
+
+  private publish(bare: Result, outcome: Outcome, isWhole: boolean): void {
+    const { reporter } = this.driver;
+    this.warmStart = isWhole ? outcome.warmStart : undefined;
+    const last = { tick: bare.tick ?? 0, atMs: Date.now(), absent: bare.absent?.length ?? 0 };
+    reporter.solves = { count: (reporter.solves?.count ?? 0) + 1, last };
+    this.publishing = this.publishing
+      .then(async () => {
+        const result = await withProbabilities(bare);
+        await this.folder?.writeResult(result, outcome, this.options.local !== undefined);
+        this.client.solved(result);
+      })
+      .catch((error) => this.fail(error));
+  }
+
+  private fail(error: unknown): void {
+    this.failure ??= { error };
+    this.driver.handle((session) => session.fail(error));
+  }
+}
+
+function needsLedger({ topology, local, checkpoints = true }: AgentOptions, mode: Mode): boolean {
+  if (mode === 'once') return checkpoints;
+  // With no quorum all are in every solve, so someone remembers. A launcher remembers for its agents.
+  return mode === 'follow' || (topology.quorum !== undefined && !local);
+}
+
+export function dataOf(loading: ReturnType<typeof loadForFit>): Promise<Data> {
+  return loading.then(
+    (blocks) => ({ blocks }),
+    (error) => ({ error }),
+  );
+}
+
+/** One solve by those agents that can reach each other. */
+export async function runWithQuorum(options: AgentOptions): Promise<Result> {
+  const { topology, id, settings, blocks: values, log } = options;
+  let loaded: Data | undefined;
+  let isAsked = false;
+  let latest: Result | undefined;
+  const offer = () => {
+    const data = loaded;
+    if (!data || !isAsked) return;
+    isAsked = false;
+    run.driver.handle((session) => session.offer(data));
+  };
+  const run: OpenRun = await OpenRun.create(options, 'once', {
+    async started(signal) {
+      loaded = await dataOf(loadForFit(topology, id, settings, { values, signal }));
+      if ('error' in loaded && !signal.aborted) {
+        log?.warn({ agent: id }, `${id} cannot take part, and stays to tell the others`);
+      }
+      offer();
+    },
+    fetch() {
+      isAsked = true;
+      queueMicrotask(offer);
+    },
+    solved(result) {
+      latest = result;
+    },
+    failed() {},
+  });
+  await run.run().catch((error) => {
+    // Its own bad data say more than anyone's absence.
+    throw loaded && 'error' in loaded && error instanceof PeerError ? loaded.error : error;
+  });
+  return latest as Result;
+}

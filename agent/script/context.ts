@@ -1,0 +1,59 @@
+// What every part of an agent's script is given, and how it reports its progress.
+
+import type { KeyObject } from 'node:crypto';
+import type { Storable } from '../base/storable.js';
+import type { AgentPlan } from '../topology/plan-agent.js';
+import type { SolverSettings } from '../topology/settings.js';
+import type { Privacy } from '../topology/topology.js';
+import type { Peers } from './peers.js';
+
+/** A round, and the method's residual then, relative to the first. */
+export type HistoryPoint = readonly [round: number, residual: number];
+
+export interface SolverProgress {
+  readonly phase: 'setup' | 'solving' | 'closing';
+  /** In a reweighted fit: which weighted solve this is, from 1. Each has its own rounds. */
+  readonly pass?: number;
+  readonly round: number;
+  /** Relative to the first; null until it is known. */
+  readonly residual: number | null;
+  /** Thinned to a few hundred points. */
+  readonly history: readonly HistoryPoint[];
+}
+
+/**
+ * What outlives a solver in an agent that stays open. It is never saved, so a solver that is given
+ * one cannot be restored from its state. Neighbours' memories must have seen the same solves: after
+ * one that failed, or a restart anywhere, every agent begins with an empty one.
+ */
+export interface Memory {
+  /** The last `Solution.warmStart`. */
+  warmStart?: Storable;
+  /** What the method keeps, such as its factors. */
+  factors?: unknown;
+}
+
+/** The agent's pinned certificate, in DER, and its private key. */
+export interface Identity {
+  readonly certificate: Uint8Array;
+  readonly key: KeyObject;
+}
+
+/** What a site brings for its own protection. No other agent need agree. */
+export interface Safeguards {
+  /** Only where the links use TLS. */
+  readonly identity?: Identity;
+  /** Limits that hold beside the topology's. */
+  readonly privacy?: Privacy;
+}
+
+export interface Context extends Safeguards {
+  readonly plan: AgentPlan;
+  readonly settings: SolverSettings;
+  readonly peers: Peers;
+  readonly memory?: Memory;
+  /** Random bytes, drawn for this attempt and saved before any frame can depend on them. */
+  readonly secret: Uint8Array;
+  /** Says where the progress is to be read from now on. */
+  watch(progress: () => SolverProgress): void;
+}

@@ -1,0 +1,159 @@
+import type { Storable } from '../base/storable.js';
+import type { AgentPlan } from '../topology/plan-agent.js';
+import type { Channels } from './channels.js';
+import { decodeMessage, encodeMessage, type Message } from './message.js';
+import { type Stage, Stepper, type Traffic } from './step.js';
+
+/**
+ * Straight-line code that talks to neighbours. It yields `waiting` until a frame has come, and
+ * yields nothing to pause in a long computation, so any `Work` is a script too.
+ */
+// biome-ignore lint/suspicious/noConfusingVoidType: `Work` pauses by yielding void.
+export type Script<Result> = Generator<'waiting' | void, Result, void>;
+
+/** All that a script has learnt from outside, in order, and a mark for each thing that it has sent. */
+export type Journal = { entries: Storable[]; traffic: Traffic };
+
+export function startJournal(plan: AgentPlan): Journal {
+  const links = plan.links.map(() => ({ frames: 0, values: 0 }));
+  return { entries: [], traffic: { links, sequentialHops: 0, setupRounds: 0 } };
+}
+
+/**
+ * A script's way to its neighbours. The journal is its checkpoint: after a restart the same script
+ * runs from the top, takes from the journal what it once received, and does not send again what it
+ * has sent. So a script must depend on nothing but its data and what this class gives it.
+ */
+export class Peers {
+  /** Links. The root's parent is −1. */
+  readonly parent: number;
+  readonly children: readonly number[];
+  /** Set before each turn of the script. */
+  channels!: Channels;
+  private cursor = 0;
+  private readonly stepper: Stepper;
+
+  constructor(
+    private readonly plan: AgentPlan,
+    private readonly journal: Journal,
+  ) {
+    this.parent = plan.links.findIndex(({ role }) => role === 'parent');
+    this.children = [...plan.links.keys()].filter((link) => plan.links[link].role === 'child');
+    this.stepper = new Stepper(plan);
+  }
+
+  get isRoot(): boolean {
+    return this.parent < 0;
+  }
+
+  get traffic(): Traffic {
+    return this.journal.traffic;
+  }
+
+  /** A value that is made only the first time that the script comes here. */
+  remember<Value extends Storable>(make: () => Value): Value {
+    const { entries } = this.journal;
+    if (this.cursor === entries.length) entries.push(make());
+    return entries[this.cursor++] as Value;
+  }
+
+  /** Adds hops that had to follow one another. Every agent counts the same. */
+  countHops(hops: number): void {
+    this.remember(() => (this.traffic.sequentialHops += hops));
+  }
+
+  /** Between two receipts, send at most one message on a link: buffers are bounded. */
+  *send(link: number, message: Message): Script<void> {
+    const isNew = this.cursor === this.journal.entries.length;
+    this.remember(() => null);
+    if (!isNew) return;
+    const bytes = encodeMessage(message);
+    this.channels.post(link, bytes);
+    this.traffic.links[link].frames++;
+    this.traffic.links[link].values += bytes.length / Float64Array.BYTES_PER_ELEMENT;
+    this.channels.commit();
+    yield;
+  }
+
+  *receive<Content extends Message>(link: number): Script<Content> {
+    const { entries } = this.journal;
+    while (this.cursor === entries.length) {
+      const bytes = this.channels.take(link);
+      if (bytes) {
+        entries.push(bytes);
+        this.channels.commit();
+      } else yield 'waiting';
+    }
+    return decodeMessage(entries[this.cursor++] as Uint8Array) as Content;
+  }
+
+  /** Begins a sweep up the tree. In the order of `children`, never of arrival. */
+  *fromChildren<Content extends Message>(): Script<Content[]> {
+    this.countHops(this.plan.whole.tree.height);
+    const messages: Content[] = [];
+    for (const link of this.children) messages.push(yield* this.receive<Content>(link));
+    return messages;
+  }
+
+  /** Ends a sweep up the tree. The root tells nobody. */
+  *toParent(message: Message): Script<void> {
+    if (!this.isRoot) yield* this.send(this.parent, message);
+  }
+
+  /** Begins a sweep down the tree. The root makes the message itself. */
+  *fromParent<Content extends Message>(atRoot: () => Content): Script<Content> {
+    this.countHops(this.plan.whole.tree.height);
+    return this.isRoot ? atRoot() : yield* this.receive<Content>(this.parent);
+  }
+
+  /** Ends a sweep down the tree. `child` is a position in `children`. */
+  *toChildren(messageFor: (child: number) => Message): Script<void> {
+    for (const [child, link] of this.children.entries()) yield* this.send(link, messageFor(child));
+  }
+
+  /** Combines every agent's value. Only the root's total is used, so all get the same bits. */
+  *allReduce<Content extends Message>(
+    own: Content,
+    combine: (sum: Content, next: Content) => Content,
+  ): Script<Content> {
+    const subtotal = (yield* this.fromChildren<Content>()).reduce(combine, own);
+    yield* this.toParent(subtotal);
+    const total = yield* this.fromParent(() => subtotal);
+    yield* this.toChildren(() => total);
+    return total;
+  }
+
+  sum(terms: Float64Array): Script<Float64Array> {
+    return this.allReduce(terms, (sum, next) => sum.map((term, k) => term + next[k]));
+  }
+
+  /**
+   * Runs a part of the script, and then keeps its result in place of its messages. A restart skips
+   * it, computation and all. The result must not be changed afterwards.
+   */
+  *once<Result extends Storable>(part: () => Script<Result>): Script<Result> {
+    const entry = this.remember<{ results: Result[] }>(() => ({ results: [] }));
+    const start = this.cursor;
+    if (entry.results.length === 0) {
+      entry.results.push(yield* part());
+      this.journal.entries.length = this.cursor = start;
+    }
+    return entry.results[0];
+  }
+
+  /** Runs rounds until the stage is done. It keeps its own state, which `remember` must have made. */
+  *run(stage: Stage, counts: 'setup' | 'own rounds'): Script<void> {
+    const { stepper, traffic } = this;
+    const { step } = stepper;
+    while (!stage.isDone()) {
+      const preparation = stage.prepare(step);
+      if (preparation) yield* preparation;
+      while (!stepper.carry(stage, this.channels)) yield 'waiting';
+      stage.finish(step);
+      stepper.count(traffic);
+      if (counts === 'setup') traffic.setupRounds++;
+      this.channels.commit();
+      yield;
+    }
+  }
+}
