@@ -27,8 +27,45 @@ export interface Block {
   readonly rowNumbers?: Int32Array;
   /** With `rowNumbers`, if this block has a key: each row's id. */
   readonly keys?: readonly string[];
+  /**
+   * Of a block with `equation`. Its `matrix` and `rhs` are empty, `rowCount` counts the table's rows,
+   * and `valueCounts` is by `numberColumns`. It always has `rowNumbers`.
+   */
+  readonly equationRows?: EquationRows;
+  /** Of a block with `points`. Its `matrix` and `rhs` are empty, and its `rowCount` is 0. */
+  readonly pointTable?: PointTable;
   /** What was skipped or guessed in reading it. They go into this agent's result, and are never sent. */
   readonly notes?: readonly string[];
+}
+
+/** The rows of a table, as a block's equations read them. Every array is row after row. */
+export interface EquationRows {
+  /** The file, or whatever else messages should call the table. */
+  readonly source: string;
+  /** A finite value for each of `EquationList.numberColumns`. */
+  readonly numbers: Float64Array;
+  /** The distinct ids that the rows use, in the order of first mention. */
+  readonly ids: readonly string[];
+  /** For each of `EquationList.idColumns`, a position in `ids`. */
+  readonly idCodes: Int32Array;
+  /** For each equation: σ, which is 0 in a constraint, and ∞ where it has no weight. Absent for 1. */
+  readonly sigmas?: Float64Array;
+  /** In place of `sigmas`: the upper triangle of the covariance, as stated and not yet checked. */
+  readonly covariances?: Float64Array;
+}
+
+/** Starts and fixed values. Each array has an entry for each id, and no id comes twice. */
+export interface PointTable {
+  readonly source: string;
+  readonly ids: readonly string[];
+  /** From 1, among the file's data rows. */
+  readonly rowNumbers: Int32Array;
+  /** For those of `Topology.indexedNames` that the table has. NaN is an empty cell, never fixed. */
+  readonly columns: readonly {
+    readonly name: string;
+    readonly values: Float64Array;
+    readonly isFixed: Uint8Array;
+  }[];
 }
 
 /** A block that a program supplies in place of a file. With no `matrix`, the block keeps its own. */

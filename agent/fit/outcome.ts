@@ -1,6 +1,7 @@
 import type { LinkedRows } from '../admission/common-ids.js';
 import type { Storable } from '../base/storable.js';
 import type { Status, Trace } from '../methods/method.js';
+import type { PointCounts, Points } from '../models/equations/points.js';
 import type { BlockResiduals } from '../models/residuals.js';
 import type { Figures } from '../models/statistics.js';
 import type { Channels } from '../script/channels.js';
@@ -18,6 +19,8 @@ export interface Summary extends Figures {
   readonly status: Status;
   /** The one that ran. */
   readonly method: MethodName;
+  /** Only in a fit of equations: whether all of them are linear in the unknowns. */
+  readonly equations?: 'linear' | 'nonlinear';
   readonly rounds: number;
   readonly setupRounds: number;
   /** The network hops that had to follow one another, which is what latency multiplies. */
@@ -53,6 +56,8 @@ export interface Outcome {
   };
   /** If they were asked for. They are no part of the result, and stay with the agent. */
   readonly residuals?: readonly BlockResiduals[];
+  /** Only where equations have indexed unknowns. */
+  readonly points?: Points & { readonly counts: PointCounts };
   /** Its private rows, and an equal part of each shared partition that it holds. */
   readonly share: { readonly rows: number; readonly sumOfSquares?: number };
   readonly linked: readonly LinkedRows[];

@@ -1,5 +1,6 @@
 // What a variable, such as log(x) or I(a/b), computes. It becomes closures, and never source code.
-import { type Expression, FormulaError, FUNCTIONS, textOf } from './syntax.js';
+import { POLYADIC_FUNCTIONS, UNARY_FUNCTIONS } from './functions.js';
+import { type Expression, FormulaError, textOf } from './syntax.js';
 
 /** Takes the numbers of one row. */
 export type Calculation = (row: Float64Array) => number;
@@ -11,6 +12,10 @@ export function columnsIn(expression: Expression): string[] {
       return [];
     case 'column':
       return [expression.name];
+    case 'indexed':
+      return [expression.index];
+    case 'polyadic':
+      return expression.operands.flatMap(columnsIn);
     case 'power':
       return [expression.base, expression.exponent].flatMap(columnsIn);
     case 'chain':
@@ -42,10 +47,17 @@ export function compile(
     case 'brackets':
       return compile(expression.operand, positions);
     case 'call': {
-      const apply = FUNCTIONS[expression.name];
+      const apply = UNARY_FUNCTIONS[expression.name].value;
       const operand = compile(expression.operand, positions);
       return (row) => apply(operand(row));
     }
+    case 'polyadic': {
+      const apply: (...values: number[]) => number = POLYADIC_FUNCTIONS[expression.name].value;
+      const operands = expression.operands.map((operand) => compile(operand, positions));
+      return (row) => apply(...operands.map((operand) => operand(row)));
+    }
+    case 'indexed':
+      throw new RangeError('a formula has no indexed unknowns');
     case 'sign': {
       const operand = compile(expression.operand, positions);
       return expression.sign === '-' ? (row) => -operand(row) : operand;

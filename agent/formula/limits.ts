@@ -14,3 +14,8 @@ export const MAX_TERM_PRODUCTS = 200_000;
 export const MAX_FORMULA_UNKNOWNS = 100_000;
 /** Characters in an unknown's name, which repeats those of its variables and levels. */
 export const MAX_UNKNOWN_LENGTH = 1000;
+
+/** Equations for each row of one block. A pose in three dimensions has 6. */
+export const MAX_EQUATIONS = 32;
+/** Distinct unknowns in one block's equations, each of which is an entry in every row. */
+export const MAX_EQUATION_UNKNOWNS = 2000;

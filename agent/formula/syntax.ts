@@ -1,9 +1,12 @@
 // The part of R's grammar that formulas use, with R's precedence (?Syntax). As in R, terms and
 // arithmetic have one syntax: what an operator means is left to terms.ts and arithmetic.ts.
+
 import { counted, quote } from '../base/wording.js';
+import type { PolyadicName, UnaryName } from './functions.js';
+import { POLYADIC_FUNCTIONS, UNARY_FUNCTIONS } from './functions.js';
 import { MAX_FORMULA_LENGTH, MAX_FORMULA_NESTING } from './limits.js';
 
-/** Its message continues "in the formula, …". The caller knows where the formula stands. */
+/** Its message continues "in the formula, …" or "in the equation, …", which the caller says. */
 export class FormulaError extends Error {}
 
 export type Operator = '+' | '-' | '*' | '/' | ':';
@@ -11,7 +14,14 @@ export type Operator = '+' | '-' | '*' | '/' | ':';
 export type Expression =
   | { readonly kind: 'number'; readonly value: number }
   | { readonly kind: 'column'; readonly name: string }
-  | { readonly kind: 'call'; readonly name: FunctionName; readonly operand: Expression }
+  /** In an equation alone: `x[to]`, the unknown `x` of the id in the column `to`. */
+  | { readonly kind: 'indexed'; readonly name: string; readonly index: string }
+  | { readonly kind: 'call'; readonly name: UnaryName; readonly operand: Expression }
+  | {
+      readonly kind: 'polyadic';
+      readonly name: PolyadicName;
+      readonly operands: readonly Expression[];
+    }
   | { readonly kind: 'brackets'; readonly operand: Expression }
   | { readonly kind: 'sign'; readonly sign: '+' | '-'; readonly operand: Expression }
   | { readonly kind: 'power'; readonly base: Expression; readonly exponent: Expression }
@@ -24,19 +34,6 @@ export interface Formula {
   readonly response?: Expression;
   readonly predictors: Expression;
 }
-
-export const FUNCTIONS = {
-  I: (value: number): number => value,
-  log: Math.log,
-  log2: Math.log2,
-  log10: Math.log10,
-  log1p: Math.log1p,
-  exp: Math.exp,
-  sqrt: Math.sqrt,
-  abs: Math.abs,
-};
-
-type FunctionName = keyof typeof FUNCTIONS;
 
 /** From the loosest to the tightest. Signs and then `^` are tighter still. */
 const PRECEDENCE: readonly (readonly Operator[])[] = [['+', '-'], ['*', '/'], [':']];
@@ -71,18 +68,37 @@ const CURES: readonly (readonly [RegExp, string])[] = [
   [/^["']$/, 'Put a name in backticks, as in `body mass`.'],
 ];
 
-function cureFor(text: string): string | undefined {
-  return CURES.find(([pattern]) => pattern.test(text))?.[1];
-}
+/** The same for equations, where terms and levels mean nothing. */
+const EQUATION_CURES: typeof CURES = [
+  [/^(ln|Log|LOG|np\.log)\($/, 'The natural logarithm is log().'],
+  [/^pow\($/, 'Write a^b.'],
+  [/^arc(sin|cos|tan|tan2)\($/, 'Write asin(), acos(), atan() or atan2().'],
+  [/^,$/, 'A decimal mark is a point. Only atan2() and hypot() take several values.'],
+  [/^==?$/, 'Put ~ between the observation and its model, as in d ~ z[to] - z[from].'],
+  [/^([<>]=?|!=|&|\|)$/, 'For a comparison, add a column of 0 and 1 to the data.'],
+  [/^:$/, 'To multiply, write *.'],
+  [/^["']$/, 'Put a name in backticks, as in `body mass`. An id comes from a column.'],
+];
+
+/** What sets the grammar of equations apart from that of formulas. */
+const DIALECTS = {
+  formula: { cures: CURES, precedence: PRECEDENCE, example: 'y ~ a + b' },
+  equation: {
+    cures: EQUATION_CURES,
+    precedence: PRECEDENCE.slice(0, -1),
+    example: 'y ~ a * exp(b * x)',
+  },
+};
+type Dialect = keyof typeof DIALECTS;
 
 /** Reads `response ~ predictors`, or `~ predictors`. */
-export function parseFormula(text: string): Formula {
+export function parseFormula(text: string, dialect: Dialect = 'formula'): Formula {
   if (text.length > MAX_FORMULA_LENGTH) {
     throw new FormulaError(
-      `there are more than ${counted(MAX_FORMULA_LENGTH, 'character')}. List so many unknowns in columns.`,
+      `there are more than ${counted(MAX_FORMULA_LENGTH, 'character')}. ${dialect === 'formula' ? 'List so many unknowns in columns.' : ADD_COLUMN}`,
     );
   }
-  return new Parser(text).formula();
+  return new Parser(text, dialect).formula();
 }
 
 class Parser {
@@ -91,7 +107,10 @@ class Parser {
   private token?: RegExpExecArray;
   private depth = 0;
 
-  constructor(text: string) {
+  constructor(
+    text: string,
+    private readonly dialect: Dialect,
+  ) {
     this.tokens = text.matchAll(TOKEN);
     this.advance();
   }
@@ -99,7 +118,9 @@ class Parser {
   formula(): Formula {
     const response = this.next === '~' ? undefined : this.chain();
     if (this.next === undefined) {
-      throw new FormulaError('there is no ~. Put it after the response, as in y ~ a + b.');
+      throw new FormulaError(
+        `there is no ~. Put it after the response, as in ${DIALECTS[this.dialect].example}.`,
+      );
     }
     this.expect('~');
     const predictors = this.chain();
@@ -126,11 +147,12 @@ class Parser {
   }
 
   private chain(level = 0): Expression {
-    if (level === PRECEDENCE.length) return this.signed();
+    const { precedence } = DIALECTS[this.dialect];
+    if (level === precedence.length) return this.signed();
     const first = this.chain(level + 1);
     const rest: Link[] = [];
     for (;;) {
-      const operator = this.take(...PRECEDENCE[level]);
+      const operator = this.take(...precedence[level]);
       if (!operator) return rest.length > 0 ? { kind: 'chain', first, rest } : first;
       rest.push([operator, this.chain(level + 1)]);
     }
@@ -146,21 +168,51 @@ class Parser {
 
   private atom(): Expression {
     if (this.take('(')) return { kind: 'brackets', operand: this.bracketed() };
-    const { number, name, quoted } = this.token?.groups ?? {};
-    const isName = (name !== undefined && name !== '.') || Boolean(quoted?.trim());
-    if (!isName && !Number.isFinite(Number(number))) throw this.unexpected("a column's name");
+    const { number, name: bare } = this.token?.groups ?? {};
+    if (Number.isFinite(Number(number))) {
+      this.advance();
+      return { kind: 'number', value: Number(number) };
+    }
+    const name = this.name();
+    if (bare !== undefined && this.take('(')) return this.call(bare);
+    if (this.dialect === 'formula' || !this.take('[')) return { kind: 'column', name };
+    const index = this.name('the name of a column of ids');
+    if (!this.take(']')) throw this.unexpected('"]"');
+    return { kind: 'indexed', name, index };
+  }
+
+  private name(wanted = "a column's name"): string {
+    const { name, quoted } = this.token?.groups ?? {};
+    if ((name === undefined || name === '.') && !quoted?.trim()) throw this.unexpected(wanted);
     this.advance();
-    if (number !== undefined) return { kind: 'number', value: Number(number) };
-    if (name === undefined || !this.take('(')) {
-      return { kind: 'column', name: (name ?? quoted.replace(/\\([`\\])/g, '$1')).normalize() };
+    return (name ?? quoted.replace(/\\([`\\])/g, '$1')).normalize();
+  }
+
+  /** The opening bracket has been taken. */
+  private call(name: string): Expression {
+    if (Object.hasOwn(UNARY_FUNCTIONS, name)) {
+      return { kind: 'call', name: name as UnaryName, operand: this.bracketed() };
     }
-    if (Object.hasOwn(FUNCTIONS, name)) {
-      return { kind: 'call', name: name as FunctionName, operand: this.bracketed() };
-    }
+    if (Object.hasOwn(POLYADIC_FUNCTIONS, name)) return this.polyadic(name as PolyadicName);
+    const known = Object.keys({ ...UNARY_FUNCTIONS, ...POLYADIC_FUNCTIONS }).join(', ');
     const cure =
-      cureFor(`${name}(`) ??
-      `The functions are ${Object.keys(FUNCTIONS).join(', ')}. ${ADD_COLUMN} If it is a column's name, put it in backticks.`;
+      this.cureFor(`${name}(`) ??
+      `The functions are ${known}. ${ADD_COLUMN} If it is a column's name, put it in backticks.`;
     throw new FormulaError(`${quote(`${name}()`)} is not supported. ${cure}`);
+  }
+
+  private polyadic(name: PolyadicName): Expression {
+    const { fewest, most } = POLYADIC_FUNCTIONS[name];
+    const operands: Expression[] = [];
+    do operands.push(this.nested(() => this.chain()));
+    while (this.take(','));
+    this.expect(')');
+    if (operands.length >= fewest && operands.length <= most)
+      return { kind: 'polyadic', name, operands };
+    const wanted = fewest === most ? most : `from ${fewest} to ${most}`;
+    throw new FormulaError(
+      `${name}() takes ${wanted} values, not ${operands.length}. Put a comma between them, as in ${name}(a, b).`,
+    );
   }
 
   private bracketed(): Expression {
@@ -180,11 +232,15 @@ class Parser {
     return expression;
   }
 
+  private cureFor(text: string): string | undefined {
+    return DIALECTS[this.dialect].cures.find(([pattern]) => pattern.test(text))?.[1];
+  }
+
   private unexpected(wanted: string): FormulaError {
     const { token } = this;
     if (!token) return new FormulaError(`${wanted} is missing at the end. Complete it.`);
     const found = `${quote(token[0])}, at character ${token.index + 1},`;
-    const cure = cureFor(token[0]);
+    const cure = this.cureFor(token[0]);
     if (cure) return new FormulaError(`${found} is not supported. ${cure}`);
     if (token[0] === '`') return new FormulaError(`${found} is not closed. Close it.`);
     return new FormulaError(
@@ -198,10 +254,12 @@ export function textOf(expression: Expression): string {
   switch (expression.kind) {
     case 'number':
       return numberText(expression.value);
-    case 'column': {
-      const { name } = expression;
-      return PLAIN_NAME.test(name) ? name : `\`${name.replace(/[`\\]/g, '\\$&')}\``;
-    }
+    case 'column':
+      return nameText(expression.name);
+    case 'indexed':
+      return `${nameText(expression.name)}[${nameText(expression.index)}]`;
+    case 'polyadic':
+      return `${expression.name}(${expression.operands.map(textOf).join(',')})`;
     case 'call':
       return `${expression.name}(${textOf(expression.operand)})`;
     case 'brackets':
@@ -215,6 +273,10 @@ export function textOf(expression: Expression): string {
       return textOf(expression.first) + rest.join('');
     }
   }
+}
+
+function nameText(name: string): string {
+  return PLAIN_NAME.test(name) ? name : `\`${name.replace(/[`\\]/g, '\\$&')}\``;
 }
 
 /** R takes the shorter notation, so 1e3 is 1000 and 100000 is 1e+05. */

@@ -18,6 +18,8 @@ export interface BlockResiduals {
   /** From 1, among the file's data rows. */
   readonly rows: Int32Array;
   readonly keys?: readonly string[];
+  /** For a list of equations, where a row comes once for each: the observed side of that one. */
+  readonly equations?: readonly string[];
   /** Known only where the response is. */
   readonly fitted?: Float64Array;
   /** Observed less fitted, with no weight. */

@@ -5,7 +5,7 @@ import { printable, quote } from '../base/wording.js';
 import type { SolverSettings } from '../topology/settings.js';
 
 /** Raise it whenever the frames change, or what the solver puts in them or in its state. */
-const PROTOCOL_VERSION = 2;
+const PROTOCOL_VERSION = 3;
 export const HELLO_HEADER = 'meshlsq-hello';
 /** In a refusal: why, in words. */
 export const REFUSAL_HEADER = 'meshlsq-refusal';

@@ -1,6 +1,7 @@
 import { counted, quote } from '../base/wording.js';
 import type { Block } from '../data/block.js';
 import type { Outcome } from '../fit/outcome.js';
+import type { Points } from '../models/equations/points.js';
 import { HEADER_BYTES, VALUE_BYTES } from '../network/frames.js';
 import type { AgentPlan } from '../topology/plan-agent.js';
 import type { SolverSettings } from '../topology/settings.js';
@@ -42,6 +43,8 @@ export function assembleResult(
   }));
   const droppedRows = total(blocks.map((block) => block.droppedRows));
   const { id } = plan.spec;
+  const { counts, ...ofPoints } = outcome.points ?? {};
+  const points = counts && (ofPoints as Points);
   const linkedRows = outcome.linked.flatMap(({ name, rows: used, ownRows: own }) =>
     own === undefined ? [] : { name, own, used },
   );
@@ -63,8 +66,16 @@ export function assembleResult(
     solution: Object.fromEntries(outcome.solution),
     undetermined: outcome.undetermined,
     ...(outcome.standardErrors && { standardErrors: Object.fromEntries(outcome.standardErrors) }),
+    ...(points && { points }),
     agents: [
-      { id, ...outcome.share, droppedRows, ...(linkedRows.length > 0 && { linkedRows }), sent },
+      {
+        id,
+        ...outcome.share,
+        droppedRows,
+        ...(counts && { points: counts }),
+        ...(linkedRows.length > 0 && { linkedRows }),
+        sent,
+      },
     ],
     settings,
     topologyDigest: digest,

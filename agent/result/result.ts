@@ -1,4 +1,5 @@
 import type { Summary } from '../fit/outcome.js';
+import type { PointCounts, Points } from '../models/equations/points.js';
 import type { SolverSettings } from '../topology/settings.js';
 
 export const RESULT_VERSION = 1;
@@ -27,6 +28,8 @@ export interface AgentShare {
   readonly sumOfSquares?: number;
   /** For each partition with `atMost` that it holds: its complete rows, and those that were used. */
   readonly linkedRows?: readonly { name: string; own: number; used: number }[];
+  /** Only where equations have indexed unknowns. */
+  readonly points?: PointCounts;
   readonly sent: readonly { to: string; messages: number; bytes: number }[];
 }
 
@@ -56,6 +59,8 @@ export interface Result extends Summary {
   readonly fPValue?: number;
   /** The chance of so large a `chiSquared`, if the stated sigmas and the model are right. */
   readonly chiSquaredPValue?: number;
+  /** Only where equations have indexed unknowns. */
+  readonly points?: Points;
   /** The agents whose results these are. */
   readonly agents: readonly AgentShare[];
   readonly network: NetworkOutline;

@@ -1,8 +1,10 @@
 import type { SolverSettings } from './settings.js';
-import type { AgentSpec, BlockSpec, Privacy } from './topology.js';
+import type { AgentSpec, BlockSpec, Privacy, RowValues } from './topology.js';
 
 /** A number stands for its digits. */
 type Name = string | number;
+
+type RowSource = Omit<RowValues, 'value'>;
 
 /** A topology file's content, as a program writes it. */
 export interface TopologyDefinition {
@@ -14,6 +16,8 @@ export interface TopologyDefinition {
   readonly sharedRows?: Readonly<Record<string, number | { readonly atMost: number }>>;
   /** The values of each categorical column. The first is the baseline. */
   readonly levels?: Readonly<Record<string, readonly (Name | boolean)[]>>;
+  /** For equations: the start of each plain unknown, and a default for each indexed name. */
+  readonly start?: Readonly<Record<string, number>>;
   /** For every block that does not set them. */
   readonly blockDefaults?: BlockDefinition;
   /** The fewest agents that may solve without the others. */
@@ -30,10 +34,32 @@ export interface AgentDefinition extends Pick<AgentSpec, 'address' | 'fingerprin
 
 export interface BlockDefinition
   extends Partial<
-    Omit<BlockSpec, 'place' | 'design' | 'columns' | 'rhs' | 'missingValues' | 'sheet'>
+    Omit<
+      BlockSpec,
+      | 'place'
+      | 'design'
+      | 'equation'
+      | 'sigma'
+      | 'weight'
+      | 'columns'
+      | 'rhs'
+      | 'missingValues'
+      | 'sheet'
+    >
   > {
   /** As in R: `'log(y) ~ age + arm'`. It replaces `columns`, `intercept` and `rhs`. */
   readonly formula?: string;
+  /** `'d ~ hypot(x[to] - x[from], y[to] - y[from])'`, or a list of them for each row. */
+  readonly equation?: string | readonly string[];
+  /** A number is that of every row. A list has an entry for each equation. */
+  readonly sigma?: RowSource | number | readonly (RowSource | number)[];
+  readonly weight?: RowSource;
+  /** For a list of equations: the columns that hold its upper triangle, row by row. */
+  readonly covariance?: readonly Name[];
+  /** Whether the equation's rows are constraints. */
+  readonly exact?: boolean;
+  /** What an equation's residual is wrapped by, as 360 for degrees. In a list, 0 is for none. */
+  readonly period?: number | readonly number[];
   /** The unknowns. `'1..5'` is a range. */
   readonly columns?: readonly Name[];
   readonly missingValues?: readonly Name[];

@@ -3,6 +3,7 @@ import { InputError } from '../base/errors.js';
 import { checkBlocks } from './check-blocks.js';
 import { checkNetwork } from './check-network.js';
 import { BlockResolver, checkedLevels } from './resolve-blocks.js';
+import { checkEquations, indexedNamesOf } from './resolve-equations.js';
 import { knownUnknowns } from './resolve-settings.js';
 import { asText } from './scalars.js';
 import { TOPOLOGY_VERSION, topologySchema } from './schema.js';
@@ -44,7 +45,13 @@ export function parseTopology(
   });
 
   const levels = checkedLevels(written.levels ?? new Map(), refuse);
-  const resolver = new BlockResolver(written.blockDefaults ?? {}, levels, refuse);
+  const start = new Map(Array.from(written.start ?? [], ([name, at]) => [name.normalize(), at]));
+  const resolver = new BlockResolver(
+    written.blockDefaults ?? {},
+    levels,
+    new Set(start.keys()),
+    refuse,
+  );
   const agents = Array.from(written.agents, ([id, { blocks = [], ...agent }]) => ({
     ...agent,
     id,
@@ -70,6 +77,8 @@ export function parseTopology(
       partitions.flatMap(([name, rows]) => (typeof rows === 'number' ? [] : name)),
     ),
     levels,
+    start,
+    indexedNames: indexedNamesOf(agents),
     quorum: written.quorum,
     // An empty mapping has the digest of none, so it must mean the same.
     privacy: (written.privacy?.minRows ?? written.privacy?.minCount) ? written.privacy : undefined,
@@ -78,6 +87,7 @@ export function parseTopology(
   };
   checkNetwork(topology, refuse, placeOf);
   checkQuorum(topology, refuse);
+  checkEquations(topology, refuse);
   checkBlocks(topology, refuse);
   knownUnknowns(topology, 'standardErrors', topology.solver.standardErrors ?? false, (message) =>
     refuse(['solver', 'standardErrors'], message),

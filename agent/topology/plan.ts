@@ -1,6 +1,12 @@
 import { createHash } from 'node:crypto';
 import { extentOf, type Graph, graphOf, type Paths, pathsFrom, relaysFor } from './graph.js';
-import { type AgentSpec, type BlockSpec, type Topology, unknownsOf } from './topology.js';
+import {
+  type AgentSpec,
+  type BlockSpec,
+  equationsIn,
+  type Topology,
+  unknownsOf,
+} from './topology.js';
 
 /** The agents, as positions in `Plan.ids`, that take part in some unknowns or rows. */
 export interface Sharing {
@@ -166,6 +172,16 @@ function additionsOf(
     models: designs.some(Boolean)
       ? designs.map((design) => design?.variables.map(({ name, levels }) => [name, levels]))
       : undefined,
+    // Starts are left out, so that a warm start outlives a change of them. The agents settle them.
+    equations:
+      equationsIn({ agents }).length > 0
+        ? agents.flatMap(({ blocks }) =>
+            blocks.map(
+              ({ equation }) =>
+                equation && [equation.equations.map(({ sides }) => sides), equation.periods],
+            ),
+          )
+        : undefined,
     linkedRows: linkedRows.size > 0 ? [...linkedRows].sort() : undefined,
     quorum,
     minRows: privacy?.minRows,

@@ -3,6 +3,13 @@ import { type Design, designOf } from '../formula/design.js';
 import type { Levels } from '../formula/levels.js';
 import { FormulaError } from '../formula/syntax.js';
 import { ColumnBudget, expandRanges } from './columns.js';
+import type { RefuseKey } from './resolve-equations.js';
+import {
+  EQUATION_KEYS,
+  NOISE_KEYS,
+  plainUnknownsOf,
+  resolveEquation,
+} from './resolve-equations.js';
 import type { WrittenBlock } from './schema.js';
 import type { Refuse } from './schema-parts.js';
 import type { BlockSpec } from './topology.js';
@@ -12,12 +19,22 @@ type Key = keyof WrittenBlock;
 
 const REPLACED_BY_FORMULA: readonly Key[] = ['columns', 'intercept', 'rhs'];
 
+const REPLACED_BY_EQUATION: readonly Key[] = [...REPLACED_BY_FORMULA, 'formula', 'rows'];
+const REPLACED_BY_POINTS: readonly Key[] = [
+  ...REPLACED_BY_EQUATION,
+  ...NOISE_KEYS,
+  'equation',
+  'period',
+  'key',
+];
+
 /** If a block sets the key, it takes no default for those in the list. */
 const RIVALS: readonly (readonly [Key, readonly Key[]])[] = [
-  ['formula', REPLACED_BY_FORMULA],
-  ['columns', ['formula']],
-  ['weight', ['sigma']],
-  ['sigma', ['weight']],
+  ['formula', [...REPLACED_BY_FORMULA, 'equation']],
+  ['columns', ['formula', 'equation']],
+  ['equation', [...REPLACED_BY_EQUATION, 'points']],
+  ['points', REPLACED_BY_POINTS],
+  ...NOISE_KEYS.map((key) => [key, NOISE_KEYS] as const),
 ];
 
 /** Turns blocks as they were written into blocks with their defaults and their unknowns. */
@@ -29,6 +46,8 @@ export class BlockResolver {
   constructor(
     private readonly defaults: WrittenBlock,
     private readonly levels: Levels,
+    /** The names in `start`. */
+    private readonly started: ReadonlySet<string>,
     private readonly refuse: Refuse,
   ) {
     this.budget = new ColumnBudget(refuse);
@@ -37,14 +56,32 @@ export class BlockResolver {
   resolve(own: WrittenBlock, path: Path): Omit<BlockSpec, 'place'> {
     const block = this.withDefaults(own);
     const pathOf = (key: Key): Path => [...(key in own ? path : ['blockDefaults']), key];
-    const { formula, columns, rhs, ...rest } = block;
-    const common = { intercept: false, missing: 'error' as const, ...rest };
+    const refuseKey: RefuseKey = (key, message, item) =>
+      this.refuse(item === undefined ? pathOf(key) : [...pathOf(key), item], message);
+    const { formula, columns, rhs, equation, sigma, covariance, exact, period, ...rest } = block;
+    const common = {
+      intercept: false,
+      missing: 'error' as const,
+      ...rest,
+      ...(sigma && !Array.isArray(sigma) && { sigma }),
+    };
+    checkKeys(block, refuseKey);
+    if (block.points !== undefined) return { ...common, columns: [] };
+    if (equation !== undefined) {
+      const spec = resolveEquation(block, this.started, refuseKey);
+      this.budget.spend(
+        spec.equations.reduce((count, { tape }) => count + tape.operations.length, 0),
+        spec.equations[0].text,
+        pathOf('equation'),
+      );
+      return { ...common, equation: spec, columns: plainUnknownsOf(spec) };
+    }
     if (formula === undefined) {
       if (!columns) {
         this.refuse(
           path,
           'columns is missing. Give this block a list of unknowns, such as [age, weight] or ' +
-            '[1..5, 9], or a formula, such as y ~ age + weight.',
+            '[1..5, 9], or a formula, such as y ~ age + weight, or an equation.',
         );
       }
       this.budget.spendOnList(columns, pathOf('columns'));
@@ -93,7 +130,8 @@ export class BlockResolver {
   private withDefaults(own: WrittenBlock): WrittenBlock {
     const defaults = { ...this.defaults };
     for (const [key, rivals] of RIVALS) {
-      if (key in own) for (const rival of rivals) delete defaults[rival];
+      // `exact: false` only takes a default back, and leaves room for another.
+      if (own[key]) for (const rival of rivals) delete defaults[rival];
     }
     return { ...defaults, ...own };
   }
@@ -106,6 +144,38 @@ export class BlockResolver {
     } catch (error) {
       if (!(error instanceof FormulaError)) throw error;
       return this.refuse(path, `in the formula ${quote(formula)}, ${error.message}`);
+    }
+  }
+}
+
+/** Refuses the keys that a block of its kind cannot have. */
+function checkKeys(block: WrittenBlock, refuse: RefuseKey): void {
+  const among = (keys: readonly Key[]) => keys.find((key) => key in block);
+  if (block.points !== undefined) {
+    const clash = among(REPLACED_BY_POINTS);
+    if (clash)
+      refuse(
+        clash,
+        `a table of points holds only starts and fixed values. Move ${clash} to a block of its own.`,
+      );
+  } else if (block.equation !== undefined) {
+    const clash = among(REPLACED_BY_EQUATION);
+    if (clash === 'rows')
+      refuse(
+        clash,
+        'an equation is for private rows. Remove rows, and give one site all the columns that it reads.',
+      );
+    if (clash) refuse(clash, `an equation replaces ${clash}. Keep one of them.`);
+  } else {
+    const stray = Array.isArray(block.sigma) ? 'sigma' : among(EQUATION_KEYS);
+    const what = stray === 'sigma' ? 'a list of sigmas' : stray;
+    if (stray)
+      refuse(
+        stray,
+        `${what} needs an equation. Remove it, or write the rows as one, such as y ~ a + b * x, with a and b under start.`,
+      );
+    if (!Array.isArray(block.sigma) && block.sigma?.value === 0) {
+      refuse('sigma', 'sigma must be above 0. Only the rows of an equation can be exact.');
     }
   }
 }

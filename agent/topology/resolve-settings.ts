@@ -1,5 +1,6 @@
 import { InputError } from '../base/errors.js';
 import { nearest, quote } from '../base/wording.js';
+import { indexedName, splitIndexedName } from '../formula/equations.js';
 import { expandRanges, rangeOf } from './columns.js';
 import { settingsSchema } from './schema.js';
 import { conform, pathText } from './schema-parts.js';
@@ -30,6 +31,7 @@ export function resolveSettings(
   };
 }
 
+const COMMA_OUTSIDE_BRACKETS = /,(?![^[]*\])/;
 const PURPOSES = { standardErrors: 'standard errors are asked for', datum: 'the datum names' };
 
 /**
@@ -45,8 +47,17 @@ export function knownUnknowns(
 ): Selection {
   if (typeof wanted === 'boolean') return wanted;
   const known = new Set(topology.agents.flatMap(({ blocks }) => blocks.flatMap(unknownsOf)));
+  const { indexedNames } = topology;
+  // Only the agents can tell which ids there are. In a datum, a bare `x` stands for every `x[ID]`.
+  const isKnown = (name: string): boolean =>
+    known.has(name) ||
+    indexedNames.includes(splitIndexedName(name)?.name ?? (setting === 'datum' ? name : ''));
   const items = wanted.flatMap((name) =>
-    known.has(name) ? name : name.split(',').map((part) => part.trim()),
+    known.has(name)
+      ? name
+      : name
+          .split(indexedNames.length > 0 ? COMMA_OUTSIDE_BRACKETS : ',')
+          .map((part) => part.trim()),
   );
   // A range longer than the list of unknowns holds a stranger, and is left to be refused whole.
   const names = items.flatMap((item) => {
@@ -54,11 +65,11 @@ export function knownUnknowns(
     const isRange = Number.isSafeInteger(first) && first <= last && last - first < known.size;
     return isRange ? expandRanges([item]) : item;
   });
-  const stranger = names.find((name) => !known.has(name));
+  const stranger = names.find((name) => !isKnown(name));
   if (stranger !== undefined) {
     refuse(
       `${PURPOSES[setting]} ${quote(stranger)}, which no block has among its columns. ` +
-        `Did you mean ${quote(nearest(stranger, known) ?? '')}?`,
+        `Did you mean ${quote(nearest(stranger, [...known, ...indexedNames.map((name) => indexedName(name, 'ID'))]) ?? '')}?`,
     );
   }
   return names.length > 0 && [...new Set(names)].sort();

@@ -100,13 +100,27 @@ export function mappingOr<Mapping, Other>(
   mapping: z.ZodMiniType<Mapping>,
   other: z.ZodMiniType<Other>,
 ) {
-  return z.transform((input: unknown, { issues }): Mapping | Other => {
-    const parsed = (asMap(input) ? mapping : other).safeParse(input);
+  return eitherOf((input) => asMap(input) !== undefined, mapping, other);
+}
+
+/** Unlike a union, it reports the fault of the one form that the value was meant to have. */
+function eitherOf<First, Second>(
+  isFirst: (input: unknown) => boolean,
+  first: z.ZodMiniType<First>,
+  second: z.ZodMiniType<Second>,
+) {
+  return z.transform((input: unknown, { issues }): First | Second => {
+    const parsed = (isFirst(input) ? first : second).safeParse(input);
     if (parsed.success) return parsed.data;
     const [{ path, message }] = parsed.error.issues;
     issues.push({ code: 'custom', input, path, message });
     return z.NEVER;
   });
+}
+
+/** One item, or a list of them. The first comes as it is, and not as a list of one. */
+export function oneOrList<Item>(item: z.ZodMiniType<Item>) {
+  return eitherOf(Array.isArray, z.array(item), item);
 }
 
 /** `agents.lab.blocks[0].file` */

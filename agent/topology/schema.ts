@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
 import { counted } from '../base/wording.js';
 import { MAX_SHARED_ROWS } from './limits.js';
-import { asText } from './scalars.js';
+import { asNumber, asText } from './scalars.js';
 import {
   accepting,
   boolean,
@@ -12,6 +12,7 @@ import {
   names,
   number,
   oneOf,
+  oneOrList,
   text,
 } from './schema-parts.js';
 import { COUNT, mapSettings, type SolverSettings } from './settings.js';
@@ -31,29 +32,46 @@ const file = z.optional(text("a file's path"));
 
 const SOURCE = 'either {column: NAME} or {file: PATH}';
 
-const rowValues = z.optional(
-  z.pipe(
-    fields(SOURCE, { column, file }),
-    z.transform(({ column, file }, { issues }): RowValues => {
-      if (!file) return column ? { column } : {};
-      if (!column) return { file };
-      issues.push({ code: 'custom', input: { column, file }, message: `must be ${SOURCE}.` });
-      return z.NEVER;
-    }),
-  ),
+const rowValues = z.pipe(
+  fields(SOURCE, { column, file }),
+  z.transform(({ column, file }, { issues }): RowValues => {
+    if (!file) return column ? { column } : {};
+    if (!column) return { file };
+    issues.push({ code: 'custom', input: { column, file }, message: `must be ${SOURCE}.` });
+    return z.NEVER;
+  }),
 );
+
+const sigma = mappingOr(
+  rowValues,
+  accepting(`${SOURCE}, or a number that is 0 or more`, (input): RowValues | undefined => {
+    const value = asNumber(input, (given) => given >= 0);
+    return value === undefined ? undefined : { value };
+  }),
+);
+
+const period = accepting('a number such as 360, or 2*pi', (input) => {
+  const [, multiple] = /^(.*?)\s*\*?\s*pi$/.exec(asText(input) ?? '') ?? [];
+  const value = asNumber(multiple === undefined ? input : multiple || 1, (given) => given >= 0);
+  return value && multiple !== undefined ? value * Math.PI : value;
+});
 
 const block = fields('a block such as {file: data.csv, columns: [a, b], rhs: {column: y}}', {
   file,
   formula: z.optional(text('a formula, such as y ~ age + log(dose)')),
+  equation: z.optional(oneOrList(text("an equation in quotes, such as 'dh ~ z[to] - z[from]'"))),
+  points: z.optional(text('the name of the column of ids')),
   columns: z.optional(names('a list of unknowns, such as [age, weight] or [1..5, 9]')),
   intercept: z.optional(boolean),
   rows: z.optional(text('the name of a partition in sharedRows')),
   rhs: z.optional(
     fields('{column: NAME} or {file: PATH}', { column, file, additive: z.optional(boolean) }),
   ),
-  weight: rowValues,
-  sigma: rowValues,
+  weight: z.optional(rowValues),
+  sigma: z.optional(oneOrList(sigma)),
+  covariance: z.optional(names('a list of columns, such as [xx, xy, yy]')),
+  exact: z.optional(boolean),
+  period: z.optional(oneOrList(period)),
   key: column,
   byPosition: z.optional(boolean),
   missing: z.optional(oneOf('error', 'drop')),
@@ -114,6 +132,12 @@ export const topologySchema = fields('a mapping with version, links and agents',
   solver: z.optional(settingsSchema),
   sharedRows: z.optional(byName('a mapping such as {patients: 1599}', partition)),
   levels: z.optional(levels),
+  start: z.optional(
+    byName(
+      'a mapping such as {b1: 500, b2: 0.01}',
+      number('a number', () => true),
+    ),
+  ),
   blockDefaults: z.optional(block),
   quorum: count,
   privacy: z.optional(

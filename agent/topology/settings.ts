@@ -65,8 +65,14 @@ const SETTINGS = {
     'gaussian, binomial for a yes-or-no response, or poisson for counts',
   ),
   loss: choice(['squares', 'huber'], 'squares, or huber to give outliers less weight'),
+  sigmas: choice(
+    ['relative', 'absolute'],
+    'relative scales standard errors by the residuals; absolute trusts the sigmas',
+  ),
   ridge: number(0, FROM_ZERO, 'Add this times |z|² to the cost, leaving the intercept out'),
-  datum: datum('Of many solutions, take the shortest: on all unknowns, or on those named'),
+  datum: datum(
+    'Of many solutions, take the nearest to 0 or the start: on all unknowns, or those named',
+  ),
   standardErrors: selection('Estimate standard errors, for all unknowns or for those named'),
   covariance: toggle('Write the covariance matrix of the estimates'),
   residuals: toggle("Write the residual and leverage of each agent's own rows"),

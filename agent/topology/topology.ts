@@ -1,12 +1,32 @@
 import type { Design } from '../formula/design.js';
+import type { EquationList } from '../formula/equations.js';
 import type { Levels } from '../formula/levels.js';
 import type { SolverSettings } from './settings.js';
 
 /** The unknown that `intercept: true` adds. */
 export const INTERCEPT = 'intercept';
 
-/** One number for each row of a block: a column of its table, a file, or, as `{}`, from memory. */
-export type RowValues = { readonly column?: string; readonly file?: string };
+/**
+ * One number for each row of a block: a column of its table, a file, the same `value` for all, or,
+ * as `{}`, from memory.
+ */
+export type RowValues = {
+  readonly column?: string;
+  readonly file?: string;
+  readonly value?: number;
+};
+
+/** What a block with `equation` says of its rows. */
+export interface EquationSpec extends EquationList {
+  /** One for each equation, in place of the block's `sigma`. Each is a column or a value. */
+  readonly sigmas?: readonly RowValues[];
+  /** The columns that hold the upper triangle of a row's covariance matrix, row by row. */
+  readonly covariance?: readonly string[];
+  /** Whether the rows are constraints. */
+  readonly exact: boolean;
+  /** For each equation: what its residual is wrapped by, or 0. */
+  readonly periods: readonly number[];
+}
 
 /** The keys of a block that say how its files are read. */
 export interface FileOptions {
@@ -34,6 +54,10 @@ export interface BlockSpec extends FileOptions {
   readonly file?: string;
   /** Of a block with a formula, from which its `columns`, `intercept` and `rhs` then follow. */
   readonly design?: Design;
+  /** Of a block with `equation`. Its `columns` are then its plain unknowns, and it has no `rhs`. */
+  readonly equation?: EquationSpec;
+  /** Of a table of starts and fixed values: its column of ids. It has no rows and no unknowns. */
+  readonly points?: string;
   /** With ranges expanded, and without the intercept. */
   readonly columns: readonly string[];
   readonly intercept: boolean;
@@ -81,6 +105,10 @@ export interface Topology {
   /** The partitions stated with `atMost`, whose rows are the ids that all holders have. */
   readonly linkedRows: ReadonlySet<string>;
   readonly levels: Levels;
+  /** For equations: the start of each plain unknown, and a default for each indexed name. */
+  readonly start: ReadonlyMap<string, number>;
+  /** The names that equations index by ids, such as x and y. No topology lists their unknowns. */
+  readonly indexedNames: readonly string[];
   /** The fewest agents that may solve without the others. */
   readonly quorum?: number;
   readonly privacy?: Privacy;
@@ -99,4 +127,14 @@ export function filesOf(block: BlockSpec): string[] {
   return [block, block.rhs, block.weight, block.sigma].flatMap((source) =>
     source && 'file' in source && source.file !== undefined ? [source.file] : [],
   );
+}
+
+/** A topology has equations in every block of rows, or in none. */
+export function equationsIn({ agents }: Pick<Topology, 'agents'>): EquationSpec[] {
+  return agents.flatMap(({ blocks }) => blocks.flatMap(({ equation }) => equation ?? []));
+}
+
+/** Whether a block says how large its errors are, so that χ² means something. */
+export function statesSigmas({ sigma, equation }: BlockSpec): boolean {
+  return (sigma ?? equation?.sigmas ?? equation?.covariance) !== undefined;
 }

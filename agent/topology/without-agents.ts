@@ -1,3 +1,4 @@
+import { splitIndexedName } from '../formula/equations.js';
 import type { SolverSettings } from './settings.js';
 import { type BlockSpec, type Topology, unknownsOf } from './topology.js';
 
@@ -32,7 +33,10 @@ export function settingsWithin(topology: Topology, settings: SolverSettings): So
   const known = unknownsIn(topology);
   const within = <Other>(value: Other | readonly string[]) => {
     if (!Array.isArray(value)) return value;
-    const names = value.filter((name) => known.has(name));
+    const names = value.filter(
+      (name) =>
+        known.has(name) || topology.indexedNames.includes(splitIndexedName(name)?.name ?? name),
+    );
     return names.length > 0 && names;
   };
   return {
