@@ -13,13 +13,13 @@ export const Milestone = {
 } as const;
 export type Milestone = (typeof Milestone)[keyof typeof Milestone];
 
-/** Opens a connection, and every new life on it: who is speaking, and where to go on from. */
+/** Opens a connection, and every new incarnation on it: who is speaking, and where to go on from. */
 export interface Resume {
   readonly type: 'resume';
   readonly generation: number;
-  readonly life: string;
-  /** The receiver's life that the sender is bound to, if any. */
-  readonly peerLife: string | null;
+  readonly incarnation: string;
+  /** The receiver's incarnation that the sender is bound to, if any. */
+  readonly peerIncarnation: string | null;
   readonly received: number;
 }
 
@@ -44,9 +44,9 @@ export const NO_TICK = -1;
 export interface Testimony {
   /** It will take part in no tick up to this one. */
   readonly closed: number;
-  /** The last roll that it solved in, and the last tick that others could finish there without it. */
-  readonly roll: string;
-  readonly pledged: number;
+  /** The last view that it solved in, and the last tick that others could finish there without it. */
+  readonly view: string;
+  readonly prepared: number;
   /** The tick of its last result, and that of the call that waits. */
   readonly solved: number;
   readonly wanted: number;
@@ -56,13 +56,13 @@ export interface Testimony {
   readonly isStale: boolean;
 }
 
-/** An open agent's one answer to a generation's roll call. It passes from neighbour to neighbour. */
+/** An open agent's one answer to a generation's view change. It passes from neighbour to neighbour. */
 export interface Answer extends Testimony {
   readonly type: 'answer';
   readonly id: string;
-  readonly life: string;
-  /** The neighbours that it has not given up on, each with its life. */
-  readonly links: readonly (readonly [id: string, life: string])[];
+  readonly incarnation: string;
+  /** The neighbours that it has not given up on, each with its incarnation. */
+  readonly links: readonly (readonly [id: string, incarnation: string])[];
   /** Those that it last solved without. */
   readonly absent: readonly string[];
 }
@@ -87,11 +87,11 @@ const isTick = (value: unknown) => Number.isSafeInteger(value) && Number(value) 
 const isListOf = (list: unknown, isItem: (item: unknown) => boolean) =>
   Array.isArray(list) && list.every(isItem);
 
-function isAnswer({ id, life, links, absent, failure, ...rest }: Answer): boolean {
-  const { closed, roll, pledged, solved, wanted } = rest;
+function isAnswer({ id, incarnation, links, absent, failure, ...rest }: Answer): boolean {
+  const { closed, view, prepared, solved, wanted } = rest;
   return (
-    [id, life, roll].every(isText) &&
-    [closed, pledged, solved, wanted].every(isTick) &&
+    [id, incarnation, view].every(isText) &&
+    [closed, prepared, solved, wanted].every(isTick) &&
     isListOf(links, (link) => isListOf(link, isText)) &&
     isListOf(absent, isText) &&
     (!failure || (isTick(failure.tick) && isCount(failure.call) && isText(failure.account)))
@@ -108,9 +108,10 @@ export function parseControl(text: string): Control | undefined {
   }
   switch (control?.type) {
     case 'resume': {
-      const { generation, life, peerLife, received } = control;
-      const livesFit = isText(life) && (peerLife === null || isText(peerLife));
-      return livesFit && isCount(generation) && isCount(received) ? control : undefined;
+      const { generation, incarnation, peerIncarnation, received } = control;
+      const incarnationsFit =
+        isText(incarnation) && (peerIncarnation === null || isText(peerIncarnation));
+      return incarnationsFit && isCount(generation) && isCount(received) ? control : undefined;
     }
     case 'receipt':
       return isMilestone(control.milestone) && isMilestone(control.heard) ? control : undefined;

@@ -1,16 +1,16 @@
 import { randomUUID } from 'node:crypto';
 import type { MethodName } from '../topology/settings.js';
 import type { Endpoints, Route } from './endpoints.js';
-import type { Terms } from './handshake.js';
+import type { Profile } from './handshake.js';
 import { PULSE_MS, SILENCE_MS, WORK_SLICE_MS } from './limits.js';
 import { Mesh, type MeshEvents } from './mesh.js';
 import type { AgentOptions } from './options.js';
 import type { Protocol, Wires } from './protocol.js';
 import { Reporter } from './reporter.js';
 
-/** Whom an agent talks to, how, and on what terms. */
+/** Whom an agent talks to, how, and as whom. */
 export interface Links {
-  readonly terms: Terms;
+  readonly profile: Profile;
   readonly neighbours: readonly string[];
   readonly endpoints: Endpoints;
   readonly maxPayload: number;
@@ -91,7 +91,7 @@ export class Driver<Session extends Protocol> {
         this.mesh.disconnect(link);
         this.reporter.lost(link, problem);
       },
-      newLifeId: randomUUID,
+      newIncarnationId: randomUUID,
       warn: (message) => this.reporter.warn(message, message),
       ended: (failure) => {
         this.failure = failure;

@@ -31,10 +31,15 @@ export interface Hello {
   readonly settings: Readonly<Record<string, string>>;
 }
 
-/** All of a hello but whom it is for. */
-export type Terms = Omit<Hello, 'to'>;
+/** Who an agent is and what it solves: the part of its hello that is the same for every neighbour. */
+export type Profile = Omit<Hello, 'to'>;
 
-export function termsOf(from: string, topology: string, given: SolverSettings, token = ''): Terms {
+export function profileOf(
+  from: string,
+  topology: string,
+  given: SolverSettings,
+  token = '',
+): Profile {
   const entries = Object.entries(given).toSorted(([a], [b]) => (a < b ? -1 : 1));
   const settings = Object.fromEntries(entries.map(([key, value]) => [key, settingText(value)]));
   return { protocol: PROTOCOL_VERSION, from, token, topology, mode: 'once', settings };
@@ -88,7 +93,7 @@ export function decodeHello(header: unknown): Hello | undefined {
 }
 
 /** Says what keeps two agents from solving together, and the cure; undefined if nothing does. */
-export function disagreement(ours: Terms, theirs: Hello): string | undefined {
+export function disagreement(ours: Profile, theirs: Hello): string | undefined {
   const [us, them] = [ours.from, theirs.from];
   if (theirs.protocol !== ours.protocol) {
     return (

@@ -5,13 +5,13 @@ import type { Address } from '../topology/address.js';
 import { Connection } from './connection.js';
 import { Dialler, routeText } from './dialler.js';
 import type { Route } from './endpoints.js';
-import { disagreement, type Hello, type Terms } from './handshake.js';
+import { disagreement, type Hello, type Profile } from './handshake.js';
 import { type Admission, Listener } from './listener.js';
 import type { Transport } from './transport.js';
 
 export interface MeshOptions {
   readonly transport: Transport;
-  readonly terms: Terms;
+  readonly profile: Profile;
   readonly neighbours: readonly string[];
   /** For each link, whether this end makes the call. */
   readonly dials: readonly boolean[];
@@ -57,7 +57,7 @@ export class Mesh {
     this.diallers[link] = new Dialler({
       ...options,
       route,
-      hello: { ...options.terms, to: options.neighbours[link] },
+      hello: { ...options.profile, to: options.neighbours[link] },
       opened: (webSocket, wire) => this.adopt(link, webSocket, wire),
       failed: (problem) => events.disconnected(link, problem, 0),
       disagreed: (account) => events.disagreed(link, account),
@@ -92,19 +92,19 @@ export class Mesh {
   }
 
   private judge(hello: Hello): Admission {
-    const { terms, neighbours, dials } = this.options;
+    const { profile, neighbours, dials } = this.options;
     const caller = quote(hello.from);
-    if (hello.token !== terms.token) return { refusal: `${caller} belongs to another launch` };
-    const reply = { ...terms, to: hello.from };
+    if (hello.token !== profile.token) return { refusal: `${caller} belongs to another launch` };
+    const reply = { ...profile, to: hello.from };
     const link = neighbours.indexOf(hello.from);
-    if (hello.to !== terms.from) return { reply, refusal: `${caller} wants ${quote(hello.to)}` };
+    if (hello.to !== profile.from) return { reply, refusal: `${caller} wants ${quote(hello.to)}` };
     // Where the sites' files differ and both ends call, the call of the first id stands.
-    if (link < 0 || (dials[link] && terms.from < hello.from)) {
-      return { reply, refusal: `${caller} is not a neighbour that calls ${terms.from}` };
+    if (link < 0 || (dials[link] && profile.from < hello.from)) {
+      return { reply, refusal: `${caller} is not a neighbour that calls ${profile.from}` };
     }
     // A second copy of an agent must not unseat the first. A dead connection soon falls silent.
     if (this.connections[link]) return { reply, refusal: `${caller} is already connected` };
-    const refusal = disagreement(terms, hello);
+    const refusal = disagreement(profile, hello);
     if (!refusal) return { reply, link };
     // After the refusal has been written, since this may end the run.
     process.nextTick(() => this.events.disagreed(link, refusal));

@@ -1,7 +1,7 @@
 import type { Resume } from './controls.js';
 import { LATECOMER_MS, STEADY_MS } from './limits.js';
 
-/** Whether a neighbour is there, and for how long it has not been. It outlasts lives. */
+/** Whether a neighbour is there, and for how long it has not been. It outlasts incarnations. */
 export class Presence {
   isConnected = false;
   /** Why it is not connected, in words. */

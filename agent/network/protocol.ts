@@ -34,8 +34,8 @@ export interface Wires {
   transmit(link: number, frame: Buffer): void;
   /** Drops the link's connection. The protocol already counts it as gone. */
   disconnect(link: number, problem: string): void;
-  /** An id that no life has had before. */
-  newLifeId(): string;
+  /** An id that no incarnation has had before. */
+  newIncarnationId(): string;
   warn(message: string): void;
   /** The last call. */
   ended(failure?: { readonly error: unknown }): void;

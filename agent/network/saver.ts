@@ -1,5 +1,5 @@
 import type { Checkpoint } from '../store/checkpoint.js';
-import type { Life } from './life.js';
+import type { Incarnation } from './incarnation.js';
 import {
   CHECKPOINT_PACE,
   FIRST_CHECKPOINT_INTERVAL_MS,
@@ -8,7 +8,7 @@ import {
 
 /** Decides when a checkpoint is written. One write is under way at a time, beside the solve. */
 export class Saver {
-  private underWay: { life: Life; checkpoint: Checkpoint } | undefined;
+  private underWay: { incarnation: Incarnation; checkpoint: Checkpoint } | undefined;
   private intervalMs = FIRST_CHECKPOINT_INTERVAL_MS;
   private dueInMs = FIRST_CHECKPOINT_INTERVAL_MS;
 
@@ -24,27 +24,29 @@ export class Saver {
   }
 
   /**
-   * Saves if the protocol waits for it, or if it is time. A life that is not yet bound has nothing
+   * Saves if the protocol waits for it, or if it is time. An incarnation that is not yet bound has nothing
    * to lose, so an agent started with the wrong flags leaves its old checkpoint alone.
    */
-  consider(life: Life, isLastChance: boolean): void {
-    if (this.underWay || !life.isBound) return;
-    const isAwaited = life.securedMilestone !== life.milestone || life.owesAcknowledgement;
-    const isDue = life.hasMoved && this.write !== undefined && (isLastChance || this.dueInMs <= 0);
+  consider(incarnation: Incarnation, isLastChance: boolean): void {
+    if (this.underWay || !incarnation.isBound) return;
+    const isAwaited =
+      incarnation.securedMilestone !== incarnation.milestone || incarnation.owesAcknowledgement;
+    const isDue =
+      incarnation.hasMoved && this.write !== undefined && (isLastChance || this.dueInMs <= 0);
     if (!isAwaited && !isDue) return;
     if (!isAwaited) this.intervalMs = Math.min(2 * this.intervalMs, LAST_CHECKPOINT_INTERVAL_MS);
-    const checkpoint = life.checkpoint();
+    const checkpoint = incarnation.checkpoint();
     if (this.write) {
-      this.underWay = { life, checkpoint };
+      this.underWay = { incarnation, checkpoint };
       this.write(checkpoint);
-    } else life.secure(checkpoint);
+    } else incarnation.secure(checkpoint);
   }
 
-  /** `current` is the life that goes on, if any: the run may have begun again meanwhile. */
-  written(current: Life | undefined, costMs: number): void {
+  /** `current` is the incarnation that goes on, if any: the run may have begun again meanwhile. */
+  written(current: Incarnation | undefined, costMs: number): void {
     const { underWay } = this;
     this.underWay = undefined;
     this.dueInMs = Math.max(this.intervalMs, CHECKPOINT_PACE * costMs);
-    if (underWay && underWay.life === current) current.secure(underWay.checkpoint);
+    if (underWay && underWay.incarnation === current) current.secure(underWay.checkpoint);
   }
 }

@@ -10,7 +10,7 @@ import {
   noticeOfAbsence,
 } from './controls.js';
 import { decodeFrame, encodeControl, type Frame } from './frames.js';
-import { Life, type Surroundings } from './life.js';
+import { Incarnation, type Surroundings } from './incarnation.js';
 import { type Allowance, FAREWELL_MS, LINGER_MS, WINDOW } from './limits.js';
 import { Presence } from './presence.js';
 import type { Protocol, Wires } from './protocol.js';
@@ -43,7 +43,7 @@ interface Failure {
 export class Session implements Protocol {
   readonly neighbours: readonly Presence[];
   /** Undefined until the data are read. */
-  life: Life | undefined;
+  incarnation: Incarnation | undefined;
   private makeSolver: SolverMaker | undefined;
   private readonly surroundings: Surroundings;
   private readonly saver: Saver;
@@ -66,38 +66,38 @@ export class Session implements Protocol {
   }
 
   get streams() {
-    return this.life?.streams;
+    return this.incarnation?.streams;
   }
 
   get solver() {
-    return this.life?.solver;
+    return this.incarnation?.solver;
   }
 
   get phase(): Protocol['phase'] {
-    const { life } = this;
-    if (!life) return 'reading';
-    if (life.outcome) return 'closing';
-    return life.securedMilestone === undefined ? 'connecting' : undefined;
+    const { incarnation } = this;
+    if (!incarnation) return 'reading';
+    if (incarnation.outcome) return 'closing';
+    return incarnation.securedMilestone === undefined ? 'connecting' : undefined;
   }
 
   /** The data are read. Links come up before this, so that slow reading is not taken for death. */
   start(makeSolver: SolverMaker, checkpoint?: Checkpoint): void {
     if (this.failure) return;
     this.makeSolver = makeSolver;
-    this.live(checkpoint?.generation ?? 0, checkpoint);
+    this.incarnate(checkpoint?.generation ?? 0, checkpoint);
     for (const link of this.neighbours.keys()) this.meet(link);
     this.review();
   }
 
   connected(link: number): void {
     this.neighbours[link].connect();
-    if (!this.failure) this.life?.introduce(link);
+    if (!this.failure) this.incarnation?.introduce(link);
     this.review();
   }
 
   disconnected(link: number, problem: string, silentMs = 0): void {
     this.neighbours[link].disconnect(problem, silentMs);
-    this.life?.streams[link].suspend();
+    this.incarnation?.streams[link].suspend();
   }
 
   disagreed(link: number, account: string): void {
@@ -125,11 +125,11 @@ export class Session implements Protocol {
   }
 
   work(): boolean {
-    const { life } = this;
-    if (!life || life.outcome || this.failure) return false;
-    const state = life.advance();
-    if (life.outcome) this.host.solved(life.outcome);
-    if (life.outcome || life.owesAcknowledgement) this.review();
+    const { incarnation } = this;
+    if (!incarnation || incarnation.outcome || this.failure) return false;
+    const state = incarnation.advance();
+    if (incarnation.outcome) this.host.solved(incarnation.outcome);
+    if (incarnation.outcome || incarnation.owesAcknowledgement) this.review();
     return state === 'working';
   }
 
@@ -138,10 +138,10 @@ export class Session implements Protocol {
     this.saver.elapse(elapsedMs);
     if (this.failure) this.failure.remainingMs -= elapsedMs;
     for (const [link, neighbour] of this.neighbours.entries()) {
-      const stream = this.life?.streams[link];
+      const stream = this.incarnation?.streams[link];
       const awayMs = neighbour.elapse(elapsedMs, stream?.taken ?? 0, stream?.isCatchingUp ?? false);
       if (awayMs < peerTimeoutMs) continue;
-      if (!stream || this.life?.milestone === Milestone.running) {
+      if (!stream || this.incarnation?.milestone === Milestone.running) {
         this.failFor(noticeOfAbsence(id, neighbour, peerTimeoutMs));
       } else if (stream.peerMilestone === Milestone.running) {
         this.host.warn(`${neighbour.id} left, perhaps without its result; this agent's is whole`);
@@ -152,7 +152,7 @@ export class Session implements Protocol {
   }
 
   saved(costMs: number): void {
-    this.saver.written(this.life, costMs);
+    this.saver.written(this.incarnation, costMs);
     this.review();
   }
 
@@ -163,7 +163,7 @@ export class Session implements Protocol {
 
   /** Ends the run everywhere for a cause of this agent's own. Its state is no longer trusted. */
   fail(error: unknown): void {
-    this.life = undefined;
+    this.incarnation = undefined;
     const notice = noticeOf(this.options.id, accountOfOwnFailure(this.options.id, error));
     this.failure ??= { error, notice, remainingMs: FAREWELL_MS };
     this.review();
@@ -182,48 +182,48 @@ export class Session implements Protocol {
     this.review();
   }
 
-  private live(generation: number, checkpoint?: Checkpoint): void {
+  private incarnate(generation: number, checkpoint?: Checkpoint): void {
     const solver = (this.makeSolver as SolverMaker)(checkpoint?.state);
-    const id = checkpoint?.life ?? this.host.newLifeId();
-    this.life = new Life(this.surroundings, id, generation, solver, checkpoint);
+    const id = checkpoint?.incarnation ?? this.host.newIncarnationId();
+    this.incarnation = new Incarnation(this.surroundings, id, generation, solver, checkpoint);
     for (const [link, { isConnected }] of this.neighbours.entries()) {
-      if (isConnected) this.life.introduce(link);
+      if (isConnected) this.incarnation.introduce(link);
     }
   }
 
   /**
-   * Answers a neighbour's introduction. Lives that do not fit raise the generation, and a higher
+   * Answers a neighbour's introduction. Incarnations that do not fit raise the generation, and a higher
    * generation makes every agent that hears of it begin again, so the whole network does.
    */
   private meet(link: number): void {
-    const { life } = this;
+    const { incarnation } = this;
     const { id, introduction } = this.neighbours[link];
-    if (!life || !introduction) return;
+    if (!incarnation || !introduction) return;
     const { generation } = introduction;
-    if (generation === life.generation && life.fits(link, introduction)) {
-      life.join(link, introduction);
-    } else if (life.milestone !== Milestone.running && !life.wasFoundFinished) {
+    if (generation === incarnation.generation && incarnation.fits(link, introduction)) {
+      incarnation.join(link, introduction);
+    } else if (incarnation.milestone !== Milestone.running && !incarnation.wasFoundFinished) {
       // This process has its answer. The neighbour's new run is for the next process to join.
-      life.streams[link].suspend();
-      life.streams[link].release();
-      if (introduction.life !== life.streams[link].peerLife) return;
+      incarnation.streams[link].suspend();
+      incarnation.streams[link].release();
+      if (introduction.incarnation !== incarnation.streams[link].peerIncarnation) return;
       // It has gone back in time, and cannot know. It would wait for ever, and so might others for it.
       const account = `agent ${id} went back to an older checkpoint after ${this.options.id} had finished. Let all the agents end`;
       this.host.transmit(link, encodeControl(noticeOf(id, account)));
-    } else if (generation >= life.generation) {
-      if (life.securedMilestone !== undefined) {
+    } else if (generation >= incarnation.generation) {
+      if (incarnation.securedMilestone !== undefined) {
         this.host.warn(`beginning again, because ${id} cannot continue the same run`);
       }
-      this.live(Math.max(generation, life.generation + 1));
+      this.incarnate(Math.max(generation, incarnation.generation + 1));
       this.meet(link);
     }
   }
 
   private deliver(link: number, frame: Frame & { type: 'data' | 'receipt' }, bytes: Buffer): void {
-    const { life } = this;
-    // What was sent to an earlier life may still be arriving.
-    if (!life?.streams[link].isInStep) return;
-    const stream = life.streams[link];
+    const { incarnation } = this;
+    // What was sent to an earlier incarnation may still be arriving.
+    if (!incarnation?.streams[link].isInStep) return;
+    const stream = incarnation.streams[link];
     if (frame.type === 'receipt') {
       // One follows every replay.
       stream.isCatchingUp = false;
@@ -231,7 +231,7 @@ export class Session implements Protocol {
       if (frame.heard > stream.heard) stream.heard = frame.heard;
       if (frame.milestone > stream.peerMilestone) {
         stream.peerMilestone = frame.milestone;
-        if (frame.milestone === Milestone.released) life.announce(link);
+        if (frame.milestone === Milestone.released) incarnation.announce(link);
       }
       this.review();
     } else {
@@ -242,9 +242,9 @@ export class Session implements Protocol {
 
   private notified(link: number, notice: Notice): void {
     this.neighbours[link].isTold = true;
-    if (!this.life || this.life.milestone === Milestone.running) this.failFor(notice);
+    if (!this.incarnation || this.incarnation.milestone === Milestone.running) this.failFor(notice);
     else {
-      this.life.streams[link].release();
+      this.incarnation.streams[link].release();
       this.review();
     }
   }
@@ -256,15 +256,15 @@ export class Session implements Protocol {
 
   /** Takes whatever step towards the end has become possible. */
   private review(): void {
-    const { life, failure, saver } = this;
+    const { incarnation, failure, saver } = this;
     if (this.hasEnded) return;
     if (
-      life?.milestone === Milestone.finished &&
-      life.streams.every((s) => s.peerMilestone > Milestone.running)
+      incarnation?.milestone === Milestone.finished &&
+      incarnation.streams.every((s) => s.peerMilestone > Milestone.running)
     ) {
-      life.milestone = Milestone.released;
+      incarnation.milestone = Milestone.released;
     }
-    if (life) saver.consider(life, failure !== undefined);
+    if (incarnation) saver.consider(incarnation, failure !== undefined);
     const mayLeave = failure ? this.spread(failure) : this.isReleased();
     if (!mayLeave || saver.isBusy) return;
     this.hasEnded = true;
@@ -284,9 +284,9 @@ export class Session implements Protocol {
 
   /** Someone's word must be the last. Losing it costs a short wait, never the answer. */
   private isReleased(): boolean {
-    const { life } = this;
-    if (!life?.outcome || life.securedMilestone !== Milestone.released) return false;
-    return life.streams.every(({ peerMilestone, heard }, link) => {
+    const { incarnation } = this;
+    if (!incarnation?.outcome || incarnation.securedMilestone !== Milestone.released) return false;
+    return incarnation.streams.every(({ peerMilestone, heard }, link) => {
       const { isConnected, unchangedMs } = this.neighbours[link];
       const hasLingered = !isConnected && unchangedMs >= LINGER_MS;
       return peerMilestone === Milestone.released && (heard === Milestone.released || hasLingered);

@@ -8,10 +8,10 @@ function exceeds(frames: number, bytes: number, windows: number, window: Allowan
   return frames > 1 && (frames > windows * window.frames || bytes >= windows * window.bytes);
 }
 
-/** The numbered frames between one life of this agent and one life of a neighbour, both ways. */
+/** The numbered frames between one incarnation of this agent and one incarnation of a neighbour, both ways. */
 export class Stream {
-  /** The neighbour's life. Frames of any other are never taken. */
-  peerLife: string | null = null;
+  /** The neighbour's incarnation. Frames of any other are never taken. */
+  peerIncarnation: string | null = null;
   peerMilestone: Milestone = Milestone.running;
   /** This agent's milestone, as far as the neighbour has heard. */
   heard: Milestone = Milestone.running;
@@ -45,7 +45,7 @@ export class Stream {
     record?: StreamRecord,
   ) {
     if (!record) return;
-    this.peerLife = record.peerLife;
+    this.peerIncarnation = record.peerIncarnation;
     this.sent = this.committedSent = record.sent;
     this.taken = this.committedTaken = this.secured = record.taken;
     this.acknowledged = record.sent - record.outbox.lengths.length;
@@ -143,9 +143,9 @@ export class Stream {
 
   /** The stream as of the last commit, which is what matches the solver's state. */
   record(): StreamRecord {
-    const { peerLife, committedSent: sent, committedTaken: taken } = this;
+    const { peerIncarnation, committedSent: sent, committedTaken: taken } = this;
     this.unsavedFrames = this.unsavedBytes = 0;
     const outbox = this.outbox.pack(Math.max(0, sent - this.acknowledged));
-    return { peerLife, sent, taken, outbox };
+    return { peerIncarnation, sent, taken, outbox };
   }
 }

@@ -10,18 +10,18 @@ import type { Wires } from '../network/protocol.js';
 import type { Stream } from '../network/stream.js';
 import type { Channels } from '../script/channels.js';
 import type { Script } from '../script/peers.js';
-import type { View } from './view.js';
+import type { Subnetwork } from './subnetwork.js';
 
 const NOTHING = new Uint8Array(0);
 
 /**
  * One try at one tick. Every frame carries the tick, so agreeing on it costs no hop.
  *
- * An agent is *pledged* from the moment that another could finish without hearing from it again.
- * So one that leaves unpledged can swear that nobody has this result.
+ * An agent is *prepared* from the moment that another could finish without hearing from it again.
+ * So one that leaves unprepared can swear that nobody has this result.
  */
 export class Attempt implements Channels {
-  isPledged = false;
+  isPrepared = false;
   /** Whether a neighbour turned out to be at another tick. */
   isOutOfStep = false;
   outcome: Outcome | undefined;
@@ -33,12 +33,12 @@ export class Attempt implements Channels {
   constructor(
     readonly tick: number,
     readonly solver: Solver,
-    private readonly view: View,
+    private readonly subnetwork: Subnetwork,
     private readonly streams: readonly Stream[],
     private readonly wires: Wires,
   ) {
-    this.unsent = new Set(view.treeLinks);
-    this.unheard = new Set(view.treeLinks);
+    this.unsent = new Set(subnetwork.treeLinks);
+    this.unheard = new Set(subnetwork.treeLinks);
     this.script = this.solve();
   }
 
@@ -62,7 +62,9 @@ export class Attempt implements Channels {
   receive(link: number, into: Float64Array, length: number): boolean {
     const frame = this.next(link);
     if (!frame || readValues(frame, into, length)) return frame !== undefined;
-    throw new Error(`${this.view.plan.links[link].neighbour} sent a frame of the wrong length`);
+    throw new Error(
+      `${this.subnetwork.plan.links[link].neighbour} sent a frame of the wrong length`,
+    );
   }
 
   take(link: number): Uint8Array | undefined {
@@ -73,16 +75,17 @@ export class Attempt implements Channels {
   commit(): void {}
 
   private streamOf(link: number): Stream {
-    return this.streams[this.view.meshLinks[link]];
+    return this.streams[this.subnetwork.meshLinks[link]];
   }
 
   private transmit(link: number, frame: Buffer): void {
     // `direct` ends with a sweep up and down the tree that is not its first.
-    if (this.view.method === 'direct' && this.unsent.size + this.unheard.size === 0) {
-      this.isPledged = true;
+    if (this.subnetwork.method === 'direct' && this.unsent.size + this.unheard.size === 0) {
+      this.isPrepared = true;
     }
     this.unsent.delete(link);
-    if (this.streamOf(link).append(frame)) this.wires.transmit(this.view.meshLinks[link], frame);
+    if (this.streamOf(link).append(frame))
+      this.wires.transmit(this.subnetwork.meshLinks[link], frame);
   }
 
   /** Without its tick. */
@@ -100,24 +103,24 @@ export class Attempt implements Channels {
   }
 
   private *solve(): Script<Outcome> {
-    const { solver, view } = this;
+    const { solver, subnetwork } = this;
     for (let state = solver.advance(this); state !== 'finished'; state = solver.advance(this)) {
       yield state === 'waiting' ? state : undefined;
     }
     const outcome = solver.outcome();
-    if (view.method === 'direct') return outcome;
+    if (subnetwork.method === 'direct') return outcome;
     yield* this.close();
-    const sequentialHops = outcome.summary.sequentialHops + 2 * view.plan.whole.tree.height;
+    const sequentialHops = outcome.summary.sequentialHops + 2 * subnetwork.plan.whole.tree.height;
     return { ...outcome, summary: { ...outcome.summary, sequentialHops } };
   }
 
-  /** The other methods get a last sweep of their own, so that nobody is pledged before it. */
+  /** The other methods get a last sweep of their own, so that nobody is prepared before it. */
   private *close(): Script<void> {
-    const { plan, treeLinks } = this.view;
+    const { plan, treeLinks } = this.subnetwork;
     const children = treeLinks.filter((link) => plan.links[link].role === 'child');
     const parent = treeLinks.find((link) => plan.links[link].role === 'parent');
     for (const link of children) while (!this.next(link)) yield 'waiting';
-    this.isPledged = true;
+    this.isPrepared = true;
     if (parent !== undefined) {
       this.post(parent, NOTHING);
       while (!this.next(parent)) yield 'waiting';

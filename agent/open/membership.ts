@@ -6,7 +6,7 @@ import type { Wires } from '../network/protocol.js';
 import { Stream } from '../network/stream.js';
 
 /** The answers of all the agents that can reach each other, in the order of their ids. */
-export type Roll = readonly Answer[];
+export type View = readonly Answer[];
 
 export interface MembershipOptions {
   readonly id: string;
@@ -17,10 +17,10 @@ export interface MembershipOptions {
 }
 
 /**
- * Agrees on who is in, with no coordinator. A generation begins with a roll call: each agent
+ * Agrees on who is in, with no coordinator. A generation begins with a view change: each agent
  * answers once, when every neighbour has either joined it or been given up on, and all answers
- * spread to all. The roll is complete when everyone who is named has answered. So all who complete
- * it hold the same roll. Whoever can no longer stand by its answer raises the generation, and each
+ * spread to all. The view is complete when everyone who is named has answered. So all who complete
+ * it hold the same view. Whoever can no longer stand by its answer raises the generation, and each
  * agent that hears of a higher one begins it.
  */
 export class Membership {
@@ -28,13 +28,13 @@ export class Membership {
   generation = 0;
   /** This generation's frames. */
   streams: readonly Stream[];
-  roll: Roll | undefined;
+  view: View | undefined;
   /** Those that this agent last solved without. */
   absent: readonly string[] = [];
   /** The last tick that a neighbour has asked for in this generation, and that this agent has. */
   wokenFor = NO_TICK;
   private askedFor = NO_TICK;
-  private readonly life: string;
+  private readonly incarnation: string;
   private readonly answers = new Map<string, Answer>();
   private nextGeneration = 0;
   private readonly isGivenUp: boolean[];
@@ -46,7 +46,7 @@ export class Membership {
     private readonly options: MembershipOptions,
     private readonly wires: Wires,
   ) {
-    this.life = wires.newLifeId();
+    this.incarnation = wires.newIncarnationId();
     this.neighbours = options.neighbours.map((id) => new Presence(id));
     this.streams = options.neighbours.map(() => new Stream(WINDOW));
     this.isGivenUp = options.neighbours.map(() => false);
@@ -68,7 +68,7 @@ export class Membership {
     // It is dropped at the next pulse, which paces the calls.
     if (this.nowMs < this.shutUntilMs[link]) return;
     this.neighbours[link].connect();
-    if (this.isGivenUp[link] && this.streams[link].peerLife === null) this.welcome(link);
+    if (this.isGivenUp[link] && this.streams[link].peerIncarnation === null) this.welcome(link);
     this.introduce(link);
   }
 
@@ -110,11 +110,11 @@ export class Membership {
     for (const [link, neighbour] of this.neighbours.entries()) {
       const wasShut = this.nowMs - elapsedMs < this.shutUntilMs[link];
       if (wasShut) this.wires.disconnect(link, neighbour.problem);
-      const { taken, isCatchingUp, peerLife } = this.streams[link];
+      const { taken, isCatchingUp, peerIncarnation } = this.streams[link];
       const awayMs = neighbour.elapse(elapsedMs, taken, isCatchingUp);
       if (awayMs < peerTimeoutMs || this.isGivenUp[link]) continue;
       this.isGivenUp[link] = true;
-      if (peerLife !== null) this.raise();
+      if (peerIncarnation !== null) this.raise();
       if (!neighbour.isStuck) continue;
       this.shutUntilMs[link] = this.nowMs + 2 * peerTimeoutMs;
       this.disconnected(link, neighbour.problem, 0);
@@ -131,7 +131,7 @@ export class Membership {
     this.generation = this.nextGeneration;
     this.streams = this.neighbours.map(() => new Stream(WINDOW));
     this.answers.clear();
-    this.roll = undefined;
+    this.view = undefined;
     this.wokenFor = this.askedFor = NO_TICK;
     for (const [link, { isConnected }] of this.neighbours.entries()) {
       if (!isConnected) continue;
@@ -141,24 +141,24 @@ export class Membership {
     }
   }
 
-  /** Answers the roll call if it is time to, and sees whether the roll is complete. */
+  /** Answers the view change if it is time to, and sees whether the view is complete. */
   review(testify: () => Testimony): void {
     const { id } = this.options;
     if (!this.answers.has(id)) {
       if (!this.neighbours.every((_, link) => this.isDecided(link))) return;
-      const links = this.streams.flatMap(({ peerLife }, link) =>
-        peerLife === null ? [] : [[this.neighbours[link].id, peerLife] as const],
+      const links = this.streams.flatMap(({ peerIncarnation }, link) =>
+        peerIncarnation === null ? [] : [[this.neighbours[link].id, peerIncarnation] as const],
       );
       this.spread({
         type: 'answer',
         id,
-        life: this.life,
+        incarnation: this.incarnation,
         links,
         absent: this.absent,
         ...testify(),
       });
     }
-    this.roll ??= completeRoll(this.answers, id);
+    this.view ??= completeView(this.answers, id);
   }
 
   /** Asks these neighbours to solve a tick, once. */
@@ -187,28 +187,34 @@ export class Membership {
   }
 
   private introduce(link: number): void {
-    const { generation, life } = this;
-    const { peerLife, received } = this.streams[link];
+    const { generation, incarnation } = this;
+    const { peerIncarnation, received } = this.streams[link];
     this.wires.transmit(
       link,
-      encodeControl({ type: 'resume', generation, life, peerLife, received }),
+      encodeControl({ type: 'resume', generation, incarnation, peerIncarnation, received }),
     );
   }
 
   private meet(link: number): void {
     const { introduction } = this.neighbours[link];
     if (!introduction) return;
-    const { generation, life, peerLife, received } = introduction;
+    const { generation, incarnation, peerIncarnation, received } = introduction;
     this.nextGeneration = Math.max(this.nextGeneration, generation);
     if (generation !== this.generation) return;
     const stream = this.streams[link];
     const isExpected =
-      stream.peerLife === null ? !this.answers.has(this.options.id) : stream.peerLife === life;
-    if (!isExpected || (peerLife ?? this.life) !== this.life || !stream.canReplayFrom(received)) {
+      stream.peerIncarnation === null
+        ? !this.answers.has(this.options.id)
+        : stream.peerIncarnation === incarnation;
+    if (
+      !isExpected ||
+      (peerIncarnation ?? this.incarnation) !== this.incarnation ||
+      !stream.canReplayFrom(received)
+    ) {
       this.raise();
       return;
     }
-    stream.peerLife = life;
+    stream.peerIncarnation = incarnation;
     const lacking = stream.resumeFrom(received);
     for (const answer of this.answers.values()) this.send(link, answer);
     for (const frame of lacking) this.wires.transmit(link, frame);
@@ -235,13 +241,13 @@ export class Membership {
 }
 
 /** Undefined while someone who is named has not answered, or does not name its namer in turn. */
-function completeRoll(answers: ReadonlyMap<string, Answer>, self: string): Roll | undefined {
+function completeView(answers: ReadonlyMap<string, Answer>, self: string): View | undefined {
   const members = new Set([answers.get(self) as Answer]);
   for (const member of members) {
-    for (const [id, life] of member.links) {
+    for (const [id, incarnation] of member.links) {
       const other = answers.get(id);
-      if (other?.life !== life) return undefined;
-      if (!other.links.some(([, named]) => named === member.life)) return undefined;
+      if (other?.incarnation !== incarnation) return undefined;
+      if (!other.links.some(([, named]) => named === member.incarnation)) return undefined;
       members.add(other);
     }
   }

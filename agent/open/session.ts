@@ -12,9 +12,9 @@ import type { Ledger } from '../store/ledger.js';
 import type { AgentPlan } from '../topology/plan-agent.js';
 import type { SolverSettings } from '../topology/settings.js';
 import { Attempt } from './attempt.js';
-import { Membership, type Roll } from './membership.js';
+import { Membership, type View } from './membership.js';
+import { Subnetwork } from './subnetwork.js';
 import { Ticks } from './ticks.js';
-import { View } from './view.js';
 
 export interface OpenHost extends Wires {
   /** Puts the ledger on disk, and later calls `recorded`. */
@@ -48,7 +48,7 @@ interface Call {
 /**
  * The protocol of an agent that solves many times, or without some others. While all goes well, it
  * sends nothing but the solver's frames. Anything else, from a new member to a wrong tick, is
- * settled by one means: a new generation, whose roll call tells everyone.
+ * settled by one means: a new generation, whose view change tells everyone.
  */
 export class OpenSession implements Protocol {
   /** The last that ran. */
@@ -60,8 +60,8 @@ export class OpenSession implements Protocol {
   private hasEnded = false;
 
   // These last for one generation.
-  private view: View | undefined;
-  /** Why there is no view, though the roll is complete. */
+  private subnetwork: Subnetwork | undefined;
+  /** Why there is no subnetwork, though the view is complete. */
   private shortfall: { readonly error: unknown } | undefined;
   private attempt: Attempt | undefined;
 
@@ -70,7 +70,7 @@ export class OpenSession implements Protocol {
   private isDue = false;
   private isFetching = false;
   private isStale = false;
-  /** The lives in the last roll that could solve. */
+  /** The incarnations in the last view that could solve. */
   private company = '';
   private ownError: { readonly error: unknown } | undefined;
 
@@ -94,17 +94,17 @@ export class OpenSession implements Protocol {
 
   get phase(): Protocol['phase'] {
     if (!this.hasStarted) return 'reading';
-    if (!this.view) return 'connecting';
+    if (!this.subnetwork) return 'connecting';
     return this.attempt ? undefined : 'idle';
   }
 
   /** Whether the others now count on this agent, or have yet to go on without anyone. */
   get isExpected(): boolean {
-    const { roll, generation, streams } = this.membership;
-    return roll !== undefined || (generation === 0 && streams.some(({ isInStep }) => isInStep));
+    const { view, generation, streams } = this.membership;
+    return view !== undefined || (generation === 0 && streams.some(({ isInStep }) => isInStep));
   }
 
-  /** It answers no roll call before it knows what its disk holds. */
+  /** It answers no view change before it knows what its disk holds. */
   start(ledger: Ledger | undefined, warmStart: Storable | undefined): void {
     if (ledger) this.ticks.recall(ledger);
     this.warmStart = warmStart;
@@ -117,7 +117,7 @@ export class OpenSession implements Protocol {
     this.ticks.noteCall(tick);
     if ('error' in data) this.failCall(data.error);
     else this.call = { tick, blocks: data.blocks, ageMs: 0, wasBegun: false };
-    // Its refusal should name the tick that the others wait at, which only a roll call can tell.
+    // Its refusal should name the tick that the others wait at, which only a view change can tell.
     if (this.ticks.isBehind(tick)) this.membership.retract();
     this.review();
   }
@@ -214,18 +214,18 @@ export class OpenSession implements Protocol {
     if (this.hasEnded) return;
     while (membership.isOutdated && !this.mustFinish()) this.renew();
     if (!this.hasStarted) return;
-    if (!membership.roll) {
+    if (!membership.view) {
       const wanted = this.call?.tick ?? NO_TICK;
       membership.review(() => ({ ...this.ticks.testify(), wanted, isStale: this.isStale }));
-      if (membership.roll) this.enter(membership.roll);
+      if (membership.view) this.enter(membership.view);
     }
     if (!this.hasEnded && !this.attempt) this.proceed();
   }
 
-  /** Leaving with a pledge may cost the tick. So it stays, for as long as the frames can come. */
+  /** A prepared agent that leaves may cost the tick, so it stays while its frames can still come. */
   private mustFinish(): boolean {
     const { attempt, membership } = this;
-    if (!attempt?.isPledged) return false;
+    if (!attempt?.isPrepared) return false;
     return membership.streams.every(
       (stream, link) => !stream.isAwaited || stream.peek() || !membership.hasLeft(link),
     );
@@ -233,23 +233,23 @@ export class OpenSession implements Protocol {
 
   private renew(): void {
     this.abandon();
-    this.view = this.shortfall = undefined;
+    this.subnetwork = this.shortfall = undefined;
     if (this.options.mode !== 'calls') this.call = undefined;
     this.membership.renew();
   }
 
   /** Neighbours' solvers must have seen the same solves, so all begin afresh. */
   private abandon(): void {
-    if (this.attempt?.isPledged) this.ticks.notePledge(this.attempt.tick);
+    if (this.attempt?.isPrepared) this.ticks.notePrepared(this.attempt.tick);
     this.attempt = undefined;
     this.membership.retract();
   }
 
-  private enter(roll: Roll): void {
+  private enter(view: View): void {
     const { plan, settings, mode } = this.options;
-    if (mode === 'once' && this.concludes(roll)) return;
+    if (mode === 'once' && this.concludes(view)) return;
     try {
-      this.view = new View(plan, settings, roll, this.neighbours);
+      this.subnetwork = new Subnetwork(plan, settings, view, this.neighbours);
     } catch (error) {
       this.shortfall = { error };
       if (mode === 'follow') this.host.failed(error);
@@ -257,25 +257,25 @@ export class OpenSession implements Protocol {
         this.end(this.ticks.testify().solved === NO_TICK ? { error } : undefined);
       return;
     }
-    const { absent } = this.view;
+    const { absent } = this.subnetwork;
     if (absent.length > 0 && absent.join() !== this.membership.absent.join()) {
       this.host.warn(`going on without ${listSome(absent)}`);
     }
     this.membership.absent = absent;
-    this.ticks.enter(roll, this.membership.generation);
+    this.ticks.enter(view, this.membership.generation);
 
     // A tick that failed would fail again, unless someone has come or gone, or data have changed
-    // since: a later call, which this roll call cut short, shows that they have.
-    const company = roll.map(({ life }) => life).join();
+    // since: a later call, which this view change cut short, shows that they have.
+    const company = view.map(({ incarnation }) => incarnation).join();
     const failure = mode === 'follow' && this.ticks.failureAt(this.ticks.next - 1);
     if (!failure || company !== this.company || this.ticks.isCallOpen) this.isDue = true;
     else if (failure.peer !== plan.spec.id) this.host.failed(failure);
     this.company = company;
   }
 
-  /** A single solve ends with a roll call, which shows that nobody needs this agent any more. */
-  private concludes(roll: Roll): boolean {
-    const culprit = roll.find(({ failure }) => failure);
+  /** A single solve ends with a view change, which shows that nobody needs this agent any more. */
+  private concludes(view: View): boolean {
+    const culprit = view.find(({ failure }) => failure);
     if (culprit?.failure) {
       this.end(
         this.ownError ?? { error: errorOfNotice(noticeOf(culprit.id, culprit.failure.account)) },
@@ -283,35 +283,35 @@ export class OpenSession implements Protocol {
     }
     // If one of them has gone, it may have gone without its result, and the rest solve again.
     const isWhole =
-      roll.length + this.membership.absent.length === this.options.plan.whole.ids.length;
-    if (isWhole && roll.every(({ solved }) => solved !== NO_TICK && solved === roll[0].solved))
+      view.length + this.membership.absent.length === this.options.plan.whole.ids.length;
+    if (isWhole && view.every(({ solved }) => solved !== NO_TICK && solved === view[0].solved))
       this.end();
     return this.hasEnded;
   }
 
   private proceed(): void {
-    const { call, view, shortfall } = this;
+    const { call, subnetwork, shortfall } = this;
     if (!call) {
       if (this.isFetching || !this.isTickDue()) return;
       this.isFetching = true;
       this.wakeNeighbours();
       this.host.fetch();
-    } else if (view) {
+    } else if (subnetwork) {
       const refusal = this.ticks.refusal(call.wasBegun);
       if (refusal) this.refuseCall(refusal);
-      else if (this.isRecorded(call.tick)) this.begin(call, view);
+      else if (this.isRecorded(call.tick)) this.begin(call, subnetwork);
     } else if (shortfall && call.ageMs >= this.options.peerTimeoutMs) {
       this.refuseCall(shortfall.error);
     }
   }
 
   private isTickDue(): boolean {
-    if (this.options.mode === 'calls' || !this.view || this.call) return false;
+    if (this.options.mode === 'calls' || !this.subnetwork || this.call) return false;
     return this.isDue || this.membership.wokenFor >= this.ticks.next;
   }
 
   private wakeNeighbours(): void {
-    const { meshLinks, treeLinks } = this.view as View;
+    const { meshLinks, treeLinks } = this.subnetwork as Subnetwork;
     this.membership.wake(
       this.ticks.next,
       treeLinks.map((link) => meshLinks[link]),
@@ -324,25 +324,25 @@ export class OpenSession implements Protocol {
     if (!host.record) return true;
     if (recording && !recording.isDone) return false;
     const ledger = this.ticks.ledgerFor(tick);
-    if (recording?.ledger.roll === ledger.roll && recording.ledger.begun === tick) return true;
+    if (recording?.ledger.view === ledger.view && recording.ledger.begun === tick) return true;
     this.recording = { ledger, isDone: false };
     host.record(ledger);
     return false;
   }
 
-  private begin(call: Call, view: View): void {
+  private begin(call: Call, subnetwork: Subnetwork): void {
     call.wasBegun = true;
-    this.solver = view.solver(call.blocks, this.warmStart, this.options.safeguards);
-    this.attempt = new Attempt(call.tick, this.solver, view, this.streams, this.host);
+    this.solver = subnetwork.solver(call.blocks, this.warmStart, this.options.safeguards);
+    this.attempt = new Attempt(call.tick, this.solver, subnetwork, this.streams, this.host);
   }
 
   private publish({ tick }: Attempt, outcome: Outcome): void {
-    const view = this.view as View;
-    const result = view.result(tick, (this.call as Call).blocks, outcome);
+    const subnetwork = this.subnetwork as Subnetwork;
+    const result = subnetwork.result(tick, (this.call as Call).blocks, outcome);
     this.attempt = this.call = undefined;
     this.ticks.noteResult(tick);
     if (this.options.mode === 'once') this.membership.retract();
-    this.host.solved(result, outcome, view.isWhole);
+    this.host.solved(result, outcome, subnetwork.isWhole);
   }
 
   private refuseCall(error: unknown): void {

@@ -1,42 +1,42 @@
-// Why no tick has two results. A result needs the pledge of every agent in its roll, and two rolls
-// that may solve share an agent, since a quorum is more than half. That agent brings its pledge to
-// the later roll call. The pledge closes the tick, unless an agent of the earlier roll testifies
-// that it left unpledged; and then there was no first result.
+// Why no tick has two results. A result needs every agent in its view to be prepared, and two views
+// that may solve share an agent, since a quorum is more than half. In the later view change, that
+// agent testifies that it was prepared. This closes the tick, unless an agent of the earlier view
+// testifies that it left unprepared; and then there was no first result.
 import { PeerError, TickError } from '../base/errors.js';
 import { printable } from '../base/wording.js';
 import { NO_TICK, type Testimony } from '../network/controls.js';
 import type { Ledger } from '../store/ledger.js';
-import type { Roll } from './membership.js';
+import type { View } from './membership.js';
 
 /** Which ticks an agent may still take part in. */
 export class Ticks {
   private closed = NO_TICK;
-  private rollId = '';
-  private pledged = NO_TICK;
+  private viewId = '';
+  private prepared = NO_TICK;
   private solved = NO_TICK;
   private failure: Testimony['failure'];
-  private roll: Roll = [];
+  private view: View = [];
   /** The last call's tick, and how many calls in a row have had it. */
   private called = { tick: NO_TICK, count: 0 };
 
-  /** After a crash, it takes itself to have pledged whatever it had begun. */
-  recall({ closed, roll, begun }: Ledger): void {
-    [this.closed, this.rollId, this.pledged] = [closed, roll, begun];
+  /** After a crash, it takes itself to have been prepared for whatever it had begun. */
+  recall({ closed, view, begun }: Ledger): void {
+    [this.closed, this.viewId, this.prepared] = [closed, view, begun];
   }
 
   /** What must be on disk before it begins this tick. */
   ledgerFor(begun: number): Ledger {
-    return { closed: this.closed, roll: this.rollId, begun };
+    return { closed: this.closed, view: this.viewId, begun };
   }
 
   testify(): Omit<Testimony, 'wanted' | 'isStale'> {
-    const { closed, rollId: roll, pledged, solved, failure } = this;
-    return { closed, roll, pledged, solved, failure };
+    const { closed, viewId: view, prepared, solved, failure } = this;
+    return { closed, view, prepared, solved, failure };
   }
 
   /** The first that is open. */
   get next(): number {
-    return Math.max(1, this.closed + 1, ...this.roll.map(({ wanted }) => wanted));
+    return Math.max(1, this.closed + 1, ...this.view.map(({ wanted }) => wanted));
   }
 
   /** Whether the last call's tick has yet to be solved, or to fail. */
@@ -45,30 +45,30 @@ export class Ticks {
   }
 
   isBehind(tick: number): boolean {
-    return tick <= this.closed || this.roll.some(({ wanted }) => wanted > tick);
+    return tick <= this.closed || this.view.some(({ wanted }) => wanted > tick);
   }
 
-  /** Takes its place in a roll that may solve. */
-  enter(roll: Roll, generation: number): void {
-    for (const { closed, pledged, roll: where } of roll) {
-      const isVoid = roll.some((other) => other.roll === where && other.pledged < pledged);
-      this.closed = Math.max(this.closed, closed, isVoid ? NO_TICK : pledged);
+  /** Takes its place in a view that may solve. */
+  enter(view: View, generation: number): void {
+    for (const { closed, prepared, view: where } of view) {
+      const isVoid = view.some((other) => other.view === where && other.prepared < prepared);
+      this.closed = Math.max(this.closed, closed, isVoid ? NO_TICK : prepared);
     }
-    this.roll = roll;
-    this.rollId = `${generation} ${roll[0].life}`;
-    this.pledged = NO_TICK;
+    this.view = view;
+    this.viewId = `${generation} ${view[0].incarnation}`;
+    this.prepared = NO_TICK;
   }
 
   noteCall(tick: number): void {
     this.called = { tick, count: tick === this.called.tick ? this.called.count + 1 : 1 };
   }
 
-  notePledge(tick: number): void {
-    this.pledged = tick;
+  notePrepared(tick: number): void {
+    this.prepared = tick;
   }
 
   noteResult(tick: number): void {
-    this.closed = this.pledged = this.solved = tick;
+    this.closed = this.prepared = this.solved = tick;
     this.failure = undefined;
   }
 
@@ -81,7 +81,7 @@ export class Ticks {
 
   /** The error of another agent that fails the call number `call` for this tick. */
   failureAt(tick: number, call = 1): PeerError | undefined {
-    const culprit = this.roll.find(({ failure }) => failure?.tick === tick && failure.call >= call);
+    const culprit = this.view.find(({ failure }) => failure?.tick === tick && failure.call >= call);
     return culprit?.failure && new PeerError(culprit.id, `${printable(culprit.failure.account)}.`);
   }
 

@@ -3,7 +3,7 @@ import { maxFrameValues } from '../fit/solver.js';
 import type { Links } from '../network/driver.js';
 import { endpointsOf } from '../network/endpoints.js';
 import { maxFrameBytes } from '../network/frames.js';
-import { termsOf } from '../network/handshake.js';
+import { profileOf } from '../network/handshake.js';
 import { DEFAULT_PEER_TIMEOUT_MS } from '../network/limits.js';
 import type { AgentOptions } from '../network/options.js';
 import type { AgentPlan } from '../topology/plan-agent.js';
@@ -12,7 +12,7 @@ export async function linksOf(options: AgentOptions, plan: AgentPlan): Promise<L
   const { id, settings, local, peerTimeoutMs = DEFAULT_PEER_TIMEOUT_MS } = options;
   const neighbours = plan.links.map((link) => link.neighbour);
   return {
-    terms: termsOf(id, plan.whole.digest, settings, local?.token),
+    profile: profileOf(id, plan.whole.digest, settings, local?.token),
     neighbours,
     endpoints: await endpointsOf(options, neighbours),
     maxPayload: maxFrameBytes(maxFrameValues(plan, settings)),

@@ -54,7 +54,7 @@ export class OpenRun {
     return new OpenRun(
       options,
       plan,
-      { ...links, maxPayload, terms: { ...links.terms, mode } },
+      { ...links, maxPayload, profile: { ...links.profile, mode } },
       client,
     );
   }
@@ -66,7 +66,7 @@ export class OpenRun {
     private readonly client: Client,
   ) {
     const { id, out, settings } = options;
-    const { mode } = links.terms;
+    const { mode } = links.profile;
     this.folder = out === undefined ? undefined : new AgentFolder(out, id);
     this.keepsLedger = out !== undefined && needsLedger(options, mode);
     this.driver = new Driver(links, options, (wires) => {

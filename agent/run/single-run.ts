@@ -101,7 +101,7 @@ export class SingleRun {
   private async recall(warmStart = ''): Promise<Checkpoint | undefined> {
     const { folder, owner, options } = this;
     if (!folder || !this.keepsCheckpoints) return undefined;
-    const { protocol, settings } = this.links.terms;
+    const { protocol, settings } = this.links.profile;
     const data = digestOfBlocks(this.blocks);
     // The site's own limits shape its frames too, and stricter ones must be checked afresh.
     const chosen = JSON.stringify({ ...settings, privacy: options.privacy });

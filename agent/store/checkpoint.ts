@@ -10,7 +10,7 @@ export type PackedFrames = { readonly lengths: Float64Array; readonly pages: rea
 
 /** One link's frames at the solver's last commit. */
 export type StreamRecord = {
-  readonly peerLife: string | null;
+  readonly peerIncarnation: string | null;
   readonly sent: number;
   readonly taken: number;
   /** The last frames sent, which the neighbour had not acknowledged. */
@@ -18,7 +18,7 @@ export type StreamRecord = {
 };
 
 export type Checkpoint = {
-  readonly life: string;
+  readonly incarnation: string;
   readonly generation: number;
   /** 0 until the solver has finished. */
   readonly stage: number;
@@ -58,8 +58,30 @@ export function digestOfBlocks(blocks: readonly Block[]): string {
   return hash.digest('hex');
 }
 
+/** Version 1 stores `incarnation` under the key `life`, and `peerIncarnation` under `peerLife`. */
+function toStored({ incarnation, streams, ...rest }: Checkpoint) {
+  return {
+    life: incarnation,
+    streams: streams.map(({ peerIncarnation, ...stream }) => ({
+      peerLife: peerIncarnation,
+      ...stream,
+    })),
+    ...rest,
+  };
+}
+
+type StoredCheckpoint = ReturnType<typeof toStored>;
+
+function fromStored({ life, streams, ...rest }: StoredCheckpoint): Checkpoint {
+  return {
+    incarnation: life,
+    streams: streams.map(({ peerLife, ...stream }) => ({ peerIncarnation: peerLife, ...stream })),
+    ...rest,
+  };
+}
+
 export function encodeCheckpoint(checkpoint: Checkpoint, provenance: Provenance): Buffer[] {
-  return encodeContainer(FORMAT, { ties: provenance, checkpoint });
+  return encodeContainer(FORMAT, { ties: provenance, checkpoint: toStored(checkpoint) });
 }
 
 /** Never throws. `problem` completes a sentence about the file. */
@@ -69,11 +91,11 @@ export function decodeCheckpoint(
 ): { checkpoint?: Checkpoint; problem?: string } {
   const decoded = decodeContainer(FORMAT, file);
   if ('problem' in decoded) return decoded;
-  const stored: { ties?: Provenance; checkpoint?: Checkpoint } = Object(decoded.content);
+  const stored: { ties?: Provenance; checkpoint?: StoredCheckpoint } = Object(decoded.content);
   for (const key of Object.keys(MISMATCHES) as (keyof Provenance)[]) {
     // A finished run may already have replaced the warm start that it began from.
     if (key === 'warmStart' && stored.checkpoint?.stage) continue;
     if (stored.ties?.[key] !== provenance[key]) return { problem: MISMATCHES[key] };
   }
-  return { checkpoint: stored.checkpoint };
+  return { checkpoint: stored.checkpoint && fromStored(stored.checkpoint) };
 }

@@ -7,22 +7,23 @@ const VERSION = 1;
 export interface Ledger {
   /** It takes part in no tick up to this one. */
   readonly closed: number;
-  /** The roll in which it last began a tick, and that tick. */
-  readonly roll: string;
+  /** The view in which it last began a tick, and that tick. */
+  readonly view: string;
   readonly begun: number;
 }
 
-export function encodeLedger(ledger: Ledger): string {
-  return `${JSON.stringify({ version: VERSION, ...ledger })}\n`;
+/** Version 1 stores `view` under the key `roll`. */
+export function encodeLedger({ closed, view, begun }: Ledger): string {
+  return `${JSON.stringify({ version: VERSION, closed, roll: view, begun })}\n`;
 }
 
 /** Undefined if there is no such file. */
 export async function readLedger(file: string): Promise<Ledger | undefined> {
   let problem = 'is damaged';
   try {
-    const { version, closed, roll, begun } = JSON.parse(await readFile(file, 'utf8'));
-    const isWhole = [closed, begun].every(Number.isSafeInteger) && typeof roll === 'string';
-    if (version === VERSION && isWhole) return { closed, roll, begun };
+    const { version, closed, roll: view, begun } = JSON.parse(await readFile(file, 'utf8'));
+    const isWhole = [closed, begun].every(Number.isSafeInteger) && typeof view === 'string';
+    if (version === VERSION && isWhole) return { closed, view, begun };
     if (version > VERSION) problem = 'is from a newer release of meshlsq';
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;

@@ -109,11 +109,11 @@ export class Machine extends Station<Session> {
         cables[link].cable.close(cables[link].side, false);
       },
       save: isForgetful ? undefined : (checkpoint) => this.save(checkpoint, provenance),
-      newLifeId: () => `${++world.lives}:${randomUUID()}`,
+      newIncarnationId: () => `${++world.incarnations}:${randomUUID()}`,
       warn: (message) => this.warnings.push(message),
       solved: (outcome) => {
         this.result = assembleResult(this.plan, world.settings, this.blocks as Block[], outcome);
-        world.solved(Number.parseInt(this.session?.life?.id ?? '', 10));
+        world.solved(Number.parseInt(this.session?.incarnation?.id ?? '', 10));
       },
       ended: (failure) => {
         this.exit = { error: failure?.error };
@@ -125,8 +125,8 @@ export class Machine extends Station<Session> {
 
   /** An agent may acknowledge, announce and take only what its disk would let it stand by. */
   private checkPromises(link: number, bytes: Buffer): void {
-    const life = this.session?.life;
-    const onDisk = this.onDisk?.life === life?.id ? this.onDisk : undefined;
+    const incarnation = this.session?.incarnation;
+    const onDisk = this.onDisk?.incarnation === incarnation?.id ? this.onDisk : undefined;
     const frame = decodeFrame(bytes);
     ok(frame.type !== 'malformed');
     ok(frame.acknowledged <= (onDisk?.streams[link].taken ?? 0), 'an early acknowledgement');
@@ -134,7 +134,7 @@ export class Machine extends Station<Session> {
       frame.type !== 'receipt' || frame.milestone <= (onDisk?.stage ?? 0),
       'an early announcement',
     );
-    ok(onDisk || !life?.streams[link].taken, 'a frame taken before the bonds were safe');
+    ok(onDisk || !incarnation?.streams[link].taken, 'a frame taken before the bonds were safe');
   }
 
   private save(checkpoint: Checkpoint, provenance: Provenance): void {

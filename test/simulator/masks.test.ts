@@ -36,7 +36,7 @@ test.each(Object.entries(CHANGES))('new %s get new masks at every agent', (_, ch
   for (const tenth of indices(5)) {
     const world = storyOf(changed, ((2 + tenth) * calmFrames) / 10);
     withMaskLedger(() => world.run());
-    expect(world.lives).toBeGreaterThanOrEqual(6);
+    expect(world.incarnations).toBeGreaterThanOrEqual(6);
     expect(resultsOf(world)).toEqual(expected);
   }
 });
@@ -44,7 +44,7 @@ test.each(Object.entries(CHANGES))('new %s get new masks at every agent', (_, ch
 test('a resumed agent uses its masks again, for the same values', () => {
   const world = storyOf(block, 0.6 * calmFrames);
   expect(withMaskLedger(() => world.run())).toBeGreaterThan(0);
-  expect(world.lives).toBe(3);
+  expect(world.incarnations).toBe(3);
 });
 
 test('the ledger would catch a checkpoint that outlasted its data', () => {

@@ -47,7 +47,7 @@ describe('the run continues, and does not begin again,', () => {
   ])('%s', (_, strike) => {
     const world = story(strike);
     expect(resultsOf(world)).toEqual(expected);
-    expect(world.lives).toBe(world.machines.length);
+    expect(world.incarnations).toBe(world.machines.length);
     expect(world.machines.filter((machine) => machine.checkpointFile)).toEqual([]);
   });
 });
@@ -82,7 +82,7 @@ describe('the agents begin again together', () => {
     const [world, other] = [interrupted(), interrupted()];
     world.machines[4].checkpointFile = other.machines[4].checkpointFile;
     expect(resultsOf(world.run())).toEqual(expected);
-    expect(world.lives).toBeGreaterThan(world.machines.length);
+    expect(world.incarnations).toBeGreaterThan(world.machines.length);
   });
 });
 
@@ -135,7 +135,7 @@ describe('the run ends everywhere, naming the culprit,', () => {
     expectFailureNaming('a5', world);
     expect(world.clock.nowMs).toBeGreaterThan(DEFAULT_PEER_TIMEOUT_MS);
     expect(resultsOf(world.run())).toEqual(expected);
-    expect(world.lives).toBe(world.machines.length);
+    expect(world.incarnations).toBe(world.machines.length);
   });
 
   test('when an agent never starts', () => {
@@ -158,7 +158,7 @@ describe('the run ends everywhere, naming the culprit,', () => {
     expectFailureNaming('a3', world);
     world.machines[2].isDiskFull = false;
     expect(resultsOf(world.run())).toEqual(expected);
-    expect(world.lives).toBe(world.machines.length);
+    expect(world.incarnations).toBe(world.machines.length);
   });
 });
 
@@ -179,8 +179,8 @@ test('a slow disk pauses the neighbours, so that what they keep stays bounded', 
     for (const { session, cables } of machines) {
       for (const [link, { cable, side }] of cables.entries()) {
         const other = cable.ends[1 - side];
-        const secured = other.machine.session?.life?.streams[other.link].secured ?? Infinity;
-        mostKept = Math.max(mostKept, (session?.life?.streams[link].sent ?? 0) - secured);
+        const secured = other.machine.session?.incarnation?.streams[other.link].secured ?? Infinity;
+        mostKept = Math.max(mostKept, (session?.incarnation?.streams[link].sent ?? 0) - secured);
       }
     }
   };

@@ -50,12 +50,12 @@ export class World extends Medium {
   readonly machines: readonly Machine[];
   /** The frames that have arrived, of every kind. */
   frames = 0;
-  /** The lives that agents have begun. */
-  lives = 0;
-  /** Whether a life reached its answer though a neighbour's state had been, or was then, lost. */
+  /** The incarnations that agents have begun. */
+  incarnations = 0;
+  /** Whether an incarnation reached its answer though a neighbour's state had been, or was then, lost. */
   hasLateLoss = false;
-  /** The lives that had begun when state was last lost. */
-  private livesAtLoss = 0;
+  /** The incarnations that had begun when state was last lost. */
+  private incarnationsAtLoss = 0;
   /** The faults that have struck. */
   strikes = 0;
   private faults: readonly Fault[];
@@ -88,13 +88,13 @@ export class World extends Medium {
   }
 
   lostState(): void {
-    this.livesAtLoss = this.lives;
+    this.incarnationsAtLoss = this.incarnations;
     this.hasLateLoss ||= this.framesWhenSolved < Infinity;
   }
 
-  /** Lives are numbered from 1. */
-  solved(life: number): void {
-    this.hasLateLoss ||= life <= this.livesAtLoss;
+  /** Incarnations are numbered from 1. */
+  solved(incarnation: number): void {
+    this.hasLateLoss ||= incarnation <= this.incarnationsAtLoss;
     this.framesWhenSolved = Math.min(this.framesWhenSolved, this.frames);
   }
 

@@ -21,8 +21,8 @@ const controls = fc.oneof(
   fc.record({
     type: fc.constant('resume'),
     generation: count,
-    life: fc.uuid(),
-    peerLife: fc.option(fc.uuid()),
+    incarnation: fc.uuid(),
+    peerIncarnation: fc.option(fc.uuid()),
     received: count,
   }),
   fc.record({ type: fc.constant('receipt'), milestone, heard: milestone }),

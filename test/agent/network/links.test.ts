@@ -26,7 +26,13 @@ vi.mock('../../../agent/fit/solver.js', async (original) => {
 });
 
 const resume = (generation: number) =>
-  encodeControl({ type: 'resume', generation, life: 'false', peerLife: null, received: 0 });
+  encodeControl({
+    type: 'resume',
+    generation,
+    incarnation: 'false',
+    peerIncarnation: null,
+    received: 0,
+  });
 const data = (sequence: number, length = 1) =>
   encodeData(sequence, 0, new Float64Array(length), length);
 const tooMany = Array.from({ length: INBOX_WINDOWS * WINDOW.frames + 2 }, (_, k) => data(k));
@@ -53,7 +59,7 @@ test.each<[string, (Buffer | string)[], string]>([
 });
 
 test("a round's frame of the wrong length is never used", () => {
-  const host = { transmit() {}, disconnect: vi.fn(), newLifeId: () => 'own' };
+  const host = { transmit() {}, disconnect: vi.fn(), newIncarnationId: () => 'own' };
   const session = new Session({ id: 'b', neighbours: ['a'], peerTimeoutMs: 1000 }, host);
   const taken: boolean[] = [];
   const advance = (channels) =>

@@ -9,8 +9,8 @@ import {
   encodeHeader,
   HELLO_HEADER,
   type Hello,
+  profileOf,
   REFUSAL_HEADER,
-  termsOf,
 } from '../../../agent/network/handshake.js';
 import type { AgentOptions, Progress } from '../../../agent/network/options.js';
 import { runAgent } from '../../../agent/run/run-agent.js';
@@ -103,10 +103,10 @@ export async function threeSites({ host = '127.0.0.1', tls = false } = {}) {
     changes: Partial<Hello> = {},
     options: ClientOptions & { scheme?: string } = {},
   ) {
-    const terms = termsOf('a', makePlan(topology).digest, DEFAULT_SETTINGS);
+    const profile = profileOf('a', makePlan(topology).digest, DEFAULT_SETTINGS);
     const { scheme = tls ? 'wss' : 'ws' } = options;
     const socket = new WebSocket(`${scheme}://127.0.0.1:${ports.b}`, {
-      headers: { [HELLO_HEADER]: encodeHeader({ ...terms, to: 'b', ...changes }) },
+      headers: { [HELLO_HEADER]: encodeHeader({ ...profile, to: 'b', ...changes }) },
       rejectUnauthorized: false,
       ...options,
     });

@@ -49,9 +49,11 @@ test('large frames are written as they are, and the state as it was when encoded
   expect(checkpoint).toEqual({ ...CHECKPOINT, streams, state: state.fill(4) });
 });
 
-test('a version-1 checkpoint still opens', () => {
+test('a version-1 checkpoint still opens, and is written alike', () => {
   const stored = readFileSync(new URL('fixtures/version-1/lab/checkpoint.bin', import.meta.url));
   expect(decodeCheckpoint(stored, PROVENANCE)).toEqual({ checkpoint: CHECKPOINT });
+  const format = { kind: 'checkpoint', version: 1 };
+  expect(decodeContainer(format, file)).toEqual(decodeContainer(format, stored));
 });
 
 test('a damaged checkpoint is never used', () => {

@@ -9,7 +9,7 @@ const VERSION_1 = fileURLToPath(new URL('fixtures/version-1/lab/ticks.json', imp
 
 test('a ledger of version 1 is read, and written alike', async () => {
   const ledger = await readLedger(VERSION_1);
-  expect(ledger).toMatchObject({ closed: 16, begun: 17 });
+  expect(ledger).toEqual({ closed: 16, view: '3 0b9e2a52-6d1c-4a3e-9a55-1f0c7d2e8b41', begun: 17 });
   expect(JSON.parse(encodeLedger(ledger))).toEqual(JSON.parse(readFileSync(VERSION_1, 'utf8')));
 });
 

@@ -18,12 +18,12 @@ export const PROVENANCE: Provenance = {
 };
 
 export const CHECKPOINT: Checkpoint = {
-  life: 'life of lab',
+  incarnation: 'life of lab',
   generation: 2,
   stage: 0,
   streams: [
     {
-      peerLife: 'life of clinic',
+      peerIncarnation: 'life of clinic',
       sent: 9,
       taken: 8,
       outbox: { lengths: Float64Array.of(1, 2), pages: [Buffer.of(1, 2, 3)] },

@@ -65,7 +65,7 @@ function drawSchedule(seed: number) {
     () => {
       for (const site of some(sites)) crash(site);
     },
-    // Those who know of a result are cut off, and those who pledged it forget.
+    // Those who know of a result are cut off, and those who were prepared for it forget.
     (site) => {
       partition(world, [site], LONGEST_OUTAGE_MS);
       for (const other of sites) if (other !== site) crash(other, 100);

@@ -124,7 +124,7 @@ export class Site extends Station<OpenSession> {
     return {
       transmit: (link, frame) => cables[link].cable.send(cables[link].side, frame),
       disconnect: (link) => cables[link].cable.close(cables[link].side, false),
-      newLifeId: () => `life ${++world.lives}`,
+      newIncarnationId: () => `incarnation ${++world.incarnations}`,
       warn() {},
       record: world.keepsLedgers ? record : undefined,
       fetch: () =>

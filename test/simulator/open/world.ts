@@ -45,7 +45,7 @@ export class OpenWorld extends Medium {
   /** Programs call no later tick. */
   lastTick = Infinity;
   frames = 0;
-  lives = 0;
+  incarnations = 0;
   /** Each is called after every frame, or after a tick's first result, until it returns true. */
   onFrame: (() => boolean)[] = [];
   onFirstResult: ((site: Site) => boolean)[] = [];

@@ -1,4 +1,4 @@
-// What follows from a roll, alike at every agent in it: the problem to solve, or why there is none.
+// What follows from a view, alike at every agent in it: the problem to solve, or why there is none.
 
 import { AbsenceError } from '../base/errors.js';
 import type { Storable } from '../base/storable.js';
@@ -16,10 +16,10 @@ import { type AgentPlan, planAgent } from '../topology/plan-agent.js';
 import type { MethodName, SolverSettings } from '../topology/settings.js';
 import type { Topology } from '../topology/topology.js';
 import { settingsWithin, unknownsIn, withoutAgents } from '../topology/without-agents.js';
-import type { Roll } from './membership.js';
+import type { View } from './membership.js';
 
-/** The problem of one roll. It lasts as long as its generation, and so does what the solver keeps. */
-export class View {
+/** The members of one view, and their problem. It lasts for one generation, with what the solver keeps. */
+export class Subnetwork {
   readonly absent: readonly string[];
   readonly plan: AgentPlan;
   readonly method: MethodName;
@@ -35,18 +35,18 @@ export class View {
   private readonly lostUnknowns: readonly string[];
   private readonly memory: Memory = {};
 
-  /** Throws an AbsenceError if those in the roll may not solve. */
+  /** Throws an AbsenceError if those in the view may not solve. */
   constructor(
     private readonly full: AgentPlan,
     private readonly fullSettings: SolverSettings,
-    roll: Roll,
+    view: View,
     neighbours: readonly Presence[],
   ) {
     const { topology } = full.whole;
-    const held = new Map(roll.map(({ id, links }) => [id, links.map(([other]) => other)]));
+    const held = new Map(view.map(({ id, links }) => [id, links.map(([other]) => other)]));
     const links = topology.links.filter(([a, b]) => held.get(a)?.includes(b));
     this.absent = full.whole.ids.filter((id) => !held.has(id));
-    this.stale = roll.filter(({ isStale }) => isStale).map(({ id }) => id);
+    this.stale = view.filter(({ isStale }) => isStale).map(({ id }) => id);
     this.isWhole = links.length === topology.links.length;
     const rest = { ...withoutAgents(topology, this.absent), links };
     if (!this.isWhole) checkEnough(topology, rest, this.absent, neighbours);

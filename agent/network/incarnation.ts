@@ -6,7 +6,7 @@ import { encodeControl, encodeData, encodePayload, HEADER_BYTES, readValues } fr
 import type { Allowance } from './limits.js';
 import { Stream } from './stream.js';
 
-/** What a life needs of the session around it. */
+/** What an incarnation needs of the session around it. */
 export interface Surroundings {
   readonly linkCount: number;
   readonly window: Allowance;
@@ -18,11 +18,11 @@ export interface Surroundings {
 /**
  * One attempt at the run, from the first frame on. It outlasts crashes, through checkpoints.
  *
- * A life is bound to one life of each neighbour, and takes no frame until those bonds are on disk.
+ * An incarnation is bound to one incarnation of each neighbour, and takes no frame until those bonds are on disk.
  * Its data are fixed too. So whatever it sends under a number, it sends the same after any crash,
  * and an answer never mixes two attempts.
  */
-export class Life implements Channels {
+export class Incarnation implements Channels {
   readonly streams: readonly Stream[];
   milestone: Milestone = Milestone.running;
   /** The milestone that a crash cannot undo; undefined until the bonds are safe. */
@@ -56,7 +56,7 @@ export class Life implements Channels {
   }
 
   get isBound(): boolean {
-    return this.streams.every((stream) => stream.peerLife !== null);
+    return this.streams.every((stream) => stream.peerIncarnation !== null);
   }
 
   send(link: number, values: Float64Array, length: number): void {
@@ -101,7 +101,7 @@ export class Life implements Channels {
     this.hasMoved = true;
     for (const stream of this.streams) {
       stream.commit();
-      // With no checkpoint to return to, a crash ends this life, so no frame is needed twice.
+      // With no checkpoint to return to, a crash ends this incarnation, so no frame is needed twice.
       if (!this.surroundings.keepsCheckpoints) stream.secured = stream.taken;
       if (stream.owesAcknowledgement) this.owesAcknowledgement = true;
     }
@@ -120,24 +120,26 @@ export class Life implements Channels {
     return state;
   }
 
-  /** Whether a neighbour of this generation can go on with this life. */
-  fits(link: number, { life, peerLife, received }: Resume): boolean {
+  /** Whether a neighbour of this generation can go on with this incarnation. */
+  fits(link: number, { incarnation, peerIncarnation, received }: Resume): boolean {
     const stream = this.streams[link];
-    const areSame = (stream.peerLife ?? life) === life && (peerLife ?? this.id) === this.id;
+    const areSame =
+      (stream.peerIncarnation ?? incarnation) === incarnation &&
+      (peerIncarnation ?? this.id) === this.id;
     return areSame && stream.canReplayFrom(received);
   }
 
   introduce(link: number): void {
-    const { generation, id: life } = this;
-    const { peerLife, received } = this.streams[link];
-    const resume: Resume = { type: 'resume', generation, life, peerLife, received };
+    const { generation, id: incarnation } = this;
+    const { peerIncarnation, received } = this.streams[link];
+    const resume: Resume = { type: 'resume', generation, incarnation, peerIncarnation, received };
     this.surroundings.transmit(link, encodeControl(resume));
   }
 
   /** Binds to a neighbour that fits, and sends it what it lacks. */
-  join(link: number, { life, received }: Resume): void {
+  join(link: number, { incarnation, received }: Resume): void {
     const stream = this.streams[link];
-    stream.peerLife = life;
+    stream.peerIncarnation = incarnation;
     for (const frame of stream.resumeFrom(received)) this.surroundings.transmit(link, frame);
     this.announce(link);
   }
@@ -151,10 +153,10 @@ export class Life implements Channels {
 
   /** Shares memory with the solver, so it must be encoded at once. */
   checkpoint(): Checkpoint {
-    const { id: life, generation, milestone, solver } = this;
+    const { id: incarnation, generation, milestone, solver } = this;
     this.hasMoved = this.owesAcknowledgement = false;
     const streams = this.streams.map((stream) => stream.record());
-    return { life, generation, stage: milestone, streams, state: solver.state };
+    return { incarnation, generation, stage: milestone, streams, state: solver.state };
   }
 
   /** A checkpoint is on disk: tells the neighbours what they may now forget. */
