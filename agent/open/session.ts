@@ -1,3 +1,4 @@
+import assert from 'node:assert';
 import { PeerError } from '../base/errors.js';
 import type { Storable } from '../base/storable.js';
 import { listSome } from '../base/wording.js';
@@ -38,6 +39,7 @@ export interface OpenSessionOptions {
 /** An agent's blocks, or why it has none. */
 export type Data = { readonly blocks: readonly Block[] } | { readonly error: unknown };
 
+/** A tick that this agent is to solve, from the asking until its result or its failure. */
 interface Call {
   readonly tick: number;
   readonly blocks: readonly Block[];
@@ -45,33 +47,57 @@ interface Call {
   wasBegun: boolean;
 }
 
+/** Where a session stands. Every generation takes it back to `changingView`. */
+type State =
+  /** It has yet to read its ledger, so it cannot answer a view change. */
+  | { readonly name: 'reading' }
+  | { readonly name: 'changingView' }
+  /** The view is complete, but its members may not solve, for the reason in `error`. */
+  | { readonly name: 'tooFew'; readonly error: unknown }
+  | { readonly name: 'idle'; readonly subnetwork: Subnetwork }
+  | Solving
+  | { readonly name: 'ended'; readonly lastPhase: Protocol['phase'] };
+
+interface Solving {
+  readonly name: 'solving';
+  readonly subnetwork: Subnetwork;
+  readonly call: Call;
+  readonly attempt: Attempt;
+}
+
+const TRANSITIONS: Readonly<Record<State['name'], readonly State['name'][]>> = {
+  reading: ['changingView', 'ended'],
+  changingView: ['idle', 'tooFew', 'ended'],
+  tooFew: ['changingView', 'ended'],
+  idle: ['solving', 'changingView', 'ended'],
+  solving: ['idle', 'ended'],
+  ended: [],
+};
+
 /**
  * The protocol of an agent that solves many times, or without some others. While all goes well, it
  * sends nothing but the solver's frames. Anything else, from a new member to a wrong tick, is
  * settled by one means: a new generation, whose view change tells everyone.
  */
 export class OpenSession implements Protocol {
-  /** The last that ran. */
+  /** The solver of the latest attempt, for reports of progress. */
   solver: Solver | undefined;
   private readonly membership: Membership;
   private readonly ticks = new Ticks();
   private warmStart: Storable | undefined;
-  private hasStarted = false;
-  private hasEnded = false;
+  private state: State = { name: 'reading' };
 
-  // These last for one generation.
-  private subnetwork: Subnetwork | undefined;
-  /** Why there is no subnetwork, though the view is complete. */
-  private shortfall: { readonly error: unknown } | undefined;
-  private attempt: Attempt | undefined;
-
+  // These outlast a view change.
   private call: Call | undefined;
   private recording: { readonly ledger: Ledger; isDone: boolean } | undefined;
+  /** Whether the data or the members have changed since a tick was last begun. */
   private isDue = false;
+  /** Whether the host owes an `offer`. */
   private isFetching = false;
+  /** Whether this agent's files are broken, so that it uses older data. */
   private isStale = false;
   /** The incarnations in the last view that could solve. */
-  private company = '';
+  private members = '';
   private ownError: { readonly error: unknown } | undefined;
 
   constructor(
@@ -93,31 +119,41 @@ export class OpenSession implements Protocol {
   }
 
   get phase(): Protocol['phase'] {
-    if (!this.hasStarted) return 'reading';
-    if (!this.subnetwork) return 'connecting';
-    return this.attempt ? undefined : 'idle';
+    const { state } = this;
+    switch (state.name) {
+      case 'changingView':
+      case 'tooFew':
+        return 'connecting';
+      case 'solving':
+        return undefined;
+      case 'ended':
+        return state.lastPhase;
+      default:
+        return state.name;
+    }
   }
 
-  /** Whether the others now count on this agent, or have yet to go on without anyone. */
+  /** Whether the others will wait for this agent: it is in their view, or their first is still forming. */
   get isExpected(): boolean {
     const { view, generation, streams } = this.membership;
     return view !== undefined || (generation === 0 && streams.some(({ isInStep }) => isInStep));
   }
 
-  /** It answers no view change before it knows what its disk holds. */
+  /** Takes what the disk holds, and begins to answer view changes. */
   start(ledger: Ledger | undefined, warmStart: Storable | undefined): void {
     if (ledger) this.ticks.recall(ledger);
     this.warmStart = warmStart;
-    this.hasStarted = true;
+    this.become({ name: 'changingView' });
     this.review();
   }
 
-  /** Ends in one call of `solved` or `failed`, before which there is no other. */
+  /** The host hears the end once, through `solved` or `failed`, and must not ask again till then. */
   solve(tick: number, data: Data): void {
+    assert(!this.call, 'a solve was asked for while another was under way');
     this.ticks.noteCall(tick);
     if ('error' in data) this.failCall(data.error);
     else this.call = { tick, blocks: data.blocks, ageMs: 0, wasBegun: false };
-    // Its refusal should name the tick that the others wait at, which only a view change can tell.
+    // A late call's error should name the tick that the others wait at, which takes a view change.
     if (this.ticks.isBehind(tick)) this.membership.retract();
     this.review();
   }
@@ -147,7 +183,8 @@ export class OpenSession implements Protocol {
   }
 
   recorded(): void {
-    if (this.recording) this.recording.isDone = true;
+    assert(this.recording?.isDone === false, 'no ledger was being written');
+    this.recording.isDone = true;
     this.review();
   }
 
@@ -159,11 +196,11 @@ export class OpenSession implements Protocol {
     this.membership.disconnected(link, problem, silentMs);
   }
 
-  /** A network that is under way, or that can do without the neighbour, is not ended by its mistake. */
+  /** A neighbour with other settings ends the run only before the first view, and with no quorum. */
   disagreed(link: number, account: string): void {
     const { id, isConnected } = this.neighbours[link];
     const message = `agent ${id} was refused: ${account}.`;
-    if (this.company === '' && this.options.plan.whole.topology.quorum === undefined) {
+    if (this.members === '' && this.options.plan.whole.topology.quorum === undefined) {
       this.stop(new PeerError(id, message));
     } else if (!isConnected) {
       this.host.warn(message);
@@ -182,17 +219,18 @@ export class OpenSession implements Protocol {
   }
 
   work(): boolean {
-    const { attempt } = this;
-    if (!attempt || this.hasEnded) return false;
+    const { state } = this;
+    if (state.name !== 'solving') return false;
+    const { attempt } = state;
     try {
       if (attempt.advance()) return true;
-      if (attempt.outcome) this.publish(attempt, attempt.outcome);
+      if (attempt.outcome) this.publish(state, attempt.outcome);
       else if (attempt.isOutOfStep) this.abandon();
     } catch (error) {
       this.failCall(error);
     }
     this.review();
-    return this.attempt !== undefined && this.attempt !== attempt;
+    return this.state.name === 'solving' && this.state !== state;
   }
 
   fail(error: unknown): void {
@@ -203,9 +241,20 @@ export class OpenSession implements Protocol {
     this.end(this.ownError ?? { error });
   }
 
+  private get hasEnded(): boolean {
+    return this.state.name === 'ended';
+  }
+
+  private become(next: State): void {
+    const { name } = this.state;
+    assert(TRANSITIONS[name].includes(next.name), `a session went from ${name} to ${next.name}`);
+    this.state = next;
+  }
+
   private end(failure?: { readonly error: unknown }): void {
-    if (!this.hasEnded) this.host.ended(failure);
-    this.hasEnded = true;
+    if (this.hasEnded) return;
+    this.become({ name: 'ended', lastPhase: this.phase });
+    this.host.ended(failure);
   }
 
   /** Takes whatever step has become possible. */
@@ -213,19 +262,18 @@ export class OpenSession implements Protocol {
     const { membership } = this;
     if (this.hasEnded) return;
     while (membership.isOutdated && !this.mustFinish()) this.renew();
-    if (!this.hasStarted) return;
-    if (!membership.view) {
+    if (this.state.name === 'changingView') {
       const wanted = this.call?.tick ?? NO_TICK;
       membership.review(() => ({ ...this.ticks.testify(), wanted, isStale: this.isStale }));
       if (membership.view) this.enter(membership.view);
     }
-    if (!this.hasEnded && !this.attempt) this.proceed();
+    this.proceed();
   }
 
   /** A prepared agent that leaves may cost the tick, so it stays while its frames can still come. */
   private mustFinish(): boolean {
-    const { attempt, membership } = this;
-    if (!attempt?.isPrepared) return false;
+    const { state, membership } = this;
+    if (state.name !== 'solving' || !state.attempt.isPrepared) return false;
     return membership.streams.every(
       (stream, link) => !stream.isAwaited || stream.peek() || !membership.hasLeft(link),
     );
@@ -233,44 +281,50 @@ export class OpenSession implements Protocol {
 
   private renew(): void {
     this.abandon();
-    this.subnetwork = this.shortfall = undefined;
+    const { name } = this.state;
+    if (name === 'idle' || name === 'tooFew') this.become({ name: 'changingView' });
     if (this.options.mode !== 'calls') this.call = undefined;
     this.membership.renew();
   }
 
-  /** Neighbours' solvers must have seen the same solves, so all begin afresh. */
+  /** Drops any attempt and asks for a view change, so that every solver forgets it alike. */
   private abandon(): void {
-    if (this.attempt?.isPrepared) this.ticks.notePrepared(this.attempt.tick);
-    this.attempt = undefined;
+    if (this.state.name === 'solving') {
+      const { attempt, subnetwork } = this.state;
+      if (attempt.isPrepared) this.ticks.notePrepared(attempt.tick);
+      this.become({ name: 'idle', subnetwork });
+    }
     this.membership.retract();
   }
 
   private enter(view: View): void {
     const { plan, settings, mode } = this.options;
     if (mode === 'once' && this.concludes(view)) return;
+    let subnetwork: Subnetwork;
     try {
-      this.subnetwork = new Subnetwork(plan, settings, view, this.neighbours);
+      subnetwork = new Subnetwork(plan, settings, view, this.neighbours);
     } catch (error) {
-      this.shortfall = { error };
+      this.become({ name: 'tooFew', error });
       if (mode === 'follow') this.host.failed(error);
       if (mode === 'once')
         this.end(this.ticks.testify().solved === NO_TICK ? { error } : undefined);
       return;
     }
-    const { absent } = this.subnetwork;
+    this.become({ name: 'idle', subnetwork });
+    const { absent } = subnetwork;
     if (absent.length > 0 && absent.join() !== this.membership.absent.join()) {
       this.host.warn(`going on without ${listSome(absent)}`);
     }
     this.membership.absent = absent;
     this.ticks.enter(view, this.membership.generation);
 
-    // A tick that failed would fail again, unless someone has come or gone, or data have changed
-    // since: a later call, which this view change cut short, shows that they have.
-    const company = view.map(({ incarnation }) => incarnation).join();
+    // After a failed tick, another is due only if the members or the data have changed. A call that
+    // this view change cut short shows that the data have.
+    const members = view.map(({ incarnation }) => incarnation).join();
     const failure = mode === 'follow' && this.ticks.failureAt(this.ticks.next - 1);
-    if (!failure || company !== this.company || this.ticks.isCallOpen) this.isDue = true;
+    if (!failure || members !== this.members || this.ticks.isCallOpen) this.isDue = true;
     else if (failure.peer !== plan.spec.id) this.host.failed(failure);
-    this.company = company;
+    this.members = members;
   }
 
   /** A single solve ends with a view change, which shows that nobody needs this agent any more. */
@@ -281,7 +335,7 @@ export class OpenSession implements Protocol {
         this.ownError ?? { error: errorOfNotice(noticeOf(culprit.id, culprit.failure.account)) },
       );
     }
-    // If one of them has gone, it may have gone without its result, and the rest solve again.
+    // A member of the last solve that is missing now may lack its result, so the rest solve again.
     const isWhole =
       view.length + this.membership.absent.length === this.options.plan.whole.ids.length;
     if (isWhole && view.every(({ solved }) => solved !== NO_TICK && solved === view[0].solved))
@@ -289,36 +343,37 @@ export class OpenSession implements Protocol {
     return this.hasEnded;
   }
 
+  /** Begins the call that waits, refuses it, or asks the host for the next one's data. */
   private proceed(): void {
-    const { call, subnetwork, shortfall } = this;
-    if (!call) {
-      if (this.isFetching || !this.isTickDue()) return;
+    const { call, state } = this;
+    if (state.name === 'tooFew') {
+      if (call && call.ageMs >= this.options.peerTimeoutMs) this.refuseCall(state.error);
+    } else if (state.name === 'idle' && call) {
+      const refusal = this.ticks.refusal(call.wasBegun);
+      if (refusal) this.refuseCall(refusal);
+      else if (this.isRecorded(call.tick)) this.begin(call, state.subnetwork);
+    } else if (!this.isFetching && this.isTickDue()) {
       this.isFetching = true;
       this.wakeNeighbours();
       this.host.fetch();
-    } else if (subnetwork) {
-      const refusal = this.ticks.refusal(call.wasBegun);
-      if (refusal) this.refuseCall(refusal);
-      else if (this.isRecorded(call.tick)) this.begin(call, subnetwork);
-    } else if (shortfall && call.ageMs >= this.options.peerTimeoutMs) {
-      this.refuseCall(shortfall.error);
     }
   }
 
   private isTickDue(): boolean {
-    if (this.options.mode === 'calls' || !this.subnetwork || this.call) return false;
+    if (this.options.mode === 'calls' || this.state.name !== 'idle' || this.call) return false;
     return this.isDue || this.membership.wokenFor >= this.ticks.next;
   }
 
   private wakeNeighbours(): void {
-    const { meshLinks, treeLinks } = this.subnetwork as Subnetwork;
+    assert(this.state.name === 'idle', 'only an idle session starts a tick');
+    const { meshLinks, treeLinks } = this.state.subnetwork;
     this.membership.wake(
       this.ticks.next,
       treeLinks.map((link) => meshLinks[link]),
     );
   }
 
-  /** Starts the write if need be. */
+  /** Whether the ledger on disk allows this tick to begin. If not, it starts the write. */
   private isRecorded(tick: number): boolean {
     const { recording, host } = this;
     if (!host.record) return true;
@@ -333,14 +388,15 @@ export class OpenSession implements Protocol {
   private begin(call: Call, subnetwork: Subnetwork): void {
     call.wasBegun = true;
     this.solver = subnetwork.solver(call.blocks, this.warmStart, this.options.safeguards);
-    this.attempt = new Attempt(call.tick, this.solver, subnetwork, this.streams, this.host);
+    const attempt = new Attempt(call.tick, this.solver, subnetwork, this.streams, this.host);
+    this.become({ name: 'solving', subnetwork, call, attempt });
   }
 
-  private publish({ tick }: Attempt, outcome: Outcome): void {
-    const subnetwork = this.subnetwork as Subnetwork;
-    const result = subnetwork.result(tick, (this.call as Call).blocks, outcome);
-    this.attempt = this.call = undefined;
-    this.ticks.noteResult(tick);
+  private publish({ subnetwork, call }: Solving, outcome: Outcome): void {
+    const result = subnetwork.result(call.tick, call.blocks, outcome);
+    this.become({ name: 'idle', subnetwork });
+    this.call = undefined;
+    this.ticks.noteResult(call.tick);
     if (this.options.mode === 'once') this.membership.retract();
     this.host.solved(result, outcome, subnetwork.isWhole);
   }
@@ -350,7 +406,7 @@ export class OpenSession implements Protocol {
     this.host.failed(error);
   }
 
-  /** For a cause of this agent's own, which fails the solve everywhere. */
+  /** Fails the solve at every agent, for a cause of this agent's own. */
   private failCall(error: unknown): void {
     const { plan, mode } = this.options;
     this.abandon();

@@ -2,6 +2,7 @@
 // that may solve share an agent, since a quorum is more than half. In the later view change, that
 // agent testifies that it was prepared. This closes the tick, unless an agent of the earlier view
 // testifies that it left unprepared; and then there was no first result.
+import assert from 'node:assert';
 import { PeerError, TickError } from '../base/errors.js';
 import { printable } from '../base/wording.js';
 import { NO_TICK, type Testimony } from '../network/controls.js';
@@ -68,6 +69,7 @@ export class Ticks {
   }
 
   noteResult(tick: number): void {
+    assert(tick > this.closed, `tick ${tick} got a result after it was closed`);
     this.closed = this.prepared = this.solved = tick;
     this.failure = undefined;
   }
