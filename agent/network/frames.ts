@@ -3,11 +3,10 @@
 //   6  sequence number (5 bytes)       11  frames that the sender will never need again (5 bytes)
 //  16  doubles in a data frame, JSON in a control frame
 // Between open agents, a data frame ends in one more double: its tick.
+import { HEADER_BYTES, VALUE_BYTES } from '../base/frame-size.js';
 import { type Control, parseControl } from './controls.js';
 import { MAX_CONTROL_BYTES } from './limits.js';
 
-export const HEADER_BYTES = 16;
-export const VALUE_BYTES = Float64Array.BYTES_PER_ELEMENT;
 const AT = { kind: 4, sequence: 6, acknowledged: 11 } as const;
 const CHECKSUM_BYTES = 4;
 const WORD_BYTES = 4;

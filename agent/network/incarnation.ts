@@ -1,8 +1,9 @@
+import { HEADER_BYTES } from '../base/frame-size.js';
 import type { Outcome, Solver } from '../fit/outcome.js';
 import type { Channels } from '../script/channels.js';
 import type { Checkpoint } from '../store/checkpoint.js';
 import { Milestone, type Resume } from './controls.js';
-import { encodeControl, encodeData, encodePayload, HEADER_BYTES, readValues } from './frames.js';
+import { encodeControl, encodeData, encodePayload, readValues } from './frames.js';
 import type { Allowance } from './limits.js';
 import { Stream } from './stream.js';
 

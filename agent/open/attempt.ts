@@ -1,11 +1,6 @@
+import { HEADER_BYTES, VALUE_BYTES } from '../base/frame-size.js';
 import type { Outcome, Solver } from '../fit/outcome.js';
-import {
-  encodeData,
-  encodePayload,
-  HEADER_BYTES,
-  readValues,
-  VALUE_BYTES,
-} from '../network/frames.js';
+import { encodeData, encodePayload, readValues } from '../network/frames.js';
 import type { Wires } from '../network/protocol.js';
 import type { Stream } from '../network/stream.js';
 import type { Channels } from '../script/channels.js';

@@ -1,8 +1,8 @@
+import { HEADER_BYTES, VALUE_BYTES } from '../base/frame-size.js';
 import { counted, quote } from '../base/wording.js';
 import type { Block } from '../data/block.js';
 import type { Outcome } from '../fit/outcome.js';
 import type { Points } from '../models/equations/points.js';
-import { HEADER_BYTES, VALUE_BYTES } from '../network/frames.js';
 import type { AgentPlan } from '../topology/plan-agent.js';
 import type { SolverSettings } from '../topology/settings.js';
 import { type Topology, unknownsOf } from '../topology/topology.js';

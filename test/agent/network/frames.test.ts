@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { HEADER_BYTES } from '../../../agent/base/frame-size.js';
 import { type Control, noticeOf } from '../../../agent/network/controls.js';
 import {
   decodeFrame,
   encodeControl,
   encodeData,
-  HEADER_BYTES,
   readValues,
   scratchWith,
   sealed,
