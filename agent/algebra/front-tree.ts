@@ -74,3 +74,24 @@ function* linkGroups(rowCount: number, byColumn: Lists, groups: Lists): Work<Lin
   }
   return { parents, sizes, borders, leaders };
 }
+
+/** A fit goes back and forth between two patterns: with a penalty's rows, and without. */
+const KEPT_PATTERNS = 2;
+
+/** The trees of the latest patterns. A tree depends on its pattern alone, so reuse changes no bit. */
+export class Patterns {
+  private known: { readonly pattern: readonly Buffer[]; readonly tree: FrontTree }[] = [];
+
+  *treeOf(matrix: SparseMatrix, keep: Uint8Array): Work<FrontTree> {
+    const pattern = [matrix.rowStarts, matrix.columns, keep].map((array) =>
+      Buffer.from(array.buffer, array.byteOffset, array.byteLength),
+    );
+    const earlier = this.known.find((one) =>
+      one.pattern.every((part, k) => part.equals(pattern[k])),
+    );
+    if (earlier) return earlier.tree;
+    const tree = yield* planFronts(matrix, keep);
+    this.known = [{ pattern, tree }, ...this.known].slice(0, KEPT_PATTERNS);
+    return tree;
+  }
+}

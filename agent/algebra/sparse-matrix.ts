@@ -107,6 +107,23 @@ export function rowsOf(matrix: SparseMatrix, from: number, to: number): SparseMa
   return { ...matrix, rowCount: to - from, rowStarts: matrix.rowStarts.subarray(from, to + 1) };
 }
 
+/** One above another, with their stated zeros. All have the same columns. */
+export function stackRows(parts: readonly SparseMatrix[]): SparseMatrix {
+  const sizeOf = ({ rowStarts, rowCount }: SparseMatrix) => rowStarts[rowCount] - rowStarts[0];
+  const rowCount = parts.reduce((count, part) => count + part.rowCount, 0);
+  const rowStarts = new Int32Array(rowCount + 1);
+  const columns = new Int32Array(parts.reduce((size, part) => size + sizeOf(part), 0));
+  const values = new Float64Array(columns.length);
+  let row = 0;
+  for (const part of parts) {
+    const [from, to, at] = [part.rowStarts[0], part.rowStarts[part.rowCount], rowStarts[row]];
+    columns.set(part.columns.subarray(from, to), at);
+    values.set(part.values.subarray(from, to), at);
+    for (let k = 1; k <= part.rowCount; k++) rowStarts[++row] = at + part.rowStarts[k] - from;
+  }
+  return { rowCount, columnCount: parts[0].columnCount, rowStarts, columns, values };
+}
+
 /** matrix · x ≈ rhs */
 export interface Equations {
   readonly matrix: SparseMatrix;

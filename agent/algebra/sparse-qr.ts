@@ -2,6 +2,7 @@ import { Assembler, type Contribution, type FrontIndices } from './assembly.js';
 import type { Factorisation, Trapezoid } from './factorisation.js';
 import { Factors, type Rotation } from './factors.js';
 import { Front } from './front.js';
+import type { Patterns } from './front-tree.js';
 import { type FrontTree, planFronts } from './front-tree.js';
 import { NO_PARENT } from './merge-groups.js';
 import { type Ancestry, freshAncestry, Pivoting } from './pivoting.js';
@@ -26,6 +27,8 @@ interface FactoriseOptions {
   /** A column that is this close to the span of those before it is dependent. */
   readonly threshold: number;
   readonly ancestry?: Ancestry;
+  /** Saves the ordering, where an earlier matrix had the same pattern. */
+  readonly patterns?: Patterns;
   /** How many weak columns may be left undecided, for a later factorisation that has more of H. */
   readonly mayLeave?: number;
   /** Whether that includes columns with no way to a kept one. The remainder leaves those out. */
@@ -35,7 +38,7 @@ interface FactoriseOptions {
 /** Multifrontal Householder QR, in an order that keeps R sparse. Columns should be about 1 long. */
 export function* factorise(matrix: SparseMatrix, options: FactoriseOptions): Work<Factorisation> {
   const keep = options.keep ?? new Uint8Array(matrix.columnCount);
-  const tree = yield* planFronts(matrix, keep);
+  const tree = yield* options.patterns?.treeOf(matrix, keep) ?? planFronts(matrix, keep);
   return yield* new Multifrontal(matrix, tree, keep, options).run();
 }
 

@@ -2,32 +2,34 @@
 
 import type { Storable } from '../base/storable.js';
 import type { Block } from '../data/block.js';
-import type { Estimate, Fitting } from '../models/estimate.js';
-import { fitLikelihood } from '../models/families/likelihood.js';
-import { fitHuber } from '../models/huber/huber.js';
-import { fitSquares } from '../models/linear/linear.js';
-import { THRESHOLDS } from '../models/median.js';
-import { checkResponses, familyOf } from '../models/model.js';
-import { Observations } from '../models/observations.js';
-import { residualsOf, WITHOUT_SHARED_ROWS } from '../models/residuals.js';
-import { rowTreeValues } from '../models/row-trees.js';
+import type { Needs, Seam } from '../methods/method.js';
+import { rowTreeValues } from '../models/linear/row-trees.js';
+import type { Fitting } from '../models/model.js';
+import { datumOf, ridgeOf } from '../models/penalty.js';
 import {
   covarianceOf,
+  isDispersionKnown,
   shareOfSquares,
   standardErrorsOf,
   statisticsOf,
-  WITHOUT_SHARES,
 } from '../models/statistics.js';
+import { modelFor, needsWholeRows } from '../models/table.js';
 import type { Context } from '../script/context.js';
 import type { Script } from '../script/peers.js';
 import type { AgentPlan } from '../topology/plan-agent.js';
+import { linearityOf, statesSigmas } from '../topology/topology.js';
 import { admissionValues, admit } from './admission.js';
-import type { Choice } from './choice.js';
+import type { Choice } from './choose-method.js';
 import type { Outcome } from './outcome.js';
 
+const WITHOUT_SHARED_ROWS =
+  "Shared rows get no residuals with the method masked: a row's residual needs the other holders' values.";
+const WITHOUT_SHARES =
+  "Holders of shared rows get no share of the residual with the method masked: it needs the other holders' values.";
+
 /** The longest frame that is sent outside a method's solves. */
-export function fitFrameValues(plan: AgentPlan): number {
-  return Math.max(admissionValues(plan), rowTreeValues(plan), THRESHOLDS + 1);
+export function fitFrameValues(plan: AgentPlan, { sumWidth }: Needs): number {
+  return Math.max(admissionValues(plan), rowTreeValues(plan), sumWidth + 1);
 }
 
 export function* fitModel(
@@ -36,7 +38,15 @@ export function* fitModel(
   own: readonly Block[],
   warmStart: Storable | undefined,
 ): Script<Outcome> {
-  checkResponses(given.plan.spec, own, given.settings);
+  const { topology } = given.plan.whole;
+  const model = modelFor(topology, given.settings);
+  if (
+    needsWholeRows(topology, given.settings) &&
+    own.some(({ rhs, rowNumbers }) => rhs.length > 0 && !rowNumbers)
+  ) {
+    throw new Error('this fit needs blocks that were loaded with keepRows');
+  }
+  model.checkBlocks?.(given.plan.spec, own);
   const { watch, begin } = withPasses(given);
   const { context, blocks, linked, rowScales, seam } = yield* admit(
     { ...given, watch },
@@ -44,31 +54,35 @@ export function* fitModel(
     own,
   );
   const { plan, settings, peers, memory } = context;
+  const { abilities } = method;
   const counts = countRows(plan, blocks, rowScales);
-  const fitting: Fitting = {
+  const estimate = yield* model.fit({
     context,
-    seam,
-    observations: new Observations(context, blocks, rowScales),
+    seam: withinWidth(seam, model.needs(plan.whole)),
+    abilities,
+    blocks,
+    rowScales,
     request: {
+      penalty: ridgeOf(plan, settings),
+      datum: datumOf(plan, settings),
       unscaledErrors: settings.ridge === 0 && settings.standardErrors,
       covariance: settings.covariance,
-      terms: Float64Array.of(counts.owned, plan.spec.blocks.filter(({ sigma }) => sigma).length),
+      terms: Float64Array.of(counts.owned, plan.spec.blocks.filter(statesSigmas).length),
       warmStart,
     },
     begin,
-  };
-  const estimate = yield* estimateBy(fitting);
+  });
   const { solution } = estimate;
   if (memory) memory.warmStart = solution.warmStart;
 
-  const { rootDispersion, figures, notes } = statisticsOf(context, estimate);
-  const yardstick = estimate.isExact ? null : rootDispersion;
+  const { rootDispersion, figures, notes } = statisticsOf(context, model, estimate);
+  const isRounding = estimate.isExact && !isDispersionKnown(model, settings);
   const residuals = settings.residuals
-    ? yield* residualsOf(fitting, solution, yardstick)
+    ? yield* estimate.residuals(isRounding ? null : rootDispersion)
     : undefined;
-  const isPartial = name === 'masked' && plan.whole.partitions.length > 0;
+  const isPartial = !abilities.showsSharedRows && plan.whole.partitions.length > 0;
   const omission = residuals ? WITHOUT_SHARED_ROWS : WITHOUT_SHARES;
-
+  const equations = linearityOf(topology);
   const { status, rounds, residualNorm, unique, errorEstimate, history } = solution;
   const { links: traffic, setupRounds, sequentialHops } = peers.traffic;
   const held = plan.unknowns.slice(0, plan.heldCount);
@@ -76,6 +90,7 @@ export function* fitModel(
     summary: {
       status,
       method: name,
+      ...(equations && { equations }),
       rounds,
       setupRounds,
       sequentialHops,
@@ -91,8 +106,9 @@ export function* fitModel(
     solution: new Map(held.map((name, position) => [name, solution.z[position]])),
     undetermined: held.filter((_, position) => solution.undetermined[position]),
     standardErrors: standardErrorsOf(context, solution, rootDispersion),
-    covariance: covarianceOf(context, solution, rootDispersion),
+    covariance: covarianceOf(context, estimate, rootDispersion),
     residuals,
+    points: estimate.points?.(rootDispersion),
     share: { rows: counts.share, ...shareOfSquares(context, solution) },
     linked,
     traffic,
@@ -124,11 +140,17 @@ function countRows(
   return { owned, share };
 }
 
-function estimateBy(fitting: Fitting): Script<Estimate> {
-  const { settings } = fitting.context;
-  const family = familyOf(settings);
-  if (family) return fitLikelihood(fitting, family);
-  return settings.loss === 'huber' ? fitHuber(fitting) : fitSquares(fitting);
+/** Frames are sized by the width that a model declares, so a wider sum is a fault in that model. */
+function withinWidth(seam: Seam, { sumWidth }: Needs): Seam {
+  const checked = (terms: Float64Array): Float64Array => {
+    if (terms.length <= sumWidth) return terms;
+    throw new RangeError(`a sum has ${terms.length} terms, but its model declares ${sumWidth}`);
+  };
+  return {
+    solve: (rows, request) => seam.solve(rows, { ...request, terms: checked(request.terms) }),
+    sum: (terms) => seam.sum(checked(terms)),
+    sumByUnknown: (sums) => seam.sumByUnknown({ ...sums, terms: checked(sums.terms) }),
+  };
 }
 
 /** Adds the pass to the method's progress. All passes count as solving, so the phase never goes back. */

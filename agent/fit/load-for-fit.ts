@@ -1,7 +1,7 @@
 import { loadCurve } from '../admission/common-ids.js';
 import type { Block } from '../data/block.js';
 import { loadBlocks } from '../data/load-blocks.js';
-import { checkResponses, needsWholeRows } from '../models/model.js';
+import { modelFor, needsWholeRows } from '../models/table.js';
 import { agentNamed } from '../topology/agent-named.js';
 import type { SolverSettings } from '../topology/settings.js';
 import type { Topology } from '../topology/topology.js';
@@ -16,8 +16,11 @@ export async function loadForFit(
   settings: SolverSettings,
   options?: Parameters<typeof loadBlocks>[2],
 ): Promise<Block[]> {
-  const blocks = await loadBlocks(topology, id, { ...options, keepRows: needsWholeRows(settings) });
-  checkResponses(agentNamed(topology, id), blocks, settings);
+  const blocks = await loadBlocks(topology, id, {
+    ...options,
+    keepRows: needsWholeRows(topology, settings),
+  });
+  modelFor(topology, settings).checkBlocks?.(agentNamed(topology, id), blocks);
   await loadCurve(topology, id);
   return blocks;
 }

@@ -2,11 +2,12 @@ import type { LinkedRows } from '../admission/common-ids.js';
 import type { Storable } from '../base/storable.js';
 import type { Status, Trace } from '../methods/method.js';
 import type { PointCounts, Points } from '../models/equations/points.js';
+import type { Figures } from '../models/model.js';
 import type { BlockResiduals } from '../models/residuals.js';
-import type { Figures } from '../models/statistics.js';
 import type { Channels } from '../script/channels.js';
 import type { HistoryPoint, SolverProgress } from '../script/context.js';
 import type { MethodName } from '../topology/settings.js';
+import type { Linearity } from '../topology/topology.js';
 
 /** The frames that one agent sent on one link, each counted once however often it was replayed. */
 export interface LinkTraffic {
@@ -20,7 +21,7 @@ export interface Summary extends Figures {
   /** The one that ran. */
   readonly method: MethodName;
   /** Only in a fit of equations: whether all of them are linear in the unknowns. */
-  readonly equations?: 'linear' | 'nonlinear';
+  readonly equations?: Linearity;
   readonly rounds: number;
   readonly setupRounds: number;
   /** The network hops that had to follow one another, which is what latency multiplies. */

@@ -1,12 +1,13 @@
 import { randomBytes } from 'node:crypto';
 import type { Storable } from '../base/storable.js';
 import type { Block } from '../data/block.js';
+import { modelFor } from '../models/table.js';
 import type { Channels } from '../script/channels.js';
 import type { Context, Memory, Safeguards, SolverProgress } from '../script/context.js';
 import { type Journal, Peers, type Script, startJournal } from '../script/peers.js';
 import type { AgentPlan } from '../topology/plan-agent.js';
 import type { SolverSettings } from '../topology/settings.js';
-import { chooseMethod } from './choice.js';
+import { chooseMethod } from './choose-method.js';
 import { fitFrameValues, fitModel } from './fit.js';
 import type { Outcome, Solver } from './outcome.js';
 
@@ -35,7 +36,11 @@ export function createSolver(options: SolverOptions): Solver {
 /** No frame that this agent sends or receives has more numbers. */
 export function maxFrameValues(plan: AgentPlan, settings: SolverSettings): number {
   const { name, method } = chooseMethod(plan.whole, settings);
-  return Math.max(method.frameValues(plan, { ...settings, method: name }), fitFrameValues(plan));
+  const needs = modelFor(plan.whole.topology, settings).needs(plan.whole);
+  return Math.max(
+    method.frameValues(plan, { ...settings, method: name }, needs),
+    fitFrameValues(plan, needs),
+  );
 }
 
 /** Runs the script of a whole fit, a turn at a time. */

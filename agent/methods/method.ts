@@ -5,6 +5,8 @@ import type { SparseMatrix } from '../algebra/sparse-matrix.js';
 import type { Storable } from '../base/storable.js';
 import type { Block } from '../data/block.js';
 import type { Context, HistoryPoint } from '../script/context.js';
+import type { Sums } from '../script/holder-sums.js';
+import { sumOverHolders } from '../script/holder-sums.js';
 import type { Script } from '../script/peers.js';
 import type { Plan } from '../topology/plan.js';
 import type { AgentPlan } from '../topology/plan-agent.js';
@@ -23,8 +25,32 @@ export type Trace = {
   readonly values: Float64Array;
 };
 
-/** What is wanted beside the solution. All agents ask for the same. */
+/** Adds ‖diag(roots) (z − centre)‖² to the cost. With no centre, it is 0. */
+export interface Penalty {
+  readonly roots: Float64Array;
+  readonly centre?: Float64Array;
+}
+
+/** Of many solutions, the one nearest to the centre on the members. With no centre, it is 0. */
+export interface Datum {
+  readonly members: Uint8Array;
+  readonly centre?: Float64Array;
+}
+
+/**
+ * What comes with the rows, and what is wanted beside the solution. All agents ask for the same.
+ * Arrays by unknown have an entry for each that the agent holds, which is the same at every holder.
+ */
 export interface Request {
+  readonly penalty?: Penalty;
+  readonly datum?: Datum;
+  /**
+   * Says that z is a step from a state of this size, with unknowns weighted by their columns. Its
+   * error is then judged against the state, and all holders get the very same step.
+   */
+  readonly stateNorm?: number;
+  /** Says that Hz counts on a scale of 1, as a logit does, so that a faint unknown is as good as 0. */
+  readonly isOnUnitScale?: boolean;
   /** Unknowns whose `unscaledErrors` are wanted. */
   readonly unscaledErrors: Selection;
   readonly covariance?: boolean;
@@ -49,7 +75,7 @@ export type Solution = {
   readonly rank: number | null;
   /** 1 for each unknown that neither the data nor a datum fix. */
   readonly undetermined: Uint8Array;
-  /** ‖Hz − h‖, without the ridge term. */
+  /** ‖Hz − h‖, without the penalty. That of a step may include it. */
   readonly residualNorm: number;
   /** That of the agent's private rows, and of each of its partitions; null if it may not know. */
   readonly ownResidualNorm: number;
@@ -60,9 +86,9 @@ export type Solution = {
   readonly totals: Float64Array;
   /** Roots of the diagonal of (HᵀH)⁻¹: standard errors for σ = 1. NaN where there is none. */
   readonly unscaledErrors: Float64Array | null;
-  /** A row of (HᵀH)⁻¹ for each unknown held, with its columns in the order of `unknownNames`. */
+  /** A row of (HᵀH)⁻¹ for each unknown held, with its columns in the order of the plan's groups. */
   readonly covariance: readonly Float64Array[] | null;
-  /** For `Request.leveragesOf`, and for the rows of the partitions that the agent holds. */
+  /** For `Request.leveragesOf`, under the datum; and for the rows of the partitions that the agent holds. */
   readonly leverages: { readonly own: Float64Array; readonly shared: Float64Array } | null;
   /** 0 and empty from a method that does not iterate. */
   readonly rounds: number;
@@ -72,11 +98,32 @@ export type Solution = {
   readonly warmStart: Storable;
 };
 
+/** What a method can do. Nothing outside its folder need then know its name. */
+export interface Abilities {
+  /** Whether the holders of a shared row may learn its residual, which reweighting needs too. */
+  readonly showsSharedRows: boolean;
+  /** Whether it does as well whatever the units of the unknowns. */
+  readonly isScaleFree: boolean;
+  /** Whether it finds leverages, and with them the covariance of any two unknowns. */
+  readonly findsLeverages: boolean;
+  /** Whether a solve ends with a sweep up and down the tree that is not its first. */
+  readonly endsWithSweep: boolean;
+}
+
+/** What a model asks of a method. */
+export interface Needs {
+  /** The most numbers in `Request.terms`, and in one sum of the seam. */
+  readonly sumWidth: number;
+  /** What makes it change the rows' weights from pass to pass, if anything does, for messages. */
+  readonly reweighting?: string;
+}
+
 export interface Method {
-  /** Why it cannot serve, and what can; undefined if it can. From the plan alone, before the run. */
-  refusal(plan: Plan, settings: SolverSettings): string | undefined;
+  readonly abilities: Abilities;
+  /** Why it cannot serve, and what can; undefined if it can. From the plan alone. */
+  refusal(plan: Plan, settings: SolverSettings, needs: Needs): string | undefined;
   /** No frame that this agent sends or receives in a solve is longer than this many doubles. */
-  frameValues(plan: AgentPlan, settings: SolverSettings): number;
+  frameValues(plan: AgentPlan, settings: SolverSettings, needs: Needs): number;
   /** Does what is needed once in a run, and gives the seam. */
   open(context: Context): Script<Seam>;
 }
@@ -87,16 +134,15 @@ export interface Seam {
   solve(rows: Rows, request: Request): Script<Solution>;
   /** Adds numbers up over the network, as privately as the method solves. */
   sum(terms: Float64Array): Script<Float64Array>;
+  /** The same, and in the same hops a number for each unknown, over its holders. */
+  sumByUnknown(sums: Sums): Script<Sums>;
 }
 
-/** A method with nothing to set up, and no secrets. */
-export function plainly(
-  solve: (context: Context, rows: Rows, request: Request) => Script<Solution>,
-): Method['open'] {
-  return function* (context) {
-    return {
-      solve: (rows, request) => solve(context, rows, request),
-      sum: (terms) => context.peers.sum(terms),
-    };
+/** The seam of a method with no secrets. */
+export function openSeam({ plan, peers }: Context, solve: Seam['solve']): Seam {
+  return {
+    solve,
+    sum: (terms) => peers.sum(terms),
+    sumByUnknown: (sums) => sumOverHolders(plan, peers, sums),
   };
 }

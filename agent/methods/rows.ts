@@ -5,15 +5,15 @@ import {
   SparseBuilder,
   type SparseMatrix,
 } from '../algebra/sparse-matrix.js';
+import { joined } from '../algebra/vectors.js';
 import type { Block } from '../data/block.js';
 import type { AgentPlan } from '../topology/plan-agent.js';
-import { INTERCEPT, unknownsOf } from '../topology/topology.js';
+import { unknownsOf } from '../topology/topology.js';
 
 /** All of an agent's blocks, weighted, in the numbering of its plan. */
 export interface Rows {
-  /** Its private rows: `measuredCount` from its data, and then those of the ridge. */
+  /** Its private rows. */
   readonly own: Equations;
-  readonly measuredCount: number;
   readonly shared: Equations;
   readonly witnesses?: readonly Witness[];
 }
@@ -38,7 +38,6 @@ export function assembleRows(
   plan: AgentPlan,
   blocks: readonly Block[],
   rowScales: Float64Array,
-  ridge: number,
 ): Rows {
   const placed = plan.spec.blocks.map((spec, index) => ({
     ...blocks[index],
@@ -55,7 +54,7 @@ export function assembleRows(
       : [];
   });
   return {
-    ...stackOwn(plan, placed, ridge),
+    own: stackOwn(plan, placed),
     shared: joinShared(plan, placed, rowScales),
     witnesses,
   };
@@ -65,28 +64,11 @@ function entriesOf(blocks: readonly Block[]): number {
   return blocks.reduce((count, { matrix }) => count + matrix.values.length, 0);
 }
 
-function stackOwn(
-  plan: AgentPlan,
-  blocks: readonly PlacedBlock[],
-  ridge: number,
-): Omit<Rows, 'shared'> {
+function stackOwn(plan: AgentPlan, blocks: readonly PlacedBlock[]): Equations {
   const own = blocks.filter((block) => block.partition === undefined);
   const builder = new SparseBuilder(plan.unknowns.length, entriesOf(own));
   for (const block of own) builder.addRows(block.matrix, block.positions);
-  const measuredCount = builder.rowCount;
-  for (const [position, name] of plan.unknowns.entries()) {
-    // Only the owner adds the penalty, so it counts once however many agents hold the unknown.
-    if (ridge === 0 || name === INTERCEPT || plan.ownerLinks[position] >= 0) continue;
-    builder.add(position, Math.sqrt(ridge));
-    builder.endRow();
-  }
-  const rhs = new Float64Array(builder.rowCount);
-  let start = 0;
-  for (const block of own) {
-    rhs.set(block.rhs, start);
-    start += block.rhs.length;
-  }
-  return { own: { matrix: builder.build(), rhs }, measuredCount };
+  return { matrix: builder.build(), rhs: joined(own.map(({ rhs }) => rhs)) };
 }
 
 function joinShared(
@@ -141,7 +123,11 @@ export function columnNorms({ own, shared }: Rows): Float64Array {
 }
 
 /** The same rows, for the unknowns z · columnScales / rhsScale. */
-export function scaleRows(rows: Rows, columnScales: Float64Array, rhsScale: number): Rows {
+export function scaleRows<Given extends Rows>(
+  rows: Given,
+  columnScales: Float64Array,
+  rhsScale: number,
+): Given {
   const scale = ({ matrix, rhs }: Equations): Equations => ({
     matrix: {
       ...matrix,
@@ -149,7 +135,7 @@ export function scaleRows(rows: Rows, columnScales: Float64Array, rhsScale: numb
     },
     rhs: rhs.map((value) => value / rhsScale),
   });
-  return { own: scale(rows.own), measuredCount: rows.measuredCount, shared: scale(rows.shared) };
+  return { ...rows, own: scale(rows.own), shared: scale(rows.shared), witnesses: undefined };
 }
 
 /** Hz − h */

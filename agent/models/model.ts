@@ -1,88 +1,81 @@
-// What the settings make of the rows, and what is refused before any solve.
-
-import { InputError } from '../base/errors.js';
-import { counted, quote } from '../base/wording.js';
+// A model says what the weighted linear rows are at the present z, what z costs, and what its
+// statistics are. It reaches the method through the seam alone, and never knows which one that is.
+import type { IndexedUnknowns } from '../admission/indexed-unknowns.js';
 import type { Block } from '../data/block.js';
+import type { Abilities, Needs, Request, Seam, Solution } from '../methods/method.js';
+import type { Context } from '../script/context.js';
+import type { Script } from '../script/peers.js';
 import type { Plan } from '../topology/plan.js';
 import type { SolverSettings } from '../topology/settings.js';
-import type { AgentSpec, BlockSpec, Topology } from '../topology/topology.js';
-import { FAMILIES, type Family } from './families/families.js';
+import type { AgentSpec } from '../topology/topology.js';
+import type { PointCounts, Points } from './equations/points.js';
+import type { BlockResiduals } from './residuals.js';
 
-/** The matrix of this many takes 32 MB in memory, and about 80 MB as text. */
-const MAX_COVARIANCE_UNKNOWNS = 2000;
+/** Enough for the sums of any model that adds up nothing by unknown: the widest are a median's. */
+export const USUAL_SUM_WIDTH = 64;
 
-/** Results of release 1.0 have neither setting. */
-type Model = Partial<Pick<SolverSettings, 'family' | 'loss'>>;
-
-export const familyOf = ({ family = 'gaussian' }: Model): Family | undefined =>
-  family === 'gaussian' ? undefined : FAMILIES[family];
-
-export const isReweighted = (model: Model): boolean =>
-  familyOf(model) !== undefined || model.loss === 'huber';
-
-/** Whether blocks must be loaded with `keepRows`. */
-export const needsWholeRows = (settings: SolverSettings): boolean =>
-  isReweighted(settings) || settings.residuals;
-
-/** Whether every row has the intercept. */
-export function hasIntercept({ agents }: Topology): boolean {
-  const blocks = agents.flatMap((agent) => agent.blocks);
-  const covered = new Set(blocks.filter(({ intercept }) => intercept).map(({ rows }) => rows));
-  return blocks.every(({ intercept, rows }) => intercept || (rows && covered.has(rows)));
+export interface Model {
+  /** What a summary calls the fit, unless it is plain least squares. */
+  readonly title?: string;
+  /** Whether the dispersion is 1, as for counts. Statistics are then normal, and not Student's. */
+  readonly hasKnownDispersion: boolean;
+  /** Whether it looks at rows one by one, so that they must not be folded as they are read. */
+  readonly needsWholeRows: boolean;
+  /** Of a fit in several passes, for `check`: what all learn in each, and what a shared row's holders do. */
+  readonly reveals?: { readonly inEachPass: string; readonly ofSharedRows?: string };
+  needs(plan: Plan): Needs;
+  /** Why no method can fit it, if none can. */
+  refusal?(plan: Plan, settings: SolverSettings): string | undefined;
+  /** Throws an InputError if the agent's own data cannot serve. It sends nothing. */
+  checkBlocks?(agent: AgentSpec, blocks: readonly Block[]): void;
+  fit(fitting: Fitting): Script<Estimate>;
 }
 
-/** A shared partition whose h is a sum of several blocks' parts, if there is one. */
-export function partedResponse({ agents }: Topology): string | undefined {
-  const seen = new Set<string>();
-  for (const { rows, rhs } of agents.flatMap(({ blocks }) => blocks)) {
-    if (rows === undefined || !rhs) continue;
-    if (seen.has(rows)) return rows;
-    seen.add(rows);
-  }
-  return undefined;
+/** What a model is given, once the agents have been admitted. */
+export interface Fitting {
+  readonly context: Context;
+  readonly seam: Seam;
+  readonly abilities: Abilities;
+  readonly blocks: readonly Block[];
+  /** The square root of each shared row's weight. */
+  readonly rowScales: Float64Array;
+  /** Only where equations have indexed unknowns. */
+  readonly indexed?: IndexedUnknowns;
+  /** What the settings want of the last solve, the leverages apart. Its terms count the rows, and the blocks with sigmas. */
+  readonly request: Request;
+  /** Says which pass this is, for the progress. */
+  begin(pass: number): void;
 }
 
-/** Why no method can fit this model, if none can. */
-export function modelRefusal(
-  { topology, unknownCount }: Plan,
-  { family, loss, covariance, ridge }: SolverSettings,
-): string | undefined {
-  if (family !== 'gaussian' && loss !== 'squares') {
-    return `the loss ${loss} is for the family gaussian alone. Leave out either loss or family.`;
-  }
-  const parted = partedResponse(topology);
-  if (family !== 'gaussian' && parted !== undefined) {
-    return `the family ${family} needs each response whole, but that of the shared rows ${quote(parted)} comes in parts. Give it to one block, without additive.`;
-  }
-  if (covariance && unknownCount > MAX_COVARIANCE_UNKNOWNS) {
-    return `the covariance matrix is written for up to ${counted(MAX_COVARIANCE_UNKNOWNS, 'unknown')}, and there are ${unknownCount}. Use --standard-errors, which gives its diagonal.`;
-  }
-  if (covariance && ridge > 0) {
-    return 'with a ridge there is no covariance matrix: the estimates are biased, and the usual formula would mislead. Leave out either covariance or ridge.';
-  }
-  return undefined;
+/** How well the model fits, as R gives it. Each is absent where it does not apply. */
+export interface Figures {
+  /** The weighted solves of a reweighted fit. */
+  readonly passes?: number;
+  /** About the mean if every row has the intercept, and about 0 otherwise. */
+  readonly rSquared?: number;
+  readonly adjustedRSquared?: number;
+  /** On `fDegreesOfFreedom` and `degreesOfFreedom`. */
+  readonly fStatistic?: number;
+  readonly fDegreesOfFreedom?: number;
+  /** For binomial and poisson. The null deviance is that of the intercept alone. */
+  readonly deviance?: number;
+  readonly nullDeviance?: number;
+  /** Where rows have a `sigma`: residualNorm², on `degreesOfFreedom`. */
+  readonly chiSquared?: number;
 }
 
-/** The file in which a person would look a block's row up. */
-export const sourceOf = ({ file, rhs }: BlockSpec, index: number): string =>
-  file ?? rhs?.file ?? `block ${index + 1}`;
-
-export function checkResponses(
-  agent: AgentSpec,
-  blocks: readonly Block[],
-  settings: SolverSettings,
-): void {
-  const family = familyOf(settings);
-  if (!family) return;
-  for (const [index, spec] of agent.blocks.entries()) {
-    const { rhs, rowNumbers } = blocks[index];
-    const row = rhs.findIndex((y) => !family.allows(y));
-    if (row < 0) continue;
-    const source = spec.rhs?.file ?? spec.file ?? `${agent.id}, block ${index + 1}`;
-    const name = spec.rhs?.column === undefined ? '' : ` ${quote(spec.rhs.column)}`;
-    const coding = settings.family === 'binomial' ? ', or declare its two codes under levels' : '';
-    throw new InputError(
-      `${source}, row ${rowNumbers?.[row]}: the response${name} is ${rhs[row]}. With the family ${settings.family} it must be ${family.expected}. Correct it${coding}.`,
-    );
-  }
+/** What a model hands back. Statistics are drawn from it only if it converged, with no ridge. */
+export interface Estimate {
+  /** With the rounds of all passes, and with the status and the notes of the whole fit. */
+  readonly solution: Solution;
+  readonly figures?: Figures;
+  /** A robust fit's scale of the residuals, and the factor that turns a σ into its dispersion's root. */
+  readonly robust?: { readonly scale: number; readonly factor: number | null };
+  /** Whether the residuals are nothing but rounding. */
+  readonly isExact?: boolean;
+  /** Of all the unknowns, for the covariance matrix, where the plan does not have them. */
+  readonly unknownNames?: readonly string[];
+  /** `rootDispersion` is the standard deviation of a row of weight 1, if it is known. */
+  residuals(rootDispersion: number | null): Script<BlockResiduals[]>;
+  points?(rootDispersion: number | null): Points & { readonly counts: PointCounts };
 }

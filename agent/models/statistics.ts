@@ -3,11 +3,11 @@
 import type { Solution } from '../methods/method.js';
 import type { Context } from '../script/context.js';
 import { unknownNames } from '../topology/plan.js';
-import type { Estimate } from './estimate.js';
-import { familyOf, hasIntercept, isReweighted } from './model.js';
+import type { SolverSettings } from '../topology/settings.js';
+import type { Estimate, Figures, Model } from './model.js';
 
 export interface Statistics {
-  /** What scales the unscaledErrors: σ, Huber's stand-in for it, or 1 for binomial and poisson. */
+  /** What turns unscaled errors into standard errors: σ, a robust stand-in for it, or a known 1. */
   readonly rootDispersion: number | null;
   readonly figures: Figures & {
     degreesOfFreedom: number | null;
@@ -16,53 +16,41 @@ export interface Statistics {
   readonly notes: readonly string[];
 }
 
-export function statisticsOf(context: Context, estimate: Estimate): Statistics {
-  const { settings } = context;
-  const { solution, passes, huber, likelihood } = estimate;
-  const { rank, residualNorm } = solution;
-  const [rows, blocksWithSigma] = solution.totals;
-  const isUnbiased = settings.ridge === 0;
-  const freedom = isUnbiased && rank !== null ? Math.max(0, rows - rank) : null;
-  const isConverged = solution.status === 'converged';
-  const isPlain = !isReweighted(settings);
-  const sigma = isPlain && isConverged && freedom ? residualNorm / Math.sqrt(freedom) : null;
-  const scale = huber && isUnbiased && isConverged && freedom !== 0 ? huber.scale : null;
-  const known = likelihood && isUnbiased && isConverged ? 1 : null;
+/** Rows less the rank, if that is known. */
+export function freedomOf({ rank, totals: [rows] }: Solution): number | null {
+  return rank === null ? null : Math.max(0, rows - rank);
+}
+
+/** Whether the dispersion is taken to be 1, and is not estimated from the residuals. */
+export const isDispersionKnown = (model: Model, { sigmas }: Partial<SolverSettings>): boolean =>
+  model.hasKnownDispersion || sigmas === 'absolute';
+
+export function statisticsOf({ settings }: Context, model: Model, estimate: Estimate): Statistics {
+  const { solution, robust } = estimate;
+  const { residualNorm } = solution;
+  const [, blocksWithSigmas] = solution.totals;
+  const freedom = settings.ridge === 0 ? freedomOf(solution) : null;
+  const isSound = settings.ridge === 0 && solution.status === 'converged';
+  const isSquares = !robust && !model.hasKnownDispersion;
+  const sigma = isSound && isSquares && freedom ? residualNorm / Math.sqrt(freedom) : null;
+  const scale = isSound && robust && freedom !== 0 ? robust.scale : sigma;
+  const isKnown = isDispersionKnown(model, settings);
+  const unit = isSound && isKnown ? 1 : scale;
+  const factor = robust ? robust.factor : 1;
   const figures = {
-    passes,
-    ...explained(context, estimate, freedom),
-    ...likelihood,
-    chiSquared: sigma !== null && blocksWithSigma > 0 ? residualNorm ** 2 : undefined,
+    ...estimate.figures,
+    chiSquared: sigma !== null && blocksWithSigmas > 0 ? residualNorm ** 2 : undefined,
   };
   return {
-    rootDispersion: sigma ?? (scale === null ? known : (huber?.rootDispersion ?? null)),
+    rootDispersion: unit === null || factor === null ? null : factor * unit,
     figures: {
       degreesOfFreedom: freedom,
-      residualStandardDeviation: sigma ?? scale,
+      residualStandardDeviation: scale,
       // JSON has no Infinity, which is F for an exact fit.
       ...Object.fromEntries(Object.entries(figures).filter(([, value]) => Number.isFinite(value))),
     },
-    notes: whatIsMissing(context, estimate, freedom),
+    notes: whatIsMissing(settings, estimate, freedom, isKnown),
   };
-}
-
-function explained(
-  { plan }: Context,
-  { solution, totalSquares }: Estimate,
-  freedom: number | null,
-): Figures {
-  if (totalSquares === undefined) return {};
-  const { rank, residualNorm } = solution;
-  const [rows] = solution.totals;
-  const intercepts = Number(hasIntercept(plan.whole.topology));
-  const unexplained = rank === intercepts ? 1 : Math.min(1, residualNorm ** 2 / totalSquares);
-  const rSquared = 1 - unexplained;
-  if (rank === null || !freedom) return { rSquared };
-  const adjustedRSquared = 1 - (unexplained * (rows - intercepts)) / freedom;
-  const fStatistic =
-    rank > intercepts ? (rSquared * freedom) / (unexplained * (rank - intercepts)) : Number.NaN;
-  const fDegreesOfFreedom = Number.isFinite(fStatistic) ? rank - intercepts : undefined;
-  return { rSquared, adjustedRSquared, fStatistic, fDegreesOfFreedom };
 }
 
 export function standardErrorsOf(
@@ -83,16 +71,13 @@ export function standardErrorsOf(
 
 export function covarianceOf(
   { plan }: Context,
-  { covariance }: Solution,
+  { solution: { covariance }, unknownNames: names }: Estimate,
   rootDispersion: number | null,
-): { columns: string[]; rows: Float64Array[] } | undefined {
+): { columns: readonly string[]; rows: Float64Array[] } | undefined {
   if (!covariance || rootDispersion === null) return undefined;
   const rows = covariance.map((row) => row.map((value) => rootDispersion * value * rootDispersion));
-  return { columns: unknownNames(plan.whole), rows };
+  return { columns: names ?? unknownNames(plan.whole), rows };
 }
-
-export const WITHOUT_SHARES =
-  "Holders of shared rows get no share of the residual with the method masked: it needs the other holders' values.";
 
 export function shareOfSquares({ plan }: Context, solution: Solution): { sumOfSquares?: number } {
   let squares = solution.ownResidualNorm ** 2;
@@ -105,9 +90,10 @@ export function shareOfSquares({ plan }: Context, solution: Solution): { sumOfSq
 }
 
 function whatIsMissing(
-  { settings }: Context,
+  settings: SolverSettings,
   { solution: { status, unique }, isExact }: Estimate,
   freedom: number | null,
+  isKnown: boolean,
 ): string[] {
   const isAsked = settings.standardErrors !== false;
   if (settings.ridge > 0) {
@@ -127,33 +113,16 @@ function whatIsMissing(
     if (lacking.length === 0) return [];
     return [`There are no ${lacking.join(' or ')}, since the solve did not converge.`];
   }
-  if (freedom === 0 && !familyOf(settings)) {
+  if (freedom === 0 && !isKnown) {
     return [
       'No rows are left over to estimate the spread from, so there is no residual standard deviation and no standard error.',
     ];
   }
-  if (isExact && (isAsked || settings.residuals)) {
+  if (isExact && !isKnown && (isAsked || settings.residuals)) {
     return [
       'The fit is exact, so its residuals and standard errors are only rounding, and no row is judged by them.',
     ];
   }
   const hasGaps = isAsked && unique === false && freedom !== null && !settings.datum;
   return hasGaps ? ['An undetermined unknown has no standard error.'] : [];
-}
-
-/** How well the model fits, as R gives it. Each is absent where it does not apply. */
-export interface Figures {
-  /** The weighted solves of a reweighted fit. */
-  readonly passes?: number;
-  /** About the mean if every row has the intercept, and about 0 otherwise. */
-  readonly rSquared?: number;
-  readonly adjustedRSquared?: number;
-  /** On `fDegreesOfFreedom` and `degreesOfFreedom`. */
-  readonly fStatistic?: number;
-  readonly fDegreesOfFreedom?: number;
-  /** For binomial and poisson. The null deviance is that of the intercept alone. */
-  readonly deviance?: number;
-  readonly nullDeviance?: number;
-  /** Where rows have a `sigma`: residualNorm², on `degreesOfFreedom`. */
-  readonly chiSquared?: number;
 }

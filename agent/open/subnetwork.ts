@@ -4,7 +4,7 @@ import { AbsenceError } from '../base/errors.js';
 import type { Storable } from '../base/storable.js';
 import { counted, listSome } from '../base/wording.js';
 import type { Block } from '../data/block.js';
-import { chooseMethod } from '../fit/choice.js';
+import { chooseMethod } from '../fit/choose-method.js';
 import type { Outcome, Solver } from '../fit/outcome.js';
 import { createSolver } from '../fit/solver.js';
 import type { Presence } from '../network/presence.js';

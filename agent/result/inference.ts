@@ -1,6 +1,8 @@
 // The p-values and intervals of a result. Each distribution takes about 10 ms to load, so it is
 // loaded only for a result that needs it.
-import { familyOf } from '../models/model.js';
+
+import { isDispersionKnown } from '../models/statistics.js';
+import { modelOf } from '../models/table.js';
 import type { Result } from './result.js';
 
 export interface Coefficient {
@@ -24,8 +26,9 @@ const UPPER_PROBABILITY = 0.975;
  */
 const NEARLY_INFINITE = 1e9;
 
-/** The binomial and Poisson families have a known spread, and so a normal statistic. */
-export const statisticOf = ({ settings }: Result): 'z' | 't' => (familyOf(settings) ? 'z' : 't');
+/** Where the dispersion is known, the statistic is normal. */
+export const statisticOf = ({ settings, equations }: Result): 'z' | 't' =>
+  isDispersionKnown(modelOf(settings, equations), settings) ? 'z' : 't';
 
 export async function withProbabilities(result: Result): Promise<Result> {
   const { standardErrors, fStatistic, fDegreesOfFreedom, chiSquared } = result;

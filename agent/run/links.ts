@@ -1,4 +1,4 @@
-import { chooseMethod } from '../fit/choice.js';
+import { chooseMethod } from '../fit/choose-method.js';
 import { maxFrameValues } from '../fit/solver.js';
 import type { Links } from '../network/driver.js';
 import { endpointsOf } from '../network/endpoints.js';

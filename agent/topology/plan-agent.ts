@@ -33,10 +33,12 @@ export interface AgentPlan {
   readonly spec: AgentSpec;
   /** Its position in `Plan.ids`. */
   readonly index: number;
-  /** Those of its own blocks first, then those that it only relays. */
+  /** Those of its own blocks first, then those that it only relays, which if indexed have no name. */
   readonly unknowns: readonly string[];
   readonly heldCount: number;
   readonly positions: ReadonlyMap<string, number>;
+  /** By position in `Plan.groups`, for those that it holds or relays: the positions of their unknowns. */
+  readonly groups: ReadonlyMap<number, Int32Array>;
   /** For each unknown, the link towards its owner; -1 where this agent is the owner. */
   readonly ownerLinks: Int32Array;
   readonly partitions: readonly LocalPartition[];
@@ -45,7 +47,8 @@ export interface AgentPlan {
   readonly links: readonly LinkPlan[];
 }
 
-export function planAgent(whole: Plan, id: string): AgentPlan {
+/** `indexed` are the names of the indexed unknowns that it holds, once they have been found. */
+export function planAgent(whole: Plan, id: string, indexed: readonly string[] = []): AgentPlan {
   const index = whole.ids.indexOf(id);
   const spec = whole.topology.agents.find((agent) => agent.id === id);
   if (!spec) throw new RangeError(`the topology has no agent "${id}"`);
@@ -53,20 +56,30 @@ export function planAgent(whole: Plan, id: string): AgentPlan {
   const ownerLinkOf = ({ paths }: Sharing): number =>
     neighbours.indexOf(paths.parent.get(index) ?? -1);
 
-  const groups = whole.groups.filter((group) => group.members.has(index));
   const positions = new Map<string, number>();
-  const number = (names: readonly string[]): void => {
+  for (const names of [...spec.blocks.map(unknownsOf), indexed]) {
     for (const name of names) if (!positions.has(name)) positions.set(name, positions.size);
-  };
-  for (const block of spec.blocks) number(unknownsOf(block));
-  const heldCount = positions.size;
-  for (const group of groups) if (group.relays.includes(index)) number(group.names);
+  }
   const unknowns = [...positions.keys()];
-  const positionOf = (name: string): number => positions.get(name) as number;
+  const heldCount = unknowns.length;
+  const relay = (name: string | undefined): number => {
+    if (name !== undefined) positions.set(name, unknowns.length);
+    return unknowns.push(name ?? '') - 1;
+  };
+  const groups = new Map<number, Int32Array>();
+  for (const [at, { members, relays, names, size }] of whole.groups.entries()) {
+    if (!members.has(index)) continue;
+    const place = relays.includes(index) ? relay : (name: string) => positions.get(name) as number;
+    groups.set(
+      at,
+      new Int32Array(size).map((_, k) => place(names[k])),
+    );
+  }
+
   const ownerLinks = new Int32Array(unknowns.length).fill(-1);
-  for (const group of groups) {
-    const link = ownerLinkOf(group);
-    if (link >= 0) for (const name of group.names) ownerLinks[positionOf(name)] = link;
+  for (const [at, places] of groups) {
+    const link = ownerLinkOf(whole.groups[at]);
+    if (link >= 0) for (const position of places) ownerLinks[position] = link;
   }
 
   const partitions: LocalPartition[] = [];
@@ -84,13 +97,15 @@ export function planAgent(whole: Plan, id: string): AgentPlan {
   }
 
   const links = neighbours.map((neighbour): LinkPlan => {
-    const names = groups.flatMap((group) => (group.members.has(neighbour) ? group.names : []));
+    const shared = [...groups].flatMap(([at, places]) =>
+      whole.groups[at].members.has(neighbour) ? [...places] : [],
+    );
     const carried = partitions.filter(({ shared }) => shared.members.has(neighbour));
     return {
       neighbour: whole.ids[neighbour],
       sign: index < neighbour ? 1 : -1,
       role: roleOf(whole, index, neighbour),
-      unknowns: Int32Array.from(names, positionOf),
+      unknowns: Int32Array.from(shared),
       partitions: carried,
       rowCount: carried.reduce((count, { shared }) => count + shared.rowCount, 0),
     };
@@ -103,11 +118,23 @@ export function planAgent(whole: Plan, id: string): AgentPlan {
     unknowns,
     heldCount,
     positions,
+    groups,
     ownerLinks,
     partitions,
     sharedRowCount,
     links,
   };
+}
+
+/** For each unknown of the network, group after group: its position at this agent, or −1. */
+export function positionsInOrder({ whole, groups }: AgentPlan): Int32Array {
+  const positions = new Int32Array(whole.unknownCount).fill(-1);
+  let start = 0;
+  for (const [at, { size }] of whole.groups.entries()) {
+    positions.set(groups.get(at) ?? [], start);
+    start += size;
+  }
+  return positions;
 }
 
 function roleOf({ tree }: Plan, agent: number, neighbour: number): LinkPlan['role'] {

@@ -23,7 +23,9 @@ export interface Sharing {
 }
 
 /** The unknowns that the same agents hold: a column partition of the paper. */
-interface UnknownGroup extends Sharing {
+export interface UnknownGroup extends Sharing {
+  readonly size: number;
+  /** Of indexed unknowns, only the holders know them, and every other agent has none here. */
   readonly names: readonly string[];
 }
 
@@ -57,6 +59,7 @@ export function makePlan(topology: Topology): Plan {
   const { diameter, centre } = extentOf(graph, [...ids.keys()]);
   const groups = groupUnknowns(agents).map(({ holders, names }) => ({
     ...sharingOf(graph, holders),
+    size: names.length,
     names,
   }));
   const partitions = partitionsOf(topology, agents, graph);
@@ -68,12 +71,24 @@ export function makePlan(topology: Topology): Plan {
     tree: pathsFrom(graph, [centre]),
     groups,
     partitions,
-    unknownCount: groups.reduce((count, group) => count + group.names.length, 0),
+    unknownCount: groups.reduce((count, group) => count + group.size, 0),
     digest: digestOf(topology, agents, graph, partitions),
   };
 }
 
-/** All the unknowns, in an order that every agent derives alike. */
+/** The same plan, with the same digest, once the agents have found the groups of their indexed unknowns. */
+export function withGroups(
+  plan: Plan,
+  found: readonly Pick<UnknownGroup, 'holders' | 'size' | 'names'>[],
+): Plan {
+  const groups = [
+    ...plan.groups,
+    ...found.map((group) => ({ ...sharingOf(plan.graph, group.holders), ...group })),
+  ];
+  return { ...plan, groups, unknownCount: groups.reduce((count, { size }) => count + size, 0) };
+}
+
+/** The unknowns whose names this agent knows, in an order that every agent derives alike. */
 export function unknownNames(plan: Plan): string[] {
   return plan.groups.flatMap(({ names }) => names);
 }
@@ -187,4 +202,24 @@ function additionsOf(
     minRows: privacy?.minRows,
     minCount: privacy?.minCount,
   };
+}
+
+/** Where the holders' ways up the tree meet, and the agents that those ways pass below that point. */
+export function waysOf({ tree }: Plan, { holders }: Sharing): { below: number[]; meeting: number } {
+  const depthOf = (agent: number) => tree.depth.get(agent) as number;
+  const below: number[] = [];
+  const climbers = new Set(holders);
+  for (
+    let depth = holders.reduce((most, agent) => Math.max(most, depthOf(agent)), 0);
+    climbers.size > 1;
+    depth--
+  ) {
+    for (const agent of climbers) {
+      if (depthOf(agent) !== depth) continue;
+      below.push(agent);
+      climbers.delete(agent);
+      climbers.add(tree.parent.get(agent) as number);
+    }
+  }
+  return { below, meeting: [...climbers][0] };
 }

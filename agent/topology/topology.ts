@@ -1,6 +1,7 @@
 import type { Design } from '../formula/design.js';
 import type { EquationList } from '../formula/equations.js';
 import type { Levels } from '../formula/levels.js';
+import { isLinear } from '../formula/tape.js';
 import type { SolverSettings } from './settings.js';
 
 /** The unknown that `intercept: true` adds. */
@@ -137,4 +138,16 @@ export function equationsIn({ agents }: Pick<Topology, 'agents'>): EquationSpec[
 /** Whether a block says how large its errors are, so that χ² means something. */
 export function statesSigmas({ sigma, equation }: BlockSpec): boolean {
   return (sigma ?? equation?.sigmas ?? equation?.covariance) !== undefined;
+}
+
+export type Linearity = 'linear' | 'nonlinear';
+
+/** Whether all the equations are linear in their unknowns; undefined if there are none. */
+export function linearityOf(topology: Topology): Linearity | undefined {
+  const lists = equationsIn(topology);
+  if (lists.length === 0) return undefined;
+  // A residual that is wrapped has more than one minimum.
+  const isPlain = ({ equations, periods }: EquationSpec) =>
+    equations.every(({ tape }, k) => isLinear(tape) && periods[k] === 0);
+  return lists.every(isPlain) ? 'linear' : 'nonlinear';
 }

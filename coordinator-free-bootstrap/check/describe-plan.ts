@@ -1,6 +1,6 @@
 import { withRowCounts } from '../../agent/admission/common-ids.js';
 import { counted, listSome, printable } from '../../agent/base/wording.js';
-import type { Choice } from '../../agent/fit/choice.js';
+import type { Choice } from '../../agent/fit/choose-method.js';
 import type { Plan, Sharing } from '../../agent/topology/plan.js';
 import type { SolverSettings } from '../../agent/topology/settings.js';
 import { unknownsOf } from '../../agent/topology/topology.js';

@@ -1,12 +1,14 @@
 // What each agent will learn, and from whom. It follows from the plan and the method, as
 // docs/security.md sets out.
+
 import { linkedPartitions, matcherOf } from '../../agent/admission/common-ids.js';
 import { counted, listSome, quote } from '../../agent/base/wording.js';
 import { crossingsOf } from '../../agent/methods/direct/crossings.js';
 import { layoutOf } from '../../agent/methods/masked/layout.js';
 import { sitesWithOwnRows, warningsOf } from '../../agent/methods/masked/limits.js';
-import { isReweighted, partedResponse } from '../../agent/models/model.js';
-import { responderOf } from '../../agent/models/row-trees.js';
+import { partedResponse } from '../../agent/models/linear/responses.js';
+import { responderOf } from '../../agent/models/linear/row-trees.js';
+import { modelFor } from '../../agent/models/table.js';
 import type { Plan, RowPartition } from '../../agent/topology/plan.js';
 import { planAgent } from '../../agent/topology/plan-agent.js';
 import type { MethodName, SolverSettings } from '../../agent/topology/settings.js';
@@ -51,7 +53,7 @@ export function disclosureLines(
     const agent = plan.ids.indexOf(learner);
     const lessons = [
       ...lessonsOf(plan, agent),
-      ...passLessons(settings),
+      ...passLessons(plan, settings),
       ...(method === 'masked' ? [] : rowLessons(plan, settings, agent)),
       ...idLessons(plan, agent),
     ];
@@ -154,15 +156,16 @@ function summaryOf(unknowns: readonly string[], partitions: readonly RowPartitio
   return parts.filter(Boolean).join('; ');
 }
 
-function passLessons(settings: SolverSettings): Lesson[] {
-  if (!isReweighted(settings)) return [];
-  const more = settings.loss === 'huber' ? 'the median residual' : 'the deviance';
+function passLessons({ topology }: Plan, settings: SolverSettings): Lesson[] {
+  const more = modelFor(topology, settings).reveals?.inEachPass;
+  if (!more) return [];
   return [['all together', `the same again at each pass of reweighting, and ${more}`]];
 }
 
 /** What passes between the members of a partition, for a fit that looks at single rows. */
 function rowLessons(plan: Plan, settings: SolverSettings, agent: number): Lesson[] {
-  if (!isReweighted(settings) && !settings.residuals) return [];
+  const { reveals } = modelFor(plan.topology, settings);
+  if (!reveals && !settings.residuals) return [];
   const joint = plan.partitions.filter(({ members }) => members.size > 1 && members.has(agent));
   return joint.map((rows) => {
     const responder = responderOf(plan, rows);
@@ -171,7 +174,7 @@ function rowLessons(plan: Plan, settings: SolverSettings, agent: number): Lesson
       const others = rows.holders.filter((holder) => holder !== agent);
       return [idsOf(plan, others), `their part of the prediction for ${each}`];
     }
-    const worse = settings.family === 'binomial' ? ', which gives the response away' : '';
+    const worse = reveals?.ofSharedRows ? `, which gives ${reveals.ofSharedRows} away` : '';
     return [plan.ids[responder], `the weight or residual of ${each}${worse}`];
   });
 }

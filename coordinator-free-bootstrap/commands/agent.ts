@@ -97,7 +97,7 @@ async function warningsFor({ topology, settings }: Pick<AgentOptions, 'topology'
   // A large plan is slow to make, and without these there is nothing to warn of.
   if (topology.sharedRows.size === 0 && settings.method !== 'masked') return [];
   const { makePlan } = await import('../../agent/topology/plan.js');
-  const { chooseMethod } = await import('../../agent/fit/choice.js');
+  const { chooseMethod } = await import('../../agent/fit/choose-method.js');
   const { privacyWarnings } = await import('../check/disclosure.js');
   const plan = makePlan(topology);
   return privacyWarnings(plan, chooseMethod(plan, settings).name);

@@ -21,7 +21,7 @@ export const checkCommand: CommandModule<object, CheckFlags> = {
   },
   async handler(flags) {
     const { topology: file, id, key } = flags;
-    const { chooseMethod } = await import('../../agent/fit/choice.js');
+    const { chooseMethod } = await import('../../agent/fit/choose-method.js');
     const { resolveSettings } = await import('../../agent/topology/resolve-settings.js');
     const { loadTopology } = await import('../../agent/topology/load.js');
     const { makePlan } = await import('../../agent/topology/plan.js');

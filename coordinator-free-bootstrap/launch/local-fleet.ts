@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { chooseMethod } from '../../agent/fit/choice.js';
+import { chooseMethod } from '../../agent/fit/choose-method.js';
 import type { Mode } from '../../agent/network/handshake.js';
 import type { AgentOptions } from '../../agent/network/options.js';
 import { makePlan } from '../../agent/topology/plan.js';

@@ -1,7 +1,7 @@
 // The lines under R's table of coefficients, in words that the summary and the report share.
 
 import { counted } from '../../agent/base/wording.js';
-import { familyOf } from '../../agent/models/model.js';
+import { modelOf } from '../../agent/models/table.js';
 import { formatProbability } from '../../agent/page/numbers.js';
 import type { Result } from '../../agent/result/result.js';
 import { INTERCEPT } from '../../agent/topology/topology.js';
@@ -21,10 +21,8 @@ export function shown(value: number, digits = DIGITS): string {
 export const countedPasses = (passes: number): string => `${passes} pass${passes > 1 ? 'es' : ''}`;
 
 /** What was fitted, unless it was plain least squares. */
-export function modelName({ settings }: Result): string | undefined {
-  if (settings.loss === 'huber') return 'Huber';
-  return familyOf(settings) && (settings.family === 'binomial' ? 'logistic' : 'Poisson');
-}
+export const modelName = ({ settings, equations }: Result): string | undefined =>
+  modelOf(settings, equations).title;
 
 /** A network of meters has sigmas or many unknowns. Its R² is all nines, and says nothing. */
 export const isRegression = ({ solution, chiSquared, unknowns }: Result): boolean =>

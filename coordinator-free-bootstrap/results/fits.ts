@@ -1,4 +1,4 @@
-import { familyOf } from '../../agent/models/model.js';
+import { modelOf } from '../../agent/models/table.js';
 import type { AgentShare, Result } from '../../agent/result/result.js';
 
 /** A site stands out if its rows fit at least this much worse than the rest... */
@@ -38,7 +38,7 @@ export function fitsOf(result: Result): Fit[] {
       const standsOut =
         result.status === 'converged' &&
         // The test below is for normal errors, which counts do not have.
-        !familyOf(result.settings) &&
+        !modelOf(result.settings, result.equations).hasKnownDispersion &&
         freedom > 0 &&
         rms > EXACT_FIT_RATIO * size &&
         ratio >= OUTLIER_RATIO &&

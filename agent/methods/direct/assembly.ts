@@ -46,7 +46,7 @@ export class Numbering {
     let column = 0;
     for (const group of new Set([...groups, ...below.flatMap((child) => child.groups)])) {
       this.firstColumns.set(group, column);
-      column += whole.groups[group].names.length;
+      column += whole.groups[group].size;
     }
     this.namedCount = column;
 
@@ -66,12 +66,12 @@ export class Numbering {
 
   /** For each unknown that the agent holds, its column; −1 if no other agent holds it. */
   heldColumns(): Int32Array {
-    const { whole, index, heldCount, positions } = this.plan;
+    const { whole, index, heldCount, groups } = this.plan;
     const columns = new Int32Array(heldCount).fill(-1);
     for (const [group, first] of this.firstColumns) {
-      const { holders, names } = whole.groups[group];
-      if (!holders.includes(index)) continue;
-      for (const [k, name] of names.entries()) columns[positions.get(name) as number] = first + k;
+      if (!whole.groups[group].holders.includes(index)) continue;
+      for (const [k, position] of (groups.get(group) as Int32Array).entries())
+        columns[position] = first + k;
     }
     return columns;
   }
@@ -95,12 +95,7 @@ export class Numbering {
       const columns = new Int32Array(childWidths[child]);
       let at = 0;
       for (const group of groups)
-        at = countUp(
-          columns,
-          at,
-          this.firstColumns.get(group) as number,
-          whole.groups[group].names.length,
-        );
+        at = countUp(columns, at, this.firstColumns.get(group) as number, whole.groups[group].size);
       while (at < columns.length) columns[at++] = columnCount++;
       const rows = new Int32Array(openRowCount);
       at = 0;

@@ -1,5 +1,7 @@
 // What crosses each link of the spanning tree, and what that costs. All follows from the plan.
-import type { Plan, Sharing } from '../../topology/plan.js';
+
+import type { Plan } from '../../topology/plan.js';
+import { waysOf } from '../../topology/plan.js';
 import { unknownsOf } from '../../topology/topology.js';
 
 /** Weak columns that an agent may pass up undecided. */
@@ -31,26 +33,6 @@ export function crossingsOf(plan: Plan): readonly Crossing[] {
   return crossings;
 }
 
-/** The agents below the holders' meeting point on their ways to it, and that point. */
-function waysOf({ tree }: Plan, { holders }: Sharing): { below: number[]; meeting: number } {
-  const depthOf = (agent: number) => tree.depth.get(agent) as number;
-  const below: number[] = [];
-  const climbers = new Set(holders);
-  for (
-    let depth = holders.reduce((most, agent) => Math.max(most, depthOf(agent)), 0);
-    climbers.size > 1;
-    depth--
-  ) {
-    for (const agent of climbers) {
-      if (depthOf(agent) !== depth) continue;
-      below.push(agent);
-      climbers.delete(agent);
-      climbers.add(tree.parent.get(agent) as number);
-    }
-  }
-  return { below, meeting: [...climbers][0] };
-}
-
 function derive(plan: Plan): Crossing[] {
   const counts = {
     keptCount: 0,
@@ -72,11 +54,13 @@ function derive(plan: Plan): Crossing[] {
     const { below, meeting } = waysOf(plan, group);
     for (const agent of below) {
       crossings[agent].groups.push(index);
-      crossings[agent].keptCount += group.names.length;
+      crossings[agent].keptCount += group.size;
     }
     const isPrivate = below.length === 0;
     if (isPrivate && inSharedRows.size === 0) continue;
-    ending[meeting] += group.names.filter((name) => !isPrivate || inSharedRows.has(name)).length;
+    ending[meeting] += isPrivate
+      ? group.names.filter((name) => inSharedRows.has(name)).length
+      : group.size;
   }
   for (const [index, partition] of plan.partitions.entries()) {
     const { below, meeting } = waysOf(plan, partition);

@@ -1,13 +1,16 @@
-// Of the solutions z + Nt, the one that is shortest on the datum's unknowns D. With N scaled so that
-// its rows in D are orthonormal, that is Pz for P = I − N N_Dᵀ, and its covariance is P Σ Pᵀ.
+// Of the solutions z + Nt, the one nearest to a centre c on the datum's unknowns D. With N scaled so
+// that its rows in D are orthonormal, that is c + P(z − c) for P = I − N N_Dᵀ, and its covariance is
+// P Σ Pᵀ. Surveyors call P an S-transformation.
+
 import { triangle } from '../../algebra/dense-qr.js';
 import { norm } from '../../algebra/norm.js';
-import { SparseBuilder, type SparseMatrix } from '../../algebra/sparse-matrix.js';
+import { productOf, SparseBuilder, type SparseMatrix } from '../../algebra/sparse-matrix.js';
 import { factorise } from '../../algebra/sparse-qr.js';
 import { dot } from '../../algebra/vectors.js';
 import { complete } from '../../algebra/work.js';
 import type { Context } from '../../script/context.js';
 import type { Script } from '../../script/peers.js';
+import type { Datum } from '../method.js';
 import type { Analysis } from './analysis.js';
 import type { Subtree } from './subtree.js';
 import { applyCovariance, nullBasis } from './sweeps.js';
@@ -19,8 +22,10 @@ const FREE_SHARE = 1e-9;
 /** A difference under this share of its terms is 0. */
 const CANCELLATION = 1e-7;
 const VARIANCE_CANCELLATION = 1e-13;
+/** A null vector that moves a row by less than this share of its terms does not move it. */
+const ROUNDING_OF_NULLS = 1e-10;
 
-export interface Datum {
+export interface AppliedDatum {
   readonly z: Float64Array;
   readonly undetermined: Uint8Array;
   /** The directions that are still free. */
@@ -35,13 +40,13 @@ export function* applyDatum(
   subtree: Subtree,
   analysis: Analysis,
   z: Float64Array,
+  { members, centre }: Datum,
   wantsVariances: boolean,
-): Script<Datum> {
-  const { plan, peers, settings } = context;
-  const named = new Set(settings.datum || []);
+): Script<AppliedDatum> {
+  const { plan, peers } = context;
   const counts = (position: number): boolean =>
-    plan.ownerLinks[position] < 0 &&
-    (settings.datum === 'all' || named.has(plan.unknowns[position]));
+    plan.ownerLinks[position] < 0 && members[position] === 1;
+  const offsets = centre ? z.map((value, position) => value - centre[position]) : z;
   const onDatum = (vector: Float64Array) =>
     vector.map((value, position) => (counts(position) ? value : 0));
   const nulls = (yield* nullBasis(peers, subtree, analysis.rank.dependentCount)).map((vector) =>
@@ -49,11 +54,11 @@ export function* applyDatum(
   );
   const count = nulls.length;
 
-  // The triangle of [N_D z_D], from all the owners.
+  // The triangle of [N_D (z − c)_D], from all the owners.
   const own = new SparseBuilder(count + 1);
   for (let position = 0; position < z.length; position++) {
     if (!counts(position) || !analysis.undetermined[position]) continue;
-    for (const [k, vector] of [...nulls, z].entries()) own.add(k, vector[position]);
+    for (const [k, vector] of [...nulls, offsets].entries()) own.add(k, vector[position]);
     own.endRow();
   }
   const pooled = yield* peers.allReduce(yield* triangle(own.build()), stack);
@@ -99,7 +104,10 @@ export function* applyDatum(
   return { ...result, shifts };
 }
 
-export function datumErrors({ basis, shifts }: Datum, unscaledErrors: Float64Array): Float64Array {
+export function datumErrors(
+  { basis, shifts }: AppliedDatum,
+  unscaledErrors: Float64Array,
+): Float64Array {
   return unscaledErrors.map((deviation, position) => {
     const change =
       2 * shifts.reduce((sum, shift, k) => sum + basis[k][position] * shift[position], 0);
@@ -107,6 +115,25 @@ export function datumErrors({ basis, shifts }: Datum, unscaledErrors: Float64Arr
     const variance = deviation ** 2 - change;
     return variance <= VARIANCE_CANCELLATION * Math.abs(change) ? 0 : Math.sqrt(variance);
   });
+}
+
+/** A row of H has the same leverage under every datum, but another combination of unknowns has not. */
+export function datumLeverages(
+  { basis, shifts }: AppliedDatum,
+  rows: SparseMatrix,
+  leverages: Float64Array,
+): Float64Array {
+  const moved = leverages.slice();
+  const sizes = { ...rows, values: rows.values.map(Math.abs) };
+  for (const [k, shift] of shifts.entries()) {
+    const [along, by] = [basis[k], shift].map((vector) => productOf(rows, vector));
+    const size = productOf(sizes, basis[k].map(Math.abs));
+    for (let row = 0; row < moved.length; row++) {
+      if (Math.abs(along[row]) > ROUNDING_OF_NULLS * size[row])
+        moved[row] -= 2 * along[row] * by[row];
+    }
+  }
+  return moved;
 }
 
 function stack(first: SparseMatrix, second: SparseMatrix): SparseMatrix {

@@ -1,5 +1,6 @@
 import { type Covariance, covarianceOf, type Root } from '../../algebra/covariance.js';
 import type { Factorisation } from '../../algebra/factorisation.js';
+import type { Patterns } from '../../algebra/front-tree.js';
 import { norm } from '../../algebra/norm.js';
 import type { Ancestry } from '../../algebra/pivoting.js';
 import type { SparseMatrix } from '../../algebra/sparse-matrix.js';
@@ -57,13 +58,18 @@ export class Elimination {
   }
 
   /** With `hasOpenRows`, any column may matter outside, so any may be passed on if it is weak. */
-  static *factor(given: Columns, keep: Uint8Array, hasOpenRows = false): Work<Elimination> {
+  static *factor(
+    given: Columns,
+    keep: Uint8Array,
+    { hasOpenRows = false, patterns }: { hasOpenRows?: boolean; patterns?: Patterns } = {},
+  ): Work<Elimination> {
     const scales = given.norms.map((size) =>
       size > 0 ? 2 ** Math.min(1023, Math.round(Math.log2(size))) : 1,
     );
     const scaled = (vector: Float64Array) => vector.map((value, column) => value / scales[column]);
     const factors = yield* factorise(overScales(given.matrix, scales), {
       keep,
+      patterns,
       threshold: DEPENDENCE_THRESHOLD,
       ancestry: { norms: scaled(given.norms), probes: given.probes.map(scaled) },
       mayLeave: MOST_UNDECIDED,

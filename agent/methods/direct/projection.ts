@@ -94,7 +94,7 @@ export class Projection {
   /** The first `closedCount` rows are closed. */
   static *factor(given: Columns, keep: Uint8Array, closedCount: number): Work<Projection> {
     const openCount = given.matrix.rowCount - closedCount;
-    const elimination = yield* Elimination.factor(given, keep, true);
+    const elimination = yield* Elimination.factor(given, keep, { hasOpenRows: true });
     const basis = new Basis(elimination, closedCount, openCount);
     yield* basis.find();
 

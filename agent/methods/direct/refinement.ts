@@ -7,6 +7,7 @@ import { productOf, type SparseMatrix } from '../../algebra/sparse-matrix.js';
 import { NONE } from '../../algebra/vectors.js';
 import type { Context } from '../../script/context.js';
 import type { Script } from '../../script/peers.js';
+import type { PenalisedRows } from '../penalised-rows.js';
 import { type Rows, residualOf } from '../rows.js';
 import type { Analysis } from './analysis.js';
 import type { Subtree } from './subtree.js';
@@ -43,7 +44,7 @@ export function* refine(
   { plan, peers }: Context,
   subtree: Subtree,
   analysis: Analysis,
-  rows: Rows,
+  rows: PenalisedRows,
   z: Float64Array,
   terms: Float64Array,
 ): Script<Refined> {

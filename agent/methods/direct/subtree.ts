@@ -5,8 +5,10 @@
 //   open    those of the front that end here, and that open rows touch. See projection.ts.
 //
 // It sends nothing itself. Each method here is this agent's share of a sweep along the tree.
+
 import { createHash } from 'node:crypto';
 import type { Root } from '../../algebra/covariance.js';
+import type { Patterns } from '../../algebra/front-tree.js';
 import { norm } from '../../algebra/norm.js';
 import { PROBES } from '../../algebra/pivoting.js';
 import { rowsOf, SparseBuilder, type SparseMatrix } from '../../algebra/sparse-matrix.js';
@@ -30,7 +32,7 @@ export type Reduced = {
   readonly nullNorm: number;
 };
 
-/** And of a right-hand side. `rest` is the norm of what nothing can explain. */
+/** What a subtree tells its parent of a right-hand side. `rest` is the norm of what nothing can explain. */
 export type SubtreeRhs = {
   readonly closed: Float64Array;
   readonly open: Float64Array;
@@ -57,7 +59,12 @@ export class OwnRows {
   ) {}
 
   /** Gives `earlier` back if H has not changed here. */
-  static *factor(plan: AgentPlan, rows: Rows, earlier?: OwnRows): Work<OwnRows> {
+  static *factor(
+    plan: AgentPlan,
+    rows: Rows,
+    earlier?: OwnRows,
+    patterns?: Patterns,
+  ): Work<OwnRows> {
     const digest = digestOf(rows);
     if (digest === earlier?.digest) return earlier;
 
@@ -70,7 +77,7 @@ export class OwnRows {
     const { columns } = rows.shared.matrix;
     for (let at = 0; at < columns.length; at++) keep[columns[at]] = 1;
     const matrix = { ...rows.own.matrix, columnCount: plan.heldCount };
-    const elimination = yield* Elimination.factor({ matrix, norms, probes }, keep);
+    const elimination = yield* Elimination.factor({ matrix, norms, probes }, keep, { patterns });
     const places = elimination.places();
     return new OwnRows(digest, numbering, elimination, norms, {
       ...rows.shared.matrix,

@@ -1,7 +1,8 @@
 // Whether a direct solve can be trusted. Every agent judges the same totals, and so alike.
+
 import { norm } from '../../algebra/norm.js';
 import { conditionNote, NEGLIGIBLE, roughly } from '../accuracy.js';
-import type { Status } from '../method.js';
+import type { Request, Status } from '../method.js';
 import type { Rank } from './analysis.js';
 
 /** The largest estimated error of a result that is called converged. */
@@ -38,10 +39,11 @@ export interface Verdict {
 export function judge(
   { inverseNorm }: Rank,
   evidence: Evidence,
-  hasRidge: boolean,
+  { penalty, stateNorm = 0 }: Request,
   heaviestRow?: string,
 ): Verdict {
-  const { residualNorm, solutionNorm, correction, movement, isFolded } = evidence;
+  const { residualNorm, correction, movement, isFolded } = evidence;
+  const solutionNorm = Math.max(evidence.solutionNorm, stateNorm);
   // Four probes may put the Frobenius norm off by half, which is too much once it is squared.
   const condition = Math.max(evidence.responseNorm / evidence.solvedNorm || 0, inverseNorm / 2);
   const stalled = (note: string, errorEstimate: number | null = null): Verdict => ({
@@ -53,7 +55,8 @@ export function judge(
 
   // What rounding does to any solver, εκ‖z‖ + εκ²‖r‖, or what it was seen to do, if that is more.
   const share = isFolded ? 1 : LEFT_BY_REFINEMENT;
-  const expected = Number.EPSILON * condition * (share * solutionNorm + condition * residualNorm);
+  const expected =
+    Number.EPSILON * condition * (share * evidence.solutionNorm + condition * residualNorm);
   const seen = norm(correction) / Math.sqrt(correction.length);
   const error = Math.max(expected, seen);
   if (!Number.isFinite(error + movement) || seen > Math.max(expected / ERROR_LIMIT, solutionNorm)) {
@@ -69,8 +72,8 @@ export function judge(
       `Some rows weigh so much more than others that double precision cannot tell whether the data fix every unknown. Do not rely on this answer. ${place} Give it a larger sigma or a smaller weight: a millionth of the others' sigma is as good as exact.`,
     );
   }
-  // A strong ridge makes the solution tiny, and no less in need of its digits.
-  const isZero = !hasRidge && solutionNorm + error <= NEGLIGIBLE * residualNorm;
+  // A strong penalty makes the solution tiny, and no less in need of its digits.
+  const isZero = !penalty && solutionNorm + error <= NEGLIGIBLE * residualNorm;
   const errorEstimate =
     error && Math.min(error / (isZero ? residualNorm : solutionNorm), Number.MAX_VALUE);
   if (errorEstimate > ERROR_LIMIT) {

@@ -8,11 +8,11 @@ import { dot, most, NONE, sumOfSquares } from '../../algebra/vectors.js';
 import type { Peers, Script } from '../../script/peers.js';
 import type { Stage, Step } from '../../script/step.js';
 import type { AgentPlan, LocalPartition } from '../../topology/plan-agent.js';
-import type { Rows } from '../rows.js';
+import type { PenalisedRows } from '../penalised-rows.js';
 import type { RightHandSide } from './local-system.js';
 import { ownedPart } from './measures.js';
 
-/** Squares of: the measured private rows, the ridge's rows, the copies' disagreement, and z. */
+/** Squares of: the measured private rows, the penalty's rows, the copies' disagreement, and z. */
 export const CLOSING_SUMS = 4;
 
 /** z = base + step. All holders have the same base, and each has its own copy of the step. */
@@ -29,7 +29,7 @@ export interface Closed {
   readonly lost: Float64Array;
   /** h − H(z + lost). That of a shared row lies at its owner. */
   readonly residual: RightHandSide;
-  /** Norms: of the measured rows' residuals, and of those and the ridge's together. */
+  /** Norms: of the measured rows' residuals, and of those and the penalty's together. */
   readonly residualNorm: number;
   readonly misfit: number;
   /** The same for the agent's private rows, and for each of its partitions. */
@@ -59,7 +59,7 @@ type State = {
 export function* close(
   plan: AgentPlan,
   peers: Peers,
-  rows: Rows,
+  rows: PenalisedRows,
   candidate: Candidate,
 ): Script<Closed> {
   const state = peers.remember<State>(() => ({
@@ -71,7 +71,7 @@ export function* close(
   const closing = new Closing(plan, rows, candidate, state);
   yield* peers.run(closing, 'own rounds');
   const { z, lost, residual } = closing.result();
-  const [measured, ridge, disagreement, size, ...rest] = state.totals;
+  const [measured, penalty, disagreement, size, ...rest] = state.totals;
   const totals = rest.splice(plan.whole.partitions.length);
   const squares = rest.reduce((sum, next) => sum + next, measured);
   return {
@@ -79,7 +79,7 @@ export function* close(
     lost,
     residual,
     residualNorm: Math.sqrt(squares),
-    misfit: Math.sqrt(squares + ridge),
+    misfit: Math.sqrt(squares + penalty),
     ownResidualNorm: Math.sqrt(sumOfSquares(residual.own.subarray(0, rows.measuredCount))),
     sharedResidualNorms: Float64Array.from(plan.partitions, ({ index }) => Math.sqrt(rest[index])),
     disagreement: Math.sqrt(disagreement),
@@ -96,7 +96,7 @@ class Closing implements Stage {
 
   constructor(
     private readonly plan: AgentPlan,
-    private readonly rows: Rows,
+    private readonly rows: PenalisedRows,
     private readonly candidate: Candidate,
     private readonly state: State,
   ) {

@@ -47,7 +47,7 @@ export function endingOf(facts: Facts): Ending {
   const notes = [
     failure?.note,
     caution(facts, failure),
-    ...(failure || settings.ridge > 0 ? [] : missingStatistics(facts, unique)),
+    ...(failure || iteration.yardstick.isPenalised ? [] : missingStatistics(facts, unique)),
     recording !== null &&
       recording.stride > 1 &&
       `To stay within its size, the trace keeps one in ${counted(recording.stride, 'round')}.`,

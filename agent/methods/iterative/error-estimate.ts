@@ -19,6 +19,14 @@ export type Inverses = {
   localInverse: number;
 };
 
+/** What the error of z is measured against, beside z itself. */
+export interface Yardstick {
+  /** Under a penalty, a tiny z is no sign that h is orthogonal to H, and still needs its digits. */
+  readonly isPenalised: boolean;
+  /** `Request.stateNorm` in the iteration's units, or 0. */
+  readonly stateNorm: number;
+}
+
 export interface ErrorTerms {
   /** What more rounds would remove: the probe's error for each unit of residual, times ours. */
   readonly unfinished: number;
@@ -46,12 +54,12 @@ function iterationRounding(inverseNorm: number): number {
   return ITERATION_ROUNDINGS * Number.EPSILON * inverseNorm;
 }
 
-/** `mayBeZero` is false where a tiny z is no sign that h is orthogonal to H, as under a ridge. */
 export function errorTerms(
   data: Measures,
   probe: Measures,
   { inverseNorm, localInverse }: Inverses,
-  { isDeficient, mayBeZero }: { isDeficient: boolean; mayBeZero: boolean },
+  isDeficient: boolean,
+  { isPenalised, stateNorm }: Yardstick,
 ): ErrorTerms {
   const { distance, rhsNorm, misfit } = data;
   const noiseRatio = noiseOf(probe) > 0 ? noiseOf(data) / noiseOf(probe) : 0;
@@ -68,14 +76,15 @@ export function errorTerms(
   const drift = force * condition ** 2;
 
   const noise = ZERO_SLACK * (unfinished + drift + noiseOf(data));
-  const isZero = mayBeZero && distance <= Math.min(NEGLIGIBLE * rhsNorm, noise);
+  const isZero = !isPenalised && distance <= Math.min(NEGLIGIBLE * rhsNorm, noise);
   const fit = Math.sqrt(Math.max(0, rhsNorm ** 2 - misfit ** 2));
   const leastFit = fit > LEAST_MEASURABLE_FIT * rhsNorm ? fit : distance / Math.max(1, condition);
   return {
-    unfinished: unfinished / (isZero ? rhsNorm : isDeficient ? leastFit : distance),
+    unfinished:
+      unfinished / Math.max(stateNorm, isZero ? rhsNorm : isDeficient ? leastFit : distance),
     worstCase: (inverseNorm * data.residual) / (data.iterateNorm + distance + rhsNorm),
     iteration: iterationRounding(inverseNorm),
-    inherent: Number.EPSILON * condition + drift / (isZero ? rhsNorm : distance),
+    inherent: Number.EPSILON * condition + drift / Math.max(stateNorm, isZero ? rhsNorm : distance),
     condition,
   };
 }

@@ -6,6 +6,7 @@ import type { Stage, Step } from '../../script/step.js';
 import type { AgentPlan } from '../../topology/plan-agent.js';
 import type { SolverSettings } from '../../topology/settings.js';
 import { Batch, type Solve, type Task } from './batch.js';
+import type { Yardstick } from './error-estimate.js';
 import type { Maxima } from './scaling.js';
 import type { Scheme } from './scheme.js';
 
@@ -49,6 +50,7 @@ export class Iteration {
     readonly peers: Peers,
     readonly maxima: Maxima,
     readonly scheme: Scheme<Storable>,
+    readonly yardstick: Yardstick,
   ) {}
 
   get rounds(): number {

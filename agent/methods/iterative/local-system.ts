@@ -1,17 +1,18 @@
 // The least-squares problem that an agent solves by itself in every round, and its factors.
+
 import type { Factorisation } from '../../algebra/factorisation.js';
 import { rowsOf, SparseBuilder, type SparseMatrix } from '../../algebra/sparse-matrix.js';
 import { DEPENDENCE_THRESHOLD, factorise } from '../../algebra/sparse-qr.js';
 import type { Work } from '../../algebra/work.js';
 import type { AgentPlan, LocalPartition } from '../../topology/plan-agent.js';
-import type { Rows } from '../rows.js';
+import type { PenalisedRows } from '../penalised-rows.js';
 
 /**
  * An agent's scaled rows, with the unknowns that only its private rows touch eliminated once.
  * The rest are its interface, and they alone take part in a round.
  */
 export interface Reduction {
-  readonly rows: Rows;
+  readonly rows: PenalisedRows;
   readonly factor: Factorisation;
   /** The position of each interface unknown among the agent's unknowns. */
   readonly interface: Int32Array;
@@ -23,7 +24,7 @@ export interface Reduction {
   readonly shared: SparseMatrix;
 }
 
-export function* reduce(plan: AgentPlan, rows: Rows, keepAll: boolean): Work<Reduction> {
+export function* reduce(plan: AgentPlan, rows: PenalisedRows, keepAll: boolean): Work<Reduction> {
   const keep = new Uint8Array(plan.unknowns.length).fill(Number(keepAll));
   for (const link of plan.links) for (const position of link.unknowns) keep[position] = 1;
   for (const position of rows.shared.matrix.columns) keep[position] = 1;

@@ -158,7 +158,8 @@ export class MainSolves implements Goal {
       { measures: data.best.measures, canImprove: data.canImprove },
       { measures: probe.best.measures, canImprove: probe.canImprove },
       inverses,
-      this.iteration.settings,
+      this.iteration.settings.tolerance,
+      this.iteration.yardstick,
     );
   }
 

@@ -66,7 +66,7 @@ export function* examineNullSpace(
   hasLight: boolean,
   earlier: Float64Array | undefined,
 ): Script<NullSpace> {
-  const { plan, settings, scheme } = iteration;
+  const { plan, scheme } = iteration;
   const { rows } = scheme.system.reduction;
   const { measures, z } = conclusion.probe as Checked;
   const answer = publicVector(plan, PROBE);
@@ -103,7 +103,7 @@ export function* examineNullSpace(
     mayCorrect: true,
     negligible,
     earlier,
-    extraSums: () => [ownedRows, Number(hasLight || settings.ridge > 0)],
+    extraSums: () => [ownedRows, Number(hasLight || iteration.yardstick.isPenalised)],
   });
 
   const { misfit, size, totals, z: vector } = closed;

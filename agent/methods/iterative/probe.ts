@@ -22,16 +22,28 @@ function entryOf(hash: number): number {
   return hash / 2 ** 31 + (hash < 0 ? -0.5 : 0.5);
 }
 
-/** A value for each of the agent's unknowns. It depends on the name alone, so holders agree. */
+/** Of each of the agent's unknowns: of its name, or, since a relay may not know that, its place. */
+function hashesOf(plan: AgentPlan, seed: number): Int32Array {
+  if (plan.whole.topology.indexedNames.length === 0) {
+    return Int32Array.from(plan.unknowns, (name) => hashOf(seed, name));
+  }
+  const hashes = new Int32Array(plan.unknowns.length);
+  for (const [group, positions] of plan.groups) {
+    const hash = hashOf(seed, String(group));
+    for (const [k, position] of positions.entries()) hashes[position] = mix(hash, k);
+  }
+  return hashes;
+}
+
+/** A value for each of the agent's unknowns, on which their holders and relays agree. */
 export function publicVector(plan: AgentPlan, seed: number): Float64Array {
-  return Float64Array.from(plan.unknowns, (name) => entryOf(hashOf(seed, name)));
+  return Float64Array.from(hashesOf(plan, seed), entryOf);
 }
 
 /** This agent's terms of `count` public, random-looking combinations of a vector's entries. */
 export function sketch(plan: AgentPlan, vector: Float64Array, count: number): number[] {
   const terms = new Array<number>(count).fill(0);
-  for (const [position, name] of plan.unknowns.entries()) {
-    const hash = hashOf(SKETCH_SEED, name);
+  for (const [position, hash] of hashesOf(plan, SKETCH_SEED).entries()) {
     for (let k = 0; k < count; k++) terms[k] += vector[position] * entryOf(mix(hash, k));
   }
   return terms;

@@ -4,7 +4,7 @@
 
 import { joined } from '../../algebra/vectors.js';
 import type { Script } from '../../script/peers.js';
-import type { Rows } from '../rows.js';
+import type { PenalisedRows } from '../penalised-rows.js';
 import type { Batch, Checked, Task } from './batch.js';
 import { type Closed, close } from './closing.js';
 import type { Goal, Iteration } from './iteration.js';
@@ -20,7 +20,7 @@ const MARGIN = 10;
 const FIRST_AIM = 1e-4;
 
 export interface Refinable {
-  readonly rows: Rows;
+  readonly rows: PenalisedRows;
   /** What turns each of the scheme's unknowns into that of `rows`. */
   readonly units?: Float64Array;
   /** What the rounds have found, in the scheme's unknowns, and the measures of its check. */

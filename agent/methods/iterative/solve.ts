@@ -6,7 +6,10 @@ import type { Context } from '../../script/context.js';
 import type { Script } from '../../script/peers.js';
 import type { LinkPlan } from '../../topology/plan-agent.js';
 import type { SolverSettings } from '../../topology/settings.js';
-import { type Method, plainly, type Request, type Solution } from '../method.js';
+import type { Method, Request, Solution } from '../method.js';
+import { openSeam } from '../method.js';
+import type { PenalisedRows } from '../penalised-rows.js';
+import { penalise } from '../penalised-rows.js';
 import { type Rows, scaleRows } from '../rows.js';
 import { CLOSING_SUMS } from './closing.js';
 import { endingOf } from './ending.js';
@@ -25,49 +28,62 @@ import { makeWarmStart, operatorDigest, usableWarmStart, warmFacts } from './war
 
 /** More than the sums that one solve takes in a step, its Lanczos vectors apart. */
 const SUMS_OF_A_SOLVE = 32 + MOST_PROBES;
-/** `Request.terms`, and one of the solve's own. */
-const MOST_TERMS = 64 + 1;
-
 /** What sets one iterative method apart from another. */
 export interface SchemeMaker<State extends Storable> {
+  readonly isScaleFree: boolean;
   /** The most numbers that a frame on this link carries: for one solve in a round, and in set-up. */
   roundValues(link: LinkPlan): number;
   setUpValues?(link: LinkPlan, settings: SolverSettings): number;
   /** Whether this link calls for reorthogonalisation. */
   needsBasis?(link: LinkPlan, settings: SolverSettings): boolean;
   /** From the scaled rows. */
-  setUp(context: Context, rows: Rows, scales: Scales, maxima: Maxima): Script<Scheme<State>>;
+  setUp(
+    context: Context,
+    rows: PenalisedRows,
+    scales: Scales,
+    maxima: Maxima,
+  ): Script<Scheme<State>>;
 }
 
 export function iterativeMethod<State extends Storable>(maker: SchemeMaker<State>): Method {
   return {
+    abilities: {
+      showsSharedRows: true,
+      isScaleFree: maker.isScaleFree,
+      findsLeverages: false,
+      endsWithSweep: false,
+    },
     refusal(_plan, settings) {
       const beyond = (['datum', 'covariance', 'residuals'] as const).find((name) => settings[name]);
       return beyond && `${settings.method} cannot give ${beyond}. Use --method direct.`;
     },
-    frameValues(plan, settings) {
+    frameValues(plan, settings, { sumWidth }) {
       const lengths = plan.links.map((link) => {
         const width = link.unknowns.length + link.rowCount;
         const solves = MAIN_SOLVES + (settings.standardErrors === false ? 0 : batchSize(width));
         const round = solves * (maker.roundValues(link) + SUMS_OF_A_SOLVE);
         return Math.max(round, maker.setUpValues?.(link, settings) ?? 0);
       });
-      return Math.max(most(lengths), CLOSING_SUMS + plan.whole.partitions.length + MOST_TERMS);
+      // The closing adds up the request's terms, and one of the solve's own.
+      return Math.max(most(lengths), CLOSING_SUMS + plan.whole.partitions.length + sumWidth + 1);
     },
-    // The journal keeps a solve's result alone, however often the seam is entered.
-    open: plainly((context, rows, request) =>
-      context.peers.once(() => solve(maker, context, rows, request)),
-    ),
+    *open(context) {
+      // The journal keeps a solve's result alone, however often the seam is entered.
+      return openSeam(context, (rows, request) =>
+        context.peers.once(() => solve(maker, context, rows, request)),
+      );
+    },
   };
 }
 
 function* solve<State extends Storable>(
   maker: SchemeMaker<State>,
   context: Context,
-  given: Rows,
+  measured: Rows,
   request: Request,
 ): Script<Solution> {
   const { plan, peers } = context;
+  const given = penalise(plan, measured, request.penalty);
   const settings = { ...context.settings, standardErrors: request.unscaledErrors };
   const warm = usableWarmStart(request.warmStart, settings);
   const digest = operatorDigest(given, settings);
@@ -84,7 +100,10 @@ function* solve<State extends Storable>(
     scales,
     maxima,
   );
-  const iteration = new Iteration(plan, settings, peers, maxima, scheme);
+  const iteration = new Iteration(plan, settings, peers, maxima, scheme, {
+    isPenalised: request.penalty !== undefined,
+    stateNorm: (request.stateNorm ?? 0) / scales.rhs,
+  });
 
   const main = peers.remember<MainState>(() => ({
     conclusion: null,
@@ -136,7 +155,8 @@ function* solve<State extends Storable>(
   const [unrepresentable, ...totals] = closed.totals;
   const residualNorm = closed.residualNorm * scales.rhs;
   const isRepresentable = data !== null && unrepresentable === 0 && Number.isFinite(residualNorm);
-  const held = refined.z.subarray(0, plan.heldCount);
+  // Copies of a step must not differ at all, or the holders' states would drift apart.
+  const held = (request.stateNorm === undefined ? refined : closed).z.subarray(0, plan.heldCount);
   const names = plan.unknowns.slice(0, plan.heldCount);
   const { recording } = main;
   const facts = { conclusion, nullSpace, refined, statistics, recording, isRepresentable };

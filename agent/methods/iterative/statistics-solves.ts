@@ -5,6 +5,7 @@
 import { SparseBuilder } from '../../algebra/sparse-matrix.js';
 import { factorise } from '../../algebra/sparse-qr.js';
 import { complete } from '../../algebra/work.js';
+import { positionsInOrder } from '../../topology/plan-agent.js';
 import type { Batch, Checked, Solve, Task } from './batch.js';
 import type { Goal, Iteration } from './iteration.js';
 import { noiseOf, ownedPart } from './measures.js';
@@ -59,9 +60,10 @@ export interface Knowledge {
   readonly nullSpace?: { readonly undetermined: Uint8Array | null; readonly condition: number };
 }
 
-/** Tasks are numbered from 0: first one for each name, and then the counting probes. */
+/** Tasks are numbered from 0: first one for each unknown asked for, and then the counting probes. */
 export class StatisticsSolves implements Goal {
-  private readonly names: readonly string[];
+  /** Of each unknown whose variance is wanted; −1 if this agent does not have it. */
+  private readonly positions: Int32Array;
   private readonly batchSize: number;
   private readonly tolerance: number;
 
@@ -73,20 +75,23 @@ export class StatisticsSolves implements Goal {
   ) {
     const { plan, settings, maxima } = iteration;
     const asked = settings.standardErrors;
-    this.names = asked === true ? plan.whole.groups.flatMap(({ names }) => names) : asked || [];
+    this.positions =
+      asked === true
+        ? positionsInOrder(plan)
+        : Int32Array.from(asked || [], (name) => plan.positions.get(name) ?? -1);
     this.tolerance = Math.max(VARIANCE_TOLERANCE, settings.tolerance);
     this.batchSize = batchSize(Math.max(maxima.linkSize, maxima.unknownCount));
   }
 
   taskOf(task: number): Task {
     const { plan, scheme } = this.iteration;
-    if (task >= this.names.length) {
+    if (task >= this.positions.length) {
       return {
-        ...probeTask(plan, scheme.system.reduction.rows, task - this.names.length),
+        ...probeTask(plan, scheme.system.reduction.rows, task - this.positions.length),
         extras: (error) => sketch(plan, ownedPart(plan, error), MOST_PROBES),
       };
     }
-    const position = plan.positions.get(this.names[task]) ?? -1;
+    const position = this.positions[task];
     const isHere =
       plan.ownerLinks[position] < 0 && !this.known().nullSpace?.undetermined?.[position];
     const linear = new Float64Array(plan.unknowns.length);
@@ -101,7 +106,7 @@ export class StatisticsSolves implements Goal {
 
   afterCheck(): void {
     for (const solve of this.openSolves()) {
-      const isVariance = solve.task < this.names.length;
+      const isVariance = solve.task < this.positions.length;
       const { best } = solve;
       if (!best) this.state.failures++;
       const goesOn = best && (isVariance ? this.weigh(solve, best) : this.count(solve, best));
@@ -112,18 +117,18 @@ export class StatisticsSolves implements Goal {
 
   private refill(): void {
     const { state } = this;
-    const taskCount = this.names.length + state.probeCount;
+    const taskCount = this.positions.length + state.probeCount;
     const sharers = Math.min(this.batchSize, taskCount);
     const { inverseNorm } = this.known();
     while (state.nextTask < taskCount && this.openSolves().length < this.batchSize) {
       const task = state.nextTask++;
-      const tolerance = task < this.names.length ? this.tolerance : COUNTING_TOLERANCE;
+      const tolerance = task < this.positions.length ? this.tolerance : COUNTING_TOLERANCE;
       this.batch.open(task, this.taskOf(task), { tolerance, sharers, inverseNorm });
     }
   }
 
   private weigh(solve: Solve, { measures, extras: [variance] }: Checked): boolean {
-    const { plan, scheme } = this.iteration;
+    const { scheme } = this.iteration;
     const { tolerance } = this;
     const { inverseNorm } = this.known();
     // The variance is a constant plus rᵀt, so a residual changes it by at most its product with t.
@@ -133,9 +138,9 @@ export class StatisticsSolves implements Goal {
       scheme.aim(solve.state, nextAim(measures, tolerance, true));
       return true;
     }
-    const position = plan.positions.get(this.names[solve.task]);
+    const position = this.positions[solve.task];
     if (!(error <= Math.max(VARIANCE_LIMIT, tolerance) * variance)) this.state.failures++;
-    else if (position !== undefined && variance > 0) this.state.variances[position] = variance;
+    else if (position >= 0 && variance > 0) this.state.variances[position] = variance;
     return false;
   }
 

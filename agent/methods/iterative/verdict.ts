@@ -1,6 +1,8 @@
 // Whether the rounds have found the answer, from the norms of a check. Where the probe suggests that
 // H is rank-deficient, null-space.ts has the last word.
+
 import { DEFAULT_SETTINGS, type SolverSettings } from '../../topology/settings.js';
+import type { Yardstick } from './error-estimate.js';
 import { errorTerms, fitGrowth, type Inverses, leastSingularBound } from './error-estimate.js';
 import { type Measures, noiseOf } from './measures.js';
 
@@ -17,7 +19,7 @@ const CLEARLY_FIXED = 1e-2;
 const FIXED_AT_BEST = 1e-3;
 /** An error e of the probe lies in H's null space if ‖He‖ is at most this times ‖e‖. */
 export const NULL_SINGULAR_VALUE = 2e-14;
-/** It may, up to this, where the probe can go no further and its own noise is enough to explain ‖He‖. */
+/** Up to this, e is still taken to lie there if the probe can improve no more, and its noise explains ‖He‖. */
 const SUSPECT_SINGULAR_VALUE = 1e-9;
 const NOISE_SLACK = 10;
 /** What a residual must fall by when it has met its tolerance and the answer is still in doubt. */
@@ -89,15 +91,13 @@ export function verdictOn(
   data: Evidence,
   probe: Evidence,
   inverses: Inverses,
-  { tolerance, ridge }: SolverSettings,
+  tolerance: number,
+  yardstick: Yardstick,
 ): Verdict {
   const { residual, first, iterateNorm, rhsNorm, misfit, distance } = data.measures;
   const limit = errorLimit(tolerance);
   const unique = uniquenessFrom(probe, inverses.inverseNorm, tolerance);
-  const terms = errorTerms(data.measures, probe.measures, inverses, {
-    isDeficient: unique === false,
-    mayBeZero: ridge === 0,
-  });
+  const terms = errorTerms(data.measures, probe.measures, inverses, unique === false, yardstick);
   const { unfinished, worstCase, iteration, inherent, condition } = terms;
   const estimate = unfinished + iteration + inherent;
 
@@ -119,7 +119,7 @@ export function verdictOn(
   const fitError = fitGrowth(probe.measures, inverses.inverseNorm) * noiseOf(data.measures);
   const isSharp = fitError <= FIT_SHARE * misfit || !wantsEveryDigit(tolerance);
   // The probe's residual may lie in easier directions than ours, and z be far smaller than h.
-  const isSafe = inverses.inverseNorm * residual <= limit * distance;
+  const isSafe = inverses.inverseNorm * residual <= limit * Math.max(distance, yardstick.stateNorm);
   const dataGoesOn = data.canImprove && !(isMet && isAccurate && isSharp && isSafe);
   const probeGoesOn =
     probe.canImprove && (unique === null || (!isAccurate && (isMet || !data.canImprove)));

@@ -3,6 +3,7 @@
 
 import { pathsTo } from '../../script/routing.js';
 import { type Plan, unknownNames } from '../../topology/plan.js';
+import type { AgentPlan } from '../../topology/plan-agent.js';
 import { unknownsOf } from '../../topology/topology.js';
 
 /** What one agent holds of one partition. */
@@ -37,6 +38,12 @@ export function layoutOf(plan: Plan): Layout {
   const layout = layouts.get(plan) ?? makeLayout(plan);
   layouts.set(plan, layout);
   return layout;
+}
+
+/** The column of each unknown that the agent holds. */
+export function heldColumnsOf({ whole, unknowns, heldCount }: AgentPlan): Int32Array {
+  const { columnOf } = layoutOf(whole);
+  return Int32Array.from(unknowns.slice(0, heldCount), (name) => columnOf.get(name) as number);
 }
 
 function makeLayout(plan: Plan): Layout {

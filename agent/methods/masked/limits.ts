@@ -1,9 +1,9 @@
 // The cases that masked does not cover. The plan alone shows them, so `check` can say them too.
 
 import { counted, quote } from '../../base/wording.js';
-import { isReweighted } from '../../models/model.js';
 import type { Plan } from '../../topology/plan.js';
 import type { SolverSettings } from '../../topology/settings.js';
+import type { Needs } from '../method.js';
 import { layoutOf } from './layout.js';
 
 /** The root's factorisation takes some seconds at this size, and grows with its cube. */
@@ -11,9 +11,17 @@ const MAX_UNKNOWNS = 500;
 /** G gives a holder an equation in each other column for each of its own. */
 const ROWS_PER_COLUMN = 3;
 
-export function refusalOf(plan: Plan, settings: SolverSettings): string | undefined {
+export function refusalOf(
+  plan: Plan,
+  settings: SolverSettings,
+  { reweighting }: Needs,
+): string | undefined {
   const { topology, unknownCount, partitions, ids } = plan;
   const otherwise = 'or use --method direct with partners whom you trust.';
+  const [indexed] = topology.indexedNames;
+  if (indexed !== undefined) {
+    return `masked serves plain unknowns alone: to find which of ${quote(`${indexed}[…]`)} they share, the sites must compare their ids. Give each unknown a name under start, ${otherwise}`;
+  }
   if (unknownCount > MAX_UNKNOWNS) {
     return `masked serves up to ${counted(MAX_UNKNOWNS, 'unknown')}, and there are ${unknownCount}. Fit fewer, ${otherwise}`;
   }
@@ -22,9 +30,8 @@ export function refusalOf(plan: Plan, settings: SolverSettings): string | undefi
   }
   if (settings.trace) return 'masked has no rounds to trace. Use --method accelerated or admm.';
   const shared = partitions.find(({ holders }) => holders.length > 1);
-  if (shared && isReweighted(settings)) {
-    const model = settings.family === 'gaussian' ? `loss ${settings.loss}` : settings.family;
-    return `masked cannot reweight the shared rows ${quote(shared.name)}, as ${model} needs: a row's weight depends on every holder's values. Fit by least squares, ${otherwise}`;
+  if (shared && reweighting) {
+    return `masked cannot reweight the shared rows ${quote(shared.name)}, as ${reweighting} needs: a row's weight depends on every holder's values. Fit by least squares, ${otherwise}`;
   }
   const alone = layoutOf(plan).pairs.find(({ helper }) => helper === undefined);
   if (!alone) return topology.privacy && refusalOfWideHolding(plan);

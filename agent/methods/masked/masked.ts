@@ -8,16 +8,20 @@
 //   6     cholesky.ts   the root factors G, and in pooled.ts every agent solves from the triangle
 //
 // Before them, limits.ts and admission.ts may refuse. After them, verdict.ts judges the rounding.
+
 import { endianness } from 'node:os';
 import { limitOf } from '../../admission/privacy.js';
+import { joined, pick, scatter } from '../../algebra/vectors.js';
 import { InputError } from '../../base/errors.js';
 import type { Context } from '../../script/context.js';
 import type { Script } from '../../script/peers.js';
+import type { AgentPlan } from '../../topology/plan-agent.js';
 import type { Method, Request, Solution } from '../method.js';
 import type { Rows } from '../rows.js';
 import { admitMasked, agreementBytes } from './admission.js';
 import { factorGram } from './cholesky.js';
 import { ANNOUNCEMENT_BYTES, exchangeKeys } from './keys.js';
+import { heldColumnsOf } from './layout.js';
 import { refusalOf, refusalOfWideHolding, warningsOf } from './limits.js';
 import { PooledRows } from './pooled.js';
 import { gramBytes, sliceBytes, termOfGram } from './products.js';
@@ -26,19 +30,25 @@ import { type Entry, maskedSum, sumDoubles } from './sums.js';
 import { agreeOnUnits, normCount } from './units.js';
 import { judge } from './verdict.js';
 
-/** Of `Request.terms`, and of `Seam.sum`. */
-const MAX_TERMS = 64;
 /** Room for a message's tags and names. */
 const HEADER_BYTES = 256;
 
 export const masked: Method = {
+  abilities: {
+    showsSharedRows: false,
+    isScaleFree: true,
+    findsLeverages: true,
+    endsWithSweep: false,
+  },
   refusal: refusalOf,
 
-  frameValues({ whole }) {
+  frameValues({ whole }, _settings, { sumWidth }) {
     const longest = Math.max(
       ANNOUNCEMENT_BYTES * whole.ids.length,
       agreementBytes(whole),
-      WIDE * WORD_BYTES * (normCount(whole.unknownCount) + MAX_TERMS),
+      WIDE *
+        WORD_BYTES *
+        (normCount(whole.unknownCount) + sumWidth + SIDE_VECTORS * whole.unknownCount),
       sliceBytes(whole),
       gramBytes(whole.unknownCount),
     );
@@ -60,6 +70,12 @@ export const masked: Method = {
     return {
       admit: (blocks) => admitMasked(nextEntry(), blocks),
       sum: (terms) => sumDoubles(nextEntry(), terms),
+      *sumByUnknown({ terms, byUnknown }) {
+        const columns = heldColumnsOf(plan);
+        const all = scatter(byUnknown, columns, new Float64Array(plan.whole.unknownCount));
+        const totals = yield* sumDoubles(nextEntry(), joined([all, terms]));
+        return { terms: totals.subarray(all.length), byUnknown: pick(totals, columns) };
+      },
       *solve(rows, request) {
         const solution = yield* solve(nextEntry(), rows, request);
         return { ...solution, notes: [...solution.notes, ...warnings] };
@@ -78,27 +94,51 @@ function checkFitness(context: Context): void {
   if (refusal) throw new InputError(`${file}: ${refusal}`);
 }
 
+/** The vectors of a request's penalty and datum. */
+const SIDE_VECTORS = 4;
+
+/**
+ * Every agent solves for all the unknowns, so it needs the penalty and the datum of those that it
+ * does not hold. They are no secret, and each unknown's owner adds them to the first sum.
+ */
+function ownersSides(plan: AgentPlan, { penalty, datum }: Request): Float64Array[] {
+  const columns = heldColumnsOf(plan);
+  return [penalty?.roots, penalty?.centre, datum?.members, datum?.centre].flatMap((vector) => {
+    if (!vector) return [];
+    const owned = Float64Array.from(vector, (value, k) => (plan.ownerLinks[k] < 0 ? value : 0));
+    return [scatter(owned, columns, new Float64Array(plan.whole.unknownCount))];
+  });
+}
+
+/** The request over all the unknowns, from the totals of `ownersSides`. */
+function wholeRequest({ whole }: AgentPlan, request: Request, totals: Float64Array): Request {
+  const { penalty, datum } = request;
+  let taken = 0;
+  const next = () => totals.subarray(whole.unknownCount * taken, whole.unknownCount * ++taken);
+  return {
+    ...request,
+    penalty: penalty && { roots: next(), centre: penalty.centre && next() },
+    datum: datum && { members: Uint8Array.from(next()), centre: datum.centre && next() },
+  };
+}
+
 function* solve(entry: Entry, rows: Rows, request: Request): Script<Solution> {
   const { context } = entry;
   const { plan } = context;
   context.watch(() => ({ phase: 'solving', round: 0, residual: null, history: [] }));
-  const measured = withoutRidge(rows);
-  const { exponents, totals } = yield* agreeOnUnits(entry, measured, request.terms);
-  const term = yield* termOfGram(entry, measured, exponents);
+  const sides = ownersSides(plan, request);
+  const { exponents, totals } = yield* agreeOnUnits(entry, rows, joined([request.terms, ...sides]));
+  const term = yield* termOfGram(entry, rows, exponents);
   const size = plan.whole.unknownCount + 1;
   const triangle = yield* maskedSum(entry, 'gram', term, NARROW, (G) => factorGram(G, size));
 
-  const pooled = new PooledRows(context, rows, triangle, exponents);
-  const whole = yield* judge(entry, pooled, yield* pooled.solve(request));
-  return { ...pooled.ownPart(whole), totals };
-}
-
-function withoutRidge(rows: Rows): Rows {
-  const { matrix, rhs } = rows.own;
-  const rowCount = rows.measuredCount;
-  const rowStarts = matrix.rowStarts.subarray(0, rowCount + 1);
-  const columns = matrix.columns.subarray(0, rowStarts[rowCount]);
-  const values = matrix.values.subarray(0, rowStarts[rowCount]);
-  const measured = { ...matrix, rowCount, rowStarts, columns, values };
-  return { ...rows, own: { matrix: measured, rhs: rhs.subarray(0, rowCount) } };
+  const pooled = new PooledRows(
+    context,
+    rows,
+    triangle,
+    exponents,
+    wholeRequest(plan, request, totals.subarray(request.terms.length)),
+  );
+  const whole = yield* judge(entry, pooled, yield* pooled.solve());
+  return { ...pooled.ownPart(whole), totals: totals.slice(0, request.terms.length) };
 }

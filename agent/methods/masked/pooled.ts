@@ -5,7 +5,6 @@ import { SparseBuilder, type SparseMatrix } from '../../algebra/sparse-matrix.js
 import { dot } from '../../algebra/vectors.js';
 import type { Context } from '../../script/context.js';
 import type { Script } from '../../script/peers.js';
-import { unknownNames } from '../../topology/plan.js';
 import { INTERCEPT } from '../../topology/topology.js';
 import { solveAlone } from '../direct/direct.js';
 import type { Request, Solution } from '../method.js';
@@ -15,7 +14,7 @@ import { layoutOf } from './layout.js';
 import { scaleByPowerOfTwo } from './ring.js';
 
 export class PooledRows {
-  /** The triangle and the ridge, over all the unknowns. */
+  /** The triangle, over all the unknowns. */
   private readonly pooled: Rows;
   /** For each of the agent's unknowns, its column. */
   readonly columns: Int32Array;
@@ -25,6 +24,8 @@ export class PooledRows {
     readonly rows: Rows,
     readonly triangle: Triangle,
     readonly exponents: Float64Array,
+    /** With its penalty and its datum over all the unknowns. */
+    readonly request: Request,
   ) {
     const { columnOf } = layoutOf(context.plan.whole);
     this.columns = Int32Array.from(context.plan.unknowns, (name) => columnOf.get(name) as number);
@@ -32,7 +33,8 @@ export class PooledRows {
   }
 
   /** With all the unknowns, and the same at every agent but for its rows' leverages. */
-  solve(request: Request): Script<Solution> {
+  solve(): Script<Solution> {
+    const { request } = this;
     const leveragesOf = request.leveragesOf && this.renumber(request.leveragesOf);
     return solveAlone(this.context, this.pooled, { ...request, leveragesOf });
   }
@@ -43,7 +45,7 @@ export class PooledRows {
     const held = columns.subarray(0, context.plan.heldCount);
     const pick = (values: ArrayLike<number>) => Float64Array.from(held, (column) => values[column]);
     const z = Float64Array.from(columns, (column) => whole.z[column]);
-    const ownResidualNorm = norm(residualOf(rows.own, z), 0, rows.measuredCount);
+    const ownResidualNorm = norm(residualOf(rows.own, z));
     const { covariance } = whole;
     const intercept = layoutOf(context.plan.whole).columnOf.get(INTERCEPT);
     return {
@@ -63,7 +65,11 @@ export class PooledRows {
       ...witness,
       positions: witness.positions.map((position) => this.columns[position]),
     }));
-    const request = { unscaledErrors: false, terms: new Float64Array() };
+    const request = {
+      penalty: this.request.penalty,
+      unscaledErrors: false,
+      terms: new Float64Array(),
+    };
     const { unique } = yield* solveAlone(this.context, { ...this.pooled, witnesses }, request);
     return unique === null;
   }
@@ -86,8 +92,7 @@ export class PooledRows {
   }
 }
 
-/** The ridge is public, so it is no part of G: every agent adds all of it here. */
-function rowsOf({ plan, settings }: Context, triangle: Triangle, exponents: Float64Array): Rows {
+function rowsOf({ plan }: Context, triangle: Triangle, exponents: Float64Array): Rows {
   const h = plan.whole.unknownCount;
   const builder = new SparseBuilder(h);
   const none = { matrix: builder.build(), rhs: new Float64Array() };
@@ -101,13 +106,5 @@ function rowsOf({ plan, settings }: Context, triangle: Triangle, exponents: Floa
     }
     builder.endRow();
   }
-  const measuredCount = builder.rowCount;
-  for (const [column, name] of unknownNames(plan.whole).entries()) {
-    if (settings.ridge === 0 || name === INTERCEPT) continue;
-    builder.add(column, Math.sqrt(settings.ridge));
-    builder.endRow();
-    rhs.push(0);
-  }
-  const own = { matrix: builder.build(), rhs: Float64Array.from(rhs) };
-  return { own, measuredCount, shared: none };
+  return { own: { matrix: builder.build(), rhs: Float64Array.from(rhs) }, shared: none };
 }

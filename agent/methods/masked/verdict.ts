@@ -27,8 +27,9 @@ const BLURRED =
 /** `whole` is the solution from the triangle, with all the unknowns. Gives it back, or stalled. */
 export function* judge(entry: Entry, pooled: PooledRows, whole: Solution): Script<Solution> {
   const isDeficient = whole.unique === false;
-  // A family's predictors count on a scale of 1, so a faint one is as good as 0.
-  const needsDigits = entry.context.settings.family === 'gaussian' && whole.status === 'converged';
+  // A faint part of a step is as good as 0, and the next step mends it in any case.
+  const { stateNorm, isOnUnitScale } = pooled.request;
+  const needsDigits = stateNorm === undefined && !isOnUnitScale && whole.status === 'converged';
   const isFaint = needsDigits && hasFaintUnknown(pooled, whole);
   if (isDeficient || isFaint) {
     const own = [
@@ -48,7 +49,7 @@ export function* judge(entry: Entry, pooled: PooledRows, whole: Solution): Scrip
     if (isStiff) return { ...stalled, notes: [STIFF], unique: null, rank: null, undetermined };
     if (isSwamped) return { ...stalled, notes: [SWAMPED] };
   }
-  return isResidualBlurred(pooled, whole)
+  return stateNorm === undefined && isResidualBlurred(pooled, whole)
     ? { ...whole, status: 'stalled', notes: [BLURRED] }
     : whole;
 }
@@ -68,7 +69,7 @@ function hasFaintUnknown(pooled: PooledRows, { z }: Solution): boolean {
 /** Whether most of this agent's values of h are faint. Of folded rows, only the norm means anything. */
 function hasFaintRhs({ rows, exponents }: PooledRows): boolean {
   const limit = scaleByPowerOfTwo(FAINT_UNITS, exponents[exponents.length - 1]);
-  const measured = rows.own.rhs.subarray(0, rows.measuredCount);
+  const measured = rows.own.rhs;
   const isFolded = rows.witnesses?.some(({ isSample }) => isSample);
   return [isFolded ? Float64Array.of(norm(measured)) : measured, rows.shared.rhs].some((rhs) => {
     const values = rhs.filter((value) => value !== 0);

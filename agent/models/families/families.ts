@@ -2,8 +2,17 @@
 // y is a row's response, η its linear predictor, and μ its fitted mean.
 
 export interface Family {
+  /** As the setting `family` has it, and as a summary does. */
+  readonly name: string;
+  readonly title: string;
   /** Completes "it must be …". */
   readonly expected: string;
+  /** What to do about a response that is not. */
+  readonly cure: string;
+  /** Whether a row's residual tells its response, by its sign. */
+  readonly isTwoValued: boolean;
+  /** Why no finite estimate may be best. */
+  readonly separation: string;
   allows(y: number): boolean;
   link(mean: number): number;
   /** A mean near y whose link is finite. */
@@ -27,6 +36,11 @@ const exp = (eta: number): number =>
 const softplus = (eta: number): number => Math.max(eta, 0) + Math.log1p(Math.exp(-Math.abs(eta)));
 
 const binomial: Family = {
+  name: 'binomial',
+  title: 'logistic',
+  isTwoValued: true,
+  cure: 'Correct it, or declare its two codes under levels',
+  separation: 'the columns predict some responses perfectly',
   expected: '0 or 1, or a proportion with its number of trials as the weight',
   allows: (y) => y >= 0 && y <= 1,
   link: (mean) => Math.log(mean / (1 - mean)),
@@ -48,6 +62,11 @@ const binomial: Family = {
 };
 
 const poisson: Family = {
+  name: 'poisson',
+  title: 'Poisson',
+  isTwoValued: false,
+  cure: 'Correct it',
+  separation: 'the columns single out rows whose counts are all 0',
   expected: 'a count, which is 0 or more',
   allows: (y) => y >= 0,
   link: Math.log,

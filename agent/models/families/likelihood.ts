@@ -1,33 +1,32 @@
 // Maximum likelihood for the binomial and Poisson families, by Newton's method in the form of
 // reweighted least squares: McCullagh and Nelder, Generalized Linear Models (1989), section 2.5.
 
-import { counted, listSome } from '../../base/wording.js';
+import { InputError } from '../../base/errors.js';
+import { counted, listSome, quote } from '../../base/wording.js';
+import type { Block } from '../../data/block.js';
 import type { Solution } from '../../methods/method.js';
 import type { Script } from '../../script/peers.js';
-import { INTERCEPT } from '../../topology/topology.js';
-import {
-  after,
-  boundedTerms,
-  type Estimate,
-  type Fitting,
-  repeat,
-  solveInFull,
-  solvePass,
-  stalled,
-} from '../estimate.js';
-import { hasIntercept } from '../model.js';
+import type { AgentSpec } from '../../topology/topology.js';
+import { linearResiduals } from '../linear/residuals.js';
+import { hasIntercept, partedResponse } from '../linear/responses.js';
+import type { LinearFitting } from '../linear/solves.js';
+import { solveInFull, solvePass, withObservations } from '../linear/solves.js';
+import type { Estimate, Model } from '../model.js';
+import { USUAL_SUM_WIDTH } from '../model.js';
+import { after, boundedTerms, repeat, stalled } from '../passes.js';
+import { ridgeCost } from '../penalty.js';
 import type { Family } from './families.js';
 
 /** About 6 are usual. Near separation a pass gains only 1 in the predictors. */
 const MAX_PASSES = 100;
-/** No predictor moves by more, relatively, in a step that has settled. The next is its square. */
+/** A fit has settled when no predictor moves by more than this share. Newton's next step would be its square. */
 const SETTLED = 1e-4;
 /** A Newton step that moves no predictor by more is sure to lower the deviance. */
 const SURE_STEP = 1.5;
 const MAX_HALVINGS = 60;
 /** A row so far from its fit gets a little more weight, lest its residual swamp the rest. */
 const MAX_WORKING_RESIDUAL = 1e8;
-/** Each step moves a separated row by 1 or more. */
+/** Under separation, each step moves some predictor by 1 or more, so one that gains this much may be running away. */
 const RUNAWAY_STEP = 0.5;
 /** A row that moves the wrong way by less than so many times the solve's error stands still. */
 const STILL = { errors: 1000, least: 1e-10, most: 1e-4 };
@@ -55,7 +54,54 @@ type State = {
   readonly looksSeparated: boolean;
 };
 
-export function* fitLikelihood(fitting: Fitting, family: Family): Script<Estimate> {
+export function likelihoodModel(family: Family): Model {
+  return {
+    title: family.title,
+    hasKnownDispersion: true,
+    needsWholeRows: true,
+    reveals: {
+      inEachPass: 'the deviance',
+      ofSharedRows: family.isTwoValued ? 'the response' : undefined,
+    },
+    needs: () => ({ sumWidth: USUAL_SUM_WIDTH, reweighting: family.name }),
+    refusal({ topology }) {
+      const parted = partedResponse(topology);
+      return (
+        parted &&
+        `the family ${family.name} needs each response whole, but that of the shared rows ${quote(parted)} comes in parts. Give it to one block, without additive.`
+      );
+    },
+    checkBlocks: (agent, blocks) => checkResponses(family, agent, blocks),
+    *fit(given) {
+      const fitting = withObservations({
+        ...given,
+        request: { ...given.request, isOnUnitScale: true },
+      });
+      const estimate = yield* fitLikelihood(fitting, family);
+      const residuals = (rootDispersion: number | null) =>
+        linearResiduals(fitting, estimate.solution, rootDispersion, { family });
+      return { ...estimate, residuals };
+    },
+  };
+}
+
+function checkResponses(family: Family, agent: AgentSpec, blocks: readonly Block[]): void {
+  for (const [index, spec] of agent.blocks.entries()) {
+    const { rhs, rowNumbers } = blocks[index];
+    const row = rhs.findIndex((y) => !family.allows(y));
+    if (row < 0) continue;
+    const source = spec.rhs?.file ?? spec.file ?? `${agent.id}, block ${index + 1}`;
+    const name = spec.rhs?.column === undefined ? '' : ` ${quote(spec.rhs.column)}`;
+    throw new InputError(
+      `${source}, row ${rowNumbers?.[row]}: the response${name} is ${rhs[row]}. With the family ${family.name} it must be ${family.expected}. ${family.cure}.`,
+    );
+  }
+}
+
+function* fitLikelihood(
+  fitting: LinearFitting,
+  family: Family,
+): Script<Omit<Estimate, 'residuals'>> {
   const { context, observations } = fitting;
   const state = yield* repeat(
     context.peers,
@@ -63,7 +109,8 @@ export function* fitLikelihood(fitting: Fitting, family: Family): Script<Estimat
     (earlier) => nextPass(fitting, family, earlier),
   );
   const { point, passes } = state;
-  if (!point || state.solution.status !== 'converged') return { solution: state.solution, passes };
+  if (!point || state.solution.status !== 'converged')
+    return { solution: state.solution, figures: { passes } };
 
   fitting.begin(passes + 1);
   const predictors = observations.predictAgain(point.z, point.shared);
@@ -73,11 +120,11 @@ export function* fitLikelihood(fitting: Fitting, family: Family): Script<Estimat
     deviance: point.deviance,
     nullDeviance: yield* nullDeviance(fitting, family),
   };
-  return { solution: after(state.solution, last), passes: passes + 1, likelihood };
+  return { solution: after(state.solution, last), figures: { passes: passes + 1, ...likelihood } };
 }
 
 /** Fits the links of the responses. Their variances would tell shared rows' holders the responses. */
-function* firstPass(fitting: Fitting, family: Family): Script<State> {
+function* firstPass(fitting: LinearFitting, family: Family): Script<State> {
   const { observations, request } = fitting;
   fitting.begin(1);
   const rhs = observations.response.map((y) => family.link(family.start(y)));
@@ -100,7 +147,7 @@ function* firstPass(fitting: Fitting, family: Family): Script<State> {
   };
 }
 
-function* nextPass(fitting: Fitting, family: Family, state: State): Script<State> {
+function* nextPass(fitting: LinearFitting, family: Family, state: State): Script<State> {
   const { observations } = fitting;
   const { solution, point: from, passes } = state;
   const failure = (...notes: string[]) => ({
@@ -113,12 +160,13 @@ function* nextPass(fitting: Fitting, family: Family, state: State): Script<State
   let predictors = yield* observations.predict(z);
   const base = from ? observations.predictAgain(from.z, from.shared) : predictors.map(() => 0);
   let step = yield* assess(fitting, family, solution, base, predictors);
-  if (step.isSeparated) return failure(separation(fitting, true), ...runaways(fitting, state));
+  if (step.isSeparated)
+    return failure(separation(fitting, family, true), ...runaways(fitting, state));
   const looksSeparated = state.looksSeparated || step.looksSeparated;
   const isSettled = from !== null && step.isSettled;
 
   for (let halvings = 0; from && !step.isSure && !(step.cost < from.cost); halvings++) {
-    if (halvings === MAX_HALVINGS) return failure(unsettled(fitting, state));
+    if (halvings === MAX_HALVINGS) return failure(unsettled(fitting, family, state));
     z = z.map((value, position) => (value + from.z[position]) / 2);
     predictors = predictors.map((value, row) => (value + base[row]) / 2);
     step = yield* assess(fitting, family, { ...solution, z }, base, predictors);
@@ -126,7 +174,7 @@ function* nextPass(fitting: Fitting, family: Family, state: State): Script<State
   const { deviance, cost } = step;
   const point = { z, shared: observations.sharedPart(predictors).slice(), deviance, cost };
   if (isSettled) return { ...state, isOver: true, point };
-  if (passes === MAX_PASSES) return failure(unsettled(fitting, state));
+  if (passes === MAX_PASSES) return failure(unsettled(fitting, family, state));
 
   const { scales, rhs } = yield* workingRows(fitting, family, predictors);
   // From a warm start, an iteration would not notice rows whose weights are under its tolerance.
@@ -136,13 +184,16 @@ function* nextPass(fitting: Fitting, family: Family, state: State): Script<State
   const { rank, unique } = state.first;
   const hasLostRank = (unique && next.unique === false) || (next.rank ?? Infinity) < (rank ?? 0);
   if (!hasLostRank && next.status === 'converged') return reached;
-  const notes = [unsettled(fitting, reached), ...(hasLostRank || looksSeparated ? [] : next.notes)];
+  const notes = [
+    unsettled(fitting, family, reached),
+    ...(hasLostRank || looksSeparated ? [] : next.notes),
+  ];
   const isCutShort = next.status === 'round-limit' && !hasLostRank && !looksSeparated;
   return { ...reached, isOver: true, solution: isCutShort ? next : stalled(next, ...notes) };
 }
 
 /** The weights and the h whose least squares solution is Newton's step from these predictors. */
-function* workingRows({ observations }: Fitting, family: Family, predictors: Float64Array) {
+function* workingRows({ observations }: LinearFitting, family: Family, predictors: Float64Array) {
   const { response } = observations;
   const scales = observations.scales.slice();
   const rhs = predictors.slice();
@@ -159,7 +210,7 @@ function* workingRows({ observations }: Fitting, family: Family, predictors: Flo
 
 /** Judges the step from the predictors `base` to those of a solution, in one sum. */
 function* assess(
-  { context: { plan, settings }, seam, observations: { response, scales } }: Fitting,
+  { context: { plan, settings }, seam, observations: { response, scales } }: LinearFitting,
   family: Family,
   { z, errorEstimate }: Solution,
   base: Float64Array,
@@ -168,8 +219,7 @@ function* assess(
   const noise = STILL.errors * (errorEstimate ?? 0);
   const still = Math.max(STILL.least, Math.min(noise, STILL.most));
   const own = tally(family, response, scales, base, predictors, still);
-  const isPenalised = (k: number) => plan.ownerLinks[k] < 0 && plan.unknowns[k] !== INTERCEPT;
-  const penalty = z.reduce((sum, v, k) => sum + (isPenalised(k) ? settings.ridge * v * v : 0), 0);
+  const penalty = ridgeCost(plan, settings, z);
   const totals = yield* seam.sum(boundedTerms(penalty, ...own));
   const [ridgeTerm, deviance, moving, leaping, running, opposed, farOpposed, misplaced] = totals;
   // Albert and Anderson (1984): the likelihood has no maximum if some direction brings rows nearer
@@ -213,7 +263,10 @@ function tally(
 }
 
 /** The deviance with the intercept alone, or with no unknown if there is no intercept. */
-function* nullDeviance({ context, seam, observations }: Fitting, family: Family): Script<number> {
+function* nullDeviance(
+  { context, seam, observations }: LinearFitting,
+  family: Family,
+): Script<number> {
   const { response, scales } = observations;
   const weighted = (term: (y: number) => number) =>
     scales.reduce((sum, scale, row) => (scale ? sum + scale ** 2 * term(response[row]) : sum), 0);
@@ -227,11 +280,11 @@ function* nullDeviance({ context, seam, observations }: Fitting, family: Family)
   return deviance;
 }
 
-function separation({ context: { settings } }: Fitting, isShown: boolean): string {
-  const cause =
-    settings.family === 'binomial'
-      ? 'the columns predict some responses perfectly'
-      : 'the columns single out rows whose counts are all 0';
+function separation(
+  { context: { settings } }: LinearFitting,
+  { separation: cause }: Family,
+  isShown: boolean,
+): string {
   const cure =
     settings.ridge > 0
       ? 'See that the responses are not all alike'
@@ -239,13 +292,20 @@ function separation({ context: { settings } }: Fitting, isShown: boolean): strin
   return `The data ${isShown ? 'show' : 'appear to show'} separation: ${cause}, so some estimates grow without end, and no best fit exists. Do not rely on these values. ${cure}.`;
 }
 
-function unsettled(fitting: Fitting, { looksSeparated, passes }: State): string {
-  if (looksSeparated) return separation(fitting, false);
-  return `The ${fitting.context.settings.family} fit did not settle in ${counted(passes, 'weighted solve')}. Do not rely on these values. Look for separation and for wild values, centre columns that nearly repeat others, or add --ridge.`;
+function unsettled(
+  fitting: LinearFitting,
+  family: Family,
+  { looksSeparated, passes }: State,
+): string {
+  if (looksSeparated) return separation(fitting, family, false);
+  return `The ${family.name} fit did not settle in ${counted(passes, 'weighted solve')}. Do not rely on these values. Look for separation and for wild values, centre columns that nearly repeat others, or add --ridge.`;
 }
 
 /** Each agent can name only those that it holds. */
-function runaways({ context: { plan } }: Fitting, { solution: { z }, point }: State): string[] {
+function runaways(
+  { context: { plan } }: LinearFitting,
+  { solution: { z }, point }: State,
+): string[] {
   if (!point) return [];
   const grows = (k: number) => Math.abs(z[k] - point.z[k]) > RUNAWAY_GROWTH * Math.abs(z[k]);
   const names = plan.unknowns.filter((_, k) => k < plan.heldCount && grows(k));

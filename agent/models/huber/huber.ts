@@ -1,33 +1,31 @@
 // Huber's M-estimate by reweighted least squares, with the scale found anew at each pass, as in
 // Venables and Ripley, Modern Applied Statistics with S (2002), section 6.5, and their `rlm`.
+
 import { norm } from '../../algebra/norm.js';
 import { counted } from '../../base/wording.js';
 import type { Solution } from '../../methods/method.js';
 import type { Script } from '../../script/peers.js';
+import { linearResiduals } from '../linear/residuals.js';
+import type { LinearFitting } from '../linear/solves.js';
+import { solveInFull, solvePass, withObservations } from '../linear/solves.js';
+import type { Estimate, Model } from '../model.js';
+import { USUAL_SUM_WIDTH } from '../model.js';
+import { after, boundedTerms, repeat, stalled } from '../passes.js';
+import { medianOf } from './median.js';
 import {
-  after,
-  boundedTerms,
-  type Estimate,
-  type Fitting,
-  repeat,
-  solveInFull,
-  solvePass,
-  stalled,
-} from '../estimate.js';
-import { medianOf } from '../median.js';
+  dispersionFactor,
+  EXACT_FIT_NOTE,
+  HUBER_CONSTANT,
+  LEAST_SCALE,
+  NORMAL_MEDIAN,
+} from './psi.js';
 
-/** In units of the scale. It keeps 95% of the efficiency of least squares on normal errors. */
-export const HUBER_CONSTANT = 1.345;
-/** The median absolute value of a standard normal variable, as `rlm` rounds it. */
-export const NORMAL_MEDIAN = 0.6745;
 /** The passes gain a fixed fraction each, and about 30 are usual. */
 const MAX_PASSES = 500;
 /** The fit has settled when a pass moves it by less than this, in units of the scale. */
 const SETTLED = 1e-9;
 /** Or when the moves no longer shrink, and are under these shares of the scale and of the data. */
 const NOISE = { ofScale: 1e-6, ofSize: 1e-12 };
-/** A scale under this share of the data's size is their rounding. */
-const LEAST_SCALE = 1e-14;
 /** In units of the scale. A further outlier is brought to here: it pulls as hard, and swamps no sum. */
 const MAX_DISTANCE = 1e6;
 
@@ -44,7 +42,22 @@ type State = {
   readonly influence: readonly number[] | null;
 };
 
-export function* fitHuber(fitting: Fitting): Script<Estimate> {
+export const huber: Model = {
+  title: 'Huber',
+  hasKnownDispersion: false,
+  needsWholeRows: true,
+  reveals: { inEachPass: 'the median residual' },
+  needs: () => ({ sumWidth: USUAL_SUM_WIDTH, reweighting: 'loss huber' }),
+  *fit(given) {
+    const fitting = withObservations(given);
+    const estimate = yield* fitHuber(fitting);
+    const residuals = (rootDispersion: number | null) =>
+      linearResiduals(fitting, estimate.solution, rootDispersion, { isRobust: true });
+    return { ...estimate, residuals };
+  },
+};
+
+function* fitHuber(fitting: LinearFitting): Script<Omit<Estimate, 'residuals'>> {
   const { context, observations, request } = fitting;
   const { passes, scale, influence, ...last } = yield* repeat(
     context.peers,
@@ -52,7 +65,7 @@ export function* fitHuber(fitting: Fitting): Script<Estimate> {
     (state) => nextPass(fitting, state),
   );
   let { solution } = last;
-  if (!influence) return { solution, passes };
+  if (!influence) return { solution, figures: { passes } };
   // Huber's covariance is a multiple of that for the prior weights.
   if (request.unscaledErrors || request.covariance || context.settings.residuals) {
     const plain = yield* solveInFull(fitting, observations.priorScales());
@@ -65,15 +78,12 @@ export function* fitHuber(fitting: Fitting): Script<Estimate> {
   const factor = dispersionFactor(solution, influence);
   return {
     solution,
-    passes,
-    huber: { scale, rootDispersion: factor === null ? null : (isExact ? 1 : factor) * scale },
+    figures: { passes },
+    robust: { scale, factor: isExact && factor !== null ? 1 : factor },
   };
 }
 
-const EXACT_FIT_NOTE =
-  "More than half of the rows fit exactly, so Huber's scale is 0, and every other row counts as an outlier.";
-
-function* firstPass(fitting: Fitting): Script<State> {
+function* firstPass(fitting: LinearFitting): Script<State> {
   fitting.begin(1);
   const scales = fitting.observations.priorScales();
   const solution = yield* solvePass(fitting, scales, undefined, fitting.request.warmStart);
@@ -83,7 +93,7 @@ function* firstPass(fitting: Fitting): Script<State> {
   return { isOver, passes: 1, solution, before: null, move: Infinity, scale, influence: null };
 }
 
-function* nextPass(fitting: Fitting, state: State): Script<State> {
+function* nextPass(fitting: LinearFitting, state: State): Script<State> {
   const { observations } = fitting;
   const { solution, before, passes } = state;
   fitting.begin(passes + 1);
@@ -125,7 +135,7 @@ function* nextPass(fitting: Fitting, state: State): Script<State> {
 }
 
 /** The scale of the residuals, how far the last pass moved them, and the size of what is fitted. */
-function* measure({ seam, observations }: Fitting, state: State, fitted: Float64Array) {
+function* measure({ seam, observations }: LinearFitting, state: State, fitted: Float64Array) {
   const { response, scales } = observations;
   const { before, solution } = state;
   const [rowCount] = solution.totals;
@@ -155,16 +165,4 @@ function* measure({ seam, observations }: Fitting, state: State, fitted: Float64
   // Where most responses are 0 the fit shrinks with the scale. No outlier sways a geometric mean.
   const size = Math.max(rms(fits), Math.exp(logs / logCount) || 0);
   return { move: rms(moves), size, mad, influence };
-}
-
-/** Huber, Robust Statistics (1981), equation 7.6.5, over the scale. ψ′ is 1 within the constant. */
-function dispersionFactor(
-  { rank, totals: [rowCount] }: Solution,
-  [within, squares]: readonly number[],
-): number | null {
-  if (rank === null || rowCount <= rank) return null;
-  const mean = within / rowCount;
-  const variance = (mean * (1 - mean) * rowCount) / (rowCount - 1);
-  const correction = 1 + (rank * variance) / (rowCount * mean ** 2);
-  return (Math.sqrt(squares / (rowCount - rank)) * correction) / mean;
 }

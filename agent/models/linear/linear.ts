@@ -1,12 +1,20 @@
 // A plain least squares fit: one solve, and the total sum of squares for R² and F to measure it by.
 
 import { sumOfSquares } from '../../algebra/vectors.js';
+import type { Solution } from '../../methods/method.js';
 import { assembleRows, type Rows } from '../../methods/rows.js';
+import type { Context } from '../../script/context.js';
 import type { Script } from '../../script/peers.js';
 import type { AgentPlan } from '../../topology/plan-agent.js';
 import { INTERCEPT } from '../../topology/topology.js';
-import { boundedTerms, type Estimate, type Fitting, MAX_TERM } from '../estimate.js';
-import { hasIntercept, partedResponse } from '../model.js';
+import type { Figures, Model } from '../model.js';
+import { USUAL_SUM_WIDTH } from '../model.js';
+import { boundedTerms, MAX_TERM } from '../passes.js';
+import { freedomOf } from '../statistics.js';
+import { linearResiduals } from './residuals.js';
+import { hasIntercept, partedResponse } from './responses.js';
+import type { LinearFitting } from './solves.js';
+import { withObservations } from './solves.js';
 
 /** Where the mean's square leaves less than this share of Σwh², too many digits have cancelled. */
 const LEAST_SHARE = 1e-3;
@@ -17,16 +25,34 @@ const LEAST_VARIATION = 16 * Number.EPSILON;
 /** Residuals under this share of the response are its rounding. */
 const EXACT_FIT = 1e-14;
 
-export function* fitSquares(fitting: Fitting): Script<Estimate> {
-  const { context, seam, observations, request } = fitting;
+export const linear: Model = {
+  hasKnownDispersion: false,
+  needsWholeRows: false,
+  needs: () => ({ sumWidth: USUAL_SUM_WIDTH }),
+  *fit(given) {
+    const fitting = withObservations(given);
+    const { solution, totalSquares, isExact } = yield* fitSquares(fitting);
+    return {
+      solution,
+      isExact,
+      figures: totalSquares === undefined ? {} : explained(fitting.context, solution, totalSquares),
+      residuals: (rootDispersion) => linearResiduals(fitting, solution, rootDispersion),
+    };
+  },
+};
+
+/** `totalSquares` is what R² measures the residual by, if the response has one. */
+function* fitSquares(
+  fitting: LinearFitting,
+): Script<{ solution: Solution; totalSquares?: number; isExact?: boolean }> {
+  const { context, seam, observations, request, blocks, rowScales: sharedScales } = fitting;
   const { plan, settings } = context;
-  const { blocks, sharedScales } = observations;
   const scales = settings.residuals ? observations.priorScales() : undefined;
   const rows = scales
     ? yield* observations.rowsFor(scales)
-    : assembleRows(plan, blocks, sharedScales, settings.ridge);
+    : assembleRows(plan, blocks, sharedScales);
   const { topology } = plan.whole;
-  const hasTotal = settings.ridge === 0 && partedResponse(topology) === undefined;
+  const hasTotal = !request.penalty && partedResponse(topology) === undefined;
   const { values, ones } = responsesOf(plan, rows, sharedScales);
   const sum = values.reduce((total, value, row) => total + ones[row] * value, 0);
   const moments = [
@@ -61,11 +87,12 @@ export function* fitSquares(fitting: Fitting): Script<Estimate> {
 /** The weighted responses that an agent holds, and the intercept's column beside them, folded or not. */
 function responsesOf(
   plan: AgentPlan,
-  { own: { matrix, rhs }, measuredCount, shared }: Rows,
+  { own: { matrix, rhs }, shared }: Rows,
   sharedScales: Float64Array,
 ): { values: Float64Array; ones: Float64Array } {
+  const measuredCount = matrix.rowCount;
   const values = new Float64Array(measuredCount + plan.sharedRowCount);
-  values.set(rhs.subarray(0, measuredCount));
+  values.set(rhs);
   values.set(shared.rhs, measuredCount);
   const ones = new Float64Array(values.length);
   const intercept = plan.positions.get(INTERCEPT);
@@ -82,4 +109,19 @@ function responsesOf(
     ones.set(sharedScales.subarray(firstRow, firstRow + rowCount), measuredCount + firstRow);
   }
   return { values, ones };
+}
+
+function explained({ plan }: Context, solution: Solution, totalSquares: number): Figures {
+  const freedom = freedomOf(solution);
+  const { rank, residualNorm } = solution;
+  const [rows] = solution.totals;
+  const intercepts = Number(hasIntercept(plan.whole.topology));
+  const unexplained = rank === intercepts ? 1 : Math.min(1, residualNorm ** 2 / totalSquares);
+  const rSquared = 1 - unexplained;
+  if (rank === null || !freedom) return { rSquared };
+  const adjustedRSquared = 1 - (unexplained * (rows - intercepts)) / freedom;
+  const fStatistic =
+    rank > intercepts ? (rSquared * freedom) / (unexplained * (rank - intercepts)) : Number.NaN;
+  const fDegreesOfFreedom = Number.isFinite(fStatistic) ? rank - intercepts : undefined;
+  return { rSquared, adjustedRSquared, fStatistic, fDegreesOfFreedom };
 }

@@ -2,12 +2,11 @@ import { join, relative, resolve, sep } from 'node:path';
 import { InputError } from '../../../agent/base/errors.js';
 import { counted, listSome, quote } from '../../../agent/base/wording.js';
 import type { DataFile } from '../../../agent/data/data-file.js';
-import { chooseMethod } from '../../../agent/fit/choice.js';
+import { chooseMethod, refusalOfMethod } from '../../../agent/fit/choose-method.js';
 import { columnsIn } from '../../../agent/formula/arithmetic.js';
 import { type Design, designOf } from '../../../agent/formula/design.js';
 import { FormulaError } from '../../../agent/formula/syntax.js';
 import { expandFormula, type Terms } from '../../../agent/formula/terms.js';
-import { refusalOf } from '../../../agent/methods/masked/limits.js';
 import { MAX_SHARED_ROWS } from '../../../agent/topology/limits.js';
 import { parseTopology } from '../../../agent/topology/parse.js';
 import { makePlan } from '../../../agent/topology/plan.js';
@@ -250,5 +249,5 @@ function obstacleToMasking(topology: Topology): string | undefined {
     return 'masked gives no residuals of shared rows.';
   }
   // The sentences after the first give cures, and here the cure is another method.
-  return refusalOf(makePlan(topology), settings)?.replace(/(?<=\.) .*/s, '');
+  return refusalOfMethod('masked', makePlan(topology), settings)?.replace(/(?<=\.) .*/s, '');
 }

@@ -1,5 +1,6 @@
 import { InputError } from '../../../agent/base/errors.js';
-import { familyOf, isReweighted } from '../../../agent/models/model.js';
+import { FAMILIES } from '../../../agent/models/families/families.js';
+import { modelOf } from '../../../agent/models/table.js';
 import type { SolverSettings } from '../../../agent/topology/settings.js';
 import type { Topology } from '../../../agent/topology/topology.js';
 import { withDatum } from './datum.js';
@@ -12,8 +13,8 @@ export async function referenceFor(
   settings: SolverSettings,
 ): Promise<CentralSolution> {
   const { ridge, datum, loss } = settings;
-  const family = familyOf(settings);
-  const data = await loadWhole(topology, { keepRows: isReweighted(settings) });
+  const family = settings.family === 'gaussian' ? undefined : FAMILIES[settings.family];
+  const data = await loadWhole(topology, { keepRows: modelOf(settings).needsWholeRows });
   if (family && !data.rhs.every((value, row) => family.allows(value / data.scales[row]))) {
     throw new InputError(
       `${topology.file}: a response no longer suits the family ${settings.family}. Run the agents again, and they will name its row.`,

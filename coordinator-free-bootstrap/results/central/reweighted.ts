@@ -2,7 +2,7 @@
 // families' formulas with the agents: no start, no stopping rule, and no way to find a median.
 import { multiply } from '../../../agent/algebra/sparse-matrix.js';
 import type { Family } from '../../../agent/models/families/families.js';
-import { HUBER_CONSTANT, NORMAL_MEDIAN } from '../../../agent/models/huber/huber.js';
+import { HUBER_CONSTANT, NORMAL_MEDIAN } from '../../../agent/models/huber/psi.js';
 import { INTERCEPT } from '../../../agent/topology/topology.js';
 import type { Whole } from '../../problems/submatrix.js';
 import type { Pooled } from './assemble.js';

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { InputError } from '../../../agent/base/errors.js';
 import { RESULT_FILE } from '../../../agent/base/file-names.js';
 import { quote } from '../../../agent/base/wording.js';
-import { isReweighted } from '../../../agent/models/model.js';
+import { modelOf } from '../../../agent/models/table.js';
 import type { Result } from '../../../agent/result/result.js';
 import { makePlan } from '../../../agent/topology/plan.js';
 import type { Topology } from '../../../agent/topology/topology.js';
@@ -86,7 +86,9 @@ function standardErrorsDifference(
   results: readonly Result[],
 ): number | undefined {
   const [{ settings, residualStandardDeviation }] = results;
-  const deviation = isReweighted(settings) ? central.rootDispersion : residualStandardDeviation;
+  const deviation = modelOf(settings).needsWholeRows
+    ? central.rootDispersion
+    : residualStandardDeviation;
   if (!(central.unique || central.datum) || !deviation) return undefined;
   const columns = new Map(central.whole.names.map((name, column) => [name, column]));
   const stated = results

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { chooseMethod } from '../../../agent/fit/choice.js';
+import { chooseMethod } from '../../../agent/fit/choose-method.js';
 import { parseTopology } from '../../../agent/topology/parse.js';
 import { makePlan } from '../../../agent/topology/plan.js';
 import { resolveSettings } from '../../../agent/topology/resolve-settings.js';

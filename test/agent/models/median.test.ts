@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { complete } from '../../../agent/algebra/work.js';
-import { medianOf, THRESHOLDS } from '../../../agent/models/median.js';
+import { medianOf, THRESHOLDS } from '../../../agent/models/huber/median.js';
 
 function alone(values, guess) {
   const sums = [];

@@ -1,6 +1,6 @@
 import { serialize } from 'node:v8';
 import { describe, expect, test } from 'vitest';
-import { chooseMethod } from '../../../agent/fit/choice.js';
+import { chooseMethod } from '../../../agent/fit/choose-method.js';
 import { makePlan } from '../../../agent/topology/plan.js';
 import { resolveSettings } from '../../../agent/topology/resolve-settings.js';
 import { Random } from '../../../coordinator-free-bootstrap/problems/random.js';

@@ -59,6 +59,7 @@ const ALWAYS_AFFORDABLE_VECTORS = 256;
 const FEWEST_BASIS_VECTORS = 64;
 
 export const accelerated = iterativeMethod({
+  isScaleFree: true,
   roundValues: (link) => link.unknowns.length + link.rowCount + MOST_BASIS_VECTORS,
   setUpValues: metricLength,
   // A split by rows with full metrics gains no rounds from a basis.

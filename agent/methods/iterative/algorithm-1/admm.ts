@@ -31,6 +31,7 @@ const PLATEAU_FACTOR = 1e4;
 const PLATEAU_ROUNDS = 500;
 
 export const admm = iterativeMethod({
+  isScaleFree: false,
   roundValues: (link) => link.unknowns.length + 2 * link.rowCount,
   *setUp({ plan, settings }, rows, scales) {
     return new Admm(yield* factorQhat({ plan, rows, columnScales: scales.columns }, settings));

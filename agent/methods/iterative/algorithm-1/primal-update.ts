@@ -8,7 +8,7 @@
 import { multiply } from '../../../algebra/sparse-matrix.js';
 import type { Work } from '../../../algebra/work.js';
 import type { AgentPlan, LocalPartition } from '../../../topology/plan-agent.js';
-import type { Rows } from '../../rows.js';
+import type { PenalisedRows } from '../../penalised-rows.js';
 import {
   diagonalMatrix,
   LocalSystem,
@@ -22,7 +22,7 @@ import { startsOf } from '../scheme.js';
 /** An agent's part of the problem. Its unknowns are scaled: z times `columnScales`. */
 export interface Agent {
   readonly plan: AgentPlan;
-  readonly rows: Rows;
+  readonly rows: PenalisedRows;
   readonly columnScales: Float64Array;
 }
 

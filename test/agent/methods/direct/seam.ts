@@ -3,6 +3,7 @@ import { Matrix, pseudoInverse } from 'ml-matrix';
 import { loadBlocks } from '../../../../agent/data/load-blocks.js';
 import { direct } from '../../../../agent/methods/direct/direct.js';
 import { assembleRows } from '../../../../agent/methods/rows.js';
+import { datumOf, ridgeOf } from '../../../../agent/models/penalty.js';
 import { Peers, startJournal } from '../../../../agent/script/peers.js';
 import { makePlan } from '../../../../agent/topology/plan.js';
 import { planAgent } from '../../../../agent/topology/plan-agent.js';
@@ -18,11 +19,12 @@ export async function solveAtSeam(system, layout, overrides = {}) {
   for (const [index, id] of whole.ids.entries()) {
     const plan = planAgent(whole, id);
     const blocks = await loadBlocks(topology, id, { values: values[id] });
-    const rows = assembleRows(plan, blocks, new Float64Array(plan.sharedRowCount).fill(1), 0);
+    const rows = assembleRows(plan, blocks, new Float64Array(plan.sharedRowCount).fill(1));
     const peers = new Peers(plan, startJournal(plan));
     peers.channels = {
       post(link, bytes) {
-        if (bytes.length > 8 * direct.frameValues(plan, settings)) throw new Error('too long');
+        if (bytes.length > 8 * direct.frameValues(plan, settings, { sumWidth: 1 }))
+          throw new Error('too long');
         const to = whole.graph[index][link];
         inboxes[to][whole.graph[to].indexOf(index)].push(bytes);
       },
@@ -30,6 +32,8 @@ export async function solveAtSeam(system, layout, overrides = {}) {
       commit() {},
     };
     const request = {
+      penalty: ridgeOf(plan, settings),
+      datum: datumOf(plan, settings),
       unscaledErrors: true,
       covariance: settings.covariance,
       leveragesOf: rows.own.matrix,

@@ -1,11 +1,13 @@
 // The table of methods, and what `auto` makes of a plan. All agents decide alike, with no message.
+
 import { InputError } from '../base/errors.js';
-import { direct, objectionToDirect } from '../methods/direct/direct.js';
+import { direct } from '../methods/direct/direct.js';
+import { objectionToDirect } from '../methods/direct/limits.js';
 import { accelerated } from '../methods/iterative/accelerated/accelerated.js';
 import { admm } from '../methods/iterative/algorithm-1/admm.js';
 import { masked } from '../methods/masked/masked.js';
 import type { Method } from '../methods/method.js';
-import { modelRefusal } from '../models/model.js';
+import { modelFor, modelRefusal } from '../models/table.js';
 import type { Plan } from '../topology/plan.js';
 import type { MethodName, SolverSettings } from '../topology/settings.js';
 
@@ -24,10 +26,20 @@ export function chooseMethod(plan: Plan, settings: SolverSettings): Choice {
   if (impossible) throw new InputError(`${plan.topology.file}: ${impossible}`);
   const { name, reason } = nameOf(plan, settings);
   const method = METHODS[name];
-  const refusal = method.refusal(plan, { ...settings, method: name });
+  const refusal = refusalOfMethod(name, plan, settings);
   if (!refusal) return { name, method, reason };
   const why = settings.method === 'auto' ? `auto chose ${name}, because ${reason}. But ` : '';
   throw new InputError(`${plan.topology.file}: ${why}${refusal}`);
+}
+
+/** Why this method cannot serve the model that the settings ask for; undefined if it can. */
+export function refusalOfMethod(
+  name: MethodName,
+  plan: Plan,
+  settings: SolverSettings,
+): string | undefined {
+  const needs = modelFor(plan.topology, settings).needs(plan);
+  return METHODS[name].refusal(plan, { ...settings, method: name }, needs);
 }
 
 function nameOf(plan: Plan, { method, trace }: SolverSettings): Omit<Choice, 'method'> {

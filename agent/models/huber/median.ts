@@ -1,10 +1,12 @@
 // The median of numbers that lie at many agents, by counting how many are under trial values.
 // Only the counts are added up, until the middle value alone is left between two of them.
-import type { Seam } from '../methods/method.js';
-import type { Script } from '../script/peers.js';
+
+import type { Seam } from '../../methods/method.js';
+import type { Script } from '../../script/peers.js';
+import { USUAL_SUM_WIDTH } from '../model.js';
 
 /** The trial values in one sum. */
-export const THRESHOLDS = 64;
+export const THRESHOLDS = USUAL_SUM_WIDTH;
 /** Around a guess, trial values lie up to this many octaves away, and ever closer by a factor. */
 const GUESS = { octaves: 16, factor: 3 };
 /** Values that differ by less than this are ties, which no count need tell apart. */

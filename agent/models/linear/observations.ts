@@ -1,12 +1,13 @@
 // An agent's rows one by one, unweighted, for the fits that must look at each of them.
-import { productOf, SparseBuilder, type SparseMatrix } from '../algebra/sparse-matrix.js';
-import { weighRows } from '../algebra/weighted-equations.js';
-import type { Block } from '../data/block.js';
-import { assembleRows, type Rows } from '../methods/rows.js';
-import type { Context } from '../script/context.js';
-import type { Script } from '../script/peers.js';
-import { type BlockSpec, unknownsOf } from '../topology/topology.js';
-import { needsWholeRows } from './model.js';
+
+import { productOf, SparseBuilder, type SparseMatrix } from '../../algebra/sparse-matrix.js';
+import { weighRows } from '../../algebra/weighted-equations.js';
+import type { Block } from '../../data/block.js';
+import { assembleRows, type Rows } from '../../methods/rows.js';
+import type { Context } from '../../script/context.js';
+import type { Script } from '../../script/peers.js';
+import { type BlockSpec, unknownsOf } from '../../topology/topology.js';
+import { DiagonalNoise } from '../noise.js';
 import { RowTrees } from './row-trees.js';
 
 interface PlacedBlock {
@@ -29,14 +30,11 @@ export class Observations {
 
   constructor(
     private readonly context: Context,
-    readonly blocks: readonly Block[],
+    blocks: readonly Block[],
     /** The root of each shared row's prior weight, whoever its responder is. */
-    readonly sharedScales: Float64Array,
+    private readonly sharedScales: Float64Array,
   ) {
     const { plan, peers } = context;
-    if (needsWholeRows(context.settings) && blocks.some(({ rowNumbers }) => !rowNumbers)) {
-      throw new Error('this fit needs blocks that were loaded with keepRows');
-    }
     this.trees = new RowTrees(plan, peers);
     this.privateCount = plan.spec.blocks.reduce(
       (count, { rows }, index) => count + (rows === undefined ? blocks[index].rhs.length : 0),
@@ -102,8 +100,7 @@ export class Observations {
       const isPrivate = spec.rows === undefined;
       blocks.push(isPrivate ? { ...given, ...(yield* weighRows(given, part(scales))) } : given);
     }
-    const { plan, settings } = this.context;
-    return assembleRows(plan, blocks, this.sharedPart(scales), settings.ridge);
+    return assembleRows(this.context.plan, blocks, this.sharedPart(scales));
   }
 
   /** Every private row, weighted and never folded, in the numbering of the plan. */
@@ -111,17 +108,10 @@ export class Observations {
     const own = this.placed.filter(({ spec }) => spec.rows === undefined);
     const entryCount = own.reduce((count, { block }) => count + block.matrix.values.length, 0);
     const builder = new SparseBuilder(this.context.plan.unknowns.length, entryCount);
-    for (const { spec, block, start } of own) {
-      const { rowCount, rowStarts, columns, values } = block.matrix;
-      const positions = this.positionsOf(spec);
-      for (let row = 0; row < rowCount; row++) {
-        for (let at = rowStarts[row]; at < rowStarts[row + 1]; at++) {
-          builder.add(positions[columns[at]], scales[start + row] * values[at]);
-        }
-        builder.endRow();
-      }
-    }
-    return builder.build();
+    for (const { spec, block } of own) builder.addRows(block.matrix, this.positionsOf(spec));
+    const matrix = builder.build();
+    new DiagonalNoise(scales).whiten(matrix);
+    return matrix;
   }
 
   private positionsOf(spec: BlockSpec): number[] {

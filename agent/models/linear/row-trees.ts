@@ -1,11 +1,11 @@
 // Carries a number for each shared row between the row's holders. In each partition one holder,
 // the responder, has the response, and judges the rows for all.
 
-import { most } from '../algebra/vectors.js';
-import type { Peers, Script } from '../script/peers.js';
-import { type Paths, pathsFrom } from '../topology/graph.js';
-import type { Plan, RowPartition } from '../topology/plan.js';
-import type { AgentPlan, LocalPartition } from '../topology/plan-agent.js';
+import { most } from '../../algebra/vectors.js';
+import type { Peers, Script } from '../../script/peers.js';
+import { type Paths, pathsFrom } from '../../topology/graph.js';
+import type { Plan, RowPartition } from '../../topology/plan.js';
+import type { AgentPlan, LocalPartition } from '../../topology/plan-agent.js';
 
 /** The first holder with a right-hand side, as a position in `Plan.ids`. */
 export function responderOf({ topology, ids }: Plan, { name, holders }: RowPartition): number {

@@ -1,0 +1,3 @@
+export interface IndexedUnknowns {
+  readonly ids: readonly string[];
+}

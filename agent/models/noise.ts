@@ -1,0 +1,97 @@
+// How large the errors of some rows are, and how they are correlated. To whiten rows is to multiply
+// them by W, where WᵀW is the inverse of their covariance. Least squares then weighs them rightly.
+import type { SparseMatrix } from '../algebra/sparse-matrix.js';
+
+export interface Noise {
+  /** matrix ← W matrix, and the same for `vector`. The rows of one group must have the same pattern. */
+  whiten(matrix: SparseMatrix, vector?: Float64Array): void;
+  /** 1 / σ of one row by itself. It is ∞ for a constraint, and 0 for a row of no weight. */
+  scaleOf(row: number): number;
+}
+
+/** Independent rows. A constraint is left as it is, for its model to weigh. */
+export class DiagonalNoise implements Noise {
+  constructor(private readonly scales: Float64Array) {}
+
+  whiten({ rowCount, rowStarts, values }: SparseMatrix, vector?: Float64Array): void {
+    for (let row = 0; row < rowCount; row++) {
+      const scale = this.scales[row];
+      if (scale === Infinity) continue;
+      for (let at = rowStarts[row]; at < rowStarts[row + 1]; at++) values[at] *= scale;
+      if (vector) vector[row] *= scale;
+    }
+  }
+
+  scaleOf(row: number): number {
+    return this.scales[row];
+  }
+}
+
+/** A pivot under this share of its variance is what rounding has left of 0. */
+const LEAST_PIVOT_SHARE = 1e-13;
+
+/** Groups of `size` rows, each with a covariance C = LLᵀ of its own. W is L⁻¹. */
+export class FullNoise implements Noise {
+  /** The first group whose covariance is not positive definite, or −1. */
+  readonly firstInvalid: number = -1;
+  /** Each group's Lᵀ, laid out as its covariance is. */
+  private readonly roots: Float64Array;
+  private readonly packedSize: number;
+
+  /** `covariances` has each group's upper triangle, row by row. */
+  constructor(
+    private readonly size: number,
+    private readonly covariances: Float64Array,
+  ) {
+    this.packedSize = (size * (size + 1)) / 2;
+    this.roots = covariances.slice();
+    const groupCount = covariances.length / this.packedSize;
+    for (let group = groupCount - 1; group >= 0; group--) {
+      if (!this.factor(group)) this.firstInvalid = group;
+    }
+  }
+
+  whiten({ rowCount, rowStarts, values }: SparseMatrix, vector?: Float64Array): void {
+    const { size, roots } = this;
+    for (let row = 0; row < rowCount; row++) {
+      const i = row % size;
+      const group = (row - i) / size;
+      const [start, end] = [rowStarts[row], rowStarts[row + 1]];
+      for (let j = 0; j < i; j++) {
+        const entry = roots[this.place(group, j, i)];
+        const back = start - rowStarts[row - i + j];
+        for (let at = start; at < end; at++) values[at] -= entry * values[at - back];
+        if (vector) vector[row] -= entry * vector[row - i + j];
+      }
+      const pivot = roots[this.place(group, i, i)];
+      for (let at = start; at < end; at++) values[at] /= pivot;
+      if (vector) vector[row] /= pivot;
+    }
+  }
+
+  scaleOf(row: number): number {
+    const i = row % this.size;
+    return 1 / Math.sqrt(this.covariances[this.place((row - i) / this.size, i, i)]);
+  }
+
+  /** Of the entry in row i and column j, where i ≤ j. */
+  private place(group: number, i: number, j: number): number {
+    return group * this.packedSize + i * this.size - (i * (i + 1)) / 2 + j;
+  }
+
+  /** Cholesky's factorisation, in place. */
+  private factor(group: number): boolean {
+    const { size, roots, covariances } = this;
+    for (let i = 0; i < size; i++) {
+      const diagonal = this.place(group, i, i);
+      for (let j = i; j < size; j++) {
+        let sum = roots[diagonal + j - i];
+        for (let k = 0; k < i; k++)
+          sum -= roots[this.place(group, k, i)] * roots[this.place(group, k, j)];
+        if (j === i && !(sum > LEAST_PIVOT_SHARE * Math.abs(covariances[diagonal]))) return false;
+        roots[diagonal + j - i] = j === i ? Math.sqrt(sum) : sum / roots[diagonal];
+      }
+    }
+    return true;
+  }
+}

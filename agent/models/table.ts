@@ -1,0 +1,55 @@
+// The table of models, and which of them the settings and the topology call for.
+
+import { counted } from '../base/wording.js';
+import type { Plan } from '../topology/plan.js';
+import type { SolverSettings } from '../topology/settings.js';
+import type { Linearity, Topology } from '../topology/topology.js';
+import { linearityOf } from '../topology/topology.js';
+import { FAMILIES } from './families/families.js';
+import { likelihoodModel } from './families/likelihood.js';
+import { huber } from './huber/huber.js';
+import { linear } from './linear/linear.js';
+import type { Model } from './model.js';
+
+/** Results of release 1.0 have none of these. */
+type Chosen = Partial<Pick<SolverSettings, 'family' | 'loss'>>;
+
+/** The matrix of this many takes 32 MB in memory, and about 80 MB as text. */
+const MAX_COVARIANCE_UNKNOWNS = 2000;
+
+const MODELS = {
+  linear,
+  huber,
+  binomial: likelihoodModel(FAMILIES.binomial),
+  poisson: likelihoodModel(FAMILIES.poisson),
+} satisfies Record<string, Model>;
+
+export function modelOf({ family = 'gaussian', loss }: Chosen, _equations?: Linearity): Model {
+  if (family !== 'gaussian') return MODELS[family];
+  return loss === 'huber' ? MODELS.huber : MODELS.linear;
+}
+
+export const modelFor = (topology: Topology, settings: Chosen): Model =>
+  modelOf(settings, linearityOf(topology));
+
+/** Whether blocks must be loaded with `keepRows`. */
+export const needsWholeRows = (topology: Topology, settings: SolverSettings): boolean =>
+  modelFor(topology, settings).needsWholeRows || settings.residuals;
+
+/** Why no method can fit what the settings ask for, if none can. */
+export function modelRefusal(plan: Plan, settings: SolverSettings): string | undefined {
+  const { family, loss, covariance, ridge } = settings;
+  const { unknownCount, topology } = plan;
+  if (family !== 'gaussian' && loss !== 'squares') {
+    return `the loss ${loss} is for the family gaussian alone. Leave out either loss or family.`;
+  }
+  const own = modelFor(topology, settings).refusal?.(plan, settings);
+  if (own) return own;
+  if (covariance && unknownCount > MAX_COVARIANCE_UNKNOWNS) {
+    return `the covariance matrix is written for up to ${counted(MAX_COVARIANCE_UNKNOWNS, 'unknown')}, and there are ${unknownCount}. Use --standard-errors, which gives its diagonal.`;
+  }
+  if (covariance && ridge > 0) {
+    return 'with a ridge there is no covariance matrix: the estimates are biased, and the usual formula would mislead. Leave out either covariance or ridge.';
+  }
+  return undefined;
+}
