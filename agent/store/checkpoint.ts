@@ -54,8 +54,22 @@ export function digestOfBlocks(blocks: readonly Block[]): string {
     // Other ids would link other rows, and an old secret must never hide new values or counts.
     if (rest.keys && !keyDigest) hash.update(JSON.stringify(rest.keys));
     if (rest.valueCounts) hash.update(rest.valueCounts.nonZeros).update(rest.valueCounts.ones);
+    for (const part of partsOfTables(rest)) {
+      const isArray = ArrayBuffer.isView(part);
+      hash.update(JSON.stringify([isArray ? part.length : part]));
+      if (isArray) hash.update(part);
+    }
   }
   return hash.digest('hex');
+}
+
+/** All of a block's equation rows or points, but for the name of their source. */
+function partsOfTables({ equationRows: rows, pointTable: points, rowNumbers }: Partial<Block>) {
+  if (rows)
+    return [rows.ids, rows.idCodes, rows.numbers, rows.sigmas, rows.covariances, rowNumbers];
+  if (!points) return [];
+  const columns = points.columns.flatMap(({ name, values, isFixed }) => [name, values, isFixed]);
+  return [points.ids, points.rowNumbers, ...columns];
 }
 
 /** Version 1 stores `incarnation` under the key `life`, and `peerIncarnation` under `peerLife`. */

@@ -4,6 +4,7 @@ import { type Calculation, columnsIn, compile } from '../../formula/arithmetic.j
 import { type Design, widthOf } from '../../formula/design.js';
 import { type DataFile, errorAt } from '../data-file.js';
 import { codingOf, withLevelsToPaste } from './level-survey.js';
+import { openTable } from './open-table.js';
 import { type BlockRequest, namedColumns, type Row, type RowSource } from './source.js';
 import { tableSource } from './table-source.js';
 
@@ -20,7 +21,12 @@ export async function formulaSource(
       levels ? [[name, codingOf(file, name, levels)]] : [],
     ),
   );
-  const table = await tableSource(file, maker.inputs, { weighting, isSigma, key, codings });
+  const table = await tableSource((wanted) => openTable(request, wanted), maker.inputs, {
+    weighting,
+    isSigma,
+    key,
+    codings,
+  });
   return {
     name: table.name,
     read: (onRow) =>

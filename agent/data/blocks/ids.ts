@@ -1,6 +1,7 @@
 import { InputError } from '../../base/errors.js';
 import { quote } from '../../base/wording.js';
 import { isMissing } from '../missing.js';
+import { detached } from './named-table.js';
 import type { Row } from './source.js';
 
 /** Programs that hold ids as floats write 17 as 17.0. With three zeros it could be 17,000. */
@@ -21,7 +22,7 @@ export class Ids {
   private readonly positions = new Map<string, number>();
   private readonly lines: (number | undefined)[] = [];
   private bare?: Map<string, number>;
-  private hasNotedScientific = false;
+  private hasNotedDoubt = false;
 
   constructor(
     private readonly name: string,
@@ -29,8 +30,7 @@ export class Ids {
   ) {}
 
   add({ id = '', line }: Row): void {
-    // A copy, since a slice would keep the whole file's text in memory.
-    const text = Buffer.from(canonical(id)).toString();
+    const text = detached(canonical(id));
     const earlier = this.positions.get(text);
     if (earlier !== undefined) {
       const cure = ROUNDED.test(id) ? `It ${ROUNDED_CURE}` : 'Give each row an id of its own.';
@@ -38,11 +38,9 @@ export class Ids {
         `${this.name}, line ${line}: the id ${quote(id)} is a duplicate of that on line ${this.lines[earlier]}. ${cure}`,
       );
     }
-    if (text !== id && !this.hasNotedScientific && SCIENTIFIC.test(id)) {
-      this.hasNotedScientific = true;
-      const guess = ROUNDED.test(id) ? ROUNDED_CURE : `was taken for ${text}.`;
-      this.notes.add(`${this.name}, line ${line}: the id ${quote(id)} ${guess}`);
-    }
+    const doubt = text === id || this.hasNotedDoubt ? undefined : doubtAbout(id);
+    if (doubt) this.notes.add(`${this.name}, line ${line}: the id ${quote(id)} ${doubt}`);
+    this.hasNotedDoubt ||= doubt !== undefined;
     this.positions.set(text, this.lines.length);
     this.lines.push(line);
   }
@@ -106,11 +104,17 @@ export class Ids {
 }
 
 /** The spellings that can mean nothing else. */
-function canonical(id: string): string {
+export function canonical(id: string): string {
   const [, whole, fraction = '', exponent] = SCIENTIFIC.exec(id) ?? [];
   if (whole && fraction.length <= Number(exponent))
     return whole + fraction.padEnd(Number(exponent), '0');
   return id.normalize().replace(SHIELDED, '$1$2').replace(WHOLE_FLOAT, '$1');
+}
+
+/** Completes a note on an id whose canonical spelling is a guess. */
+export function doubtAbout(id: string): string | undefined {
+  if (!SCIENTIFIC.test(id)) return undefined;
+  return ROUNDED.test(id) ? ROUNDED_CURE : `was taken for ${canonical(id)}.`;
 }
 
 /** What is left of an id that went through a number: no leading zeros, and no groups of digits. */

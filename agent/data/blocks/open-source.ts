@@ -5,7 +5,9 @@ import { forEachRow, type ShapeCheck } from '../data-file.js';
 import { kindOf } from '../file-kind.js';
 import { readMatrixRows } from '../read-matrix.js';
 import { memorySource } from './memory-source.js';
+import { openTable } from './open-table.js';
 import { type BlockRequest, blockError, fileOf, namedColumns, type RowSource } from './source.js';
+import { tableSource } from './table-source.js';
 
 /** The source of a block's rows. `rowCount` is what its partition or its other files state. */
 export async function openSource(request: BlockRequest, rowCount?: number): Promise<RowSource> {
@@ -25,8 +27,12 @@ export async function openSource(request: BlockRequest, rowCount?: number): Prom
     return formulaSource(request, file, spec.design);
   }
   if (kind === 'table') {
-    const { tableSource } = await import('./table-source.js');
-    return tableSource(file, spec.columns, namedColumns(spec), rowCount);
+    return tableSource(
+      (wanted) => openTable(request, wanted),
+      spec.columns,
+      namedColumns(spec),
+      rowCount,
+    );
   }
 
   const what = `${file.name}, a ${kind === 'npy' ? 'NumPy' : 'Matrix Market'} file,`;
@@ -63,7 +69,7 @@ function emptySource(request: BlockRequest, rowCount?: number): RowSource {
     throw blockError(request, 'this block has no data. Give it a file, or supply its values.');
   }
   // Rows that are all alike are in line whatever their ids.
-  const isUniform = !spec.rhs && !spec.weight && !spec.sigma;
+  const isUniform = !spec.rhs && !spec.weight && (!spec.sigma || spec.sigma.value !== undefined);
   if (!isUniform) refuseNames(request, 'a block with no file');
   const name = `the block at ${spec.place}`;
   checkSize(name, { rows: rowCount });

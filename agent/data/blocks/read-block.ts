@@ -3,22 +3,32 @@ import { counted, quote } from '../../base/wording.js';
 import type { BlockSpec } from '../../topology/topology.js';
 import type { Block } from '../block.js';
 import { withSuppliedWeighting } from './memory-source.js';
+import { cellError, lineOrRow } from './named-table.js';
 import { openSource } from './open-source.js';
-import { positionIn, readSideRhs, readSideWeighting } from './side-values.js';
+import { checkSideLength, positionIn, readSideRhs, readSideWeighting } from './side-values.js';
 import {
   type BlockRequest,
   blockError,
   isLinked,
   namedColumns,
+  noteRowsLeftOut,
   type Row,
   type RowSink,
 } from './source.js';
 import { WeightedRows } from './weighted-rows.js';
 import { WholeRows } from './whole-rows.js';
 
-/** Joins a block's rows with their right-hand sides and weights, and checks that they agree. */
 export async function readBlock(given: BlockRequest): Promise<Block> {
-  const request = withOwnTable(withSuppliedWeighting(given));
+  const request = withSuppliedWeighting(given);
+  const { equation, points } = request.spec;
+  if (equation) return (await import('./equation-rows.js')).readEquationRows(request, equation);
+  if (points !== undefined)
+    return (await import('./point-table.js')).readPointTable(request, points);
+  return readLinearRows(withOwnTable(request));
+}
+
+/** Joins a block's rows with their right-hand sides and weights, and checks that they agree. */
+async function readLinearRows(request: BlockRequest): Promise<Block> {
   const { spec, topology } = request;
   const rhsSide = await readSideRhs(request);
   const weightSide = await readSideWeighting(request);
@@ -40,15 +50,15 @@ export async function readBlock(given: BlockRequest): Promise<Block> {
     // Rows beyond those expected are only counted, for the message.
     if (index >= mostRows) return;
     const rhs = rhsSide?.values[positionIn(rhsSide, row, index)] ?? row.rhs ?? 0;
-    const weighting = weightSide?.values[index] ?? row.weighting;
+    const weighting = weightSide?.values[index] ?? row.weighting ?? spec.sigma?.value;
     request.tap?.add(row, rhs, weighting);
     const problem =
       weighting === undefined ? undefined : faultOfWeighting(spec, weighting, row, rhs);
     if (problem) {
-      const place = weightSide
-        ? `${weightSide.name}, row ${index + 1}`
-        : `${source.name}, line ${row.line}, column ${quote(namedColumns(spec).weighting ?? '')}`;
-      throw new InputError(`${place}: ${problem}`);
+      if (weightSide) throw new InputError(`${weightSide.name}, row ${rowCount}: ${problem}`);
+      const [place, column] = [lineOrRow(row.line, rowCount), namedColumns(spec).weighting];
+      if (column !== undefined) throw cellError(source.name, place, column, problem);
+      throw new InputError(`${source.name}, ${place}: ${problem}`);
     }
     if (weighting === Number.POSITIVE_INFINITY) infiniteSigmas++;
     const scale = scaleOf(spec, weighting ?? 1);
@@ -68,32 +78,16 @@ export async function readBlock(given: BlockRequest): Promise<Block> {
       `${found}, but sharedRows gives ${quote(spec.rows ?? '')} ${counted(sharedCount, 'row')}. Every holder needs the same rows: correct the data or the count.${Array.from(request.notes, (note) => `\n${note}`).join('')}`,
     );
   }
-  for (const { name, values } of sides) {
-    if (values.length === rowCount) continue;
-    throw blockError(
-      request,
-      `${found}, but ${name} has ${counted(values.length, 'value')}. Give it one for each row.`,
-    );
-  }
-  const block = await sink.finish();
-  if (infiniteSigmas > 0) {
-    request.notes.add(
-      `${source.name}: gave no weight to ${counted(infiniteSigmas, 'row')} with an infinite sigma.`,
-    );
-  }
-  if (block.rowCount === 0) {
-    const why = droppedRows > 0 ? ' once those with a missing value are dropped' : '';
-    request.notes.add(
-      `${source.name}: no row is left${why}, so this block adds nothing to the fit.`,
-    );
-  }
+  for (const side of sides) checkSideLength(request, source.name, rowCount, side);
+  const block = { ...(await sink.finish()), droppedRows };
+  noteRowsLeftOut(request, source.name, block, infiniteSigmas);
   if (statedCount !== undefined && block.rowCount > statedCount) {
     throw blockError(
       request,
       `${source.name} has ${counted(block.rowCount, 'complete row')}, but sharedRows gives ${quote(spec.rows ?? '')} at most ${statedCount}. Raise atMost, at every site.`,
     );
   }
-  return { ...block, droppedRows };
+  return block;
 }
 
 /** A block that names only a column of a table, for its right-hand side, takes its rows from it. */

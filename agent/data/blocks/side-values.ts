@@ -1,14 +1,15 @@
 import { InputError } from '../../base/errors.js';
-import { quote } from '../../base/wording.js';
+import { counted, quote } from '../../base/wording.js';
 import { kindOf } from '../file-kind.js';
 import { NumberList } from '../number-list.js';
 import { readVector } from '../read-matrix.js';
 import { Ids } from './ids.js';
 import { suppliedList } from './memory-source.js';
 import { type BlockRequest, blockError, fileOf, namedColumns, type Row } from './source.js';
+import { tableSource } from './table-source.js';
 
 /** A number for each of a block's rows, which comes apart from them: a right-hand side or weights. */
-interface SideValues {
+export interface SideValues {
   readonly name: string;
   readonly values: Float64Array;
   /** If both tables have the key column, it pairs their rows. Otherwise their order does. */
@@ -31,7 +32,7 @@ export async function readSideWeighting(request: BlockRequest): Promise<SideValu
   const { spec, values } = request;
   const key = spec.sigma ? 'sigma' : 'weight';
   const source = spec[key];
-  if (!source || source.column !== undefined) return undefined;
+  if (!source || (source.column ?? source.value) !== undefined) return undefined;
   if (source.file !== undefined) {
     const file = { ...fileOf(request, source.file), holdsSigmas: key === 'sigma' };
     return { name: file.name, values: await readVector(file) };
@@ -41,6 +42,19 @@ export async function readSideWeighting(request: BlockRequest): Promise<SideValu
   throw blockError(
     request,
     `${key} does not say where its values are, and none were supplied. Add column or file, or supply ${key}.`,
+  );
+}
+
+export function checkSideLength(
+  request: BlockRequest,
+  source: string,
+  rowCount: number,
+  { name, values }: SideValues,
+): void {
+  if (values.length === rowCount) return;
+  throw blockError(
+    request,
+    `${source} has ${counted(rowCount, 'row')}, but ${name} has ${counted(values.length, 'value')}. Give it one for each row.`,
   );
 }
 
@@ -58,10 +72,13 @@ async function readSide(request: BlockRequest, name: string, column?: string): P
   if ((await kindOf(file)) !== 'table') {
     throw blockError(request, `${name} is not a table, so it has no column names. Remove column.`);
   }
-  const { hasColumn, tableSource } = await import('./table-source.js');
+  const { fileTable, hasColumn } = await import('./file-table.js');
   const { key } = request.spec;
   const isKeyed = key !== undefined && (await hasColumn(file, key, [column]));
-  const source = await tableSource(file, [], { rhs: column, key: isKeyed ? key : undefined });
+  const source = await tableSource((wanted) => fileTable(file, wanted), [], {
+    rhs: column,
+    key: isKeyed ? key : undefined,
+  });
   const values = new NumberList(name);
   const ids = isKeyed ? new Ids(name, request.notes) : undefined;
   await source.read((row) => {

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { InputError } from '../../base/errors.js';
+import { counted } from '../../base/wording.js';
 import type { BlockSpec, Topology } from '../../topology/topology.js';
 import type { Block, BlockValues } from '../block.js';
 import type { DataFile } from '../data-file.js';
@@ -98,6 +99,23 @@ function isMatchedByPosition({ rows, key, file, rhs }: BlockSpec): boolean {
 
 export function isLinked({ topology, spec }: BlockRequest): boolean {
   return spec.rows !== undefined && topology.linkedRows.has(spec.rows);
+}
+
+export function noteRowsLeftOut(
+  { notes }: BlockRequest,
+  source: string,
+  { rowCount, droppedRows }: Block,
+  infiniteSigmas: number,
+): void {
+  if (infiniteSigmas > 0) {
+    notes.add(
+      `${source}: gave no weight to ${counted(infiniteSigmas, 'row')} with an infinite sigma.`,
+    );
+  }
+  if (rowCount === 0) {
+    const why = droppedRows > 0 ? ' once those with a missing value are dropped' : '';
+    notes.add(`${source}: no row is left${why}, so this block adds nothing to the fit.`);
+  }
 }
 
 export function blockError({ spec }: BlockRequest, message: string): InputError {

@@ -3,6 +3,7 @@ import type { Block } from '../block.js';
 import { HeldRows } from '../held-rows.js';
 import { NumberList } from '../number-list.js';
 import { Ids } from './ids.js';
+import { detached } from './named-table.js';
 import { type BlockRequest, isLinked, type Row, type RowSink } from './source.js';
 
 /**
@@ -63,8 +64,7 @@ export class WholeRows implements RowSink {
   private addId(row: Row, id: string): void {
     if (this.request.spec.rows === undefined) {
       this.labels ??= [];
-      // A copy, since a slice would keep the whole file's text in memory.
-      this.labels.push(Buffer.from(id).toString());
+      this.labels.push(detached(id));
     } else {
       this.ids ??= new Ids(this.name, this.request.notes);
       this.ids.add(row);

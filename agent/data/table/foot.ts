@@ -5,7 +5,15 @@ import type { Layout } from './layout.js';
 import { SPACES, type TableRecord } from './records.js';
 import { isNumber } from './spelling.js';
 import { isFootText, RULE } from './text-lines.js';
-import { labelOf, noteDroppedTotals, PARTIAL, STATISTIC, TOTAL, totalsError } from './totals.js';
+import {
+  isLabelledById,
+  labelOf,
+  noteDroppedTotals,
+  PARTIAL,
+  STATISTIC,
+  TOTAL,
+  totalsError,
+} from './totals.js';
 
 interface Held {
   readonly record: TableRecord;
@@ -63,7 +71,8 @@ export class Foot {
     const label = labelOf(record);
     const isWord = !beginsLikeNumber(label);
     const isAmongNumbers = isWord && layout.numeric[0] === (cells[0] ? 0 : cells.indexOf(label));
-    const mayBeTotal = isWord && this.file.totals !== 'keep';
+    const mayBeTotal =
+      isWord && this.file.totals !== 'keep' && !isLabelledById(this.file, layout, record);
     if (mayBeTotal && !isAmongNumbers && this.isClosingTotal(label)) return 'total';
     if (held.length === 0 && !isAmongNumbers && this.isPlainlyRow(cells)) return 'row';
     // Among numbers, a word such as Total is nobody's name, wherever it stands.

@@ -32,8 +32,18 @@ export interface Layout extends Headings {
   readonly labels: readonly SampleRecord[];
   /** The first rows of data. */
   readonly rows: readonly SampleRecord[];
-  /** The columns that mostly hold numbers there. */
+  /** The columns that mostly hold numbers there, but for those of ids. */
   readonly numeric: readonly number[];
+  /** The columns of `ColumnHints.ids`. */
+  readonly ids: readonly number[];
+}
+
+/** What is known of a table's columns, by name. */
+export interface ColumnHints {
+  /** Those that are read if it has them. */
+  readonly optional?: readonly string[];
+  /** Those that may hold any text, so that no guess may rest on their cells. */
+  readonly ids?: readonly string[];
 }
 
 interface Candidate extends Layout {
@@ -57,7 +67,11 @@ const DELIMITER_NAMES = new Map([
 ]);
 
 /** Finds the delimiter and the header. The names that are `wanted` help to tell them. */
-export async function findLayout(file: DataFile, wanted: readonly string[] = []): Promise<Layout> {
+export async function findLayout(
+  file: DataFile,
+  wanted: readonly string[] = [],
+  hints: ColumnHints = {},
+): Promise<Layout> {
   const sample = (await readSample(file)).filter(({ text }) => !isOrnament(text));
   const stated = sample[0]?.text.match(SEPARATOR_LINE)?.[1];
   if (stated) sample.shift();
@@ -69,7 +83,7 @@ export async function findLayout(file: DataFile, wanted: readonly string[] = [])
   const delimiters = delimiter
     ? [delimiter]
     : DELIMITERS.filter((mark) => isWorthTrying(mark, sample));
-  const candidates = delimiters.map((mark) => layOut(file, sample, mark, wanted));
+  const candidates = delimiters.map((mark) => layOut(file, sample, mark, wanted, hints));
   const layout = candidates.reduce((best, next) => {
     const at = next.merits.findIndex((merit, at) => merit !== best.merits[at]);
     return at >= 0 && next.merits[at] > best.merits[at] ? next : best;
@@ -109,6 +123,7 @@ function layOut(
   sample: Sample,
   delimiter: string,
   wanted: readonly string[],
+  { optional = [], ids = [] }: ColumnHints,
 ): Candidate {
   const splitter = new RecordSplitter(file, delimiter);
   const records = sample
@@ -118,7 +133,7 @@ function layOut(
   const named = file.header ? undefined : findNamedHeader(records, usual, wanted);
   const header = file.header
     ? repeatedHeader(records, usual, file.header)
-    : (named ?? guessHeader(records, usual, wanted));
+    : (named ?? guessHeader(records, usual, [...wanted, ...optional]));
   const firstBelow = header
     ? records.find(({ line }) => line > header.line)
     : records.find((record) => !isTitle(record, usual));
@@ -128,8 +143,12 @@ function layOut(
   );
   const data = below.filter(({ cells, numbers }) => cells.length === usual && numbers > 0);
   const numeric = numericColumns(data, usual);
+  const idsAmong = (headings: readonly string[] = []) =>
+    [...headings.keys()].filter((at) => ids.some((id) => folded(id) === folded(headings[at])));
+  const headedIds = idsAmong(file.header ?? header?.cells);
+  const measured = numeric.filter((column) => !headedIds.includes(column));
   const missing = new MissingMarks(file);
-  const firstData = below.findIndex((row) => !header || !isLabelRow(row, data, numeric, missing));
+  const firstData = below.findIndex((row) => !header || !isLabelRow(row, data, measured, missing));
   const labels = below.slice(0, firstData > MAX_LABEL_ROWS ? 0 : Math.max(0, firstData));
   const rows = below.slice(labels.length);
   const firstLine = (labels.length > 0 ? rows[0] : firstBelow)?.line ?? endLine;
@@ -141,7 +160,8 @@ function layOut(
   const evidence = {
     rows: data.length > 0 ? regular.filter((row) => row.numbers > 0) : regular,
     delimiter,
-    wanted,
+    wanted: [...wanted, ...optional],
+    ids,
     textOf,
   };
   const rowNames = header && !file.header ? hasRowNames(file, { ...evidence, header }) : false;
@@ -152,6 +172,7 @@ function layOut(
   const fits = names !== undefined && usedWidth <= headedWidth && width <= usual + unnamed.length;
   // Row by row, so that one long line cannot outvote the rest.
   const share = regular.reduce((sum, row) => sum + row.numbers / Math.max(1, row.filled), 0);
+  const idColumns = idsAmong(names);
   const top = header?.line ?? firstLine;
   return {
     delimiter,
@@ -164,7 +185,8 @@ function layOut(
     rowNames,
     labels,
     rows: regular,
-    numeric: numeric.filter((column) => column < width),
+    numeric: numeric.filter((column) => column < width && !idColumns.includes(column)),
+    ids: idColumns,
     titles: records.filter(({ line, cells }) => line < top && !/^[#%]/.test(cells[0])),
     merits: [
       Number(fits && (named ?? file.header) !== undefined),

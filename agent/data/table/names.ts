@@ -13,6 +13,15 @@ export interface Headings {
   readonly hint?: string;
 }
 
+export class MissingColumn extends InputError {
+  constructor(
+    message: string,
+    readonly column: string,
+  ) {
+    super(message);
+  }
+}
+
 /** Names that a message lists. */
 const SHOWN_NAMES = 20;
 
@@ -32,10 +41,23 @@ export function isIdHeading(name: string): boolean {
   );
 }
 
+const exact = (name: string): string => name.trim().normalize();
+
+/** Those of `names` that have a heading. One that spells another name exactly is that name's. */
+export function presentIn(
+  headings: readonly string[],
+  names: readonly string[],
+  others: readonly string[],
+): string[] {
+  const spelt = new Set(headings.map(exact));
+  const taken = new Set([...names, ...others].map(exact));
+  const free = new Set([...spelt].filter((heading) => !taken.has(heading)).map(folded));
+  return names.filter((name) => spelt.has(exact(name)) || free.has(folded(name)));
+}
+
 /** The column of each name. An exact match beats one in another case, so `t` and `T` can differ. */
 export function findColumns(file: DataFile, layout: Headings, wanted: readonly string[]): number[] {
   const names = layout.names ?? [];
-  const exact = (name: string) => name.trim().normalize();
   const byExact = columnsBy(names, exact);
   const byFolded = columnsBy(names, folded);
   const source = layout.headerLine ? `the header on line ${layout.headerLine}` : '"header"';
@@ -72,8 +94,9 @@ function notFound(file: DataFile, layout: Headings, name: string, source: string
   const problem = `${file.name} has no column ${quote(name)}`;
   const elsewhere = layout.hint ? ` ${layout.hint}` : '';
   if (!layout.names) {
-    return new InputError(
+    return new MissingColumn(
       `${problem}: it seems to have no header row. Add one, or name all its ${layout.width} columns in the block, with "header: [...]".${elsewhere}`,
+      name,
     );
   }
   const shown = layout.names.slice(0, SHOWN_NAMES).map(quote).join(', ');
@@ -82,5 +105,5 @@ function notFound(file: DataFile, layout: Headings, name: string, source: string
   const cure = isGarbled
     ? 'Correct the name, or set the file\'s "encoding", such as windows-1250.'
     : 'Correct the name, in the file or where it is asked for.';
-  return new InputError(`${problem}: ${source} has ${shown}${more}. ${cure}${elsewhere}`);
+  return new MissingColumn(`${problem}: ${source} has ${shown}${more}. ${cure}${elsewhere}`, name);
 }

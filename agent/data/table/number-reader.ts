@@ -23,8 +23,8 @@ export type Coding = (cell: string) => number | undefined;
 export interface ColumnUses {
   /** Those of a formula, in which any other column of words, even yes and no, lacks its levels. */
   readonly codings?: ReadonlyMap<number, Coding>;
-  /** The column of standard deviations, where infinity is a value. */
-  readonly sigma?: number;
+  /** The columns of standard deviations, where infinity is a value. */
+  readonly sigmas?: readonly number[];
 }
 
 /** A cell that holds text where a number, or one of its column's levels, should be. */
@@ -112,7 +112,7 @@ export class NumberReader {
     if (value === undefined) return value;
     if (missing.hasNumber(value)) value = Number.NaN;
     if (Number.isFinite(value)) return value;
-    const isSigma = this.file.holdsSigmas || column === this.uses.sigma;
+    const isSigma = this.file.holdsSigmas || this.uses.sigmas?.includes(column);
     const problem = notFinite(value, this.file.missing, isSigma);
     if (problem) throw this.refuse(record, column, problem);
     return value;
@@ -136,7 +136,7 @@ export class NumberReader {
       const marks = cell.includes('.') || cell.includes(',') ? possibleMarks(cell) : [];
       if (marks.length !== 1) return;
       if (this.columnsInUse.has(column)) this.learn(marks[0], record, column);
-      else this.marksElsewhere.add(marks[0]);
+      else if (!this.layout.ids.includes(column)) this.marksElsewhere.add(marks[0]);
     });
     return this.mark === this.doubt || this.grouping;
   }
@@ -257,7 +257,7 @@ export class NumberReader {
 }
 
 /** A cell's file, line and column, for messages. */
-export function placeOf(
+function placeOf(
   file: DataFile,
   layout: Layout,
   record: Pick<TableRecord, 'line'>,

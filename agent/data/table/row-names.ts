@@ -13,6 +13,8 @@ interface Evidence {
   readonly rows: readonly SampleRecord[];
   readonly delimiter: string;
   readonly wanted: readonly string[];
+  /** Those of the wanted columns that hold ids. */
+  readonly ids: readonly string[];
   textOf(record: SampleRecord): string;
 }
 
@@ -23,7 +25,7 @@ export function areRowNumbers(cells: readonly string[]): boolean {
 }
 
 export function hasRowNames(file: DataFile, evidence: Evidence): boolean | 'perhaps' {
-  const { header, rows, delimiter, wanted, textOf } = evidence;
+  const { header, rows, delimiter, wanted, ids, textOf } = evidence;
   if (rows.length === 0) return false;
   const headings = header.cells.length;
   const all = (test: (text: string) => boolean) => rows.every((row) => test(textOf(row)));
@@ -46,9 +48,11 @@ export function hasRowNames(file: DataFile, evidence: Evidence): boolean | 'perh
   if (areQuoted && (isLastFilled || isLastQuoted) && delimiter !== ',') return true;
   if (new Set(firsts).size < firsts.length || isIdHeading(header.cells[0])) return false;
 
-  const isWanted = (name = '') => wanted.some((other) => folded(other) === folded(name));
-  // Names would stand under a heading that is in use.
-  const displace = isWanted(header.cells[0]) && !firsts.some(isNumber);
+  const isAmong = (names: readonly string[], name = '') => names.map(folded).includes(folded(name));
+  const isWanted = (name?: string) => isAmong(wanted, name);
+  // Names would stand under a heading that is in use for numbers.
+  const displace =
+    isWanted(header.cells[0]) && !isAmong(ids, header.cells[0]) && !firsts.some(isNumber);
   if (isLastFilled || isLastQuoted) {
     if (areQuoted) return areWhole || isLastQuoted || displace;
     return (displace && delimiter !== SPACES) || (areRowNumbers(firsts) && delimiter !== ',');

@@ -50,7 +50,7 @@ export async function streamNumbers(
   onRow: OnRow,
   uses: ColumnUses = {},
 ): Promise<void> {
-  const totals = new Totals(file, columns.length, layout.names !== undefined);
+  const totals = new Totals(file, columns.length, layout);
   if (file.totals === undefined) {
     const seeAndPass: OnRow = (values, record) => {
       totals.see(record, values);

@@ -3,6 +3,7 @@
 // give it away, and one sign alone earns a note. The block's `totals` settles either.
 import { counted, quote } from '../../base/wording.js';
 import { type DataFile, errorAt, noteAt } from '../data-file.js';
+import type { Layout } from './layout.js';
 import type { TableRecord } from './records.js';
 
 const SUM =
@@ -29,6 +30,11 @@ const FOOT_ROWS = 8;
 
 export function labelOf({ cells }: TableRecord): string {
   return cells[0] || cells.find((cell) => cell !== '') || '';
+}
+
+/** Whether a row's label is an id. A point may be called Total, unless the block drops totals. */
+export function isLabelledById(file: DataFile, { ids }: Layout, { cells }: TableRecord): boolean {
+  return file.totals !== 'drop' && ids.includes(cells.findIndex((cell) => cell !== ''));
 }
 
 /** `Average` may be a grade, but `Total` and `All` seldom are. */
@@ -66,11 +72,10 @@ export class Totals {
   private closing: { line: number; values: Float64Array }[] = [];
   private readonly latest: TableRecord[] = [];
 
-  /** In a bare matrix, which has no `names`, a row that is the sum of others is nothing odd. */
   constructor(
     private readonly file: DataFile,
     columnCount: number,
-    private readonly hasNames: boolean,
+    private readonly layout: Layout,
   ) {
     this.sums = new Float64Array(columnCount);
     this.counts = new Float64Array(columnCount);
@@ -91,7 +96,7 @@ export class Totals {
     const lines = [...this.lines, ...this.closing.map(({ line }) => line)];
     const foot = this.latest
       .toSorted((a, b) => b.line - a.line)
-      .map((row) => ({ row, label: labelOf(row) }));
+      .map((row) => ({ row, label: this.labelOf(row) }));
     const ordinary = foot.findIndex(({ label }) => !PARTIAL.test(label) && !STATISTIC.test(label));
     for (const { row, label } of foot.slice(0, Math.max(0, ordinary))) {
       if (foot.filter((other) => other.label === label).length === 1) lines.push(row.line);
@@ -110,6 +115,10 @@ export class Totals {
       line,
       `this row${likewise} seems to sum up other rows, but was read as data. Set "totals: drop" to leave it out, or "totals: keep" if it is data.`,
     );
+  }
+
+  private labelOf(record: TableRecord): string {
+    return isLabelledById(this.file, this.layout, record) ? '' : labelOf(record);
   }
 
   private add(values: Float64Array): void {
@@ -143,7 +152,7 @@ export class Totals {
     const isMean = (value: number, at: number) => isExactly(value, sums[at] / counts[at], 1);
     const isLater = this.lines.length > 0 && groupRows > 0;
 
-    const label = PARTIAL.exec(labelOf(record));
+    const label = PARTIAL.exec(this.labelOf(record));
     const isLabelled =
       label !== null &&
       values.some((value) => Math.abs(value) > 0) &&
@@ -177,7 +186,9 @@ export class Totals {
 
   /** The cells that are any evidence. 0 and ±1 are not: in a survey, one reading closes a loop. */
   private signsIn(values: Float64Array): number {
-    if (!this.hasNames || values.includes(-1)) return 0;
+    const { names, ids } = this.layout;
+    // In a bare matrix, or among a network's points, a row that is the sum of others is nothing odd.
+    if (!names || ids.length > 0 || values.includes(-1)) return 0;
     return values.filter((value) => Math.abs(value) > 0 && value !== 1).length;
   }
 

@@ -117,7 +117,7 @@ export async function readTableSource(
   const columns = [roles.target, ...numeric, ...(weighting === undefined ? [] : [weighting])];
   const key = choice.sigma === undefined ? 'weight' : 'sigma';
   const { rows, values: numbers } = await table.numbers(columns, {
-    sigma: key === 'sigma' ? weighting : undefined,
+    sigmas: key === 'sigma' && weighting !== undefined ? [weighting] : [],
   });
   const [targets, ...values] = numbers;
   const weights = weighting === undefined ? undefined : values.pop();
