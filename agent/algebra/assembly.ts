@@ -7,15 +7,15 @@ import type { SparseMatrix } from './sparse-matrix.js';
 export interface Contribution {
   /** In the order of elimination. */
   readonly columns: Int32Array;
-  /** The rows stored of each column. They never get fewer. */
+  /** How many rows are stored of each column. No column has fewer than the one before. */
   readonly heights: readonly number[];
   /** Where its numbers start on the assembler's stack. */
   readonly start: number;
-  /** For each row, the entry of a right-hand side that goes with it. */
+  /** For each row, its index in a right-hand side. */
   readonly slots: Int32Array;
 }
 
-/** What the columns and rows of an assembled front stand for. */
+/** For each column of a front, its number in the matrix; for each row, its right-hand side's index. */
 export interface FrontIndices {
   readonly columns: Int32Array;
   readonly slots: Int32Array;

@@ -1,16 +1,19 @@
-// Chosen parts of (RᵀR)⁻¹, front by front from the last. They are kept as roots and never squared,
-// so a small variance beside large ones loses no more digits than the solution does.
+// Chosen parts of (RᵀR)⁻¹, front by front from the last. They are kept as square roots and never
+// squared, so a small variance beside large ones loses no more digits than the solution does.
 import type { Trapezoid } from './factorisation.js';
 import { Front } from './front.js';
 import { norm } from './norm.js';
 import type { SparseMatrix } from './sparse-matrix.js';
 import type { Work } from './work.js';
 
-/** A vector for each column, whose inner products are the covariances. Missing ends are zeros. */
+/**
+ * A square root of a covariance matrix: a vector for each column, whose inner products are the
+ * covariances. A short vector counts as padded with zeros.
+ */
 export type Root = readonly Float64Array[];
 
 export interface CovarianceRequest {
-  /** By column: the root of the kept columns, and nothing for the others. */
+  /** By column: its vector in the `Root` of the kept columns; undefined if it was not kept. */
   readonly kept: readonly (Float64Array | undefined)[];
   /** Sets of columns whose joint root is wanted. Each must have been a row of the matrix. */
   readonly cliques: readonly Int32Array[];
@@ -18,15 +21,15 @@ export interface CovarianceRequest {
 }
 
 export interface Covariance {
-  /** The root of each column's variance. */
+  /** The square root of each column's variance. */
   readonly unscaledErrors: Float64Array;
   readonly cliques: readonly Root[];
-  /** The variance of each row times x; NaN if the row's columns meet in no front. */
+  /** For each row a of `rows`, the variance of a·x; NaN if no one front holds all its columns. */
   readonly leverages: Float64Array;
 }
 
 const NOTHING = new Float64Array(0);
-/** The home of columns that no front eliminates. */
+/** Stands for the front of a dependent column, which no front eliminates. */
 const DEPENDENT = 2 ** 31 - 1;
 
 export function covarianceOf(

@@ -77,7 +77,7 @@ function* findNullSpace(matrix: SparseMatrix, threshold: number): Work<SparseMat
   const builder = new SparseBuilder(width);
   if (rank === width) return builder.build();
 
-  // Reducing [Rᵀ I] by its first columns leaves Qᵀ in place of I, and Nᵀ is the foot of Qᵀ.
+  // Reducing [Rᵀ I] by its first columns leaves Qᵀ in place of I, and Nᵀ is the last rows of Qᵀ.
   const front = new Front();
   front.reset(width, rank + width);
   for (let column = 0; column < width; column++) {

@@ -4,13 +4,13 @@ import type { Equations } from './sparse-matrix.js';
 /** 2²⁷ + 1, which cuts a double into halves whose products are exact. */
 const SPLITTER = 134217729;
 
-/** Knuth's two-sum. */
+/** The rounding error in `sum` = a + b, by Knuth's two-sum. */
 export function lostInSum(a: number, b: number, sum: number): number {
   const added = sum - a;
   return a - (sum - added) + (b - added);
 }
 
-/** Dekker's product. */
+/** The rounding error in `product` = a × b, by Dekker's method. */
 function lostInProduct(a: number, b: number, product: number): number {
   const aHigh = SPLITTER * a - (SPLITTER * a - a);
   const bHigh = SPLITTER * b - (SPLITTER * b - b);

@@ -1,6 +1,9 @@
 import type { SparseMatrix } from './sparse-matrix.js';
 
-/** One front's rows of R, one after another. Row k has the entries of `columns[k]` and later. */
+/**
+ * The rows of R that one front (a dense block of the factorisation) made, one after another. Row k
+ * has the entries of `columns[k]` and later.
+ */
 export interface Trapezoid {
   readonly rowCount: number;
   readonly columns: Int32Array;
@@ -15,9 +18,9 @@ export interface Trapezoid {
  *                   [  0    0   ]
  *
  * Q₁ is the part of Q that multiplies the first block row. Vectors of length n are indexed by the
- * columns of A, and a column's coordinate stands for its row of R. A column of E that depends on
- * those before it is dependent: it has no row, and its coordinate and its unknown are 0.
- * A weak column that was left undecided counts among K. No method allocates.
+ * columns of A, and a column's coordinate stands for its row of R. A column of E that lies in the
+ * span of those before it is *dependent*: it has no row, and its coordinate and its unknown are 0.
+ * A nearly dependent column that was left *undecided* counts among K. No method allocates.
  */
 export interface Factorisation {
   /** The number of columns of E that are not dependent. */

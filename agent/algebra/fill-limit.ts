@@ -25,7 +25,7 @@ export function checkFill(matrix: SparseMatrix, tree: GroupTree, leaders: Int32A
   );
 }
 
-/** A group has no more rows of R than reach it, which is what keeps a wide matrix cheap. */
+/** The entries of R. A group has no more rows of R than come to it, so a wide matrix stays cheap. */
 function countEntries({ parents, sizes, borders }: GroupTree, leaders: Int32Array): number {
   const rows = new Int32Array(parents.length);
   for (let row = 0; row < leaders.length; row++) if (leaders[row] >= 0) rows[leaders[row]]++;

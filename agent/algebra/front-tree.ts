@@ -21,7 +21,10 @@ interface LinkedGroups extends GroupTree {
   readonly leaders: Int32Array;
 }
 
-/** No front mixes kept columns with others, and a front of kept columns has only such ancestors. */
+/**
+ * Orders the columns, and groups them into a tree of fronts. No front mixes kept columns with
+ * others, and the ancestors of a front of kept columns hold only kept columns.
+ */
 export function* planFronts(matrix: SparseMatrix, keep: Uint8Array): Work<FrontTree> {
   const byColumn = rowsByColumn(matrix);
   const { groupOf, groupCount } = yield* minimumDegree(matrix, byColumn, new Int32Array(keep));
@@ -42,7 +45,10 @@ export function* planFronts(matrix: SparseMatrix, keep: Uint8Array): Work<FrontT
   return { parents, pivots: { starts, items: order }, positions, rows };
 }
 
-/** A column is in the border of every group on the way up to its own from its rows' leaders. */
+/**
+ * Builds the elimination tree of the groups, and counts their borders. A column is in the border of
+ * every group on the way up from the first group of one of its rows to its own.
+ */
 function* linkGroups(rowCount: number, byColumn: Lists, groups: Lists): Work<LinkedGroups> {
   const groupCount = groups.starts.length - 1;
   const parents = new Int32Array(groupCount).fill(NO_PARENT);

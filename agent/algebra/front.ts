@@ -5,13 +5,14 @@ import { Pace, type Work } from './work.js';
 
 /** Columns that are brought up to date together, so that they share each pass over Q. */
 const STRIP_WIDTH = 16;
-/** A strip meets about this much of Q between two chances to pause. */
+/** About this many numbers of Q are applied to a strip of columns between two chances to pause. */
 const NUMBERS_PER_PASS = 1 << 18;
 
 /**
- * A dense matrix on its way to upper-triangular form, stored column after column. A column meets
- * the reflectors only when it is next needed, so columns can be taken in any order or set aside.
- * One front serves many matrices in turn, and keeps its storage.
+ * A dense matrix on its way to upper-triangular form, stored column after column. Householder
+ * reflectors are applied to a column only when it is next needed, which brings it *up to date*. So
+ * columns can be taken in any order or set aside. One front serves many matrices in turn, and keeps
+ * its storage.
  */
 export class Front {
   height = 0;
@@ -21,7 +22,7 @@ export class Front {
   stair = new Int32Array(0);
   readonly reflectors = new Reflectors();
   readonly pace = new Pace();
-  /** How many reflectors each column has met. */
+  /** How many reflectors have been applied to each column. */
   private applied = new Int32Array(0);
   /** No reflector touches this row or a later one. */
   private reach = 0;

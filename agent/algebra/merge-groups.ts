@@ -27,7 +27,7 @@ export function mergeGroups({ parents, sizes, borders }: GroupTree, kept: Int32A
     isMerged[group] = 1;
   };
   const widthOf = (group: number): number => sizes[group] + borders[group];
-  /** For each parent, counting from NO_PARENT: its last small child. */
+  /** For each parent, at its number + 1 so that the roots have a place: its last small child. */
   const lastSmall = new Int32Array(parents.length + 1).fill(-1);
   for (let group = 0; group < parents.length; group++) {
     const parent = parents[group];
@@ -50,7 +50,7 @@ export function mergeGroups({ parents, sizes, borders }: GroupTree, kept: Int32A
 }
 
 function numberFronts(parents: Int32Array, isMerged: Uint8Array): Fronts {
-  /** The fronts in each group's subtree. */
+  /** The number of fronts in each group's subtree. */
   const counts = new Int32Array(parents.length);
   let unnumbered = 0;
   for (let group = 0; group < parents.length; group++) {

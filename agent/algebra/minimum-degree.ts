@@ -46,7 +46,7 @@ class CliqueGraph implements Ordering {
   readonly groupOf: Int32Array;
   groupCount = 0;
 
-  /** The columns that each stands for; 0 once it is merged or eliminated, or if it is dense. */
+  /** How many columns each stands for; 0 once it is merged or eliminated, or if it is dense. */
   private readonly weights: Int32Array;
   private remainingWeight = 0;
   private readonly degrees: Int32Array;
@@ -61,7 +61,7 @@ class CliqueGraph implements Ordering {
   private members: Int32Array;
   private readonly memberStarts: Int32Array;
   private cliqueCount: number;
-  /** 0 once the clique is merged into another. */
+  /** The total weight of a clique's columns; 0 once the clique is merged into another. */
   private readonly cliqueWeights: Int32Array;
   /** The weight that a clique has outside the newest one. */
   private readonly outside: Int32Array;
@@ -210,7 +210,10 @@ class CliqueGraph implements Ordering {
     return steps;
   }
 
-  /** Swaps the cliques that `newest` covers for it. A column with no other goes with the pivot. */
+  /**
+   * In a column's list, replaces the cliques that `newest` covers by `newest`. A column that is in
+   * no other clique is eliminated with the pivot.
+   */
   private relink(column: number, newest: number, stage: number): void {
     const { cliques, outside } = this;
     const start = this.cliqueStarts[column];

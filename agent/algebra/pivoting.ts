@@ -3,24 +3,27 @@ import { mix } from './mix.js';
 import type { SparseMatrix } from './sparse-matrix.js';
 import type { Work } from './work.js';
 
-/** Random vectors behind each estimate of growth. Four are rarely all ten times too small. */
+/**
+ * How many random vectors estimate a column's growth (see `Pivoting`). Four rarely all fall ten
+ * times short.
+ */
 export const PROBES = 4;
 /** What rounding leaves of a dependent column, as a share of its growth. */
 const ROUNDING = 16 * Number.EPSILON;
-/** A pivot is weak, and waits for better ones, under this share of its column's first norm, */
+/** A column is weak, and waits for better pivots, if under this share of its first norm is left. */
 const WEAK_SHARE_OF_NORM = 1e-3;
-/** or under this share of its growth, */
+/** A column is also weak if what is left of it is under this share of its growth. */
 const WEAK_SHARE_OF_GROWTH = 1e-6;
-/** or under this multiple of the threshold. */
+/** A column is also weak if what is left of it is under this multiple of the threshold. */
 const WEAK_MULTIPLE_OF_THRESHOLD = 1e5;
 /** A weak column is taken once it is known to be at least this share of the strongest. */
 const NEARLY_STRONGEST = 0.5;
 
-/** What earlier eliminations made of a matrix's columns, which are what is left of longer ones. */
+/** What pivoting must know of earlier eliminations, when the matrix is their remainder. */
 export interface Ancestry {
-  /** The columns' first norms. */
+  /** The columns' norms before any elimination. */
   readonly norms: Float64Array;
-  /** For each probe: g, less what the earlier rows of R account for. */
+  /** For each random vector g: by column, g less what the earlier rows of R account for in Rᵀy = g. */
   readonly probes: readonly Float64Array[];
 }
 
@@ -43,7 +46,7 @@ export class Pivoting {
   private readonly norms: Float64Array;
   /** For each column and probe: g, less what the rows of finished fronts account for. */
   private readonly probes: Float64Array;
-  /** For each row of the current front and probe: y. */
+  /** For each row of the current front and each probe: the solution y of Rᵀy = g. */
   private solved = new Float64Array(0);
   /** The probes of the column last measured, less what all rows so far account for. */
   private readonly residues = new Float64Array(PROBES);
@@ -62,8 +65,9 @@ export class Pivoting {
   }
 
   /**
-   * Chooses among the first `count` columns of a fresh front, whose numbers in the matrix are
-   * `names`, and leaves at most `mayPostpone` undecided. A dependent column is zero below the triangle.
+   * Chooses pivots among the first `count` columns of a fresh front, whose numbers in the matrix
+   * are `names`, and leaves at most `mayPostpone` undecided. Dependent columns are set to zero
+   * below the triangle.
    */
   *choose(front: Front, names: Int32Array, count: number, mayPostpone: number): Work<Decisions> {
     if (this.solved.length < PROBES * count) this.solved = new Float64Array(2 * PROBES * count);
@@ -74,7 +78,7 @@ export class Pivoting {
       front.discard(column);
       dependent.push(column);
     };
-    /** Norms only fall, so one that is out of date is still an upper bound. */
+    /** The weak columns' norms when last measured. Norms only fall, so these are upper bounds. */
     const bounds: number[] = [];
     yield* front.sweep(0, count, (column) => {
       const name = names[column];

@@ -95,7 +95,10 @@ export class Reflectors {
     for (let quad = this.quadCount - 1; quad >= 0; quad--) this.applyQuad(quad, x, 0, 0, true);
   }
 
-  /** Going forwards, the first `skipped` reflectors of the quad are left out. */
+  /**
+   * Applies one quad to the column at x[base]: in reverse order if `back`, and otherwise in order,
+   * without its first `skipped` reflectors.
+   */
   applyQuad(quad: number, x: Float64Array, base: number, skipped: number, back: boolean): void {
     const { values } = this;
     const start = this.starts[quad];

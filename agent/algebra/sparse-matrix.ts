@@ -8,7 +8,7 @@ export type SparseMatrix = {
   readonly values: Float64Array;
 };
 
-/** Storage that is used to this share is not worth a copy. */
+/** Storage that is at least this full is not worth a copy to trim it. */
 const NEARLY_FULL = 0.9;
 
 /** Builds a matrix row by row. Zeros are left out. */
@@ -35,7 +35,7 @@ export class SparseBuilder {
     if (value !== 0) this.put(column, value);
   }
 
-  /** A row of stated zeros. It changes no solution, and makes its columns meet in one front. */
+  /** Adds a row of explicit zeros. It changes no solution, and makes its columns meet in one front. */
   addClique(columns: Int32Array): void {
     for (const column of columns) this.put(column, 0);
     this.endRow();

@@ -12,11 +12,14 @@ import type { Work } from './work.js';
 
 /** The `threshold` at which every method finds the rank of H, whose columns it scales to about 1. */
 export const DEPENDENCE_THRESHOLD = 2e-13;
-/** Weak columns that a front may leave to its parent. Each widens the fronts that it passes. */
+/**
+ * How many weak (nearly dependent) columns a front may leave for its parent to decide. Each widens
+ * the fronts that it passes.
+ */
 const MOST_POSTPONED = 16;
-/** A front takes in this many rows at a time, so that a tall one stays in the cache, */
+/** A front takes in at least this many rows at a time. Batches keep a tall front in the cache. */
 const BATCH_ROWS = 1024;
-/** or this many for each of its columns, so that a batch is worth the triangle it leaves. */
+/** A batch also has at least this many rows for each column, to be worth the triangle it leaves. */
 const BATCH_ROWS_PER_COLUMN = 4;
 /** Setting up a front and storing its factors cost about this many operations for each entry. */
 const OPERATIONS_PER_ENTRY = 40;
@@ -31,7 +34,10 @@ interface FactoriseOptions {
   readonly patterns?: Patterns;
   /** How many weak columns may be left undecided, for a later factorisation that has more of H. */
   readonly mayLeave?: number;
-  /** Whether that includes columns with no way to a kept one. The remainder leaves those out. */
+  /**
+   * Whether a weak column may be left even if no chain of rows joins it to a kept column. Such a
+   * column does not appear in the remainder.
+   */
   readonly leavesUnconnected?: boolean;
 }
 
@@ -74,7 +80,7 @@ class Multifrontal {
     for (let node = 0; node < parents.length; node++) {
       const left = yield* this.factorNode(node, waiting[node]);
       waiting[node] = [];
-      // Even with no rows: the covariance needs a front's other columns to meet again above it.
+      // Passed on even if it has no rows: the covariance needs its columns to meet in the parent.
       if (parents[node] !== NO_PARENT) waiting[parents[node]].push(left);
       if (front.pace.isDueAfter(OPERATIONS_PER_ENTRY * front.height * front.width)) yield;
     }
@@ -122,7 +128,10 @@ class Multifrontal {
       : this.eliminate(node, layout, count);
   }
 
-  /** Decides the first `count` columns of the front, and stores their rows of R. */
+  /**
+   * Eliminates the front's first `count` columns, but for the dependent and the postponed, and
+   * stores their rows of R.
+   */
   private *eliminate(node: number, layout: FrontIndices, count: number): Work<Contribution> {
     const { front, pivoting } = this;
     const parent = this.tree.parents[node];

@@ -3,7 +3,7 @@ import { RowFolder } from './row-folder.js';
 import { type Equations, SparseBuilder, type SparseMatrix } from './sparse-matrix.js';
 import { Pace, type Work } from './work.js';
 
-/** Fewer rows cost little to keep, and the solver gets them exactly as they are. */
+/** Fewer rows than this are not folded: they cost little to keep exactly as they are. */
 const MIN_ROWS = 4096;
 /** Folding must shrink the rows by this factor at least. */
 const MIN_ROWS_PER_COLUMN = 4;
@@ -11,7 +11,7 @@ const MIN_ROWS_PER_COLUMN = 4;
 const NARROW_COLUMNS = 64;
 /** Wider rows that are emptier than this are left to the sparse factorisation. */
 const MIN_DENSITY = 1 / 8;
-/** Beyond this, one fold would keep the event loop waiting for seconds. */
+/** With more columns than this, one fold would keep the event loop waiting for seconds. */
 const MAX_COLUMNS = 2000;
 
 const fewestFolded = (columnCount: number): number =>
@@ -38,7 +38,7 @@ export function equationsOf(triangle: SparseMatrix): Equations {
   return { matrix: builder.build(), rhs };
 }
 
-/** Multiplies each row by its scale. Where that is folded, `sample` has its first rows whole. */
+/** Multiplies each row by its scale. If the rows are folded, `sample` has the first ones unfolded. */
 export function* weighRows(
   { matrix, rhs }: Equations,
   scales: Float64Array,

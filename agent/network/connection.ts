@@ -26,7 +26,7 @@ export class Connection {
 
   constructor(
     private readonly webSocket: WebSocket,
-    /** Beneath TLS, which hands on nothing until a whole record is there. */
+    /** The TCP socket. It shows bytes as they come, while TLS shows nothing until a record is whole. */
     private readonly wire: Socket,
     private readonly events: ConnectionEvents,
   ) {
@@ -40,7 +40,7 @@ export class Connection {
       .on('close', () => this.lose('the connection was closed'));
   }
 
-  /** Otherwise bytes are on their way, and a heartbeat would only queue behind them. */
+  /** Whether nothing waits to be sent. If something does, a heartbeat would only queue behind it. */
   private get isIdle(): boolean {
     return this.webSocket.bufferedAmount === 0;
   }
@@ -70,7 +70,7 @@ export class Connection {
     this.webSocket.terminate();
   }
 
-  /** Lets what was sent arrive first. */
+  /** Closes once the frames already sent have left, or after `CLOSE_MS`. */
   close(): Promise<void> {
     this.isOpen = false;
     return new Promise((resolve) => {

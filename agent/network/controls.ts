@@ -13,7 +13,7 @@ export const Milestone = {
 } as const;
 export type Milestone = (typeof Milestone)[keyof typeof Milestone];
 
-/** Opens a connection, and every new incarnation on it: who is speaking, and where to go on from. */
+/** The first frame of a connection or an incarnation: who speaks, and where to go on from. */
 export interface Resume {
   readonly type: 'resume';
   readonly generation: number;
@@ -23,7 +23,7 @@ export interface Resume {
   readonly received: number;
 }
 
-/** Also carries an acknowledgement when there is no data frame for it to ride on. */
+/** Announces a milestone. Its header also acknowledges frames, as a data frame's does. */
 export interface Receipt {
   readonly type: 'receipt';
   readonly milestone: Milestone;
@@ -44,13 +44,16 @@ export const NO_TICK = -1;
 export interface Testimony {
   /** It will take part in no tick up to this one. */
   readonly closed: number;
-  /** The last view that it solved in, and the last tick that others could finish there without it. */
+  /**
+   * The id of the last view in which it could solve, and the last tick for which it was prepared
+   * there: one that the others could finish without it.
+   */
   readonly view: string;
   readonly prepared: number;
   /** The tick of its last result, and that of the call that waits. */
   readonly solved: number;
   readonly wanted: number;
-  /** Its last failure: in the call number `call`, from 1, of those for that tick. */
+  /** Its last failure. A program may call a tick again, and `call` counts those calls from 1. */
   readonly failure?: { readonly tick: number; readonly call: number; readonly account: string };
   /** Whether its files are broken, so that it uses older data. */
   readonly isStale: boolean;
@@ -67,7 +70,7 @@ export interface Answer extends Testimony {
   readonly absent: readonly string[];
 }
 
-/** Asks agents that follow their files to solve this tick. One also ends every replay. */
+/** Asks agents that follow their files to solve this tick. It also marks the end of a replay. */
 export interface Wake {
   readonly type: 'wake';
   readonly tick: number;
@@ -75,7 +78,7 @@ export interface Wake {
 
 export type Control = Resume | Receipt | Notice | Answer | Wake;
 
-/** As many as a frame's header can count. */
+/** The largest count that fits in a frame's header. */
 const MAX_COUNT = 2 ** 40 - 1;
 
 const isCount = (value: unknown) =>
@@ -130,7 +133,7 @@ export function noticeOf(culprit: string, account: string): Notice {
   return { type: 'notice', culprit, account: account.slice(0, MAX_NOTICE_LENGTH) };
 }
 
-/** The error's own words stay at home: they may quote the data. */
+/** What the others are told. The error's message is left out, since it may quote the data. */
 export function accountOfOwnFailure(id: string, error: unknown): string {
   const cause = error instanceof InputError ? 'a problem with its input or its disk' : 'a fault';
   return `agent ${id} stopped on ${cause}, which its own log names. Put that right`;

@@ -40,7 +40,7 @@ const EXPLANATIONS: Readonly<Record<string, string>> = {
   ETIMEDOUT: 'it does not answer',
 };
 
-/** Masks shield proxies from scripts in browsers. Between agents, zeros save a copy of each frame. */
+/** WebSocket's masks protect proxies from web pages. Agents need none, and zeros save a copy. */
 const generateMask = (mask: Buffer): void => void mask.fill(0);
 
 export function routeText({ address, proxy }: Route): string {
@@ -55,7 +55,7 @@ interface Call {
 /** Calls one neighbour until it answers, and again whenever it is asked to. */
 export class Dialler {
   private pauseMs = FIRST_REDIAL_MS;
-  /** For the next call, or for the end of the patience with this one. */
+  /** Starts the next call, or times out the one under way. */
   private timer: NodeJS.Timeout | undefined;
   private calling: Call | undefined;
 

@@ -8,7 +8,7 @@ import type { AgentOptions } from './options.js';
 import type { Protocol, Wires } from './protocol.js';
 import { Reporter } from './reporter.js';
 
-/** Whom an agent talks to, how, and as whom. */
+/** Whom an agent talks to, how, and what it tells them of itself. */
 export interface Links {
   readonly profile: Profile;
   readonly neighbours: readonly string[];
@@ -39,8 +39,8 @@ export class Driver<Session extends Protocol> {
   }
 
   /**
-   * Calls `prepare` once it listens, with a signal that the end aborts. However it settles, every
-   * socket and timer is gone by then.
+   * Runs the session to its end. Calls `prepare` once the port is open, with a signal that aborts
+   * at the end. However it settles, every socket and timer is gone by then.
    */
   async run(prepare: (over: AbortSignal) => Promise<void>): Promise<void> {
     const { mesh, over } = this;

@@ -83,7 +83,8 @@ export async function endpointsOf(
       },
     };
   }
-  // With --listen, the sites that sort first may know an address that this site's file leaves out.
+  // With --listen, a neighbour whose id sorts first may call an address that only its own copy of
+  // the topology has, so those links are not checked.
   const toMeet = neighbours.filter((neighbour) => listen === undefined || id < neighbour);
   checkCallable(
     topology,

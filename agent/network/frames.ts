@@ -42,8 +42,8 @@ export function scratchWith(frame: Buffer): DataView {
 }
 
 /**
- * Of the scratch frame, past the checksum's own place. Each step is one-to-one, so damage within
- * one word always shows.
+ * The checksum of the scratch frame, from its fifth byte on. Each step is one-to-one, so damage
+ * within one word always shows.
  */
 function checksum(length: number): number {
   const words = view;
@@ -107,7 +107,7 @@ export function readValues(frame: Buffer, into: Float64Array, length: number): b
   return true;
 }
 
-/** A data frame with these very bytes. */
+/** A data frame whose content is these bytes, unchanged. */
 export function encodePayload(
   sequence: number,
   acknowledged: number,

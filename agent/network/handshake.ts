@@ -24,14 +24,14 @@ export interface Hello {
   readonly protocol: number;
   readonly from: string;
   readonly to: string;
-  /** That of a launch on one machine; otherwise empty. */
+  /** Shared by the agents that one launcher started on one machine; otherwise empty. */
   readonly token: string;
   readonly topology: string;
   readonly mode: Mode;
   readonly settings: Readonly<Record<string, string>>;
 }
 
-/** Who an agent is and what it solves: the part of its hello that is the same for every neighbour. */
+/** Who an agent is and what it solves: the part of its hello that every neighbour gets. */
 export type Profile = Omit<Hello, 'to'>;
 
 export function profileOf(

@@ -19,14 +19,14 @@ export interface Surroundings {
 /**
  * One attempt at the run, from the first frame on. It outlasts crashes, through checkpoints.
  *
- * An incarnation is bound to one incarnation of each neighbour, and takes no frame until those bonds are on disk.
- * Its data are fixed too. So whatever it sends under a number, it sends the same after any crash,
- * and an answer never mixes two attempts.
+ * An incarnation is bound to one incarnation of each neighbour, and takes no frame until those
+ * bonds are on disk. Its data are fixed too. So after any crash it sends the same frame under the
+ * same sequence number, and an answer never mixes two attempts.
  */
 export class Incarnation implements Channels {
   readonly streams: readonly Stream[];
   milestone: Milestone = Milestone.running;
-  /** The milestone that a crash cannot undo; undefined until the bonds are safe. */
+  /** The milestone that is on disk; undefined until the first checkpoint, which holds the bonds. */
   securedMilestone: Milestone | undefined;
   outcome: Outcome | undefined;
   /** Whether it had already finished when this process took it up. */
@@ -50,7 +50,7 @@ export class Incarnation implements Channels {
     if (!checkpoint) return;
     this.milestone = this.securedMilestone = checkpoint.stage as Milestone;
     this.wasFoundFinished = this.milestone !== Milestone.running;
-    // The neighbours may have left by now, and rightly.
+    // A released agent's neighbours have all finished, and may have left.
     for (const stream of this.streams) {
       if (this.milestone === Milestone.released) stream.peerMilestone = Milestone.released;
     }
@@ -102,7 +102,7 @@ export class Incarnation implements Channels {
     this.hasMoved = true;
     for (const stream of this.streams) {
       stream.commit();
-      // With no checkpoint to return to, a crash ends this incarnation, so no frame is needed twice.
+      // With no checkpoints, a crash ends this incarnation, so no frame is needed twice.
       if (!this.surroundings.keepsCheckpoints) stream.secured = stream.taken;
       if (stream.owesAcknowledgement) this.owesAcknowledgement = true;
     }
@@ -152,7 +152,7 @@ export class Incarnation implements Channels {
     this.surroundings.transmit(link, encodeControl({ type: 'receipt', milestone, heard }, secured));
   }
 
-  /** Shares memory with the solver, so it must be encoded at once. */
+  /** The checkpoint shares memory with the solver, so it must be encoded at once. */
   checkpoint(): Checkpoint {
     const { id: incarnation, generation, milestone, solver } = this;
     this.hasMoved = this.owesAcknowledgement = false;

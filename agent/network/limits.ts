@@ -13,19 +13,22 @@ export const STEADY_MS = 1000;
 /** The pause before dialling again doubles from the first to the last. */
 export const FIRST_REDIAL_MS = 20;
 export const LAST_REDIAL_MS = 1000;
-/** From the TCP connection to the end of the WebSocket upgrade, TLS included. */
+/** The time allowed from the TCP connection to the end of the WebSocket upgrade, TLS included. */
 export const HANDSHAKE_MS = 10_000;
-/** For each of a name's addresses but the last. Node's own 250 ms is less than a distant round trip. */
+/**
+ * The time to connect to one of a host's addresses before the next is tried. Node's own 250 ms is
+ * less than a distant round trip.
+ */
 export const ATTEMPT_MS = 2000;
 /** Unfinished handshakes, beyond one for each neighbour. The oldest makes way for a new one. */
 export const MAX_PENDING_CONNECTIONS = 64;
 
-/** By then every neighbour that is up has called an agent that has just begun. */
+/** Within this time of an agent's start, every neighbour that is up has called it. */
 export const LATECOMER_MS = 1.5 * LAST_REDIAL_MS;
 
 /** How long a failing agent tries to tell neighbours that are not connected: a few redials. */
 export const FAREWELL_MS = 3000;
-/** How long a finished agent waits to repeat its last word after a cut. */
+/** How long a finished agent waits for a cut link, in case its last receipt was lost. */
 export const LINGER_MS = 5000;
 /** How long the last frames have to leave a socket before it is destroyed. */
 export const CLOSE_MS = 1000;

@@ -36,7 +36,7 @@ const endsOf = (socket: Socket) => `${socket.remoteAddress} ${socket.remotePort}
 export class Listener {
   private readonly server: Server;
   private readonly upgrader: WebSocketServer;
-  /** Oldest first. */
+  /** Connections that have not finished their handshake, oldest first. */
   private readonly pending = new Map<string, { socket: Socket; ageMs: number }>();
   private replyHeader = '';
 
@@ -62,7 +62,7 @@ export class Listener {
     await once(this.server, 'listening').catch((error) => {
       throw new InputError(`cannot listen on ${addressText(address)}: ${explain(error)}.`);
     });
-    // Such as running out of descriptors. The caller will dial again.
+    // A later error, such as running out of descriptors, loses one call. The caller dials again.
     this.server.on('error', ({ message }) => this.options.refused(message, undefined));
     return (this.server.address() as AddressInfo).port;
   }
@@ -114,7 +114,7 @@ export class Listener {
   }
 
   private judge({ headers }: IncomingMessage, socket: Socket): Admission {
-    // Any web page can make a browser call a loopback port, but never without this header.
+    // Any web page can make a browser call a loopback port, but browsers always send an Origin.
     if (headers.origin !== undefined) return { refusal: 'browsers may not connect' };
     const hello = decodeHello(headers[HELLO_HEADER]);
     if (!hello) return { refusal: 'the caller is not a meshlsq agent' };

@@ -106,7 +106,7 @@ export class Mesh {
     if (this.connections[link]) return { reply, refusal: `${caller} is already connected` };
     const refusal = disagreement(profile, hello);
     if (!refusal) return { reply, link };
-    // After the refusal has been written, since this may end the run.
+    // The session hears only after the refusal has been written, since it may end the run.
     process.nextTick(() => this.events.disagreed(link, refusal));
     return { reply, refusal };
   }

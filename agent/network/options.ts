@@ -16,7 +16,7 @@ export interface LinkProgress {
 /** How far an agent has come. It holds no data, so it is safe to show. */
 export interface Progress {
   readonly agent: string;
-  /** The one that runs. */
+  /** The method that runs, never `auto`. */
   readonly method: MethodName;
   /** An open agent is `idle` between solves. */
   readonly phase: 'reading' | 'connecting' | 'setup' | 'solving' | 'closing' | 'idle' | 'finished';
@@ -30,7 +30,7 @@ export interface Progress {
   readonly waitingFor: readonly string[];
   readonly links: readonly LinkProgress[];
   readonly history: readonly HistoryPoint[];
-  /** Of an open agent: how many results it has given, and the tick and `Date.now()` of the last. */
+  /** Only for an open agent: its count of results, and the tick and `Date.now()` of the last. */
   readonly solves?: {
     readonly count: number;
     readonly last?: { readonly tick: number; readonly atMs: number; readonly absent: number };

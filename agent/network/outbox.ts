@@ -1,6 +1,6 @@
 import type { PackedFrames } from '../store/checkpoint.js';
 
-/** A longer frame is kept as it is, as a page of its own. */
+/** Frames are copied into pages of this size. A longer frame is a page of its own, with no copy. */
 const PAGE_BYTES = 2 ** 14;
 
 /** Whole frames lie from `start` to `end`. They never change, so a checkpoint may share them. */

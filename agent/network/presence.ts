@@ -11,17 +11,17 @@ export class Presence {
   introduction: Resume | undefined;
   /** Whether it knows that the run has failed. */
   isTold = false;
-  /** Since the link last did any good, which a connection's end may be the first to show. */
+  /** The time since the link last did any good: a frame was used, or a connection proved steady. */
   private idleMs = 0;
-  /** For how long this connection has had nothing to make up for an earlier one. */
+  /** For how long this connection has had no frames of an earlier one left to replay. */
   private caughtUpMs = 0;
   private isCatchingUp = false;
   /** Whether it has been down since the last pulse, however briefly. */
   private wasDown = true;
-  /** Since the link last came up or went down. */
+  /** The time since the link last came up or went down. */
   unchangedMs = 0;
   private lastTaken = 0;
-  /** Whether its last connection ended before it had made up for the one before. */
+  /** Whether its last connection ended in the middle of a replay. */
   private brokeEarly = false;
 
   constructor(readonly id: string) {}
@@ -38,8 +38,8 @@ export class Presence {
   }
 
   /**
-   * A connection did some good if it lasted, and brought all that the one before had not. So a
-   * link that always breaks in the same frame counts as down, however often it comes back.
+   * A connection did some good if it finished its replay, and then lasted. So a link that always
+   * breaks in the same frame counts as down, however often it comes back.
    */
   disconnect(problem: string, silentMs: number): void {
     if (this.isConnected) {

@@ -25,7 +25,7 @@ export interface Protocol {
   readonly neighbours: readonly Presence[];
   readonly streams: readonly Stream[] | undefined;
   readonly solver: Solver | undefined;
-  /** Undefined while the solver knows best. */
+  /** Undefined during a solve, when the solver's own phase applies. */
   readonly phase: Progress['phase'] | undefined;
 }
 
@@ -37,6 +37,6 @@ export interface Wires {
   /** An id that no incarnation has had before. */
   newIncarnationId(): string;
   warn(message: string): void;
-  /** The last call. */
+  /** The protocol is over. No other call follows. */
   ended(failure?: { readonly error: unknown }): void;
 }

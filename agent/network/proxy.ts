@@ -47,7 +47,8 @@ export async function tunnel(proxy: URL, address: Address, signal: AbortSignal):
   const { HttpsProxyAgent } = await import('https-proxy-agent');
   const options = { signal, autoSelectFamily: true, autoSelectFamilyAttemptTimeout: ATTEMPT_MS };
   let answer = { statusCode: 0, statusText: '' };
-  // It reports to a request. There is none yet, since nothing is sent until the pin is checked.
+  // The library reports the proxy's answer to an HTTP request. This stands in for one, since no
+  // request is made until the neighbour's certificate has been checked.
   const request = new EventEmitter().once('proxyConnect', (heard) => {
     answer = heard;
   });

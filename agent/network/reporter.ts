@@ -18,7 +18,7 @@ export class Reporter {
   private refusal = '';
   private lastTaken = -1;
   private isStuck = false;
-  /** Of an open agent. */
+  /** Only an open agent sets it. */
   solves: Progress['solves'];
 
   constructor(
@@ -34,7 +34,7 @@ export class Reporter {
     this.sent[link].bytesSent += bytes;
   }
 
-  /** Neither a stranger nor a flapping link can flood the log. */
+  /** Logs one warning of a kind in `REPEAT_MS`, so no stranger or flapping link floods the log. */
   warn(kind: string, message: string): void {
     if (this.nowMs < (this.quietUntilMs.get(kind) ?? 0)) return;
     this.quietUntilMs.set(kind, this.nowMs + REPEAT_MS);
@@ -73,7 +73,7 @@ export class Reporter {
     this.report(this.currentPhase());
   }
 
-  /** Reports at once if the phase has changed. Rounds are spared the cost of asking the solver. */
+  /** Reports at once if the phase has changed. During rounds it does not look, to keep them cheap. */
   notePhase(): void {
     const isInRounds = this.phase === 'solving' && this.session.phase === undefined;
     if (!this.options.onProgress || isInRounds) return;

@@ -24,8 +24,8 @@ export class Saver {
   }
 
   /**
-   * Saves if the protocol waits for it, or if it is time. An incarnation that is not yet bound has nothing
-   * to lose, so an agent started with the wrong flags leaves its old checkpoint alone.
+   * Saves if the protocol waits for a checkpoint, or if one is due. An incarnation that is not yet
+   * bound is never saved, so an agent started with the wrong flags keeps its old checkpoint.
    */
   consider(incarnation: Incarnation, isLastChance: boolean): void {
     if (this.underWay || !incarnation.isBound) return;
@@ -42,7 +42,7 @@ export class Saver {
     } else incarnation.secure(checkpoint);
   }
 
-  /** `current` is the incarnation that goes on, if any: the run may have begun again meanwhile. */
+  /** A write has ended. It counts only if it was for `current`: the run may have begun again since. */
   written(current: Incarnation | undefined, costMs: number): void {
     const { underWay } = this;
     this.underWay = undefined;

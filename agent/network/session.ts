@@ -32,7 +32,7 @@ export interface SessionOptions {
 
 export type SolverMaker = (state?: Storable) => Solver;
 
-/** A run that ends without an answer. With no notice, the neighbours wait for this agent. */
+/** A run that ends without an answer. `notice` tells the neighbours; without one, they wait. */
 interface Failure {
   readonly error: unknown;
   readonly notice?: Notice;
@@ -102,7 +102,8 @@ export class Session implements Protocol {
 
   disagreed(link: number, account: string): void {
     const { id, connections, isConnected } = this.neighbours[link];
-    // A neighbour that once agreed was restarted wrongly. It stops, and this agent waits.
+    // A neighbour that agreed before was restarted with the wrong flags. It stops, and this agent
+    // waits for its return.
     if (connections === 0) this.failFor(noticeOf(id, `agent ${id} was refused: ${account}`));
     else if (!isConnected) this.disconnected(link, account);
   }
@@ -192,8 +193,9 @@ export class Session implements Protocol {
   }
 
   /**
-   * Answers a neighbour's introduction. Incarnations that do not fit raise the generation, and a higher
-   * generation makes every agent that hears of it begin again, so the whole network does.
+   * Answers a neighbour's introduction. Two incarnations that cannot go on together raise the
+   * generation. Every agent that hears of a higher generation begins again, so the whole network
+   * does.
    */
   private meet(link: number): void {
     const { incarnation } = this;
@@ -207,7 +209,8 @@ export class Session implements Protocol {
       incarnation.streams[link].suspend();
       incarnation.streams[link].release();
       if (introduction.incarnation !== incarnation.streams[link].peerIncarnation) return;
-      // It has gone back in time, and cannot know. It would wait for ever, and so might others for it.
+      // The neighbour has gone back to an older checkpoint, and cannot tell. Unless it is told, it
+      // waits for ever, and so do those that wait for it.
       const account = `agent ${id} went back to an older checkpoint after ${this.options.id} had finished. Let all the agents end`;
       this.host.transmit(link, encodeControl(noticeOf(id, account)));
     } else if (generation >= incarnation.generation) {
@@ -225,7 +228,7 @@ export class Session implements Protocol {
     if (!incarnation?.streams[link].isInStep) return;
     const stream = incarnation.streams[link];
     if (frame.type === 'receipt') {
-      // One follows every replay.
+      // A receipt ends every replay.
       stream.isCatchingUp = false;
       stream.acknowledge(frame.acknowledged);
       if (frame.heard > stream.heard) stream.heard = frame.heard;
@@ -282,7 +285,10 @@ export class Session implements Protocol {
     return remainingMs <= 0 || this.neighbours.every((n) => n.isTold || n.id === notice.culprit);
   }
 
-  /** Someone's word must be the last. Losing it costs a short wait, never the answer. */
+  /**
+   * Whether this agent may leave: every neighbour is released, and has heard that this agent is.
+   * Nothing confirms the very last receipt, so once a link is down a short wait stands in for it.
+   */
   private isReleased(): boolean {
     const { incarnation } = this;
     if (!incarnation?.outcome || incarnation.securedMilestone !== Milestone.released) return false;

@@ -3,12 +3,15 @@ import { Milestone } from './controls.js';
 import { type Allowance, INBOX_WINDOWS, OUTBOX_WINDOWS } from './limits.js';
 import { Outbox, unpack } from './outbox.js';
 
-/** Callers leave the newest frame's bytes out, so that one of any size can always pass. */
+/**
+ * Whether a queue exceeds `windows` windows. Callers leave the newest frame out of `bytes`, so
+ * that one frame of any size can always pass.
+ */
 function exceeds(frames: number, bytes: number, windows: number, window: Allowance): boolean {
   return frames > 1 && (frames > windows * window.frames || bytes >= windows * window.bytes);
 }
 
-/** The numbered frames between one incarnation of this agent and one incarnation of a neighbour, both ways. */
+/** The numbered frames, both ways, between an incarnation of this agent and one of a neighbour. */
 export class Stream {
   /** The neighbour's incarnation. Frames of any other are never taken. */
   peerIncarnation: string | null = null;
@@ -35,7 +38,7 @@ export class Stream {
   /** What was taken and committed since the last record. */
   private unsavedFrames = 0;
   private unsavedBytes = 0;
-  /** From `acknowledged` up to `sent`. */
+  /** The frames from `acknowledged` up to `sent`, kept for replay. */
   private readonly outbox = new Outbox();
   private readonly inbox: Buffer[] = [];
   private inboxBytes = 0;

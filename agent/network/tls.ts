@@ -51,14 +51,15 @@ export async function tlsTransport(
     return `the certificate ${fingerprintOf(shown)} is not the one pinned for ${quote(claimed)}`;
   };
 
-  // No authority is asked, so Node's own check is off. The pin takes its place at both ends.
+  // No certificate authority is used, so Node's own check is off. Both ends check the fingerprint
+  // that the topology pins.
   const unchecked = { rejectUnauthorized: false };
   return {
     identity,
     doubt,
     createServer: () => createServer({ ...credentials, ...unchecked, requestCert: true }),
     secure(wire, host, neighbour, ready) {
-      // Firewalls and shared front ends go by the name. TLS allows no IP address there.
+      // Firewalls and shared front ends go by TLS's server name, which may not be an IP address.
       const servername = isIP(host) ? undefined : host.replace(/\.$/, '');
       const socket = connect({ ...unchecked, socket: wire, servername, secureContext }, () => {
         const why = doubt(socket, neighbour);

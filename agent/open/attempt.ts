@@ -13,7 +13,7 @@ const NOTHING = new Uint8Array(0);
  * One try at one tick. Every frame carries the tick, so agreeing on it costs no hop.
  *
  * An agent is *prepared* from the moment that another could finish without hearing from it again.
- * So one that leaves unprepared can swear that nobody has this result.
+ * So one that leaves unprepared can testify that nobody has this result.
  */
 export class Attempt implements Channels {
   isPrepared = false;
@@ -66,7 +66,7 @@ export class Attempt implements Channels {
     return this.next(link)?.subarray(HEADER_BYTES);
   }
 
-  /** There is no checkpoint to return to. */
+  /** An attempt keeps no checkpoint, so there is nothing to commit. */
   commit(): void {}
 
   private streamOf(link: number): Stream {
@@ -74,7 +74,7 @@ export class Attempt implements Channels {
   }
 
   private transmit(link: number, frame: Buffer): void {
-    // `direct` ends with a sweep up and down the tree that is not its first.
+    // With `direct`, any frame after the first sweep up and down the tree may be this agent's last.
     if (this.subnetwork.method === 'direct' && this.unsent.size + this.unheard.size === 0) {
       this.isPrepared = true;
     }
@@ -83,7 +83,7 @@ export class Attempt implements Channels {
       this.wires.transmit(this.subnetwork.meshLinks[link], frame);
   }
 
-  /** Without its tick. */
+  /** The link's next frame, less its tick; undefined if none has come, or it is for another tick. */
   private next(link: number): Buffer | undefined {
     const stream = this.streamOf(link);
     const frame = stream.peek();
@@ -109,7 +109,7 @@ export class Attempt implements Channels {
     return { ...outcome, summary: { ...outcome.summary, sequentialHops } };
   }
 
-  /** The other methods get a last sweep of their own, so that nobody is prepared before it. */
+  /** An empty sweep up and down the tree after the solve, so that nobody is prepared until then. */
   private *close(): Script<void> {
     const { plan, treeLinks } = this.subnetwork;
     const children = treeLinks.filter((link) => plan.links[link].role === 'child');

@@ -5,12 +5,12 @@ import { Presence } from '../network/presence.js';
 import type { Wires } from '../network/protocol.js';
 import { Stream } from '../network/stream.js';
 
-/** The answers of all the agents that can reach each other, in the order of their ids. */
+/** Who is in: the answers of all the agents that can reach each other, in the order of their ids. */
 export type View = readonly Answer[];
 
 export interface MembershipOptions {
   readonly id: string;
-  /** All the agents'. */
+  /** The ids of all the agents in the topology. */
   readonly ids: readonly string[];
   readonly neighbours: readonly string[];
   readonly peerTimeoutMs: number;
@@ -19,9 +19,9 @@ export interface MembershipOptions {
 /**
  * Agrees on who is in, with no coordinator. A generation begins with a view change: each agent
  * answers once, when every neighbour has either joined it or been given up on, and all answers
- * spread to all. The view is complete when everyone who is named has answered. So all who complete
- * it hold the same view. Whoever can no longer stand by its answer raises the generation, and each
- * agent that hears of a higher one begins it.
+ * spread to all. The view is complete when every agent that an answer names has answered too, so
+ * all who complete it hold the same view. An agent whose answer is no longer true raises the
+ * generation, and each agent that hears of a higher one begins it.
  */
 export class Membership {
   readonly neighbours: readonly Presence[];
@@ -31,14 +31,17 @@ export class Membership {
   view: View | undefined;
   /** Those that this agent last solved without. */
   absent: readonly string[] = [];
-  /** The last tick that a neighbour has asked for in this generation, and that this agent has. */
+  /** The last tick that a neighbour has asked for in this generation. */
   wokenFor = NO_TICK;
   private askedFor = NO_TICK;
   private readonly incarnation: string;
   private readonly answers = new Map<string, Answer>();
   private nextGeneration = 0;
   private readonly isGivenUp: boolean[];
-  /** A link that connects but carries nothing stays shut until then, or it would be tried for ever. */
+  /**
+   * When each link may be used again. One that connects but carries nothing is shut for a while, or
+   * it would be tried for ever.
+   */
   private readonly shutUntilMs: number[];
   private nowMs = 0;
 
@@ -65,7 +68,7 @@ export class Membership {
   }
 
   connected(link: number): void {
-    // It is dropped at the next pulse, which paces the calls.
+    // A shut link is dropped at the next pulse, not at once, which slows the neighbour's calls.
     if (this.nowMs < this.shutUntilMs[link]) return;
     this.neighbours[link].connect();
     if (this.isGivenUp[link] && this.streams[link].peerIncarnation === null) this.welcome(link);
@@ -77,7 +80,7 @@ export class Membership {
     this.streams[link].suspend();
   }
 
-  /** False for the solver's own frames, which change nothing here. */
+  /** Takes a frame in. False if it cannot affect the view or the tick, as with the solver's frames. */
   received(link: number, bytes: Buffer): boolean {
     const frame = decodeFrame(bytes);
     const [neighbour, stream] = [this.neighbours[link], this.streams[link]];
@@ -121,7 +124,7 @@ export class Membership {
     }
   }
 
-  /** What this agent would testify has changed. */
+  /** Asks for a new generation, if this agent has answered in this one: its answer no longer holds. */
   retract(): void {
     if (this.answers.has(this.options.id)) this.raise();
   }
@@ -231,7 +234,8 @@ export class Membership {
     if (isConnected) return this.streams[link].isInStep;
     if (this.isGivenUp[link]) return true;
     if (connections > 0 || this.nowMs < LATECOMER_MS) return false;
-    // A latecomer does not make the network sit out again a time-out that others have sat out.
+    // An agent that starts late need not wait out the time-out for a neighbour that others have
+    // already given up on.
     const isKnownGone =
       this.answers.get(id)?.links.every(([held]) => held !== this.options.id) ??
       [...this.answers.values()].some(({ absent }) => absent.includes(id));
@@ -240,7 +244,7 @@ export class Membership {
   }
 }
 
-/** Undefined while someone who is named has not answered, or does not name its namer in turn. */
+/** The view; undefined until every agent named in an answer has answered, and names that one back. */
 function completeView(answers: ReadonlyMap<string, Answer>, self: string): View | undefined {
   const members = new Set([answers.get(self) as Answer]);
   for (const member of members) {

@@ -18,7 +18,7 @@ import type { Topology } from '../topology/topology.js';
 import { settingsWithin, unknownsIn, withoutAgents } from '../topology/without-agents.js';
 import type { View } from './membership.js';
 
-/** The members of one view, and their problem. It lasts for one generation, with what the solver keeps. */
+/** The members of one view, and their problem. It and the solver's memory last one generation. */
 export class Subnetwork {
   readonly absent: readonly string[];
   readonly plan: AgentPlan;
@@ -61,7 +61,7 @@ export class Subnetwork {
     this.treeLinks = this.plan.links.flatMap(({ role }, link) => (role === 'other' ? [] : link));
   }
 
-  /** `blocks` are all the agent's. A warm start from a file suits the whole network alone. */
+  /** `blocks` are all of this agent's. The warm start is used only if nobody is absent. */
   solver(blocks: readonly Block[], warmStart: Storable | undefined, own?: Safeguards): Solver {
     const { plan, settings, memory, isWhole } = this;
     return createSolver({
@@ -115,7 +115,7 @@ function checkEnough(
 ): void {
   const isQuorate = quorum !== undefined && rest.agents.length >= quorum;
   if (isQuorate && unknownsIn(rest).size > 0) return;
-  // Those beyond the first to be missed may be well, and merely cut off.
+  // Blame an absent agent next to a present one. Those behind it may be well, and merely cut off.
   const broken = links.filter((link) => !rest.links.includes(link));
   const edge = broken.find((ends) => ends.filter((id) => absent.includes(id)).length === 1);
   const ends = edge ?? broken[0];

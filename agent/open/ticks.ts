@@ -17,10 +17,10 @@ export class Ticks {
   private solved = NO_TICK;
   private failure: Testimony['failure'];
   private view: View = [];
-  /** The last call's tick, and how many calls in a row have had it. */
+  /** The tick of the host's last call to solve, and how many calls in a row have had that tick. */
   private called = { tick: NO_TICK, count: 0 };
 
-  /** After a crash, it takes itself to have been prepared for whatever it had begun. */
+  /** Restores the ledger. After a crash, the agent must assume it was prepared for the tick begun. */
   recall({ closed, view, begun }: Ledger): void {
     [this.closed, this.viewId, this.prepared] = [closed, view, begun];
   }
@@ -35,7 +35,7 @@ export class Ticks {
     return { closed, view, prepared, solved, failure };
   }
 
-  /** The first that is open. */
+  /** The tick to solve next: past all that are closed, and not before one that a member waits at. */
   get next(): number {
     return Math.max(1, this.closed + 1, ...this.view.map(({ wanted }) => wanted));
   }
@@ -49,7 +49,7 @@ export class Ticks {
     return tick <= this.closed || this.view.some(({ wanted }) => wanted > tick);
   }
 
-  /** Takes its place in a view that may solve. */
+  /** Joins a view that may solve, and closes every tick that may already have a result. */
   enter(view: View, generation: number): void {
     for (const { closed, prepared, view: where } of view) {
       const isVoid = view.some((other) => other.view === where && other.prepared < prepared);
@@ -74,14 +74,14 @@ export class Ticks {
     this.failure = undefined;
   }
 
-  /** Of the last call. Unless it `closes` the tick, all may call again with the same one. */
+  /** The last call has failed. Unless that `closes` its tick, all may call the same tick again. */
   noteFailure(account: string, closes: boolean): void {
     const { tick, count } = this.called;
     this.failure = { tick, call: count, account };
     if (closes) this.closed = tick;
   }
 
-  /** The error of another agent that fails the call number `call` for this tick. */
+  /** The failure that a member reported for this tick, in its call number `call` or a later one. */
   failureAt(tick: number, call = 1): PeerError | undefined {
     const culprit = this.view.find(({ failure }) => failure?.tick === tick && failure.call >= call);
     return culprit?.failure && new PeerError(culprit.id, `${printable(culprit.failure.account)}.`);

@@ -5,11 +5,14 @@ import { unlessFailed } from '../base/errors.js';
 
 /** Files are read when they have not changed for this long, so a burst gives one reading. */
 const QUIET_MS = 300;
-/** A file that looks cut off has this long to go on. One that is for ever replaced is read this often. */
+/**
+ * How long a file that looks cut off is given to go on. It is also the longest wait for quiet when
+ * a file is replaced again and again.
+ */
 export const PATIENCE_MS = 2000;
 /** A file that keeps growing, or that a program keeps open for writing, is read this often. */
 const LONGEST_WAIT_MS = 10_000;
-/** The coarsest time stamps, FAT's. A second change within one would not show. */
+/** The step of the coarsest time stamps, FAT's. A second change within one step would not show. */
 const COARSE_STAMP_MS = 2000;
 const NEWLINE = 10;
 
@@ -17,7 +20,7 @@ interface Watched {
   readonly path: string;
   signature?: string;
   stats?: BigIntStats;
-  /** Since it was last read, and not by being replaced whole. */
+  /** Whether its last change since it was read was made in place, not by replacing it whole. */
   isEdited?: boolean;
   isGrowing?: boolean;
   /** Whether it ended in a line break when it was last read. */
@@ -27,7 +30,7 @@ interface Watched {
 /** Says when files have changed, and whoever writes them seems to be done. */
 export class FileWatch {
   private readonly files: readonly Watched[];
-  /** The first and the last change that have not been read. */
+  /** The times of the first and the last change that have not been read. */
   private unread: { readonly firstMs: number; lastMs: number } | undefined;
 
   constructor(
@@ -108,7 +111,7 @@ async function endsLine({ path, stats }: Watched): Promise<boolean> {
   return last[0] === NEWLINE;
 }
 
-/** As far as Linux shows this user's processes. Elsewhere there is no telling. */
+/** Sees only this user's processes, and only on Linux. Elsewhere it says no. */
 async function isOpenForWriting(files: readonly Watched[]): Promise<boolean> {
   if (files.length === 0 || process.platform !== 'linux') return false;
   const paths = new Set(

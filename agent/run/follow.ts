@@ -11,7 +11,7 @@ import { FileWatch, PATIENCE_MS } from './file-watch.js';
 import { dataOf, OpenRun } from './open-run.js';
 
 const POLL_MS = 100;
-/** So many readings in a row, each overtaken by a change, are no accident. */
+/** Warn after the files have changed during this many readings in a row. */
 const OVERTAKEN_BEFORE_WARNING = 5;
 
 /** An agent's last good data, kept up with its files. */
@@ -21,7 +21,7 @@ class FollowedData {
   breakage: { readonly error: unknown } | undefined;
   private readonly watch: FileWatch;
   private digest = '';
-  /** Of the files as they were at the last look. */
+  /** What the files held at the last look, until it is put to use. */
   private reading: Data | undefined;
   private overtakenReadings = 0;
 
@@ -53,7 +53,8 @@ class FollowedData {
       this.reading = reading;
     }
     const { reading, breakage } = this;
-    // It may be only half written.
+    // A file that fails to load may be half written, so it is given time before it counts as
+    // broken.
     if ('error' in reading && watch.quietMs < PATIENCE_MS) return false;
     this.reading = undefined;
     await watch.markRead();
@@ -121,7 +122,8 @@ export async function followFiles(
     solved: onResult,
     failed: (error) => warn(error, 'Waiting for a change.'),
   });
-  // It joins only with data. One that came and went at every restart would hold the others up.
+  // The agent connects only once it has data. Otherwise one with a broken file would join and leave
+  // at every restart, and hold the others up.
   while (!(await data.refresh(signal))) {
     await pause();
     signal?.throwIfAborted();

@@ -10,7 +10,7 @@ import { dataOf, OpenRun } from './open-run.js';
 
 type OpenAgent = Open<AgentOptions['blocks']> & { readonly ended: Promise<unknown> };
 
-/** An agent that stays up, and solves whenever its program calls. `ended` gives why it did. */
+/** An agent that stays up, and solves whenever its program calls. `ended` gives why it stopped. */
 export async function openAgent(options: AgentOptions): Promise<OpenAgent> {
   const { topology, id, settings } = options;
   const kept = new KeptBlocks();

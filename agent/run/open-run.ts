@@ -21,9 +21,9 @@ import { linksOf } from './links.js';
 export interface Client {
   /** The disk is read, and the agent listens. The signal tells of the run's end. */
   started?(over: AbortSignal): void;
-  /** Where the network counts the ticks: wants the latest data, through `offer`. */
+  /** Asks for the latest data, through the session's `offer`. Not used where a program names ticks. */
   fetch?(): void;
-  /** By now its files are written. */
+  /** Called once the result's files are written. */
   solved(result: Result): void;
   failed(error: unknown): void;
 }
@@ -31,13 +31,13 @@ export interface Client {
 /** Joins an open session to sockets and to this agent's folder. */
 export class OpenRun {
   readonly driver: Driver<OpenSession>;
-  /** The last that it had begun before this process, if it keeps a ledger. */
+  /** The last tick that an earlier process of this agent began, if there is a ledger. */
   lastTick: number | undefined;
   private readonly folder: AgentFolder | undefined;
   private readonly keepsLedger: boolean;
   private warmStart: Storable | undefined;
   private publishing: Promise<void> = Promise.resolve();
-  /** The first trouble with a result's files, which ends the run even if it comes at its end. */
+  /** The first failure to write a file. It fails the run even if the session has already ended well. */
   private failure: { readonly error: unknown } | undefined;
 
   static async create(options: AgentOptions, mode: Mode, client: Client): Promise<OpenRun> {
@@ -88,7 +88,8 @@ export class OpenRun {
   async run(): Promise<void> {
     const { folder, driver } = this;
     try {
-      // A second copy of an agent must leave before it calls anyone. A port would have stopped it.
+      // A second copy of an agent must stop before it calls anyone. If it listens, the busy port
+      // stops it; if not, the folder's lock must.
       if (!this.links.endpoints.listen) await folder?.open();
       await driver.run((over) => this.prepare(over));
       // Only a single solve ends by itself, and the next run counts its ticks afresh.
@@ -153,7 +154,8 @@ export class OpenRun {
 
 function needsLedger({ topology, local, checkpoints = true }: AgentOptions, mode: Mode): boolean {
   if (mode === 'once') return checkpoints;
-  // With no quorum all are in every solve, so someone remembers. A launcher remembers for its agents.
+  // With no quorum every agent is in every solve, so those that stay up remember the ticks. Agents
+  // on one machine leave that to their launcher.
   return mode === 'follow' || (topology.quorum !== undefined && !local);
 }
 
@@ -194,7 +196,7 @@ export async function runWithQuorum(options: AgentOptions): Promise<Result> {
     failed() {},
   });
   await run.run().catch((error) => {
-    // Its own bad data say more than anyone's absence.
+    // This agent's own bad data are a more useful error than another's absence.
     throw loaded && 'error' in loaded && error instanceof PeerError ? loaded.error : error;
   });
   return latest as Result;

@@ -47,7 +47,8 @@ export class SingleRun {
   async run(): Promise<Result> {
     const { driver, folder } = this;
     try {
-      // A second copy of an agent must leave before it calls anyone. A port would have stopped it.
+      // A second copy of an agent must stop before it calls anyone. If it listens, the busy port
+      // stops it; if not, the folder's lock must.
       if (!this.links.endpoints.listen) await folder?.open();
       await driver.run((signal) => this.prepare(signal));
       const { warmStart, written } = this.answer as NonNullable<SingleRun['answer']>;

@@ -15,9 +15,9 @@ export interface SolverProgress {
   /** In a reweighted fit: which weighted solve this is, from 1. Each has its own rounds. */
   readonly pass?: number;
   readonly round: number;
-  /** Relative to the first; null until it is known. */
+  /** The method's residual, relative to the first; null until it is known. */
   readonly residual: number | null;
-  /** Thinned to a few hundred points. */
+  /** The residuals so far, thinned to a few hundred points. */
   readonly history: readonly HistoryPoint[];
 }
 
@@ -41,7 +41,7 @@ export interface Identity {
 
 /** What a site brings for its own protection. No other agent need agree. */
 export interface Safeguards {
-  /** Only where the links use TLS. */
+  /** Present only where the links use TLS. */
   readonly identity?: Identity;
   /** Limits that hold beside the topology's. */
   readonly privacy?: Privacy;
@@ -54,6 +54,6 @@ export interface Context extends Safeguards {
   readonly memory?: Memory;
   /** Random bytes, drawn for this attempt and saved before any frame can depend on them. */
   readonly secret: Uint8Array;
-  /** Says where the progress is to be read from now on. */
+  /** Sets the function that reports of progress call from now on. */
   watch(progress: () => SolverProgress): void;
 }

@@ -25,7 +25,7 @@ export function startJournal(plan: AgentPlan): Journal {
  * has sent. So a script must depend on nothing but its data and what this class gives it.
  */
 export class Peers {
-  /** Links. The root's parent is −1. */
+  /** The numbers of the links to the parent and the children in the tree. The root's parent is −1. */
   readonly parent: number;
   readonly children: readonly number[];
   /** Set before each turn of the script. */
@@ -62,7 +62,7 @@ export class Peers {
     this.remember(() => (this.traffic.sequentialHops += hops));
   }
 
-  /** Between two receipts, send at most one message on a link: buffers are bounded. */
+  /** Send at most one message on a link between two calls of `receive`: buffers are bounded. */
   *send(link: number, message: Message): Script<void> {
     const isNew = this.cursor === this.journal.entries.length;
     this.remember(() => null);
@@ -87,7 +87,7 @@ export class Peers {
     return decodeMessage(entries[this.cursor++] as Uint8Array) as Content;
   }
 
-  /** Begins a sweep up the tree. In the order of `children`, never of arrival. */
+  /** Begins a sweep up the tree. The messages are in the order of `children`, never of arrival. */
   *fromChildren<Content extends Message>(): Script<Content[]> {
     this.countHops(this.plan.whole.tree.height);
     const messages: Content[] = [];
@@ -141,7 +141,7 @@ export class Peers {
     return entry.results[0];
   }
 
-  /** Runs rounds until the stage is done. It keeps its own state, which `remember` must have made. */
+  /** Runs rounds until the stage is done. The stage's state must come from `remember`, to be saved. */
   *run(stage: Stage, counts: 'setup' | 'own rounds'): Script<void> {
     const { stepper, traffic } = this;
     const { step } = stepper;

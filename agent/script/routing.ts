@@ -7,7 +7,7 @@ import type { Script } from './peers.js';
 /** The agents that a parcel passes, from its sender to its recipient, who differ. */
 export type Route = readonly number[];
 
-/** What a message adds to each of its parcels, at most. */
+/** The most bytes that encoding adds to each parcel in a message. */
 const PARCEL_HEADER_BYTES = 16;
 
 const pathsByGraph = new WeakMap<Graph, Paths[]>();
@@ -20,7 +20,7 @@ export function pathsTo(graph: Graph, agent: number): Paths {
   return known[agent];
 }
 
-/** From `agent` to `hub`. Reverse it for the way back: a hub's paths are found only once. */
+/** The route from `agent` to `hub`. For the way back, reverse it: paths are cached for each hub. */
 export function routeTo(graph: Graph, agent: number, hub: number): Route {
   const { parent } = pathsTo(graph, hub);
   const route = [agent];
@@ -46,7 +46,7 @@ export function heaviestLoad(routes: readonly Route[], bytesOf: (route: number) 
 /** Parcels by the position of their route. */
 export type Parcels = Map<number, Uint8Array>;
 
-/** Sends one parcel along each route. `pack` makes this agent's, and those for it come back. */
+/** Sends one parcel along each route. `pack` makes those that start here. Gives those that end here. */
 export function* deliver(
   context: Context,
   routes: readonly Route[],

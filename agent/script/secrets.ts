@@ -1,7 +1,7 @@
 // All that is random in an attempt is derived from its saved secret, so a restart makes it again.
 import { createCipheriv, hkdfSync } from 'node:crypto';
 
-/** Names one use of a secret. No two uses have the same. */
+/** Names one use of a secret. No two uses may have the same label. */
 export type Label = readonly (string | number)[];
 
 const KEY_BYTES = 32;

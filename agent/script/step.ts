@@ -8,7 +8,7 @@ export interface Stage {
   isDone(): boolean;
   /** Lays out the step and fills in what this agent sends. It may run again after a restart. */
   prepare(step: Step): Work<void> | undefined;
-  /** Adds to the sums what needs the frames of neighbours. The parent's has not come yet. */
+  /** Adds the terms that depend on neighbours' frames. All have come by now, except the parent's. */
   contribute?(step: Step): void;
   finish(step: Step): void;
 }
@@ -121,7 +121,7 @@ export class Stepper {
     return true;
   }
 
-  /** Adds the step that has just been carried. */
+  /** Adds the frames and hops of the step just carried to `traffic`. */
   count(traffic: Traffic): void {
     const { step, plan } = this;
     for (let link = 0; link < plan.links.length; link++) {

@@ -20,7 +20,7 @@ export type StreamRecord = {
 export type Checkpoint = {
   readonly incarnation: string;
   readonly generation: number;
-  /** 0 until the solver has finished. */
+  /** The `Milestone` reached: 0 until the solver has finished. */
   readonly stage: number;
   readonly streams: readonly StreamRecord[];
   readonly state: Storable;

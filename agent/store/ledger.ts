@@ -5,7 +5,7 @@ const VERSION = 1;
 
 /** What an open agent must not forget in a crash, or a tick could get a second result. */
 export interface Ledger {
-  /** It takes part in no tick up to this one. */
+  /** The agent takes part in no tick up to this one. */
   readonly closed: number;
   /** The view in which it last began a tick, and that tick. */
   readonly view: string;

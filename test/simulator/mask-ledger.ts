@@ -8,8 +8,9 @@ const digestOf = (bytes: ArrayBufferView): string =>
     .digest('hex');
 
 /**
- * Runs `story`, and throws if an agent hid two different values under one mask, or sealed two under one
- * key. A mask is known by its key, not by its label. Gives how often one was used again, for the same.
+ * Runs `story`, and throws if an agent hid two different values under one mask, or sealed two under
+ * one key. A mask is known by its key, not by its label. Gives how often a mask or a key was used
+ * again for the same value, as in a replay.
  */
 export function withMaskLedger(story: () => void): number {
   const { hide, seal, keyFor } = Keys.prototype;

@@ -26,7 +26,7 @@ export async function undisturbedRuns(): Promise<Reference[]> {
   });
 }
 
-/** The faults of one seed, and what they excuse. */
+/** The faults of one seed, and which departures from the undisturbed run they allow. */
 function drawSchedule(seed: number, { scenario, frames }: Reference) {
   const random = new Random(seed);
   const below = (count: number) => Math.floor(random.uniform() * count);

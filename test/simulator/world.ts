@@ -13,7 +13,7 @@ export interface Scenario {
 }
 
 export interface Conditions {
-  /** Without one, nothing is left to chance: every frame takes `latencyMs`. */
+  /** Without a seed, nothing is left to chance: every frame takes `latencyMs`. */
   readonly seed?: number;
   readonly latencyMs: number;
   /** The longest that a checkpoint takes to write. */
@@ -52,7 +52,7 @@ export class World extends Medium {
   frames = 0;
   /** The incarnations that agents have begun. */
   incarnations = 0;
-  /** Whether an incarnation reached its answer though a neighbour's state had been, or was then, lost. */
+  /** Whether an incarnation reached its answer though a neighbour's state was lost, before or after. */
   hasLateLoss = false;
   /** The incarnations that had begun when state was last lost. */
   private incarnationsAtLoss = 0;

@@ -12,7 +12,10 @@ const MEMORY_BYTES = 1 << 23;
 
 export interface SimdKernel {
   readonly memory: Float64Array;
-  /** Applies the quad from `start` up to `stop`, not empty, to the rows from `top`. All in bytes. */
+  /**
+   * Applies the quad (four reflectors, not empty) at addresses `start` up to `stop` to the rows
+   * from address `top` on. Addresses are in bytes.
+   */
   run(start: number, stop: number, top: number): void;
 }
 

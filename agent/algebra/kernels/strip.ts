@@ -15,7 +15,7 @@ interface Strip {
 /** Compiled at first need. Its memory holds nothing between calls, so all work can share it. */
 let compiled: { kernel: SimdKernel | undefined } | undefined;
 
-/** Applies quads `from` up to `to` to a strip. Both ways of doing so give the same numbers. */
+/** Applies quads `from` up to `to` to a strip. With SIMD or without, the numbers are the same. */
 export function applyToStrip(reflectors: Reflectors, from: number, to: number, strip: Strip): void {
   if (reflectors.starts[to] - reflectors.starts[from] >= SMALLEST_FOR_SIMD) {
     compiled ??= { kernel: compileKernel() };
@@ -59,7 +59,7 @@ function applyWithKernel(
   return true;
 }
 
-/** The strip's last column also fills the spare places of its group. */
+/** Interleaves the columns in groups of four. The last column is repeated to fill the last group. */
 function copyIn(strip: Strip, top: number, rowCount: number, groups: Float64Array): void {
   const { values, height, last } = strip;
   for (let column = strip.first, at = 0; column < last; column += KERNEL_COLUMNS) {

@@ -56,7 +56,7 @@ export function blocksOf({ holders }: Shape, id: string, version: number): Block
   });
 }
 
-/** For these agents alone, each with that version of its data. */
+/** The centralised answer for these agents alone, each with that version of its data. */
 export function centralAnswer({ holders }: Shape, versions: ReadonlyMap<string, number>) {
   const equations: { terms: [string, number][]; rhs: number }[] = [];
   for (const [id, version] of versions) {

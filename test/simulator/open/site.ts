@@ -25,9 +25,9 @@ export class Site extends Station<OpenSession> {
   readonly errors: unknown[] = [];
   /** How the last process ended, unless it was killed. */
   exit: { error?: unknown } | undefined;
-  /** Of its program's last call. */
+  /** The tick of its program's last call. */
   tick = 0;
-  /** The last for which it handed over bad data. */
+  /** The last tick for which it handed over bad data. */
   failedTick = 0;
   private heldBack: number | undefined;
   private ledger: Ledger | undefined;

@@ -115,7 +115,7 @@ export class OpenWorld extends Medium {
 
     if (this.ticks.has(tick)) return;
     this.ticks.set(tick, first);
-    // After the session's own turn, and before any frame of it can arrive.
+    // Faults strike after the session's own turn, and before any frame of it can arrive.
     this.clock.after(0, () => {
       this.onFirstResult = this.onFirstResult.filter((strike) => !strike(site));
     });
