@@ -1,6 +1,6 @@
 import type { Argv, CommandModule, Options } from 'yargs';
 import { printable } from '../../agent/base/wording.js';
-import type { InitRequest } from '../problems/init/init.js';
+import type { InitRequest } from '../problems/init/request.js';
 import { textFlag } from './flags.js';
 import { folderFlags, runStep } from './problem-folder.js';
 import { overridesOf, type SolverFlags, solverFlags } from './solver-flags.js';
@@ -8,19 +8,38 @@ import { overridesOf, type SolverFlags, solverFlags } from './solver-flags.js';
 type InitFlags = Omit<InitRequest, 'solver'> & SolverFlags;
 
 const model = { group: 'The model:' };
+const equations = { group: 'Equations, in place of a formula:' };
 const reading = { group: 'Reading, as in a block:' };
 
 const flags: Record<string, Options> = {
   out: { ...folderFlags.out, describe: 'The folder for topology.yaml' },
   force: { ...folderFlags.force, describe: 'Replace an earlier topology.yaml' },
-  formula: textFlag("As in R, such as 'y ~ age + log(dose) + arm'", {
-    ...model,
-    demandOption: true,
-  }),
+  formula: textFlag("As in R, such as 'y ~ age + log(dose) + arm'", model),
   key: textFlag('The column of ids, if the files hold different columns of the same rows', model),
   categorical: textFlag('Columns whose numbers stand for categories', { ...model, array: true }),
   weight: textFlag("The column of the rows' weights", { ...model, conflicts: 'sigma' }),
-  sigma: textFlag("The column of the rows' standard deviations", model),
+  sigma: textFlag("The rows' standard deviation: a column or a number", model),
+  equation: textFlag(
+    "Such as 'y ~ b1 * exp(-b2 * x)'. Each file takes those whose columns it has",
+    {
+      ...equations,
+      array: true,
+    },
+  ),
+  start: textFlag('Each plain unknown and its start, as in b1=500 b2=1e-4', {
+    ...equations,
+    array: true,
+  }),
+  points: textFlag('Files of starts and fixed values, or the name of their column of ids', {
+    ...equations,
+    array: true,
+  }),
+  period: textFlag('What residuals are wrapped by, such as 360', equations),
+  'covariance-columns': textFlag(
+    "The upper triangle of each row's covariance, as in xx,xy,yy",
+    equations,
+  ),
+  exact: { ...equations, type: 'boolean', describe: 'The rows are constraints' },
   missing: textFlag('What to do with incomplete rows', {
     ...reading,
     choices: ['drop', 'error'],
@@ -48,7 +67,7 @@ const flags: Record<string, Options> = {
 
 export const initCommand: CommandModule<object, InitFlags> = {
   command: 'init <files..>',
-  describe: 'Write a topology with an agent for each table, from a formula',
+  describe: 'Write a topology with an agent for each site, from a formula or equations',
   builder: (yargs) =>
     yargs
       .positional('files', {
@@ -59,8 +78,9 @@ export const initCommand: CommandModule<object, InitFlags> = {
       })
       .options(flags)
       .example("$0 init north.csv south.csv --formula 'log(stay) ~ age + arm' --out trial", '')
+      .example("$0 init clinic.csv lab.csv --key id --formula 'ill ~ age + sugar' --out trial", '')
       .example(
-        "$0 init clinic.csv lab.csv --key id --formula 'ill ~ age + sugar' --out trial",
+        "$0 init */levels.csv --equation 'dh ~ z[to] - z[from]' --points known.csv --out survey",
         '',
       ) as Argv as Argv<InitFlags>,
   async handler(given) {

@@ -9,13 +9,14 @@ export type Mapping = { readonly [key: string]: Value };
 
 export interface Draft {
   readonly name: string;
-  readonly levels: Levels;
+  readonly levels?: Levels;
+  readonly start?: Readonly<Record<string, number>>;
   readonly blockDefaults: Mapping;
   readonly solver: Partial<SolverSettings>;
   /** Of a split by columns. */
   readonly atMost?: number;
-  /** Each agent's block, by its id. A helper has none. */
-  readonly blocks: ReadonlyMap<string, Mapping | undefined>;
+  /** Each agent's blocks, by its id. A helper has none. */
+  readonly blocks: ReadonlyMap<string, readonly Mapping[]>;
 }
 
 export const PARTITION = 'cases';
@@ -27,13 +28,8 @@ const REMARKS: Readonly<Record<string, string>> = {
 };
 
 export function draftText(draft: Draft): string[] {
-  const { name, levels, blockDefaults, solver, atMost, blocks } = draft;
+  const { name, levels = new Map(), start = {}, blockDefaults, solver, atMost, blocks } = draft;
   const links = starLinks([...blocks.keys()]);
-  const agents = Array.from(blocks, ([id, block]) =>
-    block
-      ? `${yamlText(id)}: ${flow({ blocks: [block] })}`
-      : `${yamlText(id)}: {}  # holds no data: masked needs a third agent, trusted by both`,
-  );
   return [
     '# Written by meshlsq init. It holds no rows of data, and every site needs the same copy.',
     'version: 1',
@@ -48,6 +44,7 @@ export function draftText(draft: Draft): string[] {
       'The rows are the ids that all sites have. No site may have more rows than atMost.',
       atMost === undefined ? [] : entries({ [PARTITION]: { atMost } }),
     ),
+    ...section('start', 'Where the fit begins.', entries(start)),
     ...section('blockDefaults', 'How each site reads its file.', remarked(blockDefaults)),
     ...section('solver', 'How to fit.', remarked(solver)),
     ...section(
@@ -58,9 +55,17 @@ export function draftText(draft: Draft): string[] {
     ...section(
       'agents',
       'Paths start from this file. To run on several machines, give each agent an address.',
-      agents,
+      [...blocks].flatMap(([id, own]) => agentLines(yamlText(id), own)),
     ),
   ];
+}
+
+function agentLines(id: string, blocks: readonly Mapping[]): string[] {
+  if (blocks.length === 0) {
+    return [`${id}: {}  # holds no data: masked needs a third agent, trusted by both`];
+  }
+  if (blocks.length === 1) return [`${id}: ${flow({ blocks })}`];
+  return [`${id}:`, '  blocks:', ...blocks.map((block) => `    - ${flow(block)}`)];
 }
 
 function section(key: string, comment: string, lines: readonly string[]): string[] {
@@ -75,7 +80,7 @@ function remarked(mapping: Mapping): string[] {
 
 function entries(mapping: Mapping): string[] {
   return Object.entries(mapping).flatMap(([key, value]) =>
-    value === undefined ? [] : `${key}: ${flow(value)}`,
+    value === undefined ? [] : `${yamlText(key)}: ${flow(value)}`,
   );
 }
 

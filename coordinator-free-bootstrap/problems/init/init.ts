@@ -1,7 +1,6 @@
-import { join, relative, resolve, sep } from 'node:path';
+import { join } from 'node:path';
 import { InputError } from '../../../agent/base/errors.js';
 import { counted, listSome, quote } from '../../../agent/base/wording.js';
-import type { DataFile } from '../../../agent/data/data-file.js';
 import { chooseMethod, refusalOfMethod } from '../../../agent/fit/choose-method.js';
 import { columnsIn } from '../../../agent/formula/arithmetic.js';
 import { type Design, designOf } from '../../../agent/formula/design.js';
@@ -12,34 +11,26 @@ import { parseTopology } from '../../../agent/topology/parse.js';
 import { makePlan } from '../../../agent/topology/plan.js';
 import { resolveSettings } from '../../../agent/topology/resolve-settings.js';
 import type { SolverSettings } from '../../../agent/topology/settings.js';
-import type { FileOptions, Topology } from '../../../agent/topology/topology.js';
+import type { Topology } from '../../../agent/topology/topology.js';
 import { parseYaml } from '../../../agent/topology/yaml-source.js';
 import { TOPOLOGY_FILE } from '../problem-files.js';
 import { distinctIds } from '../split/ids.js';
 import { writeFiles } from '../write-problem.js';
 import { type Draft, draftText, type Mapping, PARTITION } from './draft-text.js';
+import { equationDraft } from './equation-draft.js';
+import { checkFlags, dataFilesOf, type InitRequest, readingOf } from './request.js';
 import { columnsOf, formulasOf, type Share, shareTerms } from './share-terms.js';
 import {
   type FoundColumn,
   findLevels,
   hasColumn,
+  holderOf,
   openSites,
+  pathFrom,
   type Site,
+  sigmaOf,
   surveySites,
 } from './sites.js';
-
-export interface InitRequest extends Omit<FileOptions, 'header'>, Pick<DataFile, 'missing'> {
-  readonly files: readonly string[];
-  readonly formula: string;
-  readonly out: string;
-  readonly force?: boolean;
-  /** The column of ids, for a split by columns. */
-  readonly key?: string;
-  readonly categorical?: readonly string[];
-  readonly weight?: string;
-  readonly sigma?: string;
-  readonly solver?: Partial<SolverSettings>;
-}
 
 /** The files may be samples, so `atMost` leaves room. Every site pays for it in matching ids. */
 const LEAST_AT_MOST = 2000;
@@ -50,11 +41,7 @@ export async function initTopology(
   request: InitRequest,
 ): Promise<{ path: string; notes: string[] }> {
   const notes: string[] = [];
-  const found = await draftOf(request, notes).catch((error) => {
-    if (!(error instanceof FormulaError)) throw error;
-    throw new InputError(`in --formula ${quote(request.formula)}, ${error.message}`);
-  });
-  const draft = withMethod(found, notes);
+  const draft = withMethod(await draftOf(request, notes), notes);
   const topology = topologyOf(draft);
   chooseMethod(makePlan(topology), resolveSettings(topology));
   const { out, force, files } = request;
@@ -72,15 +59,28 @@ function topologyOf(draft: Draft): Topology {
 }
 
 async function draftOf(request: InitRequest, notes: string[]): Promise<Draft> {
-  const { formula, key } = request;
-  const reading = readingOf(request);
+  checkFlags(request);
+  const { formula, equation = [] } = request;
+  if (formula === undefined) return equationDraft(request, equation, notes);
+  return formulaDraft(request, formula, notes).catch((error) => {
+    if (!(error instanceof FormulaError)) throw error;
+    throw new InputError(`in --formula ${quote(formula)}, ${error.message}`);
+  });
+}
+
+async function formulaDraft(
+  request: InitRequest,
+  formula: string,
+  notes: string[],
+): Promise<Draft> {
+  const { key } = request;
   const whole = expandFormula(formula);
   if (!whole.response) {
     throw new FormulaError('there is no response. Put it before the ~, as in y ~ a + b.');
   }
   const inputs = columnsOf(whole, [...whole.variables.keys()]);
   const sites = await openSites(
-    request.files.map((name) => ({ ...reading, name, path: resolve(name), mayHaveNoRows: true })),
+    dataFilesOf(request, request.files),
     key === undefined ? inputs : [key],
   );
   const shares = key === undefined ? undefined : shareTerms(whole, sites);
@@ -97,11 +97,14 @@ async function draftOf(request: InitRequest, notes: string[]): Promise<Draft> {
   );
 
   const formulas = shares && formulasOf(shares, formula, whole, levels);
-  const weighting = weightingOf(request);
-  const weigher = holderOf(request.weight ?? request.sigma, sites, shares ? 'some' : 'every');
+  const sigma = request.sigma === undefined ? undefined : sigmaOf(request.sigma, sites);
+  const weight = request.weight === undefined ? undefined : { column: request.weight };
+  const weighting = { weight, sigma };
+  const column = typeof sigma === 'object' ? sigma.column : request.weight;
+  const weigher = holderOf(column, sites, shares ? 'some' : 'every') ?? sites[0];
   holderOf(key, sites, 'every');
   const blockOf = (site: Site, at: number): Mapping => ({
-    file: relative(request.out, site.file.path).replaceAll(sep, '/'),
+    file: pathFrom(request.out, site),
     ...(formulas && { formula: formulas[at], ...(site === weigher && weighting) }),
   });
   const { solver = {} } = request;
@@ -112,26 +115,10 @@ async function draftOf(request: InitRequest, notes: string[]): Promise<Draft> {
     atMost: shares && roomFor(mostRows),
     blockDefaults: {
       ...(shares ? { rows: PARTITION, key } : { formula, ...weighting }),
-      ...reading,
+      ...readingOf(request),
     },
     solver: { family: familyOf(design, columns, solver, notes), standardErrors: true, ...solver },
-    blocks: new Map(sites.map((site, at) => [site.id, blockOf(site, at)])),
-  };
-}
-
-function readingOf(request: InitRequest) {
-  const { missing = 'drop', missingValues, totals, sheet, rowNames, multiline } = request;
-  const { delimiter, decimal, encoding } = request;
-  return {
-    missing,
-    missingValues,
-    totals,
-    sheet,
-    rowNames,
-    multiline,
-    delimiter,
-    decimal,
-    encoding,
+    blocks: new Map(sites.map((site, at) => [site.id, [blockOf(site, at)]])),
   };
 }
 
@@ -164,26 +151,6 @@ function categoricalOf({ categorical = [] }: InitRequest, inputs: readonly strin
   if (stranger === undefined) return new Set(names);
   throw new InputError(
     `--categorical names ${quote(stranger)}, but the formula's columns are ${listSome(inputs.map(quote))}. Correct it.`,
-  );
-}
-
-function weightingOf({ weight, sigma }: InitRequest): Mapping {
-  if (weight !== undefined) return { weight: { column: weight } };
-  return sigma === undefined ? {} : { sigma: { column: sigma } };
-}
-
-/** The first site with a column that a flag names, which some or every site must have. */
-function holderOf(
-  name: string | undefined,
-  sites: readonly Site[],
-  need: 'some' | 'every',
-): Site | undefined {
-  if (name === undefined) return undefined;
-  const has = (site: Site) => hasColumn(site, name);
-  if (sites[need](has)) return sites.find(has);
-  const lacking = sites.filter((site) => !has(site)).map(({ file }) => file.name);
-  throw new InputError(
-    `there is no column ${quote(name)} in ${listSome(lacking)}. Correct the flag, or the header.`,
   );
 }
 
@@ -226,7 +193,7 @@ function withMethod(draft: Draft, notes: string[]): Draft {
   const masked: Draft = {
     ...draft,
     solver: { method: 'masked', ...solver },
-    blocks: needsHelper ? new Map(blocks).set(helper, undefined) : blocks,
+    blocks: needsHelper ? new Map(blocks).set(helper, []) : blocks,
   };
   const obstacle = isChosen ? undefined : obstacleToMasking(topologyOf(masked));
   if (obstacle) {

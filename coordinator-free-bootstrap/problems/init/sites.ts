@@ -1,8 +1,8 @@
 // What `init` learns from the files: whose they are, which columns they have, and the levels.
 import { realpath } from 'node:fs/promises';
-import { basename, dirname, resolve } from 'node:path';
+import { basename, dirname, relative, resolve, sep } from 'node:path';
 import { InputError } from '../../../agent/base/errors.js';
-import { counted, quote } from '../../../agent/base/wording.js';
+import { counted, listSome, quote } from '../../../agent/base/wording.js';
 import {
   type ColumnSurvey,
   MAX_FOUND_LEVELS,
@@ -13,12 +13,14 @@ import { kindOf } from '../../../agent/data/file-kind.js';
 import { findLayout } from '../../../agent/data/table/layout.js';
 import { folded } from '../../../agent/data/table/names.js';
 import { isTruthValue, type Levels, sortedLevels } from '../../../agent/formula/levels.js';
+import { asNumber } from '../../../agent/topology/scalars.js';
 import { distinctIds, stemOf } from '../split/ids.js';
 
 export interface Site {
   readonly id: string;
   readonly file: DataFile;
-  /** The names in its header, folded. */
+  readonly headings: readonly string[];
+  /** The same, folded. */
   readonly names: ReadonlySet<string>;
 }
 
@@ -29,6 +31,34 @@ export interface FoundColumn extends ColumnSurvey {
 
 export function hasColumn({ names }: Site, name: string): boolean {
   return names.has(folded(name));
+}
+
+/** The first site with a column that a flag names, which some or every site must have. */
+export function holderOf(
+  name: string | undefined,
+  sites: readonly Site[],
+  need: 'some' | 'every',
+): Site | undefined {
+  if (name === undefined) return undefined;
+  const has = (site: Site) => hasColumn(site, name);
+  if (sites[need](has)) return sites.find(has);
+  const lacking = sites.filter((site) => !has(site)).map(({ file }) => file.name);
+  throw new InputError(
+    `there is no column ${quote(name)} in ${listSome(lacking)}. Correct the flag, or the header.`,
+  );
+}
+
+/** `--sigma 2` is a number, unless a column has that very name. */
+export function sigmaOf(word: string, sites: readonly Site[]): number | { column: string } {
+  const value = asNumber(word, () => true);
+  if (value === undefined || sites.some((site) => hasColumn(site, word))) return { column: word };
+  if (value >= 0) return value;
+  throw new InputError(`--sigma must be a column, or a number that is 0 or more, not ${value}.`);
+}
+
+/** A site's file, as a topology in the folder `out` names it. */
+export function pathFrom(out: string, { file }: Site): string {
+  return relative(out, file.path).replaceAll(sep, '/');
 }
 
 /** The columns that are `wanted` of every file help to find its header. */
@@ -42,7 +72,7 @@ export async function openSites(
   for (const [index, file] of files.entries()) {
     if ((await kindOf(file)) !== 'table') {
       throw new InputError(
-        `${file.name} is a matrix, with no named columns for a formula. Give a table, or see \`meshlsq split\`.`,
+        `${file.name} is a matrix, with no named columns. Give a table, or see \`meshlsq split\`.`,
       );
     }
     const real = await realpath(file.path);
@@ -58,14 +88,17 @@ export async function openSites(
         `${file.name} seems to have no header row. Add one, to name its columns.`,
       );
     }
-    sites.push({ id: ids[index], file, names: new Set(names.map(folded)) });
+    sites.push({ id: ids[index], file, headings: names, names: new Set(names.map(folded)) });
   }
   return sites;
 }
 
+export const withoutExtension = (path: string): string =>
+  basename(path).replace(/(?<=.)\.\w+(\.gz)?$/i, '');
+
 /** From the files' names, or from their folders' if all are called the same. */
 function idsOf(paths: readonly string[]): string[] {
-  const stems = paths.map((path) => basename(path).replace(/(?<=.)\.\w+(\.gz)?$/i, ''));
+  const stems = paths.map(withoutExtension);
   const areAlike = paths.length > 1 && new Set(stems).size === 1;
   const words = areAlike ? paths.map((path) => basename(dirname(resolve(path)))) : stems;
   return distinctIds(words.map((word) => stemOf('site', word)));

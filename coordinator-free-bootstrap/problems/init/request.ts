@@ -1,0 +1,67 @@
+// What the user asks of `init`, flag by flag.
+import { resolve } from 'node:path';
+import { InputError } from '../../../agent/base/errors.js';
+import type { DataFile } from '../../../agent/data/data-file.js';
+import type { SolverSettings } from '../../../agent/topology/settings.js';
+import type { FileOptions } from '../../../agent/topology/topology.js';
+
+export interface InitRequest extends Omit<FileOptions, 'header'>, Pick<DataFile, 'missing'> {
+  readonly files: readonly string[];
+  readonly out: string;
+  readonly force?: boolean;
+  readonly formula?: string;
+  /** The column of ids, for a split by columns. */
+  readonly key?: string;
+  readonly categorical?: readonly string[];
+  readonly equation?: readonly string[];
+  /** Words such as `b1=500`, or several of them parted by commas. */
+  readonly start?: readonly string[];
+  /** Files of points, the name of their column of ids, or both. */
+  readonly points?: readonly string[];
+  readonly weight?: string;
+  /** A column or a number. This and `period` may list one for each equation, parted by commas. */
+  readonly sigma?: string;
+  readonly period?: string;
+  /** Parted by commas. */
+  readonly covarianceColumns?: string;
+  readonly exact?: boolean;
+  readonly solver?: Partial<SolverSettings>;
+}
+
+/** Refuses the flags that mean nothing for this kind of model. */
+export function checkFlags(request: InitRequest): void {
+  const { formula, equation, key, categorical, start, points, period, exact } = request;
+  if ((formula === undefined) === (equation === undefined)) {
+    throw new InputError(
+      "give either --formula, such as 'y ~ age + arm', or --equation, such as 'dh ~ z[to] - z[from]'.",
+    );
+  }
+  const foreign = equation
+    ? { key, categorical }
+    : { start, points, period, exact, 'covariance-columns': request.covarianceColumns };
+  const [flag] = Object.entries(foreign).find(([, value]) => [value || []].flat().length > 0) ?? [];
+  if (flag === undefined) return;
+  const [model, other] = equation ? ['equation', 'formula'] : ['formula', 'equation'];
+  throw new InputError(`--${flag} is for --${other}, and not for --${model}. Leave it out.`);
+}
+
+export function readingOf(request: InitRequest) {
+  const { missing = 'drop', missingValues, totals, sheet, rowNames, multiline } = request;
+  const { delimiter, decimal, encoding } = request;
+  return {
+    missing,
+    missingValues,
+    totals,
+    sheet,
+    rowNames,
+    multiline,
+    delimiter,
+    decimal,
+    encoding,
+  };
+}
+
+export function dataFilesOf(request: InitRequest, names: readonly string[]): DataFile[] {
+  const reading = readingOf(request);
+  return names.map((name) => ({ ...reading, name, path: resolve(name), mayHaveNoRows: true }));
+}
