@@ -3,6 +3,7 @@ import { matrixOfRows } from '../../coordinator-free-bootstrap/problems/problem.
 import { writeProblem } from '../../coordinator-free-bootstrap/problems/write-problem.js';
 import { tempFolder } from '../support/temp-folder.js';
 import { checkCase } from './check-case.js';
+import { wrongUnknowns } from './expected.js';
 
 // Two agents each measure one unknown once, as 1 and as 5.
 const folder = tempFolder();
@@ -52,9 +53,17 @@ test('every field can fail without a budget', async () => {
     rSquared: 0.01,
     fStatistic: 0.01,
     deviance: 0.01,
+    chiSquared: 8,
   };
   const { faults } = await checkCase(folder, { solution: { z: 3.001 }, ...wrong });
   expect(faults).toEqual(['fit', 'solution of z', ...Object.keys(wrong)]);
+});
+
+test('absolute replaces the usual tolerance, and partial lets unknowns go unlisted', async () => {
+  const results = [{ solution: { a: 1000.001, b: 2 } }];
+  expect(wrongUnknowns(results, { solution: { a: 1000 } })).toEqual(['b']);
+  expect(wrongUnknowns(results, { solution: { a: 1000 }, partial: true })).toEqual([]);
+  expect(wrongUnknowns(results, { solution: { a: 1000, b: 2 }, absolute: 1e-4 })).toEqual(['a']);
 });
 
 test('a refusal is right only if it has the words that are expected', async () => {

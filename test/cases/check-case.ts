@@ -28,6 +28,9 @@ import { CommandFailure, runToEnd } from './run-command.js';
 /** The most sequential hops for each unit of the network's radius. Other methods iterate. */
 const HOPS_PER_RADIUS = { direct: 8, masked: 16 };
 
+/** The same for equations, by direct. */
+const EQUATION_HOPS_PER_RADIUS = { setUp: 8, pass: 6 };
+
 interface Run {
   topology: Topology;
   out: string;
@@ -44,6 +47,7 @@ export interface Judgement {
   agents?: number;
   rounds?: number;
   hops?: number;
+  passes?: number;
   error?: number;
   trace?: number;
   standardErrors?: number;
@@ -99,6 +103,8 @@ function isHonestFailure(results: Result[], expected: Expected): boolean {
   const [first] = results;
   if (first.status === 'converged' || results.some(({ notes }) => notes.length === 0)) return false;
   if (expected.mayStall && first.status === 'stalled') return true;
+  // Whatever the method, a fit of equations may stall only where it is allowed to.
+  if (first.equations) return false;
   return !(methodOf(first) in HOPS_PER_RADIUS) && expected.errorBudget === undefined;
 }
 
@@ -107,7 +113,12 @@ async function judge(done: Run, expected: Expected, flags: string[]): Promise<Ju
   const [first] = results;
   const method = methodOf(first);
   const rounds = first.rounds + first.setupRounds;
-  const counts = { agents: results.length, rounds, hops: first.sequentialHops };
+  const counts = {
+    agents: results.length,
+    rounds,
+    hops: first.sequentialHops,
+    passes: first.passes,
+  };
   if (isHonestFailure(results, expected)) return { ...counts, ending: first.status, faults: [] };
 
   const { errorBudget, roundBudget, admmTrace } = expected;
@@ -117,7 +128,7 @@ async function judge(done: Run, expected: Expected, flags: string[]): Promise<Ju
   const residualBudget = hasBudget
     ? errorBudget * rhsNorm
     : TOLERANCES.figure * (expected.residualNorm ?? 0) + TOLERANCES.rounding * rhsNorm;
-  const mostHops = hasBudget && HOPS_PER_RADIUS[method] * radiusOf(topology);
+  const mostHops = hopsPerRadius(first, hasBudget) * radiusOf(topology);
   const trace = admmTrace && flags.length === 0 ? await traceGap(topology, admmTrace) : undefined;
   const { standardErrors, pValues } = await statisticsGaps(done, expected, flags);
   const unknowns = hasBudget ? [] : wrongUnknowns(results, expected);
@@ -140,6 +151,14 @@ async function judge(done: Run, expected: Expected, flags: string[]): Promise<Ju
     ...wrongFields(results, expected, !(method in HOPS_PER_RADIUS)),
   ];
   return { ...counts, ending: method, error, trace, standardErrors, faults };
+}
+
+/** NaN where there is no limit. */
+function hopsPerRadius(result: Result, hasBudget: boolean): number {
+  const method = methodOf(result);
+  if (!result.equations) return hasBudget ? Number(HOPS_PER_RADIUS[method]) : Number.NaN;
+  const { setUp, pass } = EQUATION_HOPS_PER_RADIUS;
+  return method === 'direct' ? setUp + pass * (result.passes ?? 1) : Number.NaN;
 }
 
 /** The worst copy's error, as `verify` measures it, if the case needs the pooled data at all. */

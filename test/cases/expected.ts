@@ -5,6 +5,10 @@ type Values = Record<string, number>;
 
 export interface Expected {
   solution?: Values;
+  /** The result may have more unknowns than `solution`. */
+  partial?: boolean;
+  /** Each unknown must be within this of its value. */
+  absolute?: number;
   /** If false, it is the fit that is compared, and the unknowns that are determined. */
   unique?: boolean;
   undetermined?: string[];
@@ -14,6 +18,7 @@ export interface Expected {
   rSquared?: number;
   fStatistic?: number;
   deviance?: number;
+  chiSquared?: number;
   /** Null where there is no estimate. */
   standardErrors?: Record<string, number | null>;
   pValues?: Values;
@@ -41,6 +46,7 @@ export const TOLERANCES = {
   /** For standard errors, where the case has an `errorBudget`. */
   certified: 1e-5,
   figure: 1e-7,
+  chiSquared: 1e-5,
   /** Of ‖h‖: what rounding alone leaves of a residual that should be 0. */
   rounding: 1e-14,
   trace: 1e-10,
@@ -78,13 +84,14 @@ export function gapByName(
 
 /** The unknowns that are absent, or of which some agent's copy is out of tolerance. */
 export function wrongUnknowns(results: readonly Result[], expected: Expected): string[] {
-  const { solution = {}, standardErrors, unique, undetermined } = expected;
+  const { solution = {}, standardErrors, unique, undetermined, partial, absolute } = expected;
   const isDetermined = (name: string) =>
     unique !== false || (undetermined !== undefined && !undetermined.includes(name));
   const isRight = (name: string) => {
     const tolerance =
+      absolute ??
       TOLERANCES.unknown * Math.abs(solution[name]) +
-      TOLERANCES.unknownPerStandardError * (standardErrors?.[name] ?? 0);
+        TOLERANCES.unknownPerStandardError * (standardErrors?.[name] ?? 0);
     const holders = results.filter((result) => Object.hasOwn(result.solution, name));
     const gaps = holders.map((result) => Math.abs(result.solution[name] - solution[name]));
     return gaps.length > 0 && largest(gaps) <= tolerance;
@@ -92,7 +99,7 @@ export function wrongUnknowns(results: readonly Result[], expected: Expected): s
   const found = new Set(results.flatMap((result) => Object.keys(result.solution)));
   return [
     ...Object.keys(solution).filter((name) => isDetermined(name) && !isRight(name)),
-    ...[...found].filter((name) => !Object.hasOwn(solution, name)),
+    ...[...found].filter((name) => !partial && !Object.hasOwn(solution, name)),
   ];
 }
 
@@ -117,11 +124,14 @@ export function wrongFields(
     degreesOfFreedom: () =>
       first.degreesOfFreedom === expected.degreesOfFreedom || isUnknown('degreesOfFreedom'),
   };
-  const figures = ['rSquared', 'fStatistic', 'deviance'].filter((field) => field in expected);
+  const figures = ['rSquared', 'fStatistic', 'deviance', 'chiSquared'].filter(
+    (field) => field in expected,
+  );
   return [
     ...Object.keys(isRight).filter((field) => field in expected && !isRight[field]()),
     ...figures.filter(
-      (field) => !(relativeGap(first[field], expected[field]) <= TOLERANCES.figure),
+      (field) =>
+        !(relativeGap(first[field], expected[field]) <= (TOLERANCES[field] ?? TOLERANCES.figure)),
     ),
   ];
 }
