@@ -18,14 +18,15 @@ export const exampleCommand: CommandModule<object, ExampleArguments> = {
         type: 'string',
         demandOption: true,
         describe:
-          'grid, five, five-deficient, five-60x30, appendix, sites, columns, levelling or drift',
+          'grid, five, five-deficient, five-60x30, appendix, sites, columns, levelling, sensors or drift',
       })
       .options({
         ...folderFlags,
         size: {
           type: 'string',
           requiresArg: true,
-          describe: 'Agents of grid (4x6), points of levelling (20x20), or rows of a regression',
+          describe:
+            'Agents of grid (4x6), points of levelling (20x20), sensors, or rows of a regression',
         },
         seed: { type: 'number', requiresArg: true, describe: 'Of the random data (default 1)' },
       }),

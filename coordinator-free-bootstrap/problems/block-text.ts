@@ -1,7 +1,7 @@
 // Blocks as the text of files, line by line. JavaScript prints the shortest decimal that reads back
 // as the same number, so values keep every bit.
 import type { SparseMatrix } from '../../agent/algebra/sparse-matrix.js';
-import { denseRow, type ProblemBlock } from './problem.js';
+import { denseRow, type ProblemBlock, type ProblemTable } from './problem.js';
 
 export function* matrixMarketLines(matrix: SparseMatrix): Iterable<string> {
   const { rowCount, columnCount, rowStarts, columns, values } = matrix;
@@ -42,4 +42,12 @@ export function* tableLines({
     if (weights) cells.push(weights[row]);
     yield cells.join(',');
   }
+}
+
+export function* columnLines({ columns }: ProblemTable): Iterable<string> {
+  const cellOf = (value: number | string) =>
+    value && typeof value === 'string' ? quoted(value) : value;
+  const lists = Object.values(columns);
+  yield Object.keys(columns).map(quoted).join(',');
+  for (const row of lists[0].keys()) yield lists.map((list) => cellOf(list[row])).join(',');
 }

@@ -1,4 +1,4 @@
-import { matrixMarketLines, tableLines, vectorLines } from './block-text.js';
+import { columnLines, matrixMarketLines, tableLines, vectorLines } from './block-text.js';
 import type { Problem, ProblemAgent, ProblemBlock } from './problem.js';
 import { topologyText, withRanges } from './topology-text.js';
 
@@ -38,14 +38,20 @@ function describeBlock(block: ProblemBlock, stem: string, files: ProblemFile[]):
   };
 }
 
-function describeBlocks({ id, blocks }: ProblemAgent, files: ProblemFile[]): object[] {
+function describeBlocks({ id, blocks, tables = [] }: ProblemAgent, files: ProblemFile[]): object[] {
   const uses = new Map<string, number>();
-  return blocks.map((block) => {
+  const ofMatrices = blocks.map((block) => {
     const name = block.table ? 'data' : (block.rows ?? 'own');
     const use = (uses.get(name) ?? 0) + 1;
     uses.set(name, use);
     return describeBlock(block, `${id}/${name}${use > 1 ? `-${use}` : ''}`, files);
   });
+  const ofTables = tables.map((table) => {
+    const file = `${id}/${table.name}.csv`;
+    files.push({ path: file, lines: columnLines(table) });
+    return { file, ...table.keys };
+  });
+  return [...ofMatrices, ...ofTables];
 }
 
 /** The topology as the plain value that `parseTopology` takes, and the data files that it names. */

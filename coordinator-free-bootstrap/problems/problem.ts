@@ -1,4 +1,5 @@
 import { SparseBuilder, type SparseMatrix } from '../../agent/algebra/sparse-matrix.js';
+import type { BlockDefinition } from '../../agent/topology/definition.js';
 import type { SolverSettings } from '../../agent/topology/settings.js';
 
 export type Link = readonly [string, string];
@@ -25,9 +26,18 @@ export interface ProblemBlock {
   };
 }
 
+/** A block of equations or of points, with its table. */
+export interface ProblemTable {
+  /** Of its file, with no extension. */
+  readonly name: string;
+  readonly keys: BlockDefinition;
+  readonly columns: Readonly<Record<string, readonly (number | string)[]>>;
+}
+
 export interface ProblemAgent {
   readonly id: string;
   readonly blocks: readonly ProblemBlock[];
+  readonly tables?: readonly ProblemTable[];
 }
 
 /** A whole problem in memory: what `example` and `split` make, and `writeProblem` writes. */

@@ -11,6 +11,7 @@ import {
   gridProblem,
 } from './paper.js';
 import { columnsProblem, sitesProblem } from './regressions.js';
+import { sensorsProblem } from './sensors.js';
 import { parseSize } from './size.js';
 
 interface Example {
@@ -44,6 +45,14 @@ const EXAMPLES = new Map<string, Example>([
       isRandom: true,
       // With fewer than 3 points a side, one team could be left with nothing to measure.
       size: { sample: '20x20', unit: 'points', least: 3, most: 1_000_000 },
+    },
+  ],
+  [
+    'sensors',
+    {
+      make: ({ rows, seed }) => sensorsProblem({ count: rows, seed }),
+      isRandom: true,
+      size: { sample: '100', unit: 'sensors', least: 16, most: 1_000_000 },
     },
   ],
   ['drift', { make: driftProblem, isRandom: true }],

@@ -3,8 +3,8 @@ import { gridLinks } from '../graphs.js';
 import { numbered, type Problem } from '../problem.js';
 import { Random } from '../random.js';
 import { blockOf, columnsUsed } from '../submatrix.js';
+import { ZONES, zoneOf } from './zones.js';
 
-const ZONES = ['north-west', 'north-east', 'south-west', 'south-east'];
 const NOISE_METRES = 0.002;
 
 /** The made-up landscape that the network measures. */
@@ -33,7 +33,7 @@ export function levellingProblem({ rows = 20, columns = 20, seed = 1 } = {}): Pr
   record(0, heightOf(0));
   for (let from = 0; from < rows * columns; from++) {
     const [row, column] = [Math.floor(from / columns), from % columns];
-    const zone = (row < rows >> 1 ? 0 : 2) + (column < columns >> 1 ? 0 : 1);
+    const zone = zoneOf(row, column, rows, columns);
     const targets = [];
     if (column + 1 < columns) targets.push(from + 1);
     if (row + 1 < rows) targets.push(from + columns);
