@@ -7,6 +7,7 @@ import type { BlockValues } from '../agent/data/block.js';
 import type { AgentOptions } from '../agent/network/options.js';
 import { MAX_PEER_TIMEOUT_MS } from '../agent/network/options.js';
 import type { Open } from '../agent/run/calls.js';
+import { checkPointsSpared } from '../agent/store/points-file.js';
 import { agentNamed } from '../agent/topology/agent-named.js';
 import type { TopologyDefinition } from '../agent/topology/definition.js';
 import { loadTopology } from '../agent/topology/load.js';
@@ -142,9 +143,10 @@ function checkOptions(
   }
 }
 
-async function resolved(options: CommonOptions) {
+async function resolved(options: CommonOptions & { readonly id?: string }) {
   const { topology: source, out, peerTimeoutMs, warmStart, signal, onProgress } = options;
   const topology = typeof source === 'string' ? await loadTopology(source) : parseTopology(source);
   const settings = resolveSettings(topology, options.solver);
+  if (out !== undefined) checkPointsSpared(topology, out, options.id);
   return { topology, settings, out, peerTimeoutMs, warmStart, signal, onProgress };
 }

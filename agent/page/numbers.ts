@@ -3,6 +3,9 @@ const BYTE_UNITS = ['B', 'kB', 'MB', 'GB', 'TB'];
 /** Under this, a double no longer holds a probability's digits. */
 const LEAST_PROBABILITY = 1e-300;
 
+/** More would show the rounding of an exact fit. */
+const MAX_DIGITS = 13;
+
 export function formatCount(count: number): string {
   return GROUPED.format(count);
 }
@@ -20,6 +23,13 @@ export function formatReal(value: number, digits: number): string {
   const text = value.toPrecision(digits);
   // A salary reads better as 58960 than as 5.896e+4.
   return text.includes('e') && Math.abs(value) < 1e9 ? String(Number(text)) : text;
+}
+
+/** The significant digits that take a value down to the second of its standard error, or `least`. */
+export function digitsFor(value: number, standardError: number, least: number): number {
+  const decadeOf = (size: number) => Math.floor(Math.log10(Math.abs(size)));
+  const digits = decadeOf(value) - decadeOf(standardError) + 2;
+  return digits > least ? Math.min(digits, MAX_DIGITS) : least;
 }
 
 export function formatProbability(p: number): string {

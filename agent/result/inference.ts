@@ -1,6 +1,7 @@
 // The p-values and intervals of a result. Each distribution takes about 10 ms to load, so it is
 // loaded only for a result that needs it.
 
+import { splitIndexedName } from '../formula/equations.js';
 import { isDispersionKnown } from '../models/statistics.js';
 import { modelOf } from '../models/table.js';
 import type { Result } from './result.js';
@@ -11,7 +12,7 @@ export interface Coefficient {
   readonly isUndetermined: boolean;
   /** Absent if not asked for; null where there can be no estimate. */
   readonly standardError?: number | null;
-  /** t or z: the value over its standard error. */
+  /** t or z: the value over its standard error. An indexed unknown has neither this nor `pValue`. */
   readonly statistic?: number;
   readonly pValue?: number;
   /** The 95% confidence interval. */
@@ -29,6 +30,10 @@ const NEARLY_INFINITE = 1e9;
 /** Where the dispersion is known, the statistic is normal. */
 export const statisticOf = ({ settings, equations }: Result): 'z' | 't' =>
   isDispersionKnown(modelOf(settings, equations), settings) ? 'z' : 't';
+
+/** An indexed unknown is a coordinate or the like, whose 0 is only a convention and needs no test. */
+export const isIndexed = ({ points }: Result, name: string): boolean =>
+  points !== undefined && splitIndexedName(name) !== undefined;
 
 export async function withProbabilities(result: Result): Promise<Result> {
   const { standardErrors, fStatistic, fDegreesOfFreedom, chiSquared } = result;
@@ -52,9 +57,11 @@ async function tailOfF(f: number, numerator: number, denominator: number): Promi
 }
 
 async function pValuesOf(result: Result): Promise<Record<string, number | null>> {
-  const twoSided = await twoSidedTail(result);
   const { solution, standardErrors = {} } = result;
-  const entries = Object.keys(standardErrors).map((name) => {
+  const tested = Object.keys(standardErrors).filter((name) => !isIndexed(result, name));
+  if (tested.length === 0) return {};
+  const twoSided = await twoSidedTail(result);
+  const entries = tested.map((name) => {
     const statistic = solution[name] / (standardErrors[name] ?? Number.NaN);
     return [name, Number.isNaN(statistic) ? null : twoSided(statistic)];
   });
@@ -95,7 +102,7 @@ export async function coefficientsOf(result: Result): Promise<Coefficient[]> {
     const margin = factor * standardError;
     return {
       ...known,
-      statistic: standardError > 0 ? value / standardError : undefined,
+      statistic: standardError > 0 && !isIndexed(result, name) ? value / standardError : undefined,
       pValue: pValues[name] ?? undefined,
       interval: [value - margin, value + margin],
     };

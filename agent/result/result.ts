@@ -53,7 +53,7 @@ export interface Result extends Summary {
   readonly undetermined: readonly string[];
   /** Present if asked for; null where there can be no estimate. */
   readonly standardErrors?: Readonly<Record<string, number | null>>;
-  /** Two-sided, for each of `standardErrors`: from t, or the normal for binomial and poisson. */
+  /** Two-sided, for each of `standardErrors` that is not indexed: from t, or the normal where σ is known. */
   readonly pValues?: Readonly<Record<string, number | null>>;
   /** That of `fStatistic`, if standard errors were asked for. */
   readonly fPValue?: number;

@@ -19,6 +19,7 @@ import {
 import { diagnosticsOf } from './diagnostics.js';
 import { FolderLock } from './folder-lock.js';
 import { encodeLedger, type Ledger, readLedger } from './ledger.js';
+import { writePoints } from './points-file.js';
 import { covarianceCsv, residualsCsv, solutionCsv } from './tables.js';
 import { writeTrace } from './trace.js';
 import { type Owner, writeWarmStart } from './warm-start.js';
@@ -74,6 +75,7 @@ export class AgentFolder {
   writeResult(result: Result, outcome: Outcome, isLaunched: boolean): Promise<void> {
     return this.inTurn(async () => {
       await writeTrace(this.path, result, outcome.trace);
+      await writePoints(this.path, result);
       for (const [name, content] of Object.entries(
         await sideFilesOf(result, outcome, isLaunched),
       )) {

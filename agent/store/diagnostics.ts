@@ -12,6 +12,8 @@ const MAX_PLOTTED_ROWS = 2000;
 export interface RowDiagnostic {
   readonly row: number;
   readonly key?: string;
+  /** Where the row states a list of equations: the observed side of this one. */
+  readonly equation?: string;
   readonly fitted?: number;
   readonly residual: number;
   readonly leverage: number;
@@ -62,6 +64,7 @@ function diagnose(block: BlockResiduals, stride: number): BlockDiagnostics {
     worst: Array.from(worst.subarray(0, MAX_NAMED_ROWS), (k) => ({
       row: rows[k],
       key: keys?.[k],
+      equation: block.equations?.[k],
       fitted: fitted?.[k],
       residual: residuals[k],
       leverage: leverages[k],

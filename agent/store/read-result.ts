@@ -21,6 +21,9 @@ const byName = (isValue: (value: unknown) => boolean) =>
 
 const estimatesByName = z.optional(byName((value) => value === null || Number.isFinite(value)));
 
+const isEllipse = (value: unknown) =>
+  Array.isArray(value) && value.length === 3 && value.every(Number.isFinite);
+
 const resultSchema = z.object({
   status: z.enum(['converged', 'round-limit', 'stalled']),
   name: z.string(),
@@ -47,6 +50,10 @@ const resultSchema = z.object({
   stale: z.optional(names),
   standardErrors: estimatesByName,
   pValues: estimatesByName,
+  equations: z.optional(z.enum(['linear', 'nonlinear'])),
+  points: z.optional(
+    z.object({ names, fixed: byName(Number.isFinite), ellipses: z.optional(byName(isEllipse)) }),
+  ),
   passes: z.optional(count),
   rSquared: figure,
   adjustedRSquared: figure,
@@ -64,6 +71,7 @@ const resultSchema = z.object({
         rows: z.number(),
         droppedRows: count,
         sumOfSquares: z.optional(z.number()),
+        points: z.optional(z.object({ used: count, shared: count })),
         sent: z.array(z.object({ to: z.string(), messages: count, bytes: count })),
       }),
     )

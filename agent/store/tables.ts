@@ -1,5 +1,7 @@
 // The CSV files of a run. Numbers read back to the same bits, and text stays text.
 
+import { indexedName, splitIndexedName } from '../formula/equations.js';
+import type { Points } from '../models/equations/points.js';
 import type { BlockResiduals } from '../models/residuals.js';
 import { type Coefficient, coefficientsOf } from '../result/inference.js';
 import type { Result } from '../result/result.js';
@@ -52,13 +54,52 @@ export async function solutionCsv(result: Result): Promise<string> {
   return text;
 }
 
-export function residualsCsv(blocks: readonly BlockResiduals[]): Iterable<Uint8Array> {
+const ELLIPSE_HEADINGS = ['semiMajor', 'semiMinor', 'angle'];
+
+/** One row for each id, the fixed points first. It can serve as a table of points. */
+export function pointsCsv(
+  { solution, standardErrors }: Result,
+  { names, fixed, ellipses = {} }: Points,
+): Iterable<Uint8Array> {
+  const ids = new Set<string>();
+  for (const unknown of [...Object.keys(fixed), ...Object.keys(solution)]) {
+    const id = splitIndexedName(unknown)?.id;
+    if (id !== undefined) ids.add(id);
+  }
+  const errorHeadings = standardErrors ? names.map((name) => `${name}StandardError`) : [];
+  const ellipseHeadings = standardErrors && names.length > 1 ? ELLIPSE_HEADINGS : [];
+  // An unknown such as angle[id] keeps its own heading, or the table could not be read back.
+  const apart = (heading: string): string =>
+    names.some((name) => name.toLowerCase() === heading.toLowerCase())
+      ? apart(`${heading}_`)
+      : heading;
   function* lines(): Generator<string> {
-    yield 'file,row,key,residual,leverage,standardised';
-    for (const { file, rows, keys, residuals, leverages, standardised } of blocks) {
+    const last = ['fixed', ...errorHeadings, ...ellipseHeadings].map(apart);
+    yield [apart('id'), ...names, ...last].map(textCell).join(',');
+    for (const id of ids) {
+      const unknowns = names.map((name) => indexedName(name, id));
+      const ellipse = Object.hasOwn(ellipses, id) ? ellipses[id] : [];
+      yield [
+        textCell(id),
+        ...unknowns.map((unknown) => solution[unknown] ?? fixed[unknown]),
+        textCell(names.filter((_, at) => unknowns[at] in fixed).join(' ')),
+        ...errorHeadings.map((_, at) => standardErrors?.[unknowns[at]]),
+        ...ellipseHeadings.map((_, at) => ellipse[at]),
+      ].join(',');
+    }
+  }
+  return inPieces(lines());
+}
+
+export function residualsCsv(blocks: readonly BlockResiduals[]): Iterable<Uint8Array> {
+  const hasLists = blocks.some(({ equations }) => equations);
+  function* lines(): Generator<string> {
+    yield `file,row,key,residual,leverage,standardised${hasLists ? ',equation' : ''}`;
+    for (const { file, rows, keys, equations, residuals, leverages, standardised } of blocks) {
       const name = textCell(file);
       for (let k = 0; k < rows.length; k++) {
         const figures = [residuals[k], leverages[k], standardised[k]].map(numberCell);
+        if (hasLists) figures.push(textCell(equations?.[k] ?? ''));
         yield `${name},${rows[k]},${keys ? textCell(keys[k]) : ''},${figures.join(',')}`;
       }
     }

@@ -1,4 +1,4 @@
-import { REPORT_FILE, SOLUTION_FILE } from '../base/file-names.js';
+import { POINTS_FILE, REPORT_FILE, SOLUTION_FILE } from '../base/file-names.js';
 import { counted, listSome, nearest, quote } from '../base/wording.js';
 import { parseAddress } from './address.js';
 import { piecesOf } from './graph.js';
@@ -25,6 +25,7 @@ export function checkNetwork(
   if (agents.length === 0 || agents.length > MAX_AGENTS) {
     refuse(['agents'], `there must be from 1 to ${counted(MAX_AGENTS, 'agent')}.`);
   }
+  const reserved = topology.indexedNames.length > 0 ? [...RESERVED_IDS, POINTS_FILE] : RESERVED_IDS;
   const owners = new Map<string, string>();
   for (const { id, address, fingerprint } of agents) {
     const path = ['agents', id];
@@ -33,7 +34,7 @@ export function checkNetwork(
       if (owner !== undefined) refuse(at, complaint(owner));
       owners.set(key, id);
     };
-    checkId(id, path, refuse);
+    checkId(id, reserved, path, refuse);
     claim(
       `id ${id.normalize().toLowerCase()}`,
       path,
@@ -61,7 +62,7 @@ export function checkNetwork(
   checkLinks(topology, refuse);
 }
 
-function checkId(id: string, path: Path, refuse: Refuse): void {
+function checkId(id: string, reserved: readonly string[], path: Path, refuse: Refuse): void {
   const isSafe = PLAIN_ID.test(id) || PLAIN_ID.test(id.replace(/[\p{L}\p{M}\p{N}]/gu, 'a'));
   if (!isSafe || id.length > MAX_ID_LENGTH) {
     refuse(
@@ -70,7 +71,7 @@ function checkId(id: string, path: Path, refuse: Refuse): void {
         'letters, digits and "_", with "-" or "." only between them.',
     );
   }
-  if (RESERVED_IDS.includes(id.toLowerCase())) {
+  if (reserved.includes(id.toLowerCase())) {
     refuse(path, `the id ${id} is the name of a file in the output folder. Choose another.`);
   }
 }

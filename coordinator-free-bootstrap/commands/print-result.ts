@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { ExitCode } from '../../agent/base/errors.js';
-import { COVARIANCE_FILE, RESIDUALS_FILE } from '../../agent/base/file-names.js';
+import { COVARIANCE_FILE, POINTS_FILE, RESIDUALS_FILE } from '../../agent/base/file-names.js';
 import { listSome, printable } from '../../agent/base/wording.js';
 import type { Result } from '../../agent/result/result.js';
 import { describeFailure, errorOf } from '../failure.js';
@@ -24,6 +24,7 @@ export async function printResult(
   const covariance = join(dirname(file), COVARIANCE_FILE);
   const places = [
     `The result is in ${file}`,
+    result.points && `The points are in ${join(dirname(file), POINTS_FILE)}`,
     existsSync(covariance) && `The covariance matrix is in ${covariance}`,
     findings && `The residuals are in ${join(out, second ? '*' : first.id, RESIDUALS_FILE)}`,
   ];

@@ -9,6 +9,8 @@ import { overridesOf, type SolverFlags, solverFlags } from './solver-flags.js';
 /** What `run` and `agent` both take. */
 export interface RunFlags extends SolverFlags {
   readonly topology: string;
+  /** Of `agent` alone. */
+  readonly id?: string;
   readonly out: string;
   readonly json?: boolean;
   readonly follow?: boolean;
@@ -60,7 +62,9 @@ export async function optionsOf(flags: RunFlags) {
   );
   const { loadTopology } = await import('../../agent/topology/load.js');
   const { resolveSettings } = await import('../../agent/topology/resolve-settings.js');
+  const { checkPointsSpared } = await import('../../agent/store/points-file.js');
   const topology = await loadTopology(flags.topology);
+  checkPointsSpared(topology, out, flags.id);
   const settings = resolveSettings(topology, overrides);
   return {
     topology,

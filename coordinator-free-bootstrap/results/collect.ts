@@ -3,6 +3,7 @@ import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { COVARIANCE_FILE, SOLUTION_FILE } from '../../agent/base/file-names.js';
 import type { Result } from '../../agent/result/result.js';
+import { writePoints } from '../../agent/store/points-file.js';
 import { solutionCsv } from '../../agent/store/tables.js';
 import { removeFile, writeFileAtomically } from '../../agent/store/write-atomically.js';
 import type { Topology } from '../../agent/topology/topology.js';
@@ -24,6 +25,7 @@ export async function collectResults({ agents }: Topology, out: string): Promise
 
 export async function writeWholeRun(result: Result, out: string): Promise<void> {
   await collectCovariance(result, out);
+  await writePoints(out, result);
   await writeFileAtomically(join(out, SOLUTION_FILE), await solutionCsv(result));
 }
 

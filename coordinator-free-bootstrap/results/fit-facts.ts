@@ -6,7 +6,7 @@ import { formatProbability } from '../../agent/page/numbers.js';
 import type { Result } from '../../agent/result/result.js';
 import { INTERCEPT } from '../../agent/topology/topology.js';
 
-const DIGITS = 7;
+export const DIGITS = 7;
 /** With more unknowns and no intercept, a problem is taken for a network. */
 const MAX_TERMS = 100;
 /** The χ² test is two-sided, at 5%. */
@@ -53,6 +53,9 @@ export function fitFacts(result: Result): [label: string, text: string][] {
   }
   if (chiSquared !== undefined) {
     facts.push(['χ²', `${shown(chiSquared)}${on}${chance(result.chiSquaredPValue)}`]);
+  }
+  if (settings.sigmas === 'absolute' && result.standardErrors) {
+    facts.push(['errors', 'from the stated sigmas, and not scaled by the residuals']);
   }
   return facts;
 }

@@ -1,3 +1,4 @@
+import type { PointCounts } from '../../agent/models/equations/points.js';
 import { modelOf } from '../../agent/models/table.js';
 import type { AgentShare, Result } from '../../agent/result/result.js';
 
@@ -46,6 +47,14 @@ export function fitsOf(result: Result): Fit[] {
       return { ...agent, rms, ratio, standsOut };
     })
     .sort((a, b) => b.rms - a.rms);
+}
+
+/** Each agent's points, those that share the fewest first. A lone agent has nobody to share with. */
+export function pointCountsOf({ agents, network }: Result): (PointCounts & { id: string })[] {
+  if (network.agents.length === 1) return [];
+  return agents
+    .flatMap(({ id, points }) => (points?.used ? { id, ...points } : []))
+    .sort((a, b) => a.shared - b.shared);
 }
 
 /** A ratio of variances as a normal deviate, by the cube-root approximation to F. */

@@ -1,5 +1,6 @@
 import { InputError } from '../../agent/base/errors.js';
 import { counted, listSome } from '../../agent/base/wording.js';
+import type { Points } from '../../agent/models/equations/points.js';
 import type { Result } from '../../agent/result/result.js';
 
 /** Joins agents' results of one run. Of an unknown's copies, that of the first id is kept. */
@@ -17,6 +18,7 @@ export function mergeResults(results: readonly Result[]): Result {
     }
   }
   const total = (key: 'messages' | 'bytes') => sorted.reduce((sum, next) => sum + next[key], 0);
+  const points = sorted.flatMap((result) => result.points ?? []);
   return {
     ...first,
     notes: [...new Set(sorted.flatMap((result) => result.notes))],
@@ -28,7 +30,17 @@ export function mergeResults(results: readonly Result[]): Result {
       standardErrors: firstCopies(sorted.map((result) => result.standardErrors ?? {})),
     }),
     ...(first.pValues && { pValues: firstCopies(sorted.map((result) => result.pValues ?? {})) }),
+    ...(points.length > 0 && { points: mergePoints(points) }),
     agents: sorted.flatMap((result) => result.agents),
+  };
+}
+
+function mergePoints(parts: readonly Points[]): Points {
+  const ellipses = parts.map((part) => part.ellipses).filter((part) => part !== undefined);
+  return {
+    names: parts[0].names,
+    fixed: firstCopies(parts.map(({ fixed }) => fixed)),
+    ...(ellipses.length > 0 && { ellipses: firstCopies(ellipses) }),
   };
 }
 
@@ -45,8 +57,8 @@ function firstCopies<Value>(records: Readonly<Record<string, Value>>[]): Record<
 function commonPart(result: Result): Map<string, string> {
   const { messages, bytes, solution, undetermined, standardErrors, agents, network, ...others } =
     result;
-  // Each agent adds notes on its own files, and has p-values for its own unknowns.
-  const { notes, pValues, ...rest } = others;
+  // Each agent adds notes on its own files, and has p-values and points for its own unknowns.
+  const { notes, pValues, points, ...rest } = others;
   const { topologyDigest, settings } = result;
   const entries = Object.entries(Object.assign({ topologyDigest, settings }, rest));
   return new Map(entries.map(([key, value]) => [key, JSON.stringify(value)]));

@@ -36,6 +36,7 @@ const blockSchema = z.object({
     z.object({
       row: number,
       key: z.optional(z.string()),
+      equation: z.optional(z.string()),
       fitted: z.optional(number),
       residual: number,
       leverage: number,
@@ -89,7 +90,7 @@ export function remarksOnRows(result: Result, findings: RowFindings): string[] {
     const isWhole = result.agents.length === presentCount(result);
     const others = isWhole ? '' : ', and another site may have a worse one';
     remarks.push(
-      `Check row ${first.row} of ${first.file} at ${first.agent}: it is further from the fit than chance explains. ` +
+      `Check ${first.equation === undefined ? '' : `${first.equation} in `}row ${first.row} of ${first.file} at ${first.agent}: it is further from the fit than chance explains. ` +
         `One wrong row makes those near it look wrong too${others}, so correct the worst and run again.`,
     );
   }
@@ -100,10 +101,12 @@ export function remarksOnRows(result: Result, findings: RowFindings): string[] {
       .slice(0, MAX_LISTED_BLOCKS)
       .map(({ agent, file, unchecked, uncheckedCount }) => {
         const more = uncheckedCount > unchecked.length ? ' and more' : '';
+        // A row comes once for each equation of a list.
+        const distinct = [...new Set(unchecked)].map(String);
         const rows = more
-          ? unchecked.slice(0, MAX_LISTED_BLOCKS).join(', ') + more
-          : listSome(unchecked.map(String));
-        return `row${uncheckedCount > 1 ? 's' : ''} ${rows} of ${file} at ${agent}`;
+          ? distinct.slice(0, MAX_LISTED_BLOCKS).join(', ') + more
+          : listSome(distinct);
+        return `row${more || distinct.length > 1 ? 's' : ''} ${rows} of ${file} at ${agent}`;
       });
     if (lonely.length > places.length) places.push('others with a leverage of 1 in residuals.csv');
     remarks.push(

@@ -1,6 +1,11 @@
 import { counted, listSome, printable } from '../../agent/base/wording.js';
-import { formatProbability, percent } from '../../agent/page/numbers.js';
-import { type Coefficient, coefficientsOf, statisticOf } from '../../agent/result/inference.js';
+import { digitsFor, formatProbability, percent } from '../../agent/page/numbers.js';
+import {
+  type Coefficient,
+  coefficientsOf,
+  isIndexed,
+  statisticOf,
+} from '../../agent/result/inference.js';
 import type { Result } from '../../agent/result/result.js';
 import {
   DEFAULT_SETTINGS,
@@ -9,14 +14,23 @@ import {
   type SettingName,
 } from '../../agent/topology/settings.js';
 import { tabulate } from '../terminal/table.js';
-import { countedPasses, fitFacts, modelName, remarksOnChiSquared, shown } from './fit-facts.js';
-import { fitsOf } from './fits.js';
+import {
+  countedPasses,
+  DIGITS,
+  fitFacts,
+  modelName,
+  remarksOnChiSquared,
+  shown,
+} from './fit-facts.js';
+import { fitsOf, pointCountsOf } from './fits.js';
 import { presentCount, remarkOnAbsent } from './merge.js';
 import { type RowFindings, remarksOnRows } from './row-findings.js';
 
 /** A regression's coefficients all fit, and a network's would scroll the rest away. */
 const MAX_SHOWN_IN_FULL = 40;
 const SHOWN_OF_MORE = 8;
+/** Where no standard error says how many: a millimetre in thousands of kilometres. */
+const COORDINATE_DIGITS = 10;
 const MAX_SHARES = 6;
 const MAX_STANDING_OUT = 3;
 const MAX_WORST_ROWS = 5;
@@ -43,7 +57,8 @@ export async function formatSummary(result: Result, findings?: RowFindings): Pro
     headline(result),
     ...tabulate(factsOf(result)),
     '',
-    ...solutionLines(await coefficientsOf(result), statisticOf(result)),
+    ...solutionLines(result, await coefficientsOf(result)),
+    ...pointLines(result),
     ...shareLines(result),
     ...(findings ? worstRowLines(findings) : []),
   ];
@@ -90,15 +105,18 @@ function factsOf(result: Result): string[][] {
   ];
 }
 
-function solutionLines(all: readonly Coefficient[], statistic: string): string[] {
+function solutionLines(result: Result, all: readonly Coefficient[]): string[] {
   if (all.length === 0) return ['  No unknowns are held here.'];
   const asked = all.filter(({ standardError }) => standardError !== undefined);
   const ordered = [...asked, ...all.filter(({ standardError }) => standardError === undefined)];
   const first = all.length <= MAX_SHOWN_IN_FULL ? all : ordered.slice(0, SHOWN_OF_MORE);
-  const tests = asked.length > 0 ? ['std. error', ` ${statistic}`, 'p', '95% interval'] : [];
+  const hasTests = first.some(({ name }) => !isIndexed(result, name));
+  const tests = hasTests ? [` ${statisticOf(result)}`, 'p'] : [];
+  const spread = asked.length > 0 ? ['std. error', ...tests, '95% interval'] : [];
+  const rows = first.map((coefficient) => cellsOf(result, coefficient, hasTests));
   const rest = all.length - first.length;
   return [
-    ...tabulate([['unknown', ' value', ...tests], ...first.map(cellsOf)]),
+    ...tabulate([['unknown', ' value', ...spread], ...rows]),
     ...(rest > 0 ? [`  and ${counted(rest, 'more unknown')}`] : []),
   ];
 }
@@ -107,23 +125,37 @@ function solutionLines(all: readonly Coefficient[], statistic: string): string[]
 const signed = (value: number, digits?: number): string =>
   (value < 0 ? '' : ' ') + shown(value, digits);
 
-function cellsOf({
-  name,
-  value,
-  standardError,
-  statistic,
-  pValue,
-  interval,
-}: Coefficient): string[] {
-  const cells = [name, signed(value)];
-  if (standardError === undefined) return cells;
-  if (standardError === null || !interval) return [...cells, 'none'];
-  return [
-    ...cells,
-    shown(standardError, 4),
+function cellsOf(result: Result, coefficient: Coefficient, hasTests: boolean): string[] {
+  const { name, value, standardError, statistic, pValue, interval } = coefficient;
+  if (typeof standardError !== 'number' || !interval) {
+    const cells = [name, signed(value, isIndexed(result, name) ? COORDINATE_DIGITS : DIGITS)];
+    return standardError === undefined ? cells : [...cells, 'none'];
+  }
+  const digits = digitsFor(value, standardError, DIGITS);
+  const tests = [
     statistic === undefined ? '' : signed(statistic, 4),
     pValue === undefined ? '' : formatProbability(pValue),
-    `[${shown(interval[0])}, ${shown(interval[1])}]`,
+  ];
+  return [
+    name,
+    signed(value, digits),
+    shown(standardError, 4),
+    ...(hasTests ? tests : []),
+    `[${shown(interval[0], digits)}, ${shown(interval[1], digits)}]`,
+  ];
+}
+
+function pointLines(result: Result): string[] {
+  const counts = pointCountsOf(result);
+  if (counts.length === 0) return [];
+  const rows = counts
+    .slice(0, MAX_SHARES)
+    .map(({ id, used, shared }) => [id, `${used}`, `${shared}`]);
+  const rest = counts.length - rows.length;
+  return [
+    '',
+    ...tabulate([['agent', 'points', 'shared with others'], ...rows]),
+    ...(rest > 0 ? [`  and ${counted(rest, 'more agent')}, which share no fewer`] : []),
   ];
 }
 
@@ -131,8 +163,8 @@ function worstRowLines({ worst }: RowFindings): string[] {
   if (worst.length === 0) return [];
   const rows = worst
     .slice(0, MAX_WORST_ROWS)
-    .map(({ agent, file, row, key, residual, leverage, standardised }) => [
-      `${file}, row ${row}${key === undefined ? '' : ` (${key})`}`,
+    .map(({ agent, file, row, key, equation, residual, leverage, standardised }) => [
+      `${file}, row ${row}${key === undefined ? '' : ` (${key})`}${equation === undefined ? '' : `, ${equation}`}`,
       agent,
       signed(residual, 4),
       shown(leverage, 3),

@@ -5,6 +5,9 @@ import { isMissing } from '../missing.js';
 import { canonical, doubtAbout } from './ids.js';
 import { cellError, detached, lineOrRow, type NamedTable } from './named-table.js';
 
+/** What `points.csv` puts before an id that a spreadsheet would run, such as -A1. */
+const MARK_OF_TEXT = /^'(?=[=+\-@])/;
+
 /** Numbers the ids that index unknowns, in the order of first mention. */
 export class IdCodes {
   readonly ids: string[] = [];
@@ -26,7 +29,7 @@ export class IdCodes {
         `${this.source} has more than ${counted(MAX_ROWS, 'id')}. Divide it among more blocks or agents.`,
       );
     }
-    const id = detached(canonical(cell));
+    const id = detached(canonical(cell.replace(MARK_OF_TEXT, '')));
     const code = this.byId.get(id) ?? this.ids.push(id) - 1;
     this.byId.set(id, code);
     if (id !== cell) this.bySpelling.set(detached(cell), code);

@@ -2,7 +2,12 @@ import { accessSync, constants, statSync } from 'node:fs';
 import { basename, dirname, posix, resolve, sep } from 'node:path';
 import { InputError } from '../../../agent/base/errors.js';
 import { listSome } from '../../../agent/base/wording.js';
-import { type BlockSpec, filesOf, type Topology } from '../../../agent/topology/topology.js';
+import {
+  type BlockSpec,
+  type EquationSpec,
+  filesOf,
+  type Topology,
+} from '../../../agent/topology/topology.js';
 import { topologyText, withRanges } from '../../problems/topology-text.js';
 
 /** A data file: where it is on this machine, and where it goes beside a deployed topology. */
@@ -63,6 +68,18 @@ export function checkPresent(
   accessSync(source, constants.R_OK);
 }
 
+/** The keys of a block that an `EquationSpec` is made from. */
+function equationKeys({ equations, sigmas, covariance, exact, periods }: EquationSpec): object {
+  const oneOrList = <Item>(items: readonly Item[]) => (items.length > 1 ? items : items[0]);
+  return {
+    equation: oneOrList(equations.map(({ text }) => text)),
+    ...(sigmas && { sigma: sigmas.map((sigma) => sigma.value ?? sigma) }),
+    covariance,
+    exact: exact || undefined,
+    period: periods.some(Boolean) ? oneOrList(periods) : undefined,
+  };
+}
+
 /** The topology as a file, with the paths of `dataFiles`. */
 export function portableText(
   topology: Topology,
@@ -71,7 +88,7 @@ export function portableText(
   const paths = portablePaths(topology);
   const moved = <Source extends object | undefined>(source: Source): Source =>
     source && 'file' in source ? { ...source, file: paths.get(source.file as string) } : source;
-  const blockOf = ({ place, intercept, missing, design, ...block }: BlockSpec) => ({
+  const blockOf = ({ place, intercept, missing, design, equation, ...block }: BlockSpec) => ({
     ...moved(block),
     columns: withRanges(block.columns),
     intercept: intercept || undefined,
@@ -84,9 +101,11 @@ export function portableText(
       rhs: undefined,
     }),
     weight: moved(block.weight),
-    sigma: moved(block.sigma),
+    sigma: block.sigma?.value ?? moved(block.sigma),
+    ...((equation || block.points !== undefined) && { columns: undefined }),
+    ...(equation && equationKeys(equation)),
   });
-  const { name, transport, solver, linkedRows, levels, quorum, privacy, links } = topology;
+  const { name, transport, solver, linkedRows, levels, start, quorum, privacy, links } = topology;
   const sharedRows = new Map(
     Array.from(topology.sharedRows, ([rows, count]) => [
       rows,
@@ -106,6 +125,7 @@ export function portableText(
     solver,
     sharedRows,
     levels: levels.size > 0 ? levels : undefined,
+    start: start.size > 0 ? start : undefined,
     quorum,
     privacy,
     links,

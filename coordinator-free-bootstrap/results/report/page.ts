@@ -15,6 +15,7 @@ import { heading } from './heading.js';
 import { holdingsSection } from './holdings.js';
 import { networkSection } from './network.js';
 import { assets } from './page-assets.js';
+import { pointsSection } from './points.js';
 import { residualSections } from './residuals.js';
 import { solutionDataOf, solutionSection } from './solution.js';
 import type { SolutionData } from './solution-table.js';
@@ -55,7 +56,7 @@ ${residualSections(findings)}
 <div class="pair">${network}${trafficSection(result, loads)}</div>
 ${isIterative(result.method) && convergenceSection(remarkOnRounds(result))}
 ${errorSection(result, errors)}
-${holdingsSection(result.network)}
+${result.equations ? pointsSection(result) : holdingsSection(result.network)}
 ${footer(result)}`;
   const data: ReportData = {
     history: isIterative(result.method) ? result.history : null,
@@ -70,7 +71,8 @@ function fitSection(result: Result): Html {
     ([label, text]) => html`<tr><th>${label}</th><td class="words">${text}</td></tr>`,
   );
   const model = `${modelName(result) ?? 'least squares'} fit of ${counted(result.rows, 'row')}`;
-  const passes = result.passes ? `, in ${countedPasses(result.passes)} of reweighting` : '';
+  const purpose = result.equations ? '' : ' of reweighting';
+  const passes = result.passes ? `, in ${countedPasses(result.passes)}${purpose}` : '';
   return section('fit', 'Fit', `A ${model}${passes}.`, html`<table><tbody>${rows}</tbody></table>`);
 }
 

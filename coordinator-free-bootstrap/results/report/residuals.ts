@@ -16,8 +16,8 @@ export function residualSections(findings: RowFindings | undefined): Html | fals
   if (!findings?.worst.length) return false;
   const { worst, limit } = findings;
   const rows = worst.slice(0, MAX_LISTED_ROWS).map(
-    ({ agent, file, row, key, residual, leverage, standardised }) =>
-      html`<tr class="${Math.abs(standardised) > limit && 'warn'}"><th>${!file.includes(agent) && `${agent}: `}${file}${key !== undefined && ` (${key})`}</th>
+    ({ agent, file, row, key, equation, residual, leverage, standardised }) =>
+      html`<tr class="${Math.abs(standardised) > limit && 'warn'}"><th>${!file.includes(agent) && `${agent}: `}${file}${key !== undefined && ` (${key})`}${equation !== undefined && `, ${equation}`}</th>
 <td>${row}</td><td>${formatReal(residual, 3)}</td><td>${leverage.toFixed(3)}</td><td>${standardised.toFixed(2)}</td></tr>`,
   );
   const table = html`<div class="scroll"><table><thead><tr><th>File</th><th>Row</th><th>Residual</th><th>Leverage</th>

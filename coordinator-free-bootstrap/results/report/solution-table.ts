@@ -1,5 +1,6 @@
 import { type Html, html } from '../../../agent/page/html.js';
 import {
+  digitsFor,
   formatCount,
   formatProbability,
   formatReal,
@@ -9,7 +10,8 @@ import {
 /** The whole solution, as compact as a page can carry it. Node and the browser both draw from it. */
 export interface SolutionData {
   readonly hasIntervals: boolean;
-  readonly statistic: 't' | 'z';
+  /** Null if no unknown is tested against 0. */
+  readonly statistic: 't' | 'z' | null;
   readonly unknowns: readonly Unknown[];
   readonly undetermined: readonly string[];
 }
@@ -19,6 +21,8 @@ export type Unknown = readonly [name: string, value: number, spread?: Spread | n
 type Spread = readonly [standardError: number, low: number, high: number, pValue: number | null];
 
 export const PAGE_ROWS = 20;
+/** Enough for a millimetre in thousands of kilometres, where no standard error says how many. */
+const DIGITS = { plain: 8, indexed: 10 };
 
 /** `length` rows from `start`, of the unknowns whose names contain `query`. */
 export function solutionPage(
@@ -39,13 +43,16 @@ export function solutionPage(
       : spread === null && data.hasIntervals && 'no standard error can be estimated';
     const detail =
       spread && !open
-        ? intervalCells(value, spread)
+        ? intervalCells(value, spread, data.statistic !== null)
         : html`<td class="words remark" colspan="6">${remark}</td>`;
-    return html`<tr class="${open && 'warn'}"><th>${name}</th><td title="${value}">${formatReal(value, 8)}</td>${detail}</tr>`;
+    const digits = spread
+      ? digitsFor(value, spread[0], DIGITS.plain)
+      : DIGITS[data.statistic ? 'plain' : 'indexed'];
+    return html`<tr class="${open && 'warn'}"><th>${name}</th><td title="${value}">${formatReal(value, digits)}</td>${detail}</tr>`;
   });
   const heading = !data.hasIntervals
     ? html`<th class="remark" colspan="6"></th>`
-    : html`<th>Standard error</th><th>${data.statistic}</th><th>p</th><th>95% from</th><th>to</th><th class="plot zero">0</th>`;
+    : html`<th>Standard error</th>${data.statistic && html`<th>${data.statistic}</th><th>p</th>`}<th>95% from</th><th>to</th>${data.statistic && html`<th class="plot zero">0</th>`}`;
   const range = `${formatCount(view.start + 1)}–${formatCount(view.start + shown.length)}`;
   const isBare = !data.hasIntervals && undetermined.size === 0;
   return {
@@ -55,16 +62,20 @@ export function solutionPage(
   };
 }
 
-function intervalCells(value: number, [error, low, high, pValue]: Spread): Html {
+function intervalCells(value: number, [error, low, high, pValue]: Spread, hasTests: boolean): Html {
   const halfWidth = high - value;
   // Enough digits to tell the ends apart, however narrow the interval is.
   const digits = Math.min(
     15,
     4 + Math.max(0, Math.floor(Math.log10(Math.abs(value) / halfWidth) || 0)),
   );
+  const errorCell = html`<td>${formatReal(error, 4)}</td>`;
+  const ends = html`<td>${formatReal(low, digits)}</td><td>${formatReal(high, digits)}</td>`;
+  if (pValue === null)
+    return html`${errorCell}${hasTests && html`<td></td><td></td>`}${ends}${hasTests && html`<td></td>`}`;
   // Unknowns have units of their own, so each is drawn on its own scale, about zero.
   const x = (at: number): string => percent(0.5 + (0.47 * at) / (Math.abs(value) + halfWidth || 1));
-  return html`<td>${formatReal(error, 4)}</td><td>${error > 0 && formatReal(value / error, 4)}</td>
-<td>${pValue !== null && formatProbability(pValue)}</td><td>${formatReal(low, digits)}</td><td>${formatReal(high, digits)}</td>
+  return html`${errorCell}<td>${error > 0 && formatReal(value / error, 4)}</td>
+<td>${formatProbability(pValue)}</td>${ends}
 <td class="plot"><svg class="interval ${low <= 0 && high >= 0 && 'spans-zero'}" aria-hidden="true"><line class="axis" x1="50%" x2="50%" y1="-30%" y2="130%"/><line x1="${x(low)}" x2="${x(high)}" y1="50%" y2="50%"/><circle cx="${x(value)}" cy="50%" r="3.5"/></svg></td>`;
 }

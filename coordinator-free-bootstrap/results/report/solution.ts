@@ -2,7 +2,7 @@ import { counted } from '../../../agent/base/wording.js';
 import { type Html, html } from '../../../agent/page/html.js';
 import { formatCount } from '../../../agent/page/numbers.js';
 import { section } from '../../../agent/page/parts.js';
-import { coefficientsOf, statisticOf } from '../../../agent/result/inference.js';
+import { coefficientsOf, isIndexed, statisticOf } from '../../../agent/result/inference.js';
 import type { Result } from '../../../agent/result/result.js';
 import { PAGE_ROWS, type SolutionData, solutionPage, type Unknown } from './solution-table.js';
 
@@ -18,7 +18,9 @@ export async function solutionDataOf(result: Result): Promise<SolutionData> {
   const others = all.filter(([, , spread]) => spread === undefined);
   return {
     hasIntervals: asked.some(([, , spread]) => spread),
-    statistic: statisticOf(result),
+    statistic: coefficients.every(({ name }) => isIndexed(result, name))
+      ? null
+      : statisticOf(result),
     unknowns: all.length > PAGE_ROWS ? [...asked, ...others] : all,
     undetermined: result.undetermined,
   };
@@ -37,11 +39,12 @@ export function solutionSection(result: Result, data: SolutionData): Html {
       `The data do not fix ${undetermined < matches ? formatCount(undetermined) : 'any'} of them. `,
     result.status !== 'converged' && 'These are the best values found, and may be far off. ',
     data.hasIntervals &&
+      data.statistic !== null &&
       'Each 95% interval is drawn on its own scale, and is grey if it includes 0.',
     result.standardErrors
       ? !data.hasIntervals && 'None has a standard error.'
       : result.status === 'converged' &&
-        html`For p-values and 95% intervals, run with <code>--standard-errors</code>.`,
+        html`For ${data.statistic && 'p-values and '}95% intervals, run with <code>--standard-errors</code>.`,
   ];
   const controls = html`<div class="controls caption" ${matches <= PAGE_ROWS && 'hidden'}>
 <input id="query" type="search" placeholder="Find an unknown" aria-label="Find an unknown">

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { parseTopology } from '../../../../agent/topology/parse.js';
+import { makePlan } from '../../../../agent/topology/plan.js';
 import { parseYaml } from '../../../../agent/topology/yaml-source.js';
 import {
   dataFiles,
@@ -148,4 +149,27 @@ test('a partition named << is not written as a merge', () => {
   const topology = parseTopology({ sharedRows: { '<<': 3 }, agents: { a: { blocks } } });
   const { sharedRows } = parseTopology(parseYaml(portableText(topology), 'f').value);
   expect(sharedRows).toEqual(topology.sharedRows);
+});
+
+test('equations keep every key, and their digest', () => {
+  const pair = ['dx ~ x[to] - x[from]', 'dy ~ y[to] - y[from]'];
+  const blocks = [
+    { file: 'p.csv', points: 'no' },
+    { file: 'a.csv', equation: pair, covariance: ['xx', 'xy', 'yy'], key: 'nr' },
+    { file: 'b.csv', equation: pair, sigma: [0, { column: 'sd' }], period: [0, '2*pi'] },
+    { file: 'c.csv', equation: 'a ~ n * atan2(x[to], y[to])', sigma: 1e-7, period: 360 },
+    { file: 'd.csv', equation: pair, exact: true },
+    { file: 'e.csv', equation: pair[0], sigma: { file: 's.csv' }, missing: 'drop' },
+  ];
+  const linear = [{ file: 'a.csv', formula: 'y ~ x', sigma: 2 }];
+  const solver = { sigmas: 'absolute', datum: ['x', 'y[7]'] };
+  for (const definition of [
+    { start: { n: 1e-9, y: 0 }, solver, agents: { a: { blocks } } },
+    { agents: { a: { blocks: linear } } },
+  ]) {
+    const topology = parseTopology(definition);
+    const again = parseTopology(parseYaml(portableText(topology), 'f').value);
+    expect(withoutPlaces(again)).toEqual(withoutPlaces(topology));
+    expect(makePlan(again).digest).toBe(makePlan(topology).digest);
+  }
 });
