@@ -13,4 +13,10 @@ export {
   runAgent,
   runTopology,
 } from './library.js';
-export type { BlockValues, Progress, Result, SolverSettings } from './public-types.js';
+export type {
+  BlockValues,
+  Progress,
+  Result,
+  SolverSettings,
+  SuppliedBlock,
+} from './public-types.js';

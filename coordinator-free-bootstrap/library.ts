@@ -3,7 +3,6 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { InputError } from '../agent/base/errors.js';
 import { nearest, quote } from '../agent/base/wording.js';
-import type { BlockValues } from '../agent/data/block.js';
 import type { AgentOptions } from '../agent/network/options.js';
 import { MAX_PEER_TIMEOUT_MS } from '../agent/network/options.js';
 import type { Open } from '../agent/run/calls.js';
@@ -15,7 +14,7 @@ import { parseTopology } from '../agent/topology/parse.js';
 import { resolveSettings } from '../agent/topology/resolve-settings.js';
 import { DEFAULT_SETTINGS, type SolverSettings } from '../agent/topology/settings.js';
 import type { Privacy, Topology } from '../agent/topology/topology.js';
-import type { Progress, Result } from './public-types.js';
+import type { Progress, Result, SuppliedBlock } from './public-types.js';
 
 interface CommonOptions
   extends Pick<AgentOptions, 'out' | 'peerTimeoutMs' | 'warmStart' | 'signal'> {
@@ -35,7 +34,7 @@ export interface RunAgentOptions
 
 export interface RunTopologyOptions extends CommonOptions {
   /** By agent, then by position. A block with no values is read from its file. */
-  readonly blocks?: Readonly<Record<string, readonly (BlockValues | undefined)[]>>;
+  readonly blocks?: Readonly<Record<string, readonly (SuppliedBlock | undefined)[]>>;
 }
 
 export type OpenAgentOptions = Omit<RunAgentOptions, 'checkpoints'>;

@@ -17,9 +17,13 @@ export interface SolverSettings
 /** How far an agent has come. It holds no data, so it is safe to show. `method` is always given. */
 export interface Progress extends WithOptional<FullProgress, 'method'> {}
 
-/** A whole block that a program supplies in place of a file. */
-export interface BlockValues extends AnyBlockValues {
-  readonly matrix: NonNullable<AnyBlockValues['matrix']>;
+/** Whatever a program may supply of a block: a table, dense or sparse rows, or only some lists. */
+export interface SuppliedBlock extends AnyBlockValues {}
+
+/** A whole block of dense rows that a program supplies in place of a file. */
+export interface BlockValues extends Omit<SuppliedBlock, 'table'> {
+  /** One array for each row, with an entry for each of the block's `columns`. */
+  readonly matrix: readonly ArrayLike<number>[];
 }
 
 interface Share extends AgentShare {

@@ -68,10 +68,23 @@ export interface PointTable {
   }[];
 }
 
-/** A block that a program supplies in place of a file. With no `matrix`, the block keeps its own. */
+/** Compressed rows: row r has the entries from `rowStarts[r]` up to `rowStarts[r + 1]`. */
+export interface SparseRows {
+  readonly rowStarts: ArrayLike<number>;
+  /** Positions in the block's `columns`, from 0. Within a row they may come in any order, once. */
+  readonly columns: ArrayLike<number>;
+  readonly values: ArrayLike<number>;
+}
+
+/** `null`, `undefined` and NaN are missing values. */
+type Cell = number | string | boolean | bigint | null | undefined;
+
+/** What a program supplies of a block, in place of a file. For what it leaves out, the block keeps its own. */
 export interface BlockValues {
-  /** One array for each row, with an entry for each of the block's `columns`. */
-  readonly matrix?: readonly ArrayLike<number>[];
+  /** One array for each row, with an entry for each of the block's `columns`; or compressed rows. */
+  readonly matrix?: readonly ArrayLike<number>[] | SparseRows;
+  /** In place of `matrix`: columns by name, as the block's file would have them. */
+  readonly table?: Readonly<Record<string, ArrayLike<Cell>>>;
   readonly rhs?: ArrayLike<number>;
   /** Each row's standard deviation. For shared rows the topology must say `sigma: {}`. */
   readonly sigma?: ArrayLike<number>;

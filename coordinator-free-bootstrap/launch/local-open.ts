@@ -1,8 +1,9 @@
 import { ExitCode, InputError } from '../../agent/base/errors.js';
-import { withUpdate } from '../../agent/data/kept-blocks.js';
+import { withUpdate } from '../../agent/data/with-update.js';
 import type { Result } from '../../agent/result/result.js';
 import { Calls, type Open, type SolveOptions } from '../../agent/run/calls.js';
 import { agentNamed } from '../../agent/topology/agent-named.js';
+import type { BlockSpec } from '../../agent/topology/topology.js';
 import { errorOf, type Failure } from '../failure.js';
 import { Gathering } from '../results/merge.js';
 import { OutputFolder } from './local.js';
@@ -29,21 +30,29 @@ class Supplies {
   /** By call, until the agent has said whether they were good. */
   private readonly unanswered = new Map<number, AgentBlocks>();
 
+  constructor(private readonly specs: readonly BlockSpec[]) {}
+
   give(call: number, blocks: AgentBlocks | undefined): void {
     if (Array.isArray(blocks)) this.unanswered.set(call, structuredClone(blocks));
   }
 
   settle(call: number, wereGood: boolean): void {
-    const given = (wereGood && this.unanswered.get(call)) || [];
+    if (wereGood) this.kept = this.after(call);
     this.unanswered.delete(call);
-    this.kept = Array.from({ length: Math.max(given.length, this.kept.length) }, (_, k) =>
-      given[k] ? withUpdate(this.kept[k] ?? {}, given[k]) : this.kept[k],
-    );
   }
 
-  all(): AgentBlocks {
-    for (const call of [...this.unanswered.keys()]) this.settle(call, true);
-    return this.kept;
+  /** All that a new process needs for this call, whose own values may yet prove bad. */
+  allFor(call: number): AgentBlocks {
+    for (const earlier of [...this.unanswered.keys()])
+      if (earlier < call) this.settle(earlier, true);
+    return this.after(call);
+  }
+
+  private after(call: number): AgentBlocks {
+    const given = this.unanswered.get(call) ?? [];
+    return this.specs.map((spec, k) =>
+      given[k] ? withUpdate(spec, this.kept[k] ?? {}, given[k]) : this.kept[k],
+    );
   }
 }
 
@@ -52,7 +61,7 @@ class OpenFleet {
   private readonly fleet: Fleet;
   private readonly folder: OutputFolder | undefined;
   private readonly supplies = new Map<string, Supplies>();
-  /** The processes that are ready for calls, and whether each has been given all its values. */
+  /** The processes that are ready for calls, and whether each is known to hold all its values. */
   private readonly ready = new Map<string, boolean>();
   private isOpen = false;
   private onOpen = () => {};
@@ -63,8 +72,8 @@ class OpenFleet {
   constructor(private readonly options: LocalOptions) {
     const { topology, out, blocks } = options;
     this.folder = out === undefined ? undefined : new OutputFolder(out);
-    for (const { id } of topology.agents) {
-      const supplies = new Supplies();
+    for (const { id, blocks: specs } of topology.agents) {
+      const supplies = new Supplies(specs);
       supplies.give(0, blocks?.get(id));
       supplies.settle(0, true);
       this.supplies.set(id, supplies);
@@ -128,8 +137,7 @@ class OpenFleet {
   private ask(id: string, given?: AgentBlocks): void {
     if (!this.current) return;
     const { call, tick } = this.current;
-    const blocks = this.ready.get(id) ? given : this.supplies.get(id)?.all();
-    this.ready.set(id, true);
+    const blocks = this.ready.get(id) ? given : this.supplies.get(id)?.allFor(call);
     this.fleet.send(id, { type: 'solve', call, tick, blocks });
   }
 
@@ -142,6 +150,7 @@ class OpenFleet {
     } else if (message.type === 'solved' || message.type === 'unsolved') {
       const isOwnFault = message.type === 'unsolved' && isOwn(message.failure);
       this.supplies.get(id)?.settle(message.call, !isOwnFault);
+      if (message.type === 'solved' && this.ready.has(id)) this.ready.set(id, true);
       const { current } = this;
       if (message.call !== current?.call) return;
       if (message.type === 'solved') {

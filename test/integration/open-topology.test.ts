@@ -1,8 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { TickError } from '../../agent/base/errors.js';
-import { openTopology, runTopology } from '../../coordinator-free-bootstrap/library.js';
+import { openTopology, runTopology, TickError } from '../../dist/index.js';
 import { posixTest } from '../support/platform.js';
 import { until } from '../support/until.js';
 import { folderOf, mixedProblem } from './mixed-problem.js';
@@ -71,6 +70,28 @@ posixTest('an agent that is killed is started again, with the values that it had
     mean(5, { tick: 3 }),
   );
 });
+
+posixTest(
+  'a new process keeps its tables and sparse rows, though its first call is bad',
+  async () => {
+    const tabled = { blocks: [{ columns: ['x'], rhs: { column: 'y' } }] };
+    const matrix = { rowStarts: Int32Array.of(0, 1), columns: Uint8Array.of(0), values: [1] };
+    const network = await open({
+      topology: { ...TRIANGLE, agents: { ...TRIANGLE.agents, a: tabled } },
+      blocks: {
+        ...blocks,
+        a: [{ table: { x: Float32Array.of(1), y: Float64Array.of(0, 1).subarray(1) } }],
+        b: [{ matrix, rhs: [2] }],
+      },
+    });
+    const reading = (y) => network.solve({ blocks: { a: [{ table: { y } }] } });
+    expect(await network.solve()).toMatchObject(mean(3));
+    expect(await reading(Int16Array.of(4))).toMatchObject(mean(4));
+    process.kill(pidOf('a'), 'SIGKILL');
+    await expect(reading([7, 7])).rejects.toThrow('1 value for "x", but 2 for "y"');
+    expect(await network.solve()).toMatchObject(mean(4));
+  },
+);
 
 posixTest('a quorum goes on without an agent that hangs, until it wakes', async () => {
   const network = await open({ topology: { ...TRIANGLE, quorum: 2 }, blocks, peerTimeoutMs: 2000 });

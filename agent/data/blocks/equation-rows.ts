@@ -28,6 +28,7 @@ export async function readEquationRows(request: BlockRequest, list: EquationSpec
   await table.read((numbers, texts, line) => {
     // Rows beyond those expected are only counted, for the message.
     if (++rowCount > (side?.values.length ?? rowCount)) return;
+    if (side) request.tap?.add({ values: numbers }, 0, side.values[rowCount - 1]);
     const gap = texts.indexOf('');
     if (gap >= 0 && table.texts[gap] === spec.key) {
       throw missingKey(table, lineOrRow(line, rowCount), table.texts[gap]);

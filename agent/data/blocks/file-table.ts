@@ -43,7 +43,10 @@ export async function fileTable(file: DataFile, wanted: WantedColumns): Promise<
     read(onRow) {
       const cells = texts.map(() => '');
       const onNumbers = (values: Float64Array, record: TableRecord): void => {
-        for (let at = 0; at < cells.length; at++) cells[at] = record.cells[textColumns[at]];
+        for (let at = 0; at < cells.length; at++) {
+          const cell = record.cells[textColumns[at]];
+          cells[at] = layout.sheet?.padded.has(cell) ? cell.slice(0, -1) : cell;
+        }
         onRow(values, cells, record.line);
       };
       return streamNumbers(file, layout, found, onNumbers, {

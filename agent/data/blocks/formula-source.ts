@@ -1,24 +1,28 @@
-import type { InputError } from '../../base/errors.js';
+import { InputError } from '../../base/errors.js';
 import { quote } from '../../base/wording.js';
 import { type Calculation, columnsIn, compile } from '../../formula/arithmetic.js';
 import { type Design, widthOf } from '../../formula/design.js';
-import { type DataFile, errorAt } from '../data-file.js';
 import { codingOf, withLevelsToPaste } from './level-survey.js';
 import { openTable } from './open-table.js';
-import { type BlockRequest, namedColumns, type Row, type RowSource } from './source.js';
+import {
+  type BlockRequest,
+  fileOf,
+  namedColumns,
+  type Row,
+  type RowSource,
+  tableNameOf,
+} from './source.js';
 import { tableSource } from './table-source.js';
 
 /** The rows that a formula makes of a table's, one at a time. */
-export async function formulaSource(
-  request: BlockRequest,
-  file: DataFile,
-  design: Design,
-): Promise<RowSource> {
-  const maker = new RowMaker(design, file);
-  const { weighting, isSigma, key } = namedColumns(request.spec);
+export async function formulaSource(request: BlockRequest, design: Design): Promise<RowSource> {
+  const { spec, values, topology } = request;
+  const source = { name: tableNameOf(request), missingValues: spec.missingValues };
+  const maker = new RowMaker(design, source.name);
+  const { weighting, isSigma, key } = namedColumns(spec);
   const codings = new Map(
     design.variables.flatMap(({ name, levels }) =>
-      levels ? [[name, codingOf(file, name, levels)]] : [],
+      levels ? [[name, codingOf(source, name, levels)]] : [],
     ),
   );
   const table = await tableSource((wanted) => openTable(request, wanted), maker.inputs, {
@@ -33,7 +37,8 @@ export async function formulaSource(
       table
         .read((row) => onRow(maker.make(row)))
         .catch(async (error) => {
-          throw await withLevelsToPaste(error, file, design, request.topology.levels);
+          if (values?.table || spec.file === undefined) throw error;
+          throw await withLevelsToPaste(error, fileOf(request, spec.file), design, topology.levels);
         }),
   };
 }
@@ -62,7 +67,7 @@ class RowMaker {
 
   constructor(
     private readonly design: Design,
-    private readonly file: DataFile,
+    private readonly source: string,
   ) {
     const { variables, terms } = design;
     this.inputs = [...new Set(variables.flatMap(({ expression }) => columnsIn(expression)))];
@@ -137,10 +142,8 @@ class RowMaker {
       inputs,
       (name) => `${quote(name)} is ${row.values[this.inputs.indexOf(name)]}`,
     );
-    return errorAt(
-      this.file,
-      row.line as number,
-      `in row ${this.rowNumber} of the data, ${cells.join(' and ')}, so ${quote(variables.map(({ name }) => name).join(':'))} is ${culprit === undefined ? value : this.current[culprit]}, which is not finite. Correct or remove the row, or change the term.`,
+    return new InputError(
+      `${this.source}${row.line === undefined ? '' : `, line ${row.line}`}: in row ${this.rowNumber} of the data, ${cells.join(' and ')}, so ${quote(variables.map(({ name }) => name).join(':'))} is ${culprit === undefined ? value : this.current[culprit]}, which is not finite. Correct or remove the row, or change the term.`,
     );
   }
 }

@@ -1,7 +1,7 @@
 import { InputError } from '../../base/errors.js';
 import { quote } from '../../base/wording.js';
 import { isMissing } from '../missing.js';
-import { detached } from './named-table.js';
+import { detached, lineOrRow } from './named-table.js';
 import type { Row } from './source.js';
 
 /** Programs that hold ids as floats write 17 as 17.0. With three zeros it could be 17,000. */
@@ -12,6 +12,8 @@ const SCIENTIFIC = /^([1-9])(?:[.,](\d+))?e\+(\d\d)$/i;
 const ROUNDED = /^\d[.,]\d+(?:E\+1[1-4]|[eE]\+(?:1[5-9]|[2-9]\d))$/;
 /** What keeps a spreadsheet from taking an id for a number. */
 const SHIELDED = /^(?:="(.*)"|'(\d+))$/;
+/** Text that was copied from a page has these where it shows spaces. */
+const NO_BREAK_SPACE = /[\u00a0\u202f]/g;
 const GROUPED = /^[1-9]\d{0,2}(?:[,.'’\s]\d{3})+$/;
 
 const ROUNDED_CURE =
@@ -20,7 +22,8 @@ const ROUNDED_CURE =
 /** The ids of a table's rows. They are text, and case counts. */
 export class Ids {
   private readonly positions = new Map<string, number>();
-  private readonly lines: (number | undefined)[] = [];
+  /** Of a table that is not a file, the rows' numbers. */
+  private readonly lines: number[] = [];
   private bare?: Map<string, number>;
   private hasNotedDoubt = false;
 
@@ -29,20 +32,22 @@ export class Ids {
     private readonly notes: Set<string>,
   ) {}
 
-  add({ id = '', line }: Row): void {
+  add({ id = '', line }: Row, rowNumber: number): void {
+    const place = (number: number) => lineOrRow(line && number, number);
+    const here = line ?? rowNumber;
     const text = detached(canonical(id));
     const earlier = this.positions.get(text);
     if (earlier !== undefined) {
       const cure = ROUNDED.test(id) ? `It ${ROUNDED_CURE}` : 'Give each row an id of its own.';
       throw new InputError(
-        `${this.name}, line ${line}: the id ${quote(id)} is a duplicate of that on line ${this.lines[earlier]}. ${cure}`,
+        `${this.name}, ${place(here)}: the id ${quote(id)} is a duplicate of that on ${place(this.lines[earlier])}. ${cure}`,
       );
     }
     const doubt = text === id || this.hasNotedDoubt ? undefined : doubtAbout(id);
-    if (doubt) this.notes.add(`${this.name}, line ${line}: the id ${quote(id)} ${doubt}`);
+    if (doubt) this.notes.add(`${this.name}, ${place(here)}: the id ${quote(id)} ${doubt}`);
     this.hasNotedDoubt ||= doubt !== undefined;
     this.positions.set(text, this.lines.length);
-    this.lines.push(line);
+    this.lines.push(here);
   }
 
   positionOf(id: string): number | undefined {
@@ -108,7 +113,11 @@ export function canonical(id: string): string {
   const [, whole, fraction = '', exponent] = SCIENTIFIC.exec(id) ?? [];
   if (whole && fraction.length <= Number(exponent))
     return whole + fraction.padEnd(Number(exponent), '0');
-  return id.normalize().replace(SHIELDED, '$1$2').replace(WHOLE_FLOAT, '$1');
+  return id
+    .normalize()
+    .replace(NO_BREAK_SPACE, ' ')
+    .replace(SHIELDED, '$1$2')
+    .replace(WHOLE_FLOAT, '$1');
 }
 
 /** Completes a note on an id whose canonical spelling is a guess. */

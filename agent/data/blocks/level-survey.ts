@@ -32,13 +32,15 @@ export interface ColumnSurvey {
 
 class UndeclaredLevel extends InputError {}
 
-function meansNothing({ missingValues = [] }: DataFile, cell: string): boolean {
+type Source = Pick<DataFile, 'name' | 'missingValues'>;
+
+function meansNothing({ missingValues = [] }: Source, cell: string): boolean {
   const isDeclared = (mark: string) => mark.toLowerCase() === cell.toLowerCase();
   return NOTHING.test(cell) && !missingValues.some(isDeclared);
 }
 
 /** Reads a cell as its level's position. An undeclared None is refused, and not dropped. */
-export function codingOf(file: DataFile, name: string, levels: readonly string[]): Coding {
+export function codingOf(file: Source, name: string, levels: readonly string[]): Coding {
   const find = levelFinder(levels);
   return (cell) => {
     const code = find(cell);

@@ -37,6 +37,8 @@ export interface NamedTable extends Columns {
   read(onRow: OnTableRow): Promise<void>;
 }
 
+export type OpenTable = (wanted: WantedColumns) => Promise<NamedTable>;
+
 /** Where a row is, for messages. */
 export function lineOrRow(line: number | undefined, rowNumber: number): string {
   return line === undefined ? `row ${rowNumber}` : `line ${line}`;

@@ -1,39 +1,40 @@
 import { counted, quote } from '../../base/wording.js';
 import type { Variable } from '../../formula/design.js';
+import type { BlockValues, SparseRows } from '../block.js';
 import { checkSize } from '../check-size.js';
 import { forEachRow, type ShapeCheck } from '../data-file.js';
 import { kindOf } from '../file-kind.js';
 import { readMatrixRows } from '../read-matrix.js';
 import { memorySource } from './memory-source.js';
 import { openTable } from './open-table.js';
-import { type BlockRequest, blockError, fileOf, namedColumns, type RowSource } from './source.js';
+import {
+  type BlockRequest,
+  blockError,
+  fileOf,
+  namedColumns,
+  noData,
+  type RowSource,
+} from './source.js';
+import { sparseSource } from './sparse-source.js';
 import { tableSource } from './table-source.js';
 
 /** The source of a block's rows. `rowCount` is what its partition or its other files state. */
 export async function openSource(request: BlockRequest, rowCount?: number): Promise<RowSource> {
   const { spec, values } = request;
-  const needsMatrix = spec.file === undefined && spec.columns.length > 0;
+  const hasTable = values?.table !== undefined;
+  const needsMatrix = spec.file === undefined && spec.columns.length > 0 && !hasTable;
   if (values && (values.matrix !== undefined || needsMatrix)) {
     refuseNames(request, 'a matrix from memory');
     refuseComputedTerms(request);
-    return memorySource(request, values);
+    const { matrix } = values;
+    return isSparse(matrix) ? sparseSource(request, matrix) : memorySource(request, matrix);
   }
   checkSuppliedResponse(request);
+  if (hasTable) return sourceOfTable(request, rowCount);
   if (spec.file === undefined) return emptySource(request, rowCount);
   const file = fileOf(request, spec.file);
   const kind = await kindOf(file);
-  if (kind === 'table' && spec.design) {
-    const { formulaSource } = await import('./formula-source.js');
-    return formulaSource(request, file, spec.design);
-  }
-  if (kind === 'table') {
-    return tableSource(
-      (wanted) => openTable(request, wanted),
-      spec.columns,
-      namedColumns(spec),
-      rowCount,
-    );
-  }
+  if (kind === 'table') return sourceOfTable(request, rowCount);
 
   const what = `${file.name}, a ${kind === 'npy' ? 'NumPy' : 'Matrix Market'} file,`;
   if (spec.design) {
@@ -58,6 +59,23 @@ export async function openSource(request: BlockRequest, rowCount?: number): Prom
   };
 }
 
+function isSparse(matrix: BlockValues['matrix']): matrix is SparseRows {
+  return typeof matrix === 'object' && matrix !== null && !('length' in matrix);
+}
+
+async function sourceOfTable(request: BlockRequest, rowCount?: number): Promise<RowSource> {
+  const { spec, values } = request;
+  if (spec.design) return (await import('./formula-source.js')).formulaSource(request, spec.design);
+  const named = namedColumns(spec);
+  const rhs = values?.table && values.rhs ? undefined : named.rhs;
+  return tableSource(
+    (wanted) => openTable(request, wanted),
+    spec.columns,
+    { ...named, rhs },
+    rowCount,
+  );
+}
+
 /** A block with only an intercept, a right-hand side or weights needs no file of its own. */
 function emptySource(request: BlockRequest, rowCount?: number): RowSource {
   const { spec, signal } = request;
@@ -66,7 +84,7 @@ function emptySource(request: BlockRequest, rowCount?: number): RowSource {
     rowCount === undefined ||
     (spec.rhs && !spec.rhs.file && !request.values?.rhs)
   ) {
-    throw blockError(request, 'this block has no data. Give it a file, or supply its values.');
+    throw noData(request);
   }
   // Rows that are all alike are in line whatever their ids.
   const isUniform = !spec.rhs && !spec.weight && (!spec.sigma || spec.sigma.value !== undefined);
@@ -92,7 +110,7 @@ function refuseComputedTerms(request: BlockRequest): void {
   if (design.variables.every(isPlain) && design.terms.every((term) => term.length === 1)) return;
   throw blockError(
     request,
-    `values from memory suit only a formula that is a sum of columns of numbers, which ${quote(design.formula)} is not. Read the block from a table, or compute its terms and list them in "columns".`,
+    `a matrix from memory suits only a formula that is a sum of columns of numbers, which ${quote(design.formula)} is not. Supply its columns as table, or compute its terms and list them in "columns".`,
   );
 }
 

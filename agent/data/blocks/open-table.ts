@@ -1,18 +1,27 @@
 import { kindOf } from '../file-kind.js';
-import type { NamedTable, WantedColumns } from './named-table.js';
-import { type BlockRequest, blockError, fileOf } from './source.js';
+import type { NamedTable, OpenTable, WantedColumns } from './named-table.js';
+import { type BlockRequest, blockError, fileOf, noData } from './source.js';
 
-/** The block's own table. */
+/** The block's table: the columns that a program supplies, and the block's own for the rest. */
 export async function openTable(request: BlockRequest, wanted: WantedColumns): Promise<NamedTable> {
-  const { spec } = request;
-  if (spec.file === undefined) {
-    throw blockError(request, 'this block has no data. Give it a file, or supply its values.');
-  }
-  const file = fileOf(request, spec.file);
+  const { spec, values, earlier, tap } = request;
+  const { file } = spec;
+  const openOwn: OpenTable | undefined =
+    earlier || file === undefined ? earlier?.table : (own) => openFile(request, file, own);
+  const table =
+    values?.table === undefined
+      ? await openOwn?.(wanted)
+      : await (await import('./joined-table.js')).joinedTable(request, wanted, openOwn);
+  if (!table) throw noData(request);
+  return tap?.recorded(table) ?? table;
+}
+
+async function openFile(request: BlockRequest, name: string, wanted: WantedColumns) {
+  const file = fileOf(request, name);
   if ((await kindOf(file)) !== 'table') {
     throw blockError(
       request,
-      `${file.name} is a matrix, which has no named columns. Save it as a table with a header.`,
+      `${name} is a matrix, which has no named columns. Save it as a table with a header.`,
     );
   }
   return (await import('./file-table.js')).fileTable(file, wanted);

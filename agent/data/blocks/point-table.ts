@@ -84,7 +84,7 @@ async function openPointTable(request: BlockRequest, idColumn: string): Promise<
   // An empty cell is no fault here, so it must come through as NaN.
   const table = await openTable(
     { ...request, spec: { ...spec, missing: 'drop' } },
-    { numbers, texts, optional: [...numbers, ...fixed], ids: texts, key: idColumn },
+    { numbers, texts, optional: [...numbers, ...fixed], ids: [idColumn], key: idColumn },
   );
   if (table.numbers.length > 0) return table;
   throw new InputError(

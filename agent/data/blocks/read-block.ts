@@ -2,7 +2,6 @@ import { InputError } from '../../base/errors.js';
 import { counted, quote } from '../../base/wording.js';
 import type { BlockSpec } from '../../topology/topology.js';
 import type { Block } from '../block.js';
-import { withSuppliedWeighting } from './memory-source.js';
 import { cellError, lineOrRow } from './named-table.js';
 import { openSource } from './open-source.js';
 import { checkSideLength, positionIn, readSideRhs, readSideWeighting } from './side-values.js';
@@ -14,17 +13,21 @@ import {
   noteRowsLeftOut,
   type Row,
   type RowSink,
+  withOwnTable,
 } from './source.js';
+import { withSuppliedLists } from './supplied-values.js';
 import { WeightedRows } from './weighted-rows.js';
 import { WholeRows } from './whole-rows.js';
 
 export async function readBlock(given: BlockRequest): Promise<Block> {
-  const request = withSuppliedWeighting(given);
+  const request = withSuppliedLists(given);
   const { equation, points } = request.spec;
   if (equation) return (await import('./equation-rows.js')).readEquationRows(request, equation);
   if (points !== undefined)
     return (await import('./point-table.js')).readPointTable(request, points);
-  return readLinearRows(withOwnTable(request));
+  return readLinearRows(
+    request.values?.matrix ? request : { ...request, spec: withOwnTable(request.spec) },
+  );
 }
 
 /** Joins a block's rows with their right-hand sides and weights, and checks that they agree. */
@@ -88,15 +91,6 @@ async function readLinearRows(request: BlockRequest): Promise<Block> {
     );
   }
   return block;
-}
-
-/** A block that names only a column of a table, for its right-hand side, takes its rows from it. */
-function withOwnTable(request: BlockRequest): BlockRequest {
-  const { spec, values } = request;
-  if (values?.matrix || spec.file !== undefined || spec.columns.length > 0 || !spec.rhs?.column) {
-    return request;
-  }
-  return { ...request, spec: { ...spec, file: spec.rhs.file } };
 }
 
 /** The square root of the weight that a row's weight or σ stands for. */

@@ -25,7 +25,10 @@ export async function readSideRhs(request: BlockRequest): Promise<SideValues | u
   const { file, column } = spec.rhs;
   if (file !== undefined) return readSide(request, file, column);
   if (!values) return undefined;
-  throw blockError(request, 'this block has a right-hand side, but none was supplied. Add rhs.');
+  throw blockError(
+    request,
+    'this block has a right-hand side, but none was supplied. Add rhs, or name its column in the topology.',
+  );
 }
 
 export async function readSideWeighting(request: BlockRequest): Promise<SideValues | undefined> {
@@ -83,7 +86,7 @@ async function readSide(request: BlockRequest, name: string, column?: string): P
   const ids = isKeyed ? new Ids(name, request.notes) : undefined;
   await source.read((row) => {
     values.push(row.rhs as number);
-    ids?.add(row);
+    ids?.add(row, values.length);
   });
   return { name, values: values.toArray(), ids };
 }

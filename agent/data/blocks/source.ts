@@ -5,6 +5,7 @@ import type { BlockSpec, Topology } from '../../topology/topology.js';
 import type { Block, BlockValues } from '../block.js';
 import type { DataFile } from '../data-file.js';
 import type { Coding } from '../table/number-reader.js';
+import type { NamedTable, OpenTable } from './named-table.js';
 
 /** A block to be read. */
 export interface BlockRequest {
@@ -13,6 +14,10 @@ export interface BlockRequest {
   readonly values?: BlockValues;
   /** Rows that were read before, in place of the file's. */
   readonly rows?: RowSource;
+  /** If the block was read before: the table that it had then, which stands in for the file's. */
+  readonly earlier?: { readonly table?: OpenTable };
+  /** Columns that the topology names, but that a supplied list stands in for. */
+  readonly replacedColumns?: readonly string[];
   readonly tap?: RowTap;
   readonly keepRows?: boolean;
   /** Takes what was skipped or guessed. */
@@ -45,6 +50,8 @@ export interface RowSource {
 export interface RowTap {
   add(row: Row, rhs: number, weighting?: number): void;
   end(sourceName: string): void;
+  /** The same table, to be read in its place. */
+  recorded(table: NamedTable): NamedTable;
 }
 
 /** Makes a block of rows. `scale` is the square root of the row's weight. */
@@ -71,6 +78,17 @@ export function namedColumns({ file, rhs, weight, sigma, key }: BlockSpec): Name
     isSigma: sigma !== undefined,
     key,
   };
+}
+
+/** A block that names only a column of a table, for its right-hand side, takes its rows from it. */
+export function withOwnTable(spec: BlockSpec): BlockSpec {
+  if (spec.file !== undefined || spec.columns.length > 0 || !spec.rhs?.column) return spec;
+  return { ...spec, file: spec.rhs.file };
+}
+
+/** What messages call the block's table. */
+export function tableNameOf({ spec, values }: BlockRequest): string {
+  return (values?.table === undefined && spec.file) || `the table supplied for ${spec.place}`;
 }
 
 /** A file that the block names. `header` and `sheet` describe the block's own file alone. */
@@ -116,6 +134,10 @@ export function noteRowsLeftOut(
     const why = droppedRows > 0 ? ' once those with a missing value are dropped' : '';
     notes.add(`${source}: no row is left${why}, so this block adds nothing to the fit.`);
   }
+}
+
+export function noData(request: BlockRequest): InputError {
+  return blockError(request, 'this block has no data. Give it a file, or supply its values.');
 }
 
 export function blockError({ spec }: BlockRequest, message: string): InputError {

@@ -1,10 +1,10 @@
-import type { NamedTable, WantedColumns } from './named-table.js';
+import type { NamedTable, OpenTable } from './named-table.js';
 import { cellError, lineOrRow } from './named-table.js';
 import type { NamedColumns, RowSource } from './source.js';
 
 /** The rows of a table that has a column for each of `inputs`. `rowCount` is what others state. */
 export async function tableSource(
-  open: (wanted: WantedColumns) => Promise<NamedTable>,
+  open: OpenTable,
   inputs: readonly string[],
   { rhs, weighting, isSigma, key, codings }: NamedColumns,
   rowCount?: number,

@@ -32,7 +32,7 @@ export class WholeRows implements RowSink {
   }
 
   add(row: Row, rhs: number, scale: number, rowNumber: number): void {
-    if (row.id !== undefined) this.addId(row, row.id);
+    if (row.id !== undefined) this.addId(row, row.id, rowNumber);
     this.rows.add(row.values, row.columns);
     this.rhs.push(rhs);
     this.rowNumbers.push(rowNumber);
@@ -61,13 +61,13 @@ export class WholeRows implements RowSink {
     };
   }
 
-  private addId(row: Row, id: string): void {
+  private addId(row: Row, id: string, rowNumber: number): void {
     if (this.request.spec.rows === undefined) {
       this.labels ??= [];
       this.labels.push(detached(id));
     } else {
       this.ids ??= new Ids(this.name, this.request.notes);
-      this.ids.add(row);
+      this.ids.add(row, rowNumber);
     }
   }
 }

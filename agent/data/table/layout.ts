@@ -4,6 +4,7 @@ import { isWorkbook } from '../file-kind.js';
 import { MAX_LABEL_ROWS, SAMPLE_LENGTH, SAMPLE_LINES } from '../limits.js';
 import { readLines } from '../lines.js';
 import { MissingMarks } from '../missing.js';
+import type { Sheet } from '../workbook/sheet.js';
 import {
   countCells,
   findNamedHeader,
@@ -36,6 +37,8 @@ export interface Layout extends Headings {
   readonly numeric: readonly number[];
   /** The columns of `ColumnHints.ids`. */
   readonly ids: readonly number[];
+  /** If the table is one of a workbook. */
+  readonly sheet?: Sheet;
 }
 
 /** What is known of a table's columns, by name. */
@@ -89,7 +92,7 @@ export async function findLayout(
     return at >= 0 && next.merits[at] > best.merits[at] ? next : best;
   });
   noteGuesses(file, layout);
-  return { ...layout, hint: sheet?.hint };
+  return { ...layout, sheet, hint: sheet?.hint };
 }
 
 function noteGuesses(file: DataFile, { titles, labels, rowNames, rows }: Candidate): void {

@@ -105,7 +105,7 @@ async function convertRows(
 
 /** Holds each row to the table's shape. */
 class RowChecks {
-  private readonly marked: MarkedRows;
+  private readonly marked?: MarkedRows;
   /** Files that were joined repeat their header. One made of numbers cannot be told from a row. */
   private readonly headerRows: readonly (readonly string[])[];
   private readonly noted = new Set<string>();
@@ -117,7 +117,8 @@ class RowChecks {
   ) {
     const { names = [], labels, rowNames } = layout;
     const header = rowNames === true ? names.slice(1) : names;
-    this.marked = new MarkedRows(file);
+    // A sheet has no quotes with which to show that #3 is a point.
+    if (!(layout.sheet && layout.ids.includes(0))) this.marked = new MarkedRows(file);
     this.headerRows = header.every(isNumber) ? [] : [header, ...labels.map(({ cells }) => cells)];
   }
 
@@ -135,7 +136,7 @@ class RowChecks {
   see(record: TableRecord, text: string): void {
     if (record.joined) this.checkQuotes(record.line, record.joined);
     if (record.cells.length !== this.layout.width) this.checkWidth(record, text);
-    this.marked.see(record, text);
+    this.marked?.see(record, text);
   }
 
   /** Two stray quotes, such as ditto marks, make one cell of all the rows between them. */

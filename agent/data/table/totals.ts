@@ -32,9 +32,10 @@ export function labelOf({ cells }: TableRecord): string {
   return cells[0] || cells.find((cell) => cell !== '') || '';
 }
 
-/** Whether a row's label is an id. A point may be called Total, unless the block drops totals. */
+/** Whether a row has all its ids, and one is its label. A point may be called Total. */
 export function isLabelledById(file: DataFile, { ids }: Layout, { cells }: TableRecord): boolean {
-  return file.totals !== 'drop' && ids.includes(cells.findIndex((cell) => cell !== ''));
+  if (file.totals === 'drop' || ids.some((column) => !cells[column])) return false;
+  return ids.includes(cells.findIndex((cell) => cell !== ''));
 }
 
 /** `Average` may be a grade, but `Total` and `All` seldom are. */
@@ -96,7 +97,10 @@ export class Totals {
     const lines = [...this.lines, ...this.closing.map(({ line }) => line)];
     const foot = this.latest
       .toSorted((a, b) => b.line - a.line)
-      .map((row) => ({ row, label: this.labelOf(row) }));
+      .map((row) => ({
+        row,
+        label: isLabelledById(this.file, this.layout, row) ? '' : labelOf(row),
+      }));
     const ordinary = foot.findIndex(({ label }) => !PARTIAL.test(label) && !STATISTIC.test(label));
     for (const { row, label } of foot.slice(0, Math.max(0, ordinary))) {
       if (foot.filter((other) => other.label === label).length === 1) lines.push(row.line);
@@ -115,10 +119,6 @@ export class Totals {
       line,
       `this row${likewise} seems to sum up other rows, but was read as data. Set "totals: drop" to leave it out, or "totals: keep" if it is data.`,
     );
-  }
-
-  private labelOf(record: TableRecord): string {
-    return isLabelledById(this.file, this.layout, record) ? '' : labelOf(record);
   }
 
   private add(values: Float64Array): void {
@@ -152,7 +152,7 @@ export class Totals {
     const isMean = (value: number, at: number) => isExactly(value, sums[at] / counts[at], 1);
     const isLater = this.lines.length > 0 && groupRows > 0;
 
-    const label = PARTIAL.exec(this.labelOf(record));
+    const label = PARTIAL.exec(labelOf(record));
     const isLabelled =
       label !== null &&
       values.some((value) => Math.abs(value) > 0) &&
@@ -160,7 +160,8 @@ export class Totals {
         (value, at) => counts[at] > 1 && isRoughly(value, sums[at] / (label[1] ? counts[at] : 1)),
       ) ||
         (isLater && each((value, at) => isRoughly(value, groupSums[at]))));
-    if (isLabelled && file.totals === undefined) throw totalsError(file, record);
+    const isRefused = isLabelled && !isLabelledById(file, this.layout, record);
+    if (isRefused && file.totals === undefined) throw totalsError(file, record);
 
     const signs = this.signsIn(values);
     const isUnlabelled =
@@ -178,7 +179,7 @@ export class Totals {
         ? signs > 1 && rowCount > 1 && each(isSum)
         : signs > 1
           ? each((value, at) => isSum(value, at) || isMean(value, at))
-          : signs === values.length && each(isSum);
+          : signs === 1 && values.length === 1 && each(isSum);
     if (!mayClose || this.closing.length === FOOT_ROWS) return false;
     this.closing.push({ line: record.line, values: values.slice() });
     return true;

@@ -13,6 +13,8 @@ const LIKE_THOUSANDS = /^-?[1-9]\d{0,2}\.\d{3}$/;
 export interface Sheet {
   readonly lines: readonly string[];
   readonly delimiter: string;
+  /** The cells that were given a fourth decimal, which an id such as 1.001 must lose again. */
+  readonly padded: ReadonlySet<string>;
   /** Names the other sheets, if the block chose none. */
   readonly hint?: string;
 }
@@ -34,8 +36,9 @@ async function load(file: DataFile): Promise<Sheet> {
   const { zip, name, position, otherNames } = await pickSheet(file);
   const rows: unknown[][] = await readCells(zip, position);
   const lines: string[] = [];
+  const padded = new Set<string>();
   await forEachRow(rows.length, file.signal, (row) => {
-    lines.push(rows[row].map((cell) => textOf(cell, file.decimal)).join(DELIMITER));
+    lines.push(rows[row].map((cell) => textOf(cell, padded, file.decimal)).join(DELIMITER));
     return rows[row].length;
   });
   const hint =
@@ -48,14 +51,17 @@ async function load(file: DataFile): Promise<Sheet> {
     );
   }
   if (hint) file.notes?.add(`${file.name}: t${hint.slice(1)}`);
-  return { lines, delimiter: DELIMITER, hint };
+  return { lines, delimiter: DELIMITER, padded, hint };
 }
 
 /** A number takes the block's `decimal`, which is meant for numbers that were typed as text. */
-function textOf(cell: unknown, decimal = '.'): string {
+function textOf(cell: unknown, padded: Set<string>, decimal = '.'): string {
   if (typeof cell === 'number') {
     const text = String(cell);
-    return (LIKE_THOUSANDS.test(text) ? `${text}0` : text).replace('.', decimal);
+    const written = text.replace('.', decimal);
+    if (!LIKE_THOUSANDS.test(text)) return written;
+    padded.add(`${written}0`);
+    return `${written}0`;
   }
   if (cell instanceof Date) return cell.toJSON()?.replace(/(?:T00:00:00)?\.000Z$/, '') ?? '#NUM!';
   if (typeof cell === 'boolean') return cell ? 'TRUE' : 'FALSE';

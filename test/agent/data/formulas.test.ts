@@ -80,10 +80,10 @@ test('the line in the refusal of text is all that it takes', async () => {
   ]);
 });
 
-test('values from memory suit a plain sum, and no other formula', async () => {
+test('a matrix from memory suits a plain sum, and no other formula', async () => {
   const values = { matrix: [[2, 3]], rhs: [4] };
   expect(equations(await load('y ~ a + b', '', { values }))).toEqual([[1, 2, 3, 4]]);
   for (const formula of ['y ~ a + log(b)', 'y ~ arm', 'log(y) ~ a + b', 'y ~ a + a:b']) {
-    expect(await refusal(load(formula, '', { values }))).toMatch(/values from memory suit only/);
+    expect(await refusal(load(formula, '', { values }))).toMatch(/a matrix from memory suits only/);
   }
 });

@@ -61,3 +61,43 @@ export function npy(descr, shape, data, { fortran = false, version = 1 } = {}) {
   const body = Buffer.from(data.buffer, data.byteOffset, data.byteLength);
   return Buffer.concat([start, Buffer.from(`${text.padEnd(length - 1)}\n`), body]);
 }
+
+export const RANGE = 'd ~ hypot(x[to] - x[from], y[to] - y[from])';
+
+/** A topology whose agent `a` has this one block. With points, `b` has an equation in x and y. */
+export function topologyWith(block, files = {}, top = {}) {
+  const other = block.points && {
+    links: [['a', 'b']],
+    agents: { a: { blocks: [block] }, b: { blocks: [{ equation: top.equation ?? RANGE }] } },
+  };
+  const { equation, ...rest } = top;
+  const definition = { agents: { a: { blocks: [block] } }, ...other, ...rest };
+  return parseTopology(definition, { folder: tempFolder(files) });
+}
+
+/** Loads a block from the table `t.csv`, if there is `text`, and from `values`. */
+export async function loadTable(block, text, { values, files, ...top } = {}) {
+  const topology =
+    text === undefined
+      ? topologyWith(block, files, top)
+      : topologyWith({ file: 't.csv', ...block }, { 't.csv': text, ...files }, top);
+  return (await loadBlocks(topology, 'a', { values: [values] }))[0];
+}
+
+/** Each row's ids and then its numbers, as in `B A 1.5; C B 2`. */
+export function rowsOf({ equationRows: { ids, idCodes, numbers }, rowCount }) {
+  const part = (list, row) => {
+    const width = list.length / rowCount;
+    return [...list.subarray(row * width, (row + 1) * width)];
+  };
+  const rowOf = (_, row) => [...part(idCodes, row).map((code) => ids[code]), ...part(numbers, row)];
+  return Array.from({ length: rowCount }, rowOf)
+    .map((cells) => cells.join(' '))
+    .join('; ');
+}
+
+/** Each point's values, with ! on those that are fixed, as in `A 1! 2; B NaN 3`. */
+export function pointsOf({ pointTable: { ids, columns } }) {
+  const cellsOf = (k) => columns.map(({ values, isFixed }) => values[k] + (isFixed[k] ? '!' : ''));
+  return ids.map((id, k) => [id, ...cellsOf(k)].join(' ')).join('; ');
+}

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { storeZip } from '../../../agent/data/workbook/zip.js';
 import { runCli } from '../../support/cli.js';
 import { tempFolder } from '../../support/temp-folder.js';
-import { equations, load, refusal } from './support.js';
+import { equations, load, loadTable, pointsOf, refusal } from './support.js';
 
 /** A cell is a number, text, a boolean, null, or `{xml}`: the rest of its element. */
 function cellXml(cell, place) {
@@ -128,4 +128,15 @@ test('the built commands read workbooks', async () => {
   expect(JSON.parse(stdout).solution.x).toBeCloseTo(2, 9);
   const split = ['split', 'w.xlsx', '--sheet', 'data', '--target', 'y', '--out', join(cwd, 'cut')];
   expect((await runCli(split, { cwd })).stdout).toContain('w.xlsx: 3 rows');
+});
+
+test('the ids of a sheet are as it shows them', async () => {
+  const rows = [
+    ['id', 'x'],
+    [1.001, 1.002],
+    ['#3', 2],
+    ['2.0010', 3],
+  ];
+  const block = await loadTable({ points: 'id' }, workbook({ a: rows }));
+  expect(pointsOf(block)).toBe('1.001 1.002; #3 2; 2.0010 3');
 });
