@@ -1,3 +1,177 @@
+// No topology lists the unknowns that equations index by ids. Before the fit, the agents find which
+// they share, and each makes its plan from that. It then keeps only what it holds or relays.
+
+import { InputError } from '../base/errors.js';
+import type { Storable } from '../base/storable.js';
+import { counted, listSome, quote } from '../base/wording.js';
+import type { Block } from '../data/block.js';
+import type { Context } from '../script/context.js';
+import type { Script } from '../script/peers.js';
+import { agentNamed } from '../topology/agent-named.js';
+import { withGroups } from '../topology/plan.js';
+import type { AgentPlan } from '../topology/plan-agent.js';
+import { planAgent } from '../topology/plan-agent.js';
+import type { Claim, GroupSize, Statement } from './common-points.js';
+import { settlePoints } from './common-points.js';
+import { valuesByName } from './last-answer.js';
+import { OwnPoints } from './own-points.js';
+
+/** The *state* of a fit is the unknowns that the agent holds, and then the fixed values that it uses. */
 export interface IndexedUnknowns {
-  readonly ids: readonly string[];
+  readonly points: OwnPoints;
+  /** For each coordinate, its place in the state; −1 if no equation here uses it. */
+  readonly places: Int32Array;
+  /** By place in the state: its start or fixed value, and its last answer. NaN where there is none. */
+  readonly values: Float64Array;
+  readonly lastValues: Float64Array;
+  /** Whether any agent has a last answer. */
+  readonly hasAnswer: boolean;
+  readonly counts: PointCounts;
+  /** Warnings about this site's points. */
+  readonly notes: readonly string[];
+}
+
+/** The ids that a site's equations use, and how many of them another site's use too. */
+export interface PointCounts {
+  readonly used: number;
+  readonly shared: number;
+}
+
+/** What the journal keeps of the sweeps. Arrays are by coordinate. */
+type Findings = {
+  readonly sizes: readonly GroupSize[];
+  /** A position in `sizes`, or one of the two marks below. */
+  readonly groups: Float64Array;
+  readonly values: Float64Array;
+  readonly lastValues: Float64Array;
+  readonly hasAnswer: boolean;
+  readonly sharedCount: number;
+  /** The points of its tables that no agent's equations use. */
+  readonly unused: readonly string[];
+};
+
+const UNUSED = -1;
+const FIXED = -2;
+
+/** Gives the plan with the indexed unknowns in it. `warmStart` may be an earlier fit's answer. */
+export function* findIndexedUnknowns(
+  context: Context,
+  blocks: readonly Block[],
+  warmStart: Storable | undefined,
+): Script<{ plan: AgentPlan; indexed: IndexedUnknowns }> {
+  const { whole, spec, index, heldCount: plainCount } = context.plan;
+  const points = new OwnPoints(whole.topology.indexedNames, spec.blocks, blocks);
+  const findings = yield* context.peers.once(() => find(context, points, valuesByName(warmStart)));
+
+  const { sizes, groups, hasAnswer } = findings;
+  const coordinates = Int32Array.from(groups.keys());
+  const unknown = coordinates.filter((coordinate) => groups[coordinate] >= 0);
+  const fixed = coordinates.filter((coordinate) => groups[coordinate] === FIXED);
+  const names = Array.from(unknown, (coordinate) => points.nameOf(coordinate));
+  const found = sizes.map(([holders, size]) => ({ holders, size, names: [] as string[] }));
+  for (const [k, coordinate] of unknown.entries()) found[groups[coordinate]].names.push(names[k]);
+  // Sorted, a group's names are in the same order at all its holders.
+  for (const group of found) if (group.holders.length > 1) group.names.sort();
+  const plan = planAgent(withGroups(whole, found), spec.id, names);
+  if (plan.whole.unknownCount === 0) {
+    throw new InputError(
+      `${whole.topology.file}: there is no unknown to solve for: the tables have no rows, or fix every point. Add rows, or empty some "fixed" cells.`,
+    );
+  }
+
+  const places = new Int32Array(groups.length).fill(-1);
+  const values = new Float64Array(plan.heldCount + fixed.length).fill(Number.NaN);
+  const lastValues = values.slice();
+  let place = plainCount;
+  for (const coordinate of [...unknown, ...fixed]) {
+    values[place] = findings.values[coordinate];
+    lastValues[place] = findings.lastValues[coordinate];
+    places[coordinate] = place++;
+  }
+  const counts = { used: points.usedCount, shared: findings.sharedCount };
+  const hasCompany = sizes.some(([holders]) => holders.some((holder) => holder !== index));
+  const notes = [
+    hasCompany &&
+      counts.used > 0 &&
+      counts.shared === 0 &&
+      `${spec.id} shares none of its ${counted(counts.used, 'point')} with another site. If it should, see that all write the ids alike: 007 is not 7, and case counts.`,
+    findings.unused.length > 0 &&
+      `${spec.id} lists ${counted(findings.unused.length, 'point')} that no equation uses: ${listSome(findings.unused.map(quote))}.`,
+  ].filter((note) => note !== false);
+  return { plan, indexed: { points, places, values, lastValues, hasAnswer, counts, notes } };
+}
+
+function* find(
+  context: Context,
+  points: OwnPoints,
+  last: ReadonlyMap<string, number>,
+): Script<Findings> {
+  const { whole, index } = context.plan;
+  const { names, isUsed } = points;
+  const alone = [index];
+  const claimsOn = (point: number) =>
+    names.map((name, k): Claim => {
+      const coordinate = point * names.length + k;
+      const value = points.values[coordinate];
+      const users = isUsed[coordinate] ? alone : [];
+      if (points.isFixed[coordinate]) return [users, undefined, undefined, [index, value]];
+      // Any site's table comes before a default.
+      const start = Number.isNaN(value)
+        ? stated(whole.ids.length + index, whole.topology.start.get(name))
+        : stated(index, value);
+      return [
+        users,
+        start,
+        last.size > 0 ? stated(index, last.get(points.nameOf(coordinate))) : undefined,
+      ];
+    });
+  const { settled, sizes, hasAnswer } = yield* settlePoints(
+    context,
+    points.ids,
+    claimsOn,
+    last.size > 0,
+  );
+
+  const groupOf = new Map(sizes.map(([holders], group) => [holders.join(), group]));
+  const groups = new Float64Array(isUsed.length).fill(UNUSED);
+  const values = new Float64Array(isUsed.length);
+  const lastValues = new Float64Array(isUsed.length);
+  const unused: string[] = [];
+  let sharedCount = 0;
+  for (const [point, id] of points.ids.entries()) {
+    const claims = settled.get(point) ?? claimsOn(point);
+    if (claims.every(([users]) => users.length === 0)) unused.push(id);
+    if (point < points.usedCount && claims.some(([users]) => users.some((user) => user !== index)))
+      sharedCount++;
+    for (const [k, [users, start, lastAnswer, fixed, rival]] of claims.entries()) {
+      const coordinate = point * names.length + k;
+      if (fixed && rival) checkFixing(context.plan, points, coordinate, [fixed, rival]);
+      if (!isUsed[coordinate]) continue;
+      groups[coordinate] = fixed ? FIXED : (groupOf.get(users.join()) as number);
+      values[coordinate] = (fixed ?? start)?.[1] ?? Number.NaN;
+      lastValues[coordinate] = lastAnswer?.[1] ?? Number.NaN;
+    }
+  }
+  return { sizes, groups, values, lastValues, hasAnswer, sharedCount, unused };
+}
+
+const stated = (rank: number, value: number | undefined): Statement | undefined =>
+  value === undefined ? undefined : [rank, value];
+
+/** Only the two agents that disagree can name a row. Every other is stopped by their refusal. */
+function checkFixing(
+  { whole, index }: AgentPlan,
+  points: OwnPoints,
+  coordinate: number,
+  both: readonly Statement[],
+): void {
+  const own = both.findIndex(([agent]) => agent === index);
+  if (own < 0) return;
+  const [agent, value] = both[1 - own];
+  const other = agentNamed(whole.topology, whole.ids[agent]);
+  const tables = other.blocks.flatMap(({ points: column, file }) => (column && file) ?? []);
+  const where = tables.length > 0 ? `, in ${tables.join(' or ')}` : '';
+  throw new InputError(
+    `${points.placeOfFixing(coordinate)}: ${quote(points.nameOf(coordinate))} is fixed at ${both[own][1]}, but agent ${other.id} fixes it at ${value}${where}. Give both the same value, or fix it at one site alone.`,
+  );
 }

@@ -5,3 +5,9 @@ export function mix(hash: number, value: number): number {
   bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
   return bits ^ (bits >>> 16);
 }
+
+export function hashOfText(seed: number, text: string): number {
+  let hash = mix(0x5bd1e995, seed);
+  for (let k = 0; k < text.length; k++) hash = mix(hash, text.charCodeAt(k));
+  return hash;
+}

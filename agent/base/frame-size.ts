@@ -2,3 +2,6 @@
 
 export const HEADER_BYTES = 16;
 export const VALUE_BYTES = Float64Array.BYTES_PER_ELEMENT;
+
+/** 1 GB, for the frames whose length no plan bounds. */
+export const MAX_FRAME_VALUES = 2 ** 27;

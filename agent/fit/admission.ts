@@ -3,13 +3,18 @@
 
 import type { LinkedRows } from '../admission/common-ids.js';
 import { commonIdBytes, linkRows } from '../admission/common-ids.js';
+import type { IndexedUnknowns } from '../admission/indexed-unknowns.js';
+import { findIndexedUnknowns } from '../admission/indexed-unknowns.js';
 import { checkOwnCounts, checkRowCounts } from '../admission/privacy.js';
 import { agreementValues, agreeOnRows } from '../admission/row-agreement.js';
+import type { Storable } from '../base/storable.js';
 import type { Block } from '../data/block.js';
-import type { Method, Seam } from '../methods/method.js';
+import type { Seam } from '../methods/method.js';
 import type { Context } from '../script/context.js';
 import type { Script } from '../script/peers.js';
 import type { AgentPlan } from '../topology/plan-agent.js';
+import type { Choice } from './choose-method.js';
+import { chooseMethod } from './choose-method.js';
 
 export interface Admission {
   /** Its plan has the true numbers of linked rows, and the blocks have those rows alone. */
@@ -18,6 +23,9 @@ export interface Admission {
   readonly linked: readonly LinkedRows[];
   /** The square root of each shared row's weight. */
   readonly rowScales: Float64Array;
+  /** Only where equations have indexed unknowns, which the context's plan then has. */
+  readonly indexed?: IndexedUnknowns;
+  readonly choice: Choice;
   readonly seam: Seam;
 }
 
@@ -27,18 +35,33 @@ export function admissionValues(plan: AgentPlan): number {
   return Math.max(agreementValues(plan), ids + 1);
 }
 
-export function* admit(given: Context, method: Method, own: readonly Block[]): Script<Admission> {
+export function* admit(
+  given: Context,
+  own: readonly Block[],
+  warmStart: Storable | undefined,
+): Script<Admission> {
   // Linking only takes rows away, so a site with too few need not show which ids it has.
   checkRowCounts(given, own);
-  const { plan, blocks, linked } = yield* linkRows(given, own);
-  // Other ids may be common in the next solve, so nothing that is kept by row would fit.
-  const context = { ...given, plan, memory: linked.length > 0 ? undefined : given.memory };
+  const found =
+    given.plan.whole.topology.indexedNames.length > 0
+      ? yield* findIndexedUnknowns(given, own, warmStart)
+      : undefined;
+  // Only now is it known how wide the cuts between indexed unknowns are.
+  const choice = chooseMethod((found ?? given).plan.whole, given.settings);
+  const { plan, blocks, linked } = yield* linkRows({ ...given, plan: (found ?? given).plan }, own);
+  const context = {
+    ...given,
+    plan,
+    settings: { ...given.settings, method: choice.name },
+    // The next solve may have other ids, so nothing that is kept by row or by unknown would fit.
+    memory: found || linked.length > 0 ? undefined : given.memory,
+  };
   if (linked.length > 0) checkRowCounts(context, blocks);
-  const seam = yield* method.open(context);
+  const seam = yield* choice.method.open(context);
   const rowScales = yield* seam.admit?.(blocks) ?? admitOpenly(context, blocks);
   // Another holder's weights of 0 may have left fewer rows.
   checkRowCounts(context, blocks, rowScales);
-  return { context, blocks, linked, rowScales, seam };
+  return { context, blocks, linked, rowScales, indexed: found?.indexed, choice, seam };
 }
 
 /** For the methods that show a site's own sums to its neighbours. */

@@ -19,7 +19,6 @@ import type { Script } from '../script/peers.js';
 import type { AgentPlan } from '../topology/plan-agent.js';
 import { linearityOf, statesSigmas } from '../topology/topology.js';
 import { admissionValues, admit } from './admission.js';
-import type { Choice } from './choose-method.js';
 import type { Outcome } from './outcome.js';
 
 const WITHOUT_SHARED_ROWS =
@@ -34,7 +33,6 @@ export function fitFrameValues(plan: AgentPlan, { sumWidth }: Needs): number {
 
 export function* fitModel(
   given: Context,
-  { name, method }: Choice,
   own: readonly Block[],
   warmStart: Storable | undefined,
 ): Script<Outcome> {
@@ -48,13 +46,13 @@ export function* fitModel(
   }
   model.checkBlocks?.(given.plan.spec, own);
   const { watch, begin } = withPasses(given);
-  const { context, blocks, linked, rowScales, seam } = yield* admit(
+  const { context, blocks, linked, rowScales, indexed, choice, seam } = yield* admit(
     { ...given, watch },
-    method,
     own,
+    warmStart,
   );
   const { plan, settings, peers, memory } = context;
-  const { abilities } = method;
+  const { abilities } = choice.method;
   const counts = countRows(plan, blocks, rowScales);
   const estimate = yield* model.fit({
     context,
@@ -62,6 +60,7 @@ export function* fitModel(
     abilities,
     blocks,
     rowScales,
+    indexed,
     request: {
       penalty: ridgeOf(plan, settings),
       datum: datumOf(plan, settings),
@@ -89,7 +88,7 @@ export function* fitModel(
   return {
     summary: {
       status,
-      method: name,
+      method: choice.name,
       ...(equations && { equations }),
       rounds,
       setupRounds,
@@ -119,7 +118,8 @@ export function* fitModel(
 
 /**
  * The agent's private rows, plus the partitions that it owns, or an equal share of each that it
- * holds. Either adds up to the whole. Rows of weight 0 do not count.
+ * holds. Either adds up to the whole. Rows of weight 0 do not count, and
+ * a row of several equations counts once for each.
  */
 function countRows(
   plan: AgentPlan,
@@ -127,8 +127,13 @@ function countRows(
   rowScales: Float64Array,
 ): { owned: number; share: number } {
   let owned = 0;
-  for (const [index, { rows }] of plan.spec.blocks.entries()) {
-    if (rows === undefined) owned += blocks[index].rowCount;
+  for (const [index, { rows, equation }] of plan.spec.blocks.entries()) {
+    const { rowCount, equationRows } = blocks[index];
+    const weighted = equationRows?.sigmas?.reduce(
+      (count, sigma) => count + Number(sigma < Infinity),
+      0,
+    );
+    if (rows === undefined) owned += weighted ?? rowCount * (equation?.equations.length ?? 1);
   }
   let share = owned;
   for (const { firstRow, shared, ownerLink } of plan.partitions) {

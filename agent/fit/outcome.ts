@@ -1,7 +1,8 @@
 import type { LinkedRows } from '../admission/common-ids.js';
+import type { PointCounts } from '../admission/indexed-unknowns.js';
 import type { Storable } from '../base/storable.js';
 import type { Status, Trace } from '../methods/method.js';
-import type { PointCounts, Points } from '../models/equations/points.js';
+import type { Points } from '../models/equations/points.js';
 import type { Figures } from '../models/model.js';
 import type { BlockResiduals } from '../models/residuals.js';
 import type { Channels } from '../script/channels.js';

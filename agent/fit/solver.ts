@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { MAX_FRAME_VALUES } from '../base/frame-size.js';
 import type { Storable } from '../base/storable.js';
 import type { Block } from '../data/block.js';
 import { modelFor } from '../models/table.js';
@@ -36,6 +37,7 @@ export function createSolver(options: SolverOptions): Solver {
 /** No frame that this agent sends or receives has more numbers. */
 export function maxFrameValues(plan: AgentPlan, settings: SolverSettings): number {
   const { name, method } = chooseMethod(plan.whole, settings);
+  if (plan.whole.topology.indexedNames.length > 0) return MAX_FRAME_VALUES;
   const needs = modelFor(plan.whole.topology, settings).needs(plan.whole);
   return Math.max(
     method.frameValues(plan, { ...settings, method: name }, needs),
@@ -69,10 +71,9 @@ class ScriptedSolver implements Solver {
   }: SolverOptions) {
     this.state = (state as State) ?? { ...startJournal(plan), secret: random(SECRET_BYTES) };
     this.peers = new Peers(plan, this.state);
-    const choice = chooseMethod(plan.whole, settings);
     const context: Context = {
       plan,
-      settings: { ...settings, method: choice.name },
+      settings,
       peers: this.peers,
       memory,
       secret: this.state.secret,
@@ -82,7 +83,7 @@ class ScriptedSolver implements Solver {
         this.progress = progress;
       },
     };
-    this.script = fitModel(context, choice, blocks, memory?.warmStart ?? warmStart);
+    this.script = fitModel(context, blocks, memory?.warmStart ?? warmStart);
   }
 
   advance(channels: Channels): 'working' | 'waiting' | 'finished' {

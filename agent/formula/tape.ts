@@ -168,10 +168,10 @@ export class TapePlayer {
     return this.values[this.tape.observed];
   }
 
-  /** Whether some part of the last row that depends on the data alone is not a number. */
+  /** Whether some part of the last row that depends on the data alone is not finite. */
   get hasUndefinedData(): boolean {
     return this.values.some(
-      (value, step) => Number.isNaN(value) && this.tape.degrees[step] === Degree.constant,
+      (value, step) => !Number.isFinite(value) && this.tape.degrees[step] === Degree.constant,
     );
   }
 

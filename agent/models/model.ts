@@ -1,6 +1,6 @@
 // A model says what the weighted linear rows are at the present z, what z costs, and what its
 // statistics are. It reaches the method through the seam alone, and never knows which one that is.
-import type { IndexedUnknowns } from '../admission/indexed-unknowns.js';
+import type { IndexedUnknowns, PointCounts } from '../admission/indexed-unknowns.js';
 import type { Block } from '../data/block.js';
 import type { Abilities, Needs, Request, Seam, Solution } from '../methods/method.js';
 import type { Context } from '../script/context.js';
@@ -8,7 +8,7 @@ import type { Script } from '../script/peers.js';
 import type { Plan } from '../topology/plan.js';
 import type { SolverSettings } from '../topology/settings.js';
 import type { AgentSpec } from '../topology/topology.js';
-import type { PointCounts, Points } from './equations/points.js';
+import type { Points } from './equations/points.js';
 import type { BlockResiduals } from './residuals.js';
 
 /** Enough for the sums of any model that adds up nothing by unknown: the widest are a median's. */

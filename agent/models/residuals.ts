@@ -20,4 +20,22 @@ export interface BlockResiduals {
 }
 
 /** With a leverage this near to 1, a row alone fixes something, and fits whatever its value. */
-export const LEAST_REDUNDANCY = 1e-8;
+const LEAST_REDUNDANCY = 1e-8;
+
+const isAlone = (leverage: number): boolean => 1 - leverage < LEAST_REDUNDANCY;
+
+export const reportedLeverage = (leverage: number): number => (isAlone(leverage) ? 1 : leverage);
+
+/**
+ * A weighted residual over its own standard deviation, as R's `rstandard` has it. An outlier does not
+ * draw a robust fit towards itself, so there its residual is not shrunk.
+ */
+export function standardise(
+  weighted: number,
+  leverage: number,
+  rootDispersion: number | null,
+  isRobust = false,
+): number {
+  const deviation = (rootDispersion || Number.NaN) * Math.sqrt(isRobust ? 1 : 1 - leverage);
+  return isAlone(leverage) ? Number.NaN : weighted / deviation;
+}

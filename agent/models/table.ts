@@ -5,6 +5,7 @@ import type { Plan } from '../topology/plan.js';
 import type { SolverSettings } from '../topology/settings.js';
 import type { Linearity, Topology } from '../topology/topology.js';
 import { linearityOf } from '../topology/topology.js';
+import { equationsModel } from './equations/equations.js';
 import { FAMILIES } from './families/families.js';
 import { likelihoodModel } from './families/likelihood.js';
 import { huber } from './huber/huber.js';
@@ -24,7 +25,8 @@ const MODELS = {
   poisson: likelihoodModel(FAMILIES.poisson),
 } satisfies Record<string, Model>;
 
-export function modelOf({ family = 'gaussian', loss }: Chosen, _equations?: Linearity): Model {
+export function modelOf({ family = 'gaussian', loss }: Chosen, equations?: Linearity): Model {
+  if (equations) return equationsModel(equations, loss === 'huber');
   if (family !== 'gaussian') return MODELS[family];
   return loss === 'huber' ? MODELS.huber : MODELS.linear;
 }

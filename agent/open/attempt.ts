@@ -74,8 +74,8 @@ export class Attempt implements Channels {
   }
 
   private transmit(link: number, frame: Buffer): void {
-    // With `direct`, any frame after the first sweep up and down the tree may be this agent's last.
-    if (this.subnetwork.method === 'direct' && this.unsent.size + this.unheard.size === 0) {
+    // Where a fit ends with a sweep, any frame after the first sweep up and down the tree may be this agent's last.
+    if (this.subnetwork.endsWithSweep && this.unsent.size + this.unheard.size === 0) {
       this.isPrepared = true;
     }
     this.unsent.delete(link);
@@ -103,7 +103,7 @@ export class Attempt implements Channels {
       yield state === 'waiting' ? state : undefined;
     }
     const outcome = solver.outcome();
-    if (subnetwork.method === 'direct') return outcome;
+    if (subnetwork.endsWithSweep) return outcome;
     yield* this.close();
     const sequentialHops = outcome.summary.sequentialHops + 2 * subnetwork.plan.whole.tree.height;
     return { ...outcome, summary: { ...outcome.summary, sequentialHops } };

@@ -1,4 +1,5 @@
 import assert from 'node:assert';
+import { isAnswer } from '../admission/last-answer.js';
 import { PeerError } from '../base/errors.js';
 import type { Storable } from '../base/storable.js';
 import { listSome } from '../base/wording.js';
@@ -397,6 +398,8 @@ export class OpenSession implements Protocol {
     this.become({ name: 'idle', subnetwork });
     this.call = undefined;
     this.ticks.noteResult(call.tick);
+    // Unlike a solver's memory, an answer to equations outlives the view that found it.
+    if (isAnswer(outcome.warmStart)) this.warmStart = outcome.warmStart;
     if (this.options.mode === 'once') this.membership.retract();
     this.host.solved(result, outcome, subnetwork.isWhole);
   }

@@ -1,5 +1,6 @@
 // What follows from a view, alike at every agent in it: the problem to solve, or why there is none.
 
+import { isAnswer } from '../admission/last-answer.js';
 import { AbsenceError } from '../base/errors.js';
 import type { Storable } from '../base/storable.js';
 import { counted, listSome } from '../base/wording.js';
@@ -13,8 +14,9 @@ import type { Result } from '../result/result.js';
 import type { Memory, Safeguards } from '../script/context.js';
 import { makePlan } from '../topology/plan.js';
 import { type AgentPlan, planAgent } from '../topology/plan-agent.js';
-import type { MethodName, SolverSettings } from '../topology/settings.js';
+import type { SolverSettings } from '../topology/settings.js';
 import type { Topology } from '../topology/topology.js';
+import { linearityOf } from '../topology/topology.js';
 import { settingsWithin, unknownsIn, withoutAgents } from '../topology/without-agents.js';
 import type { View } from './membership.js';
 
@@ -22,7 +24,8 @@ import type { View } from './membership.js';
 export class Subnetwork {
   readonly absent: readonly string[];
   readonly plan: AgentPlan;
-  readonly method: MethodName;
+  /** Whether a fit ends with a sweep up and down the tree that is not its first. */
+  readonly endsWithSweep: boolean;
   /** For each of the plan's links, its number among all the agent's. */
   readonly meshLinks: readonly number[];
   /** Those of the plan's links that are in its tree. */
@@ -53,7 +56,10 @@ export class Subnetwork {
 
     this.plan = this.isWhole ? full : planAgent(makePlan(rest), full.spec.id);
     this.settings = this.isWhole ? fullSettings : settingsWithin(rest, fullSettings);
-    this.method = chooseMethod(this.plan.whole, this.settings).name;
+    // Equations take many sweeps, and their method may not be settled before the first.
+    this.endsWithSweep =
+      chooseMethod(this.plan.whole, this.settings).method.abilities.endsWithSweep &&
+      !linearityOf(topology);
     const remaining = unknownsIn(rest);
     this.lostUnknowns = [...unknownsIn(topology)].filter((name) => !remaining.has(name));
     const ids = neighbours.map(({ id }) => id);
@@ -61,7 +67,7 @@ export class Subnetwork {
     this.treeLinks = this.plan.links.flatMap(({ role }, link) => (role === 'other' ? [] : link));
   }
 
-  /** `blocks` are all of this agent's. The warm start is used only if nobody is absent. */
+  /** `blocks` are all of this agent's. An iteration's warm start is used only if nobody is absent. */
   solver(blocks: readonly Block[], warmStart: Storable | undefined, own?: Safeguards): Solver {
     const { plan, settings, memory, isWhole } = this;
     return createSolver({
@@ -70,7 +76,7 @@ export class Subnetwork {
       settings,
       memory,
       blocks: this.remaining(blocks),
-      warmStart: isWhole ? warmStart : undefined,
+      warmStart: isWhole || isAnswer(warmStart) ? warmStart : undefined,
     });
   }
 
@@ -95,7 +101,7 @@ export class Subnetwork {
         ],
       }),
       ...(lostUnknowns.length > 0 && {
-        unknowns: full.whole.unknownCount,
+        unknowns: result.unknowns + lostUnknowns.length,
         unique: false,
         undetermined: [...result.undetermined, ...lostUnknowns],
       }),
@@ -114,7 +120,7 @@ function checkEnough(
   neighbours: readonly Presence[],
 ): void {
   const isQuorate = quorum !== undefined && rest.agents.length >= quorum;
-  if (isQuorate && unknownsIn(rest).size > 0) return;
+  if (isQuorate && (unknownsIn(rest).size > 0 || linearityOf(rest))) return;
   // Blame an absent agent next to a present one. Those behind it may be well, and merely cut off.
   const broken = links.filter((link) => !rest.links.includes(link));
   const edge = broken.find((ends) => ends.filter((id) => absent.includes(id)).length === 1);

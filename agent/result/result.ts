@@ -1,5 +1,6 @@
+import type { PointCounts } from '../admission/indexed-unknowns.js';
 import type { Summary } from '../fit/outcome.js';
-import type { PointCounts, Points } from '../models/equations/points.js';
+import type { Points } from '../models/equations/points.js';
 import type { SolverSettings } from '../topology/settings.js';
 
 export const RESULT_VERSION = 1;

@@ -103,7 +103,9 @@ export class SingleRun {
     const { folder, owner, options } = this;
     if (!folder || !this.keepsCheckpoints) return undefined;
     const { protocol, settings } = this.links.profile;
-    const data = digestOfBlocks(this.blocks);
+    const { start } = options.topology;
+    // The starts of equations are data too, since the topology's digest leaves them out.
+    const data = digestOfBlocks(this.blocks) + (start.size > 0 ? JSON.stringify([...start]) : '');
     // The site's own limits shape its frames too, and stricter ones must be checked afresh.
     const chosen = JSON.stringify({ ...settings, privacy: options.privacy });
     this.provenance = { ...owner, protocol, settings: chosen, data, warmStart };

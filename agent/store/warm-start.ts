@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { isAnswer } from '../admission/last-answer.js';
 import { InputError } from '../base/errors.js';
 import type { Storable } from '../base/storable.js';
 import { isIterative } from '../topology/settings.js';
@@ -39,8 +40,8 @@ export async function readWarmStart(
   const { agent, topology, start } = Object(decoded.content);
   if (topology !== owner.topology) throw refusal('is for another topology');
   if (agent !== owner.agent) throw refusal("is another agent's");
-  // Only an iteration has a start to give, or a use for one.
-  if (isIterative(method) && start !== null && start?.method !== method) {
+  // An iteration's start suits its own method alone, and the answer to equations suits any.
+  if (isIterative(method) && start !== null && !isAnswer(start) && start?.method !== method) {
     throw new InputError(
       `${file} is from a run with another method than ${method}. Use the same --method, or ` +
         'leave --warm-start out.',

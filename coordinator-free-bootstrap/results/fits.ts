@@ -1,4 +1,4 @@
-import type { PointCounts } from '../../agent/models/equations/points.js';
+import type { PointCounts } from '../../agent/admission/indexed-unknowns.js';
 import { modelOf } from '../../agent/models/table.js';
 import type { AgentShare, Result } from '../../agent/result/result.js';
 

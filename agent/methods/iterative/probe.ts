@@ -2,7 +2,7 @@
 // the same H and a known answer: h = H z_p, for a public, random-looking z_p. What that solve gets
 // wrong shows how errors grow in this problem, and whether the data fix every unknown.
 
-import { mix } from '../../algebra/mix.js';
+import { hashOfText, mix } from '../../algebra/mix.js';
 import { productOf } from '../../algebra/sparse-matrix.js';
 import type { AgentPlan } from '../../topology/plan-agent.js';
 import type { Rows } from '../rows.js';
@@ -10,12 +10,6 @@ import type { Task } from './batch.js';
 
 /** No probe has it. */
 const SKETCH_SEED = -2;
-
-function hashOf(seed: number, text: string): number {
-  let hash = mix(0x5bd1e995, seed);
-  for (let k = 0; k < text.length; k++) hash = mix(hash, text.charCodeAt(k));
-  return hash;
-}
 
 /** In ±[0.5, 1.5], so that no single unknown escapes by drawing a value near 0. */
 function entryOf(hash: number): number {
@@ -25,11 +19,11 @@ function entryOf(hash: number): number {
 /** Of each of the agent's unknowns: of its name, or, since a relay may not know that, its place. */
 function hashesOf(plan: AgentPlan, seed: number): Int32Array {
   if (plan.whole.topology.indexedNames.length === 0) {
-    return Int32Array.from(plan.unknowns, (name) => hashOf(seed, name));
+    return Int32Array.from(plan.unknowns, (name) => hashOfText(seed, name));
   }
   const hashes = new Int32Array(plan.unknowns.length);
   for (const [group, positions] of plan.groups) {
-    const hash = hashOf(seed, String(group));
+    const hash = hashOfText(seed, String(group));
     for (const [k, position] of positions.entries()) hashes[position] = mix(hash, k);
   }
   return hashes;
@@ -60,7 +54,7 @@ export function probeTask(plan: AgentPlan, rows: Rows, seed: number): Task {
   for (const { neighbour, sign, partitions } of plan.links) {
     const ends = [plan.spec.id, neighbour].sort();
     for (const { shared: partition, firstRow } of partitions) {
-      const hash = hashOf(seed, JSON.stringify([ends, partition.name]));
+      const hash = hashOfText(seed, JSON.stringify([ends, partition.name]));
       for (let row = 0; row < partition.rowCount; row++) {
         shared[firstRow + row] += sign * entryOf(mix(hash, row));
       }

@@ -15,7 +15,7 @@ export const EXACT_FIT_NOTE =
 
 /** Equation 7.6.5 over the scale, from the count of rows within the constant and the sum of ψ². */
 export function dispersionFactor(
-  { rank, totals: [rowCount] }: Solution,
+  { rank, totals: [rowCount] }: Pick<Solution, 'rank' | 'totals'>,
   [within, squares]: readonly number[],
 ): number | null {
   if (rank === null || rowCount <= rank) return null;

@@ -3,7 +3,7 @@
 import type { Solution } from '../../methods/method.js';
 import type { Script } from '../../script/peers.js';
 import type { BlockResiduals } from '../residuals.js';
-import { LEAST_REDUNDANCY } from '../residuals.js';
+import { reportedLeverage, standardise } from '../residuals.js';
 import { sourceOf } from './responses.js';
 import type { LinearFitting } from './solves.js';
 
@@ -11,7 +11,6 @@ import type { LinearFitting } from './solves.js';
 interface RowMeasures {
   /** Where the response is not normal. */
   readonly family?: Record<'residual' | 'deviance', (y: number, predictor: number) => number>;
-  /** Where an outlier does not draw the fit towards itself, so that its residual is not shrunk. */
   readonly isRobust?: boolean;
 }
 
@@ -56,7 +55,6 @@ export function* linearResiduals(
       if (spec.rows !== undefined) order.sort((a, b) => rowNumbers[a] - rowNumbers[b]);
       const column = (entry: (row: number) => number): Float64Array =>
         new Float64Array(order.length).map((_, k) => entry(start + order[k]));
-      const isAlone = (row: number): boolean => 1 - allLeverages[row] < LEAST_REDUNDANCY;
       const knowsFit = responds && !(spec.rows !== undefined && spec.rhs?.additive);
       return {
         file: sourceOf(spec, plan.spec.blocks.indexOf(spec)),
@@ -65,12 +63,10 @@ export function* linearResiduals(
         keys: keys && Array.from(order, (row) => keys[row]),
         fitted: knowsFit ? column((row) => response[row] - residuals[row]) : undefined,
         residuals: column((row) => residuals[row]),
-        leverages: column((row) => (isAlone(row) ? 1 : allLeverages[row])),
-        standardised: column((row) => {
-          const redundancy = isRobust ? 1 : 1 - allLeverages[row];
-          const deviation = (rootDispersion || Number.NaN) * Math.sqrt(redundancy);
-          return isAlone(row) ? Number.NaN : (scales[row] * misfits[row]) / deviation;
-        }),
+        leverages: column((row) => reportedLeverage(allLeverages[row])),
+        standardised: column((row) =>
+          standardise(scales[row] * misfits[row], allLeverages[row], rootDispersion, isRobust),
+        ),
       };
     },
   );

@@ -1,0 +1,71 @@
+// Huber's loss for equations. Each whitened row is weighed by itself, and constraints take no part.
+
+import { sumOfSquares } from '../../algebra/vectors.js';
+import type { Work } from '../../algebra/work.js';
+import type { Script } from '../../script/peers.js';
+import { medianOf } from '../huber/median.js';
+import {
+  dispersionFactor,
+  EXACT_FIT_NOTE,
+  HUBER_CONSTANT,
+  LEAST_SCALE,
+  NORMAL_MEDIAN,
+} from '../huber/psi.js';
+import type { Estimate } from '../model.js';
+import { boundedTerms } from '../passes.js';
+import type { EquationFitting, Iterate } from './subproblem.js';
+
+/** The sizes of this agent's whitened residuals, for the rows that are observations. */
+function* distancesAt({ evaluator }: EquationFitting, { z }: Iterate): Work<Float64Array> {
+  const { rhs } = yield* evaluator.at(z);
+  return rhs
+    .filter((_, row) => evaluator.scales[row] > 0 && evaluator.scales[row] < Infinity)
+    .map(Math.abs);
+}
+
+const observationCount = ({ rowCount, constraintCount }: EquationFitting): number =>
+  rowCount - constraintCount;
+
+/** A smaller scale is only the rounding of the residuals. */
+function leastScale(fitting: EquationFitting, { size }: Iterate): number {
+  return (LEAST_SCALE * size) / Math.sqrt(observationCount(fitting)) || Number.MIN_VALUE;
+}
+
+/** The median absolute residual, as a σ. `earlier` is the last scale, or 0. */
+export function* robustScale(
+  fitting: EquationFitting,
+  iterate: Iterate,
+  earlier: number,
+): Script<number> {
+  const count = observationCount(fitting);
+  if (count === 0) return Number.MIN_VALUE;
+  const guess = NORMAL_MEDIAN * (earlier || iterate.residualNorm / Math.sqrt(count));
+  const median = yield* medianOf(fitting.seam, yield* distancesAt(fitting, iterate), count, guess);
+  return Math.max(median / NORMAL_MEDIAN, leastScale(fitting, iterate));
+}
+
+/** What Huber's standard errors need, from one sum. `rank` is that of all rows. */
+export function* robustDispersion(
+  fitting: EquationFitting,
+  iterate: Iterate,
+  scale: number,
+  rank: number | null,
+): Script<{ robust: Estimate['robust']; notes: string[] }> {
+  const distances = (yield* distancesAt(fitting, iterate)).map((distance) => distance / scale);
+  const influence = yield* fitting.seam.sum(
+    boundedTerms(
+      distances.filter((distance) => distance <= HUBER_CONSTANT).length,
+      sumOfSquares(distances.map((distance) => Math.min(distance, HUBER_CONSTANT))),
+    ),
+  );
+  const free = rank === null ? null : Math.max(0, rank - fitting.constraintCount);
+  const factor = dispersionFactor(
+    { rank: free, totals: Float64Array.of(observationCount(fitting)) },
+    [...influence],
+  );
+  const isExact = scale <= 2 * leastScale(fitting, iterate);
+  return {
+    robust: { scale, factor: isExact && factor !== null ? 1 : factor },
+    notes: isExact ? [EXACT_FIT_NOTE] : [],
+  };
+}

@@ -1,0 +1,146 @@
+// Where a fit of equations begins, and why it cannot begin there.
+
+import type { IndexedUnknowns } from '../../admission/indexed-unknowns.js';
+import { valuesByName } from '../../admission/last-answer.js';
+import { NONE } from '../../algebra/vectors.js';
+import { InputError } from '../../base/errors.js';
+import { listSome, quote } from '../../base/wording.js';
+import { indexedName } from '../../formula/equations.js';
+import { unknownsRead } from '../../formula/tape.js';
+import type { Script } from '../../script/peers.js';
+import { plainUnknownsOf } from '../../topology/resolve-equations.js';
+import { equationsIn } from '../../topology/topology.js';
+import { yamlText } from '../../topology/yaml-text.js';
+import type { Fitting } from '../model.js';
+import type { RowInspection } from './evaluator.js';
+
+/** A plain unknown's start, its last answer, and whether it has one. */
+export const WORDS_PER_START = 3;
+
+/** Both are the same at all the holders of an unknown. */
+export interface Starts {
+  /** What the topology and the tables of points say. A datum is measured from here. */
+  readonly stated: Float64Array;
+  /** The same with the last answer's values, if any agent has some. */
+  readonly warm?: Float64Array;
+}
+
+/** A linear fit finds its answer from anywhere, so it needs no start and gains nothing from a warm one. */
+export function* agreeOnStarts(fitting: Fitting, isLinear: boolean): Script<Starts> {
+  const {
+    context: { plan },
+    seam,
+    indexed,
+    request,
+  } = fitting;
+  const { topology } = plan.whole;
+  const stated = indexed?.values.slice(0, plan.heldCount) ?? new Float64Array(plan.heldCount);
+  const last = indexed?.lastValues.slice(0, plan.heldCount) ?? stated.map(() => Number.NaN);
+
+  // Sites' files may differ in `start`, and some may have no last answer. So for each plain unknown
+  // its owner's word stands: the others add 0.
+  const plain = [...new Set(equationsIn(topology).flatMap(plainUnknownsOf))].sort();
+  const answer = valuesByName(request.warmStart);
+  const words = plain.flatMap((name) => {
+    const isOwner = plan.ownerLinks[plan.positions.get(name) ?? -1] < 0;
+    return isOwner
+      ? [topology.start.get(name) as number, answer.get(name) ?? 0, Number(answer.has(name))]
+      : [0, 0, 0];
+  });
+  const agreed = plain.length > 0 ? yield* seam.sum(Float64Array.from(words)) : NONE;
+  for (const [k, name] of plain.entries()) {
+    const position = plan.positions.get(name) ?? plan.heldCount;
+    if (position >= plan.heldCount) continue;
+    const [start, value, hasValue] = agreed.subarray(WORDS_PER_START * k);
+    stated[position] = start;
+    last[position] = hasValue ? value : Number.NaN;
+  }
+  if (isLinear) return { stated: stated.map((start) => start || 0) };
+
+  // An absent site may have had a point's only start.
+  for (const [position, start] of stated.entries())
+    if (Number.isNaN(start)) stated[position] = last[position];
+  if (indexed) checkStarted(indexed, stated);
+  const hasAnswer =
+    indexed?.hasAnswer || agreed.some((word, k) => k % WORDS_PER_START === 2 && word > 0);
+  return {
+    stated,
+    warm: hasAnswer ? last.map((value, k) => (Number.isNaN(value) ? stated[k] : value)) : undefined,
+  };
+}
+
+export function checkStarted(
+  { points, places }: Pick<IndexedUnknowns, 'points' | 'places'>,
+  starts: Float64Array,
+): void {
+  const missing = Array.from(places.keys()).filter((coordinate) =>
+    Number.isNaN(starts[places[coordinate]]),
+  );
+  if (missing.length === 0) return;
+  const [first, ...others] = missing.map((coordinate) => quote(points.nameOf(coordinate)));
+  const name = points.names[missing[0] % points.names.length];
+  const more =
+    others.length > 0 ? ` Nor ${others.length > 1 ? 'have' : 'has'} ${listSome(others)}.` : '';
+  throw new InputError(
+    `${points.placeOfUse(missing[0])}: ${first} has no start, which a nonlinear fit needs.${more} Check the id's spelling, and give it an approximate value in any site's table of points, or a default for all, as in start: {${yamlText(name)}: 0}.`,
+  );
+}
+
+/** For a row that has no finite value or derivative at the stated start. */
+export function undefinedAtStart(row: RowInspection): InputError {
+  const { place, spec, equation, ids, numbers } = row;
+  const text = quote(spec.equations[equation].text);
+  const cells = spec.numberColumns.map((name, k) => `${name} is ${numbers[k]}`);
+  if (row.hasUndefinedData) {
+    return new InputError(
+      `${place}: ${listSome(cells)}, so ${text} is not finite. Correct or remove the row.`,
+    );
+  }
+  const [a, b] = coincidentColumns(row) ?? [];
+  if (a === undefined || b === undefined) {
+    return new InputError(
+      `${place}: at the start, ${text} or its derivative is not finite, or is over 1e140: ${listSome([...valuesIn(row), ...cells])}. Give other starts, or correct the row.`,
+    );
+  }
+  if (ids[a] === ids[b]) {
+    return new InputError(
+      `${place}: ${quote(spec.idColumns[a])} and ${quote(spec.idColumns[b])} are both ${quote(ids[a])}, so ${text} has no derivative. Correct or remove the row.`,
+    );
+  }
+  return new InputError(
+    `${place}: the points ${quote(ids[a])} and ${quote(ids[b])} start at the same place, where ${text} has no derivative. Give them different approximate values in a table of points.`,
+  );
+}
+
+/** `x[7] is 12.5`, for each unknown that the row's equation reads. */
+export function valuesIn({ spec, equation, ids, unknowns }: RowInspection): string[] {
+  return unknownsRead(spec.equations[equation].tape).map((k) => {
+    const { name, idColumn } = spec.unknowns[k];
+    const written = idColumn === undefined ? name : indexedName(name, ids[idColumn]);
+    return `${written} is ${Number(unknowns[k].toPrecision(7))}`;
+  });
+}
+
+/** Two columns of ids whose points agree in every name that the equation reads of both. */
+function coincidentColumns({
+  spec,
+  equation,
+  unknowns,
+}: RowInspection): [number, number] | undefined {
+  const read = unknownsRead(spec.equations[equation].tape);
+  const pointIn = (column: number) =>
+    new Map(
+      read
+        .filter((k) => spec.unknowns[k].idColumn === column)
+        .map((k) => [spec.unknowns[k].name, unknowns[k]]),
+    );
+  const points = spec.idColumns.map((_, column) => pointIn(column));
+  for (const [b, second] of points.entries()) {
+    const a = points.slice(0, b).findIndex((first) => {
+      const common = [...first.keys()].filter((name) => second.has(name));
+      return common.length > 0 && common.every((name) => first.get(name) === second.get(name));
+    });
+    if (a >= 0) return [a, b];
+  }
+  return undefined;
+}

@@ -1,0 +1,316 @@
+// The linear problem of one pass, and the one sum that shows what its step would do.
+
+import type { SparseMatrix } from '../../algebra/sparse-matrix.js';
+import { productOf, SparseBuilder, stackRows } from '../../algebra/sparse-matrix.js';
+import { joined, NONE, sumOfSquares } from '../../algebra/vectors.js';
+import { weighRows } from '../../algebra/weighted-equations.js';
+import type { Work } from '../../algebra/work.js';
+import { listSome } from '../../base/wording.js';
+import type { Penalty, Request, Solution } from '../../methods/method.js';
+import type { Rows } from '../../methods/rows.js';
+import type { Script } from '../../script/peers.js';
+import { HUBER_CONSTANT } from '../huber/psi.js';
+import type { Fitting } from '../model.js';
+import { boundedTerms } from '../passes.js';
+import { ridgeCost } from '../penalty.js';
+import { Constraints } from './constraints.js';
+import type { Evaluator, Linearisation, RowInspection } from './evaluator.js';
+import type { Starts } from './starts.js';
+import { valuesIn } from './starts.js';
+
+/** A z that all agents have evaluated, with the totals over the network. */
+export type Iterate = {
+  readonly z: Float64Array;
+  /** Of the whitened Jacobian of the observations, without the constraints. */
+  readonly columnNorms: Float64Array;
+  /** Of the observations, as last weighted. */
+  readonly residualNorm: number;
+  /** The norm of the terms that make up the residuals, which is the size of the whole state. */
+  readonly size: number;
+};
+
+/** What shapes a pass's rows, beside z. */
+export type Weighting = {
+  /** Huber's scale, or 0 for least squares. */
+  readonly scale: number;
+  readonly stiffness: number;
+  /** The multiplier of each of this agent's constraints, or none if all are 0. */
+  readonly forces: Float64Array;
+};
+
+/** Some total at the pass's z, after its step by the linear model, and after its step in truth. */
+type Change = { readonly before: number; readonly predicted: number; readonly after: number };
+
+export interface Trial {
+  /** Where the step leads; undefined if that is outside the model's domain at any site. */
+  readonly iterate: Iterate | undefined;
+  /** This agent's first row that is undefined there, in words. */
+  readonly outside: string | undefined;
+  /** The weighted sum of squares, with the ridge. */
+  readonly cost: Change;
+  /** The norm of the constraints' residuals, and of their forces after the step, in `Constraints.units`. */
+  readonly violation: Change;
+  readonly force: number;
+  readonly forces: Float64Array;
+  /** ‖J δ‖: how far the step moves the fit, and the part of that which is in the constraints. */
+  readonly movement: number;
+  readonly constraintMovement: number;
+  /** How far the true residuals after the step are from those of the linear model. */
+  readonly curvature: number;
+}
+
+/** What a fit of equations has at hand in every pass. */
+export interface EquationFitting extends Fitting {
+  readonly evaluator: Evaluator;
+  readonly starts: Starts;
+  /** Of all sites. The rows include the constraints. */
+  readonly rowCount: number;
+  readonly constraintCount: number;
+}
+
+/** There is no iterate if z is outside the model's domain at any site. `counts` are added up on the way. */
+export function* evaluateStart(
+  { evaluator, seam }: Pick<EquationFitting, 'evaluator' | 'seam'>,
+  z: Float64Array,
+  counts: readonly number[] = [],
+): Script<{ iterate?: Iterate; totals: number[] }> {
+  const there = yield* evaluator.at(z);
+  const isDefined = there.undefinedRow < 0;
+  const squares = (entries: Float64Array) =>
+    isDefined ? sumOfSquares(entries.filter((_, row) => evaluator.scales[row] < Infinity)) : 0;
+  const { terms, byUnknown } = yield* seam.sumByUnknown({
+    terms: Float64Array.of(Number(!isDefined), squares(there.rhs), squares(there.sizes), ...counts),
+    byUnknown: columnSquares(there, evaluator.scales, z.length),
+  });
+  const [outside, cost, squaredSize, ...totals] = terms;
+  const iterate = {
+    z,
+    columnNorms: byUnknown.map(Math.sqrt),
+    residualNorm: Math.sqrt(cost),
+    size: Math.sqrt(squaredSize),
+  };
+  return { iterate: outside > 0 ? undefined : iterate, totals };
+}
+
+function columnSquares(
+  { matrix, undefinedRow }: Linearisation,
+  scales: Float64Array,
+  length: number,
+): Float64Array {
+  const { rowCount, rowStarts, columns, values } = matrix;
+  const squares = new Float64Array(length);
+  for (let row = 0; undefinedRow < 0 && row < rowCount; row++) {
+    if (scales[row] === Infinity) continue;
+    for (let at = rowStarts[row]; at < rowStarts[row + 1]; at++)
+      squares[columns[at]] += values[at] * values[at];
+  }
+  return squares;
+}
+
+/** What a solve is asked for beside its step. */
+export type Wishes = Partial<Pick<Request, 'unscaledErrors' | 'covariance' | 'leveragesOf'>> & {
+  /** √λ D, for a damped step. */
+  readonly damping?: Float64Array;
+  /** Rows of stated zeros, each of which makes its unknowns meet in the factors. */
+  readonly cliques?: SparseMatrix;
+};
+
+export class Subproblem {
+  readonly constraints: Constraints;
+  /** The root of each observation's robust weight; 0 for a constraint. */
+  readonly weights: Float64Array;
+
+  private constructor(
+    private readonly fitting: EquationFitting,
+    private readonly iterate: Iterate,
+    readonly here: Linearisation,
+    private readonly weighting: Weighting,
+  ) {
+    const { constraintRows, scales } = fitting.evaluator;
+    this.constraints = new Constraints(constraintRows, here.matrix, iterate.columnNorms);
+    const limit = HUBER_CONSTANT * weighting.scale || Infinity;
+    this.weights = here.rhs.map((residual, row) =>
+      scales[row] === Infinity ? 0 : Math.sqrt(Math.min(1, limit / Math.abs(residual))),
+    );
+  }
+
+  static *at(fitting: EquationFitting, iterate: Iterate, weighting: Weighting): Work<Subproblem> {
+    return new Subproblem(fitting, iterate, yield* fitting.evaluator.at(iterate.z), weighting);
+  }
+
+  /** The solution's z is the step. Its errors are in the unknowns' own units. */
+  *solve({ damping, cliques, ...wishes }: Wishes = {}): Script<Solution> {
+    const { fitting, iterate, weighting } = this;
+    const { seam, request, abilities, starts, constraintCount } = fitting;
+    const { z, columnNorms } = iterate;
+    // Powers of two, so that scaling rounds nothing.
+    const units = abilities.isScaleFree
+      ? undefined
+      : columnNorms.map((size) => 2 ** Math.round(Math.log2(size || 1)));
+    const penalty = penaltyOfStep(z, request.penalty, damping);
+    const solution = yield* seam.solve(yield* this.rows(units, cliques), {
+      terms: request.terms,
+      unscaledErrors: false,
+      penalty: units && penalty ? inUnits(penalty, units) : penalty,
+      datum:
+        request.datum && !damping
+          ? { ...request.datum, centre: starts.stated.map((start, k) => start - z[k]) }
+          : undefined,
+      stateNorm:
+        Math.hypot(iterate.size, iterate.residualNorm) *
+        (constraintCount > 0 ? weighting.stiffness : 1),
+      ...wishes,
+    });
+    const unscale = (vector: Float64Array) =>
+      units ? vector.map((value, k) => value / units[k]) : vector;
+    const { unscaledErrors } = solution;
+    return {
+      ...solution,
+      z: unscale(solution.z),
+      unscaledErrors: unscaledErrors && unscale(unscaledErrors),
+      warmStart: null,
+    };
+  }
+
+  /** Evaluates the equations after a step, and adds up all that any decision needs. */
+  *try(step: Float64Array): Script<Trial> {
+    const { fitting, here, weights, constraints, weighting } = this;
+    const {
+      evaluator,
+      seam,
+      context: { plan, settings },
+    } = fitting;
+    const from = this.iterate.z;
+    const z = from.map((value, k) => value + step[k]);
+    const there = yield* evaluator.at(z);
+    const isDefined = there.undefinedRow < 0 && z.every(Number.isFinite);
+    const change = productOf(here.matrix, step);
+    const forces = constraints.forcesAfter(here.rhs, change, weighting.forces, weighting.stiffness);
+
+    const left = here.rhs.map((residual, row) => residual - change[row]);
+    const [after, sizes] = isDefined ? [there.rhs, there.sizes] : [left, here.sizes];
+    const miss = after.map((residual, row) => residual - left[row]);
+    const observed = (entries: Float64Array) => weightedSquares(weights, entries);
+    const exact = (entries: Float64Array) => constraints.squares((row) => entries[row]);
+    const own = {
+      outside: Number(!isDefined),
+      costBefore: observed(here.rhs),
+      costPredicted: observed(left),
+      costAfter: observed(after),
+      ridgeBefore: ridgeCost(plan, settings, from),
+      ridgeAfter: ridgeCost(plan, settings, z),
+      violationBefore: exact(here.rhs),
+      violationPredicted: exact(left),
+      violationAfter: exact(after),
+      force: sumOfSquares(forces.map((force, k) => force / constraints.units[k])),
+      movement: observed(change) + ridgeCost(plan, settings, step),
+      constraintMovement: exact(change),
+      curvature: observed(miss) + exact(miss),
+      size: observed(sizes) + exact(sizes),
+    };
+    const { terms, byUnknown } = yield* seam.sumByUnknown({
+      terms: boundedTerms(...Object.values(own)),
+      byUnknown: columnSquares(there, evaluator.scales, z.length),
+    });
+    const total = Object.fromEntries(
+      Object.keys(own).map((name, k) => [name, terms[k]]),
+    ) as typeof own;
+
+    const { sqrt } = Math;
+    const reached = {
+      z,
+      columnNorms: byUnknown.map(sqrt),
+      residualNorm: sqrt(total.costAfter),
+      size: sqrt(total.size),
+    };
+    return {
+      iterate: total.outside === 0 ? reached : undefined,
+      outside:
+        there.undefinedRow < 0 ? undefined : describeRow(evaluator.inspect(there.undefinedRow, z)),
+      cost: {
+        before: total.costBefore + total.ridgeBefore,
+        predicted: total.costPredicted + total.ridgeAfter,
+        after: total.costAfter + total.ridgeAfter,
+      },
+      violation: {
+        before: sqrt(total.violationBefore),
+        predicted: sqrt(total.violationPredicted),
+        after: sqrt(total.violationAfter),
+      },
+      force: sqrt(total.force),
+      forces,
+      movement: sqrt(total.movement + total.constraintMovement),
+      constraintMovement: sqrt(total.constraintMovement),
+      curvature: sqrt(total.curvature),
+    };
+  }
+
+  /** `units` divide the columns. */
+  private *rows(units: Float64Array | undefined, cliques: SparseMatrix | undefined): Work<Rows> {
+    const {
+      fitting: { evaluator, context },
+      here,
+      constraints,
+      weighting: { forces, stiffness },
+    } = this;
+    const scales = this.weights.slice();
+    const rhs = here.rhs.slice();
+    for (const [k, shift] of constraints.shifts(forces, stiffness).entries()) {
+      scales[constraints.rows[k]] = stiffness * constraints.units[k];
+      rhs[constraints.rows[k]] += shift;
+    }
+    const { columns, values } = here.matrix;
+    const jacobian = units
+      ? { ...here.matrix, values: values.map((value, at) => value / units[columns[at]]) }
+      : here.matrix;
+    const { sample, ...weighted } = yield* weighRows({ matrix: jacobian, rhs }, scales);
+    const own = cliques
+      ? {
+          matrix: stackRows([weighted.matrix, cliques]),
+          rhs: joined([weighted.rhs, new Float64Array(cliques.rowCount)]),
+        }
+      : weighted;
+    const witness = {
+      matrix: sample ?? weighted.matrix,
+      positions: Array.from({ length: context.plan.heldCount }, (_, position) => position),
+      isSample: sample !== undefined,
+      nameOf: (row: number) => evaluator.placeOf(row),
+    };
+    return {
+      own,
+      shared: { matrix: new SparseBuilder(jacobian.columnCount).build(), rhs: NONE },
+      witnesses: [witness],
+    };
+  }
+}
+
+export function weightedSquares(roots: Float64Array, entries: Float64Array): number {
+  let sum = 0;
+  for (let row = 0; row < roots.length; row++) sum += (roots[row] * entries[row]) ** 2;
+  return sum;
+}
+
+/** A ridge pulls z + δ towards 0, and damping pulls δ towards 0. Together they are one penalty on δ. */
+function penaltyOfStep(
+  z: Float64Array,
+  ridge: Penalty | undefined,
+  damping: Float64Array | undefined,
+): Penalty | undefined {
+  if (!ridge) return damping && { roots: damping };
+  const roots = ridge.roots.map((root, k) => Math.hypot(root, damping?.[k] ?? 0));
+  return {
+    roots,
+    centre: z.map((value, k) => (roots[k] > 0 ? -value * (ridge.roots[k] / roots[k]) ** 2 : 0)),
+  };
+}
+
+function inUnits({ roots, centre }: Penalty, units: Float64Array): Penalty {
+  return {
+    roots: roots.map((root, k) => root / units[k]),
+    centre: centre?.map((value, k) => value * units[k]),
+  };
+}
+
+function describeRow(row: RowInspection): string {
+  return `${row.place}, where ${listSome(valuesIn(row))}`;
+}

@@ -1,0 +1,125 @@
+// Why a fit of equations is not called converged, in words for a person.
+
+import { hashOfText } from '../../algebra/mix.js';
+import { fixedRandom } from '../../algebra/pivoting.js';
+import { NONE } from '../../algebra/vectors.js';
+import type { Work } from '../../algebra/work.js';
+import { InputError } from '../../base/errors.js';
+import { listSome } from '../../base/wording.js';
+import type { Solution } from '../../methods/method.js';
+import type { Script } from '../../script/peers.js';
+import { plainUnknownsOf } from '../../topology/resolve-equations.js';
+import type { Selection } from '../../topology/settings.js';
+import { equationsIn, unknownsOf } from '../../topology/topology.js';
+import { Constraints } from './constraints.js';
+import type { Descent } from './levenberg-marquardt.js';
+import type { EquationFitting } from './subproblem.js';
+import { evaluateStart, Subproblem } from './subproblem.js';
+
+/** A step that left the model's domain within so many passes of the end is taken to be the cause. */
+const RECENT_PASSES = 30;
+/** How far, relatively, the unknowns are moved to see whether the rank is higher nearby. */
+const NUDGE = 1e-4;
+/** What plain unknowns are multiplied by, to see whether it is higher off a plateau. */
+const SHRINKAGE = 0.05;
+
+/** The errors of no unknown. An iterative method counts the rank only where errors are asked for. */
+export const RANK_ALONE: Selection = [];
+
+const OTHER_STARTS = 'Do not rely on these values. Give starts that are nearer to the answer';
+
+export function* whyUnsettled(fitting: EquationFitting, descent: Descent): Work<string[]> {
+  const { passes, outside, violation } = descent;
+  const ended = `The fit did not settle in ${passes} passes`;
+  if (outside && passes - outside.pass < RECENT_PASSES) {
+    return [
+      `${ended}: its steps keep leaving the model's domain, where an equation or its derivative is not finite. ${OTHER_STARTS}, or write the model so that it is defined everywhere, as with exp(b) for a number that must be positive.`,
+      ...(outside.row === null ? [] : [`A step left the domain at ${outside.row}.`]),
+    ];
+  }
+  if (violation === 0) {
+    return [
+      `${ended}. ${OTHER_STARTS}, look for wild rows and wrong units, and see that the data can fix every unknown.`,
+    ];
+  }
+  const row = yield* worstConstraint(fitting, descent);
+  return [
+    `${ended}, and its constraints do not hold: they may contradict each other. ${OTHER_STARTS}, or give some constraints a sigma.`,
+    ...(row === undefined ? [] : [`The constraint at ${row} does not hold.`]),
+  ];
+}
+
+/** Each agent that has one of the guilty rows names it. The others wait until that stops them. */
+export function* refuseContradiction(fitting: EquationFitting, descent: Descent): Script<never> {
+  const row = yield* worstConstraint(fitting, descent);
+  if (row !== undefined) {
+    throw new InputError(
+      `${row}: this exact row cannot hold: it contradicts other constraints or the fixed values, or has no derivative at the start. Correct or remove it, or give it a sigma above 0.`,
+    );
+  }
+  yield* fitting.seam.sum(Float64Array.of(0));
+  throw new Error('the constraints contradict each other, but no agent has a row that shows it');
+}
+
+/** The place of this agent's worst constraint, unless that is well under the mean of all sites'. */
+function* worstConstraint(
+  { evaluator, constraintCount }: EquationFitting,
+  { iterate, violation }: Descent,
+): Work<string | undefined> {
+  const { matrix, rhs } = yield* evaluator.at(iterate.z);
+  const constraints = new Constraints(evaluator.constraintRows, matrix, iterate.columnNorms);
+  const row = constraints.worst(rhs, violation / Math.sqrt(constraintCount) / 2);
+  return row === undefined ? undefined : evaluator.placeOf(row);
+}
+
+/**
+ * A free network lacks the same rank everywhere. But where the rank is lower at z than elsewhere, the
+ * steps have only gone blind, and z may be a saddle or a plateau. Gives the notes that say so, or none.
+ */
+export function* doubtsOfRank(
+  fitting: EquationFitting,
+  { iterate, weighting }: Descent,
+  solution: Solution,
+): Script<string[]> {
+  const { plan } = fitting.context;
+  const plain = new Set(plan.spec.blocks.flatMap(unknownsOf));
+  const blind = plan.unknowns.filter((_, k) => solution.undetermined[k]);
+  const notes = [
+    `The fit stopped where the equations hardly change with some unknowns, though elsewhere they do. It may be a saddle or a plateau, as where points lie in one line, or a factor is 0. ${OTHER_STARTS}.`,
+    ...(blind.length > 0 ? [`Without effect there: ${listSome(blind)}.`] : []),
+  ];
+  if (solution.rank === null) {
+    return [
+      `The data seem not to fix every unknown, and an iteration cannot tell whether that is so only where the fit stopped. Do not rely on these values. Use --method direct.`,
+    ];
+  }
+
+  const shakes = iterate.z.map((_, k) => 1 + fixedRandom(hashOfText(0, plan.unknowns[k])) / 2);
+  const nudged = iterate.z.map((value, k) => value + NUDGE * shakes[k] * (Math.abs(value) || 1));
+  const shrunk = nudged.map((value, k) => (k < plain.size ? SHRINKAGE * shakes[k] * value : value));
+  const hasPlain = equationsIn(plan.whole.topology).some(
+    (list) => plainUnknownsOf(list).length > 0,
+  );
+  for (const z of hasPlain ? [nudged, shrunk] : [nudged]) {
+    const { iterate: elsewhere } = yield* evaluateStart(fitting, z);
+    if (!elsewhere) continue;
+    const subproblem = yield* Subproblem.at(fitting, elsewhere, {
+      ...weighting,
+      scale: 0,
+      forces: NONE,
+    });
+    const { rank } = yield* subproblem.solve({ unscaledErrors: RANK_ALONE });
+    if (rank !== null && rank > solution.rank) return notes;
+  }
+  if (!hasPlain) return [];
+
+  const isIdle = (k: number) =>
+    k < plain.size && solution.undetermined[k] === 1 && iterate.columnNorms[k] === 0;
+  const idle = plan.unknowns.filter((_, k) => isIdle(k));
+  const [idleCount] = yield* fitting.seam.sum(Float64Array.of(idle.length));
+  if (idleCount === 0) return [];
+  return [
+    `No observation changes with some unknown where the fit stopped. ${OTHER_STARTS}, or leave that unknown out.`,
+    ...(idle.length > 0 ? [`Without effect there: ${listSome(idle)}.`] : []),
+  ];
+}
