@@ -20,6 +20,10 @@ export interface Choice {
   readonly reason: string;
 }
 
+/** Whether the method of this name shows only pooled totals. `auto` never chooses such a one. */
+export const hidesRows = (name: SolverSettings['method'] | undefined): boolean =>
+  name !== undefined && name !== 'auto' && METHODS[name].abilities.hidesRows;
+
 /** Throws an InputError if the method cannot give what the settings ask. */
 export function chooseMethod(plan: Plan, settings: SolverSettings): Choice {
   const impossible = modelRefusal(plan, settings);

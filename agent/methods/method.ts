@@ -100,6 +100,8 @@ export type Solution = {
 
 /** What a method can do. Nothing outside its folder need then know its name. */
 export interface Abilities {
+  /** Whether it shows only pooled totals. A model must then add up nothing that is one row's own. */
+  readonly hidesRows: boolean;
   /** Whether the holders of a shared row may learn its residual, which reweighting needs too. */
   readonly showsSharedRows: boolean;
   /** Whether it does as well whatever the units of the unknowns. */

@@ -131,7 +131,7 @@ async function judge(done: Run, expected: Expected, flags: string[]): Promise<Ju
   const mostHops = hopsPerRadius(first, hasBudget) * radiusOf(topology);
   const trace = admmTrace && flags.length === 0 ? await traceGap(topology, admmTrace) : undefined;
   const { standardErrors, pValues } = await statisticsGaps(done, expected, flags);
-  const unknowns = hasBudget ? [] : wrongUnknowns(results, expected);
+  const unknowns = hasBudget ? [] : wrongUnknowns(results, expected, await slackOf(done, flags));
 
   const checks = {
     [`status ${first.status}`]: first.status === 'converged',
@@ -159,6 +159,14 @@ function hopsPerRadius(result: Result, hasBudget: boolean): number {
   if (!result.equations) return hasBudget ? Number(HOPS_PER_RADIUS[method]) : Number.NaN;
   const { setUp, pass } = EQUATION_HOPS_PER_RADIUS;
   return method === 'direct' ? setUp + pass * (result.passes ?? 1) : Number.NaN;
+}
+
+/** Under masked, Huber's scale comes from a grid, so an estimate may be off by 1% of its standard error. */
+async function slackOf({ topology, results: [first] }: Run, flags: string[]) {
+  if (methodOf(first) !== 'masked' || first.settings.loss !== 'huber') return {};
+  const { results } = await run(topology.file, [...flags, '--standard-errors']);
+  const errors = results.flatMap(({ standardErrors = {} }) => Object.entries(standardErrors));
+  return Object.fromEntries(errors.map(([name, error]) => [name, 0.01 * error]));
 }
 
 /** The worst copy's error, as `verify` measures it, if the case needs the pooled data at all. */

@@ -83,7 +83,11 @@ export function gapByName(
 }
 
 /** The unknowns that are absent, or of which some agent's copy is out of tolerance. */
-export function wrongUnknowns(results: readonly Result[], expected: Expected): string[] {
+export function wrongUnknowns(
+  results: readonly Result[],
+  expected: Expected,
+  slack: Values = {},
+): string[] {
   const { solution = {}, standardErrors, unique, undetermined, partial, absolute } = expected;
   const isDetermined = (name: string) =>
     unique !== false || (undetermined !== undefined && !undetermined.includes(name));
@@ -94,7 +98,7 @@ export function wrongUnknowns(results: readonly Result[], expected: Expected): s
         TOLERANCES.unknownPerStandardError * (standardErrors?.[name] ?? 0);
     const holders = results.filter((result) => Object.hasOwn(result.solution, name));
     const gaps = holders.map((result) => Math.abs(result.solution[name] - solution[name]));
-    return gaps.length > 0 && largest(gaps) <= tolerance;
+    return gaps.length > 0 && largest(gaps) <= Math.max(tolerance, slack[name] ?? 0);
   };
   const found = new Set(results.flatMap((result) => Object.keys(result.solution)));
   return [

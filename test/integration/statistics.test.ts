@@ -113,8 +113,10 @@ test.each([
   ['ill', ['--family', 'binomial']],
   ['visits', ['--family', 'poisson', '--ridge', '3']],
   ['y', ['--loss', 'huber']],
+  ['y', ['--loss', 'huber', '--method', 'masked']],
 ])('verify checks a fit of %s with %j', async (response, flags) => {
-  const { folder: cwd } = await sitesFor(patients(), 'mixed', { response, weight: 'w' });
+  const split = flags.includes('masked') ? 'rows' : 'mixed';
+  const { folder: cwd } = await sitesFor(patients(), split, { response, weight: 'w' });
   await runCli(['run', 'topology.yaml', ...flags, '--standard-errors'], { cwd });
   expect((await runCli(['verify', 'topology.yaml'], { cwd })).code).toBe(0);
   editResults(cwd, ({ solution }) => {

@@ -24,6 +24,7 @@ import { OwnRows, type Reduced, Subtree, type SubtreeRhs } from './subtree.js';
 
 export const direct: Method = {
   abilities: {
+    hidesRows: false,
     showsSharedRows: true,
     isScaleFree: true,
     findsLeverages: true,

@@ -48,6 +48,7 @@ export interface SchemeMaker<State extends Storable> {
 export function iterativeMethod<State extends Storable>(maker: SchemeMaker<State>): Method {
   return {
     abilities: {
+      hidesRows: false,
       showsSharedRows: true,
       isScaleFree: maker.isScaleFree,
       findsLeverages: false,

@@ -35,6 +35,7 @@ const HEADER_BYTES = 256;
 
 export const masked: Method = {
   abilities: {
+    hidesRows: true,
     showsSharedRows: false,
     isScaleFree: true,
     findsLeverages: true,

@@ -123,13 +123,17 @@ function* fitLikelihood(
   return { solution: after(state.solution, last), figures: { passes: passes + 1, ...likelihood } };
 }
 
-/** Fits the links of the responses. Their variances would tell shared rows' holders the responses. */
+/**
+ * Fits the links of the responses. Their variances, as weights, would tell the responses to shared
+ * rows' holders, and to all where one row alone makes a pooled total.
+ */
 function* firstPass(fitting: LinearFitting, family: Family): Script<State> {
-  const { observations, request } = fitting;
+  const { observations, request, abilities } = fitting;
   fitting.begin(1);
   const rhs = observations.response.map((y) => family.link(family.start(y)));
   const scales = observations.priorScales();
-  for (let row = 0; row < observations.privateCount; row++) {
+  const weightedCount = abilities.hidesRows ? 0 : observations.privateCount;
+  for (let row = 0; row < weightedCount; row++) {
     const variance = family.variance(rhs[row]);
     scales[row] *= Math.sqrt(variance);
     rhs[row] += family.residual(observations.response[row], rhs[row]) / variance;
@@ -235,7 +239,10 @@ function* assess(
   };
 }
 
-/** This agent's deviance, and its counts of rows, in the order in which `assess` names them. */
+/**
+ * This agent's deviance, and then 1 for each kind of row that it has, in the order in which `assess`
+ * names them. Counts would say how many rows lie in a known half-space, which may be one.
+ */
 function tally(
   family: Family,
   response: Float64Array,
@@ -259,7 +266,7 @@ function tally(
     if (gain < -STILL.most) farOpposed++;
     if (side * eta < RUNAWAY_STEP) misplaced++;
   }
-  return [deviance, moving, leaping, running, opposed, farOpposed, misplaced];
+  return [deviance, ...[moving, leaping, running, opposed, farOpposed, misplaced].map(Math.sign)];
 }
 
 /** The deviance with the intercept alone, or with no unknown if there is no intercept. */

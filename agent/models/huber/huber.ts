@@ -11,14 +11,8 @@ import { solveInFull, solvePass, withObservations } from '../linear/solves.js';
 import type { Estimate, Model } from '../model.js';
 import { USUAL_SUM_WIDTH } from '../model.js';
 import { after, boundedTerms, repeat, stalled } from '../passes.js';
-import { medianOf } from './median.js';
-import {
-  dispersionFactor,
-  EXACT_FIT_NOTE,
-  HUBER_CONSTANT,
-  LEAST_SCALE,
-  NORMAL_MEDIAN,
-} from './psi.js';
+import { dispersionFactor, EXACT_FIT_NOTE, HUBER_CONSTANT, LEAST_SCALE } from './psi.js';
+import { nextScale, type Scale } from './scale.js';
 
 /** The passes gain a fixed fraction each, and about 30 are usual. */
 const MAX_PASSES = 500;
@@ -29,7 +23,7 @@ const NOISE = { ofScale: 1e-6, ofSize: 1e-12 };
 /** In units of the scale. A further outlier is brought to here: it pulls as hard, and swamps no sum. */
 const MAX_DISTANCE = 1e6;
 
-type State = {
+type State = Scale & {
   readonly isOver: boolean;
   readonly passes: number;
   readonly solution: Solution;
@@ -37,7 +31,6 @@ type State = {
   readonly before: { readonly z: Float64Array; readonly shared: Float64Array } | null;
   /** The root mean square of the last change in the weighted residuals. */
   readonly move: number;
-  readonly scale: number;
   /** The rows within the constant, and the sum of ψ², in units of the scale. */
   readonly influence: readonly number[] | null;
 };
@@ -90,7 +83,16 @@ function* firstPass(fitting: LinearFitting): Script<State> {
   const [rowCount] = solution.totals;
   const isOver = solution.status !== 'converged' || rowCount === 0;
   const scale = solution.residualNorm / Math.sqrt(rowCount);
-  return { isOver, passes: 1, solution, before: null, move: Infinity, scale, influence: null };
+  return {
+    isOver,
+    passes: 1,
+    solution,
+    before: null,
+    move: Infinity,
+    scale,
+    scaleChanges: 0,
+    influence: null,
+  };
 }
 
 function* nextPass(fitting: LinearFitting, state: State): Script<State> {
@@ -98,7 +100,7 @@ function* nextPass(fitting: LinearFitting, state: State): Script<State> {
   const { solution, before, passes } = state;
   fitting.begin(passes + 1);
   const fitted = yield* observations.predict(solution.z);
-  const { move, size, mad, influence } = yield* measure(fitting, state, fitted);
+  const { move, size, mad, scaleChanges, influence } = yield* measure(fitting, state, fitted);
   const scale = Math.max(mad, LEAST_SCALE * size);
 
   const isNoise = move >= state.move && move <= NOISE.ofScale * scale + NOISE.ofSize * size;
@@ -130,20 +132,21 @@ function* nextPass(fitting: LinearFitting, state: State): Script<State> {
     before: { z: solution.z, shared: observations.sharedPart(fitted).slice() },
     move: before ? move : Infinity,
     scale,
+    scaleChanges,
     influence: null,
   };
 }
 
 /** The scale of the residuals, how far the last pass moved them, and the size of what is fitted. */
-function* measure({ seam, observations }: LinearFitting, state: State, fitted: Float64Array) {
+function* measure(fitting: LinearFitting, state: State, fitted: Float64Array) {
+  const { seam, observations } = fitting;
   const { response, scales } = observations;
   const { before, solution } = state;
   const [rowCount] = solution.totals;
   const weighted = (entry: (row: number) => number): Float64Array =>
     scales.map((prior, row) => prior * Math.abs(entry(row))).filter((_, row) => scales[row] > 0);
   const distances = weighted((row) => response[row] - fitted[row]);
-  const mad =
-    (yield* medianOf(seam, distances, rowCount, NORMAL_MEDIAN * state.scale)) / NORMAL_MEDIAN;
+  const { scale: mad, scaleChanges } = yield* nextScale(fitting, distances, rowCount, state);
 
   const earlier = before ? observations.predictAgain(before.z, before.shared) : fitted;
   const responses = weighted((row) => response[row]).filter((value) => value > 0);
@@ -151,11 +154,12 @@ function* measure({ seam, observations }: LinearFitting, state: State, fitted: F
   // In this unit no square overflows or vanishes.
   const unit = mad || state.scale || 1;
   const squares = (values: Float64Array) => (norm(values, 0, values.length) / unit) ** 2;
-  const [moves, fits, logs, logCount, ...influence] = yield* seam.sum(
+  const [moves, fits, exponents, nonZeros, ...influence] = yield* seam.sum(
     boundedTerms(
       squares(weighted((row) => fitted[row] - earlier[row])),
       squares(weighted((row) => fitted[row])),
-      responses.reduce((sum, value) => sum + Math.log(value), 0),
+      // Whole logarithms: exact ones would add up to the product of the responses, to be factored.
+      responses.reduce((sum, value) => sum + Math.round(Math.log2(value)), 0),
       responses.length,
       distances.reduce((count, distance) => count + Number(distance <= limit), 0),
       squares(distances.map((distance) => Math.min(distance, limit))),
@@ -163,6 +167,6 @@ function* measure({ seam, observations }: LinearFitting, state: State, fitted: F
   );
   const rms = (sum: number): number => unit * Math.sqrt(sum / rowCount);
   // Where most responses are 0 the fit shrinks with the scale. No outlier sways a geometric mean.
-  const size = Math.max(rms(fits), Math.exp(logs / logCount) || 0);
-  return { move: rms(moves), size, mad, influence };
+  const size = Math.max(rms(fits), 2 ** (exponents / nonZeros) || 0);
+  return { move: rms(moves), size, mad, scaleChanges, influence };
 }

@@ -29,8 +29,7 @@ export function* medianOf(
   guess: number,
 ): Script<number> {
   const sorted = magnitudes.sort();
-  const ranks = new Set([Math.ceil(count / 2), Math.floor(count / 2) + 1]);
-  const brackets = Array.from(ranks, (rank): Bracket => {
+  const brackets = middleRanks(count).map((rank): Bracket => {
     return { rank, low: -1, high: Number.MAX_VALUE, countToLow: 0, countToHigh: count };
   });
   for (let thresholds = around(guess); thresholds.length > 0; thresholds = within(brackets)) {
@@ -47,6 +46,11 @@ export function* medianOf(
   const [median] = yield* seam.sum(Float64Array.of(shares.reduce((a, b) => a + b) / shares.length));
   return median;
 }
+
+/** From 1. An even count has two. */
+export const middleRanks = (count: number): number[] => [
+  ...new Set([Math.ceil(count / 2), Math.floor(count / 2) + 1]),
+];
 
 function around(guess: number): number[] {
   return Array.from({ length: THRESHOLDS }, (_, k) => {
@@ -78,7 +82,7 @@ function narrow(bracket: Bracket, threshold: number, count: number): void {
   else Object.assign(bracket, { high: threshold, countToHigh: count });
 }
 
-function countUpTo(sorted: Float64Array, threshold: number): number {
+export function countUpTo(sorted: Float64Array, threshold: number): number {
   let [low, high] = [0, sorted.length];
   while (low < high) {
     const middle = (low + high) >>> 1;

@@ -11,6 +11,7 @@ import { type CentralSolution, loadWhole, solveWhole } from './solve.js';
 export async function referenceFor(
   topology: Topology,
   settings: SolverSettings,
+  heldScale?: number,
 ): Promise<CentralSolution> {
   const { ridge, datum, loss } = settings;
   const family = settings.family === 'gaussian' ? undefined : FAMILIES[settings.family];
@@ -20,8 +21,9 @@ export async function referenceFor(
       `${topology.file}: a response no longer suits the family ${settings.family}. Run the agents again, and they will name its row.`,
     );
   }
-  const fitOfLoss = loss === 'huber' ? solveHuber : solveWhole;
-  const central = family ? solveLikelihood(data, family, ridge) : fitOfLoss(data, ridge);
+  const fitOfLoss = () =>
+    loss === 'huber' ? solveHuber(data, ridge, heldScale) : solveWhole(data, ridge);
+  const central = family ? solveLikelihood(data, family, ridge) : fitOfLoss();
   if (central) return datum ? withDatum(central, datum) : central;
   throw new InputError(
     `${topology.file}: there is no answer to compare with, since the fit of the pooled data does not settle${family ? '. Look for separation, or add --ridge' : '. Add rows, or use --loss squares'}.`,

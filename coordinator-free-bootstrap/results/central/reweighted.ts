@@ -94,8 +94,12 @@ function median(values: Float64Array): number {
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2 || 0;
 }
 
-/** Undefined if it does not settle. */
-export function solveHuber(data: Pooled, ridge: number): CentralSolution | undefined {
+/** Undefined if it does not settle. With `heldScale`, the weights follow that, and not the residuals' own. */
+export function solveHuber(
+  data: Pooled,
+  ridge: number,
+  heldScale?: number,
+): CentralSolution | undefined {
   const { rhs } = data;
   const typical = median(rhs.filter((value) => value !== 0));
   const clamp = (value: number, limit: number) => Math.max(-limit, Math.min(value, limit));
@@ -107,7 +111,7 @@ export function solveHuber(data: Pooled, ridge: number): CentralSolution | undef
     const residuals = rhs.map((value, row) => value - fitted[row]);
     const size = Math.max(typical, norm(fitted) / Math.sqrt(rhs.length));
     const scale = Math.max(median(residuals) / NORMAL_MEDIAN, Number.EPSILON * size);
-    const limit = HUBER_CONSTANT * scale;
+    const limit = HUBER_CONSTANT * (heldScale ?? scale);
     const move =
       before && norm(before.map((value, row) => value - fitted[row])) / Math.sqrt(rhs.length);
     // The terms of a fitted value can be far larger than it, and so can their rounding.

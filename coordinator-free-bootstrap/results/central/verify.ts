@@ -2,6 +2,8 @@ import { join } from 'node:path';
 import { InputError } from '../../../agent/base/errors.js';
 import { RESULT_FILE } from '../../../agent/base/file-names.js';
 import { quote } from '../../../agent/base/wording.js';
+import { hidesRows } from '../../../agent/fit/choose-method.js';
+import { WIDEST_STEP } from '../../../agent/models/huber/scale.js';
 import { modelOf } from '../../../agent/models/table.js';
 import type { Result } from '../../../agent/result/result.js';
 import { makePlan } from '../../../agent/topology/plan.js';
@@ -126,10 +128,12 @@ function fitDifference(central: CentralSolution, result: Result): Omit<Compariso
   }
   // With a ridge, or no rows to spare, the agents state none.
   const stated = result.residualStandardDeviation ?? scale;
-  return {
-    quantity: 'scale',
-    difference: (gap(stated, scale) * Math.sqrt(whole.rhs.length)) / size,
-  };
+  return { quantity: 'scale', difference: relativeScale(central, gap(stated, scale)) };
+}
+
+/** Against the root mean square of h. */
+function relativeScale({ whole: { rhs } }: CentralSolution, scale: number): number {
+  return (scale * Math.sqrt(rhs.length)) / Math.max(norm(rhs), Number.MIN_VALUE);
 }
 
 /** With the fit, the values on the datum leave no solution open that the datum does not. */
@@ -155,16 +159,26 @@ export async function verify(
   const results = await readOwnResults(whole, out);
   const result = mergeResults(results);
   const topology = withoutAgents(whole, result.absent ?? []);
-  const central = await referenceFor(topology, settingsWithin(topology, result.settings));
+  // Where Huber's scale comes from a grid, it is checked to a step, and the rest exactly for that scale.
+  const isCoarse = result.settings.loss === 'huber' && hidesRows(result.method);
+  const coarseScale = (isCoarse && result.residualStandardDeviation) || undefined;
+  const central = await referenceFor(
+    topology,
+    settingsWithin(topology, result.settings),
+    coarseScale,
+  );
 
   const { worst, byCopy, yardstick } = differencesFrom(central, ownCopies(topology, results));
   const rounding = central.sensitivity / yardstick;
+  // With a ridge, no scale is stated.
+  const least = isCoarse && !coarseScale ? ALLOWED.most : ALLOWED.usual;
   const allowed =
-    maxDifference ?? Math.min(Math.max(ALLOWED.usual, ALLOWED.margin * rounding), ALLOWED.most);
+    maxDifference ?? Math.min(Math.max(least, ALLOWED.margin * rounding), ALLOWED.most);
+  const step = coarseScale ? relativeScale(central, WIDEST_STEP * coarseScale) : 0;
 
   const comparisons: Comparison[] = [
     { quantity: 'solution', difference: worst, allowed },
-    { ...fitDifference(central, result), allowed },
+    { ...fitDifference(central, result), allowed: allowed + step },
   ];
   if (central.datum) {
     comparisons.push({ quantity: 'datum', difference: datumDifference(central, results), allowed });
