@@ -115,7 +115,8 @@ export function columnNorms({ own, shared }: Rows): Float64Array {
   }
   for (const { columns, values } of [own.matrix, shared.matrix]) {
     for (let at = 0; at < values.length; at++) {
-      const ratio = values[at] / largest[columns[at]];
+      // A column of a Jacobian may have stated zeros alone.
+      const ratio = values[at] / (largest[columns[at]] || 1);
       sums[columns[at]] += ratio * ratio;
     }
   }
