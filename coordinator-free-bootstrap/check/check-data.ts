@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
+import type { PointCounts } from '../../agent/admission/indexed-unknowns.js';
 import { checkOwnCounts, checkRowCounts } from '../../agent/admission/privacy.js';
 import { InputError } from '../../agent/base/errors.js';
 import { quote } from '../../agent/base/wording.js';
@@ -10,13 +11,16 @@ import { agentNamed } from '../../agent/topology/agent-named.js';
 import type { Plan } from '../../agent/topology/plan.js';
 import { planAgent } from '../../agent/topology/plan-agent.js';
 import type { SolverSettings } from '../../agent/topology/settings.js';
-import { type AgentSpec, filesOf } from '../../agent/topology/topology.js';
+import { type AgentSpec, filesOf, linearityOf } from '../../agent/topology/topology.js';
+import { checkEquations } from './check-equations.js';
 
 /** What an agent's files were found to hold. */
 export interface DataFacts {
   readonly rows: number;
   readonly droppedRows: number;
   readonly notes: readonly string[];
+  /** Only for equations, where every agent's files were read. */
+  readonly points?: PointCounts;
   /** The ids of each block of linked rows, with the name of its partition. */
   readonly linked: readonly { readonly partition: string; readonly keys: Block['keys'] }[];
 }
@@ -34,6 +38,8 @@ export async function checkData(
   const here = topology.agents.filter((agent) => isHere(agent, topology.folder));
   const wanted = here.length > 1 ? topology.agents : here;
   const factsByAgent = new Map<string, DataFacts>();
+  const hasEquations = linearityOf(topology) !== undefined;
+  const blocksByAgent = new Map<string, Block[]>();
   const keys = new Map<string, { holder: string; digest: Uint8Array }>();
   for (const agent of id === undefined ? wanted : [agentNamed(topology, id)]) {
     const blocks = await loadForFit(topology, agent.id, settings).catch((error) => {
@@ -61,6 +67,7 @@ export async function checkData(
       if (settings.method !== 'masked' && topology.linkedRows.size === 0)
         checkOwnCounts(site, blocks);
     }
+    if (hasEquations) blocksByAgent.set(agent.id, blocks);
     factsByAgent.set(agent.id, {
       rows: blocks.reduce((sum, block) => sum + block.rowCount, 0),
       droppedRows: blocks.reduce((sum, block) => sum + block.droppedRows, 0),
@@ -69,6 +76,9 @@ export async function checkData(
         topology.linkedRows.has(partition) ? { partition, keys: blocks[index].keys } : [],
       ),
     });
+  }
+  for (const [agent, points] of hasEquations ? checkEquations(topology, blocksByAgent) : []) {
+    factsByAgent.set(agent, { ...(factsByAgent.get(agent) as DataFacts), points });
   }
   return factsByAgent;
 }

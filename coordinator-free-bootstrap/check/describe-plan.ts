@@ -6,6 +6,7 @@ import type { SolverSettings } from '../../agent/topology/settings.js';
 import { unknownsOf } from '../../agent/topology/topology.js';
 import { tabulate } from '../terminal/table.js';
 import { countCommonIds, type DataFacts } from './check-data.js';
+import { equationLines, indexedNamesIn, pointLines } from './describe-equations.js';
 import { disclosureLines, privacyWarnings } from './disclosure.js';
 import { doubtsAbout } from './doubts.js';
 
@@ -26,15 +27,25 @@ export function describePlan(
   const unread = topology.agents
     .filter(({ id, blocks }) => blocks.length > 0 && !factsByAgent.has(id))
     .map(({ id }) => id);
+  const isIndexed = topology.indexedNames.length > 0;
+  const unknowns = isIndexed
+    ? `${unknownCount > 0 ? `${counted(unknownCount, 'plain unknown')} and ` : ''}the unknowns ${indexedNamesIn(topology)}`
+    : counted(unknownCount, 'unknown');
   const sections = [
     [
       `${topology.name}: ${counted(ids.length, 'agent')}, ${counted(topology.links.length, 'link')}` +
-        ` (diameter ${diameter}), ${counted(unknownCount, 'unknown')}`,
+        ` (diameter ${diameter}), ${unknowns}`,
     ],
     agentLines(plan, factsByAgent),
+    equationLines(plan),
     unknownLines(plan),
+    pointLines(factsByAgent),
     rowLines(plan, common),
-    [`Method: ${method.name}, because ${method.reason}.`],
+    [
+      isIndexed && settings.method === 'auto' && method.name === 'direct'
+        ? 'Method: direct, unless the sites turn out to share too many ids for it. Then it is accelerated, for which see check --method accelerated.'
+        : `Method: ${method.name}, because ${method.reason}.`,
+    ],
     disclosureLines(plan, method.name, settings, id),
     privacyWarnings(withRowCounts(plan, common), method.name).map((text) => `Warning: ${text}`),
     doubtsAbout(topology),
@@ -63,7 +74,8 @@ function agentLines({ topology, ids, graph }: Plan, factsByAgent: ReadonlyMap<st
       listSome(neighbours.get(id) ?? []),
     ];
   });
-  return ['Agents', ...tabulate([['id', 'blocks', 'unknowns', 'rows', 'neighbours'], ...rows])];
+  const unknowns = topology.indexedNames.length > 0 ? 'plain unknowns' : 'unknowns';
+  return ['Agents', ...tabulate([['id', 'blocks', unknowns, 'rows', 'neighbours'], ...rows])];
 }
 
 function membersOf({ holders, relays }: Sharing, ids: readonly string[]): string[] {

@@ -12,7 +12,8 @@ import { modelFor } from '../../agent/models/table.js';
 import type { Plan, RowPartition } from '../../agent/topology/plan.js';
 import { planAgent } from '../../agent/topology/plan-agent.js';
 import type { MethodName, SolverSettings } from '../../agent/topology/settings.js';
-import { unknownsOf } from '../../agent/topology/topology.js';
+import { linearityOf, unknownsOf } from '../../agent/topology/topology.js';
+import { indexedNamesIn } from './describe-equations.js';
 
 /** Of a larger network, `check --id` shows any one. */
 const MAX_AGENTS = 24;
@@ -56,6 +57,7 @@ export function disclosureLines(
       ...passLessons(plan, settings),
       ...(method === 'masked' ? [] : rowLessons(plan, settings, agent)),
       ...idLessons(plan, agent),
+      ...pointLessons(plan, settings, agent),
     ];
     return [`  ${learner} learns`, ...lessons.map(([from, what]) => `    from ${from}: ${what}`)];
   });
@@ -78,6 +80,22 @@ const idsOf = ({ ids }: Plan, agents: readonly number[]): string =>
     agents.map((agent) => ids[agent]),
     MAX_NAMES,
   );
+
+const childrenOf = ({ graph, tree }: Plan, agent: number): number[] =>
+  graph[agent].filter((child) => tree.parent.get(child) === agent);
+
+const subtreeOf = (plan: Plan, child: number): string =>
+  plan.ids[child] + (childrenOf(plan, child).length > 0 ? ' and those behind it' : '');
+
+/** The unknowns that cross a link, in words. Only a run finds which indexed ones do. */
+function unknownsAcross({ topology }: Plan, listed: readonly string[]): string {
+  const indexed = indexedNamesIn(topology);
+  const parts = [
+    listSome(listed, MAX_NAMES),
+    indexed && `${indexed} for the ids shared across their link`,
+  ];
+  return parts.filter(Boolean).join(', and ');
+}
 
 function maskedLessons(plan: Plan, agent: number): Lesson[] {
   const { holdings, pairs } = layoutOf(plan);
@@ -106,25 +124,22 @@ function maskedLessons(plan: Plan, agent: number): Lesson[] {
 }
 
 function directLessons(plan: Plan, agent: number): Lesson[] {
-  const { tree, graph, partitions, groups } = plan;
+  const { tree, partitions, groups } = plan;
   const crossings = crossingsOf(plan);
   const crossing = (child: number) => ({
     unknowns: crossings[child].groups.flatMap((group) => groups[group].names),
     rows: crossings[child].partitions.map((partition) => partitions[partition]),
   });
-  const lessons = graph[agent]
-    .filter((child) => tree.parent.get(child) === agent)
-    .map((child): Lesson => {
-      const hasChildren = graph[child].some((next) => tree.parent.get(next) === child);
-      const from = plan.ids[child] + (hasChildren ? ' and those behind it' : '');
-      const { unknowns, rows } = crossing(child);
-      return [from, summaryOf(unknowns, rows)];
-    });
+  const lessons = childrenOf(plan, agent).map((child): Lesson => {
+    const { unknowns, rows } = crossing(child);
+    return [subtreeOf(plan, child), summaryOf(unknownsAcross(plan, unknowns), rows)];
+  });
   const parent = tree.parent.get(agent);
   if (parent === undefined) return lessons;
   const { unknowns, rows } = crossing(agent);
+  const across = unknownsAcross(plan, unknowns);
   const parts = [
-    unknowns.length > 0 && `the estimates of ${listSome(unknowns, MAX_NAMES)}`,
+    across && `the estimates of ${across}`,
     rows.length > 0 && `the fit of its own columns of ${namesOf(rows)}`,
     "the run's totals",
   ];
@@ -138,7 +153,7 @@ function iterativeLessons(plan: Plan, agent: number): Lesson[] {
     return [
       link.neighbour,
       summaryOf(
-        names,
+        unknownsAcross(plan, names),
         link.partitions.map(({ shared }) => shared),
       ),
     ];
@@ -146,9 +161,9 @@ function iterativeLessons(plan: Plan, agent: number): Lesson[] {
 }
 
 /** What a neighbour's messages tell of its rows, when they are not masked. */
-function summaryOf(unknowns: readonly string[], partitions: readonly RowPartition[]): string {
+function summaryOf(unknowns: string, partitions: readonly RowPartition[]): string {
   const parts = [
-    unknowns.length > 0 && `its own sums of products over ${listSome(unknowns, MAX_NAMES)}`,
+    unknowns && `its own sums of products over ${unknowns}`,
     partitions.length > 0 && `the span of its columns of ${namesOf(partitions)}, row by row`,
     partitions.some(({ weighted }) => weighted) && "those rows' weights",
     'its row count and sum of squared residuals',
@@ -158,6 +173,15 @@ function summaryOf(unknowns: readonly string[], partitions: readonly RowPartitio
 
 function passLessons({ topology }: Plan, settings: SolverSettings): Lesson[] {
   const more = modelFor(topology, settings).reveals?.inEachPass;
+  const linearity = linearityOf(topology);
+  if (linearity) {
+    // Constraints or a far start give even linear equations a few passes.
+    const when = linearity === 'linear' && !more ? 'any further pass' : 'each pass';
+    const totals = more ?? 'the cost and the column norms at each step';
+    return [
+      ['all together', `the same again at ${when}, for new values of the unknowns; and ${totals}`],
+    ];
+  }
   if (!more) return [];
   return [['all together', `the same again at each pass of reweighting, and ${more}`]];
 }
@@ -191,4 +215,23 @@ function idLessons(plan: Plan, agent: number): Lesson[] {
     const what = rows.holders.includes(agent) ? 'which of its own' : 'how many';
     return [plan.ids[matcher], `${what} ids of ${name} all holders have`];
   });
+}
+
+/** What it takes to find the ids that sites share, before the fit. */
+function pointLessons(plan: Plan, { covariance }: SolverSettings, agent: number): Lesson[] {
+  if (plan.topology.indexedNames.length === 0) return [];
+  const claims = 'who uses them, their starts and fixed values, and any last answer';
+  const lessons = childrenOf(plan, agent).map(
+    (child): Lesson => [
+      subtreeOf(plan, child),
+      `a digest of each id there, which shows how many there are and confirms any guess; and for those named elsewhere too, ${claims}`,
+    ],
+  );
+  const parent = plan.tree.parent.get(agent);
+  if (parent !== undefined) {
+    const whose = lessons.length > 0 ? 'its own ids, and of those behind it,' : 'its own ids';
+    lessons.push([plan.ids[parent], `which of ${whose} are named elsewhere too; and ${claims}`]);
+  }
+  const names = covariance ? ', and the name of every unknown' : '';
+  return [...lessons, ['all together', `how many unknowns each set of sites holds${names}`]];
 }

@@ -38,8 +38,10 @@ function lookAlikes(blocks: readonly BlockSpec[]): string | undefined {
 function repeatedRows(blocks: readonly BlockSpec[], folder: string): string | undefined {
   const firsts = new Map<string, BlockSpec>();
   for (const block of blocks) {
-    if (block.file === undefined) continue;
-    const key = JSON.stringify([resolve(folder, block.file), block.rhs, block.columns]);
+    // Sites may well read one table of points.
+    if (block.file === undefined || block.points !== undefined) continue;
+    const equations = block.equation?.equations.map(({ sides }) => sides);
+    const key = JSON.stringify([resolve(folder, block.file), block.rhs, block.columns, equations]);
     const first = firsts.get(key);
     if (first) {
       return `${block.place}: ${block.file} is also the block at ${first.place}, so on one machine its rows count twice.`;

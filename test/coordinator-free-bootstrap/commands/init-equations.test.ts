@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { loadTopology } from '../../../agent/topology/load.js';
 import { initTopology } from '../../../coordinator-free-bootstrap/problems/init/init.js';
 import { refusal } from '../../agent/data/support.js';
+import { runCli } from '../../support/cli.js';
 import { tempFolder } from '../../support/temp-folder.js';
 
 const LEVELLING = 'dh ~ z[to] - z[from]';
@@ -86,6 +87,20 @@ test('--sigma is a column or a number, for formulas too, and --exact makes const
   expect((await blockOf({ exact: true })).equation.exact).toBe(true);
   const formula = { formula: 'dh ~ sd', equation: undefined, points: [], sigma: '2' };
   expect((await blockOf(formula)).sigma).toEqual({ value: 2 });
+});
+
+test('plain unknowns are masked, and the topology runs', async () => {
+  const rows = (xs) => `x,y\n${xs.map((x) => `${x},${3 * Math.exp(-x / 2)}\n`).join('')}`;
+  const cwd = tempFolder({ 'a.csv': rows([0, 1, 2]), 'b.csv': rows([3, 4, 5]) });
+  const words = 'init a.csv b.csv --equation y~a*exp(b*x) --start a=2 b=-1 --out .';
+  await runCli(words.split(' '), { cwd });
+  const { stdout } = await runCli(['run', 'topology.yaml', '--json'], { cwd });
+  expect(JSON.parse(stdout)).toMatchObject({
+    method: 'masked',
+    solution: { a: expect.closeTo(3, 8), b: expect.closeTo(-0.5, 8) },
+  });
+  const { solver, notes } = await init({ 'a.csv': DH, 'b.csv': DH }, {});
+  expect([solver.method, notes]).toEqual([undefined, expect.stringContaining('not masked')]);
 });
 
 const ONE = { 'a.csv': DH };

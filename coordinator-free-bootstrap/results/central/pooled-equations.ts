@@ -1,0 +1,86 @@
+// The equations of all sites, as one agent would see them if it had every file.
+import { areSame, OwnPoints } from '../../../agent/admission/own-points.js';
+import { complete } from '../../../agent/algebra/work.js';
+import type { Block } from '../../../agent/data/block.js';
+import { Evaluator } from '../../../agent/models/equations/evaluator.js';
+import { checkStarted, undefinedAtStart } from '../../../agent/models/equations/starts.js';
+import {
+  type AgentSpec,
+  linearityOf,
+  type Topology,
+  unknownsOf,
+} from '../../../agent/topology/topology.js';
+
+export class PooledEquations {
+  /** Of the unknowns, the plain ones first. */
+  readonly names: readonly string[];
+  /** By unknown: what the tables of points and the topology state, or NaN. */
+  readonly starts: Float64Array;
+  readonly evaluator: Evaluator;
+  /** The fixed values that the equations use, by name. */
+  private readonly fixed: ReadonlyMap<string, number>;
+  private readonly points: OwnPoints;
+  private readonly places: Int32Array;
+
+  constructor(
+    private readonly topology: Topology,
+    blocksOf: (id: string) => readonly Block[],
+  ) {
+    // Of two sites' starts, that of the id which sorts first stands, as it does in a run.
+    const agents = topology.agents.toSorted((a, b) => (a.id < b.id ? -1 : 1));
+    const specs = agents.flatMap(({ blocks }) => blocks);
+    const blocks = agents.flatMap(({ id }) => blocksOf(id));
+    const points = new OwnPoints(topology.indexedNames, specs, blocks);
+    const used = Array.from(points.isUsed.keys()).filter((at) => points.isUsed[at]);
+    const free = used.filter((at) => !points.isFixed[at]);
+    const fixed = used.filter((at) => points.isFixed[at]);
+    const plain = [...new Set(specs.flatMap(unknownsOf))];
+
+    const places = new Int32Array(points.isUsed.length).fill(-1);
+    const values = new Float64Array(plain.length + used.length);
+    const startOf = (name: string) => topology.start.get(name) ?? Number.NaN;
+    values.set(plain.map(startOf));
+    [...free, ...fixed].forEach((coordinate, k) => {
+      const listed = points.values[coordinate];
+      places[coordinate] = plain.length + k;
+      values[plain.length + k] = Number.isNaN(listed)
+        ? startOf(points.names[coordinate % points.names.length])
+        : listed;
+    });
+
+    this.names = [...plain, ...free.map((at) => points.nameOf(at))];
+    this.starts = values.subarray(0, this.names.length);
+    this.fixed = new Map(fixed.map((at) => [points.nameOf(at), points.values[at]]));
+    this.points = points;
+    this.places = places;
+    const numbered = {
+      unknowns: this.names,
+      heldCount: this.names.length,
+      positions: new Map(plain.map((name, position) => [name, position])),
+    };
+    this.evaluator = new Evaluator(numbered, specs, blocks, { points, places, values });
+  }
+
+  /** Those that an agent holds, as positions in `names`. */
+  unknownsOf({ blocks }: AgentSpec): Set<number> {
+    const held = new Set(blocks.flatMap(unknownsOf).map((name) => this.names.indexOf(name)));
+    for (const { spec, places } of this.evaluator.bound) {
+      if (!blocks.some(({ equation }) => equation === spec)) continue;
+      for (const place of places) if (place < this.names.length) held.add(place);
+    }
+    return held;
+  }
+
+  fixes(name: string, value: number): boolean {
+    return areSame(this.fixed.get(name) ?? Number.NaN, value);
+  }
+
+  /** Throws the InputError that a run would end with, if it cannot begin. */
+  checkStart(): void {
+    const { evaluator, points, places, starts } = this;
+    if (linearityOf(this.topology) === 'nonlinear') checkStarted({ points, places }, starts);
+    const z = starts.map((start) => start || 0);
+    const { undefinedRow } = complete(evaluator.at(z));
+    if (undefinedRow >= 0) throw undefinedAtStart(evaluator.inspect(undefinedRow, z));
+  }
+}
