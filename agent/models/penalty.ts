@@ -28,7 +28,7 @@ export function ridgeCost(
 }
 
 export function datumOf(
-  { unknowns, heldCount, whole }: AgentPlan,
+  { unknowns, heldCount, whole }: Pick<AgentPlan, 'unknowns' | 'heldCount' | 'whole'>,
   { datum }: SolverSettings,
 ): Datum | undefined {
   if (!datum) return undefined;

@@ -13,7 +13,7 @@ interface VerifyFlags {
 
 export const verifyCommand: CommandModule<object, VerifyFlags> = {
   command: 'verify <topology>',
-  describe: "Solve centrally, and compare every agent's result",
+  describe: "Pool the data, and check every agent's result",
   builder: {
     out: textFlag('The folder with the results of the run', { default: 'out' }),
     'max-difference': textFlag(

@@ -20,7 +20,7 @@ export interface Points {
 }
 
 /** The two names whose plane the ellipses lie in, as positions in `names`. */
-function planeOf(names: readonly string[]): readonly number[] {
+export function planeOf(names: readonly string[]): readonly number[] {
   return ['x', 'y'].every((name) => names.includes(name))
     ? [names.indexOf('x'), names.indexOf('y')]
     : [0, 1];

@@ -13,6 +13,7 @@ export function withDatum(
   const { names } = central.whole;
   const named = new Set(datum === 'all' ? names : datum);
   const columns = [...names.keys()].filter((column) => named.has(names[column]));
+  if (columns.length === 0) return central;
   const basis = new QrDecomposition(new Matrix(central.nullVectors()).transpose()).orthogonalMatrix;
   const svd = new SingularValueDecomposition(basis.subMatrixRow(columns), { autoTranspose: true });
   const inverses = svd.diagonal.map((value) => (value > LEAST_SHARE ? 1 / value : 0));
@@ -23,16 +24,24 @@ export function withDatum(
   const z = names.map((name) => central.solution.get(name) as number);
   const onDatum = Matrix.rowVector(columns.map((column) => z[column]));
   const shift = moves.mmul(onDatum.mmul(readings).transpose()).to1DArray();
+  const unitDeviationOf = (combination: Float64Array): number => {
+    const along = new Float64Array(moves.columns);
+    combination.forEach((share, column) => {
+      for (let k = 0; share !== 0 && k < along.length; k++)
+        along[k] += share * moves.get(column, k);
+    });
+    const row = combination.slice();
+    columns.forEach((column, at) => {
+      for (let k = 0; k < along.length; k++) row[column] -= readings.get(at, k) * along[k];
+    });
+    return central.unitDeviationOf(row);
+  };
   return {
     ...central,
     solution: new Map(names.map((name, column) => [name, z[column] - shift[column]])),
     datum: columns.map((column) => names[column]),
-    unitStandardError(column) {
-      const row = new Float64Array(names.length);
-      row[column] = 1;
-      const taken = readings.mmul(moves.getRowVector(column).transpose()).to1DArray();
-      for (const [k, place] of columns.entries()) row[place] -= taken[k];
-      return central.unitDeviationOf(row);
-    },
+    unitStandardError: (column) =>
+      unitDeviationOf(Float64Array.from(names, (_, k) => Number(k === column))),
+    unitDeviationOf,
   };
 }

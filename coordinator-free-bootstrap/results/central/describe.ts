@@ -76,9 +76,19 @@ export function describeVerification(
   const model = modelName(result);
   const statedRidge = topology.solver.ridge ?? 0;
   const agents = counted(topology.agents.length, 'agent');
+  const name = printable(topology.name);
+  const [work, verdict] = result.equations
+    ? [
+        `Took one more Gauss–Newton step on the pooled rows of ${name}`,
+        agrees ? 'is an optimum of the pooled rows' : 'differs from what the pooled rows give',
+      ]
+    : [
+        `Solved ${name} centrally`,
+        `${agrees ? 'agrees with' : 'differs from'} the centralised solution`,
+      ];
   return [
     absence !== undefined && printable(absence),
-    `Solved ${printable(topology.name)} centrally with ${central.method}${model ? `, as a ${model} fit` : ''}: ${counted(central.solution.size, 'unknown')}, condition number ${short(central.condition)}.`,
+    `${work} with ${central.method}${model ? `, as a ${model} fit` : ''}: ${counted(central.solution.size, 'unknown')}, condition number ${short(central.condition)}.`,
     ridge !== statedRidge && `The ridge is the run's, ${ridge}. The topology has ${statedRidge}.`,
     !central.unique &&
       `The rank is ${central.rank}, so many solutions fit alike. Their fits, Hz, are compared${central.datum ? ', and their values on the datum' : ''}.`,
@@ -92,7 +102,7 @@ export function describeVerification(
         passes(comparison) ? 'ok' : 'DIFFERS',
       ]),
     ]),
-    `The result of ${agents} ${agrees ? 'agrees with' : 'differs from'} the centralised solution.`,
+    `The result of ${agents} ${verdict}.`,
     ...(agrees ? [] : causesOf(verification, topology, out).map(printable)),
   ]
     .filter((line) => line !== false)

@@ -89,7 +89,8 @@ export function solveLikelihood(
   return undefined;
 }
 
-function median(values: Float64Array): number {
+/** Of the sizes. */
+export function median(values: Float64Array): number {
   const sorted = values.map(Math.abs).sort();
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2 || 0;
 }
@@ -151,7 +152,7 @@ export function solveHuber(
 }
 
 /** As in R's `summary.rlm`. */
-function huberDispersionFactor(clamped: Float64Array, limit: number, rank: number): number {
+export function huberDispersionFactor(clamped: Float64Array, limit: number, rank: number): number {
   const count = clamped.length;
   const inside = clamped.filter((value) => Math.abs(value) < limit).length / count;
   const correction = 1 + (rank * (1 - inside)) / ((count - 1) * inside);

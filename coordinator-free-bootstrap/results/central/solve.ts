@@ -30,6 +30,8 @@ export interface CentralSolution {
   unitStandardError(column: number): number;
   /** The same for a combination of the unknowns that the data fix. */
   unitDeviationOf(combination: Float64Array): number;
+  /** Where there may be constraints: by column, a unit standard error that stands in for 0. */
+  readonly leastErrors?: Float64Array;
   /** A basis of the changes in z that change no fitted value. */
   nullVectors(): Float64Array[];
   /** The unknowns on which z was made shortest, if there was a choice. */

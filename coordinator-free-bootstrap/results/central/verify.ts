@@ -4,7 +4,6 @@ import { RESULT_FILE } from '../../../agent/base/file-names.js';
 import { quote } from '../../../agent/base/wording.js';
 import { hidesRows } from '../../../agent/fit/choose-method.js';
 import { WIDEST_STEP } from '../../../agent/models/huber/scale.js';
-import { modelOf } from '../../../agent/models/table.js';
 import type { Result } from '../../../agent/result/result.js';
 import { makePlan } from '../../../agent/topology/plan.js';
 import type { Topology } from '../../../agent/topology/topology.js';
@@ -15,8 +14,10 @@ import { readResults } from '../read-results.js';
 import { errorsByRound } from './by-round.js';
 import { differencesFrom, ownCopies } from './difference.js';
 import { norm } from './norms.js';
+import { optimalityOf } from './optimality.js';
 import { referenceFor } from './reference.js';
 import type { CentralSolution } from './solve.js';
+import { standardErrorsDifference } from './standard-errors.js';
 
 /**
  * The difference that passes: `usual`, or `margin` times what rounding alone can cause if that is
@@ -25,14 +26,15 @@ import type { CentralSolution } from './solve.js';
 const ALLOWED = { usual: 1e-6, margin: 10, most: 1e-3 };
 /** Standard errors are quoted to a few digits, and the agents solve for no more than they need. */
 const ALLOWED_IN_STANDARD_ERRORS = 1e-4;
-/** Of the largest standard error. One that a datum brings below this is judged against it. */
-const FIXED_BY_DATUM = 1e-3;
-/** Each takes a solve. Of more than this many, an even sample is compared. */
-const MOST_STANDARD_ERRORS = 500;
+/** Of the terms that make up the residuals. The agents bring constraints to a tenth of this at worst. */
+const ALLOWED_IN_CONSTRAINTS = 1e-11;
 
 interface Comparison {
   readonly quantity:
     | 'solution'
+    | 'copies'
+    | 'step'
+    | 'constraints'
     | 'datum'
     | 'residual norm'
     | 'deviance'
@@ -82,35 +84,6 @@ async function readOwnResults(topology: Topology, out: string): Promise<Result[]
   return results;
 }
 
-/** Undefined if there are none to compare. In least squares, their factor σ is the residual's matter. */
-function standardErrorsDifference(
-  central: CentralSolution,
-  results: readonly Result[],
-): number | undefined {
-  const [{ settings, residualStandardDeviation }] = results;
-  const deviation = modelOf(settings).needsWholeRows
-    ? central.rootDispersion
-    : residualStandardDeviation;
-  if (!(central.unique || central.datum) || !deviation) return undefined;
-  const columns = new Map(central.whole.names.map((name, column) => [name, column]));
-  const stated = results
-    .flatMap(({ standardErrors = {} }) => Object.entries(standardErrors))
-    .filter(([, value]) => value !== null);
-  const largest = stated.reduce((most, [, value]) => Math.max(most, Number(value) / deviation), 0);
-  const least = central.datum ? FIXED_BY_DATUM * largest : 0;
-  const stride = Math.ceil(stated.length / MOST_STANDARD_ERRORS);
-  const differences = stated
-    .filter((_, k) => k % stride === 0)
-    .map(([name, value]) => {
-      const column = columns.get(name);
-      if (column === undefined) return Number.POSITIVE_INFINITY;
-      const unit = central.unitStandardError(column);
-      // A datum of one unknown fixes it outright, and leaves only rounding for its error.
-      return Math.abs(Number(value) / deviation - unit) / Math.max(unit, least);
-    });
-  return differences.length > 0 ? Math.max(...differences) : undefined;
-}
-
 /** The one figure that says how well the model fits, against the size of what is fitted. */
 function fitDifference(central: CentralSolution, result: Result): Omit<Comparison, 'allowed'> {
   const { deviance, scale, residualNorm, whole } = central;
@@ -150,6 +123,47 @@ function datumDifference(
   return norm(Float64Array.from(gaps)) / size;
 }
 
+function compareErrors(
+  central: CentralSolution,
+  results: readonly Result[],
+  allowed: number,
+): Comparison[] {
+  const difference = standardErrorsDifference(central, results);
+  if (difference === undefined) return [];
+  const loosest = Math.max(allowed, ALLOWED_IN_STANDARD_ERRORS);
+  return [{ quantity: 'standard errors', difference, allowed: loosest }];
+}
+
+async function verifyEquations(
+  topology: Topology,
+  results: readonly Result[],
+  result: Result,
+  maxDifference?: number,
+): Promise<Verification> {
+  const settings = settingsWithin(topology, result.settings);
+  const { central, byCopy, step, fit, constraints, datum } = await optimalityOf(
+    topology,
+    settings,
+    results,
+    result,
+  );
+  const rounding = Number.EPSILON * central.condition;
+  const allowed =
+    maxDifference ?? Math.min(Math.max(ALLOWED.usual, ALLOWED.margin * rounding), ALLOWED.most);
+  const compare = (quantity: Comparison['quantity'], difference?: number, most = allowed) =>
+    difference === undefined ? [] : [{ quantity, difference, allowed: most }];
+  const comparisons = [
+    ...compare('copies', Math.max(...byCopy)),
+    ...compare('step', step),
+    ...compare('constraints', constraints, maxDifference ?? ALLOWED_IN_CONSTRAINTS),
+    ...compare('datum', datum),
+    ...compare(central.scale === undefined ? 'residual norm' : 'scale', fit),
+    ...compareErrors(central, results, allowed),
+  ];
+  const byAgent = new Map(topology.agents.map(({ id }, k) => [id, byCopy[k]]));
+  return { agrees: comparisons.every(passes), central, result, comparisons, byAgent, rounding };
+}
+
 /** Compares what the agents left in `out` with the centralised solution, for the run's model. */
 export async function verify(
   whole: Topology,
@@ -159,6 +173,7 @@ export async function verify(
   const results = await readOwnResults(whole, out);
   const result = mergeResults(results);
   const topology = withoutAgents(whole, result.absent ?? []);
+  if (result.equations) return verifyEquations(topology, results, result, maxDifference);
   // Where Huber's scale comes from a grid, it is checked to a step, and the rest exactly for that scale.
   const isCoarse = result.settings.loss === 'huber' && hidesRows(result.method);
   const coarseScale = (isCoarse && result.residualStandardDeviation) || undefined;
@@ -183,11 +198,7 @@ export async function verify(
   if (central.datum) {
     comparisons.push({ quantity: 'datum', difference: datumDifference(central, results), allowed });
   }
-  const difference = standardErrorsDifference(central, results);
-  if (difference !== undefined) {
-    const loosest = Math.max(allowed, ALLOWED_IN_STANDARD_ERRORS);
-    comparisons.push({ quantity: 'standard errors', difference, allowed: loosest });
-  }
+  comparisons.push(...compareErrors(central, results, allowed));
   const byAgent = new Map(topology.agents.map(({ id }, k) => [id, byCopy[k]]));
   const byRound = result.settings.trace ? await errorsByRound(central, out, results) : undefined;
   const agrees = comparisons.every(passes);
