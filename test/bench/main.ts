@@ -9,6 +9,7 @@ const NAMES = [
   'direct',
   'masked',
   'statistics',
+  'equations',
   'petsc',
   'overhead',
   'scale',
