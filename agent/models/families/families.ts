@@ -1,23 +1,24 @@
-// Generalised linear models with canonical links: McCullagh and Nelder (1989), chapters 2, 4 and 6.
-// y is a row's response, η its linear predictor, and μ its fitted mean.
+// Generalised linear models: McCullagh and Nelder (1989), chapters 2, 4 and 6. A family is three
+// separate things: a link, a distribution with its variance function, and a dispersion. y is a row's
+// response, η its linear predictor, and μ its fitted mean.
 
-export interface Family {
-  /** As the setting `family` has it, and as a summary does. */
-  readonly name: string;
-  readonly title: string;
+import { type Link, log, logit, type ProbabilityLink } from './links.js';
+
+/** The distribution of y, under some link. */
+interface Distribution {
+  readonly link: Link;
   /** Completes "it must be …". */
   readonly expected: string;
-  /** What to do about a response that is not. */
+  /** What to do about a response that is not as expected. */
   readonly cure: string;
   /** Whether a row's residual tells its response, by its sign. */
   readonly isTwoValued: boolean;
   /** Why no finite estimate may be best. */
   readonly separation: string;
   allows(y: number): boolean;
-  link(mean: number): number;
   /** A mean near y whose link is finite. */
   start(y: number): number;
-  /** Of y, which for a canonical link is dμ/dη too. */
+  /** V(μ): the variance of y, for a dispersion of 1. */
   variance(eta: number): number;
   /** y − μ, with no cancellation where μ is near an end of its range. */
   residual(y: number, eta: number): number;
@@ -26,59 +27,52 @@ export interface Family {
   side(y: number): number;
 }
 
-/** e^η stays far inside the range of doubles, and so do sums and roots of it. */
-const MAX_PREDICTOR = 500;
+export interface Family extends Distribution {
+  /** As the setting `family` has it, and as a summary does. */
+  readonly name: string;
+  readonly title: string;
+  /** Whether the dispersion is 1, or else is estimated from the residuals. */
+  readonly hasKnownDispersion: boolean;
+}
 
-const exp = (eta: number): number =>
-  Math.exp(Math.max(-MAX_PREDICTOR, Math.min(eta, MAX_PREDICTOR)));
-
-/** log(1 + e^η) */
-const softplus = (eta: number): number => Math.max(eta, 0) + Math.log1p(Math.exp(-Math.abs(eta)));
-
-const binomial: Family = {
-  name: 'binomial',
-  title: 'logistic',
-  isTwoValued: true,
-  cure: 'Correct it, or declare its two codes under levels',
-  separation: 'the columns predict some responses perfectly',
+const binomial = (link: ProbabilityLink): Distribution => ({
+  link,
   expected: '0 or 1, or a proportion with its number of trials as the weight',
+  cure: 'Correct it, or declare its two codes under levels',
+  isTwoValued: true,
+  separation: 'the columns predict some responses perfectly',
   allows: (y) => y >= 0 && y <= 1,
-  link: (mean) => Math.log(mean / (1 - mean)),
   start: (y) => (y + 0.5) / 2,
-  variance(eta) {
-    const odds = exp(eta);
-    return odds / (1 + odds) / (1 + odds);
-  },
-  residual(y, eta) {
-    const odds = exp(eta);
-    return (y - (1 - y) * odds) / (1 + odds);
-  },
+  variance: (eta) => link.mean(eta) * link.complement(eta),
+  residual: (y, eta) =>
+    (y > 0 ? y * link.complement(eta) : 0) - (y < 1 ? (1 - y) * link.mean(eta) : 0),
   deviance(y, eta) {
-    const yes = y > 0 ? y * (Math.log(y) + softplus(-eta)) : 0;
-    const no = y < 1 ? (1 - y) * (Math.log1p(-y) + softplus(eta)) : 0;
+    const yes = y > 0 ? y * (Math.log(y) - link.logMean(eta)) : 0;
+    const no = y < 1 ? (1 - y) * (Math.log1p(-y) - link.logComplement(eta)) : 0;
     return Math.max(0, 2 * (yes + no));
   },
   side: (y) => Number(y === 1) - Number(y === 0),
-};
+});
 
-const poisson: Family = {
-  name: 'poisson',
-  title: 'Poisson',
-  isTwoValued: false,
-  cure: 'Correct it',
-  separation: 'the columns single out rows whose counts are all 0',
+const poisson = (link: Link): Distribution => ({
+  link,
   expected: 'a count, which is 0 or more',
+  cure: 'Correct it',
+  isTwoValued: false,
+  separation: 'the columns single out rows whose counts are all 0',
   allows: (y) => y >= 0,
-  link: Math.log,
   start: (y) => y + 0.1,
-  variance: exp,
-  residual: (y, eta) => y - exp(eta),
+  variance: link.mean,
+  residual: (y, eta) => y - link.mean(eta),
   deviance(y, eta) {
-    if (y === 0) return 2 * exp(eta);
-    const excess = Math.min(eta, MAX_PREDICTOR) - Math.log(y);
+    if (y === 0) return 2 * link.mean(eta);
+    const excess = link.logMean(eta) - Math.log(y);
     return 2 * y * (Math.expm1(excess) - excess);
   },
   side: (y) => (y === 0 ? -1 : 0),
-};
+});
 
-export const FAMILIES = { binomial, poisson };
+export const FAMILIES = {
+  binomial: { name: 'binomial', title: 'logistic', ...binomial(logit), hasKnownDispersion: true },
+  poisson: { name: 'poisson', title: 'Poisson', ...poisson(log), hasKnownDispersion: true },
+} satisfies Record<string, Family>;

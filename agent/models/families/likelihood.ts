@@ -57,7 +57,7 @@ type State = {
 export function likelihoodModel(family: Family): Model {
   return {
     title: family.title,
-    hasKnownDispersion: true,
+    hasKnownDispersion: family.hasKnownDispersion,
     needsWholeRows: true,
     reveals: {
       inEachPass: 'the deviance',
@@ -130,13 +130,13 @@ function* fitLikelihood(
 function* firstPass(fitting: LinearFitting, family: Family): Script<State> {
   const { observations, request, abilities } = fitting;
   fitting.begin(1);
-  const rhs = observations.response.map((y) => family.link(family.start(y)));
+  const rhs = observations.response.map((y) => family.link.predictor(family.start(y)));
   const scales = observations.priorScales();
   const weightedCount = abilities.hidesRows ? 0 : observations.privateCount;
   for (let row = 0; row < weightedCount; row++) {
-    const variance = family.variance(rhs[row]);
-    scales[row] *= Math.sqrt(variance);
-    rhs[row] += family.residual(observations.response[row], rhs[row]) / variance;
+    const slope = family.link.slope(rhs[row]);
+    scales[row] *= slope / Math.sqrt(family.variance(rhs[row]));
+    rhs[row] += family.residual(observations.response[row], rhs[row]) / slope;
   }
   const solution = yield* solvePass(fitting, scales, rhs, request.warmStart);
   const { status, rank, unique } = solution;
@@ -203,10 +203,10 @@ function* workingRows({ observations }: LinearFitting, family: Family, predictor
   const rhs = predictors.slice();
   for (let row = 0; row < rhs.length; row++) {
     const residual = family.residual(response[row], predictors[row]);
-    const least = Math.abs(residual) / MAX_WORKING_RESIDUAL;
-    const weight = Math.max(family.variance(predictors[row]), least);
-    scales[row] *= Math.sqrt(weight);
-    rhs[row] += residual / weight;
+    const slope = family.link.slope(predictors[row]);
+    const raisedSlope = Math.max(slope, Math.abs(residual) / MAX_WORKING_RESIDUAL);
+    scales[row] *= Math.sqrt(raisedSlope * (slope / family.variance(predictors[row])));
+    rhs[row] += residual / raisedSlope;
   }
   yield* observations.share(scales);
   return { scales, rhs };
@@ -281,7 +281,7 @@ function* nullDeviance(
   if (hasIntercept(context.plan.whole.topology)) {
     const sums = [weighted(() => 1), weighted((y) => y)];
     const [weight, sum] = yield* seam.sum(boundedTerms(...sums));
-    eta = family.link(sum / weight);
+    eta = family.link.predictor(sum / weight);
   }
   const [deviance] = yield* seam.sum(boundedTerms(weighted((y) => family.deviance(y, eta))));
   return deviance;

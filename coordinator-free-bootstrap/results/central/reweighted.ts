@@ -69,7 +69,7 @@ export function solveLikelihood(
     return solvePass(data, ridge, weights.map(Math.sqrt), rhs);
   };
 
-  const first = newton(response.map((y) => family.link(family.start(y))));
+  const first = newton(response.map((y) => family.link.predictor(family.start(y))));
   let point = pointAt(zOf(first));
   for (let pass = 0; pass < MAX_PASSES.likelihood; pass++) {
     const central = newton(point.predictors);
