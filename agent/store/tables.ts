@@ -54,9 +54,19 @@ export async function solutionCsv(result: Result): Promise<string> {
   return text;
 }
 
+/** Of a number in an id, for sorting. */
+const MOST_DIGITS = 16;
 const ELLIPSE_HEADINGS = ['semiMajor', 'semiMinor', 'angle'];
 
-/** One row for each id, the fixed points first. It can serve as a table of points. */
+/** B2 before B10, and alike in every locale. */
+function inNaturalOrder(ids: Iterable<string>): string[] {
+  const keyOf = (id: string) => id.replace(/\d+/g, (digits) => digits.padStart(MOST_DIGITS, '0'));
+  return Array.from(ids, (id) => ({ id, key: keyOf(id) }))
+    .sort((a, b) => Number(a.key > b.key) - Number(a.key < b.key))
+    .map(({ id }) => id);
+}
+
+/** One row for each id. It can serve as a table of points. */
 export function pointsCsv(
   { solution, standardErrors }: Result,
   { names, fixed, ellipses = {} }: Points,
@@ -76,7 +86,7 @@ export function pointsCsv(
   function* lines(): Generator<string> {
     const last = ['fixed', ...errorHeadings, ...ellipseHeadings].map(apart);
     yield [apart('id'), ...names, ...last].map(textCell).join(',');
-    for (const id of ids) {
+    for (const id of inNaturalOrder(ids)) {
       const unknowns = names.map((name) => indexedName(name, id));
       const ellipse = Object.hasOwn(ellipses, id) ? ellipses[id] : [];
       yield [

@@ -52,7 +52,7 @@ const EXAMPLES = new Map<string, Example>([
     {
       make: ({ rows, seed }) => sensorsProblem({ count: rows, seed }),
       isRandom: true,
-      size: { sample: '100', unit: 'sensors', least: 16, most: 1_000_000 },
+      size: { sample: '144', unit: 'sensors', least: 16, most: 1_000_000 },
     },
   ],
   ['drift', { make: driftProblem, isRandom: true }],

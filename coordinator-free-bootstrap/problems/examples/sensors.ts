@@ -25,7 +25,7 @@ const toMillimetres = (metres: number): number => Math.round(1000 * metres) / 10
  * Sensors scattered about a square grid, numbered from 1 row by row, with measured ranges between
  * neighbours. Those at the corners are anchors. Each of four zones has its own sensors' ranges.
  */
-export function sensorsProblem({ count = 100, seed = 1 } = {}): Problem & { truth: Place[] } {
+export function sensorsProblem({ count = 144, seed = 1 } = {}): Problem & { truth: Place[] } {
   const random = new Random(seed);
   let width = Math.ceil(Math.sqrt(count));
   // Alone in the last row, a sensor would have two ranges, which its mirror image fits as well.

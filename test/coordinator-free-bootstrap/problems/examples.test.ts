@@ -5,8 +5,10 @@ import { makePlan } from '../../../agent/topology/plan.js';
 import { makeExample } from '../../../coordinator-free-bootstrap/problems/examples/catalogue.js';
 import { trueHeightMetres } from '../../../coordinator-free-bootstrap/problems/examples/levelling.js';
 import { TRUE_COEFFICIENTS } from '../../../coordinator-free-bootstrap/problems/examples/regressions.js';
+import { sensorsProblem } from '../../../coordinator-free-bootstrap/problems/examples/sensors.js';
 import { solveCentrally } from '../../../coordinator-free-bootstrap/results/central/solve.js';
 import { runCli } from '../../support/cli.js';
+import { solveInProcess } from '../../support/in-process.js';
 import { tempFolder } from '../../support/temp-folder.js';
 import { readBack } from './read-back.js';
 
@@ -106,4 +108,15 @@ test('the seed decides the data', async () => {
   ]);
   expect(again).toBe(first);
   expect(other).not.toBe(first);
+});
+
+// 21 would leave one sensor alone in the last row of a grid that is 5 wide.
+test.each([16, 21, 50])('%i sensors are found where they were put', async (count) => {
+  const problem = sensorsProblem({ count, seed: count });
+  const outcomes = [...(await solveInProcess(await readBack(problem))).values()];
+  expect(outcomes[0].summary).toMatchObject({ unique: true, unknowns: 2 * (count - 4) });
+  for (const [name, value] of outcomes.flatMap(({ solution }) => [...solution])) {
+    const truth = problem.truth[Number(name.slice(2, -1)) - 1]['xy'.indexOf(name[0])];
+    expect(Math.abs(value - truth)).toBeLessThan(0.4);
+  }
 });

@@ -69,19 +69,28 @@ test("the agents' points merge into one table, which reads back as a table of po
   await writeWholeRun(WHOLE, out);
   expect(readFileSync(join(out, 'points.csv'), 'utf8').split('\n')).toEqual([
     'id,x,y,fixed,xStandardError,yStandardError,semiMajor,semiMinor,angle',
-    'A,0,1,x y,,,,,',
     `"'-Q, 2",6,7,x,,,,,`,
+    'A,0,1,x y,,,,,',
     'P,-4291073.12345,2,,0.003,0.5,0.5,0.003,90',
     '',
   ]);
   const [{ pointTable }] = await loadBlocks(topologyIn(out, 'd ~ x[to] + y[to]'), 'a');
   expect(pointTable).toMatchObject({
-    ids: ['A', '-Q, 2', 'P'],
+    ids: ['-Q, 2', 'A', 'P'],
     columns: [
-      { values: Float64Array.of(0, 6, -4291073.12345), isFixed: Uint8Array.of(1, 1, 0) },
-      { values: Float64Array.of(1, 7, 2), isFixed: Uint8Array.of(1, 0, 0) },
+      { values: Float64Array.of(6, 0, -4291073.12345), isFixed: Uint8Array.of(1, 1, 0) },
+      { values: Float64Array.of(7, 1, 2), isFixed: Uint8Array.of(0, 1, 0) },
     ],
   });
+});
+
+test('ids are sorted by the numbers in them', async () => {
+  const out = tempFolder();
+  const points = { names: ['x'], fixed: { 'x[B10]': 1, 'x[B2]': 2 } };
+  await writeWholeRun(madeUpResult({ solution: { 'x[A30]': 3 }, points }), out);
+  expect(readFileSync(join(out, 'points.csv'), 'utf8')).toBe(
+    'id,x,fixed\nA30,3,\nB2,2,x\nB10,1,x\n',
+  );
 });
 
 test('an indexed name keeps its heading', async () => {
