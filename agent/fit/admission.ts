@@ -29,7 +29,7 @@ export interface Admission {
   readonly seam: Seam;
 }
 
-/** The longest frame, apart from those of a method. */
+/** The most numbers in a frame of admission, apart from those that a method sends. */
 export function admissionValues(plan: AgentPlan): number {
   const ids = Math.ceil(commonIdBytes(plan.whole) / Float64Array.BYTES_PER_ELEMENT);
   return Math.max(agreementValues(plan), ids + 1);
@@ -68,7 +68,7 @@ export function* admit(
 function* admitOpenly(context: Context, blocks: readonly Block[]): Script<Float64Array> {
   const { plan, peers } = context;
   checkOwnCounts(context, blocks);
-  // An agent that refuses never sends this, so all wait for it.
+  // A barrier: an agent that has refused never joins it, so no other goes on to send values.
   if (plan.whole.topology.privacy) yield* peers.allReduce(true, () => true);
   const rowScales = yield* agreeOnRows(plan, peers, blocks);
   checkOwnCounts(context, blocks, rowScales);

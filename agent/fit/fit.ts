@@ -1,4 +1,4 @@
-// A whole fit, as one agent lives it: agree on the rows, estimate, and draw the statistics.
+// A whole fit at one agent: agree on the rows, estimate, and draw the statistics.
 
 import type { Storable } from '../base/storable.js';
 import type { Block } from '../data/block.js';
@@ -117,9 +117,9 @@ export function* fitModel(
 }
 
 /**
- * The agent's private rows, plus the partitions that it owns, or an equal share of each that it
- * holds. Either adds up to the whole. Rows of weight 0 do not count, and
- * a row of several equations counts once for each.
+ * Counts the agent's private rows, plus the partitions that it owns (`owned`), or an equal part of
+ * each that it holds (`share`). Either adds up to the whole. Rows of weight 0 do not count, and a
+ * row of several equations counts once for each.
  */
 function countRows(
   plan: AgentPlan,

@@ -19,7 +19,7 @@ export interface LinkTraffic {
 /** What every agent of a run reports alike, to the bit. Only a note may name what one agent holds. */
 export interface Summary extends Figures {
   readonly status: Status;
-  /** The one that ran. */
+  /** The method that ran, so never `auto`. */
   readonly method: MethodName;
   /** Only in a fit of equations: whether all of them are linear in the unknowns. */
   readonly equations?: Linearity;
@@ -47,16 +47,16 @@ export interface Outcome {
   readonly summary: Summary;
   /** The unknowns of this agent's own blocks. */
   readonly solution: ReadonlyMap<string, number>;
-  /** Those of them that the data do not fix. */
+  /** The unknowns of `solution` that the data do not fix. */
   readonly undetermined: readonly string[];
-  /** Those of them that were asked for; null where there can be no estimate. */
+  /** For the unknowns of `solution` that were asked for; null where there can be no estimate. */
   readonly standardErrors?: ReadonlyMap<string, number | null>;
   /** A row for each unknown of `solution`, if it was asked for and can be had. */
   readonly covariance?: {
     readonly columns: readonly string[];
     readonly rows: readonly Float64Array[];
   };
-  /** If they were asked for. They are no part of the result, and stay with the agent. */
+  /** The rows' residuals, if asked for. They are no part of the result, and stay with the agent. */
   readonly residuals?: readonly BlockResiduals[];
   /** Only where equations have indexed unknowns. */
   readonly points?: Points & { readonly counts: PointCounts };

@@ -22,7 +22,10 @@ export interface SolverOptions extends Safeguards {
   /** `Outcome.warmStart` of an earlier run. */
   readonly warmStart?: Storable;
   readonly memory?: Memory;
-  /** A copy of an earlier solver's state. This one goes on from there, and takes it over. */
+  /**
+   * A copy of an earlier solver's state. The new solver goes on from there, and changes it in
+   * place.
+   */
   readonly state?: Storable;
   /** The source of secrets. Only a simulation replaces it. */
   readonly random?: (length: number) => Uint8Array;

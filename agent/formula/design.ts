@@ -9,7 +9,7 @@ import { expandFormula, type Terms } from './terms.js';
 export interface Variable {
   readonly name: string;
   readonly expression: Expression;
-  /** Only a bare column can have them. */
+  /** The values of a categorical variable. Only a bare column can have them. */
   readonly levels?: readonly string[];
 }
 
@@ -26,11 +26,11 @@ export interface Design {
   /** As written. */
   readonly formula: string;
   readonly variables: readonly Variable[];
-  /** The first of the variables, if there is one. */
+  /** The response, if there is one, is also the first of `variables`. */
   readonly response?: Variable;
   /** Each has an unknown for every choice of its levels, with the first factor's running fastest. */
   readonly terms: readonly (readonly Factor[])[];
-  /** Of the terms in turn, so without the intercept. */
+  /** The unknowns of each term in turn, so without the intercept. */
   readonly unknowns: readonly string[];
   readonly intercept: boolean;
 }
@@ -63,7 +63,7 @@ export function designOf(formula: string, levels: Levels): Design {
   };
 }
 
-/** The factor by which a variable multiplies the unknowns of a term. */
+/** A term's number of unknowns is the product of this over its variables. */
 export function widthOf({ levels }: Variable, { firstLevel }: Factor): number {
   return levels ? levels.length - firstLevel : 1;
 }

@@ -3,7 +3,7 @@
 /** The values of each categorical column. The first is the baseline. */
 export type Levels = ReadonlyMap<string, readonly string[]>;
 
-/** Few enough digits for a double. Three behind a comma may be thousands. */
+/** A number short enough for a double. Not `1,234`, whose comma may mark thousands. */
 const DECIMAL = /^(?=.{1,15}$)[+-]?\d+(?:\.\d*|,(?!\d{3}$)\d+)?$/;
 const TRUTH = /^(?:true|false)$/i;
 

@@ -68,7 +68,7 @@ const CURES: readonly (readonly [RegExp, string])[] = [
   [/^["']$/, 'Put a name in backticks, as in `body mass`.'],
 ];
 
-/** The same for equations, where terms and levels mean nothing. */
+/** What users may wrongly write in an equation, with the way to write it here. */
 const EQUATION_CURES: typeof CURES = [
   [/^(ln|Log|LOG|np\.log)\($/, 'The natural logarithm is log().'],
   [/^pow\($/, 'Write a^b.'],

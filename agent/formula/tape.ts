@@ -32,7 +32,7 @@ const Degree = { constant: 0, linear: 1, nonlinear: 2 } as const;
 /** Step k applies `operations[k]` to the results of the steps `lefts[k]` and `rights[k]`. */
 export interface Tape {
   readonly operations: readonly number[];
-  /** Of a step with no operands: its position among the columns or the unknowns. */
+  /** For a step that reads a column or an unknown, `lefts` has the position of that instead. */
   readonly lefts: readonly number[];
   readonly rights: readonly number[];
   readonly degrees: readonly number[];

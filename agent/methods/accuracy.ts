@@ -1,8 +1,8 @@
 // What the methods' verdicts have in common, so that all judge and speak alike.
 
-/** A solution that is under this share of h, error and all, is simply zero. */
+/** A solution that, with its error added, is under this share of h counts as zero. */
 export const NEGLIGIBLE = 1e-10;
-/** From here on, the data's own last digits move the answer visibly. */
+/** From this condition number on, the data's own last digits move the answer visibly. */
 const NOTABLE_CONDITION = 1e7;
 
 export const MANY_SOLUTIONS =

@@ -1,5 +1,6 @@
-// The seam: weighted rows go in, and a solution with its rank and covariance comes out. It can be
-// entered again, with new weights or a new h. Nothing above it knows of rounds.
+// The seam between models and methods: weighted rows go in, and a solution with its rank and
+// covariance comes out. It can be entered again, with new weights or a new h. No model knows of
+// rounds.
 
 import type { SparseMatrix } from '../algebra/sparse-matrix.js';
 import type { Storable } from '../base/storable.js';
@@ -25,13 +26,16 @@ export type Trace = {
   readonly values: Float64Array;
 };
 
-/** Adds ‖diag(roots) (z − centre)‖² to the cost. With no centre, it is 0. */
+/** Adds ‖diag(roots) (z − centre)‖² to the cost. The centre is 0 by default. */
 export interface Penalty {
   readonly roots: Float64Array;
   readonly centre?: Float64Array;
 }
 
-/** Of many solutions, the one nearest to the centre on the members. With no centre, it is 0. */
+/**
+ * Of many solutions, picks the nearest to the centre (0 by default) on the unknowns marked in
+ * `members`.
+ */
 export interface Datum {
   readonly members: Uint8Array;
   readonly centre?: Float64Array;
@@ -51,7 +55,7 @@ export interface Request {
   readonly stateNorm?: number;
   /** Says that Hz counts on a scale of 1, as a logit does, so that a faint unknown is as good as 0. */
   readonly isOnUnitScale?: boolean;
-  /** Unknowns whose `unscaledErrors` are wanted. */
+  /** The unknowns whose unscaled standard errors are wanted. */
   readonly unscaledErrors: Selection;
   readonly covariance?: boolean;
   /** Asks for the leverages of these weighted private rows, and of all the shared rows. */
@@ -68,19 +72,25 @@ export type Solution = {
   /** Sentences for a person: why it did not converge, and what to beware of. */
   readonly notes: readonly string[];
   readonly z: Float64Array;
-  /** Relative, with unknowns weighted by their columns. */
+  /** The relative error of z, with unknowns weighted by their columns. */
   readonly errorEstimate: number | null;
   /** Whether the data fix every unknown, and the rank of H; null where the method cannot tell. */
   readonly unique: boolean | null;
   readonly rank: number | null;
   /** 1 for each unknown that neither the data nor a datum fix. */
   readonly undetermined: Uint8Array;
-  /** ‖Hz − h‖, without the penalty. That of a step may include it. */
+  /** ‖Hz − h‖, without the penalty. With `Request.stateNorm`, it may include the penalty. */
   readonly residualNorm: number;
-  /** That of the agent's private rows, and of each of its partitions; null if it may not know. */
+  /**
+   * The residual norm of the agent's private rows, and of each of its partitions; null if it may
+   * not know.
+   */
   readonly ownResidualNorm: number;
   readonly sharedResidualNorms: Float64Array | null;
-  /** Of h less its best multiple of the intercept's column, if the method knows it with no message. */
+  /**
+   * The norm of h less its best multiple of the intercept's column, if the method knows it with no
+   * message.
+   */
   readonly centredNorm?: number;
   /** The sums of `Request.terms`. */
   readonly totals: Float64Array;
@@ -131,12 +141,12 @@ export interface Method {
 }
 
 export interface Seam {
-  /** In place of the open check of `minCount` and agreement on rows. Gives the shared rows' scales. */
+  /** Replaces the unmasked check of `minCount` and agreement on rows. Gives the shared rows' scales. */
   admit?(blocks: readonly Block[]): Script<Float64Array>;
   solve(rows: Rows, request: Request): Script<Solution>;
   /** Adds numbers up over the network, as privately as the method solves. */
   sum(terms: Float64Array): Script<Float64Array>;
-  /** The same, and in the same hops a number for each unknown, over its holders. */
+  /** Like `sum`, and in the same hops adds up a number for each unknown over its holders. */
   sumByUnknown(sums: Sums): Script<Sums>;
 }
 

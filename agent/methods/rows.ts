@@ -18,10 +18,13 @@ export interface Rows {
   readonly witnesses?: readonly Witness[];
 }
 
-/** Weighted private rows that no folding has mixed, so that a light one is still itself. */
+/**
+ * Weighted private rows that have not been folded into a triangle, so that null vectors can be
+ * tested against each one, however light.
+ */
 export interface Witness {
   readonly matrix: SparseMatrix;
-  /** Of its columns, among the agent's unknowns. */
+  /** The position of each of its columns among the agent's unknowns. */
   readonly positions: readonly number[];
   /** Whether they are a sample of rows that reach the solver folded. */
   readonly isSample?: boolean;
@@ -95,7 +98,7 @@ function joinShared(
   return { matrix: builder.build(), rhs };
 }
 
-/** Of the agent's part of H, after `prefix`. Stored warm starts hold it, so it must not change. */
+/** A hash of `prefix` and the agent's part of H. Stored warm starts hold it, so it must not change. */
 export function digestOf({ own, shared }: Rows, prefix = ''): string {
   const hash = createHash('sha256').update(prefix);
   for (const { rowStarts, columns, values } of [own.matrix, shared.matrix]) {

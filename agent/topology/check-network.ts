@@ -9,10 +9,13 @@ import type { Path } from './yaml-source.js';
 
 /** An id names a folder, so it has no slash, and is neither hidden, nor `..`, nor like a flag. */
 const PLAIN_ID = /^\w([\w.-]*[\w-])?$/;
-/** Commands write these beside the agents' folders. */
+/**
+ * Commands write files of these names beside the agents' folders, so no agent may have one as its
+ * id.
+ */
 const RESERVED_IDS = [SOLUTION_FILE, REPORT_FILE];
 
-/** Pieces, and agents of a piece, that a message names. */
+/** The most pieces of a disconnected graph, and agents of each piece, that a message names. */
 const MAX_NAMED = 24;
 
 /** Checks the agents' ids, addresses and fingerprints, and the links between them. */

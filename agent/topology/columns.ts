@@ -27,7 +27,7 @@ export class ColumnBudget {
     );
   }
 
-  /** Also checks the list's ranges. */
+  /** Spends the columns of a list, and refuses any range that does not rise through whole numbers. */
   spendOnList(items: readonly string[], path: Path): void {
     items.forEach((item, index) => {
       const [first, last] = rangeOf(item) ?? [0, 0];

@@ -1,7 +1,7 @@
 import type { SolverSettings } from './settings.js';
 import type { AgentSpec, BlockSpec, Privacy, RowValues } from './topology.js';
 
-/** A number stands for its digits. */
+/** A name may be given as a number: 7 means "7". */
 type Name = string | number;
 
 type RowSource = Omit<RowValues, 'value'>;
@@ -54,7 +54,10 @@ export interface BlockDefinition
   /** A number is that of every row. A list has an entry for each equation. */
   readonly sigma?: RowSource | number | readonly (RowSource | number)[];
   readonly weight?: RowSource;
-  /** For a list of equations: the columns that hold its upper triangle, row by row. */
+  /**
+   * For a list of equations: the columns that hold the upper triangle of their covariance, row by
+   * row.
+   */
   readonly covariance?: readonly Name[];
   /** Whether the equation's rows are constraints. */
   readonly exact?: boolean;

@@ -4,7 +4,10 @@
 export const MAX_FILE_BYTES = 16 * 2 ** 20;
 /** A topology is six levels deep, and the YAML parser recurses. */
 export const MAX_NESTING = 32;
-/** The parser keeps every token. An agent takes about 100, and a long list of plain names few. */
+/**
+ * The YAML parser keeps every token. An agent's entry takes about 100, and a long list of plain
+ * names few.
+ */
 export const MAX_TOKENS = 2_000_000;
 /** Values in the file, counted with aliases expanded, since aliases of aliases multiply. */
 export const MAX_VALUES = 2_000_000;

@@ -66,7 +66,8 @@ export function parseTopology(
   const topology: Topology = {
     file,
     folder: resolve(folder),
-    // The same at every site, as the name of the file or its folder might not be.
+    // A fixed default is the same at every site, as the name of the file or its folder might not
+    // be.
     name: written.name ?? 'unnamed',
     transport: written.transport,
     solver: written.solver ?? {},
@@ -80,7 +81,7 @@ export function parseTopology(
     start,
     indexedNames: indexedNamesOf(agents),
     quorum: written.quorum,
-    // An empty mapping has the digest of none, so it must mean the same.
+    // `privacy: {}` has the same digest as no `privacy`, so it must mean the same.
     privacy: (written.privacy?.minRows ?? written.privacy?.minCount) ? written.privacy : undefined,
     links: written.links ?? [],
     agents,

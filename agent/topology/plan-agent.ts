@@ -33,7 +33,10 @@ export interface AgentPlan {
   readonly spec: AgentSpec;
   /** Its position in `Plan.ids`. */
   readonly index: number;
-  /** Those of its own blocks first, then those that it only relays, which if indexed have no name. */
+  /**
+   * The unknowns of its own blocks, then those that it only relays. A relayed indexed one is named
+   * ''.
+   */
   readonly unknowns: readonly string[];
   readonly heldCount: number;
   readonly positions: ReadonlyMap<string, number>;

@@ -10,7 +10,7 @@ import {
 
 /** The agents, as positions in `Plan.ids`, that take part in some unknowns or rows. */
 export interface Sharing {
-  /** In rising order. The first is the owner, who counts for all where one must. */
+  /** In rising order. The first is the owner, which alone adds what must count only once in a sum. */
   readonly holders: readonly number[];
   /** They join with zero coefficients, where the holders are not connected among themselves. */
   readonly relays: readonly number[];
@@ -18,14 +18,14 @@ export interface Sharing {
   readonly members: ReadonlySet<number>;
   /** The exchanges that carry a value from any member to all. */
   readonly diameter: number;
-  /** From the owner, through members. */
+  /** Shortest paths from the owner, through members alone. */
   readonly paths: Paths;
 }
 
 /** The unknowns that the same agents hold: a column partition of the paper. */
 export interface UnknownGroup extends Sharing {
   readonly size: number;
-  /** Of indexed unknowns, only the holders know them, and every other agent has none here. */
+  /** For indexed unknowns, this is empty at every agent but their holders. */
   readonly names: readonly string[];
 }
 
@@ -48,7 +48,7 @@ export interface Plan {
   readonly groups: readonly UnknownGroup[];
   readonly partitions: readonly RowPartition[];
   readonly unknownCount: number;
-  /** Of the name and the structure. Files, addresses and keys may differ between sites. */
+  /** A hash of the name and the structure. Files, addresses and keys may differ between sites. */
   readonly digest: string;
 }
 

@@ -40,7 +40,7 @@ const RIVALS: readonly (readonly [Key, readonly Key[]])[] = [
 /** Turns blocks as they were written into blocks with their defaults and their unknowns. */
 export class BlockResolver {
   private readonly budget: ColumnBudget;
-  /** Most blocks have the same formula. */
+  /** By formula, so that each is expanded once: most blocks have the same. */
   private readonly designs = new Map<string, Design>();
 
   constructor(
@@ -111,7 +111,10 @@ export class BlockResolver {
     };
   }
 
-  /** A table's `Race` is found as `race`, and would silently be a number if its levels were not. */
+  /**
+   * Refuses levels whose name differs only in case from a formula's. A table's column is found in
+   * either case, and would silently be read as a number.
+   */
   checkLevelNames(): void {
     const variables = [...this.designs.values()].flatMap((design) => design.variables);
     const used = new Set(variables.map(({ name }) => name));

@@ -17,7 +17,7 @@ export function resolveSettings(
   });
   const stated = { ...topology.solver, ...given };
   const settings = { ...DEFAULT_SETTINGS, ...stated };
-  // No other method has a metric.
+  // Only accelerated has a metric, so stating one chooses it.
   if (settings.method === 'auto' && stated.metric) settings.method = 'accelerated';
   const known = (name: 'standardErrors' | 'datum', wanted: Selection): Selection =>
     knownUnknowns(topology, name, wanted, (message) => {
@@ -59,7 +59,8 @@ export function knownUnknowns(
           .split(indexedNames.length > 0 ? COMMA_OUTSIDE_BRACKETS : ',')
           .map((part) => part.trim()),
   );
-  // A range longer than the list of unknowns holds a stranger, and is left to be refused whole.
+  // A range longer than the list of unknowns must name one that does not exist, and is refused
+  // unexpanded.
   const names = items.flatMap((item) => {
     const [first, last] = rangeOf(item) ?? [1, 0];
     const isRange = Number.isSafeInteger(first) && first <= last && last - first < known.size;

@@ -118,7 +118,7 @@ function eitherOf<First, Second>(
   });
 }
 
-/** One item, or a list of them. The first comes as it is, and not as a list of one. */
+/** One item, or a list of them. A single item comes as it is, and not as a list of one. */
 export function oneOrList<Item>(item: z.ZodMiniType<Item>) {
   return eitherOf(Array.isArray, z.array(item), item);
 }

@@ -18,7 +18,10 @@ export interface ShortenedText {
   wholeOffset(offset: number): number;
 }
 
-/** Shorter runs are not worth it, and longer ones are cut so that the match needs little stack. */
+/**
+ * The items in a run. Fewer are not worth taking out, and more are split so that the match needs
+ * little stack.
+ */
 const RUN_LENGTH = '{16,4096}';
 const LETTER = String.raw`\w\u00c0-\ud7ff`;
 const ITEM = String.raw`(?:[${LETTER}](?:[${LETTER}. -]{0,200}[${LETTER}])?|"[^"\\\n]{1,200}"|'[^'\n]{1,200}')`;

@@ -1,6 +1,6 @@
 import type { Levels } from '../formula/levels.js';
 
-/** Safe anywhere, even between brackets. */
+/** Text that needs no quotes anywhere, even between brackets. */
 const PLAIN = /^(?:\p{L}|\.\.?\/)[\p{L}\p{N}_./-]*$/u;
 /** Other programs that read YAML would not take these for text. */
 const KEYWORD = /^(?:y|n|yes|no|on|off|true|false|null)$/i;

@@ -8,15 +8,15 @@ import type { Work } from '../../algebra/work.js';
 import type { Request } from '../method.js';
 import type { Reduced, Shares, Subtree } from './subtree.js';
 
-/** An unknown is undetermined if null vectors move it by this many times what rounding would, */
+/** To be undetermined, an unknown must move in the null vectors by this many times their rounding. */
 const ROUNDING_MULTIPLE = 100 * Number.EPSILON;
-/** and, with columns scaled, by this share of their length. */
+/** An unknown that moves by under this share of a null vector, with columns scaled, is determined. */
 const LEAST_SHARE = 1e-12;
 
-/** Probes that are solved back again: a step of the power method, which finds the weakest direction. */
+/** How many random probes g get (HᵀH)⁻¹g: a step of the power method, to find the weakest direction. */
 const POWER_PROBES = 2;
 
-/** Of the whole of H. */
+/** What the root of the tree knows of the rank and the conditioning of the whole of H. */
 export type Rank = Pick<Reduced, 'dependentCount' | 'inverseNorm' | 'nullNorm'>;
 
 /** From parent to child. Vectors are over the child's columns, or over its kept unknowns. */
@@ -28,7 +28,7 @@ export type AnalysisDown = {
   /** Only if H is rank-deficient: random null vectors, and random solutions of unit variance. */
   readonly nulls?: readonly Float64Array[];
   readonly noises?: readonly Float64Array[];
-  /** Only if asked for. The leverages are those of the open rows. */
+  /** Only if asked for: the covariance's root, the unscaled errors, and the open rows' leverages. */
   readonly root?: Root;
   readonly unscaledErrors?: Float64Array;
   readonly leverages?: Float64Array;
@@ -44,7 +44,7 @@ export interface Analysis {
   readonly undetermined: Uint8Array;
   /** A null vector's entry is rounding, up to this size. */
   readonly nullFloors: Float64Array;
-  /** With zeros where the unknown is not undetermined. */
+  /** Random null vectors, with zeros at the unknowns that the data fix. */
   readonly nulls: readonly Float64Array[];
   readonly unscaledErrors: Float64Array | null;
   readonly leverages: { readonly own: Float64Array; readonly shared: Float64Array } | null;

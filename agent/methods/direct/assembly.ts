@@ -6,7 +6,10 @@ import type { AgentPlan } from '../../topology/plan-agent.js';
 import { type Crossing, crossingsOf } from './crossings.js';
 import type { Columns } from './elimination.js';
 
-/** Rows that enter a front. Its columns are the kept unknowns, in the plan's order, and then nameless ones. */
+/**
+ * The rows that the agent, or one child, brings to the front. A child's columns are its kept
+ * unknowns, in the plan's order, and then columns that have no name in the plan.
+ */
 export interface Part extends Columns {
   /** Its parts of shared rows. Dense ones lie row after row. */
   readonly shared: SparseMatrix | Float64Array;
@@ -19,8 +22,9 @@ export interface Placement {
 }
 
 /**
- * The front's numbering. Columns: the kept unknowns, the shared unknowns that end here, and the
- * nameless. Shared rows: those that close here, and then the open ones.
+ * The front's numbering. Columns: the unknowns kept for the parent, the shared unknowns that are
+ * eliminated here, and those with no name in the plan. Shared rows: those that close here, since
+ * the subtree has all their holders, and then the open ones.
  */
 export class Numbering {
   readonly crossing: Crossing;
@@ -76,7 +80,7 @@ export class Numbering {
     return columns;
   }
 
-  /** The agent's own part, whose columns are the unknowns at `passed`, and then each child's. */
+  /** Places the agent's own part, whose columns are the unknowns at `passed`, and then each child's. */
   place(
     passed: Int32Array,
     childWidths: readonly number[],

@@ -104,7 +104,10 @@ function notesOnRank(
   ];
 }
 
-/** The factors' residual has the penalty's rows in it. Without them it takes one more sum. */
+/**
+ * ‖Hz − h‖ without the penalty's rows. The factors' residual includes them, so this takes one more
+ * sum.
+ */
 function* measuredResidualNorm(
   { peers }: Context,
   { numbering }: Subtree,
@@ -118,7 +121,7 @@ function* measuredResidualNorm(
   return yield* peers.allReduce(own, (sum, next) => Math.hypot(sum, next));
 }
 
-/** NaN wherever one of the two unknowns is undetermined. */
+/** A row of (HᵀH)⁻¹ for each unknown held, with NaN wherever either unknown is undetermined. */
 function* covarianceRows(
   { plan, peers }: Context,
   subtree: Subtree,

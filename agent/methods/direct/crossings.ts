@@ -4,7 +4,7 @@ import type { Plan } from '../../topology/plan.js';
 import { waysOf } from '../../topology/plan.js';
 import { unknownsOf } from '../../topology/topology.js';
 
-/** Weak columns that an agent may pass up undecided. */
+/** The most nearly dependent columns that an agent may pass up, for an ancestor to judge. */
 export const MOST_UNDECIDED = 16;
 
 /** Between an agent and its parent: whatever has holders both inside its subtree and outside. */
@@ -15,18 +15,21 @@ export interface Crossing {
   readonly partitions: number[];
   keptCount: number;
   openRowCount: number;
-  /** The most entries that y can have. */
+  /**
+   * The most entries of y: the variables through which the subtree moves its open rows
+   * (projection.ts).
+   */
   basisCount: number;
-  /** The most columns that the message can have, and that the agent's dense front can. */
+  /** The most columns of the message to the parent, and of the agent's dense front. */
   width: number;
   frontWidth: number;
-  /** The shared rows in that front, open or closing there. */
+  /** The shared rows in the agent's front, whether they stay open or close there. */
   frontRowCount: number;
 }
 
 const known = new WeakMap<Plan, readonly Crossing[]>();
 
-/** By agent. The root's has nothing in it. */
+/** Each agent's crossing to its parent. The root's has no kept unknown and no open row. */
 export function crossingsOf(plan: Plan): readonly Crossing[] {
   const crossings = known.get(plan) ?? derive(plan);
   known.set(plan, crossings);

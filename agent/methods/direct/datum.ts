@@ -15,12 +15,13 @@ import type { Analysis } from './analysis.js';
 import type { Subtree } from './subtree.js';
 import { applyCovariance, nullBasis } from './sweeps.js';
 
-/** Each costs two vectors as long as the agent's unknowns. */
+/** The most null directions that a datum can fix. Each costs two vectors over the agent's unknowns. */
 export const MOST_DATUM_DIRECTIONS = 256;
 /** A direction of the null space with less than this share on the datum is one that it leaves free. */
 const FREE_SHARE = 1e-9;
-/** A difference under this share of its terms is 0. */
+/** A sum that is under this share of its terms has cancelled, and counts as 0. */
 const CANCELLATION = 1e-7;
+/** A variance that is under this share of what the datum took from it counts as 0. */
 const VARIANCE_CANCELLATION = 1e-13;
 /** A null vector that moves a row by less than this share of its terms does not move it. */
 const ROUNDING_OF_NULLS = 1e-10;
@@ -28,7 +29,7 @@ const ROUNDING_OF_NULLS = 1e-10;
 export interface AppliedDatum {
   readonly z: Float64Array;
   readonly undetermined: Uint8Array;
-  /** The directions that are still free. */
+  /** How many directions of the null space the datum leaves free. */
   readonly freeCount: number;
   /** P Σ Pᵀ = Σ − N Yᵀ − Y Nᵀ, by column; Y is empty if no variance is wanted. */
   readonly basis: readonly Float64Array[];
@@ -143,7 +144,7 @@ function stack(first: SparseMatrix, second: SparseMatrix): SparseMatrix {
   return complete(triangle(builder.build()));
 }
 
-/** Parts the triangle into its first `count` columns, each of length 1, and its last. */
+/** Splits the triangle into its first `count` columns, scaled to length 1, and its last. */
 function scaled(
   pooled: SparseMatrix,
   count: number,

@@ -9,7 +9,7 @@ import { pick, scatter } from '../../algebra/vectors.js';
 import type { Work } from '../../algebra/work.js';
 import { MOST_UNDECIDED } from './crossings.js';
 
-/** Rows over some columns, with what the eliminations before have made of those. */
+/** Rows to eliminate from, with the column norms and probes that earlier eliminations handed on. */
 export interface Columns extends Ancestry {
   readonly matrix: SparseMatrix;
 }
@@ -19,7 +19,7 @@ export interface Columns extends Ancestry {
  * ones. It scales by powers of two inside, and takes and gives everything in the user's units.
  */
 export class Elimination {
-  /** In rising order. */
+  /** The columns that are passed on, in rising order. */
   readonly passed: Int32Array;
   /** The triangle that is left, over the passed columns. */
   readonly remainder: Columns;
@@ -155,7 +155,7 @@ export class Elimination {
     };
   }
 
-  /** For a row that was folded into a triangle with an exact zero where the row has two entries. */
+  /** The leverage of a row whose columns no one front holds, as where folding left an exact zero. */
   private leverageBySolving(
     given: Root,
     { rowStarts, columns, values }: SparseMatrix,

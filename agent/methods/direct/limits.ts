@@ -14,10 +14,13 @@ import { MOST_DATUM_DIRECTIONS } from './datum.js';
 /** What `auto` accepts: 256 MB in a message or a front, and about a minute of arithmetic on one. */
 const AFFORDABLE = { values: 2 ** 25, operations: 2e11 };
 
-/** What cannot be had at all: a frame's and an array's lengths are bounded. */
+/** The most numbers in a front, even if direct is asked for: frames and arrays have bounded lengths. */
 const MOST_VALUES = 2 ** 27;
 
-/** With more open rows than entries, y is a basis of the subtree's columns. A wide one tells too much. */
+/**
+ * The widest basis of a subtree's columns that `auto` lets it send: a wider one reveals too much. A
+ * subtree sends a basis where it has more open rows than variables to move them by.
+ */
 const WIDEST_BASIS = 256;
 
 /** Room for a message's few numbers and names. */

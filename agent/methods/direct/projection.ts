@@ -19,7 +19,7 @@ import { type Columns, Elimination } from './elimination.js';
 class Basis {
   private readonly front = new Front();
   private readonly pivots: Int32Array;
-  /** The entries of y. */
+  /** The number of entries of y. */
   readonly size: number;
 
   constructor(
@@ -80,14 +80,14 @@ class Basis {
   }
 }
 
-/** Its columns for the parent are the elimination's passed ones, and then y. */
+/** Steps 1 to 4 for one front. The parent gets the elimination's passed columns, and then y. */
 export class Projection {
   private constructor(
     readonly elimination: Elimination,
     private readonly basis: Basis,
     private readonly closedCount: number,
     private readonly folding: Factorisation,
-    /** Row after row. */
+    /** The open rows of [QV A_S], dense, row after row. */
     readonly openRows: Float64Array,
   ) {}
 
@@ -186,7 +186,10 @@ export class Projection {
     return { y, hidden: basis.toCoordinates(turned.fill(0, 0, basis.size)) };
   }
 
-  /** The root of all its columns' covariance: R⁻¹[V F_y − C F_S, V⊥], from the parent's F. */
+  /**
+   * The root of the covariance of all the columns: R⁻¹[V F_y − C F_S, V⊥], from the parent's root
+   * F.
+   */
   *covariance(given: Root): Work<Root> {
     const { basis, elimination } = this;
     const inherited = given.reduce((most, { length }) => Math.max(most, length), 0);

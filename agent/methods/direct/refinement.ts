@@ -131,7 +131,10 @@ export function* refine(
   };
 }
 
-/** The residual norm is not added: a subtree's already holds its children's. */
+/**
+ * Adds a child's evidence. The residual norm is not added: a subtree's already holds its
+ * children's.
+ */
 function combine(sum: Evidence, next: Evidence): Evidence {
   return {
     residualNorm: sum.residualNorm,
@@ -146,7 +149,7 @@ function combine(sum: Evidence, next: Evidence): Evidence {
   };
 }
 
-/** For each row: its product with each null vector, and last the size of the terms in those. */
+/** The rows' products with each null vector, and last the size of the terms in those products. */
 type Movement = readonly Float64Array[];
 
 function movementOf(

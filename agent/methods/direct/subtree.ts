@@ -27,7 +27,10 @@ export type Reduced = {
   readonly triangle: SparseMatrix;
   readonly openRows: Float64Array;
   readonly dependentCount: number;
-  /** Estimates, with columns scaled: of ‖R⁻¹‖ and of the dependent columns' null vectors, by Frobenius. */
+  /**
+   * Estimated Frobenius norms, with columns scaled: of R⁻¹, and of the dependent columns' null
+   * vectors.
+   */
   readonly inverseNorm: number;
   readonly nullNorm: number;
 };
@@ -39,7 +42,7 @@ export type SubtreeRhs = {
   readonly rest: number;
 };
 
-/** A vector beside the rows of R: one for each elimination. */
+/** A vector with an entry for each row of R, in one part for each elimination. */
 export type Coordinates = readonly [own: Float64Array, closed: Float64Array, open: Float64Array];
 
 /** A vector by unknown or by shared row: the agent's own entries, and those that go to each child. */
@@ -88,7 +91,7 @@ export class OwnRows {
 
 /**
  * Numbers with mean 0 and variance 1. They are seeded from the agent's data, so they are the same
- * after a restart, and unknown to the parent, to which public ones would give R away.
+ * after a restart, and unknown to the parent, which could work out R from public ones.
  */
 function draw(digest: string, purpose: string, count: number, length: number): Float64Array[] {
   const bytes = createHash('shake256', { outputLength: 2 * count * length + 1 })
@@ -103,7 +106,7 @@ function draw(digest: string, purpose: string, count: number, length: number): F
 
 export class Subtree {
   readonly numbering: Numbering;
-  /** This agent's own dependent columns. */
+  /** How many dependent columns this agent's three eliminations found. */
   readonly dependentCount: number;
   private readonly eliminations: readonly Elimination[];
 
@@ -348,7 +351,7 @@ export class Subtree {
     return { own, children };
   }
 
-  /** The value of whoever eliminates an unknown replaces those of its other holders. */
+  /** Hands down a value for each unknown. That of the agent that eliminates it replaces the others'. */
   private handDown(given: Float64Array, front: Float64Array, own: Float64Array): Shares {
     front.set(given);
     const [inFront, ...children] = this.placements.map(({ columns }) => pick(front, columns));
@@ -360,7 +363,7 @@ export class Subtree {
     };
   }
 
-  /** Without the part along V, for which the parent has coordinates of its own. */
+  /** Removes the part along V (see projection.ts), for which the parent has coordinates of its own. */
   private hidden([own, closed, open]: Coordinates): Coordinates {
     return [own, closed, this.open?.split(open).hidden ?? open];
   }

@@ -7,7 +7,10 @@ import type { Rank } from './analysis.js';
 
 /** The largest estimated error of a result that is called converged. */
 const ERROR_LIMIT = 4e-6;
-/** Of the error εκ, refinement leaves the rounding of the data. It cannot undo that of a folding. */
+/**
+ * The share of the error εκ that refinement leaves: the rounding of the data. Where rows were
+ * folded into a triangle beforehand it cannot undo that rounding, and the whole error counts.
+ */
 const LEFT_BY_REFINEMENT = 0.1;
 /** The share of a row's terms by which a null vector may move it. */
 const MOVEMENT_LIMIT = 1e-2;
@@ -16,7 +19,10 @@ const MOVEMENT_LIMIT = 1e-2;
 export type Evidence = {
   readonly residualNorm: number;
   readonly solutionNorm: number;
-  /** Their ratio is at most ‖R⁻¹‖, and close to it where one direction is much the weakest. */
+  /**
+   * responseNorm / solvedNorm is at most ‖R⁻¹‖, and close to it where one direction is much the
+   * weakest.
+   */
   readonly responseNorm: number;
   readonly solvedNorm: number;
   readonly isFolded: boolean;

@@ -34,7 +34,7 @@ export type Solve = {
 export class Batch {
   private readonly tasks: Task[] = [];
   readonly running: Running<Storable>[] = [];
-  /** From `prepareCheck` to `finishCheck`. */
+  /** Each solve's z and terms, held from `prepareCheck` until `finishCheck`. */
   private readings: { z: Float64Array; terms: number[] }[] = [];
 
   constructor(
@@ -44,7 +44,7 @@ export class Batch {
     readonly solves: Solve[],
   ) {}
 
-  /** Rebuilds what is not saved. */
+  /** Rebuilds each solve's task and right-hand side, which a checkpoint does not hold. */
   restore(taskOf: (task: number) => Task): void {
     for (const { task, state } of this.solves) {
       const restored = taskOf(task);

@@ -12,7 +12,10 @@ import type { PenalisedRows } from '../penalised-rows.js';
 import type { RightHandSide } from './local-system.js';
 import { ownedPart } from './measures.js';
 
-/** Squares of: the measured private rows, the penalty's rows, the copies' disagreement, and z. */
+/**
+ * The closing's own sums of squares: the measured private rows' residuals, the penalty's, the
+ * copies' disagreement, and z.
+ */
 export const CLOSING_SUMS = 4;
 
 /** z = base + step. All holders have the same base, and each has its own copy of the step. */
@@ -32,7 +35,7 @@ export interface Closed {
   /** Norms: of the measured rows' residuals, and of those and the penalty's together. */
   readonly residualNorm: number;
   readonly misfit: number;
-  /** The same for the agent's private rows, and for each of its partitions. */
+  /** The residual norm of the agent's private rows, and of each of its partitions. */
   readonly ownResidualNorm: number;
   readonly sharedResidualNorms: Float64Array;
   /** How far taking the owners' values moves the fits of the other holders. */
@@ -91,7 +94,7 @@ export function* close(
 class Closing implements Stage {
   private readonly spreadRounds: number;
   private readonly sumRound: number;
-  /** From `prepare` to `finish`. */
+  /** `state.parts`, held apart from `prepare` until `finish` saves it. */
   private parts: Parts;
 
   constructor(
@@ -127,7 +130,7 @@ class Closing implements Stage {
     state.round++;
   }
 
-  /** Once the rows' parts are gathered. */
+  /** Valid only once the shared rows' parts have been gathered. */
   result(): Pick<Closed, 'z' | 'lost' | 'residual'> {
     const shared = added(this.parts);
     for (const { firstRow, shared: partition, ownerLink } of this.plan.partitions) {

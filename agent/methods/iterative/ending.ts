@@ -22,7 +22,7 @@ const USE_DIRECT = 'Use --method direct';
 export interface Facts {
   readonly iteration: Iteration;
   readonly conclusion: Conclusion;
-  /** If the probe suggested one. */
+  /** Present only if the probe suggested that H is rank-deficient. */
   readonly nullSpace: NullSpace | undefined;
   readonly refined: Refined;
   readonly statistics: StatisticsState;
@@ -64,7 +64,10 @@ export function endingOf(facts: Facts): Ending {
 
 const rhsNormOf = ({ conclusion }: Facts): number => conclusion.data?.measures.rhsNorm ?? 0;
 
-/** Where H seems to be rank-deficient. No direction, however weak, can better a misfit of about 0. */
+/**
+ * Whether the fit can be trusted though H seems to be rank-deficient: the null space is resolved,
+ * or the misfit is about 0, which no direction can better, however weak.
+ */
 function isFitShown(facts: Facts): boolean {
   const { nullSpace, refined, iteration } = facts;
   if (!nullSpace?.isDeficient) return false;

@@ -9,7 +9,10 @@ const LEAST_MEASURABLE_FIT = 1e-4;
 /** A negligible z is zero only if it is within this many times its own error. */
 const ZERO_SLACK = 10;
 
-/** At the floor, errors were 0.2 to 5 times ε‖A⁻¹‖. */
+/**
+ * The iteration's rounding error, in units of ε‖A⁻¹‖. At the least residual, 0.2 to 5 were
+ * measured.
+ */
 const ITERATION_ROUNDINGS = 5;
 
 export type Inverses = {
@@ -28,9 +31,12 @@ export interface Yardstick {
 }
 
 export interface ErrorTerms {
-  /** What more rounds would remove: the probe's error for each unit of residual, times ours. */
+  /**
+   * The error that more rounds would remove: the probe's error for each unit of residual, times z's
+   * residual.
+   */
   readonly unfinished: number;
-  /** The same if all of the residual lay along the worst direction found. */
+  /** The error if all of the residual lay along the worst direction found. */
   readonly worstCase: number;
   /** What rounding does to the iteration. In a column split it grows as the condition squared. */
   readonly iteration: number;
@@ -69,7 +75,8 @@ export function errorTerms(
   );
   // Rounding H by ε leaves a force of ε times the residual, or the multipliers if they have drifted.
   const force = Number.EPSILON * Math.max(misfit, data.multipliers);
-  // The probe's error then has a part in the null space, which is no error: only its fit tells.
+  // If H is rank-deficient, the probe's error has a harmless part in the null space: only its fit
+  // tells.
   const unfinished = isDeficient
     ? noiseOf(data) + probe.misfit * noiseRatio + Number.EPSILON * distance + force * condition
     : probe.distance * noiseRatio;

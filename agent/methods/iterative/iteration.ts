@@ -10,14 +10,14 @@ import type { Yardstick } from './error-estimate.js';
 import type { Maxima } from './scaling.js';
 import type { Scheme } from './scheme.js';
 
-/** What a batch of solves is for. Its state is its own, and `Peers.remember` must have made it. */
+/** What a batch of solves is for. It keeps its own state, which must come from `Peers.remember`. */
 export interface Goal {
   taskOf(task: number): Task;
   /** Opens the first solves. */
   open(): void;
   /** How many of the first solves a check waits for; all, if it is not given. */
   awaited?(): number;
-  /** Rounds count from this goal's first. */
+  /** `round` counts from this goal's first round. */
   afterRound?(round: number, isCheck: boolean): void;
   /** Aims, closes and opens solves. The rounds end when none is open. */
   afterCheck(check: Check): void;

@@ -48,7 +48,10 @@ export function* reduce(plan: AgentPlan, rows: PenalisedRows, keepAll: boolean):
   };
 }
 
-/** Starts a matrix with M: the private rows, then each partition's shared rows times its factor. */
+/**
+ * Starts a matrix with the data: the private rows, then each partition's shared rows times its
+ * factor.
+ */
 export function stackData(
   plan: AgentPlan,
   { own, shared }: Reduction,
@@ -120,7 +123,7 @@ export class LocalSystem {
     private readonly factor: Factorisation,
     rowCount: number,
     readonly rowStart: number,
-    /** One for each link, and then the start of the proximal rows. */
+    /** Where each link's rows start among the targets, and then where the proximal rows do. */
     readonly linkStarts: readonly number[],
   ) {
     this.targets = new Float64Array(rowCount);

@@ -14,7 +14,7 @@ import { type Recording, recordRound } from './trace.js';
 import { type Assessment, probeTolerance, type Verdict, verdictOn } from './verdict.js';
 import type { WarmStart } from './warm-start.js';
 
-/** The numbers of the main tasks. Those of the statistics count up from 0. */
+/** The task numbers of the user's problem and the probe. Those of the statistics count up from 0. */
 const DATA = -2;
 export const PROBE = -1;
 /** A warm start whose residual is within this factor of where the earlier run had to stop is done. */
@@ -33,7 +33,10 @@ export type Conclusion = Assessment &
     status: Status;
     data: Checked | null;
     probe: Checked | null;
-    /** The residuals below which the two solves could not go; 0 if they could. */
+    /**
+     * For the user's problem and the probe: the residual at which it could fall no further, or else
+     * 0.
+     */
     floors: number[];
   };
 
@@ -45,7 +48,10 @@ export type MainState = {
 };
 
 export class MainSolves implements Goal {
-  /** Algorithm 1 with a tolerance of 0 runs bare, to the round limit; and h = 0 needs no probe. */
+  /**
+   * False if h = 0, and for Algorithm 1 with a tolerance of 0, which simply runs to the round
+   * limit.
+   */
   private readonly hasProbe: boolean;
   private readonly runsToLimit: boolean;
   private readonly statistics: StatisticsSolves;

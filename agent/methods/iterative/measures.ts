@@ -7,7 +7,7 @@ import type { RightHandSide } from './local-system.js';
 export type Measures = {
   /** The scheme's residual, computed afresh from the iterate. */
   residual: number;
-  /** The same at a start from zero. */
+  /** The scheme's residual at a start from zero. */
   first: number;
   iterateNorm: number;
   multipliers: number;
@@ -72,7 +72,7 @@ export function ownedPart(plan: AgentPlan, vector: Float64Array): Float64Array {
 export interface Reading {
   /** The scheme's residual, computed from the iterate and not by a recurrence. */
   readonly residual: number;
-  /** The same at a start from zero. */
+  /** The scheme's residual at a start from zero. */
   readonly first: number;
   readonly iterateNorm: number;
   /** ‖λ‖², in the units of h; 0 from a scheme whose λ cannot drift. */

@@ -14,36 +14,56 @@ import { refine } from './refinement.js';
 import type { Scales } from './scaling.js';
 import { NULL_SINGULAR_VALUE } from './verdict.js';
 
-/** The probe's answer has the size √n. An e far larger than that could hide a weak direction. */
+/**
+ * The most that ‖e‖ counts for, in units of √n, the size of the probe's answer. An e far larger
+ * than that could hide a weak direction.
+ */
 const LARGEST_SIZE = 3;
 /** H is itself rounded, so ‖He‖ is not asked to fall under this share of ‖e‖. */
 const ROUNDING = Number.EPSILON;
-/** Corrections that move e further have found a direction that the main solves had missed. */
+/** Corrections that move e by more than this have found a direction that the main solves had missed. */
 const MOST_MOVEMENT = 1e-3;
 /** An entry of e shows an undetermined unknown if it is this many times what He can explain. */
 const NOISE_SLACK = 30;
-/** Shares of ‖e‖, or of 1: the entries that are always noise, that should show, and that must. */
+/**
+ * Sizes of an entry of e, as shares of min(‖e‖, 1). Under `finest` it is always noise. Refinement
+ * aims to resolve `wanted`, and must resolve `coarsest` before any unknown is called undetermined.
+ */
 const RESOLUTION = { finest: 1e-11, wanted: 1e-9, coarsest: 1e-5 };
 /**
- * Rows of very different weights fix some directions weakly, but well. Without entries this light,
- * an He that is only the probe's rounding, and under `singularValue` for each unit of e, will do.
+ * An entry of H under this share of its column's norm is light. Rows of very different weights fix
+ * some directions weakly, but well, so light entries call for a stricter test of e.
  */
 const LIGHT_ENTRY = 1e-7;
+/**
+ * The looser test of e, for an H with no light entry and no penalty: ‖He‖ may be `roundings` times
+ * the probe's rounding, if that is under `singularValue` for each unit of e. Refinement then aims
+ * to resolve entries of e down to `resolution`.
+ */
 const EVEN_ROWS = { roundings: 20, singularValue: 1e-12, resolution: 1e-6 };
 
 export interface NullSpace {
   readonly isDeficient: boolean;
-  /** Whether every direction outside it has been solved for, so that the fit can be trusted. */
+  /**
+   * Whether every direction outside the null space has been solved for, so that the fit can be
+   * trusted.
+   */
   readonly isResolved: boolean;
   /** 1 for each of the agent's unknowns that the data do not fix; null if that cannot be told. */
   readonly undetermined: Uint8Array | null;
   /** Roughly 1/σ, or more, for the least singular value that is not 0. */
   readonly condition: number;
-  /** For a warm start, which would take it on trust: so only if it is resolved. */
+  /**
+   * The refined e, for a warm start. That would take it on trust, so it is null unless
+   * `isResolved`.
+   */
   readonly stored: Float64Array | null;
 }
 
-/** Beside the norms of their columns. Folded rows are judged as they were before the folding. */
+/**
+ * Whether any entry is tiny beside its column's norm. Folded rows are judged as they were before
+ * the folding.
+ */
 export function hasLightRows(
   { own, shared, witnesses }: Rows,
   { columns: norms }: Scales,

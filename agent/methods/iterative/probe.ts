@@ -8,7 +8,7 @@ import type { AgentPlan } from '../../topology/plan-agent.js';
 import type { Rows } from '../rows.js';
 import type { Task } from './batch.js';
 
-/** No probe has it. */
+/** The seed of `sketch`, which differs from that of every probe. */
 const SKETCH_SEED = -2;
 
 /** In ±[0.5, 1.5], so that no single unknown escapes by drawing a value near 0. */
@@ -16,7 +16,10 @@ function entryOf(hash: number): number {
   return hash / 2 ** 31 + (hash < 0 ? -0.5 : 0.5);
 }
 
-/** Of each of the agent's unknowns: of its name, or, since a relay may not know that, its place. */
+/**
+ * A hash for each of the agent's unknowns: of its name, or, where there are indexed unknowns, whose
+ * names a relay does not know, of its place in its group.
+ */
 function hashesOf(plan: AgentPlan, seed: number): Int32Array {
   if (plan.whole.topology.indexedNames.length === 0) {
     return Int32Array.from(plan.unknowns, (name) => hashOfText(seed, name));
@@ -44,8 +47,9 @@ export function sketch(plan: AgentPlan, vector: Float64Array, count: number): nu
 }
 
 /**
- * H z_p. An agent could fit its own part of a shared row without its neighbours, which would test
- * nothing, so the parts are shifted by amounts that cancel across each link.
+ * The probe, with h = H z_p. An agent could fit its own part of a shared row without its
+ * neighbours, which would test nothing, so the parts are shifted by amounts that cancel across each
+ * link.
  */
 export function probeTask(plan: AgentPlan, rows: Rows, seed: number): Task {
   const answer = publicVector(plan, seed);

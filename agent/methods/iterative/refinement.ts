@@ -16,7 +16,7 @@ import { FIT_SHARE, TIGHTENING } from './verdict.js';
 const MOST_CORRECTIONS = 3;
 /** A correction is solved until its estimated error is this many times less than would do. */
 const MARGIN = 10;
-/** The factor by which its residual falls before the first check. */
+/** The factor by which a correction's residual must fall before its first check. */
 const FIRST_AIM = 1e-4;
 
 export interface Refinable {
@@ -29,7 +29,7 @@ export interface Refinable {
   /** The error in Hz for each unit of a solve's noise. */
   readonly growth: number;
   readonly mayCorrect: boolean;
-  /** A misfit that is as good as 0, for such a z. */
+  /** The misfit that is as good as 0 for this solution. */
   negligible(closed: Closed): number;
   /** `Refined.stored` of an earlier run with the same H. It serves if its misfit is negligible. */
   readonly earlier?: Float64Array;
@@ -37,7 +37,7 @@ export interface Refinable {
 }
 
 export interface Refined {
-  /** This agent's own copy. */
+  /** This agent's own copy of the solution. `closed.z` has the owners' values. */
   readonly z: Float64Array;
   readonly closed: Closed;
   /** An estimate of ‖H(z − z*)‖. */

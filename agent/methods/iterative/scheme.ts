@@ -6,7 +6,7 @@ import type { Step } from '../../script/step.js';
 import type { LocalSystem, ReducedRhs } from './local-system.js';
 import type { Measures, Reading } from './measures.js';
 
-/** The user's problem, and the probe. */
+/** Two solves share the main rounds: the user's problem, and the probe. */
 export const MAIN_SOLVES = 2;
 /** A residual within this factor of rounding cannot fall further. */
 export const FLOOR_FACTOR = 4;
@@ -17,7 +17,7 @@ export interface Running<State> {
   readonly rhs: ReducedRhs;
 }
 
-/** `State` is that of one solve. */
+/** The rounds of one iterative method. `State` is that of one solve. */
 export interface Scheme<State extends Storable> {
   readonly system: LocalSystem;
   /** The rounds that a check takes before its sum. */
@@ -29,7 +29,7 @@ export interface Scheme<State extends Storable> {
   start(rhs: ReducedRhs, options: StartOptions): State;
   /** A copy of what `start` needs in order to go on from here. */
   iterateOf(state: State): Float64Array;
-  /** Only the first `awaited` solves count. */
+  /** Whether a check should come next. Only the first `awaited` solves count. */
   isCheckDue(
     solves: readonly Running<State>[],
     awaited: number,

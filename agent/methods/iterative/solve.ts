@@ -26,7 +26,10 @@ import { startRecording, traceOf } from './trace.js';
 import { negligibleShare, wantsEveryDigit } from './verdict.js';
 import { makeWarmStart, operatorDigest, usableWarmStart, warmFacts } from './warm-start.js';
 
-/** More than the sums that one solve takes in a step, its Lanczos vectors apart. */
+/**
+ * An upper bound on the sums that one solve takes in a step, not counting those for its Lanczos
+ * vectors.
+ */
 const SUMS_OF_A_SOLVE = 32 + MOST_PROBES;
 /** What sets one iterative method apart from another. */
 export interface SchemeMaker<State extends Storable> {
@@ -36,7 +39,7 @@ export interface SchemeMaker<State extends Storable> {
   setUpValues?(link: LinkPlan, settings: SolverSettings): number;
   /** Whether this link calls for reorthogonalisation. */
   needsBasis?(link: LinkPlan, settings: SolverSettings): boolean;
-  /** From the scaled rows. */
+  /** Makes the scheme, from rows that are already scaled. */
   setUp(
     context: Context,
     rows: PenalisedRows,

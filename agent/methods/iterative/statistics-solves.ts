@@ -15,19 +15,22 @@ import { nextAim } from './verdict.js';
 /** Counting probes come this many at a time, until their errors have spanned the null space. */
 const PROBES_AT_ONCE = 16;
 export const MOST_PROBES = 64;
-/** They have, when this many add nothing to the others. */
+/** The probes' errors span the null space once this many of them add nothing to the others' rank. */
 const SPARE_PROBES = 2;
 export const MOST_NULLITY = MOST_PROBES - SPARE_PROBES;
-/** The probes' errors have entries near 1 in the null space, and near rounding outside it. */
+/**
+ * The rank of the probes' errors must be the same at both thresholds. Their entries are near 1 in
+ * the null space, and near rounding outside it.
+ */
 const NULL_SPACE_THRESHOLDS = [1e-1, 1e-3];
 const COUNTING_TOLERANCE = 1e-12;
-/** How far from the null space a counting probe's error is solved to lie. */
+/** A counting probe is solved until its error lies within this distance of the null space. */
 const COUNTING_GOAL = 1e-7;
 const VARIANCE_TOLERANCE = 1e-10;
 /** The relative error that a variance is solved to, and the most that it may have. */
 const VARIANCE_GOAL = 1e-8;
 const VARIANCE_LIMIT = 1e-4;
-/** Numbers in one vector of each of the solves for standard errors, taken together. */
+/** The budget of a batch of solves: its size, times the length of one solve's vector. */
 const BATCH_VALUES = 2_000_000;
 const LARGEST_BATCH = 32;
 
@@ -45,7 +48,7 @@ export type StatisticsState = {
   /** The counting probes that are wanted so far, and public combinations of the errors of those done. */
   probeCount: number;
   sketches: number[][];
-  /** The dimension of the null space, once they have shown it. */
+  /** The dimension of the null space, once the counting probes have shown it. */
   nullity: number | null;
 };
 
@@ -62,7 +65,7 @@ export interface Knowledge {
 
 /** Tasks are numbered from 0: first one for each unknown asked for, and then the counting probes. */
 export class StatisticsSolves implements Goal {
-  /** Of each unknown whose variance is wanted; −1 if this agent does not have it. */
+  /** The position of each unknown whose variance is wanted; −1 if this agent does not have it. */
   private readonly positions: Int32Array;
   private readonly batchSize: number;
   private readonly tolerance: number;

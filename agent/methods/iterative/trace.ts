@@ -1,9 +1,12 @@
 // `--trace`: an agent's unknowns, round by round. They stay with the agent, and steer nothing.
 import type { Trace } from '../method.js';
 
-/** 8 MiB at the agent that holds the most unknowns. The others keep the same rounds. */
+/**
+ * The numbers in a trace: 8 MiB at the agent with the most unknowns. The others keep the same
+ * rounds.
+ */
 const MOST_VALUES = 2 ** 20;
-/** The first round, the last, and two between, however large they are. */
+/** A trace has room for the first round, the last, and two between, however many unknowns there are. */
 const FEWEST_POINTS = 4;
 
 /** `count` points, end to end: each is a round, and then the unknowns. */

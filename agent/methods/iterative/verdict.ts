@@ -14,12 +14,22 @@ const GOAL_SHARE = 0.01;
 const BOUND_SLACK = 3;
 /** The probe needs fewer digits than the answer. */
 const PROBE_TOLERANCE = 1e-9;
-/** A direction that the data do not fix leaves an error of about 1 in the probe. */
+/**
+ * The most error in the probe that shows H to have full rank, however loose the tolerance. A
+ * direction that the data do not fix leaves about 1.
+ */
 const CLEARLY_FIXED = 1e-2;
+/**
+ * A probe that can improve no more still shows that the data fix every unknown, if its error is
+ * under this.
+ */
 const FIXED_AT_BEST = 1e-3;
 /** An error e of the probe lies in H's null space if ‖He‖ is at most this times ‖e‖. */
 export const NULL_SINGULAR_VALUE = 2e-14;
-/** Up to this, e is still taken to lie there if the probe can improve no more, and its noise explains ‖He‖. */
+/**
+ * Where the probe can improve no more, its error e is taken to lie in H's null space if ‖He‖ is at
+ * most this times ‖e‖, and the probe's noise explains ‖He‖.
+ */
 const SUSPECT_SINGULAR_VALUE = 1e-9;
 const NOISE_SLACK = 10;
 /** What a residual must fall by when it has met its tolerance and the answer is still in doubt. */
@@ -41,7 +51,7 @@ export interface Evidence {
 export type Assessment = {
   unique: boolean | null;
   errorEstimate: number | null;
-  /** Roughly, that of H with its columns scaled. */
+  /** Roughly, the condition number of H with its columns scaled. */
   condition: number | null;
   /** What keeps the answer from being converged, if the rounds were to end here. */
   obstacle: 'tolerance' | 'split' | 'data' | null;
@@ -55,7 +65,10 @@ export function errorLimit(tolerance: number): number {
   return Math.max(ERROR_LIMIT, Math.sqrt(tolerance));
 }
 
-/** Only then do rounds go on for the sake of a tiny residual. */
+/**
+ * Whether the tolerance is the default or tighter. Only then do rounds go on to resolve a tiny
+ * residual.
+ */
 export function wantsEveryDigit(tolerance: number): boolean {
   return tolerance <= DEFAULT_SETTINGS.tolerance;
 }
@@ -118,7 +131,8 @@ export function verdictOn(
   const isAccurate = unfinished <= GOAL_SHARE * limit && worstCase <= limit;
   const fitError = fitGrowth(probe.measures, inverses.inverseNorm) * noiseOf(data.measures);
   const isSharp = fitError <= FIT_SHARE * misfit || !wantsEveryDigit(tolerance);
-  // The probe's residual may lie in easier directions than ours, and z be far smaller than h.
+  // The probe's residual may lie in easier directions than the data's, and z may be far smaller
+  // than h.
   const isSafe = inverses.inverseNorm * residual <= limit * Math.max(distance, yardstick.stateNorm);
   const dataGoesOn = data.canImprove && !(isMet && isAccurate && isSharp && isSafe);
   const probeGoesOn =

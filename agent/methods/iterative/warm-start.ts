@@ -10,7 +10,7 @@ type WarmSolve = { iterate: Float64Array; floor: number };
 export type WarmStart = {
   version: number;
   method: string;
-  /** Of this agent's part of H, and of the settings that shape the iteration. */
+  /** A hash of this agent's part of H, and of the settings that shape the iteration. */
   operatorDigest: string;
   rhsScale: number;
   inverseNorm: number;
@@ -23,7 +23,10 @@ export type WarmStart = {
 /** What an agent tells the network of its earlier run. Flags are 0 or 1, to combine by maximum. */
 export type WarmFacts = {
   isWarm: number;
-  /** If so, nothing that the earlier run learnt about H is trusted: the probe starts afresh. */
+  /**
+   * 1 if H or the settings have changed. Nothing learnt about H is then trusted: the probe starts
+   * afresh.
+   */
   operatorChanged: number;
   inverseNorm: number;
   dataFloor: number;

@@ -15,7 +15,7 @@ function sampleOf<Item>(items: readonly Item[], most: number): Item[] {
   return items.filter((_, k) => k % stride === 0);
 }
 
-/** Half the relative gap of the variances: that of the deviations, if it is small and they are not. */
+/** Half the relative gap of the variances: that of the standard errors, if it is small and they are not. */
 const gapOf = (stated: number, wanted: number, yardstick: number): number =>
   Math.abs((stated / yardstick) ** 2 - (wanted / yardstick) ** 2) / 2;
 

@@ -33,11 +33,17 @@ import {
 import { type Minres, type Sizes, startMinres, stepMinres } from './minres.js';
 import { Reflection } from './reflection.js';
 
-/** A true residual this many times the recurrence's shows that the recurrence has lied. */
+/**
+ * A true residual this many times the one from MINRES's recurrence shows that the recurrence has
+ * drifted.
+ */
 const LIE_FACTOR = 4;
 /** Restarts in a row that may fail to halve the true residual. */
 const FRUITLESS_RESTARTS = 2;
-/** With ‖A⁻¹‖ above this the recurrence may lie early, so it is checked after every two digits. */
+/**
+ * With ‖A⁻¹‖ above this, MINRES's recurrence may drift early, so it is checked after every two
+ * digits.
+ */
 const DOUBTFUL_INVERSE_NORM = 1e7;
 
 /** The squares of the two `Sizes` come before the sums of the Lanczos process. */
@@ -47,15 +53,25 @@ const SOLUTION_NORM_STEPS = 8;
 
 /** Numbers that the Lanczos vectors of one main solve may take: 64 MB. */
 const BASIS_VALUES = 8_000_000;
-/** Each kept vector adds a number to every sum, and a pass over the links' vector to every round. */
+/**
+ * The most Lanczos vectors kept. Each adds a number to every sum, and a pass over the links' vector
+ * to every round.
+ */
 const MOST_BASIS_VECTORS = 4000;
 /**
- * On narrow links those numbers would soon be most of the traffic. So the vectors are at most this
- * many times the links' width, though never held below what a small, hard problem needs.
+ * The most Lanczos vectors for each number that the links carry. Each vector adds a number to every
+ * sum, and on narrow links those would soon be most of the traffic.
  */
 const VECTORS_PER_WIDTH = 4;
+/**
+ * However narrow the links, their width allows this many Lanczos vectors: a small, hard problem
+ * needs them.
+ */
 const ALWAYS_AFFORDABLE_VECTORS = 256;
-/** A basis that fills sooner than this is let go before it has paid for itself. */
+/**
+ * With room for fewer Lanczos vectors, none is kept: the basis would fill before it had paid for
+ * itself.
+ */
 const FEWEST_BASIS_VECTORS = 64;
 
 export const accelerated = iterativeMethod({
@@ -87,7 +103,7 @@ type AcceleratedState = Sizes & {
   minres: Minres;
   /** Rt + r − St at the last check. */
   residual: Float64Array;
-  /** This agent's ‖λ‖² then. */
+  /** This agent's ‖λ‖² at the last check. */
   multipliers: number;
   /** This agent's ‖h‖², and more for a linear term. */
   ownRhs: number;
@@ -95,7 +111,7 @@ type AcceleratedState = Sizes & {
   ownFirst: number;
   first: number;
   tolerance: number;
-  /** The φ at which a check is due. */
+  /** A check is due when `minres.phi`, the residual by recurrence, has fallen to this. */
   target: number;
   /** A warm start has no residual to work on until it has been checked. */
   isUnchecked: boolean;

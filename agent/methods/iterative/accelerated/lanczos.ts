@@ -9,9 +9,9 @@
 
 import { dot, sumOfSquares } from '../../../algebra/vectors.js';
 
-/** wᵀw, wᵀAw and wᵀv_last come before c. */
+/** The sums of a step that come before c: wᵀw, wᵀAw and wᵀv_last. */
 const LANCZOS_SUMS = 3;
-/** Where wᵀAw is among them. */
+/** The position of wᵀAw among a step's sums. */
 export const CURVATURE_SUM = 1;
 const FIRST_BASIS_VECTORS = 32;
 

@@ -8,16 +8,28 @@ import type { SolverSettings } from '../../../topology/settings.js';
 import { diagonalMatrix, type Reduction, stackData } from '../local-system.js';
 import { acceleratedRoot } from './reflection.js';
 
-/** Stands in for what is not known: neighbours not yet heard, and directions that no data fix. */
+/**
+ * The root of the weight that stands in for neighbours not yet heard, and for directions that no
+ * data fix.
+ */
 const PRIOR_ROOT = Math.sqrt(1e-3);
 /** A direction of a link's metric with a smaller singular value is one that no data fix. */
 const UNFIXED_THRESHOLD = 1e-12;
-/** A sweep costs the cube of a link's width: some seconds at this many unknowns. */
+/**
+ * The most unknowns on a link with a full metric. A sweep costs their cube: some seconds at this
+ * many.
+ */
 const WIDEST_FULL_METRIC = 1500;
-/** W of a link without a full metric is this multiple of I, on the scaled unknowns. */
+/**
+ * On a link without a full metric, the root W of the penalty is this times I, on the scaled
+ * unknowns.
+ */
 const DIAGONAL_ROOT = 0.3;
 
-/** For each link, packed: the last T from the neighbour, and after the last round W. */
+/**
+ * Packed triangles, by link: `triangles` has the neighbour's last T, and in the end W. See
+ * `LinkMetric`.
+ */
 export type LinkMetricState = { round: number; triangles: Float64Array[]; sent: Float64Array[] };
 
 /** The numbers in each triangle that a link carries in set-up; 0 if it has no full metric. */

@@ -12,7 +12,7 @@ import { type Lanczos, nextBeta, startLanczos, stepLanczos } from './lanczos.js'
 
 /** A φ within this factor of the rounding of t and z may be nothing but that rounding. */
 const NEAR_ROUNDING = 1e3;
-/** There, a d this many times longer than any before points along the null space. */
+/** Once φ is near rounding, a d this many times longer than any before points along the null space. */
 const DRIFT_GROWTH = 30;
 
 export type Minres = {
@@ -27,7 +27,7 @@ export type Minres = {
   sine: number;
   deltaBar: number;
   epsilon: number;
-  /** The residual's norm, by recurrence. It can lie. */
+  /** The residual's norm, by recurrence. Rounding can take it far below the true one. */
   phi: number;
   /** True once further steps could only follow rounding errors. */
   isSpent: boolean;

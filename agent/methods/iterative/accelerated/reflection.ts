@@ -22,8 +22,9 @@ import { startsOf } from '../scheme.js';
 /** A flow's penalty p is this share of its row's weight w. */
 const FLOW_PENALTY_SHARE = 0.1;
 /**
- * But no more than this. An agent whose unknowns are tied by private rows is no stiffer for having
- * many partners, and a p that grew with w would make the rounds grow as the diameter squared.
+ * The largest penalty p of a flow. An agent whose unknowns are tied by private rows is no stiffer
+ * for having many partners, and a p that grew with the row's weight would make the rounds grow as
+ * the diameter squared.
  */
 const LARGEST_FLOW_PENALTY = 0.4;
 

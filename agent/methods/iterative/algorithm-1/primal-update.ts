@@ -28,7 +28,10 @@ export interface Agent {
 
 /** What the rounds need of x = (z̄, v̄). */
 export interface Primal {
-  /** (19), link after link: its unknowns in the user's units, then u and Dv for each of its rows. */
+  /**
+   * The paper's (19), link after link: its unknowns in the user's units, then u and Dv for each of
+   * its rows.
+   */
   readonly Ex: Float64Array;
   /** The interface unknowns, scaled. */
   readonly z: Float64Array;
