@@ -6,6 +6,7 @@ import {
   indices,
   type Problem,
 } from '../../coordinator-free-bootstrap/problems/problem.js';
+import { cut, field, overSites, problemOf } from '../agent/models/equations/support.js';
 import { tempFolder } from '../support/temp-folder.js';
 import { scenarioOf, type Values } from './simulate.js';
 import type { Scenario } from './world.js';
@@ -73,6 +74,27 @@ export function linkedTopology(idOf = (row: number) => `p${row}`) {
   return parseTopology(definition, { folder });
 }
 
+/** Rough starts, so that a step is rejected; a constraint; and a relay with no blocks in mid-line. */
+export function surveyScenario(): Promise<Scenario> {
+  const { points, ranges } = field(1, { side: 3, roughness: 50 });
+  const [exact, ...observed] = ranges.toReversed();
+  const { s0, s1, s2 } = cut({ points, ranges: [{ ...exact, sd: 0 }, ...observed] }, 1, 3);
+  const { topology, values } = problemOf({ s0, relay: [], s1, s2 });
+  return scenarioOf(topology, values, { method: 'direct', standardErrors: true });
+}
+
+function quadrilateralScenario(settings: Partial<SolverSettings>): Promise<Scenario> {
+  const { topology, values } = problemOf(cut(field(1, { side: 2, fixedCount: 2 }), 1, 3));
+  return scenarioOf(topology, values, settings);
+}
+
+function curveScenario(settings: Partial<SolverSettings>): Promise<Scenario> {
+  const rows = indices(12).map((t) => ({ t, y: 5 * Math.exp(-0.3 * t) + 0.001 * Math.sin(t * t) }));
+  const sites = overSites({ equation: 'y ~ size * exp(-rate * t)' }, rows);
+  const { topology, values } = problemOf(sites, { start: { size: 4.9, rate: 0.31 } });
+  return scenarioOf(topology, values, settings);
+}
+
 /** Small problems that between them have cycles, relays, shared rows and every status. */
 export function smallScenarios(): Promise<Scenario[]> {
   const admm = { method: 'admm', tolerance: 1e-3, maxRounds: 40 } as const;
@@ -98,5 +120,8 @@ export function smallScenarios(): Promise<Scenario[]> {
     exampleScenario('five-deficient', {}, masked),
     exampleScenario('sites', { size: '6' }, { ...masked, family: 'poisson' }),
     scenarioOf(linkedTopology(), undefined, masked),
+    surveyScenario(),
+    quadrilateralScenario(accelerated),
+    curveScenario(masked),
   ]);
 }

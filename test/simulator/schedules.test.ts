@@ -1,5 +1,9 @@
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, expect, onTestFinished, test, vi } from 'vitest';
+import { Damper } from '../../agent/models/equations/damping.js';
+import { surveyScenario } from './scenarios.js';
 import { checkSchedule, undisturbedRuns } from './schedule.js';
+import { resultsOf } from './simulate.js';
+import { World } from './world.js';
 
 const BATCH = 100;
 let references: Awaited<ReturnType<typeof undisturbedRuns>>;
@@ -15,6 +19,29 @@ test('the problems cover every method and every status', () => {
   );
   expect(new Set(results.map(({ status }) => status)).size).toBe(3);
   expect(results.some(({ standardErrors }) => standardErrors)).toBe(true);
+});
+
+test('the problems have nonlinear fits that converge, by three methods', () => {
+  const fits = references.map(({ results }) => results[0]).filter(({ equations }) => equations);
+  expect(fits).toMatchObject(
+    ['direct', 'accelerated', 'masked'].map((method) => ({
+      method,
+      equations: 'nonlinear',
+      status: 'converged',
+    })),
+  );
+});
+
+test('the survey has a rejected step, shared points and ellipses', async () => {
+  const rejections = vi.spyOn(Damper.prototype, 'afterFailure');
+  onTestFinished(() => rejections.mockRestore());
+  const [relay, ...sites] = resultsOf(new World(await surveyScenario()).run());
+  expect(rejections).toHaveBeenCalled();
+  expect(relay.solution).toEqual({});
+  for (const { agents, points } of sites) {
+    expect(agents[0].points.shared).toBeGreaterThan(0);
+    expect(Object.keys(points.ellipses)).not.toEqual([]);
+  }
 });
 
 test.each([0, 100, 200, 300, 400])(

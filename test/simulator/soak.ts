@@ -1,5 +1,7 @@
 // npm run soak [-- COUNT [FIRST_SEED]], and npm run soak:open alike
 import { checkOpenSchedule } from './open/schedule.js';
+import { SENSORS } from './open/sensors.js';
+import { SURVEY } from './open/survey.js';
 import { checkSchedule, undisturbedRuns } from './schedule.js';
 
 const [kind, ...numbers] = process.argv.slice(2);
@@ -12,10 +14,12 @@ let [strikes, ticks, partialTicks] = [0, 0, 0];
 for (let done = 1; done <= count; done++) {
   const seed = firstSeed + done - 1;
   if (kind === 'open') {
-    const { world, strikes: struck } = checkOpenSchedule(seed);
-    strikes += struck;
-    ticks += world.ticks.size;
-    for (const { result } of world.ticks.values()) if (result.absent?.length) partialTicks++;
+    for (const problem of [SENSORS, SURVEY]) {
+      const { world, strikes: struck } = checkOpenSchedule(seed, problem);
+      strikes += struck;
+      ticks += world.ticks.size;
+      for (const { result } of world.ticks.values()) if (result.absent?.length) partialTicks++;
+    }
   } else strikes += checkSchedule(seed, references).strikes;
   if (done % 1000 !== 0 && done !== count) continue;
   const outcome =

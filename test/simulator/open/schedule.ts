@@ -3,6 +3,8 @@ import { InputError, PeerError } from '../../../agent/base/errors.js';
 import { DEFAULT_SETTINGS } from '../../../agent/topology/settings.js';
 import { Random } from '../../../coordinator-free-bootstrap/problems/random.js';
 import { partition } from '../faults.js';
+import type { OpenProblem } from './problem.js';
+import { SENSORS } from './sensors.js';
 import type { Site } from './site.js';
 import { OpenWorld } from './world.js';
 
@@ -15,7 +17,7 @@ const STORM = { ms: 4 * TIMEOUT_MS, ticks: 7 };
 /** Far longer than any wait that the protocol allows. */
 const HANG_MS = 20 * TIMEOUT_MS;
 
-function drawSchedule(seed: number) {
+function drawSchedule(seed: number, problem: OpenProblem) {
   const random = new Random(seed);
   const below = (count: number) => Math.floor(random.uniform() * count);
   const pick = <Item>(items: readonly Item[]) => items[below(items.length)];
@@ -38,6 +40,7 @@ function drawSchedule(seed: number) {
     { ids, links, holders, quorum },
     {
       seed,
+      problem,
       mode,
       settings: { ...DEFAULT_SETTINGS, method },
       latencyMs: pick([0.1, 5, 100]),
@@ -82,7 +85,7 @@ function drawSchedule(seed: number) {
   for (let faults = 1 + below(MOST_FAULTS); faults > 0; faults--) {
     const [strike, afterFrames, tick] = [
       pick(strikes),
-      below(25 * links.length * ids.length),
+      below(25 * problem.effort * links.length * ids.length),
       1 + below(4),
     ];
     const fire = (isDue: boolean, site: Site) => {
@@ -155,8 +158,11 @@ function settle(world: OpenWorld): void {
 }
 
 /** Throws, naming the seed, unless every result is right, no tick has two, and the network recovers. */
-export function checkOpenSchedule(seed: number): { world: OpenWorld; strikes: number } {
-  const { world, struck } = drawSchedule(seed);
+export function checkOpenSchedule(
+  seed: number,
+  problem = SENSORS,
+): { world: OpenWorld; strikes: number } {
+  const { world, struck } = drawSchedule(seed, problem);
   try {
     world.start().run(STORM.ms, () => world.ticks.size >= STORM.ticks);
     world.onFrame = [];

@@ -1,6 +1,7 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { Ticks } from '../../../agent/open/ticks.js';
 import { checkOpenSchedule } from './schedule.js';
+import { SURVEY } from './survey.js';
 
 const BATCH = 100;
 afterEach(() => vi.restoreAllMocks());
@@ -15,6 +16,17 @@ test.each([0, 100, 200])(
     expect(results.filter(({ result }) => result.absent?.length).length).toBeGreaterThan(BATCH / 2);
   },
 );
+
+test('40 schedules of a survey whose points come and go give right results, with and without a quorum', () => {
+  const worlds = Array.from({ length: 40 }, (_, seed) => checkOpenSchedule(seed, SURVEY).world);
+  const ticksOf = (hasQuorum: boolean) =>
+    worlds.flatMap(({ shape, ticks }) =>
+      Boolean(shape.quorum) === hasQuorum ? [...ticks.values()] : [],
+    );
+  expect(ticksOf(true).filter(({ result }) => result.absent?.length).length).toBeGreaterThan(20);
+  const pointSets = ticksOf(false).map(({ solution }) => [...solution.keys()].sort().join());
+  expect(new Set(pointSets).size).toBeGreaterThan(10);
+});
 
 test('agents that forget their ledgers soon give a tick two results, which fails a schedule', () => {
   vi.spyOn(Ticks.prototype, 'recall').mockImplementation(() => {});

@@ -4,21 +4,14 @@ import { SparseBuilder } from '../../../agent/algebra/sparse-matrix.js';
 import type { Block } from '../../../agent/data/block.js';
 import { parseTopology } from '../../../agent/topology/parse.js';
 import type { Topology } from '../../../agent/topology/topology.js';
+import type { OpenProblem, Shape } from './problem.js';
 
 const ROWS = 4;
 /** Most versions change h alone. */
 const VERSIONS_PER_MATRIX = 3;
 
-export interface Shape {
-  readonly ids: readonly string[];
-  readonly links: readonly (readonly [string, string])[];
-  /** The two agents that hold shared rows, if any. */
-  readonly holders?: readonly string[];
-  readonly quorum?: number;
-}
-
 /** All have x and an unknown of their own. Each holder has one more, in the shared rows alone. */
-export function topologyOf({ ids, links, holders, quorum }: Shape): Topology {
+function topologyOf({ ids, links, holders, quorum }: Shape): Topology {
   const blocksOf = (id: string) => [
     { columns: ['x', `own-${id}`], rhs: {} },
     ...(holders?.includes(id)
@@ -43,7 +36,7 @@ function numbersOf(id: string, version: number, width: number): number[][] {
   ]);
 }
 
-export function blocksOf({ holders }: Shape, id: string, version: number): Block[] {
+function blocksOf({ holders }: Shape, id: string, version: number): Block[] {
   return (holders?.includes(id) ? [2, 1] : [2]).map((width) => {
     const rows = numbersOf(id, version, width);
     const builder = new SparseBuilder(width);
@@ -56,8 +49,7 @@ export function blocksOf({ holders }: Shape, id: string, version: number): Block
   });
 }
 
-/** The centralised answer for these agents alone, each with that version of its data. */
-export function centralAnswer({ holders }: Shape, versions: ReadonlyMap<string, number>) {
+function centralAnswer({ holders }: Shape, versions: ReadonlyMap<string, number>) {
   const equations: { terms: [string, number][]; rhs: number }[] = [];
   for (const [id, version] of versions) {
     for (const [x, own, rhs] of numbersOf(id, version, 2)) {
@@ -90,3 +82,11 @@ export function centralAnswer({ holders }: Shape, versions: ReadonlyMap<string, 
     residualNorm: H.mmul(z).sub(h).norm(),
   };
 }
+
+export const SENSORS: OpenProblem = {
+  effort: 1,
+  topologyOf,
+  blocksOf,
+  indexedUnknownsOf: () => [],
+  centralAnswer,
+};

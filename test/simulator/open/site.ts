@@ -5,7 +5,6 @@ import type { Result } from '../../../agent/result/result.js';
 import type { Ledger } from '../../../agent/store/ledger.js';
 import type { AgentPlan } from '../../../agent/topology/plan-agent.js';
 import { Station } from '../station.js';
-import { blocksOf } from './sensors.js';
 import type { OpenWorld } from './world.js';
 
 /** What a site handed to its agent for a tick. */
@@ -108,7 +107,8 @@ export class Site extends Station<OpenSession> {
     if (hasBadData) this.failedTick = tick;
     if (hasBadData) return { error: new InputError('readings.csv, line 3: not a number') };
     this.offers.set(tick, [{ version, isStale }, ...(this.offers.get(tick) ?? [])]);
-    return { blocks: blocksOf(this.world.shape, this.id, version) };
+    const { conditions, shape } = this.world;
+    return { blocks: conditions.problem.blocksOf(shape, this.id, version) };
   }
 
   private host(): OpenHost {

@@ -6,7 +6,7 @@ import { LATECOMER_MS } from '../../../agent/network/limits.js';
 import { DEFAULT_SETTINGS } from '../../../agent/topology/settings.js';
 import { ringLinks } from '../../../coordinator-free-bootstrap/problems/graphs.js';
 import { partition } from '../faults.js';
-import type { Shape } from './sensors.js';
+import type { Shape } from './problem.js';
 import { type Conditions, OpenWorld } from './world.js';
 
 const IDS = [...'abcde'];

@@ -6,11 +6,13 @@ import { planAgent } from '../../../agent/topology/plan-agent.js';
 import { DEFAULT_SETTINGS, type SolverSettings } from '../../../agent/topology/settings.js';
 import { unknownsIn } from '../../../agent/topology/without-agents.js';
 import { Medium } from '../medium.js';
-import { centralAnswer, type Shape, topologyOf } from './sensors.js';
+import type { CentralAnswer, OpenProblem, Shape } from './problem.js';
+import { SENSORS } from './sensors.js';
 import { Site } from './site.js';
 
 export interface Conditions {
   readonly seed?: number;
+  readonly problem: OpenProblem;
   readonly mode: Mode;
   readonly settings: SolverSettings;
   readonly latencyMs: number;
@@ -21,9 +23,10 @@ export interface Conditions {
 }
 
 /** The centralised answer for these versions of the sites' data. */
-type Answer = ReturnType<typeof centralAnswer> & { readonly versions: ReadonlyMap<string, number> };
+type Answer = CentralAnswer & { readonly versions: ReadonlyMap<string, number> };
 
 const CALM: Conditions = {
+  problem: SENSORS,
   mode: 'calls',
   settings: DEFAULT_SETTINGS,
   latencyMs: 1,
@@ -57,7 +60,7 @@ export class OpenWorld extends Medium {
     super(conditions.seed, conditions.latencyMs ?? CALM.latencyMs);
     this.conditions = { ...CALM, ...conditions };
     this.keepsLedgers = shape.quorum !== undefined || this.conditions.mode !== 'calls';
-    const whole = makePlan(topologyOf(shape));
+    const whole = makePlan(this.conditions.problem.topologyOf(shape));
     this.sites = whole.ids.map((id) => new Site(this, planAgent(whole, id)));
     this.lay(this.sites, whole.graph);
   }
@@ -92,19 +95,21 @@ export class OpenWorld extends Medium {
       site.results.filter((own) => own.tick === tick).length === 1,
       `${site.id} solved tick ${tick} twice`,
     );
-    const common = ({ absent, stale, residualNorm, rounds }: Result) => ({
+    const common = ({ absent, stale, residualNorm, rounds, passes }: Result) => ({
       absent,
       stale,
       residualNorm,
       rounds,
+      passes,
     });
     deepStrictEqual(common(result), common(first.result), `tick ${tick} has two results`);
 
-    const { solution } = first;
+    const { solution, versions } = first;
     const all = unknownsIn(site.plan.whole.topology);
-    const held = site.plan.unknowns
-      .slice(0, site.plan.heldCount)
-      .filter((name) => solution.has(name));
+    const held = [
+      ...site.plan.unknowns.slice(0, site.plan.heldCount).filter((name) => solution.has(name)),
+      ...this.conditions.problem.indexedUnknownsOf(site.id, versions.get(site.id) as number),
+    ];
     deepStrictEqual([result.status, Object.keys(result.solution)], ['converged', held]);
     deepStrictEqual(
       result.undetermined,
@@ -128,7 +133,7 @@ export class OpenWorld extends Medium {
     const search = (chosen: Map<string, number>): Answer | undefined => {
       const site = members[chosen.size];
       if (!site) {
-        const central = centralAnswer(this.shape, chosen);
+        const central = this.conditions.problem.centralAnswer(this.shape, chosen);
         return isClose(residualNorm, central.residualNorm)
           ? { ...central, versions: chosen }
           : undefined;
