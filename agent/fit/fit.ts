@@ -4,7 +4,6 @@ import type { Storable } from '../base/storable.js';
 import type { Block } from '../data/block.js';
 import type { Needs, Seam } from '../methods/method.js';
 import { rowTreeValues } from '../models/linear/row-trees.js';
-import type { Fitting } from '../models/model.js';
 import { datumOf, ridgeOf } from '../models/penalty.js';
 import {
   covarianceOf,
@@ -17,6 +16,7 @@ import { modelFor, needsWholeRows } from '../models/table.js';
 import type { Context } from '../script/context.js';
 import type { Script } from '../script/peers.js';
 import type { AgentPlan } from '../topology/plan-agent.js';
+import type { MethodName } from '../topology/settings.js';
 import { linearityOf, statesSigmas } from '../topology/topology.js';
 import { admissionValues, admit } from './admission.js';
 import type { Outcome } from './outcome.js';
@@ -69,7 +69,7 @@ export function* fitModel(
       terms: Float64Array.of(counts.owned, plan.spec.blocks.filter(statesSigmas).length),
       warmStart,
     },
-    begin,
+    begin: (pass) => begin(pass, choice.name),
   });
   const { solution } = estimate;
   if (memory) memory.warmStart = solution.warmStart;
@@ -159,12 +159,14 @@ function withinWidth(seam: Seam, { sumWidth }: Needs): Seam {
 }
 
 /** Adds the pass to the method's progress. All passes count as solving, so the phase never goes back. */
-function withPasses(context: Context): Pick<Context, 'watch'> & Pick<Fitting, 'begin'> {
-  let pass: number | undefined;
+function withPasses(
+  context: Context,
+): Pick<Context, 'watch'> & { begin(pass: number, method: MethodName): void } {
+  let current: { pass: number; method: MethodName } | undefined;
   const watch: Context['watch'] = (progress) =>
-    context.watch(() => (pass ? { ...progress(), phase: 'solving', pass } : progress()));
-  const begin = (next: number): void => {
-    pass = next;
+    context.watch(() => (current ? { ...progress(), phase: 'solving', ...current } : progress()));
+  const begin = (pass: number, method: MethodName): void => {
+    current = { pass, method };
     watch(() => ({ phase: 'solving', round: 0, residual: null, history: [] }));
   };
   return { watch, begin };

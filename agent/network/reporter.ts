@@ -24,7 +24,8 @@ export class Reporter {
   constructor(
     private readonly session: Protocol,
     private readonly options: AgentOptions,
-    private readonly method: MethodName,
+    /** What the topology suggests, until a solver says which runs. */
+    private method: MethodName,
   ) {
     this.sent = session.neighbours.map(() => ({ messagesSent: 0, bytesSent: 0 }));
   }
@@ -86,7 +87,8 @@ export class Reporter {
     if (!onProgress) return;
     this.phase = phase;
     const { solver, streams, neighbours } = this.session;
-    const { pass, round = 0, residual = null, history = [] } = solver?.progress() ?? {};
+    const { method, pass, round = 0, residual = null, history = [] } = solver?.progress() ?? {};
+    this.method = method ?? this.method;
     const isAwaited = (link: number) =>
       !neighbours[link].isConnected || (this.isStuck && streams?.[link].isAwaited);
     const waitingFor = neighbours.filter((_, link) => phase !== 'finished' && isAwaited(link));

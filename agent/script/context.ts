@@ -3,7 +3,7 @@
 import type { KeyObject } from 'node:crypto';
 import type { Storable } from '../base/storable.js';
 import type { AgentPlan } from '../topology/plan-agent.js';
-import type { SolverSettings } from '../topology/settings.js';
+import type { MethodName, SolverSettings } from '../topology/settings.js';
 import type { Privacy } from '../topology/topology.js';
 import type { Peers } from './peers.js';
 
@@ -14,6 +14,8 @@ export interface SolverProgress {
   readonly phase: 'setup' | 'solving' | 'closing';
   /** In a reweighted fit: which weighted solve this is, from 1. Each has its own rounds. */
   readonly pass?: number;
+  /** Given with `pass`. Between indexed unknowns, `auto` can choose only once they are found. */
+  readonly method?: MethodName;
   readonly round: number;
   /** The method's residual, relative to the first; null until it is known. */
   readonly residual: number | null;
