@@ -1,9 +1,10 @@
 // What release 1 stored must serve every later one. Those files are never made again.
 import { spawnSync } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
+import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
+import { readResult } from '../../agent/store/read-result.js';
 import { runCli } from '../support/cli.js';
 import { tempFolder } from '../support/temp-folder.js';
 
@@ -15,6 +16,36 @@ test.each(['accelerated', 'admm'])('a warm start of version 1 still warms %s', a
   const { code, stdout, stderr } = await runCli(['run', 'five/topology.yaml', ...flags], { cwd });
   expect(code, stderr).toBe(0);
   expect(JSON.parse(stdout).rounds).toBeLessThanOrEqual(5);
+});
+
+/** A topology of equations, its data, and the results of a run that took several passes. */
+function storedSurvey(): string {
+  const folder = tempFolder();
+  const stored = new URL('../agent/store/fixtures/version-1/survey', import.meta.url);
+  cpSync(fileURLToPath(stored), folder, { recursive: true });
+  return folder;
+}
+
+test('an answer of version 1 still starts a fit of equations at its optimum', async () => {
+  const words = ['run', 'topology.yaml', '--json', '--warm-start', 'results'];
+  const { code, stdout, stderr } = await runCli(words, { cwd: storedSurvey() });
+  expect(code, stderr).toBe(0);
+  // One pass finds no step to take, and one gives the standard errors.
+  expect(JSON.parse(stdout)).toMatchObject({ status: 'converged', passes: 2 });
+});
+
+test('a result of version 1 with points still opens, and verifies', async () => {
+  const cwd = storedSurvey();
+  const file = join(cwd, 'results', 'b', 'result.json');
+  const result = await readResult(file);
+  expect(result).toEqual(JSON.parse(readFileSync(file, 'utf8')));
+  expect(result.points).toEqual({
+    names: ['x', 'y'],
+    fixed: { 'x[A]': 0, 'y[A]': 0, 'x[B]': 60, 'y[B]': 0 },
+    ellipses: { P: expect.any(Array), Q: expect.any(Array) },
+  });
+  const { code, stderr } = await runCli(['verify', 'topology.yaml', '--out', 'results'], { cwd });
+  expect(code, stderr).toBe(0);
 });
 
 test('a program written against the types of version 1 still compiles', () => {
