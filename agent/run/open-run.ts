@@ -1,3 +1,4 @@
+import { isAnswer } from '../admission/last-answer.js';
 import { PeerError } from '../base/errors.js';
 import type { Storable } from '../base/storable.js';
 import { loadForFit } from '../fit/load-for-fit.js';
@@ -134,7 +135,7 @@ export class OpenRun {
 
   private publish(bare: Result, outcome: Outcome, isWhole: boolean): void {
     const { reporter } = this.driver;
-    this.warmStart = isWhole ? outcome.warmStart : undefined;
+    this.warmStart = isWhole || isAnswer(outcome.warmStart) ? outcome.warmStart : undefined;
     const last = { tick: bare.tick ?? 0, atMs: Date.now(), absent: bare.absent?.length ?? 0 };
     reporter.solves = { count: (reporter.solves?.count ?? 0) + 1, last };
     this.publishing = this.publishing
