@@ -13,7 +13,7 @@ import { loadTopology } from '../agent/topology/load.js';
 import { parseTopology } from '../agent/topology/parse.js';
 import { resolveSettings } from '../agent/topology/resolve-settings.js';
 import { DEFAULT_SETTINGS, type SolverSettings } from '../agent/topology/settings.js';
-import type { Privacy, Topology } from '../agent/topology/topology.js';
+import { LIMIT_FLAGS, type Privacy, type Topology } from '../agent/topology/topology.js';
 import type { Progress, Result, SuppliedBlock } from './public-types.js';
 
 interface CommonOptions
@@ -130,9 +130,7 @@ function checkOptions(
     throw new InputError('checkpoints need a folder. Name one as out.');
   }
   const isLimit = ([name, limit]: [string, unknown]) =>
-    ['minRows', 'minCount'].includes(name) &&
-    Number.isSafeInteger(limit ?? 1) &&
-    Number(limit ?? 1) > 0;
+    Object.hasOwn(LIMIT_FLAGS, name) && Number.isSafeInteger(limit ?? 1) && Number(limit ?? 1) > 0;
   const { privacy = {} } = options;
   if (typeof privacy !== 'object' || !privacy || !Object.entries(privacy).every(isLimit)) {
     throw new InputError('privacy must hold whole numbers, such as {minRows: 10, minCount: 3}.');

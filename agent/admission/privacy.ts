@@ -1,35 +1,81 @@
-// The limits below which an agent refuses to take part: the topology's `privacy`, and its own.
+// The guards on rows, cells and events. Each throws a Refusal before a value can be sent.
 
-import { InputError } from '../base/errors.js';
+import type { Work } from '../algebra/work.js';
 import { counted, quote } from '../base/wording.js';
 import type { Block } from '../data/block.js';
-import { ValueCounts } from '../data/value-counts.js';
-import { type Plan, unknownNames } from '../topology/plan.js';
-import type { AgentPlan } from '../topology/plan-agent.js';
-import { type BlockSpec, INTERCEPT, type Privacy, unknownsOf } from '../topology/topology.js';
+import { type Counted, countGroups, type Group, groupsOf } from './groups.js';
+import { type Holding, holdingsOf } from './holdings.js';
+import { hasIsolatedRow } from './leverage.js';
+import { type Guarded, type Limits, limitsOf, Refusal, sourceOf } from './limits.js';
+import { arePaired, columnsOf, countPairs, measuredColumns, Pairs } from './pairs.js';
 
-/** An agent, with the limits of its own command line. */
-export interface Guarded {
-  readonly plan: AgentPlan;
-  readonly privacy?: Privacy;
+const NOUNS = { events: 'event', nonEvents: 'non-event', outliers: 'outlier' };
+const CURE = 'Merge levels, drop the term, or wait for more rows.';
+
+/** Whose rows are counted: the site's own where a method shows its sums, and otherwise all sites'. */
+export interface Scope {
+  readonly site: Guarded;
+  readonly limits: Limits;
+  readonly isPooled: boolean;
 }
 
-const FLAGS = { minRows: '--min-rows', minCount: '--min-count' };
-
-/** The stricter of the two, or 0. */
-export function limitOf({ plan, privacy }: Guarded, name: keyof Privacy): number {
-  return Math.max(plan.whole.topology.privacy?.[name] ?? 0, privacy?.[name] ?? 0);
+/** A count that must be 0, or reach `least`. */
+export interface Demand {
+  readonly group: Group;
+  /** Outliers are counted as rows, of holdings that have no others. */
+  readonly what: Counted | 'outliers';
+  readonly least: number;
 }
 
-function sourceOf(site: Guarded, name: keyof Privacy): string {
-  const limit = limitOf(site, name);
-  const isShared = limit === site.plan.whole.topology.privacy?.[name];
-  return isShared ? `privacy has ${name}: ${limit}` : `it was started with ${FLAGS[name]} ${limit}`;
+export const isThin = (count: number, least: number): boolean => count > 0 && count < least;
+
+export function rowDemands(groups: readonly Group[], { minCount }: Limits): Demand[] {
+  if (minCount === 0) return [];
+  return groups.map((group) => ({ group, what: 'rows', least: Math.max(minCount, group.least) }));
 }
 
-function refusal({ plan }: Guarded, why: string): InputError {
-  const who = `agent ${quote(plan.spec.id)} refuses to take part`;
-  return new InputError(`${plan.whole.topology.file}: ${who}: ${why}`);
+export function eventDemands(groups: readonly Group[], { minEvents: least }: Limits): Demand[] {
+  if (least === 0) return [];
+  return groups
+    .filter(({ isOfPredictors }) => isOfPredictors)
+    .flatMap((group) => (['events', 'nonEvents'] as const).map((what) => ({ group, what, least })));
+}
+
+export function countsFor(
+  { plan }: Guarded,
+  holdings: readonly Holding[],
+  demands: readonly Demand[],
+): number[] {
+  const counts = countGroups(plan.whole, holdings);
+  return demands.map(
+    ({ group, what }) => counts.get(group.name)?.[what === 'outliers' ? 'rows' : what] ?? 0,
+  );
+}
+
+/** A pooled count is nobody's business, so it is never given. */
+export function thinRefusal(
+  { site, limits, isPooled }: Scope,
+  { group, what, least }: Demand,
+): Refusal {
+  const whose = isPooled ? 'of all sites' : 'of its own';
+  const name = what === 'rows' ? 'minCount' : 'minEvents';
+  const source = sourceOf(site, name, limits[name]);
+  const finding =
+    what === 'rows'
+      ? `${group.name} in fewer than ${counted(least, 'row')} ${whose}`
+      : `${group.name} with fewer than ${counted(least, NOUNS[what])} among the rows ${whose}`;
+  const slopes = least > limits[name] ? ', since its own slopes fit them exactly' : '';
+  return new Refusal(
+    site,
+    finding,
+    `, which the sums would give away${slopes}, and ${source}. ${CURE}`,
+  );
+}
+
+/** For what `Pairs` has found. */
+export function isolationRefusal(scope: Scope, name: string): Refusal {
+  const least = scope.limits.minCount;
+  return thinRefusal(scope, { group: { name, least, rank: 0 }, what: 'rows', least });
 }
 
 /**
@@ -37,122 +83,123 @@ function refusal({ plan }: Guarded, why: string): InputError {
  * `rowScales` are those of its shared rows, once the holders have agreed on them.
  */
 export function checkRowCounts(site: Guarded, blocks: readonly Block[], rowScales?: Float64Array) {
-  const minRows = limitOf(site, 'minRows');
+  const { minRows } = limitsOf(site);
   if (minRows === 0) return;
   const counts = new Map<string | undefined, number>();
-  for (const [index, { rows }] of site.plan.spec.blocks.entries()) {
-    const count = observedRows(site.plan, blocks, index, rowScales);
-    counts.set(rows, count + (rows === undefined ? (counts.get(rows) ?? 0) : 0));
+  for (const {
+    spec: { rows },
+    rowCount,
+  } of holdingsOf(site.plan, blocks, rowScales)) {
+    counts.set(rows, rowCount + (rows === undefined ? (counts.get(rows) ?? 0) : 0));
   }
   for (const [partition, count] of counts) {
     if (count >= minRows) continue;
     const rows = counted(count, partition === undefined ? 'private row' : 'row');
     const has = partition === undefined ? `it has ${rows}` : `${quote(partition)} has ${rows}`;
-    throw refusal(site, `${has}, and ${sourceOf(site, 'minRows')}. Add rows, or lower the limit.`);
+    throw new Refusal(
+      site,
+      has,
+      `, and ${sourceOf(site, 'minRows', minRows)}. Add rows, or lower the limit.`,
+    );
   }
 }
 
-/** For a method that shows a site's own sums to its neighbours, `minCount` holds for its own rows. */
-export function checkOwnCounts(site: Guarded, blocks: readonly Block[], rowScales?: Float64Array) {
-  const minCount = limitOf(site, 'minCount');
-  if (minCount === 0) return;
-  for (const [group, count] of countGroups(site.plan, blocks, rowScales)) {
-    if (count > 0 && count < minCount) throw tooFew(site, group, count);
+/** An id's unknowns are columns that are non-zero in that id's rows alone. */
+export function checkIdCounts(site: Guarded, blocks: readonly Block[]): void {
+  const limits = limitsOf(site);
+  if (limits.minCount === 0) return;
+  const counts = new Map<string, number>();
+  for (const { equationRows, rowCount } of blocks) {
+    if (!equationRows) continue;
+    const { ids, idCodes } = equationRows;
+    const width = idCodes.length / rowCount;
+    for (const [at, code] of idCodes.entries()) {
+      const isRepeat = idCodes.indexOf(code, at - (at % width)) < at;
+      if (!isRepeat) counts.set(ids[code], 1 + (counts.get(ids[code]) ?? 0));
+    }
+  }
+  const [id] = [...counts].find(([, count]) => count < limits.minCount) ?? [];
+  if (id !== undefined)
+    throw isolationRefusal({ site, limits, isPooled: false }, `the id ${quote(id)} is`);
+}
+
+/** A response of 0 and 1 in shared rows lies in one block, and the cells may lie in another. */
+export function checkEventsCountable({ site, limits }: Scope, holdings: readonly Holding[]): void {
+  if (limits.minEvents === 0) return;
+  const specs = site.plan.whole.topology.agents.flatMap(({ blocks }) => blocks);
+  for (const holding of holdings) {
+    const { rows, rhs } = holding.spec;
+    if (!rhs || rows === undefined || holding.counts.tallies[2].rows > 0) continue;
+    if (specs.filter((spec) => spec.rows === rows).length === 1) continue;
+    throw new Refusal(
+      site,
+      `the events of ${quote(rows)} cannot be counted in the cells of other blocks`,
+      `, and ${sourceOf(site, 'minEvents', limits.minEvents)}. Put the response and its columns in one block, or do without that limit.`,
+    );
   }
 }
 
-/** `limit` is given where the count is of all sites' rows, and may be another site's. */
-export function tooFew(site: Guarded, group: string, count: number, limit?: number): InputError {
-  const rows = limit ? `${counted(count, 'row')} of all sites` : `${count} of its rows`;
-  const isOthers = limit !== undefined && limit > limitOf(site, 'minCount');
-  const source = isOthers ? `a site asks for --min-count ${limit}` : sourceOf(site, 'minCount');
-  return refusal(
-    site,
-    `${group} in only ${rows}, which the sums would give away, and ${source}. Leave it out, merge rare levels, or lower the limit.`,
-  );
+/** `minCount` and `minEvents`, where all the rows that count are at hand. */
+export function* checkCounts(
+  scope: Scope,
+  holdings: readonly Holding[],
+  isReweighted = false,
+): Work<void> {
+  const { site, limits } = scope;
+  if (limits.minCount + limits.minEvents === 0) return;
+  const specs = holdings.map(({ spec }) => spec);
+  const groups = groupsOf(site.plan.whole, specs);
+  checkDemands(scope, holdings, rowDemands(groups, limits));
+  const measured = measuredColumns(holdings);
+  const names = columnsOf(specs).filter((name) => !measured.has(name));
+  if (limits.minCount > 1 && arePaired(names)) {
+    const pairs = new Pairs(site.plan.whole, names);
+    const C = countPairs(holdings, names);
+    const found = yield* isolationIn(scope, pairs, C, isReweighted);
+    if (found) throw isolationRefusal(scope, pairs.describe(found));
+    yield* checkLeverages(scope, holdings, names, C);
+  }
+  checkEventsCountable(scope, holdings);
+  checkDemands(scope, holdings, eventDemands(groups, limits));
 }
 
-// A group is a set of rows that the columns single out. It is named by what is true of those rows.
-const subjectOf = (name?: string) => (name ? `the column ${JSON.stringify(name)}` : 'the rhs');
-const nonZero = (name?: string) => `${subjectOf(name)} is non-zero`;
-/** The intercept less this column is non-zero there. */
-const notOne = (name?: string) => `${subjectOf(name)} differs from 1`;
-/** The intercept less all the other levels' columns is non-zero there. */
-const baseline = (name: string) => `${subjectOf(name)} has its first level`;
-
-const factorsOf = ({ design }: BlockSpec) => design?.variables.filter(({ levels }) => levels) ?? [];
-
-/** Every group that any agent may count. */
-export function allGroups(plan: Plan): string[] {
-  const columns = [...unknownNames(plan), undefined];
-  const blocks = plan.topology.agents.flatMap((agent) => agent.blocks);
-  const factors = [...new Set(blocks.flatMap(factorsOf).map(({ name }) => name))].sort();
-  const others = columns.flatMap((name) => (name === INTERCEPT ? [] : notOne(name)));
-  return [...columns.map(nonZero), ...others, ...factors.map(baseline)];
+export function checkDemands(
+  scope: Scope,
+  holdings: readonly Holding[],
+  demands: readonly Demand[],
+): void {
+  const counts = countsFor(scope.site, holdings, demands);
+  const thin = demands.find(({ least }, k) => isThin(counts[k], least));
+  if (thin) throw thinRefusal(scope, thin);
 }
 
-/** How many of this agent's rows are in each group. Rows of weight 0 are in none. */
-export function countGroups(
-  plan: AgentPlan,
+/** A method that shows a site's own sums makes no promise about lone rows, so only pooled ones count. */
+export function* isolationIn(
+  { limits, isPooled }: Scope,
+  pairs: Pairs,
+  C: readonly Float64Array[],
+  isReweighted: boolean,
+) {
+  const thin = yield* pairs.thinGroup(C, limits.minCount);
+  return thin ?? (isPooled ? yield* pairs.loneRow(C, isReweighted) : undefined);
+}
+
+export function* checkLeverages(
+  scope: Scope,
+  holdings: readonly Holding[],
+  names: readonly string[],
+  C: readonly Float64Array[],
+): Work<void> {
+  if (!(yield* hasIsolatedRow(holdings, names, C))) return;
+  throw isolationRefusal(scope, 'the columns of 0 and 1 together single out a cell, which is');
+}
+
+/** For a method that shows a site's own sums to its neighbours. */
+export function checkOwnCounts(
+  site: Guarded,
   blocks: readonly Block[],
   rowScales?: Float64Array,
-): Map<string, number> {
-  const hasIntercept = plan.whole.groups.some(({ names }) => names.includes(INTERCEPT));
-  const groups = new Map<string, number>();
-  const add = (group: string, count: number) => groups.set(group, count + (groups.get(group) ?? 0));
-  for (const [index, spec] of plan.spec.blocks.entries()) {
-    const block = blocks[index];
-    const rowCount = observedRows(plan, blocks, index, rowScales);
-    const { nonZeros, ones } =
-      block.valueCounts ?? countValues(block, scalesOf(plan, blocks, index, rowScales));
-    const names = unknownsOf(spec);
-    for (const [column, name] of [...names, ...(spec.rhs ? [undefined] : [])].entries()) {
-      add(nonZero(name), nonZeros[column]);
-      if (hasIntercept && name !== INTERCEPT) add(notOne(name), rowCount - ones[column]);
-    }
-    for (const { name: factor, levels = [] } of hasIntercept ? factorsOf(spec) : []) {
-      const columns = levels.slice(1).map((level) => names.indexOf(`${factor}=${level}`));
-      if (columns.length === 0 || columns.includes(-1)) continue;
-      add(baseline(factor), rowCount - columns.reduce((sum, column) => sum + nonZeros[column], 0));
-    }
-  }
-  return groups;
-}
-
-/** Those of a block's shared rows, as far as this agent knows them. */
-function scalesOf(
-  { spec, partitions }: AgentPlan,
-  blocks: readonly Block[],
-  index: number,
-  agreed?: Float64Array,
-): Float64Array | undefined {
-  const partition = partitions.find(({ shared }) => shared.name === spec.blocks[index].rows);
-  if (!partition) return undefined;
-  const { firstRow, shared } = partition;
-  if (agreed) return agreed.subarray(firstRow, firstRow + shared.rowCount);
-  return blocks.find((block, k) => block.rowScales && spec.blocks[k].rows === shared.name)
-    ?.rowScales;
-}
-
-function observedRows(
-  plan: AgentPlan,
-  blocks: readonly Block[],
-  index: number,
-  agreed?: Float64Array,
-): number {
-  const scales = scalesOf(plan, blocks, index, agreed);
-  return scales?.reduce((count, scale) => count + Number(scale > 0), 0) ?? blocks[index].rowCount;
-}
-
-/** Of rows that are whole and unweighted. */
-function countValues({ matrix, rhs }: Block, scales?: Float64Array): ValueCounts {
-  const counts = new ValueCounts(matrix.columnCount);
-  for (let row = 0; row < matrix.rowCount; row++) {
-    if (scales?.[row] === 0) continue;
-    for (let at = matrix.rowStarts[row]; at < matrix.rowStarts[row + 1]; at++) {
-      counts.add(matrix.columns[at], matrix.values[at]);
-    }
-    counts.add(matrix.columnCount, rhs[row]);
-  }
-  return counts;
+): Work<void> {
+  const scope = { site, limits: limitsOf(site), isPooled: false };
+  return checkCounts(scope, holdingsOf(site.plan, blocks, rowScales));
 }

@@ -19,7 +19,7 @@ export interface Block {
   readonly rowScales?: Float64Array;
   /** Shared rows that are not linked: the SHA-256 of the sorted ids, if this block has a key. */
   readonly keyDigest?: Uint8Array;
-  /** Weighted rows only, since the matrix no longer shows them. */
+  /** With `countValues`, and of weighted rows only, since the matrix no longer shows them. */
   readonly valueCounts?: ValueCounts;
   /** Folded rows only: the weighted rows that came before the folding began. */
   readonly sample?: SparseMatrix;
@@ -28,8 +28,8 @@ export interface Block {
   /** With `rowNumbers`, if this block has a key: each row's id. */
   readonly keys?: readonly string[];
   /**
-   * Of a block with `equation`. Its `matrix` and `rhs` are empty, `rowCount` counts the table's rows,
-   * and `valueCounts` is by `numberColumns`. It always has `rowNumbers`.
+   * Of a block with `equation`. Its `matrix` and `rhs` are empty, and `rowCount` counts the table's
+   * rows. It always has `rowNumbers`.
    */
   readonly equationRows?: EquationRows;
   /** Of a block with `points`. Its `matrix` and `rhs` are empty, and its `rowCount` is 0. */

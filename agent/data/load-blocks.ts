@@ -11,6 +11,8 @@ export interface LoadOptions {
   readonly values?: readonly (BlockValues | undefined)[];
   /** Keeps private rows as they were read, and says of every row where it came from. */
   readonly keepRows?: boolean;
+  /** Counts private rows for the limits on privacy, before they are weighted and folded. */
+  readonly countValues?: boolean;
   readonly signal?: AbortSignal;
   /** Stands in for `readBlock`. */
   readonly read?: (request: BlockRequest, index: number) => Promise<Block>;
@@ -20,7 +22,7 @@ export interface LoadOptions {
 export async function loadBlocks(
   topology: Topology,
   id: string,
-  { values = [], keepRows, signal, read = readBlock }: LoadOptions = {},
+  { values = [], keepRows, countValues, signal, read = readBlock }: LoadOptions = {},
 ): Promise<Block[]> {
   const specs = agentNamed(topology, id).blocks;
   if (!Array.isArray(values) || values.length > specs.length) {
@@ -39,6 +41,7 @@ export async function loadBlocks(
           spec,
           values: values[index],
           keepRows,
+          countValues,
           notes,
           signal,
         },

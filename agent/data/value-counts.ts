@@ -1,32 +1,163 @@
-/**
- * For each column of a block, and last for its rhs: the rows in which it is not 0, and those in which
- * it is 1. A column that singles out a few rows gives them away, so `minCount` asks for these.
- */
-export class ValueCounts {
+// What the limits on privacy ask of a block's rows. It is counted as they stream in, since weighting
+// and folding hide it. A column, or a sum of columns, that singles out a few rows gives them away.
+import { CONSTANT, cellsOf } from '../formula/cells.js';
+import type { BlockSpec } from '../topology/topology.js';
+import { type Entries, hasOnes, observedColumns, type RowObserver } from './block-rows.js';
+
+/** Of a block with more columns, pairs are not counted. The method masked serves no more. */
+export const MAX_PAIRED_COLUMNS = 501;
+/** A sum under this share of its terms is their rounding. */
+const ROUNDING = 1e-13;
+
+/** The counts of some of the rows. By column, the rhs comes last. */
+export class Tally {
+  rows = 0;
   readonly nonZeros: Float64Array;
   readonly ones: Float64Array;
+  /** In the order of `cellsOf`. */
+  readonly cells: Float64Array;
 
-  constructor(columnCount: number) {
+  constructor(columnCount: number, cellCount: number) {
     this.nonZeros = new Float64Array(columnCount + 1);
     this.ones = new Float64Array(columnCount + 1);
+    this.cells = new Float64Array(cellCount);
+  }
+}
+
+export class ValueCounts implements RowObserver {
+  /** Of the rows whose rhs is 0, is 1, and is anything else. */
+  readonly tallies: readonly [Tally, Tally, Tally];
+  /** At i × columnCount + j, for i ≥ j: the rows in which both columns are 1. Empty if too large. */
+  readonly pairs: Float64Array;
+  readonly columnCount: number;
+  /** By column, Boyer and Moore's vote on its values other than 0: who leads, and by how many. */
+  private readonly leaders: Float64Array;
+  private readonly leads: Float64Array;
+  private readonly hasOnes: boolean;
+  private readonly cells: CellSums;
+  /** The columns that are 1 in the present row. */
+  private readonly marked: Int32Array;
+
+  constructor(spec: BlockSpec) {
+    const count = observedColumns(spec).length;
+    this.columnCount = count;
+    this.hasOnes = hasOnes(spec);
+    this.cells = new CellSums(spec, count);
+    const tally = () => new Tally(count, this.cells.count);
+    this.tallies = [tally(), tally(), tally()];
+    this.pairs = new Float64Array(count <= MAX_PAIRED_COLUMNS ? count * count : 0);
+    this.leaders = new Float64Array(count + 1);
+    this.leads = new Float64Array(count + 1);
+    this.marked = new Int32Array(count);
   }
 
-  /** `value` is as the data state it, with no weight. */
-  add(column: number, value: number): void {
+  add(entries: Entries, rhs: number): void {
+    const { values, columns, end, offset } = entries;
+    const { marked } = this;
+    const tally = this.tallies[rhs === 0 ? 0 : rhs === 1 ? 1 : 2];
+    let markedCount = 0;
+    tally.rows++;
+    if (this.hasOnes) {
+      this.count(tally, 0, 1);
+      marked[markedCount++] = 0;
+    }
+    for (let at = entries.start; at < end; at++) {
+      const column = offset + (columns ? columns[at] : at);
+      this.count(tally, column, values[at]);
+      if (values[at] === 1) marked[markedCount++] = column;
+    }
+    this.count(tally, this.columnCount, rhs);
+    if (this.pairs.length > 0) addPairs(this.pairs, this.columnCount, marked, markedCount);
+    if (this.cells.count > 0) this.cells.add(entries, tally.cells);
+  }
+
+  /** Adds up one count over all three tallies. */
+  total(countOf: (tally: Tally) => number): number {
+    return this.tallies.reduce((sum, tally) => sum + countOf(tally), 0);
+  }
+
+  /** The rows that lack a column's usual value. Infinity if it has none, other than 0 or 1. */
+  unusual(column: number): number {
+    const lead = this.leads[column];
+    const nonZeros = this.total((tally) => tally.nonZeros[column]);
+    const rows = this.total((tally) => tally.rows);
+    // Each vote against the leader has cancelled one for it.
+    const others = rows - nonZeros + (nonZeros - lead) / 2;
+    return rows === 0 || (lead > others && this.leaders[column] !== 1) ? others : Infinity;
+  }
+
+  /** All that was counted. */
+  arrays(): Float64Array[] {
+    const counts = this.tallies.flatMap(({ nonZeros, ones, cells }) => [nonZeros, ones, cells]);
+    return [...counts, this.pairs, this.leaders, this.leads];
+  }
+
+  private count(tally: Tally, column: number, value: number): void {
     if (value === 0) return;
-    this.nonZeros[column]++;
-    if (value === 1) this.ones[column]++;
+    tally.nonZeros[column]++;
+    if (value === 1) tally.ones[column]++;
+    if (this.leads[column] === 0) this.leaders[column] = value;
+    this.leads[column] += value === this.leaders[column] ? 1 : -1;
+  }
+}
+
+/** Counts one row, in which the first `count` of `marked` are 1, into the lower triangle. */
+export function addPairs(
+  pairs: Float64Array,
+  size: number,
+  marked: ArrayLike<number>,
+  count: number,
+) {
+  for (let i = 0; i < count; i++) {
+    for (let j = 0; j <= i; j++) {
+      pairs[size * Math.max(marked[i], marked[j]) + Math.min(marked[i], marked[j])]++;
+    }
+  }
+}
+
+/** Finds the cells that a row is in: those whose combination of its entries is not 0. */
+class CellSums {
+  readonly count: number;
+  /** By column, and last for the constant: a cell and its weight, for each that it is a part of. */
+  private readonly uses: number[][];
+  private readonly sums: Float64Array;
+  private readonly sizes: Float64Array;
+  private readonly touched: Int32Array;
+  private touchedCount = 0;
+
+  constructor({ design, intercept }: BlockSpec, columnCount: number) {
+    const cells = design ? cellsOf(design) : [];
+    this.count = cells.length;
+    this.uses = Array.from({ length: cells.length && columnCount + 1 }, () => []);
+    for (const [cell, { combination }] of cells.entries()) {
+      for (const [at, weight] of combination) {
+        this.uses[at === CONSTANT ? columnCount : at + Number(intercept)].push(cell, weight);
+      }
+    }
+    this.sums = new Float64Array(cells.length);
+    this.sizes = new Float64Array(cells.length);
+    this.touched = new Int32Array(cells.length);
   }
 
-  addRow(
-    { values, columns }: { values: Float64Array; columns?: Int32Array },
-    rhs: number,
-    intercept: boolean,
-  ): void {
-    const first = Number(intercept);
-    this.add(0, first);
-    for (let at = 0; at < values.length; at++)
-      this.add(first + (columns ? columns[at] : at), values[at]);
-    this.add(this.ones.length - 1, rhs);
+  add({ values, columns, start, end, offset }: Entries, counts: Float64Array): void {
+    const { sums, sizes, touched, uses } = this;
+    this.spread(uses[uses.length - 1], 1);
+    for (let at = start; at < end; at++) {
+      if (values[at] !== 0) this.spread(uses[offset + (columns ? columns[at] : at)], values[at]);
+    }
+    while (this.touchedCount > 0) {
+      const cell = touched[--this.touchedCount];
+      if (Math.abs(sums[cell]) > ROUNDING * sizes[cell]) counts[cell]++;
+      sums[cell] = sizes[cell] = 0;
+    }
+  }
+
+  private spread(uses: readonly number[], value: number): void {
+    for (let at = 0; at < uses.length; at += 2) {
+      const cell = uses[at];
+      if (this.sizes[cell] === 0) this.touched[this.touchedCount++] = cell;
+      this.sums[cell] += uses[at + 1] * value;
+      this.sizes[cell] += Math.abs(value);
+    }
   }
 }

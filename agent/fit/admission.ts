@@ -5,11 +5,12 @@ import type { LinkedRows } from '../admission/common-ids.js';
 import { commonIdBytes, linkRows } from '../admission/common-ids.js';
 import type { IndexedUnknowns } from '../admission/indexed-unknowns.js';
 import { findIndexedUnknowns } from '../admission/indexed-unknowns.js';
-import { checkOwnCounts, checkRowCounts } from '../admission/privacy.js';
+import { checkIdCounts, checkOwnCounts, checkRowCounts } from '../admission/privacy.js';
 import { agreementValues, agreeOnRows } from '../admission/row-agreement.js';
 import type { Storable } from '../base/storable.js';
 import type { Block } from '../data/block.js';
 import type { Seam } from '../methods/method.js';
+import { modelFor } from '../models/table.js';
 import type { Context } from '../script/context.js';
 import type { Script } from '../script/peers.js';
 import type { AgentPlan } from '../topology/plan-agent.js';
@@ -42,6 +43,7 @@ export function* admit(
 ): Script<Admission> {
   // Linking only takes rows away, so a site with too few need not show which ids it has.
   checkRowCounts(given, own);
+  checkIdCounts(given, own);
   const found =
     given.plan.whole.topology.indexedNames.length > 0
       ? yield* findIndexedUnknowns(given, own, warmStart)
@@ -58,7 +60,8 @@ export function* admit(
   };
   if (linked.length > 0) checkRowCounts(context, blocks);
   const seam = yield* choice.method.open(context);
-  const rowScales = yield* seam.admit?.(blocks) ?? admitOpenly(context, blocks);
+  const needs = modelFor(plan.whole.topology, context.settings).needs(plan.whole);
+  const rowScales = yield* seam.admit?.(blocks, needs) ?? admitOpenly(context, blocks);
   // Another holder's weights of 0 may have left fewer rows.
   checkRowCounts(context, blocks, rowScales);
   return { context, blocks, linked, rowScales, indexed: found?.indexed, choice, seam };
@@ -67,10 +70,10 @@ export function* admit(
 /** For the methods that show a site's own sums to its neighbours. */
 function* admitOpenly(context: Context, blocks: readonly Block[]): Script<Float64Array> {
   const { plan, peers } = context;
-  checkOwnCounts(context, blocks);
+  yield* checkOwnCounts(context, blocks);
   // A barrier: an agent that has refused never joins it, so no other goes on to send values.
   if (plan.whole.topology.privacy) yield* peers.allReduce(true, () => true);
   const rowScales = yield* agreeOnRows(plan, peers, blocks);
-  checkOwnCounts(context, blocks, rowScales);
+  if (rowScales.includes(0)) yield* checkOwnCounts(context, blocks, rowScales);
   return rowScales;
 }

@@ -1,6 +1,7 @@
 // A whole fit at one agent: agree on the rows, estimate, and draw the statistics.
 
 import type { Storable } from '../base/storable.js';
+import { counted } from '../base/wording.js';
 import type { Block } from '../data/block.js';
 import type { Needs, Seam } from '../methods/method.js';
 import { rowTreeValues } from '../models/linear/row-trees.js';
@@ -99,7 +100,12 @@ export function* fitModel(
       unique,
       ...figures,
       errorEstimate,
-      notes: [...solution.notes, ...notes, ...(isPartial ? [omission] : [])],
+      notes: [
+        ...solution.notes,
+        ...notes,
+        ...(isPartial ? [omission] : []),
+        ...(abilities.hidesRows ? tooManyTotals(plan, solution.totals[0], figures.passes) : []),
+      ],
       history,
     },
     solution: new Map(held.map((name, position) => [name, solution.z[position]])),
@@ -114,6 +120,16 @@ export function* fitModel(
     trace: solution.trace,
     warmStart: solution.warmStart,
   };
+}
+
+/** Each pass reveals a triangle of totals, and enough of them are as good as the rows. */
+function tooManyTotals({ whole }: AgentPlan, rows: number, passes = 1): string[] {
+  const width = whole.unknownCount + 1;
+  const [totals, values] = [(passes * width * (width + 1)) / 2, rows * width];
+  if (whole.ids.length === 1 || passes < 3 || totals < values) return [];
+  return [
+    `The ${passes} passes revealed ${counted(totals, 'pooled total')}, and the rows hold only ${counted(values, 'value')}, so a site may be able to solve for them. Add rows${whole.topology.start.size > 0 ? ', or start nearer to the answer' : ''}.`,
+  ];
 }
 
 /**
@@ -153,6 +169,7 @@ function withinWidth(seam: Seam, { sumWidth }: Needs): Seam {
   };
   return {
     solve: (rows, request) => seam.solve(rows, { ...request, terms: checked(request.terms) }),
+    admitOutliers: seam.admitOutliers,
     sum: (terms) => seam.sum(checked(terms)),
     sumByUnknown: (sums) => seam.sumByUnknown({ ...sums, terms: checked(sums.terms) }),
   };

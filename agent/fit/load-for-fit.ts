@@ -1,10 +1,12 @@
 import { loadCurve } from '../admission/common-ids.js';
 import type { Block } from '../data/block.js';
-import { loadBlocks } from '../data/load-blocks.js';
+import { type LoadOptions, loadBlocks } from '../data/load-blocks.js';
 import { modelFor, needsWholeRows } from '../models/table.js';
+import type { Safeguards } from '../script/context.js';
 import { agentNamed } from '../topology/agent-named.js';
 import type { SolverSettings } from '../topology/settings.js';
 import type { Topology } from '../topology/topology.js';
+import { hidesRows } from './choose-method.js';
 
 /**
  * An agent's blocks in the form that the settings need, with a bad response refused at once. It also
@@ -14,11 +16,13 @@ export async function loadForFit(
   topology: Topology,
   id: string,
   settings: SolverSettings,
-  options?: Parameters<typeof loadBlocks>[2],
+  { privacy, ...options }: LoadOptions & Pick<Safeguards, 'privacy'> = {},
 ): Promise<Block[]> {
   const blocks = await loadBlocks(topology, id, {
     ...options,
     keepRows: needsWholeRows(topology, settings),
+    // Where rows are pooled, another site's limits hold for this one's too.
+    countValues: hidesRows(settings.method) || (topology.privacy ?? privacy) !== undefined,
   });
   modelFor(topology, settings).checkBlocks?.(agentNamed(topology, id), blocks);
   await loadCurve(topology, id);

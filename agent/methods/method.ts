@@ -141,8 +141,13 @@ export interface Method {
 }
 
 export interface Seam {
-  /** Replaces the unmasked check of `minCount` and agreement on rows. Gives the shared rows' scales. */
-  admit?(blocks: readonly Block[]): Script<Float64Array>;
+  /** Replaces the unmasked check of the limits and agreement on rows. Gives the shared rows' scales. */
+  admit?(blocks: readonly Block[], needs: Needs): Script<Float64Array>;
+  /**
+   * Comes before any total in which only a few rows have new weights. `marks` has, for each block, 1 for
+   * those rows and 0 for the rest. It may refuse, or add a warning to later solves.
+   */
+  admitOutliers?(blocks: readonly Block[], marks: readonly Float64Array[]): Script<void>;
   solve(rows: Rows, request: Request): Script<Solution>;
   /** Adds numbers up over the network, as privately as the method solves. */
   sum(terms: Float64Array): Script<Float64Array>;

@@ -39,11 +39,11 @@ class FollowedData {
   /** True if there is news: other data, or files that have broken or been mended. */
   async refresh(signal: AbortSignal | undefined): Promise<boolean> {
     const { watch } = this;
-    const { topology, id, settings } = this.options;
+    const { topology, id, settings, privacy } = this.options;
     if (await watch.look()) this.reading = undefined;
     if (!this.reading) {
       if (!(await watch.isReady())) return false;
-      const reading = await dataOf(loadForFit(topology, id, settings, { signal }));
+      const reading = await dataOf(loadForFit(topology, id, settings, { privacy, signal }));
       // A file is opened more than once, so this reading may mix two of its versions.
       if (await watch.look()) {
         this.noteOvertaken();

@@ -12,7 +12,7 @@ type OpenAgent = Open<AgentOptions['blocks']> & { readonly ended: Promise<unknow
 
 /** An agent that stays up, and solves whenever its program calls. `ended` gives why it stopped. */
 export async function openAgent(options: AgentOptions): Promise<OpenAgent> {
-  const { topology, id, settings } = options;
+  const { topology, id, settings, privacy } = options;
   const kept = new KeptBlocks();
   let waiting: { resolve(result: Result): void; reject(error: unknown): void } | undefined;
   let onStart: (over: AbortSignal) => void;
@@ -33,7 +33,9 @@ export async function openAgent(options: AgentOptions): Promise<OpenAgent> {
 
   // Values that come with the opening serve until they are replaced.
   const load = (values: AgentOptions['blocks']) =>
-    kept.update((read) => loadForFit(topology, id, settings, { values, read, signal: over }));
+    kept.update((read) =>
+      loadForFit(topology, id, settings, { values, read, privacy, signal: over }),
+    );
 
   async function solve(tick: number, { blocks, signal }: SolveOptions<AgentOptions['blocks']>) {
     const data = await dataOf(load(blocks));

@@ -169,7 +169,7 @@ export function dataOf(loading: ReturnType<typeof loadForFit>): Promise<Data> {
 
 /** One solve by those agents that can reach each other. */
 export async function runWithQuorum(options: AgentOptions): Promise<Result> {
-  const { topology, id, settings, blocks: values, log } = options;
+  const { topology, id, settings, blocks: values, privacy, log } = options;
   let loaded: Data | undefined;
   let isAsked = false;
   let latest: Result | undefined;
@@ -181,7 +181,7 @@ export async function runWithQuorum(options: AgentOptions): Promise<Result> {
   };
   const run: OpenRun = await OpenRun.create(options, 'once', {
     async started(signal) {
-      loaded = await dataOf(loadForFit(topology, id, settings, { values, signal }));
+      loaded = await dataOf(loadForFit(topology, id, settings, { values, privacy, signal }));
       if ('error' in loaded && !signal.aborted) {
         log?.warn({ agent: id }, `${id} cannot take part, and stays to tell the others`);
       }

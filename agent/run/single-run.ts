@@ -71,7 +71,11 @@ export class SingleRun {
     await this.folder?.open();
     const warm =
       warmStart === undefined ? undefined : await readWarmStart(warmStart, owner, links.method);
-    const blocks = await loadForFit(topology, id, settings, { values: options.blocks, signal });
+    const blocks = await loadForFit(topology, id, settings, {
+      values: options.blocks,
+      privacy,
+      signal,
+    });
     this.blocks = blocks;
     const checkpoint = await this.recall(warm?.digest);
     const makeSolver = (state?: Storable) =>

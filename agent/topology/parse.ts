@@ -82,7 +82,7 @@ export function parseTopology(
     indexedNames: indexedNamesOf(agents),
     quorum: written.quorum,
     // `privacy: {}` has the same digest as no `privacy`, so it must mean the same.
-    privacy: (written.privacy?.minRows ?? written.privacy?.minCount) ? written.privacy : undefined,
+    privacy: Object.values(written.privacy ?? {}).some(Boolean) ? written.privacy : undefined,
     links: written.links ?? [],
     agents,
   };

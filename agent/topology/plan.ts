@@ -201,6 +201,7 @@ function additionsOf(
     quorum,
     minRows: privacy?.minRows,
     minCount: privacy?.minCount,
+    minEvents: privacy?.minEvents,
   };
 }
 

@@ -141,7 +141,11 @@ export const topologySchema = fields('a mapping with version, links and agents',
   blockDefaults: z.optional(block),
   quorum: count,
   privacy: z.optional(
-    fields('a mapping such as {minRows: 10, minCount: 3}', { minRows: count, minCount: count }),
+    fields('a mapping such as {minRows: 10, minCount: 3}', {
+      minRows: count,
+      minCount: count,
+      minEvents: count,
+    }),
   ),
   links: z.optional(list('a list of pairs, such as [[clinic, lab]]', link)),
   agents: byName('a mapping from ids to agents', agent),

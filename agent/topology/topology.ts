@@ -87,10 +87,14 @@ export interface AgentSpec {
 }
 
 /** An agent refuses to take part below these. */
-export interface Privacy {
+export type Privacy = {
   readonly minRows?: number;
   readonly minCount?: number;
-}
+  readonly minEvents?: number;
+};
+
+/** The flag with which a site sets each for itself. */
+export const LIMIT_FLAGS = { minRows: 'min-rows', minCount: 'min-count', minEvents: 'min-events' };
 
 /** A topology that has passed every check. */
 export interface Topology {

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import type { PointCounts } from '../../agent/admission/indexed-unknowns.js';
 import { checkOwnCounts, checkRowCounts } from '../../agent/admission/privacy.js';
+import { complete } from '../../agent/algebra/work.js';
 import { InputError } from '../../agent/base/errors.js';
 import { quote } from '../../agent/base/wording.js';
 import type { Block } from '../../agent/data/block.js';
@@ -65,7 +66,7 @@ export async function checkData(
       checkRowCounts(site, blocks);
       // Otherwise the counts depend on other sites' rows, and only the run can tell.
       if (settings.method !== 'masked' && topology.linkedRows.size === 0)
-        checkOwnCounts(site, blocks);
+        complete(checkOwnCounts(site, blocks));
     }
     if (hasEquations) blocksByAgent.set(agent.id, blocks);
     factsByAgent.set(agent.id, {

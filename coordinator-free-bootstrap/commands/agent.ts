@@ -16,6 +16,7 @@ interface AgentFlags extends RunFlags {
   readonly key?: string;
   readonly minRows?: string;
   readonly minCount?: string;
+  readonly minEvents?: string;
   readonly statusPort?: string;
   readonly statusHost?: string;
 }
@@ -30,6 +31,9 @@ export const agentCommand: CommandModule<object, AgentFlags> = {
     'min-rows': textFlag('Refuse to take part with fewer rows, whatever the topology says'),
     'min-count': textFlag(
       'Refuse a column that singles out fewer rows, whatever the topology says',
+    ),
+    'min-events': textFlag(
+      'Refuse a cell with fewer events or non-events, whatever the topology says',
     ),
     'status-port': textFlag('Serve a health check, metrics and a live page on this port'),
     'status-host': textFlag('The address to serve them on', { defaultDescription: 'loopback' }),
@@ -90,7 +94,8 @@ function privacyOf(flags: AgentFlags): AgentOptions['privacy'] {
     );
   const minRows = limit('min-rows', flags.minRows);
   const minCount = limit('min-count', flags.minCount);
-  return (minRows ?? minCount) === undefined ? undefined : { minRows, minCount };
+  const minEvents = limit('min-events', flags.minEvents);
+  return (minRows ?? minCount ?? minEvents) ? { minRows, minCount, minEvents } : undefined;
 }
 
 async function warningsFor({ topology, settings }: Pick<AgentOptions, 'topology' | 'settings'>) {

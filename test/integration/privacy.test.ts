@@ -31,7 +31,8 @@ test('check says what each agent learns, and warns only where a column can be re
   expect(masked.stdout).toMatch(
     /lab learns\n +from all together: the pooled totals.*\n +from clinic, survey: as their helper.*\n +from clinic, survey: which of its own ids/,
   );
-  expect(masked.stdout).not.toContain('Warning');
+  expect(masked.stdout).toMatch(/Warning: .*"lab" holds 2 columns for the 60 rows.*under 64/);
+  expect(masked.stdout).not.toContain('can recover a column');
   expect(direct.stdout).toMatch(
     /lab learns\n.*\n +from survey: the span of its columns of "patients"/,
   );

@@ -1,5 +1,6 @@
 import { parseTopology } from '../../agent/topology/parse.js';
 import type { SolverSettings } from '../../agent/topology/settings.js';
+import type { Privacy } from '../../agent/topology/topology.js';
 import { makeExample } from '../../coordinator-free-bootstrap/problems/examples/catalogue.js';
 import {
   denseRow,
@@ -40,12 +41,13 @@ export function exampleScenario(
   name: string,
   options: Parameters<typeof makeExample>[1] = {},
   settings: Partial<SolverSettings> = {},
+  privacy?: Privacy,
 ): Promise<Scenario> {
   const { topology, values } = inMemory(makeExample(name, options));
-  return scenarioOf(topology, values, settings);
+  return scenarioOf({ ...topology, privacy }, values, settings);
 }
 
-/** Three holders in a line, who each lack an id, with weights and limits on privacy. */
+/** Three holders in a line, who each lack an id, with weights. */
 export function linkedTopology(idOf = (row: number) => `p${row}`) {
   const holders = ['a', 'b', 'c'];
   const table = (k) => {
@@ -56,7 +58,6 @@ export function linkedTopology(idOf = (row: number) => `p${row}`) {
   const extras = [{ rhs: { column: 'y' } }, {}, { weight: { column: 'w' } }];
   const definition = {
     version: 1,
-    privacy: { minRows: 5, minCount: 3 },
     sharedRows: { people: { atMost: 12 } },
     blockDefaults: { rows: 'people', key: 'id' },
     links: [
@@ -118,7 +119,12 @@ export function smallScenarios(): Promise<Scenario[]> {
     exampleScenario('columns', { size: '12' }, { ...direct, family: 'poisson', residuals: true }),
     exampleScenario('sites', { size: '6' }, { ...direct, loss: 'huber', covariance: true }),
     exampleScenario('five-deficient', {}, masked),
-    exampleScenario('sites', { size: '6' }, { ...masked, family: 'poisson' }),
+    exampleScenario(
+      'sites',
+      { size: '6' },
+      { ...masked, family: 'poisson' },
+      { minRows: 5, minCount: 2, minEvents: 2 },
+    ),
     scenarioOf(linkedTopology(), undefined, masked),
     surveyScenario(),
     quadrilateralScenario(accelerated),

@@ -88,7 +88,10 @@ export async function solveInProcess(
   const agents = [];
   for (const [index, id] of whole.ids.entries()) {
     const plan = planAgent(whole, id);
-    const blocks = await loadForFit(topology, id, settings, { values: values?.[id] });
+    const blocks = await loadForFit(topology, id, settings, {
+      values: values?.[id],
+      privacy: safeguards?.(id).privacy,
+    });
     const problem = {
       ...safeguards?.(id),
       plan,

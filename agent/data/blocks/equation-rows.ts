@@ -7,7 +7,6 @@ import type { Block } from '../block.js';
 import { checkSize } from '../check-size.js';
 import { PieceList } from '../piece-list.js';
 import { MissingColumn, presentIn } from '../table/names.js';
-import { ValueCounts } from '../value-counts.js';
 import { IdCodes, missingId } from './id-codes.js';
 import type { NamedTable } from './named-table.js';
 import { cellError, detached, lineOrRow } from './named-table.js';
@@ -128,7 +127,6 @@ class HeldEquationRows {
   private readonly rowNumbers = new PieceList(Int32Array);
   private readonly keys: string[] = [];
   private readonly ids: IdCodes;
-  private readonly valueCounts: ValueCounts;
   private readonly covariancePositions: readonly number[];
   private readonly keyPosition: number;
   private rowCount = 0;
@@ -139,7 +137,6 @@ class HeldEquationRows {
     private readonly table: NamedTable,
   ) {
     this.ids = new IdCodes(table.name, request.notes);
-    this.valueCounts = new ValueCounts(list.numberColumns.length);
     this.covariancePositions = (list.covariance ?? []).map((name) => table.numbers.indexOf(name));
     this.keyPosition = table.texts.indexOf(request.spec.key as string);
   }
@@ -157,10 +154,7 @@ class HeldEquationRows {
       rows,
       entries: rows * (numbers.length + texts.length + sigmas.length),
     });
-    for (let at = 0; at < numberColumns.length; at++) {
-      this.numbers.push(numbers[at]);
-      this.valueCounts.add(at, numbers[at]);
-    }
+    for (let at = 0; at < numberColumns.length; at++) this.numbers.push(numbers[at]);
     for (let at = 0; at < idColumns.length; at++) {
       this.idCodes.push(this.ids.codeOf(texts[at], rowNumber, line));
     }
@@ -171,13 +165,12 @@ class HeldEquationRows {
   }
 
   finish(): Omit<Block, 'droppedRows'> {
-    const { list, rowCount, valueCounts } = this;
+    const { list, rowCount } = this;
     const { spec } = this.request;
     return {
       matrix: new SparseBuilder(spec.columns.length).build(),
       rhs: new Float64Array(0),
       rowCount,
-      valueCounts,
       rowNumbers: this.rowNumbers.take(),
       ...(this.keyPosition >= 0 && { keys: this.keys }),
       equationRows: {

@@ -20,6 +20,7 @@ export interface BlockRequest {
   readonly replacedColumns?: readonly string[];
   readonly tap?: RowTap;
   readonly keepRows?: boolean;
+  readonly countValues?: boolean;
   /** Takes what was skipped or guessed. */
   readonly notes: Set<string>;
   readonly signal?: AbortSignal;

@@ -1,7 +1,7 @@
 import { isWorthFolding } from '../../algebra/weighted-equations.js';
 import { InputError } from '../../base/errors.js';
-import { unknownsOf } from '../../topology/topology.js';
 import type { Block } from '../block.js';
+import { entriesOf } from '../block-rows.js';
 import { HeldRows } from '../held-rows.js';
 import { NumberList } from '../number-list.js';
 import { ValueCounts } from '../value-counts.js';
@@ -13,7 +13,7 @@ export class WeightedRows implements RowSink {
   /** The rows that came before the folding began. */
   private readonly rows: HeldRows;
   private readonly rhs: NumberList;
-  private readonly valueCounts: ValueCounts;
+  private readonly valueCounts?: ValueCounts;
   private folding?: Folding;
   private rowCount = 0;
 
@@ -23,13 +23,13 @@ export class WeightedRows implements RowSink {
   ) {
     this.rows = new HeldRows(name, request.spec.columns.length, request.spec.intercept);
     this.rhs = new NumberList(name);
-    this.valueCounts = new ValueCounts(unknownsOf(request.spec).length);
+    if (request.countValues) this.valueCounts = new ValueCounts(request.spec);
   }
 
   add(row: Row, rhs: number, scale: number): void {
     const { columns, intercept } = this.request.spec;
     this.rowCount++;
-    this.valueCounts.addRow(row, rhs, intercept);
+    this.valueCounts?.add(entriesOf(row, intercept), rhs);
     if (this.folding) {
       this.folding.add(row, rhs, scale, intercept);
       return;

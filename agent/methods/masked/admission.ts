@@ -1,47 +1,51 @@
-// What masked does before its first solve: it checks `minCount` on the pooled rows, and lets the
+// What masked does before its first solve: it checks the limits on the pooled rows, and lets the
 // holders of shared rows compare their ids and pass on their weights where nobody else can read them.
 
-import { allGroups, countGroups, tooFew } from '../../admission/privacy.js';
+import { groupsOf } from '../../admission/groups.js';
+import { holdingsOf } from '../../admission/holdings.js';
+import { checkDemands, rowDemands } from '../../admission/privacy.js';
 import { agreedRowScales, factsLength, learn, ownFacts } from '../../admission/row-agreement.js';
+import { InputError } from '../../base/errors.js';
 import type { Block } from '../../data/block.js';
 import type { Script } from '../../script/peers.js';
 import { deliver, heaviestLoad, routeTo } from '../../script/routing.js';
 import type { Plan } from '../../topology/plan.js';
+import type { Needs } from '../method.js';
+import { checkPooledEvents, checkPooledPairs, checkPooledRows, scopeOf } from './counts.js';
 import { TAG_BYTES } from './keys.js';
 import { layoutOf } from './layout.js';
 import { bytesOf } from './ring.js';
-import { type Entry, sumUnlessEnough } from './sums.js';
+import { refusalFor, sharpColumnsOf } from './subset-sums.js';
+import type { Entry } from './sums.js';
 
-export function* admitMasked(entry: Entry, blocks: readonly Block[]): Script<Float64Array> {
+/** Gives the shared rows' scales, and warnings of what no limit forbids. */
+export function* admitMasked(
+  entry: Entry,
+  blocks: readonly Block[],
+  { reweighting }: Needs,
+): Script<{ rowScales: Float64Array; warnings: string[] }> {
   const { context, keys } = entry;
   const { plan } = context;
-  if (keys.minCount === 0) return yield* agreeUnderSeal(entry, blocks);
-
-  yield* checkPooledCounts(entry, 'counts', countGroups(plan, blocks));
+  const { minCount, minEvents } = keys.limits;
+  let holdings = holdingsOf(plan, blocks);
+  let indicators = minCount > 0 ? yield* checkPooledRows(entry, 'counts', holdings) : [];
   const rowScales = yield* agreeUnderSeal(entry, blocks);
-  if (!plan.whole.partitions.some(({ weighted, holders }) => weighted && holders.length > 1)) {
-    return rowScales;
+  if (plan.whole.partitions.some(({ weighted, holders }) => weighted && holders.length > 1)) {
+    // Another holder's weights of 0 may have left fewer rows.
+    holdings = holdingsOf(plan, blocks, rowScales);
+    if (minCount > 0 && hasOneSetOfRows(plan.whole)) {
+      // A column's holder has all its rows, which saves a sum.
+      checkDemands(scopeOf(entry), holdings, rowDemands(groupsOf(plan.whole), keys.limits));
+    } else if (minCount > 0) indicators = yield* checkPooledRows(entry, 'recounts', holdings);
   }
-  // Another holder's weights of 0 may have left fewer rows.
-  const left = countGroups(plan, blocks, rowScales);
-  if (hasOneSetOfRows(plan.whole)) {
-    // A column's holder has all its rows, which saves a sum.
-    const few = [...left].find(([, count]) => count > 0 && count < keys.minCount);
-    if (few) throw tooFew(context, ...few, keys.minCount);
-  } else yield* checkPooledCounts(entry, 'recounts', left);
-  return rowScales;
-}
-
-function* checkPooledCounts(entry: Entry, stage: string, own: ReadonlyMap<string, number>) {
-  const { context, keys } = entry;
-  const { minCount } = keys;
-  const groups = allGroups(context.plan.whole);
-  const counts = groups.map((group) => own.get(group) ?? 0);
-  const few = yield* sumUnlessEnough(entry, stage, counts, minCount, (totals) => {
-    const group = totals.findIndex((total) => total > 0 && total < minCount);
-    return group < 0 ? [] : [group, totals[group]];
-  });
-  if (few.length > 0) throw tooFew(context, groups[few[0]], few[1], minCount);
+  const warnings = sharpColumnsOf(plan, holdings);
+  if (warnings.length > 0 && keys.areOthersGuarded) {
+    throw new InputError(`${plan.whole.topology.file}: ${refusalFor(warnings[0])}`);
+  }
+  const isReweighted = reweighting !== undefined;
+  yield* checkPooledPairs(entry, indicators, { holdings, blocks, rowScales, isReweighted });
+  if (minEvents > 0) yield* checkPooledEvents(entry, holdings);
+  return { rowScales, warnings };
 }
 
 function hasOneSetOfRows({ topology }: Plan): boolean {

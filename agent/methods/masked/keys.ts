@@ -11,6 +11,7 @@ import {
   verify,
   X509Certificate,
 } from 'node:crypto';
+import { hasAny, type Limits, limitsOf, strictest } from '../../admission/limits.js';
 import { InputError, PeerError } from '../../base/errors.js';
 import { listSome, quote } from '../../base/wording.js';
 import type { Context } from '../../script/context.js';
@@ -29,19 +30,19 @@ const SIGNATURE = { dsaEncoding: 'ieee-p1363' } as const;
 /** Room for a certificate that `keygen` did not make. */
 export const ANNOUNCEMENT_BYTES = 8192;
 
-/** What an agent tells all the others. */
-type Announcement = {
+/** What an agent tells all the others, with the limits that hold for it. */
+type Announcement = Limits & {
   readonly agent: number;
   readonly publicKey: Uint8Array;
-  /** The strictest `minCount` that it knows of, or 0. */
-  readonly minCount: number;
   readonly certificate?: Uint8Array;
   readonly signature?: Uint8Array;
 };
 
 export class Keys {
   /** The strictest of any agent's. */
-  readonly minCount: number;
+  readonly limits: Limits;
+  /** Whether any agent but this one has a limit. */
+  readonly areOthersGuarded: boolean;
   /** Of all the public keys, so that one agent's new attempt changes every stream. */
   private readonly salt: Uint8Array<ArrayBuffer>;
   private readonly pairSecrets: Uint8Array[] = [];
@@ -54,7 +55,8 @@ export class Keys {
     const hash = createHash('sha256');
     for (const { publicKey } of announcements) hash.update(publicKey);
     this.salt = new Uint8Array(hash.digest());
-    this.minCount = Math.max(...announcements.map(({ minCount }) => minCount));
+    this.limits = strictest(announcements);
+    this.areOthersGuarded = announcements.toSpliced(context.plan.index, 1).some(hasAny);
   }
 
   /** Uniform elements of any ring, which this agent and `other` draw alike and nobody else can. */
@@ -100,13 +102,13 @@ export class Keys {
 }
 
 /** Makes this attempt's key pair. The public keys go up the tree, and down to all. */
-export function* exchangeKeys(context: Context, minCount: number): Script<Keys> {
+export function* exchangeKeys(context: Context): Script<Keys> {
   const { plan, peers, secret, identity } = context;
   if (identity) checkAllPinned(plan.whole);
   const seed = Buffer.concat([PKCS8_PREFIX, deriveKey(secret, ['x25519'])]);
   const privateKey = createPrivateKey({ key: seed, format: 'der', type: 'pkcs8' });
   const publicKey = createPublicKey(privateKey).export({ format: 'der', type: 'spki' });
-  const unsigned = { agent: plan.index, publicKey, minCount };
+  const unsigned = { agent: plan.index, publicKey, ...limitsOf(context) };
   const signed = identity && {
     certificate: identity.certificate,
     // ECDSA draws a nonce of its own, so a crash before this is saved gives other bytes. They are
@@ -134,9 +136,12 @@ export function* exchangeKeys(context: Context, minCount: number): Script<Keys> 
   return new Keys(context, privateKey, announcements);
 }
 
-function statementOf({ digest }: Plan, { agent, publicKey, minCount }: Announcement): Uint8Array {
+function statementOf({ digest }: Plan, announcement: Announcement): Uint8Array {
+  const { agent, publicKey, minRows, minCount, minEvents } = announcement;
   const key = Buffer.from(publicKey).toString('hex');
-  return Buffer.from(JSON.stringify(['meshlsq masked key', digest, agent, key, minCount]));
+  return Buffer.from(
+    JSON.stringify(['meshlsq masked key', digest, agent, key, minRows, minCount, minEvents]),
+  );
 }
 
 /** A link needs only the neighbour's fingerprint, but masks are agreed with every agent. */

@@ -5,11 +5,10 @@ import type { Plan } from '../../topology/plan.js';
 import type { SolverSettings } from '../../topology/settings.js';
 import type { Needs } from '../method.js';
 import { layoutOf } from './layout.js';
+import { refusalOfWideHolding, wideHoldings } from './subset-sums.js';
 
 /** The root's factorisation takes some seconds at this size, and grows with its cube. */
 const MAX_UNKNOWNS = 500;
-/** G gives a holder an equation in each other column for each of its own. */
-const ROWS_PER_COLUMN = 3;
 
 export function refusalOf(
   plan: Plan,
@@ -31,7 +30,7 @@ export function refusalOf(
   if (settings.trace) return 'masked has no rounds to trace. Use --method accelerated or admm.';
   const shared = partitions.find(({ holders }) => holders.length > 1);
   if (shared && reweighting) {
-    return `masked cannot reweight the shared rows ${quote(shared.name)}, as ${reweighting} needs: a row's weight depends on every holder's values. Fit by least squares, ${otherwise}`;
+    return `masked cannot reweight the shared rows ${quote(shared.name)}, as ${reweighting} needs: a row's weight depends on every holder's values. No method hides the columns in such a fit. Fit by least squares, or accept that among partners whom you trust, with --method direct.`;
   }
   const alone = layoutOf(plan).pairs.find(({ helper }) => helper === undefined);
   if (!alone) return topology.privacy && refusalOfWideHolding(plan);
@@ -43,27 +42,6 @@ export function refusalOf(
     'agents:',
     `  ${helper}: {blocks: []}`,
   ].join('\n');
-}
-
-/** For limits on privacy. A site's own limits do not count its own columns against it: it is `exempt`. */
-export function refusalOfWideHolding(plan: Plan, exempt?: number): string | undefined {
-  const [wide] = wideHoldings(plan, exempt);
-  return wide && `${wide} Limits on privacy refuse that. Add rows, or fit fewer columns.`;
-}
-
-/** One sentence for each holder whose columns are too many for the shared rows. */
-function wideHoldings(plan: Plan, exempt?: number): string[] {
-  return layoutOf(plan).holdings.flatMap((holdings, partition) => {
-    const { name, rowCount } = plan.partitions[partition];
-    const filled = holdings.filter(({ columns }) => columns.length > 0);
-    const wide = filled.filter(({ columns }) => ROWS_PER_COLUMN * columns.length > rowCount);
-    return (filled.length > 1 ? wide : [])
-      .filter(({ agent }) => agent !== exempt)
-      .map(
-        ({ agent, columns }) =>
-          `Agent ${quote(plan.ids[agent])} holds ${counted(columns.length, 'column')} for the ${counted(rowCount, 'row')} of ${quote(name)}, more than a third. The pooled totals give it that many equations in each of the other holders' columns.`,
-      );
-  });
 }
 
 /** The sites with rows that no other holds: private ones, or a partition's, if it has one holder. */

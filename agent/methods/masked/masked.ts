@@ -7,10 +7,10 @@
 //   4, 5  products.ts   each agent's term of G, from its private rows and its shared ones
 //   6     cholesky.ts   the root factors G, and in pooled.ts every agent solves from the triangle
 //
-// Before them, limits.ts and admission.ts may refuse. After them, verdict.ts judges the rounding.
+// Before them, limits.ts, subset-sums.ts and counts.ts may refuse. After them, verdict.ts judges the rounding.
 
 import { endianness } from 'node:os';
-import { limitOf } from '../../admission/privacy.js';
+import { hasAny, limitsOf } from '../../admission/limits.js';
 import { joined, pick, scatter } from '../../algebra/vectors.js';
 import { InputError } from '../../base/errors.js';
 import type { Context } from '../../script/context.js';
@@ -20,12 +20,14 @@ import type { Method, Request, Solution } from '../method.js';
 import type { Rows } from '../rows.js';
 import { admitMasked, agreementBytes } from './admission.js';
 import { factorGram } from './cholesky.js';
+import { checkPooledOutliers, countBytes, FEW_OUTLIERS } from './counts.js';
 import { ANNOUNCEMENT_BYTES, exchangeKeys } from './keys.js';
 import { heldColumnsOf } from './layout.js';
-import { refusalOf, refusalOfWideHolding, warningsOf } from './limits.js';
+import { refusalOf, warningsOf } from './limits.js';
 import { PooledRows } from './pooled.js';
 import { gramBytes, sliceBytes, termOfGram } from './products.js';
 import { NARROW, WIDE, WORD_BYTES } from './ring.js';
+import { refusalOfWideHolding } from './subset-sums.js';
 import { type Entry, maskedSum, sumDoubles } from './sums.js';
 import { agreeOnUnits, normCount } from './units.js';
 import { judge } from './verdict.js';
@@ -47,6 +49,7 @@ export const masked: Method = {
     const longest = Math.max(
       ANNOUNCEMENT_BYTES * whole.ids.length,
       agreementBytes(whole),
+      countBytes(whole),
       WIDE *
         WORD_BYTES *
         (normCount(whole.unknownCount) + sumWidth + SIDE_VECTORS * whole.unknownCount),
@@ -59,9 +62,9 @@ export const masked: Method = {
   *open(context) {
     const { plan, peers } = context;
     checkFitness(context);
-    const keys = yield* exchangeKeys(context, limitOf(context, 'minCount'));
+    const keys = yield* exchangeKeys(context);
     // The count is saved, so it goes on from where it was when a restart skips earlier passes.
-    const entries = peers.remember(() => ({ count: 0 }));
+    const entries = peers.remember(() => ({ count: 0, hadFewOutliers: false as boolean }));
     const nextEntry = (): Entry => ({
       context,
       keys,
@@ -69,7 +72,14 @@ export const masked: Method = {
     });
     const warnings = warningsOf(plan.whole);
     return {
-      admit: (blocks) => admitMasked(nextEntry(), blocks),
+      *admit(blocks, needs) {
+        const admitted = yield* admitMasked(nextEntry(), blocks, needs);
+        warnings.push(...admitted.warnings);
+        return admitted.rowScales;
+      },
+      *admitOutliers(blocks, marks) {
+        if (yield* checkPooledOutliers(nextEntry(), blocks, marks)) entries.hadFewOutliers = true;
+      },
       sum: (terms) => sumDoubles(nextEntry(), terms),
       *sumByUnknown({ terms, byUnknown }) {
         const columns = heldColumnsOf(plan);
@@ -79,7 +89,8 @@ export const masked: Method = {
       },
       *solve(rows, request) {
         const solution = yield* solve(nextEntry(), rows, request);
-        return { ...solution, notes: [...solution.notes, ...warnings] };
+        const outliers = entries.hadFewOutliers ? [FEW_OUTLIERS] : [];
+        return { ...solution, notes: [...solution.notes, ...warnings, ...outliers] };
       },
     };
   },
@@ -90,7 +101,7 @@ function checkFitness(context: Context): void {
   const { whole, index } = context.plan;
   const { file, privacy } = whole.topology;
   if (endianness() !== 'LE') throw new InputError(`${file}: masked needs a little-endian machine.`);
-  if (limitOf(context, 'minRows') + limitOf(context, 'minCount') === 0) return;
+  if (!hasAny(limitsOf(context))) return;
   const refusal = refusalOfWideHolding(whole, privacy ? undefined : index);
   if (refusal) throw new InputError(`${file}: ${refusal}`);
 }

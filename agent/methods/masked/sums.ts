@@ -63,20 +63,19 @@ export function sumDoubles(entry: Entry, terms: Float64Array): Script<Float64Arr
 }
 
 /**
- * Adds up counts, where all that matters is whether they reach `enough`. An agent whose own count
- * does adds a random number in its place, so that the root sees only totals of smaller counts. The
- * random ones come to `publish` as Infinity.
+ * Adds up counts, where all that matters is whether they are enough. An agent whose own count is
+ * gives Infinity, and adds a random number in its place, so that the root sees only totals of smaller
+ * counts. The random ones come to `publish` as Infinity.
  */
 export function sumUnlessEnough<Result extends Message>(
   entry: Entry,
   stage: string,
   counts: readonly number[],
-  enough: number,
   publish: (totals: number[]) => Result,
 ): Script<Result> {
   const key = deriveKey(entry.context.secret, [stage, entry.number]);
   const terms = wordsOf(streamOf(key, counts.length * NARROW * WORD_BYTES));
-  for (const [k, count] of counts.entries()) if (count < enough) storeRounded(terms, k, count);
+  for (const [k, count] of counts.entries()) if (count < Infinity) storeRounded(terms, k, count);
   return maskedSum(entry, stage, terms, NARROW, function* (totals) {
     yield;
     return publish(totals.map((total) => (total >> 32n === 0n ? Number(total) : Infinity)));

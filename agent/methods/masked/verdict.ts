@@ -40,8 +40,7 @@ export function* judge(entry: Entry, pooled: PooledRows, whole: Solution): Scrip
     const [isStiff, isSwamped] = yield* sumUnlessEnough(
       entry,
       'doubts',
-      own.map(Number),
-      1,
+      own.map((doubts) => (doubts ? Infinity : 0)),
       (all) => all.map((count) => count > 0),
     );
     const stalled = { ...whole, status: 'stalled', errorEstimate: null } as const;

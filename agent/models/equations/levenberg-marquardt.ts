@@ -80,7 +80,7 @@ export function descend(
     ...options.earlier,
     iterate: start,
     damping: damper.first(start),
-    weighting: { scale: 0, stiffness: FIRST_STIFFNESS, forces: NONE },
+    weighting: { scale: 0, scaleChanges: 0, stiffness: FIRST_STIFFNESS, forces: NONE },
     movement: Infinity,
     leastMovement: Infinity,
     idlePasses: 0,
@@ -214,13 +214,13 @@ class LevenbergMarquardt {
 
   private *withScale(state: Descent): Script<Descent> {
     const { iterate, weighting } = state;
-    const scale = yield* robustScale(this.fitting, iterate, weighting.scale);
+    const scale = yield* robustScale(this.fitting, iterate, weighting);
     // Least squares' steps say nothing of how Huber's will shrink.
     const afresh = weighting.scale === 0 && {
       movement: Infinity,
       leastMovement: Infinity,
       idlePasses: 0,
     };
-    return { ...state, ...afresh, weighting: { ...weighting, scale } };
+    return { ...state, ...afresh, weighting: { ...weighting, ...scale } };
   }
 }

@@ -3,14 +3,8 @@
 import { sumOfSquares } from '../../algebra/vectors.js';
 import type { Work } from '../../algebra/work.js';
 import type { Script } from '../../script/peers.js';
-import { medianOf } from '../huber/median.js';
-import {
-  dispersionFactor,
-  EXACT_FIT_NOTE,
-  HUBER_CONSTANT,
-  LEAST_SCALE,
-  NORMAL_MEDIAN,
-} from '../huber/psi.js';
+import { dispersionFactor, EXACT_FIT_NOTE, HUBER_CONSTANT, LEAST_SCALE } from '../huber/psi.js';
+import { nextScale, type Scale } from '../huber/scale.js';
 import type { Estimate } from '../model.js';
 import { boundedTerms } from '../passes.js';
 import type { EquationFitting, Iterate } from './subproblem.js';
@@ -31,17 +25,37 @@ function leastScale(fitting: EquationFitting, { size }: Iterate): number {
   return (LEAST_SCALE * size) / Math.sqrt(observationCount(fitting)) || Number.MIN_VALUE;
 }
 
-/** The median absolute residual, as a σ. `earlier` is the last scale, or 0. */
+/** The median absolute residual, as a σ. The `earlier` scale is 0 if there has been none. */
 export function* robustScale(
   fitting: EquationFitting,
   iterate: Iterate,
-  earlier: number,
-): Script<number> {
+  earlier: Scale,
+): Script<Scale> {
   const count = observationCount(fitting);
-  if (count === 0) return Number.MIN_VALUE;
-  const guess = NORMAL_MEDIAN * (earlier || iterate.residualNorm / Math.sqrt(count));
-  const median = yield* medianOf(fitting.seam, yield* distancesAt(fitting, iterate), count, guess);
-  return Math.max(median / NORMAL_MEDIAN, leastScale(fitting, iterate));
+  if (count === 0) return { scale: Number.MIN_VALUE, scaleChanges: 0 };
+  const guess = { ...earlier, scale: earlier.scale || iterate.residualNorm / Math.sqrt(count) };
+  const found = yield* nextScale(fitting, yield* distancesAt(fitting, iterate), count, guess);
+  const scale = Math.max(found.scale, leastScale(fitting, iterate));
+  const { seam, blocks } = fitting;
+  if (seam.admitOutliers)
+    yield* seam.admitOutliers(blocks, yield* outliersAt(fitting, iterate, scale));
+  return { ...found, scale };
+}
+
+/** For each block, 1 for each of its table's rows in which some equation loses weight. */
+function* outliersAt(
+  { evaluator }: EquationFitting,
+  { z }: Iterate,
+  scale: number,
+): Work<Float64Array[]> {
+  const { rhs } = yield* evaluator.at(z);
+  const isOutlier = (row: number) =>
+    evaluator.scales[row] < Infinity && Math.abs(rhs[row]) > HUBER_CONSTANT * scale;
+  return evaluator.bound.map(({ block, firstRow, spec: { equations } }) =>
+    new Float64Array(block.rowCount).map((_, row) =>
+      Number(equations.some((_, k) => isOutlier(firstRow + row * equations.length + k))),
+    ),
+  );
 }
 
 /** What Huber's standard errors need, from one sum. `rank` is that of all rows. */

@@ -10,6 +10,7 @@ import type { Penalty, Request, Solution } from '../../methods/method.js';
 import type { Rows } from '../../methods/rows.js';
 import type { Script } from '../../script/peers.js';
 import { HUBER_CONSTANT } from '../huber/psi.js';
+import type { Scale } from '../huber/scale.js';
 import type { Fitting } from '../model.js';
 import { boundedTerms } from '../passes.js';
 import { ridgeCost } from '../penalty.js';
@@ -29,10 +30,8 @@ export type Iterate = {
   readonly size: number;
 };
 
-/** What shapes a pass's rows, beside z. */
-export type Weighting = {
-  /** Huber's scale, or 0 for least squares. */
-  readonly scale: number;
+/** What shapes a pass's rows, beside z. Huber's scale is 0 for least squares. */
+export type Weighting = Scale & {
   readonly stiffness: number;
   /** The multiplier of each of this agent's constraints, or none if all are 0. */
   readonly forces: Float64Array;

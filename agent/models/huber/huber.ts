@@ -151,6 +151,15 @@ function* measure(fitting: LinearFitting, state: State, fitted: Float64Array) {
   const earlier = before ? observations.predictAgain(before.z, before.shared) : fitted;
   const responses = weighted((row) => response[row]).filter((value) => value > 0);
   const limit = HUBER_CONSTANT * mad;
+  if (seam.admitOutliers) {
+    const isOutlier = (prior: number, row: number) =>
+      prior * Math.abs(response[row] - fitted[row]) > limit;
+    const marks = scales.map((prior, row) => Number(isOutlier(prior, row)));
+    const byBlock = observations.placed.map(({ block, start }) =>
+      marks.subarray(start, start + block.rowCount),
+    );
+    yield* seam.admitOutliers(fitting.blocks, byBlock);
+  }
   // In this unit no square overflows or vanishes.
   const unit = mad || state.scale || 1;
   const squares = (values: Float64Array) => (norm(values, 0, values.length) / unit) ** 2;

@@ -77,14 +77,16 @@ describe.each(METHODS)('with %s', (method) => {
   });
 
   test.each([
-    ['the column "rare" is non-zero in only 2', { rare: [0, 0, 2] }],
-    ['the column "rare" differs from 1 in only 1', { rare: [12, 12, 11] }],
-    ['the column "arm" has its first level in only 2', { first: [0, 0, 2] }],
+    ['the column "rare" is non-zero in fewer than 3', { rare: [0, 0, 2] }],
+    ['the column "rare" differs from 1 in fewer than 3', { rare: [12, 12, 11] }],
+    ['the term "arm" has the cell "arm=none" in fewer than 3', { first: [0, 0, 2] }],
   ])('minCount refuses where %s', async (words, data) => {
     const { refusal, sent } = await attempt(sites({ minCount: 3 }, data), method);
     expect(refusal).toContain(words);
     // With masked, the one frame after the keys is the sum of counts.
-    expect(sent.a).toHaveLength(method === 'masked' ? 2 : 1);
+    expect(sent.a.filter((message) => !holdsNoValue(message))).toHaveLength(
+      Number(method === 'masked'),
+    );
   });
 
   test("a site's own limits hold though the topology's are looser, and cannot loosen those", async () => {
@@ -102,7 +104,7 @@ describe.each(METHODS)('with %s', (method) => {
 test("masked counts all sites' rows, and the others, which show a site's sums, its own", async () => {
   const spread = sites({ minCount: 3 }, { rare: [1, 1, 1] });
   expect((await attempt(spread, 'masked')).refusal).toBeUndefined();
-  expect((await attempt(spread, 'direct')).refusal).toContain('in only 1 of its rows');
+  expect((await attempt(spread, 'direct')).refusal).toContain('in fewer than 3 rows of its own');
 });
 
 test("with masked, a site's own minCount must come back with the keys as it was sent", async () => {
@@ -132,20 +134,20 @@ test('an empty privacy is none, as the digest has it', () => {
 
 test('rows are counted before they are folded', async () => {
   const tall = sites({ minCount: 3 }, { rows: [12, 12, 5000], rare: [0, 0, 2] });
-  expect((await attempt(tall, 'masked')).refusal).toContain('in only 2 rows of all sites');
+  expect((await attempt(tall, 'masked')).refusal).toContain('in fewer than 3 rows of all sites');
 });
 
 describe("another holder's weights of 0 count", () => {
   /** `rare` is 1 in the first 4 shared rows, and the first `zeros` have no weight. */
   function weighted(zeros, privacy, blocksOfC = []) {
-    const rows = indices(20).map((k) => [Math.sin(k), Number(k < 4), Number(k >= zeros), 2 + k]);
+    const rows = indices(200).map((k) => [Math.sin(k), Number(k < 4), Number(k >= zeros), 2 + k]);
     const tableOf = (some) => ['y,rare,w,x', ...some].join('\n');
     const folder = tempFolder({ 'all.csv': tableOf(rows), 'c.csv': tableOf(rows.slice(2)) });
     const block = (keys) => ({ blocks: [{ file: 'all.csv', rows: 'r', ...keys }] });
     const definition = {
       version: 1,
       privacy,
-      sharedRows: { r: 20 },
+      sharedRows: { r: 200 },
       links: [
         ['a', 'b'],
         ['b', 'c'],
@@ -161,7 +163,7 @@ describe("another holder's weights of 0 count", () => {
 
   test.each(['direct', 'masked'])('with %s', async (method) => {
     const { refusal } = await attempt(weighted(2, { minCount: 3 }), method);
-    expect(refusal).toContain('"rare" is non-zero in only 2');
+    expect(refusal).toContain('"rare" is non-zero in fewer than 3');
   });
 
   test("under another site's limit", async () => {
@@ -174,7 +176,7 @@ describe("another holder's weights of 0 count", () => {
     const own = [{ file: 'c.csv', columns: ['x', 'rare'], rhs: { column: 'y' } }];
     const refusalWith = async (zeros) =>
       (await attempt(weighted(zeros, { minCount: 3 }, own), 'masked')).refusal;
-    expect(await refusalWith(4)).toContain('"rare" is non-zero in only 2 rows of all sites');
+    expect(await refusalWith(4)).toContain('"rare" is non-zero in fewer than 3 rows of all sites');
     expect(await refusalWith(3)).toBeUndefined();
   });
 });

@@ -16,7 +16,6 @@ test('reads numbers, ids, labels and row numbers, and drops incomplete rows', as
     keys: ['r1', 'r4'],
     rowNumbers: Int32Array.of(1, 4),
     matrix: { rowCount: 0 },
-    valueCounts: { nonZeros: Float64Array.of(1, 0), ones: Float64Array.of(1, 0) },
   });
   expect(block.equationRows).toEqual({
     source: 't.csv',

@@ -260,15 +260,6 @@ describe('what it does not cover', () => {
     expect(notes.join()).toContain('subtract its own part');
   });
 
-  test('columns for over a third of the rows get a warning, and with privacy a refusal', async () => {
-    const notesOf = async (rows) =>
-      (await byColumns({}, undefined, rows).run()).get('b').summary.notes.join();
-    expect(await notesOf(5)).toContain('"a" holds 2 columns for the 5 rows of "r"');
-    expect(await notesOf(6)).not.toContain('more than a third');
-    const strict = byColumns({ privacy: { minRows: 2 } }, undefined, 5);
-    await expect(strict.run()).rejects.toThrow('more than a third');
-  });
-
   test("a holder's share of the residual is left out, with a note", async () => {
     const { share, summary } = (await byColumns().run()).get('b');
     expect(share).toEqual({ rows: 4 });

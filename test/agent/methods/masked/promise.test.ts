@@ -6,64 +6,10 @@ import { isDeepStrictEqual } from 'node:util';
 import { describe, expect, test } from 'vitest';
 import { layoutOf } from '../../../../agent/methods/masked/layout.js';
 import { accumulate } from '../../../../agent/methods/masked/ring.js';
-import { parseTopology } from '../../../../agent/topology/parse.js';
 import { makePlan } from '../../../../agent/topology/plan.js';
 import { indices } from '../../../../coordinator-free-bootstrap/problems/problem.js';
-import { Random } from '../../../../coordinator-free-bootstrap/problems/random.js';
-import { nameOf, record } from './recording.js';
-
-const HOLDERS = ['a', 'b', 'c'];
-const SHARED_ROWS = 12;
-/** So far from 0 that R² needs the squares about the mean, which must come from G alone. */
-const MEAN = 5000;
-
-/** Each holder has a column of the shared rows, and private rows with all the columns. */
-function topologyOn(line: string[]) {
-  const blocksOf = (k) => [
-    { rows: 'people', columns: [`x${k}`], ...(k === 0 && { intercept: true, rhs: {} }) },
-    { columns: ['x0', 'x1', 'x2', 'rare'], intercept: true, rhs: {} },
-  ];
-  return parseTopology({
-    version: 1,
-    solver: { method: 'masked' },
-    privacy: { minCount: 5 },
-    sharedRows: { people: SHARED_ROWS },
-    links: line.slice(1).map((id, k) => [line[k], id]),
-    agents: Object.fromEntries(
-      line.map((id) => [id, { blocks: HOLDERS.includes(id) ? blocksOf(HOLDERS.indexOf(id)) : [] }]),
-    ),
-  });
-}
-
-/** Whole numbers, so that no total depends on the order of the rows. */
-function dataFor(observer?: string) {
-  const random = new Random(3);
-  const whole = () => 2 + Math.floor(97 * random.uniform());
-  const responses = (count) =>
-    indices(count / 2)
-      .map(whole)
-      .flatMap((d) => [MEAN + d, MEAN - d]);
-  const shared = responses(SHARED_ROWS).map((y) => [whole(), whole(), whole(), y]);
-  // Holder k cannot tell rows 2k and 2k + 1 apart.
-  for (const k of indices(3)) shared[2 * k + 1][k] = shared[2 * k][k];
-  shared[0][3] = shared[1][3] = MEAN;
-  const own = indices(3).map((k) => ({
-    matrix: indices(6 + 2 * k).map((row) => [whole(), whole(), whole(), row <= k ? whole() : 0]),
-    rhs: responses(6 + 2 * k),
-  }));
-  if (observer) {
-    // The others swap those two people, and two sites swap their private rows.
-    const k = Math.max(0, HOLDERS.indexOf(observer));
-    [shared[2 * k], shared[2 * k + 1]] = [shared[2 * k + 1], shared[2 * k]];
-    const [i, j] = indices(3).filter((other) => other !== k);
-    [own[i], own[j]] = [own[j], own[i]];
-  }
-  const part = (k) => ({
-    matrix: shared.map((row) => [row[k]]),
-    ...(k === 0 && { rhs: shared.map((row) => row[3]) }),
-  });
-  return Object.fromEntries(HOLDERS.map((id, k) => [id, [part(k), own[k]]]));
-}
+import { hex, nameOf, record } from './recording.js';
+import { HOLDERS, STUDIES, topologyOn, valuesFor } from './twins.js';
 
 /** What to add to the masks between other agents, so that `second` hides as `first` did. */
 function shiftsBetween(first, second, observer: number) {
@@ -82,33 +28,56 @@ function shiftsBetween(first, second, observer: number) {
   return shifts;
 }
 
-async function seesTheSame(line: string[], id: string, without?: string): Promise<boolean> {
-  const topology = topologyOn(line);
+async function seesTheSame(study, line: string[], id: string, without?: string): Promise<boolean> {
+  const topology = topologyOn(study, line);
   const observer = line.toSorted().indexOf(id);
-  const first = await record(topology, { values: dataFor() }, { without });
-  let second = await record(topology, { values: dataFor(id) }, { without });
+  const run = async (twin, shifts?) => {
+    const values = valuesFor(study, twin);
+    const memories = Object.fromEntries(line.map((one) => [one, {}]));
+    const options = { values, memory: (one) => memories[one] };
+    // An open agent keeps its memory from an earlier solve, here one with other responses.
+    if (study.isOpen)
+      await record(
+        topology,
+        { ...options, values: valuesFor({ ...study, shift: 7 }, twin) },
+        { tick: 1 },
+      );
+    const recorded = await record(topology, options, { without, shifts });
+    expect(recorded.errors).toEqual({});
+    return recorded;
+  };
+  const first = await run(undefined);
+  let second = await run(id);
   // The terms of G depend on the blocks' masks, so their shifts are right the second time.
-  for (const _ of indices(2)) {
-    const shifts = shiftsBetween(first, second, observer);
-    second = await record(topology, { values: dataFor(id) }, { without, shifts });
+  for (const _ of indices(study.sharedRows ? 2 : 1)) {
+    second = await run(id, shiftsBetween(first, second, observer));
   }
   return isDeepStrictEqual(first.viewOf(observer), second.viewOf(observer));
 }
+
+const { mixed } = STUDIES;
 
 describe('an agent sees the same, but for uniform masks, for two data sets with the same totals', () => {
   const line = ['a', 'helper', 'b', 'relay', 'c'];
 
   test('the agents below are the root, a relay and the helper', () => {
-    const plan = makePlan(topologyOn(line));
+    const plan = makePlan(topologyOn(mixed, line));
     expect(plan.tree.depth.get(plan.ids.indexOf('b'))).toBe(0);
     const helpers = layoutOf(plan).pairs.map(({ helper }) => plan.ids[helper]);
     expect(helpers).toEqual(['helper', 'helper', 'relay']);
   });
 
   test.each(line)('at %s', async (id) => {
-    expect(dataFor(id)[id]).toEqual(dataFor()[id]);
-    expect(dataFor(id)).not.toEqual(dataFor());
-    expect(await seesTheSame(line, id)).toBe(true);
+    expect(valuesFor(mixed, id)[id]).toEqual(valuesFor(mixed)[id]);
+    expect(valuesFor(mixed, id)).not.toEqual(valuesFor(mixed));
+    expect(await seesTheSame(mixed, line, id)).toBe(true);
+  });
+
+  // The root of three is sent each other agent's own terms, and so sees the most.
+  test.each(Object.entries(STUDIES))('at the root, in the study %s', async (_, study) => {
+    expect(valuesFor(study, 'b').b).toEqual(valuesFor(study).b);
+    expect(valuesFor(study, 'b').a).not.toEqual(valuesFor(study).a);
+    expect(await seesTheSame(study, HOLDERS, 'b')).toBe(true);
   });
 });
 
@@ -118,9 +87,9 @@ test.each(HOLDERS)(
   async (id) => {
     const [left, right] = HOLDERS.filter((other) => other !== id);
     const line = [left, id, right];
-    expect(await seesTheSame(line, id)).toBe(true);
+    expect(await seesTheSame(mixed, line, id)).toBe(true);
 
-    const { hidden, parcels } = await record(topologyOn(line), { values: dataFor() });
+    const { hidden, parcels } = await record(topologyOn(mixed, line), { values: valuesFor(mixed) });
     const pair = nameOf(HOLDERS.indexOf(left), HOLDERS.indexOf(right), []).slice(0, -1);
     const names = [...new Set([...hidden, ...parcels].map(({ name }) => name))];
     const theirs = names.filter((name) => name.startsWith(pair));
@@ -128,12 +97,49 @@ test.each(HOLDERS)(
       ...['mask block', 'mask block', 'mask counts', 'mask gram', 'mask norms'],
       ...['seal block', 'seal block'],
     ]);
-    for (const name of theirs) expect(await seesTheSame(line, id, name), name).toBe(false);
+    for (const name of theirs) expect(await seesTheSame(mixed, line, id, name), name).toBe(false);
   },
 );
 
+// Some sums are alike in both data sets, so the tests above would not miss their masks.
+test('all that a leaf sends is its key, sealed, or under a mask for each other agent; each is used once', async () => {
+  const stages = new Set();
+  for (const study of Object.values(STUDIES).filter(({ isLinked }) => !isLinked)) {
+    const { hidden, parcels, received } = await record(topologyOn(study, HOLDERS), {
+      values: valuesFor(study),
+    });
+    const sums = hidden.filter(({ agent, label }) => agent === 0 && label[0] !== 'block');
+    const masksOf = (label) => sums.filter((use) => `${use.label}` === `${label}`);
+    const fullyMasked = sums.filter(
+      ({ other, label }) => other === 2 && masksOf(label).length === 2,
+    );
+    const allowed = new Set([
+      ...fullyMasked.map(({ masked }) => hex(masked)),
+      ...parcels.map(({ sent }) => sent),
+    ]);
+    const [keys, ...rest] = received[1]
+      .filter(({ link }) => link === 0)
+      .map(({ message }) => message);
+    expect(keys).toHaveLength(1);
+    const isHidden = (part) =>
+      part === undefined || (ArrayBuffer.isView(part) && allowed.has(hex(part)));
+    expect(rest.flat().filter((part) => !isHidden(part))).toEqual([]);
+
+    const uses = [...hidden, ...parcels].map(({ name, agent }) => `${agent} ${name}`);
+    expect(new Set(uses).size).toBe(uses.length);
+    for (const { label } of hidden)
+      stages.add(label[0] === 'block' ? `slice ${label.at(-1)}` : label[0]);
+  }
+  expect([...stages].sort()).toEqual([
+    ...['counts', 'doubts', 'events', 'gram', 'norms', 'outliers', 'pairs', 'recounts'],
+    ...['slice 0', 'slice 1', 'sum'],
+  ]);
+}, 30_000);
+
 test('no agent draws a mask of a pair that it is not in, and no two masks are alike', async () => {
-  const { masks } = await record(topologyOn(['a', 'helper', 'b', 'c']), { values: dataFor() });
+  const { masks } = await record(topologyOn(mixed, ['a', 'helper', 'b', 'c']), {
+    values: valuesFor(mixed),
+  });
   const byStart = new Map<string, Set<string>>();
   for (const [name, words] of masks.flatMap((own) => [...own])) {
     const start = words.subarray(0, 4).join();

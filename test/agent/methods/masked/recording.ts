@@ -4,6 +4,7 @@ import { vi } from 'vitest';
 import { Keys } from '../../../../agent/methods/masked/keys.js';
 import { accumulate } from '../../../../agent/methods/masked/ring.js';
 import { decodeMessage } from '../../../../agent/script/message.js';
+import { makePlan, unknownNames } from '../../../../agent/topology/plan.js';
 import { type InProcessOptions, solveInProcess } from '../../../support/in-process.js';
 
 export const hex = (bytes: ArrayBufferView) =>
@@ -17,6 +18,8 @@ interface Tampering {
   shifts?: Map<string, { words: Uint32Array; width: number }>;
   /** The name of a mask that is replaced by zeros, or of a parcel that is sent as it is. */
   without?: string;
+  /** Which solve of an open network this is, since each draws new secrets. */
+  tick?: number;
 }
 
 /** Each agent has the same secret in every recording. Agents are positions in the sorted ids. */
@@ -27,6 +30,7 @@ export async function record(topology, options: InProcessOptions, tampering: Tam
   /** Each use of a mask, with the value that lay under all the agent's masks of that label. */
   const hidden = [];
   const parcels = [];
+  const errors: Record<string, string> = {};
 
   const { mask, hide, seal, unseal } = Keys.prototype;
   const agentOf = (keys) => keys.context.plan.index;
@@ -45,15 +49,16 @@ export async function record(topology, options: InProcessOptions, tampering: Tam
       const first = hidden.find((use) => use.agent === agent && `${use.label}` === `${label}`);
       const [width, sign = 1] = rest;
       const name = nameOf(agent, other, ['mask', ...label]);
-      hidden.push({ name, agent, other, label, width, sign, value: first?.value ?? words.slice() });
+      const value = first?.value ?? words.slice();
       hide.call(this, other, label, words, ...rest);
+      hidden.push({ name, agent, other, label, width, sign, value, masked: words.slice() });
     }),
     vi.spyOn(Keys.prototype, 'seal').mockImplementation(function (recipient, label, bytes) {
       const name = nameOf(agentOf(this), recipient, ['seal', ...label]);
       const content = new Uint8Array(bytes);
       const parcel =
         name === tampering.without ? content : seal.call(this, recipient, label, bytes);
-      parcels.push({ name, recipient, content, sent: hex(parcel) });
+      parcels.push({ name, agent: agentOf(this), recipient, content, sent: hex(parcel) });
       return parcel;
     }),
     vi.spyOn(Keys.prototype, 'unseal').mockImplementation(function (sender, label, parcel) {
@@ -63,7 +68,7 @@ export async function record(topology, options: InProcessOptions, tampering: Tam
   ];
 
   const wrap = (solver, id) => {
-    solver.state.secret.set(createHash('sha256').update(id).digest());
+    solver.state.secret.set(createHash('sha256').update(`${id} ${tampering.tick}`).digest());
     const log = received[ids.indexOf(id)];
     const listening = (channels) => ({
       ...channels,
@@ -79,19 +84,33 @@ export async function record(topology, options: InProcessOptions, tampering: Tam
       },
     });
     return {
-      advance: (channels) => solver.advance(listening(channels)),
+      // One that refuses stops, and the others go on while they can.
+      advance(channels) {
+        try {
+          return id in errors ? 'waiting' : solver.advance(listening(channels));
+        } catch (error) {
+          if (error.name !== 'InputError') throw error;
+          errors[id] = error.message;
+          return 'waiting';
+        }
+      },
       outcome: () => solver.outcome(),
     };
   };
 
-  const outcomes = await solveInProcess(topology, { ...options, wrap }).finally(() => {
-    for (const spy of spies) spy.mockRestore();
-  });
+  const outcomes = await solveInProcess(topology, { ...options, wrap })
+    .catch((error) => {
+      if (Object.keys(errors).length === 0) throw error;
+    })
+    .finally(() => {
+      for (const spy of spies) spy.mockRestore();
+    });
 
   /** All that an agent received. Parcels for it are decrypted, and others' ciphertext is a length. */
   const viewOf = (agent) => {
     const opened = (bytes) => {
-      const parcel = parcels.find(({ sent }) => sent === hex(bytes));
+      const text = hex(bytes);
+      const parcel = parcels.find(({ sent }) => sent === text);
       if (!parcel) return bytes;
       const isReadable = parcel.recipient === agent || parcel.sent.includes(hex(parcel.content));
       return isReadable ? parcel.content : bytes.length;
@@ -104,5 +123,22 @@ export async function record(topology, options: InProcessOptions, tampering: Tam
     };
     return received[agent].map(read);
   };
-  return { outcomes, viewOf, masks, hidden, parcels };
+  return { outcomes, errors, received, viewOf, masks, hidden, parcels };
+}
+
+/** An entry of G by its columns' names, from the units and the triangle that an agent got in one solve. */
+export async function gramSeenBy({ topology, values }, id: string, settings = {}, solve = 0) {
+  const { viewOf } = await record(topology, {
+    values,
+    settings: { method: 'masked', ...settings },
+  });
+  const plan = makePlan(topology);
+  const messages = viewOf(plan.ids.indexOf(id)).map(({ message }) => message);
+  const { exponents } = messages.filter((message) => message.exponents)[solve];
+  const { order, rows } = messages.filter((message) => message.order)[solve];
+  const columnOf = (name) => {
+    const column = [...unknownNames(plan), 'rhs'].indexOf(name);
+    return rows.map((row, k) => (row[order.indexOf(column) - k] ?? 0) * 2 ** exponents[column]);
+  };
+  return (a, b) => columnOf(a).reduce((sum, value, k) => sum + value * columnOf(b)[k], 0);
 }

@@ -1,0 +1,56 @@
+// The limits below which an agent refuses to take part: the topology's `privacy`, and its own.
+
+import { InputError } from '../base/errors.js';
+import { quote } from '../base/wording.js';
+import type { AgentPlan } from '../topology/plan-agent.js';
+import { equationsIn, LIMIT_FLAGS, type Privacy } from '../topology/topology.js';
+
+/** An agent, with the limits of its own command line. */
+export interface Guarded {
+  readonly plan: AgentPlan;
+  readonly privacy?: Privacy;
+}
+
+/** 0 where there is none. */
+export type Limits = Required<Privacy>;
+
+export function strictest(all: readonly (Privacy | undefined)[]): Limits {
+  const most = (name: keyof Privacy) => Math.max(...all.map((one) => one?.[name] ?? 0));
+  return { minRows: most('minRows'), minCount: most('minCount'), minEvents: most('minEvents') };
+}
+
+export const hasAny = ({ minRows, minCount, minEvents }: Limits): boolean =>
+  minRows + minCount + minEvents > 0;
+
+export function limitsOf({
+  plan: {
+    whole: { topology },
+  },
+  privacy,
+}: Guarded): Limits {
+  const limits = strictest([topology.privacy, privacy]);
+  if (equationsIn(topology).length === 0) return limits;
+  // Any column of an equation may be its outcome, so events are cells like any other.
+  return { ...limits, minCount: Math.max(limits.minCount, limits.minEvents) };
+}
+
+/** Who set this limit, to complete "…, and". */
+export function sourceOf({ plan, privacy }: Guarded, name: keyof Privacy, limit: number): string {
+  for (const key of [name, 'minEvents'] as const) {
+    if (limit === plan.whole.topology.privacy?.[key]) return `privacy has ${key}: ${limit}`;
+    if (limit === privacy?.[key]) return `it was started with --${LIMIT_FLAGS[key]} ${limit}`;
+  }
+  return `a site asks for --${LIMIT_FLAGS[name]} ${limit}`;
+}
+
+export class Refusal extends InputError {
+  constructor(
+    { plan }: Guarded,
+    /** What is wrong with the data, with neither the limit nor the cure. */
+    readonly finding: string,
+    rest: string,
+  ) {
+    const who = `agent ${quote(plan.spec.id)} refuses to take part`;
+    super(`${plan.whole.topology.file}: ${who}: ${finding}${rest}`);
+  }
+}
