@@ -21,6 +21,8 @@ export interface Block {
   readonly keyDigest?: Uint8Array;
   /** With `countValues`, and of weighted rows only, since the matrix no longer shows them. */
   readonly valueCounts?: ValueCounts;
+  /** Likewise with `sketchRows`. */
+  readonly sketch?: Int32Array;
   /** Folded rows only: the weighted rows that came before the folding began. */
   readonly sample?: SparseMatrix;
   /** Linked rows, and all with `keepRows`: from 1, among the file's data rows, dropped or not. */

@@ -13,6 +13,8 @@ export interface LoadOptions {
   readonly keepRows?: boolean;
   /** Counts private rows for the limits on privacy, before they are weighted and folded. */
   readonly countValues?: boolean;
+  /** Likewise sketches them, so that a change of a few rows can be told from a large one. */
+  readonly sketchRows?: boolean;
   readonly signal?: AbortSignal;
   /** Stands in for `readBlock`. */
   readonly read?: (request: BlockRequest, index: number) => Promise<Block>;
@@ -22,7 +24,7 @@ export interface LoadOptions {
 export async function loadBlocks(
   topology: Topology,
   id: string,
-  { values = [], keepRows, countValues, signal, read = readBlock }: LoadOptions = {},
+  { values = [], keepRows, countValues, sketchRows, signal, read = readBlock }: LoadOptions = {},
 ): Promise<Block[]> {
   const specs = agentNamed(topology, id).blocks;
   if (!Array.isArray(values) || values.length > specs.length) {
@@ -42,6 +44,7 @@ export async function loadBlocks(
           values: values[index],
           keepRows,
           countValues,
+          sketchRows,
           notes,
           signal,
         },

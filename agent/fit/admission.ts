@@ -58,12 +58,17 @@ export function* admit(
     // The next solve may have other ids, so nothing that is kept by row or by unknown would fit.
     memory: found || linked.length > 0 ? undefined : given.memory,
   };
-  if (linked.length > 0) checkRowCounts(context, blocks);
+  if (linked.length > 0) {
+    checkRowCounts(context, blocks);
+    // Many new rows may have brought only a few common ids.
+    context.history?.check(plan, blocks);
+  }
   const seam = yield* choice.method.open(context);
   const needs = modelFor(plan.whole.topology, context.settings).needs(plan.whole);
   const rowScales = yield* seam.admit?.(blocks, needs) ?? admitOpenly(context, blocks);
   // Another holder's weights of 0 may have left fewer rows.
   checkRowCounts(context, blocks, rowScales);
+  context.history?.use(plan, blocks, rowScales);
   return { context, blocks, linked, rowScales, indexed: found?.indexed, choice, seam };
 }
 

@@ -70,6 +70,7 @@ class ScriptedSolver implements Solver {
     state,
     identity,
     privacy,
+    history,
     random = randomBytes,
   }: SolverOptions) {
     this.state = (state as State) ?? { ...startJournal(plan), secret: random(SECRET_BYTES) };
@@ -82,6 +83,7 @@ class ScriptedSolver implements Solver {
       secret: this.state.secret,
       identity,
       privacy,
+      history,
       watch: (progress) => {
         this.progress = progress;
       },

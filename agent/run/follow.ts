@@ -7,6 +7,7 @@ import type { Result } from '../result/result.js';
 import { digestOfBlocks } from '../store/checkpoint.js';
 import { agentNamed } from '../topology/agent-named.js';
 import { filesOf } from '../topology/topology.js';
+import { ChangeGuard } from './change-guard.js';
 import { FileWatch, PATIENCE_MS } from './file-watch.js';
 import { dataOf, OpenRun } from './open-run.js';
 
@@ -25,7 +26,10 @@ class FollowedData {
   private reading: Data | undefined;
   private overtakenReadings = 0;
 
-  constructor(private readonly options: AgentOptions) {
+  constructor(
+    private readonly options: AgentOptions,
+    private readonly changes: ChangeGuard,
+  ) {
     const { topology, id } = options;
     const names = agentNamed(topology, id).blocks.flatMap(filesOf);
     this.watch = new FileWatch([...new Set(names.map((name) => resolve(topology.folder, name)))]);
@@ -38,12 +42,14 @@ class FollowedData {
 
   /** True if there is news: other data, or files that have broken or been mended. */
   async refresh(signal: AbortSignal | undefined): Promise<boolean> {
-    const { watch } = this;
-    const { topology, id, settings, privacy } = this.options;
+    const { watch, changes } = this;
+    const { topology, id, settings, privacy, log } = this.options;
     if (await watch.look()) this.reading = undefined;
     if (!this.reading) {
       if (!(await watch.isReady())) return false;
-      const reading = await dataOf(loadForFit(topology, id, settings, { privacy, signal }));
+      const reading = await dataOf(
+        loadForFit(topology, id, settings, { privacy, sketchRows: changes.isActive, signal }),
+      );
       // A file is opened more than once, so this reading may mix two of its versions.
       if (await watch.look()) {
         this.noteOvertaken();
@@ -63,7 +69,9 @@ class FollowedData {
       return true;
     }
     const digest = digestOfBlocks(reading.blocks);
-    const isNews = digest !== this.digest || breakage !== undefined;
+    const objection = digest !== this.digest && changes.objectionTo(reading.blocks);
+    if (objection) log?.warn({ agent: id }, objection);
+    const isNews = (digest !== this.digest && !objection) || breakage !== undefined;
     [this.blocks, this.digest, this.breakage] = [reading.blocks, digest, undefined];
     return isNews;
   }
@@ -84,7 +92,8 @@ export async function followFiles(
   onResult: (result: Result) => void,
 ): Promise<void> {
   const { id, log, signal } = options;
-  const data = new FollowedData(options);
+  const changes = new ChangeGuard(options);
+  const data = new FollowedData(options, changes);
   const warn = (error: unknown, then: string) =>
     log?.warn({ agent: id }, `${Object(error).message ?? error} ${then}`);
   let askedAtMs: number | undefined;
@@ -108,11 +117,12 @@ export async function followFiles(
       if (sinceMs === undefined || (data.isChanging && performance.now() - sinceMs < PATIENCE_MS))
         continue;
       askedAtMs = undefined;
-      run.driver.handle((session) => session.offer({ blocks }));
+      run.driver.handle((session) => session.offer(changes.pass(blocks)));
     }
   }
 
   const run: OpenRun = await OpenRun.create(options, 'follow', {
+    history: changes,
     started: (over) =>
       void keepUp(over).catch((error) => run.driver.handle((session) => session.fail(error))),
     fetch() {

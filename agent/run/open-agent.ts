@@ -6,6 +6,7 @@ import { FIRST_REDIAL_MS, LATECOMER_MS, PULSE_MS } from '../network/limits.js';
 import type { AgentOptions } from '../network/options.js';
 import type { Result } from '../result/result.js';
 import { Calls, type Open, type SolveOptions } from './calls.js';
+import { ChangeGuard } from './change-guard.js';
 import { dataOf, OpenRun } from './open-run.js';
 
 type OpenAgent = Open<AgentOptions['blocks']> & { readonly ended: Promise<unknown> };
@@ -14,12 +15,14 @@ type OpenAgent = Open<AgentOptions['blocks']> & { readonly ended: Promise<unknow
 export async function openAgent(options: AgentOptions): Promise<OpenAgent> {
   const { topology, id, settings, privacy } = options;
   const kept = new KeptBlocks();
+  const changes = new ChangeGuard(options);
   let waiting: { resolve(result: Result): void; reject(error: unknown): void } | undefined;
   let onStart: (over: AbortSignal) => void;
   const starting = new Promise<AbortSignal>((resolve) => {
     onStart = resolve;
   });
   const run = await OpenRun.create(options, 'calls', {
+    history: changes,
     started: (over) => onStart(over),
     solved: (result) => waiting?.resolve(result),
     failed: (error) => waiting?.reject(error),
@@ -34,13 +37,20 @@ export async function openAgent(options: AgentOptions): Promise<OpenAgent> {
   // Values that come with the opening serve until they are replaced.
   const load = (values: AgentOptions['blocks']) =>
     kept.update((read) =>
-      loadForFit(topology, id, settings, { values, read, privacy, signal: over }),
+      loadForFit(topology, id, settings, {
+        values,
+        read,
+        privacy,
+        sketchRows: changes.isActive,
+        signal: over,
+      }),
     );
 
   async function solve(tick: number, { blocks, signal }: SolveOptions<AgentOptions['blocks']>) {
-    const data = await dataOf(load(blocks));
+    const loaded = await dataOf(load(blocks));
     if (over.aborted) throw await ended;
     signal?.throwIfAborted();
+    const data = 'error' in loaded ? loaded : changes.pass(loaded.blocks);
     const cancel = () => driver.handle((session) => session.cancel(signal?.reason));
     signal?.addEventListener('abort', cancel);
     return new Promise<Result>((resolve, reject) => {

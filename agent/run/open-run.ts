@@ -10,6 +10,7 @@ import type { AgentOptions } from '../network/options.js';
 import { type Data, OpenSession } from '../open/session.js';
 import { withProbabilities } from '../result/inference.js';
 import type { Result } from '../result/result.js';
+import type { RowHistory } from '../script/context.js';
 import { AgentFolder } from '../store/agent-folder.js';
 import type { Ledger } from '../store/ledger.js';
 import { readWarmStart } from '../store/warm-start.js';
@@ -20,6 +21,8 @@ import { linksOf } from './links.js';
 
 /** Where an open run's data come from, and where its results go. */
 export interface Client {
+  /** Absent for a single solve. */
+  readonly history?: RowHistory;
   /** The disk is read, and the agent listens. The signal tells of the run's end. */
   started?(over: AbortSignal): void;
   /** Asks for the latest data, through the session's `offer`. Not used where a program names ticks. */
@@ -79,7 +82,11 @@ export class OpenRun {
         failed: (error: unknown) => client.failed(error),
       };
       const { peerTimeoutMs, endpoints } = links;
-      const safeguards = { identity: endpoints.transport.identity, privacy: options.privacy };
+      const safeguards = {
+        identity: endpoints.transport.identity,
+        privacy: options.privacy,
+        history: client.history,
+      };
       return new OpenSession({ plan, settings, mode, peerTimeoutMs, safeguards }, host);
     });
     this.driver.reporter.solves = { count: 0 };

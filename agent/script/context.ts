@@ -2,6 +2,7 @@
 
 import type { KeyObject } from 'node:crypto';
 import type { Storable } from '../base/storable.js';
+import type { Block } from '../data/block.js';
 import type { AgentPlan } from '../topology/plan-agent.js';
 import type { MethodName, SolverSettings } from '../topology/settings.js';
 import type { Privacy } from '../topology/topology.js';
@@ -41,12 +42,20 @@ export interface Identity {
   readonly key: KeyObject;
 }
 
+/** What an open agent remembers of earlier solves. Both throw if the rows differ from theirs by too few. */
+export interface RowHistory {
+  check(plan: AgentPlan, blocks: readonly Block[]): unknown;
+  /** Says that these rows' totals are about to be sent. */
+  use(plan: AgentPlan, blocks: readonly Block[], rowScales: Float64Array): void;
+}
+
 /** What a site brings for its own protection. No other agent need agree. */
 export interface Safeguards {
   /** Present only where the links use TLS. */
   readonly identity?: Identity;
   /** Limits that hold beside the topology's. */
   readonly privacy?: Privacy;
+  readonly history?: RowHistory;
 }
 
 export interface Context extends Safeguards {

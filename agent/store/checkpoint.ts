@@ -53,6 +53,7 @@ export function digestOfBlocks(blocks: readonly Block[]): string {
     for (const array of arrays) if (array) hash.update(array);
     // Other ids would link other rows, and an old secret must never hide new values or counts.
     if (rest.keys && !keyDigest) hash.update(JSON.stringify(rest.keys));
+    if (rest.sketch) hash.update(rest.sketch);
     for (const counts of rest.valueCounts?.arrays() ?? []) hash.update(counts);
     for (const part of partsOfTables(rest)) {
       const isArray = ArrayBuffer.isView(part);

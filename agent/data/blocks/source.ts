@@ -21,6 +21,7 @@ export interface BlockRequest {
   readonly tap?: RowTap;
   readonly keepRows?: boolean;
   readonly countValues?: boolean;
+  readonly sketchRows?: boolean;
   /** Takes what was skipped or guessed. */
   readonly notes: Set<string>;
   readonly signal?: AbortSignal;

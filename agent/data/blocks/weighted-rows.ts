@@ -4,6 +4,7 @@ import type { Block } from '../block.js';
 import { entriesOf } from '../block-rows.js';
 import { HeldRows } from '../held-rows.js';
 import { NumberList } from '../number-list.js';
+import { addToSketch, SKETCH_LENGTH, withNumber } from '../row-sketch.js';
 import { ValueCounts } from '../value-counts.js';
 import { Folding } from './folding.js';
 import type { BlockRequest, Row, RowSink } from './source.js';
@@ -14,6 +15,7 @@ export class WeightedRows implements RowSink {
   private readonly rows: HeldRows;
   private readonly rhs: NumberList;
   private readonly valueCounts?: ValueCounts;
+  private readonly sketch?: Int32Array;
   private folding?: Folding;
   private rowCount = 0;
 
@@ -24,12 +26,14 @@ export class WeightedRows implements RowSink {
     this.rows = new HeldRows(name, request.spec.columns.length, request.spec.intercept);
     this.rhs = new NumberList(name);
     if (request.countValues) this.valueCounts = new ValueCounts(request.spec);
+    if (request.sketchRows) this.sketch = new Int32Array(SKETCH_LENGTH);
   }
 
   add(row: Row, rhs: number, scale: number): void {
     const { columns, intercept } = this.request.spec;
     this.rowCount++;
     this.valueCounts?.add(entriesOf(row, intercept), rhs);
+    if (this.sketch) addToSketch(this.sketch, entriesOf(row, intercept), rhs, withNumber(0, scale));
     if (this.folding) {
       this.folding.add(row, rhs, scale, intercept);
       return;
@@ -43,12 +47,12 @@ export class WeightedRows implements RowSink {
   }
 
   async finish(): Promise<Omit<Block, 'droppedRows'>> {
-    const { name, rowCount, valueCounts, folding } = this;
+    const { name, rowCount, valueCounts, sketch, folding } = this;
     const held = { matrix: this.rows.toMatrix(), rhs: this.rhs.toArray() };
-    if (!folding) return { ...held, rowCount, valueCounts };
+    if (!folding) return { ...held, rowCount, valueCounts, sketch };
     const { matrix, rhs } = await folding.finish(held, this.request.signal);
     if (matrix.values.every(Number.isFinite) && rhs.every(Number.isFinite)) {
-      return { matrix, rhs, rowCount, valueCounts, sample: held.matrix };
+      return { matrix, rhs, rowCount, valueCounts, sketch, sample: held.matrix };
     }
     throw new InputError(`${name}: a column's norm is not a finite number. Change its units.`);
   }
