@@ -44,13 +44,14 @@ export function sourceOf({ plan, privacy }: Guarded, name: keyof Privacy, limit:
 }
 
 export class Refusal extends InputError {
-  constructor(
-    { plan }: Guarded,
-    /** What is wrong with the data, with neither the limit nor the cure. */
-    readonly finding: string,
-    rest: string,
-  ) {
-    const who = `agent ${quote(plan.spec.id)} refuses to take part`;
-    super(`${plan.whole.topology.file}: ${who}: ${finding}${rest}`);
+  /** What is wrong and where, with neither the limit nor the cure. */
+  readonly finding: string;
+
+  /** With `isPooled`, the fault lies in all sites' rows together. */
+  constructor({ plan }: Guarded, fault: string, rest: string, isPooled = false) {
+    const agent = `agent ${quote(plan.spec.id)}`;
+    const who = isPooled ? 'the run is refused' : `${agent} refuses to take part`;
+    super(`${plan.whole.topology.file}: ${who}: ${fault}${rest}`);
+    this.finding = isPooled ? fault : `at ${agent}, ${fault}`;
   }
 }

@@ -69,6 +69,7 @@ export function thinRefusal(
     site,
     finding,
     `, which the sums would give away${slopes}, and ${source}. ${CURE}`,
+    isPooled,
   );
 }
 

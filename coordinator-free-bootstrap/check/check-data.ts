@@ -1,12 +1,13 @@
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import type { PointCounts } from '../../agent/admission/indexed-unknowns.js';
-import { checkOwnCounts, checkRowCounts } from '../../agent/admission/privacy.js';
+import { checkIdCounts, checkOwnCounts, checkRowCounts } from '../../agent/admission/privacy.js';
 import { complete } from '../../agent/algebra/work.js';
 import { InputError } from '../../agent/base/errors.js';
 import { quote } from '../../agent/base/wording.js';
 import type { Block } from '../../agent/data/block.js';
 import { idsInAll, noCommonId } from '../../agent/data/linked-rows.js';
+import { hidesRows } from '../../agent/fit/choose-method.js';
 import { loadForFit } from '../../agent/fit/load-for-fit.js';
 import { agentNamed } from '../../agent/topology/agent-named.js';
 import type { Plan } from '../../agent/topology/plan.js';
@@ -14,6 +15,7 @@ import { planAgent } from '../../agent/topology/plan-agent.js';
 import type { SolverSettings } from '../../agent/topology/settings.js';
 import { type AgentSpec, filesOf, linearityOf } from '../../agent/topology/topology.js';
 import { checkEquations } from './check-equations.js';
+import { checkLimits } from './check-limits.js';
 
 /** What an agent's files were found to hold. */
 export interface DataFacts {
@@ -42,7 +44,9 @@ export async function checkData(
   const hasEquations = linearityOf(topology) !== undefined;
   const blocksByAgent = new Map<string, Block[]>();
   const keys = new Map<string, { holder: string; digest: Uint8Array }>();
-  for (const agent of id === undefined ? wanted : [agentNamed(topology, id)]) {
+  const agents = id === undefined ? wanted : [agentNamed(topology, id)];
+  const readsAll = agents.length === topology.agents.length;
+  for (const agent of agents) {
     const blocks = await loadForFit(topology, agent.id, settings).catch((error) => {
       if (error instanceof InputError && id === undefined && !here.includes(agent)) {
         error.message += " If this machine holds one agent's files only, name it with --id.";
@@ -61,14 +65,15 @@ export async function checkData(
           (blocks[index].notes ?? []).map((note) => `\n${note}`).join(''),
       );
     });
-    if (topology.privacy) {
+    if (topology.privacy && !readsAll) {
       const site = { plan: planAgent(plan, agent.id) };
       checkRowCounts(site, blocks);
+      checkIdCounts(site, blocks);
       // Otherwise the counts depend on other sites' rows, and only the run can tell.
-      if (settings.method !== 'masked' && topology.linkedRows.size === 0)
+      if (!hidesRows(settings.method) && topology.linkedRows.size === 0)
         complete(checkOwnCounts(site, blocks));
     }
-    if (hasEquations) blocksByAgent.set(agent.id, blocks);
+    if (hasEquations || topology.privacy) blocksByAgent.set(agent.id, blocks);
     factsByAgent.set(agent.id, {
       rows: blocks.reduce((sum, block) => sum + block.rowCount, 0),
       droppedRows: blocks.reduce((sum, block) => sum + block.droppedRows, 0),
@@ -78,6 +83,7 @@ export async function checkData(
       ),
     });
   }
+  if (topology.privacy && readsAll) checkLimits(plan, settings, blocksByAgent);
   for (const [agent, points] of hasEquations ? checkEquations(topology, blocksByAgent) : []) {
     factsByAgent.set(agent, { ...(factsByAgent.get(agent) as DataFacts), points });
   }

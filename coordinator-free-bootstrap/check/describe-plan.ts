@@ -47,7 +47,9 @@ export function describePlan(
         : `Method: ${method.name}, because ${method.reason}.`,
     ],
     disclosureLines(plan, method.name, settings, id),
-    privacyWarnings(withRowCounts(plan, common), method.name).map((text) => `Warning: ${text}`),
+    privacyWarnings(withRowCounts(plan, common), method.name, settings).map(
+      (text) => `Warning: ${text}`,
+    ),
     doubtsAbout(topology),
     [
       `${topology.file} is valid.`,

@@ -3,6 +3,7 @@
 
 import { linkedPartitions, matcherOf } from '../../agent/admission/common-ids.js';
 import { counted, listSome, quote } from '../../agent/base/wording.js';
+import { hidesRows } from '../../agent/fit/choose-method.js';
 import { crossingsOf } from '../../agent/methods/direct/crossings.js';
 import { layoutOf } from '../../agent/methods/masked/layout.js';
 import { sitesWithOwnRows, warningsOf } from '../../agent/methods/masked/limits.js';
@@ -19,11 +20,18 @@ import { indexedNamesIn } from './describe-equations.js';
 const MAX_AGENTS = 24;
 const MAX_NAMES = 5;
 
+const UNLIMITED =
+  '  A total over a thin cell gives its rows away. To refuse that, set privacy: {minRows: 10, minCount: 5}.';
+
 /** From whom, and what. */
 type Lesson = readonly [sources: string, what: string];
 
 /** Sentences for whoever is about to run this plan. */
-export function privacyWarnings(plan: Plan, method: MethodName): string[] {
+export function privacyWarnings(
+  plan: Plan,
+  method: MethodName,
+  settings: SolverSettings,
+): string[] {
   if (method === 'masked') return warningsOf(plan);
   // Rounds show only the span, and that of as many columns as rows is everything.
   const hasNarrowBlock = ({ name, rowCount }: RowPartition): boolean =>
@@ -34,8 +42,12 @@ export function privacyWarnings(plan: Plan, method: MethodName): string[] {
     (rows) => rows.holders.length > 1 && (method === 'direct' || hasNarrowBlock(rows)),
   );
   if (exposed.length === 0) return [];
+  const { reweighting } = modelFor(plan.topology, settings).needs(plan);
+  const advice = reweighting
+    ? `No method hides it in a fit that reweights those rows, as ${reweighting} does. Only least squares can be masked.`
+    : 'With the method masked they learn only the pooled totals.';
   return [
-    `With the method ${method}, neighbours can recover a column of the shared rows ${namesOf(exposed)}: they see the span of the columns, and one of few values, such as 0 and 1, stands out in it. With the method masked they learn only the pooled totals.`,
+    `With the method ${method}, neighbours can recover a column of the shared rows ${namesOf(exposed)}: they see the span of the columns, and one of few values, such as 0 and 1, stands out in it. ${advice}`,
   ];
 }
 
@@ -55,6 +67,7 @@ export function disclosureLines(
     const lessons = [
       ...lessonsOf(plan, agent),
       ...passLessons(plan, settings),
+      ...(settings.loss === 'huber' ? [medianLesson(method)] : []),
       ...(method === 'masked' ? [] : rowLessons(plan, settings, agent)),
       ...idLessons(plan, agent),
       ...pointLessons(plan, settings, agent),
@@ -66,6 +79,7 @@ export function disclosureLines(
     `What each agent learns with ${method}`,
     ...lines,
     ...(rest > 0 ? [`  and ${counted(rest, 'more agent')}: use check --id for any one`] : []),
+    ...(hidesRows(method) && !plan.topology.privacy?.minCount ? [UNLIMITED] : []),
   ];
 }
 
@@ -104,8 +118,12 @@ function maskedLessons(plan: Plan, agent: number): Lesson[] {
   ];
   const others = sitesWithOwnRows(plan).filter((id) => id !== plan.ids[agent]);
   if (others.length === 1) lessons.push([others[0], "its private rows' totals, by subtraction"]);
-  if (plan.tree.depth.get(agent) === 0 && partedResponse(plan.topology) !== undefined) {
-    lessons.push(['all together', 'the sum of the norms of the parts of the rhs']);
+  if (partedResponse(plan.topology) !== undefined) {
+    const isRoot = plan.tree.depth.get(agent) === 0;
+    const what = isRoot
+      ? 'the sum of the norms of the parts of the rhs'
+      : 'a bound on the norm of the rhs, to a factor of 2';
+    lessons.push(['all together', what]);
   }
   for (const [partition, all] of holdings.entries()) {
     const weigher = all.find(({ statesWeights }) => statesWeights)?.agent;
@@ -184,6 +202,13 @@ function passLessons({ topology }: Plan, settings: SolverSettings): Lesson[] {
   }
   if (!more) return [];
   return [['all together', `the same again at each pass of reweighting, and ${more}`]];
+}
+
+function medianLesson(method: MethodName): Lesson {
+  const what = hidesRows(method)
+    ? 'that median to about three digits; and totals over the outliers alone, by subtraction'
+    : "that median exactly, which is one row's own, and with the estimates can give the row away";
+  return ['all together', what];
 }
 
 /** What passes between the members of a partition, for a fit that looks at single rows. */

@@ -105,7 +105,7 @@ async function warningsFor({ topology, settings }: Pick<AgentOptions, 'topology'
   const { chooseMethod } = await import('../../agent/fit/choose-method.js');
   const { privacyWarnings } = await import('../check/disclosure.js');
   const plan = makePlan(topology);
-  return privacyWarnings(plan, chooseMethod(plan, settings).name);
+  return privacyWarnings(plan, chooseMethod(plan, settings).name, settings);
 }
 
 async function statusServerFor({ statusPort, statusHost: host }: AgentFlags, name: string) {

@@ -5,7 +5,6 @@ import { groupsOf } from '../../admission/groups.js';
 import { holdingsOf } from '../../admission/holdings.js';
 import { checkDemands, rowDemands } from '../../admission/privacy.js';
 import { agreedRowScales, factsLength, learn, ownFacts } from '../../admission/row-agreement.js';
-import { InputError } from '../../base/errors.js';
 import type { Block } from '../../data/block.js';
 import type { Script } from '../../script/peers.js';
 import { deliver, heaviestLoad, routeTo } from '../../script/routing.js';
@@ -15,7 +14,7 @@ import { checkPooledEvents, checkPooledPairs, checkPooledRows, scopeOf } from '.
 import { TAG_BYTES } from './keys.js';
 import { layoutOf } from './layout.js';
 import { bytesOf } from './ring.js';
-import { refusalFor, sharpColumnsOf } from './subset-sums.js';
+import { refuseSharpColumns, sharpColumnsOf } from './subset-sums.js';
 import type { Entry } from './sums.js';
 
 /** Gives the shared rows' scales, and warnings of what no limit forbids. */
@@ -39,9 +38,7 @@ export function* admitMasked(
     } else if (minCount > 0) indicators = yield* checkPooledRows(entry, 'recounts', holdings);
   }
   const warnings = sharpColumnsOf(plan, holdings);
-  if (warnings.length > 0 && keys.areOthersGuarded) {
-    throw new InputError(`${plan.whole.topology.file}: ${refusalFor(warnings[0])}`);
-  }
+  if (keys.areOthersGuarded) refuseSharpColumns(context, warnings);
   const isReweighted = reweighting !== undefined;
   yield* checkPooledPairs(entry, indicators, { holdings, blocks, rowScales, isReweighted });
   if (minEvents > 0) yield* checkPooledEvents(entry, holdings);

@@ -56,8 +56,13 @@ export function sitesWithOwnRows({ topology, partitions }: Plan): string[] {
 }
 
 /** Where the pooled totals themselves tell too much. */
-export function warningsOf(plan: Plan): string[] {
+export const warningsOf = (plan: Plan): string[] => [
+  ...twoSiteWarnings(plan),
+  ...wideHoldings(plan),
+];
+
+export function twoSiteWarnings(plan: Plan): string[] {
   const sites = sitesWithOwnRows(plan).map((id) => quote(id));
   const twoSites = `Only two sites, ${sites.join(' and ')}, hold private rows. Each can subtract its own part from the pooled totals, and so learns the other's.`;
-  return [...(sites.length === 2 ? [twoSites] : []), ...wideHoldings(plan)];
+  return sites.length === 2 ? [twoSites] : [];
 }

@@ -3,6 +3,7 @@
 // So what counts is bits against rows, and not equations against rows.
 
 import type { Holding } from '../../admission/holdings.js';
+import { type Guarded, Refusal } from '../../admission/limits.js';
 import { counted, quote } from '../../base/wording.js';
 import type { Plan } from '../../topology/plan.js';
 import type { AgentPlan } from '../../topology/plan-agent.js';
@@ -15,13 +16,17 @@ const MAX_DECIMALS = 15;
 const DANGER =
   "The pooled totals then have digits enough to solve for another holder's column of 0 and 1.";
 
-export const refusalFor = (warning: string): string =>
-  `${warning} Limits on privacy refuse that. Wait for more rows, or drop terms.`;
+const REFUSED = 'Limits on privacy refuse that. Wait for more rows, or drop terms.';
+
+/** Turns the first of these warnings, if there is one, into a Refusal. */
+export function refuseSharpColumns(site: Guarded, [warning]: readonly string[]): void {
+  if (warning) throw new Refusal(site, warning.slice(0, -1), `. ${REFUSED}`, true);
+}
 
 /** For limits on privacy. A site's own limits do not count its own columns against it: it is `exempt`. */
 export function refusalOfWideHolding(plan: Plan, exempt?: number): string | undefined {
   const [wide] = wideHoldings(plan, exempt);
-  return wide && refusalFor(wide);
+  return wide && `${wide} ${REFUSED}`;
 }
 
 /** A warning for each holder whose columns are too many for the shared rows. */

@@ -60,7 +60,7 @@ export function likelihoodModel(family: Family): Model {
     hasKnownDispersion: family.hasKnownDispersion,
     needsWholeRows: true,
     reveals: {
-      inEachPass: 'the deviance',
+      inEachPass: 'the deviance, and how many sites have rows that still move',
       ofSharedRows: family.isTwoValued ? 'the response' : undefined,
     },
     needs: () => ({ sumWidth: USUAL_SUM_WIDTH, reweighting: family.name }),

@@ -39,7 +39,7 @@ export const huber: Model = {
   title: 'Huber',
   hasKnownDispersion: false,
   needsWholeRows: true,
-  reveals: { inEachPass: 'the median residual' },
+  reveals: { inEachPass: 'counts and sizes of the rows, and the median residual' },
   needs: () => ({ sumWidth: USUAL_SUM_WIDTH, reweighting: 'loss huber' }),
   *fit(given) {
     const fitting = withObservations(given);

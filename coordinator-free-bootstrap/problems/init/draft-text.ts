@@ -1,6 +1,7 @@
 // The topology as a person would write it. Users' text goes through `yamlText`, and into no comment.
 import type { Levels } from '../../../agent/formula/levels.js';
 import type { SolverSettings } from '../../../agent/topology/settings.js';
+import type { Privacy } from '../../../agent/topology/topology.js';
 import { levelEntries, yamlText } from '../../../agent/topology/yaml-text.js';
 import { starLinks } from '../graphs.js';
 
@@ -13,6 +14,8 @@ export interface Draft {
   readonly start?: Readonly<Record<string, number>>;
   readonly blockDefaults: Mapping;
   readonly solver: Partial<SolverSettings>;
+  /** Limits that the files do not meet are written as a comment. */
+  readonly protection?: { readonly privacy: Privacy; readonly isMet: boolean };
   /** Of a split by columns. */
   readonly atMost?: number;
   /** Each agent's blocks, by its id. A helper has none. */
@@ -23,7 +26,7 @@ export const PARTITION = 'cases';
 
 const REMARKS: Readonly<Record<string, string>> = {
   'missing: drop': 'leave out incomplete rows',
-  'method: masked': 'sites learn only the pooled totals',
+  'method: masked': 'totals are added up under masks; meshlsq check says who learns what',
   'family: binomial': 'a logistic fit',
 };
 
@@ -47,6 +50,7 @@ export function draftText(draft: Draft): string[] {
     ...section('start', 'Where the fit begins.', entries(start)),
     ...section('blockDefaults', 'How each site reads its file.', remarked(blockDefaults)),
     ...section('solver', 'How to fit.', remarked(solver)),
+    ...privacyLines(draft.protection),
     ...section(
       'links',
       'Who talks to whom. Any connected graph will do.',
@@ -60,9 +64,21 @@ export function draftText(draft: Draft): string[] {
   ];
 }
 
+function privacyLines(protection: Draft['protection']): string[] {
+  if (!protection) return [];
+  const [line] = entries({ privacy: protection.privacy });
+  return protection.isMet
+    ? ['', '# A site refuses to send totals over fewer rows than these.', line]
+    : [
+        '',
+        '# With no limits, the totals may give single people away. These are the usual ones.',
+        `# ${line}`,
+      ];
+}
+
 function agentLines(id: string, blocks: readonly Mapping[]): string[] {
   if (blocks.length === 0) {
-    return [`${id}: {}  # holds no data: masked needs a third agent, trusted by both`];
+    return [`${id}: {}  # holds no data: masked needs a third agent, run by neither site`];
   }
   if (blocks.length === 1) return [`${id}: ${flow({ blocks })}`];
   return [`${id}:`, '  blocks:', ...blocks.map((block) => `    - ${flow(block)}`)];

@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { InputError } from '../../../agent/base/errors.js';
 import { counted, listSome, quote } from '../../../agent/base/wording.js';
 import { chooseMethod, refusalOfMethod } from '../../../agent/fit/choose-method.js';
@@ -18,6 +18,7 @@ import { distinctIds } from '../split/ids.js';
 import { writeFiles } from '../write-problem.js';
 import { type Draft, draftText, type Mapping, PARTITION } from './draft-text.js';
 import { equationDraft } from './equation-draft.js';
+import { protectionFor } from './protection.js';
 import { checkFlags, dataFilesOf, type InitRequest, readingOf } from './request.js';
 import { columnsOf, formulasOf, type Share, shareTerms } from './share-terms.js';
 import {
@@ -41,10 +42,11 @@ export async function initTopology(
   request: InitRequest,
 ): Promise<{ path: string; notes: string[] }> {
   const notes: string[] = [];
-  const draft = withMethod(await draftOf(request, notes), notes);
-  const topology = topologyOf(draft);
-  chooseMethod(makePlan(topology), resolveSettings(topology));
   const { out, force, files } = request;
+  const bare = withMethod(await draftOf(request, notes), notes);
+  const topology = topologyOf(bare, resolve(out));
+  chooseMethod(makePlan(topology), resolveSettings(topology));
+  const draft = { ...bare, protection: await protectionFor(topology, notes) };
   await writeFiles([{ path: TOPOLOGY_FILE, lines: draftText(draft) }], out, {
     force,
     sources: files,
@@ -53,9 +55,9 @@ export async function initTopology(
 }
 
 /** Reads the text back, so that nothing is written which `run` would refuse. */
-function topologyOf(draft: Draft): Topology {
+function topologyOf(draft: Draft, folder?: string): Topology {
   const file = 'the new topology';
-  return parseTopology(parseYaml(draftText(draft).join('\n'), file).value, { file });
+  return parseTopology(parseYaml(draftText(draft).join('\n'), file).value, { file, folder });
 }
 
 async function draftOf(request: InitRequest, notes: string[]): Promise<Draft> {
@@ -204,7 +206,7 @@ function withMethod(draft: Draft, notes: string[]): Draft {
   }
   if (needsHelper) {
     notes.push(
-      `Masking two sites' columns needs a third agent, so ${helper} is added, with no data.`,
+      `Masking two sites' columns needs a third agent, so ${helper} is added, with no data. A third party must run it: a site that hosts it, or compares notes with it, learns the other's columns.`,
     );
   }
   return masked;
@@ -215,6 +217,9 @@ function obstacleToMasking(topology: Topology): string | undefined {
   if (settings.residuals && topology.sharedRows.size > 0) {
     return 'masked gives no residuals of shared rows.';
   }
-  // The sentences after the first give cures, and here the cure is another method.
-  return refusalOfMethod('masked', makePlan(topology), settings)?.replace(/(?<=\.) .*/s, '');
+  // The last sentence gives a cure, and here the cure is another method.
+  return refusalOfMethod('masked', makePlan(topology), settings)?.replace(
+    /(?<=\.) (?!.*\. ).*/s,
+    '',
+  );
 }

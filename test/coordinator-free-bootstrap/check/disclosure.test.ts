@@ -38,6 +38,7 @@ test('masked reveals the totals of each pass, and to the root the norms of an rh
   const inParts = (id) => ({ rows: 'r', columns: [id], rhs: { additive: true } });
   expect(lessons(inParts, 'masked', {}, 'b')).toContain('parts of the rhs');
   expect(lessons(inParts, 'masked', {}, 'a')).not.toContain('parts of the rhs');
+  expect(lessons(inParts, 'masked', {}, 'a')).toContain('a bound on the norm');
 });
 
 test.each([
@@ -54,5 +55,12 @@ test.each([
       b: { blocks: [{ rows: 'r', columns: [3, 4] }] },
     },
   });
-  expect(privacyWarnings(makePlan(topology), method)).toHaveLength(count);
+  expect(privacyWarnings(makePlan(topology), method, DEFAULT_SETTINGS)).toHaveLength(count);
+  const logistic = privacyWarnings(makePlan(topology), method, {
+    ...DEFAULT_SETTINGS,
+    family: 'binomial',
+  });
+  expect(
+    logistic.filter((text) => /No method hides it/.test(text) && !/method masked/.test(text)),
+  ).toHaveLength(count);
 });

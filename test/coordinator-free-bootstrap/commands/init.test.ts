@@ -1,13 +1,16 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { loadBlocks } from '../../../agent/data/load-blocks.js';
 import { loadTopology } from '../../../agent/topology/load.js';
+import { makePlan } from '../../../agent/topology/plan.js';
+import { resolveSettings } from '../../../agent/topology/resolve-settings.js';
 import { unknownsOf } from '../../../agent/topology/topology.js';
 import { parseYaml } from '../../../agent/topology/yaml-source.js';
 import { yamlList } from '../../../agent/topology/yaml-text.js';
+import { checkData } from '../../../coordinator-free-bootstrap/check/check-data.js';
 import { initTopology } from '../../../coordinator-free-bootstrap/problems/init/init.js';
 import { refusal } from '../../agent/data/support.js';
 import { runCli } from '../../support/cli.js';
@@ -126,7 +129,98 @@ test('it does not mask where that cannot serve, and says so', async () => {
   const found = await init(COLUMNS, 'ill ~ sugar', { key: 'id' });
   expect(found.solver).toEqual({ family: 'binomial', standardErrors: true });
   expect(found.agents).toHaveLength(2);
-  expect(found.notes).toMatch(/not masked/);
+  expect(found.notes).toMatch(
+    /not masked.*No method hides the columns in such a fit. `meshlsq check`/,
+  );
+});
+
+test.each([
+  [
+    'two sites by rows',
+    { 'a.csv': ROWS['north.csv'], 'b.csv': ROWS['north.csv'] },
+    {},
+    /Each can subtract/,
+  ],
+  ['a helper', COLUMNS, { key: 'id' }, /a site that hosts it/],
+  ['one file', { 'a.csv': ROWS['north.csv'] }, {}, /One file makes one site, so nothing is hidden/],
+])('it says what masks cannot do for %s', async (_, files, request, words) => {
+  expect((await init(files, 'y ~ arm', request)).notes).toMatch(words);
+});
+
+describe('it writes privacy where the files pass, and otherwise a comment', () => {
+  /** So many of the 240 people are women on placebo, and so many of those are ill. */
+  const people = (women, ill = 4) =>
+    Array.from({ length: 240 }, (_, k) => {
+      const cell = k < women ? 0 : 1 + (Math.floor(k / 6) % 3);
+      const isIll = k < women ? k < ill : k % 2;
+      return [
+        k,
+        20 + ((k * 7) % 50),
+        'FM'[cell & 1],
+        ['placebo', 'rx'][cell >> 1],
+        isIll ? 'yes' : 'no',
+      ];
+    });
+  const csv = (header, rows) => [header, ...rows].join('\n');
+  const byRows = (rows) =>
+    Object.fromEntries(
+      [0, 1, 2].map((site) => [
+        `s${site}.csv`,
+        csv(
+          'id,age,sex,arm,ill',
+          rows.filter(([k]) => k % 3 === site),
+        ),
+      ]),
+    );
+  const byColumns = (rows, from = 0) => ({
+    'a.csv': csv(
+      'id,age',
+      rows.slice(from).map((row) => row.slice(0, 2)),
+    ),
+    'b.csv': csv(
+      'id,sex,arm',
+      rows.map(([id, , sex, arm]) => [id, sex, arm]),
+    ),
+  });
+  const usual = { minRows: 10, minCount: 5 };
+  const key = { key: 'id' };
+
+  test.each([
+    [byRows(people(5)), 'age ~ sex * arm', {}, usual],
+    [byRows(people(8)), 'ill ~ sex * arm', {}, { ...usual, minEvents: 3 }],
+    [byRows(people(15)), 'age ~ sex * arm', { solver: { method: 'direct' } }, usual],
+    [byColumns(people(5)), 'age ~ sex * arm', key, usual],
+  ])('%#: passes', async (files, formula, request, privacy) => {
+    const found = await init(files, formula, request);
+    expect([found.privacy, found.notes]).toEqual([privacy, expect.not.stringContaining('comment')]);
+  });
+
+  test.each([
+    [
+      byRows(people(1)),
+      'age ~ 0 + sex:arm',
+      {},
+      'the cell "sex=F:arm=placebo" in fewer than 5 rows',
+    ],
+    [byRows(people(8, 1)), 'ill ~ sex * arm', {}, '"sex=F:arm=placebo" with fewer than 3 events'],
+    [
+      byRows(people(12)),
+      'age ~ sex * arm',
+      { solver: { method: 'direct' } },
+      'at agent "s0", the term',
+    ],
+    [byColumns(people(5), 1), 'age ~ sex * arm', key, 'the cell "sex=F:arm=placebo"'],
+    [byColumns(people(0), 60), 'age ~ sex * arm', key, 'for the 180 rows'],
+  ])('%#: does not', async (files, formula, request, words) => {
+    const { privacy, notes, file, topology } = await init(files, formula, request);
+    expect([privacy, notes]).toEqual([undefined, expect.stringContaining(words)]);
+    // The topology goes to every site, so the cell is not named there. With the # gone, check agrees.
+    const text = readFileSync(file, 'utf8');
+    expect(text).not.toContain('sex=F');
+    writeFileSync(file, text.replace('# privacy:', 'privacy:'));
+    const checking = checkData(makePlan(await loadTopology(file)), resolveSettings(topology));
+    await expect(checking).rejects.toThrow(words.replace('at agent "s0", ', ''));
+  });
 });
 
 test.each([
