@@ -14,7 +14,7 @@ const TIMEOUT_MS = 16_000;
 const LONGEST_OUTAGE_MS = 3 * TIMEOUT_MS;
 /** Faults that have not struck by then, or by this many ticks, are called off. */
 const STORM = { ms: 4 * TIMEOUT_MS, ticks: 7 };
-/** Far longer than any wait that the protocol allows. */
+/** Far longer than any wait that the protocol allows, and than a few linear solves on slow links. */
 const HANG_MS = 20 * TIMEOUT_MS;
 
 function drawSchedule(seed: number, problem: OpenProblem) {
@@ -111,6 +111,7 @@ function drawSchedule(seed: number, problem: OpenProblem) {
 /** Once the faults are over, all are in, and with their latest data. */
 function settle(world: OpenWorld): void {
   const { sites, conditions } = world;
+  const hangMs = HANG_MS * conditions.problem.effort;
   const hasSolved = (tick: number) => sites.every(({ results }) => results.at(-1)?.tick === tick);
   const latest = () => Math.max(0, ...world.ticks.keys(), ...sites.map(({ tick }) => tick));
   world.lastTick = latest() + 1;
@@ -120,7 +121,7 @@ function settle(world: OpenWorld): void {
   );
   if (conditions.mode === 'once') {
     ok(
-      world.run(HANG_MS, () => sites.every(({ exit }) => exit)),
+      world.run(hangMs, () => sites.every(({ exit }) => exit)),
       'the agents hang',
     );
     for (const { exit, results } of sites) {
@@ -136,13 +137,13 @@ function settle(world: OpenWorld): void {
     for (const site of sites) site.hasBadData = false;
     world.allow(last);
     ok(
-      world.run(HANG_MS, () => hasSolved(last)),
+      world.run(hangMs, () => hasSolved(last)),
       'the last tick is not solved by all',
     );
   } else {
     // On slow links, an iteration may still be under way.
     const isIdle = () => sites.every(({ session }) => session?.phase === 'idle');
-    for (let tries = 0; !isIdle() && tries < HANG_MS / TIMEOUT_MS; tries++) world.run(TIMEOUT_MS);
+    for (let tries = 0; !isIdle() && tries < hangMs / TIMEOUT_MS; tries++) world.run(TIMEOUT_MS);
     const final = world.ticks.get(latest());
     // Only a solve that failed excuses a change from being in the last result.
     const isExcused = sites.some(({ failedTick }) => failedTick > latest());
