@@ -25,7 +25,13 @@ import type { Starts } from './starts.js';
 import { agreeOnStarts, undefinedAtStart, WORDS_PER_START } from './starts.js';
 import type { EquationFitting, Iterate, Wishes } from './subproblem.js';
 import { evaluateStart, Subproblem, weightedSquares } from './subproblem.js';
-import { doubtsOfRank, RANK_ALONE, refuseContradiction, whyUnsettled } from './verdict.js';
+import {
+  BLAME_ON_JACOBIAN,
+  doubtsOfRank,
+  RANK_ALONE,
+  refuseContradiction,
+  whyUnsettled,
+} from './verdict.js';
 
 /** Residuals under this share of the state's size are its rounding. */
 const EXACT_FIT = 1e-15;
@@ -240,6 +246,8 @@ function* conclude(
   });
   if (ending === 'contradiction') return yield* refuseContradiction(fitting, descent);
   if (ending === 'unsettled') return failure(yield* whyUnsettled(fitting, descent));
+  if (ending === 'failed-solve' && !isLinear && solution.status === 'stalled')
+    return failure([...solution.notes, BLAME_ON_JACOBIAN]);
   if (ending !== 'settled') return { descent, solution };
 
   const mayBeBlind = !isLinear && solution.unique !== true && !isExactFit(iterate);

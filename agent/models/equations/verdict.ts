@@ -28,6 +28,9 @@ export const RANK_ALONE: Selection = [];
 
 const OTHER_STARTS = 'Do not rely on these values. Give starts that are nearer to the answer';
 
+/** Follows the note of a method, which knows only the linear problem. */
+export const BLAME_ON_JACOBIAN = `That is said of the Jacobian where the fit stopped. ${OTHER_STARTS}.`;
+
 export function* whyUnsettled(fitting: EquationFitting, descent: Descent): Work<string[]> {
   const { passes, outside, violation } = descent;
   const ended = `The fit did not settle in ${passes} passes`;
