@@ -4,7 +4,7 @@
 //   up    a digest of each id in the subtree
 //   down  which of those are named outside the subtree too
 //   up    for those alone: who uses each coordinate, and its start or fixed value
-//   down  the same as settled where the ways of all who name it meet, and the size of every group
+//   down  what all who name them have said, merged; and the size of every group
 
 import { hash } from 'node:crypto';
 import type { Work } from '../algebra/work.js';
@@ -12,23 +12,23 @@ import type { Context } from '../script/context.js';
 import type { Script } from '../script/peers.js';
 import { areSame } from './own-points.js';
 
-/** Two of a billion ids have the same with a chance under 1e-11. */
+/** Among a billion ids, the chance that any two have the same digest is under 1e-11. */
 const DIGEST_BYTES = 12;
 const IDS_PER_PAUSE = 4096;
 
-/** A value, and the rank of the agent that gave it. Of several, that of the lowest rank stands. */
-export type Statement = readonly [rank: number, value: number];
+/** A value that some agent gives. Of several, the one with the lowest precedence number stands. */
+export type Statement = readonly [precedence: number, value: number];
 
 /** What the agents of a subtree, or in the end all of them, say of one coordinate. */
-export type Claim = readonly [
+export type Claim = {
   /** The agents whose equations use it, in rising order. */
-  users: readonly number[],
-  start?: Statement,
-  last?: Statement,
-  /** The rank of a fixed value is its agent's number. The rival is another that differs from it. */
-  fixed?: Statement,
-  rival?: Statement,
-];
+  readonly users: readonly number[];
+  readonly start?: Statement;
+  readonly last?: Statement;
+  /** A fixed value's precedence is its agent's number. The rival is a fixed value that differs from it. */
+  readonly fixed?: Statement;
+  readonly rival?: Statement;
+};
 
 /** The unknowns that exactly these agents hold. */
 export type GroupSize = readonly [holders: readonly number[], size: number];
@@ -134,26 +134,24 @@ function unpack({ buffer, byteOffset, length }: Uint8Array): string[] {
 function merge(one: Claim, other: Claim): Claim {
   const inOrder = (...statements: (Statement | undefined)[]) =>
     statements.filter((statement) => statement !== undefined).sort(([a], [b]) => a - b);
-  const [users, start, last, ...fixings] = one;
-  const [moreUsers, otherStart, otherLast, ...moreFixings] = other;
-  const [fixed, ...others] = inOrder(...fixings, ...moreFixings);
-  return [
-    [...users, ...moreUsers].sort((a, b) => a - b),
-    inOrder(start, otherStart)[0],
-    inOrder(last, otherLast)[0],
+  const [fixed, ...others] = inOrder(one.fixed, one.rival, other.fixed, other.rival);
+  return {
+    users: [...one.users, ...other.users].sort((a, b) => a - b),
+    start: inOrder(one.start, other.start)[0],
+    last: inOrder(one.last, other.last)[0],
     fixed,
-    others.find(([, value]) => !areSame(value, fixed[1])),
-  ];
+    rival: others.find(([, value]) => !areSame(value, fixed[1])),
+  };
 }
 
 /** A coordinate is an unknown if some equation uses it, and no table fixes it. */
-const isUnknown = ([users, , , fixed]: Claim): boolean => users.length > 0 && !fixed;
+const isUnknown = ({ users, fixed }: Claim): boolean => users.length > 0 && !fixed;
 
 class Tally {
   private readonly groups = new Map<string, [holders: readonly number[], size: number]>();
 
   addUnknowns(claims: readonly Claim[]): void {
-    for (const claim of claims) if (isUnknown(claim)) this.add(claim[0], 1);
+    for (const claim of claims) if (isUnknown(claim)) this.add(claim.users, 1);
   }
 
   add(holders: readonly number[], size: number): void {

@@ -114,16 +114,16 @@ function* find(
       const coordinate = point * names.length + k;
       const value = points.values[coordinate];
       const users = isUsed[coordinate] ? alone : [];
-      if (points.isFixed[coordinate]) return [users, undefined, undefined, [index, value]];
+      if (points.isFixed[coordinate]) return { users, fixed: [index, value] };
       // Any site's table comes before a default.
       const start = Number.isNaN(value)
-        ? stated(whole.ids.length + index, whole.topology.start.get(name))
-        : stated(index, value);
-      return [
+        ? statementOf(whole.ids.length + index, whole.topology.start.get(name))
+        : statementOf(index, value);
+      return {
         users,
         start,
-        last.size > 0 ? stated(index, last.get(points.nameOf(coordinate))) : undefined,
-      ];
+        last: last.size > 0 ? statementOf(index, last.get(points.nameOf(coordinate))) : undefined,
+      };
     });
   const { settled, sizes, hasAnswer } = yield* settlePoints(
     context,
@@ -140,10 +140,13 @@ function* find(
   let sharedCount = 0;
   for (const [point, id] of points.ids.entries()) {
     const claims = settled.get(point) ?? claimsOn(point);
-    if (claims.every(([users]) => users.length === 0)) unused.push(id);
-    if (point < points.usedCount && claims.some(([users]) => users.some((user) => user !== index)))
+    if (claims.every(({ users }) => users.length === 0)) unused.push(id);
+    if (
+      point < points.usedCount &&
+      claims.some(({ users }) => users.some((user) => user !== index))
+    )
       sharedCount++;
-    for (const [k, [users, start, lastAnswer, fixed, rival]] of claims.entries()) {
+    for (const [k, { users, start, last: lastAnswer, fixed, rival }] of claims.entries()) {
       const coordinate = point * names.length + k;
       if (fixed && rival) checkFixing(context.plan, points, coordinate, [fixed, rival]);
       if (!isUsed[coordinate]) continue;
@@ -155,8 +158,8 @@ function* find(
   return { sizes, groups, values, lastValues, hasAnswer, sharedCount, unused };
 }
 
-const stated = (rank: number, value: number | undefined): Statement | undefined =>
-  value === undefined ? undefined : [rank, value];
+const statementOf = (precedence: number, value: number | undefined): Statement | undefined =>
+  value === undefined ? undefined : [precedence, value];
 
 /** Only the two agents that disagree can name a row. Every other is stopped by their refusal. */
 function checkFixing(

@@ -6,7 +6,7 @@ import type { Block, EquationRows, PointTable } from '../data/block.js';
 import { indexedName } from '../formula/equations.js';
 import type { BlockSpec } from '../topology/topology.js';
 
-/** Fixed values that differ by less are one number, rounded differently on its way into two files. */
+/** Two fixed values that differ by under this share are one number, which two files round differently. */
 const SAME_VALUE = 8 * Number.EPSILON;
 
 export const areSame = (a: number, b: number): boolean =>

@@ -175,6 +175,18 @@ export class TapePlayer {
     );
   }
 
+  /** After `differentiate`: how far rounding may have moved the value, over ε, to the first order. */
+  get roundingBound(): number {
+    const { values, adjoints } = this;
+    let bound = 0;
+    // A part that is infinite or has no derivative, and yet leaves the value finite, adds nothing.
+    for (let step = 0; step < values.length; step++) {
+      const term = Math.abs(adjoints[step] * values[step]);
+      if (term < Infinity) bound += term;
+    }
+    return bound;
+  }
+
   /** The model less the observation. The row's columns begin at `numbers[start]`. */
   evaluate(numbers: Float64Array, start: number, unknowns: Float64Array): number {
     const { values } = this;

@@ -116,6 +116,8 @@ export interface Abilities {
   readonly showsSharedRows: boolean;
   /** Whether it does as well whatever the units of the unknowns. */
   readonly isScaleFree: boolean;
+  /** Whether rows that weigh a million times more than the rest cost it no time. */
+  readonly bearsStiffRows: boolean;
   /** Whether it finds leverages, and with them the covariance of any two unknowns. */
   readonly findsLeverages: boolean;
   /** Whether a solve ends with a sweep up and down the tree that is not its first. */

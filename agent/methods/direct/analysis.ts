@@ -19,6 +19,9 @@ const POWER_PROBES = 2;
 /** What the root of the tree knows of the rank and the conditioning of the whole of H. */
 export type Rank = Pick<Reduced, 'dependentCount' | 'inverseNorm' | 'nullNorm'>;
 
+/** A datum can fix this many directions. Each costs two vectors as long as the agent's unknowns. */
+export const MOST_DATUM_DIRECTIONS = 256;
+
 /** From parent to child. Vectors are over the child's columns, or over its kept unknowns. */
 export type AnalysisDown = {
   readonly rank: Rank;
@@ -28,6 +31,8 @@ export type AnalysisDown = {
   /** Only if H is rank-deficient: random null vectors, and random solutions of unit variance. */
   readonly nulls?: readonly Float64Array[];
   readonly noises?: readonly Float64Array[];
+  /** Only for a datum: a basis of the null space, and the number of the child's first dependent column. */
+  readonly basis?: { readonly vectors: readonly Float64Array[]; readonly first: number };
   /** Only if asked for: the covariance's root, the unscaled errors, and the open rows' leverages. */
   readonly root?: Root;
   readonly unscaledErrors?: Float64Array;
@@ -46,6 +51,8 @@ export interface Analysis {
   readonly nullFloors: Float64Array;
   /** Random null vectors, with zeros at the unknowns that the data fix. */
   readonly nulls: readonly Float64Array[];
+  /** For a datum: a null vector for each dependent column of the network, unless those are too many. */
+  readonly basis: readonly Float64Array[] | undefined;
   readonly unscaledErrors: Float64Array | null;
   readonly leverages: { readonly own: Float64Array; readonly shared: Float64Array } | null;
 }
@@ -57,7 +64,7 @@ export function analysisAtRoot({ dependentCount, inverseNorm, nullNorm }: Reduce
 export function* analyse(
   subtree: Subtree,
   given: AnalysisDown,
-  { unscaledErrors: wantsErrors, leveragesOf }: Request,
+  { unscaledErrors: wantsErrors, leveragesOf, datum }: Request,
 ): Work<{ analysis: Analysis; children: AnalysisDown[] }> {
   const { rank } = given;
   const norms = subtree.wholeNorms(given.norms);
@@ -87,6 +94,10 @@ export function* analyse(
     covariance &&
     leveragesOf &&
     subtree.shareRows(joined([covariance.closingLeverages, given.leverages ?? NONE]));
+  const first = given.basis?.first ?? 0;
+  const basis = datum && (yield* nullBasis(subtree, rank.dependentCount, first, given.basis?.vectors));
+  const firstOf = (child: number) =>
+    subtree.children.slice(0, child).reduce((sum, { dependentCount }) => sum + dependentCount, first + subtree.dependentCount);
   const forChild = (vectors: Shares[], child: number) =>
     vectors.length > 0 ? vectors.map(({ children }) => children[child]) : undefined;
   return {
@@ -97,6 +108,7 @@ export function* analyse(
       solvedNorm: Math.hypot(...solved.flat().map((vector) => norm(vector))),
       undetermined,
       nullFloors,
+      basis: basis?.map(({ own }) => own.map((value, position) => (Math.abs(value) > nullFloors[position] ? value : 0))),
       nulls: nulls.map(({ own }) =>
         own.map((value, position) => (undetermined[position] ? value : 0)),
       ),
@@ -109,9 +121,21 @@ export function* analyse(
       responses: forChild(responses, child),
       nulls: forChild(nulls, child),
       noises: forChild(noises, child),
+      basis: basis?.length ? { vectors: forChild(basis, child) ?? [], first: firstOf(child) } : undefined,
       root: covariance?.roots[child],
       unscaledErrors: covariance?.unscaledErrors.children[child],
       leverages: shared?.children[child],
     })),
   };
+}
+
+/** The network's dependent columns are numbered in a walk through the tree, and this agent's from `first`. */
+function* nullBasis(subtree: Subtree, count: number, first: number, given: readonly Float64Array[] = []): Work<Shares[]> {
+  const vectors: Shares[] = [];
+  for (let k = 0; count <= MOST_DATUM_DIRECTIONS && k < count; k++) {
+    const unit = new Float64Array(subtree.dependentCount).map((_, at) => Number(first + at === k));
+    vectors.push(subtree.back(subtree.zeros, given[k] ?? NONE, unit));
+    yield;
+  }
+  return vectors;
 }

@@ -8,8 +8,9 @@ import { positionsInOrder } from '../../topology/plan-agent.js';
 import { MANY_SOLUTIONS } from '../accuracy.js';
 import type { Request, Solution } from '../method.js';
 import type { Analysis } from './analysis.js';
+import { MOST_DATUM_DIRECTIONS } from './analysis.js';
 import type { AppliedDatum } from './datum.js';
-import { applyDatum, datumErrors, datumLeverages, MOST_DATUM_DIRECTIONS } from './datum.js';
+import { applyDatum, datumErrors, datumLeverages } from './datum.js';
 import type { Refined } from './refinement.js';
 import type { Subtree } from './subtree.js';
 import { applyCovariance } from './sweeps.js';
@@ -34,8 +35,16 @@ export function* conclude(
   const isDatumTooLarge = wanted !== undefined && dependentCount > MOST_DATUM_DIRECTIONS;
   const wantsVariances = request.unscaledErrors !== false || request.covariance === true;
   const datum =
-    wanted && !isDatumTooLarge
-      ? yield* applyDatum(context, subtree, analysis, refined.z, wanted, wantsVariances)
+    wanted && refined.datum
+      ? yield* applyDatum(
+          context,
+          subtree,
+          analysis,
+          refined.z,
+          wanted,
+          refined.datum,
+          wantsVariances,
+        )
       : undefined;
   const undetermined = isRankKnown
     ? (datum ?? analysis).undetermined
@@ -134,7 +143,7 @@ function* covarianceRows(
   const units = owned.map((at) =>
     new Float64Array(plan.heldCount).map((_, position) => Number(position === at)),
   );
-  const columns = yield* applyCovariance(peers, subtree, units);
+  const { vectors: columns } = yield* applyCovariance(peers, subtree, units);
   const { basis = [], shifts = [] } = datum ?? {};
   const fromOwners = (vector: ArrayLike<number>) =>
     Float64Array.from(owned, (at) => (at < 0 ? 0 : vector[at]));

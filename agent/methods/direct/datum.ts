@@ -7,16 +7,16 @@ import { norm } from '../../algebra/norm.js';
 import { productOf, SparseBuilder, type SparseMatrix } from '../../algebra/sparse-matrix.js';
 import { factorise } from '../../algebra/sparse-qr.js';
 import { dot } from '../../algebra/vectors.js';
+import type { Work } from '../../algebra/work.js';
 import { complete } from '../../algebra/work.js';
 import type { Context } from '../../script/context.js';
 import type { Script } from '../../script/peers.js';
+import type { AgentPlan } from '../../topology/plan-agent.js';
 import type { Datum } from '../method.js';
 import type { Analysis } from './analysis.js';
 import type { Subtree } from './subtree.js';
-import { applyCovariance, nullBasis } from './sweeps.js';
+import { applyCovariance } from './sweeps.js';
 
-/** The most null directions that a datum can fix. Each costs two vectors over the agent's unknowns. */
-export const MOST_DATUM_DIRECTIONS = 256;
 /** A direction of the null space with less than this share on the datum is one that it leaves free. */
 const FREE_SHARE = 1e-9;
 /** A sum that is under this share of its terms has cancelled, and counts as 0. */
@@ -36,33 +36,43 @@ export interface AppliedDatum {
   readonly shifts: readonly Float64Array[];
 }
 
+/** A member counts once, at its owner. */
+const countsIn = ({ members }: Datum, { ownerLinks }: AgentPlan, position: number): boolean =>
+  ownerLinks[position] < 0 && members[position] === 1;
+
+/**
+ * This agent's part of the triangle of [N_D (z − c)_D], if there is a null space to choose in. It rides
+ * with the refinement, whose correction of z is no larger than the error of N.
+ */
+export function* datumTriangle(
+  plan: AgentPlan,
+  { basis = [], undetermined }: Analysis,
+  z: Float64Array,
+  datum: Datum | undefined,
+): Work<SparseMatrix | undefined> {
+  if (!datum || basis.length === 0) return undefined;
+  const own = new SparseBuilder(basis.length + 1);
+  for (let position = 0; position < z.length; position++) {
+    if (!countsIn(datum, plan, position) || !undetermined[position]) continue;
+    for (const [k, vector] of basis.entries()) own.add(k, vector[position]);
+    own.add(basis.length, z[position] - (datum.centre?.[position] ?? 0));
+    own.endRow();
+  }
+  return yield* triangle(own.build());
+}
+
+/** `pooled` is all the agents' `datumTriangle`. */
 export function* applyDatum(
-  context: Context,
+  { plan, peers }: Context,
   subtree: Subtree,
   analysis: Analysis,
   z: Float64Array,
-  { members, centre }: Datum,
+  datum: Datum,
+  pooled: SparseMatrix,
   wantsVariances: boolean,
 ): Script<AppliedDatum> {
-  const { plan, peers } = context;
-  const counts = (position: number): boolean =>
-    plan.ownerLinks[position] < 0 && members[position] === 1;
-  const offsets = centre ? z.map((value, position) => value - centre[position]) : z;
-  const onDatum = (vector: Float64Array) =>
-    vector.map((value, position) => (counts(position) ? value : 0));
-  const nulls = (yield* nullBasis(peers, subtree, analysis.rank.dependentCount)).map((vector) =>
-    vector.map((value, position) => (Math.abs(value) > analysis.nullFloors[position] ? value : 0)),
-  );
+  const nulls = analysis.basis ?? [];
   const count = nulls.length;
-
-  // The triangle of [N_D (z − c)_D], from all the owners.
-  const own = new SparseBuilder(count + 1);
-  for (let position = 0; position < z.length; position++) {
-    if (!counts(position) || !analysis.undetermined[position]) continue;
-    for (const [k, vector] of [...nulls, offsets].entries()) own.add(k, vector[position]);
-    own.endRow();
-  }
-  const pooled = yield* peers.allReduce(yield* triangle(own.build()), stack);
   const { matrix, rhs, scales } = scaled(pooled, count);
   const factors = yield* factorise(matrix, { threshold: FREE_SHARE });
 
@@ -89,11 +99,10 @@ export function* applyDatum(
   if (!wantsVariances) return { ...result, shifts: [] };
 
   // W = Σ N_D and K = N_Dᵀ W, so that Y = W − N K / 2.
-  const pulls = basis.map(onDatum);
-  const moved = yield* applyCovariance(peers, subtree, pulls);
-  const products = yield* peers.sum(
-    Float64Array.from(pulls.flatMap((pull) => moved.map((w) => dot(pull, 0, w, 0, w.length)))),
+  const pulls = basis.map((vector) =>
+    vector.map((value, position) => (countsIn(datum, plan, position) ? value : 0)),
   );
+  const { vectors: moved, gram: products } = yield* applyCovariance(peers, subtree, pulls, true);
   const shifts = moved.map((w, k) =>
     w.map((value, position) =>
       basis.reduce(
@@ -137,7 +146,7 @@ export function datumLeverages(
   return moved;
 }
 
-function stack(first: SparseMatrix, second: SparseMatrix): SparseMatrix {
+export function stackTriangles(first: SparseMatrix, second: SparseMatrix): SparseMatrix {
   const builder = new SparseBuilder(first.columnCount);
   builder.addRows(first);
   builder.addRows(second);

@@ -27,7 +27,7 @@ export const direct: Method = {
     hidesRows: false,
     showsSharedRows: true,
     isScaleFree: true,
-    findsLeverages: true,
+    bearsStiffRows: true, findsLeverages: true,
     endsWithSweep: true,
   },
   refusal: refusalOfDirect,
@@ -76,6 +76,7 @@ function* solve(
   const isKnown =
     isAsBefore &&
     !request.leveragesOf &&
+    (!request.datum || earlier.analysis.basis) &&
     (request.unscaledErrors === false || earlier.analysis.unscaledErrors);
   const given = yield* peers.fromParent<Down>(() => ({
     z: NONE,
@@ -89,7 +90,7 @@ function* solve(
   const { analysis } = found ?? (earlier as Factored);
   if (memory) memory.factors = { subtree, analysis } satisfies Factored;
 
-  const refined = yield* refine(context, subtree, analysis, rows, z.own, request.terms);
+  const refined = yield* refine(context, subtree, analysis, rows, z.own, request);
   return yield* conclude(context, subtree, analysis, refined, request);
 }
 

@@ -7,9 +7,9 @@ import type { Plan } from '../../topology/plan.js';
 import type { AgentPlan } from '../../topology/plan-agent.js';
 import type { SolverSettings } from '../../topology/settings.js';
 import type { Needs } from '../method.js';
+import { MOST_DATUM_DIRECTIONS } from './analysis.js';
 import type { Crossing } from './crossings.js';
 import { crossingsOf } from './crossings.js';
-import { MOST_DATUM_DIRECTIONS } from './datum.js';
 
 /** What `auto` accepts: 256 MB in a message or a front, and about a minute of arithmetic on one. */
 const AFFORDABLE = { values: 2 ** 25, operations: 2e11 };
@@ -65,7 +65,7 @@ export function frameValues(
 ): number {
   const crossings = crossingsOf(whole);
   const directions = datum ? Math.min(MOST_DATUM_DIRECTIONS, whole.unknownCount) + 1 : 0;
-  const vectors = Math.max(4 * PROBES, directions, covariance ? whole.unknownCount : 0);
+  const vectors = Math.max(4 * PROBES + directions, covariance ? whole.unknownCount : 0);
   const onLinks = [index, ...whole.graph[index]].map((agent) => {
     const { width, openRowCount, partitions } = crossings[agent];
     return (

@@ -7,9 +7,11 @@ import { productOf, type SparseMatrix } from '../../algebra/sparse-matrix.js';
 import { NONE } from '../../algebra/vectors.js';
 import type { Context } from '../../script/context.js';
 import type { Script } from '../../script/peers.js';
+import type { Request } from '../method.js';
 import type { PenalisedRows } from '../penalised-rows.js';
 import { type Rows, residualOf } from '../rows.js';
 import type { Analysis } from './analysis.js';
+import { datumTriangle, stackTriangles } from './datum.js';
 import type { Subtree } from './subtree.js';
 import type { Evidence } from './verdict.js';
 
@@ -21,6 +23,7 @@ type Up = {
   /** Only if H is rank-deficient: the open rows' parts of `Movement`. */
   readonly movement?: readonly Float64Array[];
   readonly evidence: Evidence;
+  readonly datum?: SparseMatrix;
 };
 
 type Down = {
@@ -28,9 +31,12 @@ type Down = {
   /** The residual norm of each open partition. */
   readonly norms: Float64Array;
   readonly evidence: Evidence;
+  readonly datum?: SparseMatrix;
 };
 
 export interface Refined {
+  /** The network's `datumTriangle`, if it has one. */
+  readonly datum: SparseMatrix | undefined;
   readonly z: Float64Array;
   readonly evidence: Evidence;
   readonly ownResidualNorm: number;
@@ -46,12 +52,16 @@ export function* refine(
   analysis: Analysis,
   rows: PenalisedRows,
   z: Float64Array,
-  terms: Float64Array,
+  { terms, datum: wanted }: Request,
 ): Script<Refined> {
   const { closingCount, firstRows, crossing, childCrossings } = subtree.numbering;
   const own = exactResidual(rows.own, z).high;
   const part = exactResidual(rows.shared, z);
+  const ownDatum = yield* datumTriangle(plan, analysis, z, wanted);
   const children = yield* peers.fromChildren<Up>();
+  const datumSoFar =
+    ownDatum &&
+    children.map((child) => child.datum as SparseMatrix).reduce(stackTriangles, ownDatum);
 
   // The parts of a shared row are far larger than their sum. So they are added up exactly, and
   // enter the factors only where the row closes.
@@ -94,12 +104,14 @@ export function* refine(
     low: low.subarray(closingCount),
     movement: nullTest.open,
     evidence: subtotal,
+    datum: datumSoFar,
   } satisfies Up);
 
-  const { correction, norms, evidence } = yield* peers.fromParent<Down>(() => ({
+  const { correction, norms, evidence, datum } = yield* peers.fromParent<Down>(() => ({
     correction: NONE,
     norms: NONE,
     evidence: subtotal,
+    datum: datumSoFar,
   }));
   const step = subtree.back(coordinates, correction);
   const left = residualOf({ matrix: subtree.closing, rhs: closing }, step.front);
@@ -120,11 +132,13 @@ export function* refine(
         (index) => partitionNorms.get(index) as number,
       ),
       evidence,
+      datum,
     }),
   );
   return {
     z: z.map((value, position) => value + step.own[position]),
     evidence,
+    datum,
     ownResidualNorm: norm(ownLeft, 0, rows.measuredCount),
     partitionNorms,
     heaviestRow: nullTest.worst.heaviest === evidence.heaviest ? nullTest.heaviestRow : undefined,

@@ -54,7 +54,7 @@ export function iterativeMethod<State extends Storable>(maker: SchemeMaker<State
       hidesRows: false,
       showsSharedRows: true,
       isScaleFree: maker.isScaleFree,
-      findsLeverages: false,
+      bearsStiffRows: false, findsLeverages: false,
       endsWithSweep: false,
     },
     refusal(_plan, settings) {

@@ -40,7 +40,7 @@ export const masked: Method = {
     hidesRows: true,
     showsSharedRows: false,
     isScaleFree: true,
-    findsLeverages: true,
+    bearsStiffRows: true, findsLeverages: true,
     endsWithSweep: false,
   },
   refusal: refusalOf,

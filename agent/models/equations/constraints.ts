@@ -6,7 +6,7 @@ import { norm } from '../../algebra/norm.js';
 import type { SparseMatrix } from '../../algebra/sparse-matrix.js';
 import { largestMagnitude } from '../../algebra/vectors.js';
 
-/** How much stiffer than the observations around it a constraint is. A pass gains the square of that. */
+/** A constraint's weight over that of the observations around it. A pass divides its violation by the square. */
 export const FIRST_STIFFNESS = 1e3;
 export const MOST_STIFFNESS = 1e6;
 /** Where a step leaves over this share of the violation, the stiffness is raised by the factor. */
@@ -65,9 +65,9 @@ export class Constraints {
   }
 }
 
-/** `left` is the violation that an undamped step leaves of `violation`, by the linear model. */
-export function nextStiffness(stiffness: number, violation: number, left: number): number {
-  return left > TOO_SOFT.share * violation
+/** `predicted` is the violation that an undamped step leaves of `violation`, by the linear model. */
+export function nextStiffness(stiffness: number, violation: number, predicted: number): number {
+  return predicted > TOO_SOFT.share * violation
     ? Math.min(MOST_STIFFNESS, TOO_SOFT.factor * stiffness)
     : stiffness;
 }

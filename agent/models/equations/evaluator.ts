@@ -17,6 +17,8 @@ import { DiagonalNoise, FullNoise } from '../noise.js';
 
 /** Larger values could overflow a sum of squares, so they count as outside the model's domain. */
 const LARGEST_VALUE = 1e140;
+/** What a residual's evaluation and a solve do to it, as a share of its terms. */
+export const ROUNDING = 4 * Number.EPSILON;
 /** A few milliseconds of a tape's operations. */
 const STEPS_PER_PAUSE = 200_000;
 
@@ -24,8 +26,10 @@ const STEPS_PER_PAUSE = 200_000;
 export interface Linearisation extends Equations {
   /** The observed side of each row. */
   readonly observed: Float64Array;
-  /** The size of the terms that make up each residual, of which rounding leaves about ε. */
+  /** For each row, the norm of its observation and of each unknown's value times its derivative. */
   readonly sizes: Float64Array;
+  /** How much of each residual may be rounding. */
+  readonly roundings: Float64Array;
   /** The first row whose residual or derivative is not a finite number, or −1. */
   readonly undefinedRow: number;
 }
@@ -104,20 +108,18 @@ export class Evaluator {
   *at(z: Float64Array): Work<Linearisation> {
     const known = this.whitened.get(z);
     if (known) return known;
-    const { matrix, rhs, observed, sizes } = yield* this.inOwnUnits(z);
+    const rows = yield* this.inOwnUnits(z);
+    const { matrix, rhs, sizes, roundings } = rows;
     for (const { noise, firstRow, block, spec } of this.bound) {
       const end = firstRow + block.rowCount * spec.equations.length;
       noise.whiten(rowsOf(matrix, firstRow, end), rhs.subarray(firstRow, end));
     }
-    for (let row = 0; row < sizes.length; row++)
-      if (this.scales[row] < Infinity) sizes[row] *= this.scales[row];
-    const linearisation = {
-      matrix,
-      rhs,
-      observed,
-      sizes,
-      undefinedRow: firstUndefined(matrix, rhs, sizes),
-    };
+    for (let row = 0; row < sizes.length; row++) {
+      if (this.scales[row] === Infinity) continue;
+      sizes[row] *= this.scales[row];
+      roundings[row] *= this.scales[row];
+    }
+    const linearisation = { ...rows, undefinedRow: firstUndefined(matrix, rhs, sizes) };
     this.whitened.set(z, linearisation);
     return linearisation;
   }
@@ -129,6 +131,7 @@ export class Evaluator {
       rhs: new Float64Array(this.rowCount),
       observed: new Float64Array(this.rowCount),
       sizes: new Float64Array(this.rowCount),
+      roundings: new Float64Array(this.rowCount),
     };
     let entry = 0;
     for (const bound of this.bound) {
@@ -202,7 +205,7 @@ export class Evaluator {
     to: number,
     state: Float64Array,
     firstEntry: number,
-    { matrix: { values }, rhs, observed, sizes }: Omit<Linearisation, 'undefinedRow'>,
+    { matrix: { values }, rhs, observed, sizes, roundings }: Omit<Linearisation, 'undefinedRow'>,
   ): number {
     const { entries } = this;
     const width = spec.unknowns.length;
@@ -231,6 +234,7 @@ export class Evaluator {
           if (Number.isFinite(gradient[k])) squares += (gradient[k] * unknowns[k]) ** 2;
         }
         sizes[row] = Math.sqrt(squares);
+        roundings[row] = ROUNDING * player.roundingBound;
       }
     }
     return entry;

@@ -11,14 +11,13 @@ import { NONE } from '../../algebra/vectors.js';
 import type { Work } from '../../algebra/work.js';
 import type { Solution } from '../../methods/method.js';
 import type { Script } from '../../script/peers.js';
-import { unknownsOf } from '../../topology/topology.js';
 import { after, repeat } from '../passes.js';
 import { FIRST_STIFFNESS, nextStiffness } from './constraints.js';
 import type { Damping } from './damping.js';
 import { Damper } from './damping.js';
 import { robustScale } from './robust.js';
 import { JudgedStep, NEAR, NEARLY_CONSISTENT } from './step.js';
-import type { EquationFitting, Iterate, Weighting, Wishes } from './subproblem.js';
+import type { EquationFitting, Iterate, StepRequest, Weighting } from './subproblem.js';
 import { Subproblem } from './subproblem.js';
 
 /** A model of a few plain unknowns may creep along a curved valley, and its passes cost little. */
@@ -26,15 +25,15 @@ const MAX_PASSES = { plain: 2000, indexed: 500 };
 /** Passes in a row that bring the fit no nearer. */
 const MAX_IDLE_PASSES = 30;
 
-/** A damped step that is shorter is followed by an undamped one. */
+/** After a damped step that moves the fit by under this share of the residual norm, the next is undamped. */
 const SHORT = 1e-5;
 /** With gross outliers least squares may never get near its optimum, so Huber's weights begin by then. */
 const MOST_PASSES_BEFORE_WEIGHTS = 20;
 
-/** One solve is enough for linear equations, unless it cancels more digits of the start than this. */
-const MOST_CANCELLATION = 1e3;
-/** `solved` is one solve of linear equations, which has all that was asked for. */
-export type Ending = 'solved' | 'settled' | 'unsettled' | 'contradiction' | 'failed-solve';
+/** One solve is enough for linear equations, unless the start is this many times as large as the answer. */
+const MOST_CANCELLATION = 30;
+/** `one-solve` is that of linear equations, which has all that was asked for. */
+export type Ending = 'one-solve' | 'settled' | 'unsettled' | 'contradiction' | 'failed-solve';
 
 export type Descent = {
   readonly isOver: boolean;
@@ -49,41 +48,43 @@ export type Descent = {
   readonly movement: number;
   readonly leastMovement: number;
   readonly idlePasses: number;
+  /** Whether any step has been more than a last touch. */
+  readonly hasMoved: boolean;
   /** The norm of the constraints' residuals at the iterate, where that is more than rounding. */
   readonly violation: number;
   /** The last pass whose step left the model's domain, and the row where it did, if that is here. */
   readonly outside: { readonly pass: number; readonly row: string | null } | null;
 };
 
-export interface Options {
+export interface DescentOptions {
   readonly isLinear: boolean;
   readonly isRobust: boolean;
-  /** What the solve of linear equations is asked for. */
-  readonly wishes: () => Work<Wishes>;
-  /** The passes and the rounds of an earlier attempt, to count on from. */
-  readonly earlier?: Pick<Descent, 'passes' | 'solution'>;
+  /** What the last solve is asked for. */
+  statisticsAt(z: Float64Array): Work<StepRequest>;
 }
 
 export function descend(
   fitting: EquationFitting,
   start: Iterate,
-  options: Options,
+  options: DescentOptions,
+  /** The passes and the rounds so far, to count on from. */
+  earlier?: Descent,
 ): Script<Descent> {
-  const { plan, peers } = fitting.context;
+  const { peers } = fitting.context;
   const isNetwork = fitting.indexed !== undefined;
-  const damper = new Damper(new Set(plan.spec.blocks.flatMap(unknownsOf)).size, isNetwork);
+  const damper = new Damper(fitting.plainCount, isNetwork);
   const first: Descent = {
     isOver: false,
     ending: null,
-    passes: 0,
-    solution: null,
-    ...options.earlier,
+    passes: earlier?.passes ?? 0,
+    solution: earlier?.solution ?? null,
     iterate: start,
     damping: damper.first(start),
     weighting: { scale: 0, scaleChanges: 0, stiffness: FIRST_STIFFNESS, forces: NONE },
     movement: Infinity,
     leastMovement: Infinity,
     idlePasses: 0,
+    hasMoved: false,
     violation: 0,
     outside: null,
   };
@@ -104,7 +105,7 @@ export function descend(
 class LevenbergMarquardt {
   constructor(
     private readonly fitting: EquationFitting,
-    private readonly options: Options,
+    private readonly options: DescentOptions,
     private readonly damper: Damper,
     private readonly passesBefore: number,
     private readonly maxPasses: number,
@@ -124,7 +125,9 @@ class LevenbergMarquardt {
       iterate.columnNorms,
       Math.hypot(iterate.residualNorm, state.violation),
     );
-    const solved = yield* subproblem.solve(isOnlySolve ? yield* options.wishes() : { damping });
+    const solved = yield* subproblem.solve(
+      isOnlySolve ? yield* options.statisticsAt(iterate.z) : { damping },
+    );
     const trial = yield* subproblem.try(solved.z);
     const step = new JudgedStep(state, solved, trial, fitting);
 
@@ -139,7 +142,7 @@ class LevenbergMarquardt {
     );
     const ending = this.endingOf(next, step, isOnlySolve);
     if (ending) {
-      const isTaken = ending === 'solved' || ending === 'settled' || options.isLinear;
+      const isTaken = ending === 'one-solve' || ending === 'settled' || options.isLinear;
       return { ...next, iterate: (isTaken && trial.iterate) || next.iterate, isOver: true, ending };
     }
     return this.wantsScale(next, step) ? yield* this.withScale(next) : next;
@@ -153,7 +156,7 @@ class LevenbergMarquardt {
     const isTaken = trial.iterate !== undefined && damper.accepts(state.damping, gain);
     const iterate = (isTaken && trial.iterate) || state.iterate;
     const isNearer = (isTaken && step.isResolved) || (!isDamped && movement < state.leastMovement);
-    const left = isTaken ? violation.after : violation.before;
+    const remaining = isTaken ? violation.after : violation.before;
     const { stiffness, forces } = state.weighting;
     const isViolated = !isDamped && violation.predicted > NEARLY_CONSISTENT * iterate.size;
     return {
@@ -177,8 +180,9 @@ class LevenbergMarquardt {
       },
       movement: isDamped ? state.movement : movement,
       leastMovement: isDamped ? state.leastMovement : Math.min(state.leastMovement, movement),
+      hasMoved: state.hasMoved || (isTaken && !step.isWithin(SHORT)),
       idlePasses: isNearer ? 0 : state.idlePasses + 1,
-      violation: left > NEARLY_CONSISTENT * iterate.size ? left : 0,
+      violation: remaining > NEARLY_CONSISTENT * iterate.size ? remaining : 0,
     };
   }
 
@@ -193,7 +197,7 @@ class LevenbergMarquardt {
       reached &&
       step.from.size <= MOST_CANCELLATION * Math.hypot(reached.size, reached.residualNorm)
     )
-      return 'solved';
+      return 'one-solve';
     if (step.isContradicted) return 'contradiction';
     if (step.isSettled && (!isRobust || next.weighting.scale > 0)) {
       return status === 'converged' ? 'settled' : 'failed-solve';

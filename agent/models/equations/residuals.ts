@@ -24,9 +24,9 @@ export function* equationResiduals(
 ): Work<BlockResiduals[]> {
   const { scales } = evaluator;
   const { rhs, observed } = yield* evaluator.inOwnUnits(z);
-  // A constraint holds whatever the other rows say, so nothing checks it.
+  // A constraint holds whatever the data say, so it has no leverage and is not judged.
   const leverageOf = (row: number) =>
-    scales[row] === Infinity ? 1 : (leverages?.[row] ?? Number.NaN);
+    scales[row] === Infinity ? Number.NaN : (leverages?.[row] ?? Number.NaN);
   return evaluator.bound.map((bound) => {
     const {
       spec: { equations, idColumns },

@@ -8,20 +8,22 @@ import { listSome, quote } from '../../base/wording.js';
 import { indexedName } from '../../formula/equations.js';
 import { unknownsRead } from '../../formula/tape.js';
 import type { Script } from '../../script/peers.js';
+import type { AgentPlan } from '../../topology/plan-agent.js';
 import { plainUnknownsOf } from '../../topology/resolve-equations.js';
-import { equationsIn } from '../../topology/topology.js';
+import { equationsIn, unknownsOf } from '../../topology/topology.js';
 import { yamlText } from '../../topology/yaml-text.js';
 import type { Fitting } from '../model.js';
 import type { RowInspection } from './evaluator.js';
 
 /** A plain unknown's start, its last answer, and whether it has one. */
-export const WORDS_PER_START = 3;
+export const TERMS_PER_START = 3;
 
-/** Both are the same at all the holders of an unknown. */
+/** All are the same at all the holders of an unknown. */
 export interface Starts {
   /** What the topology and the tables of points say. A datum is measured from here. */
   readonly stated: Float64Array;
-  /** The same with the last answer's values, if any agent has some. */
+  /** Where the fit begins without a last answer; and with it, if any agent has one. */
+  readonly cold: Float64Array;
   readonly warm?: Float64Array;
 }
 
@@ -38,33 +40,38 @@ export function* agreeOnStarts(fitting: Fitting, isLinear: boolean): Script<Star
   const last = indexed?.lastValues.slice(0, plan.heldCount) ?? stated.map(() => Number.NaN);
 
   // Sites' files may differ in `start`, and some may have no last answer. So for each plain unknown
-  // its owner's word stands: the others add 0.
+  // the owner alone adds its values, and the others add 0.
   const plain = [...new Set(equationsIn(topology).flatMap(plainUnknownsOf))].sort();
   const answer = valuesByName(request.warmStart);
-  const words = plain.flatMap((name) => {
+  const terms = plain.flatMap((name) => {
     const isOwner = plan.ownerLinks[plan.positions.get(name) ?? -1] < 0;
     return isOwner
       ? [topology.start.get(name) as number, answer.get(name) ?? 0, Number(answer.has(name))]
       : [0, 0, 0];
   });
-  const agreed = plain.length > 0 ? yield* seam.sum(Float64Array.from(words)) : NONE;
+  const agreed = plain.length > 0 ? yield* seam.sum(Float64Array.from(terms)) : NONE;
   for (const [k, name] of plain.entries()) {
     const position = plan.positions.get(name) ?? plan.heldCount;
     if (position >= plan.heldCount) continue;
-    const [start, value, hasValue] = agreed.subarray(WORDS_PER_START * k);
+    const [start, value, hasValue] = agreed.subarray(TERMS_PER_START * k);
     stated[position] = start;
     last[position] = hasValue ? value : Number.NaN;
   }
-  if (isLinear) return { stated: stated.map((start) => start || 0) };
+  if (isLinear) {
+    const known = stated.map((start) => start || 0);
+    // A plain unknown's start is a mere formality here, and a wild one would cancel digits.
+    return { stated: known, cold: known.slice().fill(0, 0, plainCountOf(plan)) };
+  }
 
   // An absent site may have had a point's only start.
   for (const [position, start] of stated.entries())
     if (Number.isNaN(start)) stated[position] = last[position];
   if (indexed) checkStarted(indexed, stated);
   const hasAnswer =
-    indexed?.hasAnswer || agreed.some((word, k) => k % WORDS_PER_START === 2 && word > 0);
+    indexed?.hasAnswer || agreed.some((term, k) => k % TERMS_PER_START === 2 && term > 0);
   return {
     stated,
+    cold: stated,
     warm: hasAnswer ? last.map((value, k) => (Number.isNaN(value) ? stated[k] : value)) : undefined,
   };
 }
@@ -144,3 +151,6 @@ function coincidentColumns({
   }
   return undefined;
 }
+
+export const plainCountOf = ({ spec }: AgentPlan): number =>
+  new Set(spec.blocks.flatMap(unknownsOf)).size;

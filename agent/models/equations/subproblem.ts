@@ -19,6 +19,11 @@ import type { Evaluator, Linearisation, RowInspection } from './evaluator.js';
 import type { Starts } from './starts.js';
 import { valuesIn } from './starts.js';
 
+/** Residuals under this share of the state's size may be its rounding. */
+const EXACT_FIT = 1e-14;
+/** An unknown has not moved if its way from the start changes the fit by under this share of the residual norm. */
+const UNMOVED = 1e-6;
+
 /** A z that all agents have evaluated, with the totals over the network. */
 export type Iterate = {
   readonly z: Float64Array;
@@ -28,6 +33,10 @@ export type Iterate = {
   readonly residualNorm: number;
   /** The norm of the terms that make up the residuals, which is the size of the whole state. */
   readonly size: number;
+  /** Whether the residuals are nothing but rounding. */
+  readonly isExact?: boolean;
+  /** Whether some plain unknown is still where its stated start put it. */
+  readonly hasUnmoved?: boolean;
 };
 
 /** What shapes a pass's rows, beside z. Huber's scale is 0 for least squares. */
@@ -47,14 +56,18 @@ export interface Trial {
   readonly outside: string | undefined;
   /** The weighted sum of squares, with the ridge. */
   readonly cost: Change;
-  /** The norm of the constraints' residuals, and of their forces after the step, in `Constraints.units`. */
+  /** The norms of the constraints' residuals, and of their forces after the step, in `Constraints.units`. */
   readonly violation: Change;
-  readonly force: number;
+  readonly forceNorm: number;
+  /** This agent's. */
   readonly forces: Float64Array;
-  /** ‖J δ‖: how far the step moves the fit, and the part of that which is in the constraints. */
+  /**
+   * ‖J δ‖: how far the step moves the fit, and how far it moves the constraints alone. The first counts
+   * each row only beyond its own rounding, so that one very heavy row cannot hide the others.
+   */
   readonly movement: number;
   readonly constraintMovement: number;
-  /** How far the true residuals after the step are from those of the linear model. */
+  /** How far the true residuals after the step are from the linear model's, beyond their rounding. */
   readonly curvature: number;
 }
 
@@ -62,6 +75,8 @@ export interface Trial {
 export interface EquationFitting extends Fitting {
   readonly evaluator: Evaluator;
   readonly starts: Starts;
+  /** This agent's plain unknowns, which come before its indexed ones. */
+  readonly plainCount: number;
   /** Of all sites. The rows include the constraints. */
   readonly rowCount: number;
   readonly constraintCount: number;
@@ -91,6 +106,18 @@ export function* evaluateStart(
   return { iterate: outside > 0 ? undefined : iterate, totals };
 }
 
+/** The positions of the plain unknowns that are still at their stated starts. */
+export function unmovedIn(
+  { starts, plainCount }: EquationFitting,
+  { z, columnNorms, residualNorm }: Iterate,
+): number[] {
+  return Array.from(z.subarray(0, plainCount).keys()).filter(
+    (k) =>
+      Math.abs(z[k] - starts.stated[k]) * columnNorms[k] <= UNMOVED * residualNorm &&
+      (columnNorms[k] > 0 || z[k] === starts.stated[k]),
+  );
+}
+
 function columnSquares(
   { matrix, undefinedRow }: Linearisation,
   scales: Float64Array,
@@ -107,7 +134,9 @@ function columnSquares(
 }
 
 /** What a solve is asked for beside its step. */
-export type Wishes = Partial<Pick<Request, 'unscaledErrors' | 'covariance' | 'leveragesOf'>> & {
+export type StepRequest = Partial<
+  Pick<Request, 'unscaledErrors' | 'covariance' | 'leveragesOf'>
+> & {
   /** √λ D, for a damped step. */
   readonly damping?: Float64Array;
   /** Rows of stated zeros, each of which makes its unknowns meet in the factors. */
@@ -138,7 +167,7 @@ export class Subproblem {
   }
 
   /** The solution's z is the step. Its errors are in the unknowns' own units. */
-  *solve({ damping, cliques, ...wishes }: Wishes = {}): Script<Solution> {
+  *solve({ damping, cliques, ...wanted }: StepRequest = {}): Script<Solution> {
     const { fitting, iterate, weighting } = this;
     const { seam, request, abilities, starts, constraintCount } = fitting;
     const { z, columnNorms } = iterate;
@@ -158,7 +187,7 @@ export class Subproblem {
       stateNorm:
         Math.hypot(iterate.size, iterate.residualNorm) *
         (constraintCount > 0 ? weighting.stiffness : 1),
-      ...wishes,
+      ...wanted,
     });
     const unscale = (vector: Float64Array) =>
       units ? vector.map((value, k) => value / units[k]) : vector;
@@ -186,26 +215,32 @@ export class Subproblem {
     const change = productOf(here.matrix, step);
     const forces = constraints.forcesAfter(here.rhs, change, weighting.forces, weighting.stiffness);
 
-    const left = here.rhs.map((residual, row) => residual - change[row]);
-    const [after, sizes] = isDefined ? [there.rhs, there.sizes] : [left, here.sizes];
-    const miss = after.map((residual, row) => residual - left[row]);
+    const predicted = here.rhs.map((residual, row) => residual - change[row]);
+    const { rhs: after, sizes, roundings } = isDefined ? there : { ...here, rhs: predicted };
+    const beyondRounding = (entries: Float64Array) =>
+      entries.map((entry, row) =>
+        Math.max(0, Math.abs(entry) - here.roundings[row] - roundings[row]),
+      );
     const observed = (entries: Float64Array) => weightedSquares(weights, entries);
     const exact = (entries: Float64Array) => constraints.squares((row) => entries[row]);
+    const all = (entries: Float64Array) => observed(entries) + exact(entries);
     const own = {
       outside: Number(!isDefined),
       costBefore: observed(here.rhs),
-      costPredicted: observed(left),
+      costPredicted: observed(predicted),
       costAfter: observed(after),
       ridgeBefore: ridgeCost(plan, settings, from),
       ridgeAfter: ridgeCost(plan, settings, z),
       violationBefore: exact(here.rhs),
-      violationPredicted: exact(left),
+      violationPredicted: exact(predicted),
       violationAfter: exact(after),
-      force: sumOfSquares(forces.map((force, k) => force / constraints.units[k])),
-      movement: observed(change) + ridgeCost(plan, settings, step),
+      forceNorm: sumOfSquares(forces.map((force, k) => force / constraints.units[k])),
+      movement: all(beyondRounding(change)) + ridgeCost(plan, settings, step),
       constraintMovement: exact(change),
-      curvature: observed(miss) + exact(miss),
-      size: observed(sizes) + exact(sizes),
+      curvature: all(beyondRounding(after.map((residual, row) => residual - predicted[row]))),
+      size: all(sizes),
+      misfit: observed(beyondRounding(after)),
+      unmoved: Number(unmovedIn(fitting, { ...this.iterate, z }).length > 0),
     };
     const { terms, byUnknown } = yield* seam.sumByUnknown({
       terms: boundedTerms(...Object.values(own)),
@@ -221,6 +256,9 @@ export class Subproblem {
       columnNorms: byUnknown.map(sqrt),
       residualNorm: sqrt(total.costAfter),
       size: sqrt(total.size),
+      isExact:
+        4 * total.misfit <= total.costAfter && total.costAfter <= EXACT_FIT ** 2 * total.size,
+      hasUnmoved: total.unmoved > 0,
     };
     return {
       iterate: total.outside === 0 ? reached : undefined,
@@ -236,9 +274,9 @@ export class Subproblem {
         predicted: sqrt(total.violationPredicted),
         after: sqrt(total.violationAfter),
       },
-      force: sqrt(total.force),
+      forceNorm: sqrt(total.forceNorm),
       forces,
-      movement: sqrt(total.movement + total.constraintMovement),
+      movement: sqrt(total.movement),
       constraintMovement: sqrt(total.constraintMovement),
       curvature: sqrt(total.curvature),
     };

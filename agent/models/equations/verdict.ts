@@ -10,7 +10,7 @@ import type { Solution } from '../../methods/method.js';
 import type { Script } from '../../script/peers.js';
 import { plainUnknownsOf } from '../../topology/resolve-equations.js';
 import type { Selection } from '../../topology/settings.js';
-import { equationsIn, unknownsOf } from '../../topology/topology.js';
+import { equationsIn } from '../../topology/topology.js';
 import { Constraints } from './constraints.js';
 import type { Descent } from './levenberg-marquardt.js';
 import type { EquationFitting } from './subproblem.js';
@@ -23,7 +23,7 @@ const NUDGE = 1e-4;
 /** What plain unknowns are multiplied by, to see whether it is higher off a plateau. */
 const SHRINKAGE = 0.05;
 
-/** The errors of no unknown. An iterative method counts the rank only where errors are asked for. */
+/** An empty list of standard errors. An iterative method counts the rank only if it is given some list. */
 export const RANK_ALONE: Selection = [];
 
 const OTHER_STARTS = 'Do not rely on these values. Give starts that are nearer to the answer';
@@ -75,54 +75,77 @@ function* worstConstraint(
   return row === undefined ? undefined : evaluator.placeOf(row);
 }
 
+/** A number near 1 for each unknown. It depends on the name alone, so the holders agree. */
+export function jitterOf({ context: { plan } }: EquationFitting): Float64Array {
+  return new Float64Array(plan.heldCount).map(
+    (_, k) => 1 + fixedRandom(hashOfText(0, plan.unknowns[k])) / 2,
+  );
+}
+
 /**
  * A free network lacks the same rank everywhere. But where the rank is lower at z than elsewhere, the
- * steps have only gone blind, and z may be a saddle or a plateau. Gives the notes that say so, or none.
+ * steps have only gone blind, and z may be a saddle or a plateau. Each look elsewhere is a pass.
  */
 export function* doubtsOfRank(
   fitting: EquationFitting,
-  { iterate, weighting }: Descent,
-  solution: Solution,
-): Script<string[]> {
-  const { plan } = fitting.context;
-  const plain = new Set(plan.spec.blocks.flatMap(unknownsOf));
-  const blind = plan.unknowns.filter((_, k) => solution.undetermined[k]);
-  const notes = [
-    `The fit stopped where the equations hardly change with some unknowns, though elsewhere they do. It may be a saddle or a plateau, as where points lie in one line, or a factor is 0. ${OTHER_STARTS}.`,
-    ...(blind.length > 0 ? [`Without effect there: ${listSome(blind)}.`] : []),
-  ];
-  if (solution.rank === null) {
-    return [
-      `The data seem not to fix every unknown, and an iteration cannot tell whether that is so only where the fit stopped. Do not rely on these values. Use --method direct.`,
-    ];
-  }
-
-  const shakes = iterate.z.map((_, k) => 1 + fixedRandom(hashOfText(0, plan.unknowns[k])) / 2);
-  const nudged = iterate.z.map((value, k) => value + NUDGE * shakes[k] * (Math.abs(value) || 1));
-  const shrunk = nudged.map((value, k) => (k < plain.size ? SHRINKAGE * shakes[k] * value : value));
-  const hasPlain = equationsIn(plan.whole.topology).some(
-    (list) => plainUnknownsOf(list).length > 0,
-  );
-  for (const z of hasPlain ? [nudged, shrunk] : [nudged]) {
-    const { iterate: elsewhere } = yield* evaluateStart(fitting, z);
-    if (!elsewhere) continue;
-    const subproblem = yield* Subproblem.at(fitting, elsewhere, {
+  { iterate, weighting, passes: before }: Descent,
+  { rank, undetermined }: Solution,
+): Script<{ doubts: string[]; passes: number }> {
+  const {
+    context: { plan },
+    plainCount,
+  } = fitting;
+  let passes = before;
+  const doubt = (note: string, isGuilty: (position: number) => boolean) => {
+    const names = plan.unknowns.filter((_, k) => undetermined[k] && isGuilty(k));
+    return {
+      doubts: [note, ...(names.length > 0 ? [`Without effect there: ${listSome(names)}.`] : [])],
+      passes,
+    };
+  };
+  function* rankAt(z: Float64Array): Script<number | null> {
+    const { iterate: there } = yield* evaluateStart(fitting, z);
+    if (!there) return null;
+    fitting.begin(++passes);
+    const subproblem = yield* Subproblem.at(fitting, there, {
       ...weighting,
       scale: 0,
       forces: NONE,
     });
-    const { rank } = yield* subproblem.solve({ unscaledErrors: RANK_ALONE });
-    if (rank !== null && rank > solution.rank) return notes;
+    return (yield* subproblem.solve({ unscaledErrors: RANK_ALONE })).rank;
   }
-  if (!hasPlain) return [];
+
+  const jitter = jitterOf(fitting);
+  const nudged = (sign: number) =>
+    iterate.z.map((value, k) => value + sign * NUDGE * jitter[k] * (Math.abs(value) || 1));
+  const nearby = rank === null ? null : ((yield* rankAt(nudged(1))) ?? (yield* rankAt(nudged(-1))));
+  if (rank === null || nearby === null) {
+    return doubt(
+      `The data seem not to fix every unknown, and the fit cannot tell whether that is so only where it stopped. ${OTHER_STARTS}, or use --method direct.`,
+      () => true,
+    );
+  }
+  const hasPlain = equationsIn(plan.whole.topology).some(
+    (list) => plainUnknownsOf(list).length > 0,
+  );
+  const shrunk = nudged(1).map((value, k) =>
+    k < plainCount ? SHRINKAGE * jitter[k] * value : value,
+  );
+  if (nearby > rank || (hasPlain && ((yield* rankAt(shrunk)) ?? 0) > rank)) {
+    return doubt(
+      `The fit stopped where the equations hardly change with some unknowns, though elsewhere they do. It may be a saddle or a plateau, as where points lie in one line. ${OTHER_STARTS}.`,
+      () => true,
+    );
+  }
 
   const isIdle = (k: number) =>
-    k < plain.size && solution.undetermined[k] === 1 && iterate.columnNorms[k] === 0;
-  const idle = plan.unknowns.filter((_, k) => isIdle(k));
-  const [idleCount] = yield* fitting.seam.sum(Float64Array.of(idle.length));
-  if (idleCount === 0) return [];
-  return [
+    k < plainCount && undetermined[k] === 1 && iterate.columnNorms[k] === 0;
+  const [idleSites] = hasPlain
+    ? yield* fitting.seam.sum(Float64Array.of(Number(iterate.z.some((_, k) => isIdle(k)))))
+    : [0];
+  if (idleSites === 0) return { doubts: [], passes };
+  return doubt(
     `No observation changes with some unknown where the fit stopped. ${OTHER_STARTS}, or leave that unknown out.`,
-    ...(idle.length > 0 ? [`Without effect there: ${listSome(idle)}.`] : []),
-  ];
+    isIdle,
+  );
 }

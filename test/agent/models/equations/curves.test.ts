@@ -212,16 +212,19 @@ describe('a fit is stalled, and says why, where', () => {
     ]);
   });
 
-  test.each(['direct', 'masked', 'accelerated'])('it starts on a saddle, by %s', async (method) => {
-    const { status, notes } = await fitTables(overSites({ equation: 'y ~ a + b * c * x' }, rise), {
-      start: { a: 1, b: 0, c: 0 },
-      solver: { method },
-    });
-    expect([status, notes]).toEqual([
-      'stalled',
-      expect.stringMatching(/saddle[\s\S]*Without effect there: b, c/),
-    ]);
-  });
+  test.each(['direct', 'masked', 'accelerated'])(
+    'it starts on a plateau, by %s',
+    async (method) => {
+      const { status, notes } = await fitTables(overSites(RISE, rise), {
+        start: { top: 1, rate: 4000 },
+        solver: { method },
+      });
+      expect([status, notes]).toEqual([
+        'stalled',
+        expect.stringMatching(/plateau[\s\S]*Without effect there: rate/),
+      ]);
+    },
+  );
 });
 
 test('a model with an unknown too many converges, and names those that are undetermined', async () => {
@@ -232,4 +235,58 @@ test('a model with an unknown too many converges, and names those that are undet
     },
   );
   expect([status, undetermined]).toEqual(['converged', ['b', 'c']]);
+});
+
+test('a start on a maximum or a saddle is left, though its step is 0', async () => {
+  const circle = overSites(
+    { equation: ['u ~ cos(t)', 'v ~ sin(t)'] },
+    [0.1, 0, -0.1].map((v) => ({ u: -1, v })),
+  );
+  const top = await fitTables(circle, { start: { t: 0 } });
+  expect([top.status, Math.cos(top.solution.t)]).toEqual(['converged', expect.closeTo(-1, 9)]);
+
+  const sites = overSites({ equation: 'y ~ a + b * c * x' }, rise);
+  const { solution: line } = await fitTables(overSites({ equation: 'y ~ a + b * x' }, rise), {
+    start: { a: 0, b: 0 },
+  });
+  for (const ridge of [0, 1e-3]) {
+    const { status, solution } = await fitTables(sites, {
+      start: { a: 1, b: 0, c: 0 },
+      solver: { ridge },
+    });
+    expect([status, solution.b * solution.c]).toEqual(['converged', expect.closeTo(line.b, 2)]);
+  }
+});
+
+test('a row whose sigma is its own rounding does not excuse the others from converging', async () => {
+  const start = { top: 10, rate: 1 };
+  const heavy = { equation: 'at ~ place + 1e-3 * top', sigma: 1e-9, data: [{ at: 5e6 + 0.1 }] };
+  const alone = await fitTables(overSites(RISE, rise), { start });
+  const beside = await fitTables(
+    { ...overSites(RISE, rise), d: [heavy] },
+    { start: { ...start, place: 5e6 } },
+  );
+  expect([beside.status, beside.solution.rate]).toEqual([
+    'converged',
+    expect.closeTo(alone.solution.rate, 6),
+  ]);
+  expect(beside.notes).not.toMatch(/exact/);
+});
+
+test('a constraint passes on the error of what it binds, and one that pins leaves none', async () => {
+  const observed = (equation, sigma, ...values) => [
+    { equation, sigma, data: values.map((y) => ({ y })) },
+  ];
+  const sites = {
+    a: observed('y ~ sharp', 1e-3, 1, 1.002),
+    b: [...observed('y ~ vague', 10, 4), ...observed('y ~ pinned', 1, 6)],
+    c: [...observed('y ~ vague - sharp', 0, 2), ...observed('y ~ pinned', 0, 5)],
+  };
+  const solver = { standardErrors: true, sigmas: 'absolute', residuals: true };
+  const { errors, outcomes } = await fitTables(sites, {
+    start: { sharp: 0, vague: 0, pinned: 0 },
+    solver,
+  });
+  expect([errors.vague / errors.sharp, errors.pinned]).toEqual([expect.closeTo(1, 3), 0]);
+  expect([...outcomes.get('c').residuals[0].leverages]).toEqual([Number.NaN]);
 });

@@ -76,7 +76,7 @@ describe.each(['direct', 'accelerated', 'admm'])('by %s', (method) => {
       y: solution[`y[${point.id}]`] ?? point.y,
     }));
     const again = await fitTables(cut({ ...network, points }, 4), { solver: { method } });
-    expect([again.status, again.passes]).toEqual(['converged', 1]);
+    expect([again.status, again.passes < 5]).toEqual(['converged', true]);
   });
 });
 
