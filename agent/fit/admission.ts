@@ -1,5 +1,5 @@
 // What comes before the first solve: the holders find their common ids, each agent checks its limits
-// on privacy, and the holders agree on the shared rows. No value is sent before the limits are met.
+// on privacy, and the holders agree on the shared rows. No row's value is sent before the limits are met.
 
 import type { LinkedRows } from '../admission/common-ids.js';
 import { commonIdBytes, linkRows } from '../admission/common-ids.js';

@@ -249,7 +249,7 @@ function pointLessons(plan: Plan, { covariance }: SolverSettings, agent: number)
   const lessons = childrenOf(plan, agent).map(
     (child): Lesson => [
       subtreeOf(plan, child),
-      `a digest of each id there, which shows how many there are and confirms any guess; and for those named elsewhere too, ${claims}`,
+      `a digest of each id there, which shows how many there are and confirms any guess; and for those that any other site names or guesses, ${claims}`,
     ],
   );
   const parent = plan.tree.parent.get(agent);

@@ -93,6 +93,7 @@ function* fitEquations(given: Fitting, isLinear: boolean, isRobust: boolean): Sc
       : undefined;
   const { weights, here } = yield* Subproblem.at(fitting, iterate, weighting);
   const { leverages, unscaledErrors } = solution;
+  const fixed = indexed ? fixedValuesOf(plan, indexed) : {};
   const z = iterate.z.map((value) => value + 0);
   return {
     solution: {
@@ -101,7 +102,7 @@ function* fitEquations(given: Fitting, isLinear: boolean, isRobust: boolean): Sc
       notes: [...solution.notes, ...(huber?.notes ?? []), ...(indexed?.notes ?? [])],
       residualNorm: iterate.residualNorm,
       ownResidualNorm: Math.sqrt(weightedSquares(weights, here.rhs)),
-      warmStart: isConverged && !isLinear ? answerOf(plan, z) : null,
+      warmStart: isConverged && !isLinear ? answerOf(plan, z, fixed) : null,
     },
     figures: { passes },
     robust: huber?.robust,
@@ -119,7 +120,7 @@ function* fitEquations(given: Fitting, isLinear: boolean, isRobust: boolean): Sc
       indexed &&
       ((rootDispersion) => ({
         names: indexed.points.names,
-        fixed: fixedValuesOf(plan, indexed),
+        fixed,
         ...(ellipses &&
           unscaledErrors &&
           leverages &&

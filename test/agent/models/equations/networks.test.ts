@@ -336,3 +336,15 @@ test.each([{ method: 'direct', loss: 'huber' }, { method: 'accelerated' }])(
     expect(shaken).toEqual(calm);
   },
 );
+
+test('an anchor that nobody lists any more starts from the last answer', async () => {
+  const network = field(12);
+  const { outcomes } = await fitTables(cut(network, 12));
+  const rest = cut({ ...network, points: network.points.slice(1) }, 12);
+  await expect(fitTables(rest)).rejects.toThrow('"x[P0]" has no start');
+  const { status, solution } = await fitTables(rest, { options: { warmStart: outcomes } });
+  expect([status, solution['x[P0]']]).toEqual([
+    'converged',
+    expect.closeTo(network.points[0].x, 0),
+  ]);
+});
