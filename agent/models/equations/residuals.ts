@@ -41,7 +41,11 @@ export function* equationResiduals(
     const column = (entry: (row: number) => number) =>
       Float64Array.from(listed, (k) => entry(firstRow + k));
     const keyOf = (tableRow: number) =>
-      block.keys?.[tableRow] ?? evaluator.idsOf(bound, tableRow).join(' ');
+      block.keys?.[tableRow] ??
+      evaluator
+        .idsOf(bound, tableRow)
+        .map((id, k) => (idColumns.length > 1 ? `${idColumns[k]}=${id}` : id))
+        .join(' ');
     return {
       file: rows.source,
       rows: tableRows.map((tableRow) => (block.rowNumbers as Int32Array)[tableRow]),

@@ -236,7 +236,7 @@ describe('correlated rows', () => {
     const [own] = result.outcomes.get('a').residuals;
     expect([own.equations.slice(0, 2), own.keys[0], [...own.rows.slice(0, 3)]]).toEqual([
       ['dx', 'dy'],
-      '1 0',
+      'to=1 from=0',
       [1, 1, 2],
     ]);
     for (const [k, residual] of own.residuals.entries()) {
@@ -313,7 +313,7 @@ test("Huber's loss shrugs off a wild range, and names it", async () => {
   const suspects = [...huber.outcomes.values()].flatMap(({ residuals: [{ keys, standardised }] }) =>
     keys.filter((_, k) => standardised[k] > 20),
   );
-  expect(suspects).toEqual([`${ranges[30].to} ${ranges[30].from}`]);
+  expect(suspects).toEqual([`to=${ranges[30].to} from=${ranges[30].from}`]);
 });
 
 test.each([{ method: 'direct', loss: 'huber' }, { method: 'accelerated' }])(
