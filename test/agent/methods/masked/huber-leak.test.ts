@@ -4,6 +4,7 @@ import { masked } from '../../../../agent/methods/masked/masked.js';
 import { NORMAL_MEDIAN } from '../../../../agent/models/huber/psi.js';
 import { indices } from '../../../../coordinator-free-bootstrap/problems/problem.js';
 import { Random } from '../../../../coordinator-free-bootstrap/problems/random.js';
+import { byRows } from '../../admission/support.js';
 import { fitSites, sitesFor } from '../../models/support.js';
 
 const AGES = indices(56).map((k) => 25 + k);
@@ -73,3 +74,16 @@ test.each([
     }
   },
 );
+
+test('a nonlinear fit settles on the grid too, and as near', async () => {
+  const sites = byRows(patients, { equation: 'y ~ c * exp(d * a)' }, { start: { c: 100, d: 0 } });
+  const fitWith = (method) =>
+    fitSites(sites.topology, { method, loss: 'huber', standardErrors: true }, sites);
+  const [exact, coarse] = [await fitWith('direct'), await fitWith('masked')];
+  expect(coarse.status).toBe('converged');
+  const steps = (result) => (NORMAL_MEDIAN * result.residualStandardDeviation * 2 ** 16) % 1;
+  expect(Math.min(steps(coarse), 1 - steps(coarse))).toBeLessThan(1e-6);
+  for (const [name, error] of Object.entries(exact.standardErrors)) {
+    expect(Math.abs(coarse.solution[name] - exact.solution[name])).toBeLessThan(0.01 * error);
+  }
+});
