@@ -50,6 +50,8 @@ export type Descent = {
   readonly idlePasses: number;
   /** Whether any step has been more than a last touch. */
   readonly hasMoved: boolean;
+  /** The highest rank that the Jacobian is known to have had. */
+  readonly mostRank: number;
   /** The norm of the constraints' residuals at the iterate, where that is more than rounding. */
   readonly violation: number;
   /** The last pass whose step left the model's domain, and the row where it did, if that is here. */
@@ -85,6 +87,7 @@ export function descend(
     leastMovement: Infinity,
     idlePasses: 0,
     hasMoved: false,
+    mostRank: earlier?.mostRank ?? 0,
     violation: 0,
     outside: null,
   };
@@ -181,6 +184,7 @@ class LevenbergMarquardt {
       movement: isDamped ? state.movement : movement,
       leastMovement: isDamped ? state.leastMovement : Math.min(state.leastMovement, movement),
       hasMoved: state.hasMoved || (isTaken && !step.isWithin(SHORT)),
+      mostRank: Math.max(state.mostRank, (!isDamped && step.solved.rank) || 0),
       idlePasses: isNearer ? 0 : state.idlePasses + 1,
       violation: remaining > NEARLY_CONSISTENT * iterate.size ? remaining : 0,
     };

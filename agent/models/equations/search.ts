@@ -92,7 +92,7 @@ export class Search {
     const { ending, iterate } = ended;
     let attempt = { descent: ended, solution: ended.solution as Solution };
     const { status, notes, unique, rank } = attempt.solution;
-    if (ending === 'contradiction') return yield* refuseContradiction(fitting, ended);
+    if (ending === 'contradiction') return yield* refuseContradiction(fitting, ended, isLinear);
     if (ending === 'unsettled') return failed(attempt, yield* whyUnsettled(fitting, ended));
     if (ending === 'failed-solve' && !isLinear && status === 'stalled')
       return failed(attempt, [...notes, BLAME_ON_JACOBIAN]);

@@ -53,11 +53,15 @@ export function* whyUnsettled(fitting: EquationFitting, descent: Descent): Work<
 }
 
 /** Each agent that has one of the guilty rows names it. The others wait until that stops them. */
-export function* refuseContradiction(fitting: EquationFitting, descent: Descent): Script<never> {
+export function* refuseContradiction(
+  fitting: EquationFitting,
+  descent: Descent,
+  isLinear: boolean,
+): Script<never> {
   const row = yield* worstConstraint(fitting, descent);
   if (row !== undefined) {
     throw new InputError(
-      `${row}: this exact row cannot hold: it contradicts other constraints or the fixed values, or has no derivative at the start. Correct or remove it, or give it a sigma above 0.`,
+      `${row}: this exact row cannot hold: it contradicts the fixed values or other exact rows, here or at another site${isLinear ? '' : ', or has no derivative at the start'}. Correct or remove it, or give it a sigma above 0.`,
     );
   }
   yield* fitting.seam.sum(Float64Array.of(0));
@@ -88,7 +92,7 @@ export function jitterOf({ context: { plan } }: EquationFitting): Float64Array {
  */
 export function* doubtsOfRank(
   fitting: EquationFitting,
-  { iterate, weighting, passes: before }: Descent,
+  { iterate, weighting, mostRank, passes: before }: Descent,
   { rank, undetermined }: Solution,
 ): Script<{ doubts: string[]; passes: number }> {
   const {
@@ -113,6 +117,11 @@ export function* doubtsOfRank(
       forces: NONE,
     });
     return (yield* subproblem.solve({ unscaledErrors: RANK_ALONE })).rank;
+  }
+
+  if (rank !== null && rank < mostRank) {
+    const note = `The fit ran off to where the equations hardly change with some unknowns, though on its way they did. ${OTHER_STARTS}.`;
+    return doubt(note, () => true);
   }
 
   const jitter = jitterOf(fitting);

@@ -348,3 +348,22 @@ test('an anchor that nobody lists any more starts from the last answer', async (
     expect.closeTo(network.points[0].x, 0),
   ]);
 });
+
+test('a point that runs off to infinity is not called the answer', async () => {
+  const points = [
+    { id: 'A', x: 0, y: 0, fixed: 'x y' },
+    { id: 'B', x: 100, y: 0, fixed: 'x y' },
+    { id: 'P', x: 50, y: 200, fixed: '' },
+  ];
+  // The two rays part, so they come nearest to meeting at infinity.
+  const rays = [
+    { from: 'A', to: 'P', angle: -0.01 },
+    { from: 'B', to: 'P', angle: 0.03 },
+  ];
+  const equation = 'angle ~ atan2(x[to] - x[from], y[to] - y[from])';
+  const { status, notes } = await fitTables({
+    a: [{ points: 'id', data: points }],
+    b: [{ equation, data: rays }],
+  });
+  expect([status, notes]).toEqual(['stalled', expect.stringMatching(/Do not rely/)]);
+});
