@@ -95,9 +95,12 @@ export function* analyse(
     leveragesOf &&
     subtree.shareRows(joined([covariance.closingLeverages, given.leverages ?? NONE]));
   const first = given.basis?.first ?? 0;
-  const basis = datum && (yield* nullBasis(subtree, rank.dependentCount, first, given.basis?.vectors));
+  const basis =
+    datum && (yield* nullBasis(subtree, rank.dependentCount, first, given.basis?.vectors));
   const firstOf = (child: number) =>
-    subtree.children.slice(0, child).reduce((sum, { dependentCount }) => sum + dependentCount, first + subtree.dependentCount);
+    subtree.children
+      .slice(0, child)
+      .reduce((sum, { dependentCount }) => sum + dependentCount, first + subtree.dependentCount);
   const forChild = (vectors: Shares[], child: number) =>
     vectors.length > 0 ? vectors.map(({ children }) => children[child]) : undefined;
   return {
@@ -108,7 +111,9 @@ export function* analyse(
       solvedNorm: Math.hypot(...solved.flat().map((vector) => norm(vector))),
       undetermined,
       nullFloors,
-      basis: basis?.map(({ own }) => own.map((value, position) => (Math.abs(value) > nullFloors[position] ? value : 0))),
+      basis: basis?.map(({ own }) =>
+        own.map((value, position) => (Math.abs(value) > nullFloors[position] ? value : 0)),
+      ),
       nulls: nulls.map(({ own }) =>
         own.map((value, position) => (undetermined[position] ? value : 0)),
       ),
@@ -121,7 +126,9 @@ export function* analyse(
       responses: forChild(responses, child),
       nulls: forChild(nulls, child),
       noises: forChild(noises, child),
-      basis: basis?.length ? { vectors: forChild(basis, child) ?? [], first: firstOf(child) } : undefined,
+      basis: basis?.length
+        ? { vectors: forChild(basis, child) ?? [], first: firstOf(child) }
+        : undefined,
       root: covariance?.roots[child],
       unscaledErrors: covariance?.unscaledErrors.children[child],
       leverages: shared?.children[child],
@@ -130,7 +137,12 @@ export function* analyse(
 }
 
 /** The network's dependent columns are numbered in a walk through the tree, and this agent's from `first`. */
-function* nullBasis(subtree: Subtree, count: number, first: number, given: readonly Float64Array[] = []): Work<Shares[]> {
+function* nullBasis(
+  subtree: Subtree,
+  count: number,
+  first: number,
+  given: readonly Float64Array[] = [],
+): Work<Shares[]> {
   const vectors: Shares[] = [];
   for (let k = 0; count <= MOST_DATUM_DIRECTIONS && k < count; k++) {
     const unit = new Float64Array(subtree.dependentCount).map((_, at) => Number(first + at === k));

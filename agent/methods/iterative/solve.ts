@@ -54,7 +54,8 @@ export function iterativeMethod<State extends Storable>(maker: SchemeMaker<State
       hidesRows: false,
       showsSharedRows: true,
       isScaleFree: maker.isScaleFree,
-      bearsStiffRows: false, findsLeverages: false,
+      bearsStiffRows: false,
+      findsLeverages: false,
       endsWithSweep: false,
     },
     refusal(_plan, settings) {
