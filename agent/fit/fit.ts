@@ -18,7 +18,7 @@ import type { Context } from '../script/context.js';
 import type { Script } from '../script/peers.js';
 import type { AgentPlan } from '../topology/plan-agent.js';
 import type { MethodName } from '../topology/settings.js';
-import { linearityOf, statesSigmas } from '../topology/topology.js';
+import { equationsIn, linearityOf, statesSigmas } from '../topology/topology.js';
 import { admissionValues, admit } from './admission.js';
 import type { Outcome } from './outcome.js';
 
@@ -125,7 +125,12 @@ export function* fitModel(
 /** Each pass reveals a triangle of totals, and enough of them are as good as the rows. */
 function tooManyTotals({ whole }: AgentPlan, rows: number, passes = 1): string[] {
   const width = whole.unknownCount + 1;
-  const [totals, values] = [(passes * width * (width + 1)) / 2, rows * width];
+  // A row of an equation has the values of its columns, however many unknowns it is fitted by.
+  const widths = equationsIn(whole.topology).map(
+    ({ numberColumns, equations }) => numberColumns.length / equations.length,
+  );
+  const values = Math.ceil(rows * (widths.length > 0 ? Math.min(...widths) : width));
+  const totals = (passes * width * (width + 1)) / 2;
   if (whole.ids.length === 1 || passes < 3 || totals < values) return [];
   return [
     `The ${passes} passes revealed ${counted(totals, 'pooled total')}, and the rows hold only ${counted(values, 'value')}, so a site may be able to solve for them. Add rows${whole.topology.start.size > 0 ? ', or start nearer to the answer' : ''}.`,

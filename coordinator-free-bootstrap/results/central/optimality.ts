@@ -29,6 +29,8 @@ export interface Optimality {
   readonly byCopy: readonly number[];
   readonly step: number;
   readonly fit: number;
+  /** What `fit` would be if Huber's scale were off by all of itself. */
+  readonly wholeScale: number;
   readonly constraints?: number;
   readonly datum?: number;
 }
@@ -113,6 +115,7 @@ export async function optimalityOf(
       scale === undefined
         ? Math.abs(result.residualNorm - residualNorm) / yardstick
         : (Math.abs(Number(stated) - scale) * Math.sqrt(rows.observationCount)) / yardstick,
+    wholeScale: ((scale ?? 0) * Math.sqrt(rows.observationCount)) / yardstick,
     constraints: rows.constraintCount > 0 ? rows.violation / (rows.size || 1) : undefined,
     datum: placed.datum && rows.scaledNorm(slide) / (yardstick + rows.scaledNorm(moves)),
   };

@@ -141,15 +141,15 @@ async function verifyEquations(
   maxDifference?: number,
 ): Promise<Verification> {
   const settings = settingsWithin(topology, result.settings);
-  const { central, byCopy, step, fit, constraints, datum } = await optimalityOf(
+  const { central, byCopy, step, fit, wholeScale, constraints, datum } = await optimalityOf(
     topology,
     settings,
     results,
     result,
   );
   const rounding = Number.EPSILON * central.condition;
-  const allowed =
-    maxDifference ?? Math.min(Math.max(ALLOWED.usual, ALLOWED.margin * rounding), ALLOWED.most);
+  const allowed = maxDifference ?? allowedFor(result, rounding);
+  const gridStep = hasCoarseScale(result) ? WIDEST_STEP * wholeScale : 0;
   const compare = (quantity: Comparison['quantity'], difference?: number, most = allowed) =>
     difference === undefined ? [] : [{ quantity, difference, allowed: most }];
   const comparisons = [
@@ -157,7 +157,7 @@ async function verifyEquations(
     ...compare('step', step),
     ...compare('constraints', constraints, maxDifference ?? ALLOWED_IN_CONSTRAINTS),
     ...compare('datum', datum),
-    ...compare(central.scale === undefined ? 'residual norm' : 'scale', fit),
+    ...compare(central.scale === undefined ? 'residual norm' : 'scale', fit, allowed + gridStep),
     ...compareErrors(central, results, allowed),
   ];
   const byAgent = new Map(topology.agents.map(({ id }, k) => [id, byCopy[k]]));
@@ -175,8 +175,7 @@ export async function verify(
   const topology = withoutAgents(whole, result.absent ?? []);
   if (result.equations) return verifyEquations(topology, results, result, maxDifference);
   // Where Huber's scale comes from a grid, it is checked to a step, and the rest exactly for that scale.
-  const isCoarse = result.settings.loss === 'huber' && hidesRows(result.method);
-  const coarseScale = (isCoarse && result.residualStandardDeviation) || undefined;
+  const coarseScale = (hasCoarseScale(result) && result.residualStandardDeviation) || undefined;
   const central = await referenceFor(
     topology,
     settingsWithin(topology, result.settings),
@@ -185,10 +184,7 @@ export async function verify(
 
   const { worst, byCopy, yardstick } = differencesFrom(central, ownCopies(topology, results));
   const rounding = central.sensitivity / yardstick;
-  // With a ridge, no scale is stated.
-  const least = isCoarse && !coarseScale ? ALLOWED.most : ALLOWED.usual;
-  const allowed =
-    maxDifference ?? Math.min(Math.max(least, ALLOWED.margin * rounding), ALLOWED.most);
+  const allowed = maxDifference ?? allowedFor(result, rounding);
   const step = coarseScale ? relativeScale(central, WIDEST_STEP * coarseScale) : 0;
 
   const comparisons: Comparison[] = [
@@ -203,4 +199,13 @@ export async function verify(
   const byRound = result.settings.trace ? await errorsByRound(central, out, results) : undefined;
   const agrees = comparisons.every(passes);
   return { agrees, central, result, comparisons, byAgent, rounding, byRound };
+}
+
+const hasCoarseScale = ({ settings, method }: Result): boolean =>
+  settings.loss === 'huber' && hidesRows(method);
+
+function allowedFor(result: Result, rounding: number): number {
+  // With a ridge no scale is stated, so the grid's point is not known.
+  if (hasCoarseScale(result) && !result.residualStandardDeviation) return ALLOWED.most;
+  return Math.min(Math.max(ALLOWED.usual, ALLOWED.margin * rounding), ALLOWED.most);
 }

@@ -290,3 +290,11 @@ test('a constraint passes on the error of what it binds, and one that pins leave
   expect([errors.vague / errors.sharp, errors.pinned]).toEqual([expect.closeTo(1, 3), 0]);
   expect([...outcomes.get('c').residuals[0].leverages]).toEqual([Number.NaN]);
 });
+
+test("masked counts the values of an equation's rows by its columns, and warns when the totals are more", async () => {
+  const { notes } = await fitTables(overSites(RISE, rise), {
+    start: { top: 1, rate: 2 },
+    solver: { method: 'masked' },
+  });
+  expect(notes).toMatch(/the rows hold only 48 values/);
+});

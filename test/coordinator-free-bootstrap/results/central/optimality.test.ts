@@ -29,7 +29,14 @@ agents:
     'from,to,d,sd\nB,C,100.01,.01\nA,E,68.02,.01\nB,E,81.38,.01\nC,E,75.01,.01\nD,E,60.31,.01\nE,A,68.00,.01\n',
 });
 
+const CURVE = {
+  'topology.yaml':
+    'start: {b: 1}\nagents: {a: {blocks: [{file: a.csv, equation: y ~ exp(b * x)}]}}\n',
+  'a.csv': 'x,y\n0,1.03\n1,1.31\n2,1.87\n3,2.41\n4,4.9\n5,4.52\n6,6.01\n',
+};
+
 const RUNS = {
+  coarse: [CURVE, ['--loss', 'huber', '--method', 'masked']],
   fixed: [filesOf('AB'), []],
   free: [filesOf(''), ['--datum', 'all', '--sigmas', 'absolute']],
   huber: [filesOf('AB'), ['--loss', 'huber']],
