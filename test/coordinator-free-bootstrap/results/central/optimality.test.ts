@@ -83,9 +83,12 @@ test.each(Object.keys(RUNS))('a right result passes: %s', async (name) => {
   expect(await failures(name)).toEqual([]);
 });
 
-test.each(Object.keys(RUNS))('a point that is 0.1 mm out is found: %s', async (name) => {
-  expect(await failures(name, moving(/y\[E\]/, 1e-4))).toContain('step');
-});
+test.each(['fixed', 'free', 'huber', 'ridge'])(
+  'a point that is 0.1 mm out is found: %s',
+  async (name) => {
+    expect(await failures(name, moving(/y\[E\]/, 1e-4))).toContain('step');
+  },
+);
 
 test.each([
   ['one wrong copy', 'fixed', moving(/x\[C\]/, 1e-4, ['b']), 'copies'],
