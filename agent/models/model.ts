@@ -19,6 +19,8 @@ export interface Model {
   readonly title?: string;
   /** Whether the dispersion is 1, as for counts. Statistics are then normal, and not Student's. */
   readonly hasKnownDispersion: boolean;
+  /** Whether its measure of the residuals is a robust scale, and not their standard deviation. */
+  readonly isRobust?: boolean;
   /** Whether it looks at rows one by one, so that they must not be folded as they are read. */
   readonly needsWholeRows: boolean;
   /** Of a fit in several passes, for `check`: what all learn in each, and what a shared row's holders do. */

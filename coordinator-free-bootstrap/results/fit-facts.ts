@@ -40,7 +40,7 @@ export function fitFacts(result: Result): [label: string, text: string][] {
   const chance = (p: number | undefined) => clause('p', p, formatProbability);
   const facts: [string, string][] = [];
   if (deviance === undefined) {
-    const name = settings.loss === 'huber' ? 'scale' : 'standard deviation';
+    const name = modelOf(settings, result.equations).isRobust ? 'scale' : 'standard deviation';
     const spread = deviation === null ? '' : `, ${name} ${shown(deviation)}${on}`;
     facts.push(['residual', `norm ${shown(result.residualNorm)}${spread}`]);
   } else facts.push(['deviance', `${shown(deviance)}${on}${clause('null', nullDeviance)}`]);

@@ -27,6 +27,7 @@ export function equationsModel(linearity: Linearity, isRobust: boolean): Model {
   return {
     title,
     hasKnownDispersion: false,
+    isRobust,
     needsWholeRows: true,
     reveals:
       title === undefined

@@ -38,6 +38,7 @@ type State = Scale & {
 export const huber: Model = {
   title: 'Huber',
   hasKnownDispersion: false,
+  isRobust: true,
   needsWholeRows: true,
   reveals: { inEachPass: 'counts and sizes of the rows, and the median residual' },
   needs: () => ({ sumWidth: USUAL_SUM_WIDTH, reweighting: 'loss huber' }),

@@ -1,5 +1,6 @@
 import { counted, listSome } from '../../../agent/base/wording.js';
 import type { Status } from '../../../agent/methods/method.js';
+import { modelOf } from '../../../agent/models/table.js';
 import { type Content, type Html, html } from '../../../agent/page/html.js';
 import { formatCount, formatReal } from '../../../agent/page/numbers.js';
 import { badge, figures, type Tone } from '../../../agent/page/parts.js';
@@ -38,7 +39,7 @@ ${figures([
   ['R²', isRegression(result) ? real(result.rSquared, 4) : null],
   ['Deviance', real(result.deviance, 6)],
   [
-    result.settings.loss === 'huber' ? 'Huber’s scale' : 'Residual std. dev.',
+    modelOf(result.settings, result.equations).isRobust ? 'Huber’s scale' : 'Residual std. dev.',
     real(result.residualStandardDeviation, 4),
   ],
   ['Residual norm', result.deviance === undefined ? real(result.residualNorm, 6) : null],
