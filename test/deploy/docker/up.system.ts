@@ -46,6 +46,24 @@ test('awkward names and paths are solved, and start a later run warm', SLOW, asy
   expect(warm.solution.b).toBeCloseTo(cold.solution.b, 10);
 });
 
+test(
+  'a field of sensors is located from its equations, and its points are merged',
+  SLOW,
+  async () => {
+    const topology = await example('sensors');
+    const out = tempFolder();
+    const { equations, unknowns, points } = JSON.parse(
+      await meshlsq('up', topology, '--json', '--out', out),
+    );
+    await meshlsq('verify', topology, '--out', out);
+    const [, ...rows] = readFileSync(join(out, 'points.csv'), 'utf8').trim().split('\n');
+    expect([equations, 2 * rows.length]).toEqual([
+      'nonlinear',
+      unknowns + Object.keys(points.fixed).length,
+    ]);
+  },
+);
+
 test("an agent's bad input ends the run with its message", SLOW, async () => {
   const topology = await example('columns');
   const [, file] = /file: (\S+)/.exec(readFileSync(topology, 'utf8'));
