@@ -46,12 +46,14 @@ export function sourceOf({ plan, privacy }: Guarded, name: keyof Privacy, limit:
 export class Refusal extends InputError {
   /** What is wrong and where, with neither the limit nor the cure. */
   readonly finding: string;
+  readonly cure: string;
 
   /** With `isPooled`, the fault lies in all sites' rows together. */
-  constructor({ plan }: Guarded, fault: string, rest: string, isPooled = false) {
+  constructor({ plan }: Guarded, fault: string, reason: string, cure: string, isPooled = false) {
     const agent = `agent ${quote(plan.spec.id)}`;
     const who = isPooled ? 'the run is refused' : `${agent} refuses to take part`;
-    super(`${plan.whole.topology.file}: ${who}: ${fault}${rest}`);
+    super(`${plan.whole.topology.file}: ${who}: ${fault}${reason}. ${cure}`);
+    this.cure = cure;
     this.finding = isPooled ? fault : `at ${agent}, ${fault}`;
   }
 }

@@ -68,7 +68,8 @@ export function thinRefusal(
   return new Refusal(
     site,
     finding,
-    `, which the sums would give away${slopes}, and ${source}. ${CURE}`,
+    `, which the sums would give away${slopes}, and ${source}`,
+    CURE,
     isPooled,
   );
 }
@@ -100,7 +101,8 @@ export function checkRowCounts(site: Guarded, blocks: readonly Block[], rowScale
     throw new Refusal(
       site,
       has,
-      `, and ${sourceOf(site, 'minRows', minRows)}. Add rows, or lower the limit.`,
+      `, and ${sourceOf(site, 'minRows', minRows)}`,
+      'Add rows, or lower the limit.',
     );
   }
 }
@@ -135,7 +137,8 @@ export function checkEventsCountable({ site, limits }: Scope, holdings: readonly
     throw new Refusal(
       site,
       `the events of ${quote(rows)} cannot be counted in the cells of other blocks`,
-      `, and ${sourceOf(site, 'minEvents', limits.minEvents)}. Put the response and its columns in one block, or do without that limit.`,
+      `, and ${sourceOf(site, 'minEvents', limits.minEvents)}`,
+      'Put the response and its columns in one block, or do without that limit.',
     );
   }
 }

@@ -75,7 +75,8 @@ export class ChangeGuard implements RowHistory {
     throw new Refusal(
       { plan },
       `the shared rows that count differ in only ${counted(count, 'row')} from those of an earlier solve`,
-      `, which the two results would give away. Wait until ${this.used.least} do.`,
+      ', which the two results would give away',
+      `Wait until ${this.used.least} do.`,
     );
   }
 

@@ -20,7 +20,7 @@ const REFUSED = 'Limits on privacy refuse that. Wait for more rows, or drop term
 
 /** Turns the first of these warnings, if there is one, into a Refusal. */
 export function refuseSharpColumns(site: Guarded, [warning]: readonly string[]): void {
-  if (warning) throw new Refusal(site, warning.slice(0, -1), `. ${REFUSED}`, true);
+  if (warning) throw new Refusal(site, warning.slice(0, -1), '', REFUSED, true);
 }
 
 /** For limits on privacy. A site's own limits do not count its own columns against it: it is `exempt`. */

@@ -39,15 +39,17 @@ export async function protectionFor(
     if (isCountable && (hasKnownDispersion || [...read.values()].flat().every(hasTwoOutcomes))) {
       privacy = { ...USUAL, minEvents: USUAL_MIN_EVENTS };
     }
-    checkLimits(makePlan({ ...topology, privacy }), settings, read);
+    // Cells come first: small sites would otherwise hide the one that gives a person away.
+    for (const minRows of [undefined, privacy.minRows])
+      checkLimits(makePlan({ ...topology, privacy: { ...privacy, minRows } }), settings, read);
     return { privacy, isMet: true };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     const why =
       error instanceof Refusal
-        ? `These files do not meet its usual limits, so the totals may give people away: ${error.finding}. Merge levels, drop the term, or wait for more rows`
-        : `The files could not be tried against its limits: ${error.message} Mend that`;
-    notes.push(`privacy is written only as a comment. ${why}; then remove the #.`);
+        ? `These files do not meet its usual limits, so the totals may give people away: ${error.finding}. ${error.cure}`
+        : `The files could not be tried against its limits: ${error.message} Mend that.`;
+    notes.push(`privacy is written only as a comment. ${why} Then remove the #.`);
     return { privacy, isMet: false };
   }
 }

@@ -221,6 +221,19 @@ describe('it writes privacy where the files pass, and otherwise a comment', () =
     const checking = checkData(makePlan(await loadTopology(file)), resolveSettings(topology));
     await expect(checking).rejects.toThrow(words.replace('at agent "s0", ', ''));
   });
+
+  test.each([
+    ['y ~ x', 'it has 4 private rows. Add rows, or lower the limit. Then remove the #.'],
+    ['y ~ 0 + arm', 'the cell "arm=rare" in fewer than 5 rows of all sites. Merge levels'],
+  ])('small sites are told the fault in %s, and its own cure', async (formula, words) => {
+    const site = (k, arm) => `y,x,arm\n1${k},2${k},${arm}\n5,3,usual\n7,4,usual\n9,6,usual\n`;
+    const files = {
+      'a.csv': site(1, 'rare'),
+      'b.csv': site(2, 'usual'),
+      'c.csv': site(3, 'usual'),
+    };
+    expect((await init(files, formula, {})).notes).toContain(words);
+  });
 });
 
 test.each([
