@@ -5,8 +5,8 @@ import { coarseMedianOf } from './coarse-median.js';
 import { medianOf } from './median.js';
 import { NORMAL_MEDIAN } from './psi.js';
 
-/** The grid has at least 2^8 points in an octave, and 2^5 for each root of the rows. */
-const GRID_BITS = { least: 8, overRoot: 5 };
+/** The grid has at least 2^10 points in an octave, and 2^5 for each root of the rows. */
+const GRID_BITS = { least: 10, overRoot: 5 };
 /** A scale from the grid is within this share of the true one, for the same residuals. */
 export const WIDEST_STEP = 2 ** (1 - GRID_BITS.least);
 /** Most fits change their scale fewer times than this. */

@@ -50,10 +50,10 @@ test("with an exact median, a result alone gives a patient's whole record", asyn
   expect(patients).toContainEqual(records[0]);
 });
 
-test('on the grid, hundreds of records fit it as well', async () => {
+test('on the grid, over a hundred records fit it as well', async () => {
   const result = await fitBy(patients, 'masked');
   expect(recordsIn(result, 1e-9)).toEqual([]);
-  expect(recordsIn(result, 2 ** -10).length).toBeGreaterThan(300);
+  expect(recordsIn(result, 2 ** -11).length).toBeGreaterThan(150);
 });
 
 test.each([
@@ -85,5 +85,18 @@ test('a nonlinear fit settles on the grid too, and as near', async () => {
   expect(Math.min(steps(coarse), 1 - steps(coarse))).toBeLessThan(1e-6);
   for (const [name, error] of Object.entries(exact.standardErrors)) {
     expect(Math.abs(coarse.solution[name] - exact.solution[name])).toBeLessThan(0.01 * error);
+  }
+});
+
+test('so it does for 16 rows on which 256 points in an octave are too few', async () => {
+  const random = new Random(6857);
+  const [, share] = [random.uniform(), 0.35 * random.uniform()];
+  const rows = indices(16).map(() => {
+    const [a, b] = [random.normal(0, 1), Number(random.uniform() < 0.4)];
+    return { a, b, y: 1 + a + b + random.normal(0, 1) + (random.uniform() < share ? 100 : 0) };
+  });
+  const [exact, coarse] = [await fitBy(rows, 'direct'), await fitBy(rows, 'masked')];
+  for (const [name, value] of Object.entries(exact.solution)) {
+    expect(Math.abs(coarse.solution[name] - value)).toBeLessThan(0.01 * exact.standardErrors[name]);
   }
 });
