@@ -3,7 +3,7 @@
 
 import { InputError } from '../base/errors.js';
 import type { Storable } from '../base/storable.js';
-import { counted, listSome, quote } from '../base/wording.js';
+import { counted, quote } from '../base/wording.js';
 import type { Block } from '../data/block.js';
 import type { Context } from '../script/context.js';
 import type { Script } from '../script/peers.js';
@@ -15,6 +15,7 @@ import type { Claim, GroupSize, Statement } from './common-points.js';
 import { settlePoints } from './common-points.js';
 import { valuesByName } from './last-answer.js';
 import { OwnPoints } from './own-points.js';
+import { lookalikesIn, notesOnLookalikes, notesOnUnused } from './point-notes.js';
 
 /** The *state* of a fit is the unknowns that the agent holds, and then the fixed values that it uses. */
 export interface IndexedUnknowns {
@@ -31,7 +32,7 @@ export interface IndexedUnknowns {
   readonly notes: readonly string[];
 }
 
-/** The ids that a site's equations use, and how many of them another site's use too. */
+/** The ids that a site's equations use (with no rows, that it lists), and how many another site's use. */
 export interface PointCounts {
   readonly used: number;
   readonly shared: number;
@@ -88,15 +89,15 @@ export function* findIndexedUnknowns(
     lastValues[place] = findings.lastValues[coordinate];
     places[coordinate] = place++;
   }
-  const counts = { used: points.usedCount, shared: findings.sharedCount };
+  const counts = { used: points.siteCount, shared: findings.sharedCount };
   const hasCompany = sizes.some(([holders]) => holders.some((holder) => holder !== index));
   const notes = [
     hasCompany &&
-      counts.used > 0 &&
+      points.usedCount > 0 &&
       counts.shared === 0 &&
       `${spec.id} shares none of its ${counted(counts.used, 'point')} with another site. If it should, see that all write the ids alike: 007 is not 7, and case counts.`,
-    findings.unused.length > 0 &&
-      `${spec.id} lists ${counted(findings.unused.length, 'point')} that no equation uses: ${listSome(findings.unused.map(quote))}.`,
+    ...notesOnUnused(spec.id, findings.unused),
+    ...notesOnLookalikes(spec.id, lookalikesIn(points.ids)),
   ].filter((note) => note !== false);
   return { plan, indexed: { points, places, values, lastValues, hasAnswer, counts, notes } };
 }
@@ -142,7 +143,7 @@ function* find(
     const claims = settled.get(point) ?? claimsOn(point);
     if (claims.every(({ users }) => users.length === 0)) unused.push(id);
     if (
-      point < points.usedCount &&
+      point < points.siteCount &&
       claims.some(({ users }) => users.some((user) => user !== index))
     )
       sharedCount++;

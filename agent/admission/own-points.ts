@@ -52,6 +52,11 @@ export class OwnPoints {
     }
   }
 
+  /** How many of `ids` count as the site's points: those that it uses, or with no rows, those that it lists. */
+  get siteCount(): number {
+    return this.usedCount || this.ids.length;
+  }
+
   /** `x[7]` */
   nameOf(coordinate: number): string {
     const { names, ids } = this;

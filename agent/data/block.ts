@@ -72,9 +72,9 @@ export interface PointTable {
 
 /** Compressed rows: row r has the entries from `rowStarts[r]` up to `rowStarts[r + 1]`. */
 export interface SparseRows {
-  readonly rowStarts: ArrayLike<number>;
+  readonly rowStarts: ArrayLike<number | bigint>;
   /** Positions in the block's `columns`, from 0. Within a row they may come in any order, once. */
-  readonly columns: ArrayLike<number>;
+  readonly columns: ArrayLike<number | bigint>;
   readonly values: ArrayLike<number>;
 }
 

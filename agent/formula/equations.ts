@@ -42,6 +42,10 @@ export class EquationError extends FormulaError {
   }
 }
 
+/** For an index that no column matches, as when `z[A]` was meant for the point A. */
+export const INDEX_IS_A_COLUMN =
+  'An index is a column of ids, and never an id itself: for one point, add a column that holds its id.';
+
 /** `x[7]` */
 export const indexedName = (name: string, id: string): string => `${name}[${id}]`;
 

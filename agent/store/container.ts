@@ -5,16 +5,7 @@
 // ["bytes", bytes], or ["number", text] for the numbers that JSON lacks.
 import { createHash } from 'node:crypto';
 import { endianness } from 'node:os';
-
-export type Content =
-  | null
-  | boolean
-  | number
-  | string
-  | Float64Array
-  | Uint8Array
-  | readonly Content[]
-  | { readonly [key: string]: Content };
+import type { Storable } from '../base/storable.js';
 
 export interface Format {
   readonly kind: string;
@@ -38,7 +29,7 @@ const digestOf = (pieces: readonly Buffer[]): Buffer =>
 const reordered = (doubles: Buffer): Buffer =>
   endianness() === 'LE' ? doubles : Buffer.from(doubles).swap64();
 
-function outlineOf(content: Content, arrays: Part[]): unknown {
+function outlineOf(content: Storable, arrays: Part[]): unknown {
   if (typeof content === 'number') {
     if (Object.is(content, -0)) return ['number', '-0'];
     return Number.isFinite(content) ? content : ['number', String(content)];
@@ -60,8 +51,8 @@ function outlineOf(content: Content, arrays: Part[]): unknown {
   return Object.fromEntries(entries.map(([key, item]) => [key, outlineOf(item, arrays)]));
 }
 
-function contentOf(outline: unknown, take: (length: number) => Buffer): Content {
-  if (typeof outline !== 'object' || outline === null) return outline as Content;
+function contentOf(outline: unknown, take: (length: number) => Buffer): Storable {
+  if (typeof outline !== 'object' || outline === null) return outline as Storable;
   if (!Array.isArray(outline)) {
     const entries = Object.entries(outline);
     return Object.fromEntries(entries.map(([key, item]) => [key, contentOf(item, take)]));
@@ -75,7 +66,7 @@ function contentOf(outline: unknown, take: (length: number) => Buffer): Content 
 }
 
 /** The file, in pieces. They share large Buffers with `content`, but none of its doubles. */
-export function encodeContainer({ kind, version }: Format, content: Content): Buffer[] {
+export function encodeContainer({ kind, version }: Format, content: Storable): Buffer[] {
   const arrays: Part[] = [];
   const outline = Buffer.from(JSON.stringify(outlineOf(content, arrays)));
   const length = Buffer.alloc(LENGTH_BYTES);
@@ -94,7 +85,7 @@ export function encodeContainer({ kind, version }: Format, content: Content): Bu
 export function decodeContainer(
   format: Format,
   file: Buffer,
-): { content: Content } | { problem: string } {
+): { content: Storable } | { problem: string } {
   const damaged = { problem: 'is damaged' };
   const body = file.subarray(0, -DIGEST_BYTES);
   const [label, kind, version] =

@@ -68,10 +68,27 @@ export function knownUnknowns(
   });
   const stranger = names.find((name) => !isKnown(name));
   if (stranger !== undefined) {
+    const lack = indexedNames.length > 0 ? 'is no unknown' : 'no block has among its columns';
+    const guesses = [
+      ...indexedGuesses(stranger, indexedNames),
+      nearest(stranger, known) ?? [],
+    ].flat();
     refuse(
-      `${PURPOSES[setting]} ${quote(stranger)}, which no block has among its columns. ` +
-        `Did you mean ${quote(nearest(stranger, [...known, ...indexedNames.map((name) => indexedName(name, 'ID'))]) ?? '')}?`,
+      `${PURPOSES[setting]} ${quote(stranger)}, which ${lack}. Did you mean ${guesses.map(quote).join(' or ')}?`,
     );
   }
   return names.length > 0 && [...new Set(names)].sort();
+}
+
+/** A bare word that is no indexed name is taken for an id. */
+function indexedGuesses(stranger: string, indexedNames: readonly string[]): string[] {
+  const written = splitIndexedName(stranger);
+  const name = nearest(written?.name ?? stranger, indexedNames);
+  if (name === undefined) return [];
+  if (written) return [indexedName(name, written.id)];
+  return [
+    name.toLowerCase() === stranger.toLowerCase()
+      ? indexedName(name, 'ID')
+      : indexedName(indexedNames[0], stranger),
+  ];
 }

@@ -13,6 +13,7 @@ import {
 } from 'yaml';
 import { InputError } from '../base/errors.js';
 import { counted, quote } from '../base/wording.js';
+import { CutEquations } from './cut-equations.js';
 import { MAX_NESTING, MAX_TOKENS, MAX_VALUES } from './limits.js';
 import { type ShortenedText, takeOutRuns, unshortened } from './yaml-runs.js';
 
@@ -83,8 +84,11 @@ function rootOf(text: string, fail: Fail): ParsedNode | null {
 
 function* tokensOf(text: string, fail: Fail): Generator<CST.Token> {
   const parser = new Parser();
+  const cutEquations = new CutEquations();
   let count = 0;
   for (const lexeme of new Lexer().lex(text)) {
+    const cure = cutEquations.next(lexeme);
+    if (cure) fail(parser.offset, cure);
     yield* parser.next(lexeme);
     if (parser.stack.length > MAX_NESTING) {
       fail(parser.offset, `nested more than ${MAX_NESTING} levels deep. Check the brackets.`);

@@ -84,8 +84,11 @@ export async function checkData(
     });
   }
   if (topology.privacy && readsAll) checkLimits(plan, settings, blocksByAgent);
-  for (const [agent, points] of hasEquations ? checkEquations(topology, blocksByAgent) : []) {
-    factsByAgent.set(agent, { ...(factsByAgent.get(agent) as DataFacts), points });
+  for (const [agent, { points, notes }] of hasEquations
+    ? checkEquations(topology, blocksByAgent)
+    : []) {
+    const facts = factsByAgent.get(agent) as DataFacts;
+    factsByAgent.set(agent, { ...facts, points, notes: [...facts.notes, ...notes] });
   }
   return factsByAgent;
 }

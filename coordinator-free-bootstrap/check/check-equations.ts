@@ -1,34 +1,54 @@
 // What the files at hand show of a fit of equations, before any run.
 import type { PointCounts } from '../../agent/admission/indexed-unknowns.js';
 import { OwnPoints } from '../../agent/admission/own-points.js';
+import {
+  lookalikesIn,
+  notesOnLookalikes,
+  notesOnUnused,
+} from '../../agent/admission/point-notes.js';
 import type { Block } from '../../agent/data/block.js';
 import { agentNamed } from '../../agent/topology/agent-named.js';
 import type { Topology } from '../../agent/topology/topology.js';
 import { PooledEquations } from '../results/central/pooled-equations.js';
 
+interface PointFacts {
+  readonly points?: PointCounts;
+  readonly notes: readonly string[];
+}
+
 /**
  * Refuses what a run would. Any site may have a point's start, so most of that shows only with all
- * the agents' files. So do the points that each one shares, which are then given by its id.
+ * the agents' files. So do the points that each one shares, and those that nobody uses.
  */
 export function checkEquations(
   topology: Topology,
   blocksByAgent: ReadonlyMap<string, readonly Block[]>,
-): Map<string, PointCounts> {
-  const usedByAgent = Array.from(blocksByAgent, ([id, blocks]) => {
-    const points = new OwnPoints(topology.indexedNames, agentNamed(topology, id).blocks, blocks);
-    return [id, points.ids.slice(0, points.usedCount)] as const;
+): Map<string, PointFacts> {
+  const sites = Array.from(blocksByAgent, ([agent, blocks]) => {
+    const own = new OwnPoints(topology.indexedNames, agentNamed(topology, agent).blocks, blocks);
+    return { agent, own, used: own.ids.slice(0, own.usedCount) };
   });
-  if (topology.agents.some(({ id, blocks }) => blocks.length > 0 && !blocksByAgent.has(id))) {
-    return new Map();
-  }
-  new PooledEquations(topology, (id) => blocksByAgent.get(id) ?? []).checkStart();
+  const hasAll = topology.agents.every(
+    ({ id, blocks }) => blocks.length === 0 || blocksByAgent.has(id),
+  );
+  if (hasAll) new PooledEquations(topology, (id) => blocksByAgent.get(id) ?? []).checkStart();
 
   const userCounts = new Map<string, number>();
-  for (const [, ids] of usedByAgent) {
-    for (const id of ids) userCounts.set(id, (userCounts.get(id) ?? 0) + 1);
-  }
-  const isShared = (id: string) => userCounts.get(id) !== 1;
+  for (const id of sites.flatMap(({ used }) => used))
+    userCounts.set(id, (userCounts.get(id) ?? 0) + 1);
+  // Unlike a run, this can compare the spellings of different sites.
+  const lookalikes = new Map(lookalikesIn(new Set(sites.flatMap(({ own }) => own.ids))));
   return new Map(
-    usedByAgent.map(([id, ids]) => [id, { used: ids.length, shared: ids.filter(isShared).length }]),
+    sites.map(({ agent, own: { ids, usedCount, siteCount } }): [string, PointFacts] => {
+      const pairs = ids
+        .filter((id) => lookalikes.has(id))
+        .map((id) => [id, lookalikes.get(id) as string]);
+      const notes = notesOnLookalikes(agent, pairs);
+      if (!hasAll) return [agent, { notes }];
+      const isShared = (id: string) => (userCounts.get(id) ?? 0) > Number(usedCount > 0);
+      const points = { used: siteCount, shared: ids.slice(0, siteCount).filter(isShared).length };
+      const unused = ids.filter((id) => !userCounts.has(id));
+      return [agent, { points, notes: [...notesOnUnused(agent, unused), ...notes] }];
+    }),
   );
 }

@@ -60,12 +60,20 @@ export function fitFacts(result: Result): [label: string, text: string][] {
   return facts;
 }
 
-export function remarksOnChiSquared({ chiSquaredPValue: p, settings }: Result): string[] {
+export function remarksOnChiSquared({
+  chiSquaredPValue: p,
+  settings,
+  equations,
+}: Result): string[] {
   if (p === undefined || (p >= TAIL && p <= 1 - TAIL)) return [];
   if (p > TAIL)
     return ['By the χ² test, the rows fit better than their sigmas say: those may be too large.'];
+  const more =
+    equations === 'nonlinear'
+      ? ' Or the units are wrong, or the starts led to a local optimum.'
+      : '';
   const cure = settings.residuals ? '' : ' --residuals names the worst rows.';
   return [
-    `The χ² test fails: the rows fit worse than their sigmas allow. A reading is wrong, or the sigmas are too small.${cure}`,
+    `The χ² test fails: the rows fit worse than their sigmas allow. A reading is wrong, or the sigmas are too small.${more}${cure}`,
   ];
 }

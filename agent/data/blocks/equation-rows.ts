@@ -2,6 +2,7 @@
 import { SparseBuilder } from '../../algebra/sparse-matrix.js';
 import { InputError } from '../../base/errors.js';
 import { quote } from '../../base/wording.js';
+import { INDEX_IS_A_COLUMN } from '../../formula/equations.js';
 import type { BlockSpec, EquationSpec, RowValues } from '../../topology/topology.js';
 import type { Block } from '../block.js';
 import { checkSize } from '../check-size.js';
@@ -67,7 +68,10 @@ async function openEquationTable(request: BlockRequest, list: EquationSpec): Pro
     key: spec.key,
     sigmas: spec.weight ? [] : weightings.filter((name) => !finite.includes(name)),
   }).catch((error) => {
-    if (!(error instanceof MissingColumn && numberColumns.includes(error.column))) throw error;
+    if (!(error instanceof MissingColumn)) throw error;
+    if (idColumns.includes(error.column))
+      throw new InputError(`${error.message} ${INDEX_IS_A_COLUMN}`);
+    if (!numberColumns.includes(error.column)) throw error;
     throw new InputError(
       `${error.message} If ${quote(error.column)} is an unknown, give it a value under start.`,
     );

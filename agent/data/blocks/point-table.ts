@@ -4,6 +4,7 @@ import { InputError } from '../../base/errors.js';
 import { listSome, quote } from '../../base/wording.js';
 import type { Block } from '../block.js';
 import { checkSize } from '../check-size.js';
+import { folded } from '../table/names.js';
 import { FixedCells } from './fixed-cells.js';
 import { IdCodes, missingId } from './id-codes.js';
 import { cellError, lineOrRow, type NamedTable } from './named-table.js';
@@ -11,9 +12,12 @@ import { openTable } from './open-table.js';
 import type { BlockRequest } from './source.js';
 
 const FIXED = 'fixed';
+/** Headings that were as a rule meant for it. */
+const LIKE_FIXED = /^\W*(?:is[\W_]?)?(?:fix|fxed|fied\b|fiexd|known|held|hold\b|locked)/i;
 
 export async function readPointTable(request: BlockRequest, idColumn: string): Promise<Block> {
   const table = await openPointTable(request, idColumn);
+  noteMisnamedFixed(request, table);
   const fixedCells = new FixedCells(request.topology.indexedNames, table);
   const ids = new IdCodes(table.name, request.notes);
   const columns = table.numbers.map((name) => ({
@@ -71,6 +75,21 @@ export async function readPointTable(request: BlockRequest, idColumn: string): P
       })),
     },
   };
+}
+
+function noteMisnamedFixed(
+  { notes }: BlockRequest,
+  { name, headings, numbers, texts }: NamedTable,
+): void {
+  if (texts.includes(FIXED)) return;
+  const read = [...numbers, ...texts].map(folded);
+  const like = headings.find(
+    (heading) => LIKE_FIXED.test(heading) && !read.includes(folded(heading)),
+  );
+  if (like === undefined) return;
+  notes.add(
+    `${name}: its column ${quote(like)} was not read, so the table fixes no point. If it says which values are known, name it "${FIXED}".`,
+  );
 }
 
 const isSame = (a: number, b: number): boolean => a === b || Object.is(a, b);

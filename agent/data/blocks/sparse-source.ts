@@ -20,14 +20,15 @@ export function sparseSource(request: BlockRequest, matrix: SparseRows): RowSour
       let rowNumber = 0;
       const checked = numberChecker(
         request,
-        (at) => `row ${rowNumber}, column ${quote(names[columns[at]])} of the supplied matrix`,
+        (at) =>
+          `row ${rowNumber}, column ${quote(names[indexOf(columns[at])])} of the supplied matrix`,
       );
       return forEachRow(rowStarts.length - 1, request.signal, (row) => {
         rowNumber = row + 1;
-        const start = rowStarts[row];
-        const count = rowStarts[row + 1] - start;
+        const start = indexOf(rowStarts[row]);
+        const count = indexOf(rowStarts[row + 1]) - start;
         for (let k = 0, at = start; k < count; k++, at++) {
-          const column = columns[at];
+          const column = indexOf(columns[at]);
           if (!Number.isInteger(column) || column < 0 || column >= names.length) {
             throw refuse(
               `columns[${at}] is ${shown(column)}, but the block lists ${counted(names.length, 'column')}. Number them from 0, without the intercept.`,
@@ -64,13 +65,18 @@ function checkShape(matrix: SparseRows, refuse: (problem: string) => Error): voi
   }
   const last = Math.max(0, rowStarts.length - 1);
   for (let row = 0; row <= last; row++) {
-    const start = rowStarts[row];
+    const start = indexOf(rowStarts[row]);
     const isInOrder = row === 0 ? start === 0 : start >= rowStarts[row - 1];
     if (Number.isInteger(start) && isInOrder && (row < last || start === values.length)) continue;
     throw refuse(
       `rowStarts[${row}] is ${shown(start)}. They must be whole numbers that begin at 0, never fall, and end at ${values.length}, the number of values.`,
     );
   }
+}
+
+/** SciPy and Arrow give indices of 64 bits. Any other type is left for the checks to refuse. */
+function indexOf(item: number | bigint): number {
+  return typeof item === 'bigint' ? Number(item) : item;
 }
 
 function shown(value: unknown): string {

@@ -10,6 +10,7 @@ import type { Linearity } from '../../topology/topology.js';
 import type { Estimate, Fitting, Model } from '../model.js';
 import { USUAL_SUM_WIDTH } from '../model.js';
 import { begin } from './beginning.js';
+import { notesOnDatum } from './datum-notes.js';
 import { noiseOf } from './evaluator.js';
 import { Ellipses, fixedValuesOf } from './points.js';
 import { equationResiduals, rowsForLeverages } from './residuals.js';
@@ -100,7 +101,12 @@ function* fitEquations(given: Fitting, isLinear: boolean, isRobust: boolean): Sc
     solution: {
       ...solution,
       z,
-      notes: [...solution.notes, ...(huber?.notes ?? []), ...(indexed?.notes ?? [])],
+      notes: [
+        ...solution.notes,
+        ...notesOnDatum(given, solution, isLinear),
+        ...(huber?.notes ?? []),
+        ...(indexed?.notes ?? []),
+      ],
       residualNorm: iterate.residualNorm,
       ownResidualNorm: Math.sqrt(weightedSquares(weights, here.rhs)),
       warmStart: isConverged && !isLinear ? answerOf(plan, z, fixed) : null,

@@ -5,6 +5,7 @@ import { valuesByName } from '../../admission/last-answer.js';
 import { NONE } from '../../algebra/vectors.js';
 import { InputError } from '../../base/errors.js';
 import { listSome, quote } from '../../base/wording.js';
+import { folded } from '../../data/table/names.js';
 import { indexedName } from '../../formula/equations.js';
 import { unknownsRead } from '../../formula/tape.js';
 import type { Script } from '../../script/peers.js';
@@ -88,8 +89,10 @@ export function checkStarted(
   const name = points.names[missing[0] % points.names.length];
   const more =
     others.length > 0 ? ` Nor ${others.length > 1 ? 'have' : 'has'} ${listSome(others)}.` : '';
+  const twin = points.names.find((other) => other !== name && folded(other) === folded(name));
+  const doubt = twin ? ` Did you mean ${quote(twin)} for ${quote(name)}? Case counts.` : '';
   throw new InputError(
-    `${points.placeOfUse(missing[0])}: ${first} has no start, which a nonlinear fit needs.${more} Check the id's spelling, and give it an approximate value in any site's table of points, or a default for all, as in start: {${yamlText(name)}: 0}.`,
+    `${points.placeOfUse(missing[0])}: ${first} has no start, which a nonlinear fit needs.${more}${doubt} Check the id's spelling, and give it an approximate value in any site's table of points, or a default for all, as in start: {${yamlText(name)}: 0}.`,
   );
 }
 

@@ -49,7 +49,8 @@ export async function equationDraft(
     ...(!isUniform && keys[kinds.findIndex(({ sites }) => sites.includes(site))]),
   });
   return {
-    name: equations[0].observed,
+    // Not the folder's name: neighbours compare it, and each site may run init for itself.
+    name: 'fit',
     start: Object.fromEntries(start),
     blockDefaults: { ...(isUniform && keys[0]), ...readingOf(request) },
     solver: { standardErrors: true, ...request.solver },

@@ -1,14 +1,18 @@
 // Which of the equations each file's rows state: all those whose columns it has.
 import { InputError } from '../../../agent/base/errors.js';
-import { listSome, quote } from '../../../agent/base/wording.js';
-import { EquationError, parseEquations } from '../../../agent/formula/equations.js';
+import { listSome, nearest, quote } from '../../../agent/base/wording.js';
+import {
+  EquationError,
+  INDEX_IS_A_COLUMN,
+  parseEquations,
+} from '../../../agent/formula/equations.js';
 import { isLinear } from '../../../agent/formula/tape.js';
 import { hasColumn, type Site } from './sites.js';
 
 export interface StatedEquation {
   readonly text: string;
-  readonly observed: string;
   readonly columns: readonly string[];
+  readonly idColumns: readonly string[];
   readonly indexedNames: readonly string[];
   readonly isLinear: boolean;
 }
@@ -42,9 +46,9 @@ export function stateEquations(
   const plain = new Set([...started].filter((name) => !indexed.includes(name)));
   return texts.map((text) => {
     const { equations, numberColumns, idColumns, indexedNames } = parse([text], plain);
-    const [{ sides, tape }] = equations;
+    const [{ tape }] = equations;
     const columns = [...numberColumns, ...idColumns];
-    return { text, observed: sides[0], columns, indexedNames, isLinear: isLinear(tape) };
+    return { text, columns, idColumns, indexedNames, isLinear: isLinear(tape) };
   });
 }
 
@@ -61,7 +65,7 @@ export function kindsOf(sites: readonly Site[], equations: readonly StatedEquati
   const kinds: Kind[] = [];
   for (const site of sites) {
     const own = equations.filter((equation) => !lackingColumn(site, equation));
-    if (own.length === 0) throw lacks(site, equations);
+    if (own.length === 0) throw lacks([site], equations);
     const kind = kinds.find((other) => own.some((one) => other.equations.includes(one)));
     if (!kind) {
       kinds.push({ equations: own, sites: [site] });
@@ -70,24 +74,48 @@ export function kindsOf(sites: readonly Site[], equations: readonly StatedEquati
     // Part of another file's list is as a rule a slip in a heading, which would lose observations.
     for (const member of [site, kind.sites[0]]) {
       const unstated = [...own, ...kind.equations].filter((one) => lackingColumn(member, one));
-      if (unstated.length > 0) throw lacks(member, unstated);
+      if (unstated.length > 0) throw lacks([member], unstated);
     }
     kind.sites.push(site);
   }
   const unused = equations.filter((one) => !kinds.some((kind) => kind.equations.includes(one)));
-  if (unused.length > 0) throw lacks(sites[0], unused);
+  if (unused.length > 0) throw lacks(sites, unused, equations);
   return kinds;
 }
 
-/** Names what is lacking for the equation that the file comes nearest to. */
-function lacks(site: Site, equations: readonly StatedEquation[]): InputError {
-  const [{ text, lacking }] = equations
-    .map(({ text, columns }) => ({
-      text,
-      lacking: columns.filter((name) => !hasColumn(site, name)),
-    }))
+/**
+ * Names what is lacking where a file comes nearest to one of `wanted`. Of files that lack as much, it
+ * takes the one with the likeliest slip: a heading that none of `all` reads, and that is like the name.
+ */
+function lacks(
+  sites: readonly Site[],
+  wanted: readonly StatedEquation[],
+  all = wanted,
+): InputError {
+  const gaps = sites
+    .flatMap((site) =>
+      wanted.map((equation) => ({
+        site,
+        equation,
+        lacking: equation.columns.filter((name) => !hasColumn(site, name)),
+      })),
+    )
     .sort((a, b) => a.lacking.length - b.lacking.length);
+  const [{ equation, lacking: fewest }] = gaps;
+  const rivals = gaps.filter(
+    (gap) => gap.equation === equation && gap.lacking.length === fewest.length,
+  );
+  const read = new Set(all.flatMap(({ columns }) => columns));
+  const spare = rivals.flatMap(({ site }) => site.headings).filter((name) => !read.has(name));
+  const slip = nearest(fewest[0], spare);
+  const {
+    site,
+    lacking: [name],
+  } = rivals.find((gap) => gap.site.headings.some((heading) => heading === slip)) ?? rivals[0];
+  const cure = equation.idColumns.includes(name)
+    ? `Correct the name. ${INDEX_IS_A_COLUMN}`
+    : 'Correct the name; or, if it is an unknown, give it a value in --start.';
   return new InputError(
-    `${site.file.name} has no column ${quote(lacking[0])} for ${quote(text)}: it has ${listSome(site.headings.map(quote))}. Correct the name; or, if it is an unknown, give it a value in --start.`,
+    `${site.file.name} has no column ${quote(name)} for ${quote(equation.text)}: it has ${listSome(site.headings.map(quote))}. ${cure}`,
   );
 }

@@ -14,7 +14,7 @@ export function pointsSection(result: Result): Html | false {
   return section(
     'points',
     'Points by agent',
-    'The ids that its equations use, and how many of them another agent’s use too.',
+    'The ids that its equations use, or that it lists if it has no rows, and how many of them another agent’s equations use.',
     ranking(html`<th>Agent</th><th>Points</th><th>Shared</th>`, rows),
   );
 }

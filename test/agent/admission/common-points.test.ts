@@ -187,7 +187,7 @@ describe(`on ${NETWORKS} random networks`, () => {
         });
         expect(seen.sort(), `seed ${seed}`).toEqual(expected.sort());
 
-        const used = new Set(sites[k].uses.map(pointOf));
+        const used = new Set(sites[k].uses.length > 0 ? sites[k].uses.map(pointOf) : points.ids);
         const others = sites.flatMap(({ uses }, j) => (j === k ? [] : uses.map(pointOf)));
         expect({ ...counts, hasAnswer }, `seed ${seed}`).toEqual({
           used: used.size,

@@ -108,6 +108,14 @@ describe('sparse rows', () => {
       { values: { matrix: { ...matrix, ...change }, rhs: [7, 8, 9] } },
     );
 
+  test('may have indices of 64 bits', async () => {
+    const wide = {
+      rowStarts: BigInt64Array.of(0n, 2n, 2n, 3n),
+      columns: BigInt64Array.of(2n, 0n, 1n),
+    };
+    expect(equations(await sparse(wide))).toEqual(equations(await sparse({})));
+  });
+
   test('may be empty, in any order, or dropped', async () => {
     expect(equations(await sparse({})).join('; ')).toBe('1,4,0,5,7; 1,0,0,0,8; 1,0,6,0,9');
     const dropped = await sparse({ values: [null, 4, 6] }, { missing: 'drop' });

@@ -29,7 +29,7 @@ test('settings may name indexed unknowns, whose ids may have commas', () => {
   const topology = withBlocks([{ equation: VECTOR }]);
   expect(resolveSettings(topology, { datum: ['x[a,b],y'] }).datum).toEqual(['x[a,b]', 'y']);
   expect(() => resolveSettings(topology, { standardErrors: ['z[1]'] })).toThrow(
-    /"z\[1\]".*Did you mean "x\[ID\]"/,
+    /"z\[1\]".*Did you mean "x\[1\]"/,
   );
 });
 

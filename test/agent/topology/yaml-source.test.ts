@@ -76,3 +76,21 @@ test.each(['{"<<": 3}', "'<<': 3", 'a: {"<<": {b: c}}'])(
     expect(parseYaml(text, 'f').value).toEqual(byTheLibrary(text));
   },
 );
+
+test.each([
+  '- {file: b.csv, equation: dh ~ z[to] - z[from]}',
+  'equation: [dh ~ z[to] - z[from]]',
+  `equation: ['a ~ b', z [to] ~ h]`,
+  '- {"equation": dh ~ atan2(k, sd)}',
+  '- {formula: y ~ `a,b`}',
+])('%s is told to take quotes', (text) => {
+  expect(() => parseYaml(`\n${text}`, 'f')).toThrow(/^f:2: .*Put the (equation|formula) in quotes/);
+});
+
+test.each([
+  'equation: dh ~ atan2(z[to], z[from])',
+  '{equation: y ~ exp(a) * `b(`, header: [a(, b)]}',
+  'equation: [y ~ exp(a), "z ~ hypot(a, b[id])"]',
+])('%s needs no more quotes', (text) => {
+  expect(parseYaml(text, 'f').value).toEqual(byTheLibrary(text));
+});

@@ -103,6 +103,10 @@ test('plain unknowns are masked, and the topology runs', async () => {
   expect([solver.method, notes]).toEqual([undefined, expect.stringContaining('not masked')]);
 });
 
+test('the topology is not named after a column', async () => {
+  expect((await init({ 'a.csv': DH }, {})).name).toBe('fit');
+});
+
 const ONE = { 'a.csv': DH };
 
 test.each([
@@ -111,6 +115,12 @@ test.each([
   [ONE, { key: 'to' }, /--key is for --formula/],
   [ONE, { equation: ['dh ~ a * sd'] }, /no unknown. Give each plain one a value in --start/],
   [ONE, { equation: ['dh ~ a * sd + b'], start: ['a=1'] }, /no column "b".*--start/],
+  [ONE, { equation: ['dh ~ z[to] - z[A]'] }, /no column "A".*An index is a column of ids/],
+  [
+    { 'slope.csv': 'from,to,s,sd\n', 'vec.csv': 'from,to,dx,dh\n' },
+    { equation: ['s ~ x[to] + x[from]', 'dx ~ x[to] - x[from]', 'dz ~ z[to] - z[from]'] },
+    /vec\.csv has no column "dz"/,
+  ],
   [ONE, { start: ['z'] }, /--start has "z". Write a name and a number/],
   [ONE, { start: ['z=1', 'z=2'] }, /"z" twice/],
   [ONE, { start: ['w=1'] }, /"w", which no equation uses/],
