@@ -36,7 +36,9 @@ export function pointLines(factsByAgent: ReadonlyMap<string, DataFacts>): string
     points?.used ? { id, ...points } : [],
   );
   if (counts.length < 2) return [];
-  const apart = counts.filter(({ shared }) => shared === 0).map(({ id }) => id);
+  // A lone site with rows has nobody to share with, whoever lists its points.
+  const hasCompany = [...factsByAgent.values()].filter(({ rows }) => rows > 0).length > 1;
+  const apart = counts.filter(({ shared }) => hasCompany && shared === 0).map(({ id }) => id);
   return [
     'Points',
     ...tabulate([

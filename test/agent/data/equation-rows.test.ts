@@ -136,7 +136,7 @@ test('notes a column that an unknown hides, but not one that differs in case and
 
 test.each([
   ['from,to\nA,B', {}, /no column "dh".* If "dh" is an unknown, give it a value under start\.$/],
-  ['from,dh\nA,1', {}, /no column "to": .* asked for\.$/],
+  ['from,dh\nA,1', {}, /no column "to": .* asked for\. An index is a column of ids.*its id\.$/],
   ['from,to,dh\nA,,1', {}, /^t\.csv, line 2, column "to": the id is missing/],
   ['from,to,dh,k\nA,B,1,', { key: 'k', missing: 'drop' }, /column "k": the id is missing/],
   ['from,to,dh,s\nA,B,1,-1', { sigma: { column: 's' } }, /line 2, column "s": .* is -1/],
