@@ -15,6 +15,10 @@ const START_UP_LIBRARY = /^(csv-parse|pino|ws|yaml|zod)(\/|$)/;
 
 const chunkOf = (library) => `library-${library.replace('@', '').replaceAll('/', '-')}.cjs`;
 
+/** One wide character makes V8 hold all the source at two bytes each. esbuild leaves some in regexes. */
+const inAscii = (source) =>
+  source.replace(/[^\0-\x7f]/g, (wide) => `\\u${wide.charCodeAt(0).toString(16).padStart(4, '0')}`);
+
 /** Puts a reference to its own file in the place of each other library, and adds it to `found`. */
 function librariesOnDemand(found) {
   const namespace = 'on-demand';
@@ -49,6 +53,9 @@ export async function precompile(common) {
     ...commonJs,
     entryPoints: PROGRAMS,
     outdir: 'dist/chunks',
+    // Every agent holds the source in memory. Names stay, and lines short, for stack traces.
+    minifyWhitespace: true,
+    lineLimit: 120,
     plugins: [...common.plugins, librariesOnDemand(libraries)],
   });
 
@@ -72,7 +79,7 @@ export async function precompile(common) {
 
   const { compile } = await tsImport(`../${SOURCES}/precompiled.ts`, import.meta.url);
   for (const bundle of Object.keys(PROGRAMS).map((name) => resolve(`dist/chunks/${name}.cjs`))) {
-    const source = readFileSync(bundle, 'utf8');
+    const source = inAscii(readFileSync(bundle, 'utf8'));
     const hash = createHash('sha256').update(source).digest('hex').slice(0, 16);
     writeFileSync(bundle, `// ${hash}\n${source}`);
     compile(bundle, { mayWrite: true });
