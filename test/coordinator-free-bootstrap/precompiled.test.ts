@@ -61,7 +61,9 @@ test("where the installation cannot be written, the bytecode goes in the user's 
 });
 
 test.each(PROGRAMS)('%s holds no library that few runs need', (name) => {
-  const files = readFileSync(join(DIST, 'chunks', name), 'utf8').match(/^\/\/ .*node_modules.*/gm);
+  // The bundler names each module by its path, and breaks long lines inside strings.
+  const source = readFileSync(join(DIST, 'chunks', name), 'utf8').replaceAll('\\\n', '');
+  const files = source.match(/node_modules\/[^"]+(?="\()/g);
   expect(files.join()).toContain('node_modules/ws/');
   expect(files.filter((file) => /iconv|sodium|stdlib|excel|proxy|x509/.test(file))).toEqual([]);
 });

@@ -273,7 +273,7 @@ test('many passes over few rows earn a warning', async () => {
     ).notes;
   };
   expect(await notesFor(9)).toMatch(
-    /passes revealed \d+ pooled totals, and the rows hold only 27 values/,
+    /passes revealed \d+ pooled totals, and the rows hold only 18 values/,
   );
   expect(await notesFor(300)).not.toContain('passes revealed');
 });
