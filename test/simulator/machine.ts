@@ -1,5 +1,4 @@
 import { ok } from 'node:assert';
-import { randomUUID } from 'node:crypto';
 import type { Storable } from '../../agent/base/storable.js';
 import type { Block } from '../../agent/data/block.js';
 import { createSolver, maxFrameValues } from '../../agent/fit/solver.js';
@@ -70,7 +69,8 @@ export class Machine extends Station<Session> {
       if (blocks instanceof Error) return session.fail(blocks);
       provenance.data = digestOfBlocks(blocks);
       const stored = this.checkpointFile && decodeCheckpoint(this.checkpointFile, provenance);
-      const makeSolver = (state?: Storable) => createSolver({ plan, settings, blocks, state });
+      const makeSolver = (state?: Storable) =>
+        createSolver({ plan, settings, blocks, state, random: world.drawSecret });
       this.onDisk = stored?.checkpoint;
       session.start(makeSolver, this.onDisk);
     });
@@ -109,7 +109,8 @@ export class Machine extends Station<Session> {
         cables[link].cable.close(cables[link].side, false);
       },
       save: isForgetful ? undefined : (checkpoint) => this.save(checkpoint, provenance),
-      newIncarnationId: () => `${++world.incarnations}:${randomUUID()}`,
+      newIncarnationId: () =>
+        `${++world.incarnations}:${Buffer.from(world.drawSecret(8)).toString('hex')}`,
       warn: (message) => this.warnings.push(message),
       solved: (outcome) => {
         this.result = assembleResult(this.plan, world.settings, this.blocks as Block[], outcome);

@@ -1,3 +1,5 @@
+import { randomBytes } from 'node:crypto';
+import { deriveKey, streamOf } from '../../agent/script/secrets.js';
 import { Random } from '../../coordinator-free-bootstrap/problems/random.js';
 import { Cable } from './cable.js';
 import { Clock } from './clock.js';
@@ -8,9 +10,10 @@ export abstract class Medium {
   readonly clock = new Clock();
   readonly cables: Cable[] = [];
   private readonly random: Random | undefined;
+  private secretsDrawn = 0;
 
   constructor(
-    seed: number | undefined,
+    private readonly seed: number | undefined,
     private readonly leastLatencyMs: number,
   ) {
     this.random = seed === undefined ? undefined : new Random(seed);
@@ -30,6 +33,12 @@ export abstract class Medium {
       }
     }
   }
+
+  /** For the solvers' `random`, so that a seed replays their keys and masks too. */
+  readonly drawSecret = (length: number): Uint8Array => {
+    if (this.seed === undefined) return randomBytes(length);
+    return streamOf(deriveKey(Buffer.from(`${this.seed}`), [this.secretsDrawn++]), length);
+  };
 
   chance(probability: number): boolean {
     return this.random !== undefined && this.random.uniform() < probability;

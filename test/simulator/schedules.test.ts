@@ -1,5 +1,6 @@
 import { beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { Damper } from '../../agent/models/equations/damping.js';
+import { Cable } from './cable.js';
 import { surveyScenario } from './scenarios.js';
 import { checkSchedule, undisturbedRuns } from './schedule.js';
 import { resultsOf } from './simulate.js';
@@ -55,9 +56,17 @@ test.each([0, 100, 200, 300, 400])(
   },
 );
 
-test('a seed replays the same story', () => {
-  const [first, second] = [7, 7].map((seed) => checkSchedule(seed, references));
-  expect([first.frames, first.clock.nowMs]).toEqual([second.frames, second.clock.nowMs]);
+test('a seed replays the same frames at the same times, masks and all', () => {
+  const seed = references.findIndex(({ results }) => results[0].method === 'masked');
+  const sends = vi.spyOn(Cable.prototype, 'send');
+  onTestFinished(() => sends.mockRestore());
+  const [first, second] = [seed, seed].map(() => {
+    sends.mockClear();
+    const { clock } = checkSchedule(seed, references);
+    return { endMs: clock.nowMs, frames: sends.mock.calls.map(([, sent]) => sent.toString('hex')) };
+  });
+  expect(first.frames.length).toBeGreaterThan(50);
+  expect(second).toEqual(first);
 });
 
 test('a difference in the last bit fails the schedule, which names its seed', () => {
