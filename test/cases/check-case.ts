@@ -64,12 +64,14 @@ async function run(file: string, flags: string[]): Promise<Run> {
   return { topology, out, results, said };
 }
 
-async function splitAndRun(folder: string, { split }: Expected, flags: string[]): Promise<Run> {
-  if (!split) return run(join(folder, 'topology.yaml'), flags);
-  const parts = tempFolder();
-  const { stdout } = await runToEnd(['split', ...split, '--out', parts], { cwd: folder });
-  const done = await run(join(parts, 'topology.yaml'), flags);
-  return { ...done, said: stdout + done.said };
+/** If a command makes the topology, what it says counts towards a message. */
+async function makeAndRun(folder: string, expected: Expected, flags: string[]): Promise<Run> {
+  const command = (['split', 'init'] as const).find((name) => expected[name]);
+  if (!command) return run(join(folder, 'topology.yaml'), flags);
+  const out = tempFolder();
+  const made = await runToEnd([command, ...expected[command], '--out', out], { cwd: folder });
+  const done = await run(join(out, 'topology.yaml'), flags);
+  return { ...done, said: made.stdout + made.stderr + done.said };
 }
 
 /** `flags` go to `meshlsq run`. */
@@ -83,7 +85,7 @@ export async function checkCase(
     words.filter((word) => !text.includes(word)).map((word) => `no message has "${word}"`);
   let done: Run;
   try {
-    done = await splitAndRun(folder, expected, flags);
+    done = await makeAndRun(folder, expected, flags);
   } catch (error) {
     const isRefusal = error instanceof CommandFailure && error.code === ExitCode.badInput;
     if (!words || !isRefusal) throw error;

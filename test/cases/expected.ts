@@ -36,6 +36,8 @@ export interface Expected {
   orMessage?: string[];
   /** The arguments for `meshlsq split`, which makes the topology. */
   split?: string[];
+  /** The same for `meshlsq init`. */
+  init?: string[];
 }
 
 export const TOLERANCES = {
