@@ -29,6 +29,8 @@ interface FactoriseOptions {
   readonly keep?: Uint8Array;
   /** A column that is this close to the span of those before it is dependent. */
   readonly threshold: number;
+  /** A column is also dependent if it brings the least singular value down to about this. */
+  readonly rankTolerance?: number;
   readonly ancestry?: Ancestry;
   /** Saves the ordering, where an earlier matrix had the same pattern. */
   readonly patterns?: Patterns;
@@ -68,7 +70,11 @@ class Multifrontal {
     private readonly options: FactoriseOptions,
   ) {
     this.assembler = new Assembler(matrix, tree, this.slab);
-    this.pivoting = new Pivoting(options.ancestry ?? freshAncestry(matrix), options.threshold);
+    this.pivoting = new Pivoting(
+      options.ancestry ?? freshAncestry(matrix),
+      options.threshold,
+      options.rankTolerance,
+    );
     this.pivotSlots = new Int32Array(matrix.columnCount).fill(-1);
     this.remainder = new SparseBuilder(matrix.columnCount);
   }

@@ -53,6 +53,8 @@ export interface Request {
    * error is then judged against the state, and all holders get the very same step.
    */
   readonly stateNorm?: number;
+  /** Says that constraints weigh this many times more than other rows, which makes H look that much weaker. */
+  readonly stiffness?: number;
   /** Says that Hz counts on a scale of 1, as a logit does, so that a faint unknown is as good as 0. */
   readonly isOnUnitScale?: boolean;
   /** The unknowns whose unscaled standard errors are wanted. */

@@ -73,6 +73,11 @@ const SETTINGS = {
   datum: datum(
     'Of many solutions, take the nearest to 0 or the start: on all unknowns, or those named',
   ),
+  rankTolerance: number(
+    0,
+    FRACTION,
+    'Count a direction as free if its singular value, with columns scaled to 1, is under this',
+  ),
   standardErrors: selection('Estimate standard errors, for all unknowns or for those named'),
   covariance: toggle('Write the covariance matrix of the estimates'),
   residuals: toggle("Write the residual and leverage of each agent's own rows"),

@@ -12,6 +12,12 @@ import type { Reduced, Shares, Subtree } from './subtree.js';
 const ROUNDING_MULTIPLE = 100 * Number.EPSILON;
 /** An unknown that moves by under this share of a null vector, with columns scaled, is determined. */
 const LEAST_SHARE = 1e-12;
+/** However loose the rank tolerance, an entry over this share of a null vector counts. */
+const MOST_TOLERATED_SHARE = 1e-4;
+
+/** The share of a null vector that is in doubt: it is no more exact than the tolerance that found it. */
+export const toleratedShare = ({ own }: Subtree): number =>
+  Math.min(own.rankTolerance, MOST_TOLERATED_SHARE);
 
 /** How many random probes g get (HᵀH)⁻¹g: a step of the power method, to find the weakest direction. */
 const POWER_PROBES = 2;
@@ -47,7 +53,7 @@ export interface Analysis {
   readonly responses: readonly Float64Array[];
   readonly solvedNorm: number;
   readonly undetermined: Uint8Array;
-  /** A null vector's entry is rounding, up to this size. */
+  /** A null vector's entry is rounding, or within the rank tolerance, up to this size. */
   readonly nullFloors: Float64Array;
   /** Random null vectors, with zeros at the unknowns that the data fix. */
   readonly nulls: readonly Float64Array[];
@@ -77,11 +83,14 @@ export function* analyse(
   const noises = probes.map((k) => subtree.back(subtree.noise(k), given.noises?.[k] ?? NONE));
   const sizeAt = (vectors: Shares[], position: number) =>
     Math.hypot(...vectors.map(({ own }) => own[position])) / Math.sqrt(PROBES);
-  const nullFloors = norms.own.map((size, position) => {
+  const roundingFloors = norms.own.map((size, position) => {
     if (probes.length === 0) return 0;
     const floor = Math.max(ROUNDING_MULTIPLE * sizeAt(noises, position), LEAST_SHARE / (size || 1));
     return floor * Math.max(1, rank.nullNorm);
   });
+  const nullFloors = roundingFloors.map((floor, position) =>
+    Math.max(floor, (toleratedShare(subtree) * rank.nullNorm) / (norms.own[position] || 1)),
+  );
   const undetermined = new Uint8Array(nullFloors.length).map((_, position) =>
     Number(probes.length > 0 && sizeAt(nulls, position) > nullFloors[position]),
   );
@@ -112,7 +121,7 @@ export function* analyse(
       undetermined,
       nullFloors,
       basis: basis?.map(({ own }) =>
-        own.map((value, position) => (Math.abs(value) > nullFloors[position] ? value : 0)),
+        own.map((value, position) => (Math.abs(value) > roundingFloors[position] ? value : 0)),
       ),
       nulls: nulls.map(({ own }) =>
         own.map((value, position) => (undetermined[position] ? value : 0)),

@@ -29,6 +29,7 @@ export function* conclude(
     analysis.rank,
     refined.evidence,
     request,
+    context.settings.rankTolerance,
     refined.heaviestRow,
   );
   const wanted = dependentCount > 0 && status === 'converged' ? request.datum : undefined;

@@ -13,7 +13,7 @@ import type { Context } from '../../script/context.js';
 import type { Script } from '../../script/peers.js';
 import type { AgentPlan } from '../../topology/plan-agent.js';
 import type { Datum } from '../method.js';
-import type { Analysis } from './analysis.js';
+import { type Analysis, toleratedShare } from './analysis.js';
 import type { Subtree } from './subtree.js';
 import { applyCovariance } from './sweeps.js';
 
@@ -46,7 +46,7 @@ const countsIn = ({ members }: Datum, { ownerLinks }: AgentPlan, position: numbe
  */
 export function* datumTriangle(
   plan: AgentPlan,
-  { basis = [], undetermined }: Analysis,
+  { basis = [], undetermined, nullFloors }: Analysis,
   z: Float64Array,
   datum: Datum | undefined,
 ): Work<SparseMatrix | undefined> {
@@ -54,7 +54,9 @@ export function* datumTriangle(
   const own = new SparseBuilder(basis.length + 1);
   for (let position = 0; position < z.length; position++) {
     if (!countsIn(datum, plan, position) || !undetermined[position]) continue;
-    for (const [k, vector] of basis.entries()) own.add(k, vector[position]);
+    for (const [k, vector] of basis.entries()) {
+      if (Math.abs(vector[position]) > nullFloors[position]) own.add(k, vector[position]);
+    }
     own.add(basis.length, z[position] - (datum.centre?.[position] ?? 0));
     own.endRow();
   }
@@ -74,7 +76,11 @@ export function* applyDatum(
   const nulls = analysis.basis ?? [];
   const count = nulls.length;
   const { matrix, rhs, scales } = scaled(pooled, count);
-  const factors = yield* factorise(matrix, { threshold: FREE_SHARE });
+  const rankTolerance = toleratedShare(subtree);
+  const factors = yield* factorise(matrix, { threshold: FREE_SHARE, rankTolerance });
+  const [freeShare, cancellation] = [FREE_SHARE, CANCELLATION].map((share) =>
+    Math.max(share, rankTolerance),
+  );
 
   const shift = new Float64Array(count);
   factors.toCoordinates(rhs, shift);
@@ -83,14 +89,14 @@ export function* applyDatum(
     direction[column] = 1;
     factors.solve(direction, true);
     const size = norm(direction);
-    return direction.map((value) => (Math.abs(value) > FREE_SHARE * size ? value : 0));
+    return direction.map((value) => (Math.abs(value) > freeShare * size ? value : 0));
   });
   const basis = nulls.map(() => new Float64Array(z.length));
   const undetermined = new Uint8Array(z.length);
   const shortest = z.map((value, position) => {
     if (!analysis.undetermined[position]) return value;
     const row = Float64Array.from(nulls, (vector, k) => vector[position] / scales[k]);
-    undetermined[position] = Number(free.some((direction) => moves(row, direction)));
+    undetermined[position] = Number(free.some((direction) => moves(row, direction, cancellation)));
     factors.solveTransposed(row);
     for (const [k, vector] of basis.entries()) vector[position] = row[k];
     return value - dot(row, 0, shift, 0, count);
@@ -173,7 +179,7 @@ function scaled(
   return { matrix: builder.build(), rhs: dense[count], scales };
 }
 
-function moves(row: Float64Array, direction: Float64Array): boolean {
+function moves(row: Float64Array, direction: Float64Array, cancellation: number): boolean {
   const size = row.reduce((sum, value, k) => sum + Math.abs(value * direction[k]), 0);
-  return Math.abs(dot(row, 0, direction, 0, row.length)) > CANCELLATION * size;
+  return Math.abs(dot(row, 0, direction, 0, row.length)) > cancellation * size;
 }

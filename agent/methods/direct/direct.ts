@@ -54,11 +54,12 @@ function* solve(
   request: Request,
   patterns?: Patterns,
 ): Script<Solution> {
-  const { plan, peers, memory } = context;
+  const { plan, settings, peers, memory } = context;
   const rows = penalise(plan, measured, request.penalty);
   context.watch(() => ({ phase: 'solving', round: 0, residual: null, history: [] }));
   const earlier = memory?.factors as Factored | undefined;
-  const own = yield* OwnRows.factor(plan, rows, earlier?.subtree.own, patterns);
+  const rankTolerance = settings.rankTolerance / (request.stiffness ?? 1);
+  const own = yield* OwnRows.factor(plan, rows, rankTolerance, earlier?.subtree.own, patterns);
 
   const children = yield* peers.fromChildren<Up>();
   const isAsBefore = own === earlier?.subtree.own && children.every(({ reduced }) => !reduced);

@@ -14,6 +14,13 @@ export interface Columns extends Ancestry {
   readonly matrix: SparseMatrix;
 }
 
+interface EliminationOptions {
+  readonly rankTolerance: number;
+  /** With open rows, any column may matter outside, so any may be passed on if it is weak. */
+  readonly hasOpenRows?: boolean;
+  readonly patterns?: Patterns;
+}
+
 /**
  * One QR that eliminates some columns and passes the rest on: those that are kept, and a few weak
  * ones. It scales by powers of two inside, and takes and gives everything in the user's units.
@@ -57,11 +64,10 @@ export class Elimination {
     };
   }
 
-  /** With `hasOpenRows`, any column may matter outside, so any may be passed on if it is weak. */
   static *factor(
     given: Columns,
     keep: Uint8Array,
-    { hasOpenRows = false, patterns }: { hasOpenRows?: boolean; patterns?: Patterns } = {},
+    { rankTolerance, hasOpenRows = false, patterns }: EliminationOptions,
   ): Work<Elimination> {
     const scales = given.norms.map((size) =>
       size > 0 ? 2 ** Math.min(1023, Math.round(Math.log2(size))) : 1,
@@ -70,6 +76,7 @@ export class Elimination {
     const factors = yield* factorise(overScales(given.matrix, scales), {
       keep,
       patterns,
+      rankTolerance,
       threshold: DEPENDENCE_THRESHOLD,
       ancestry: { norms: scaled(given.norms), probes: given.probes.map(scaled) },
       mayLeave: MOST_UNDECIDED,

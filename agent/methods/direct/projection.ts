@@ -92,9 +92,17 @@ export class Projection {
   ) {}
 
   /** The first `closedCount` rows are closed. */
-  static *factor(given: Columns, keep: Uint8Array, closedCount: number): Work<Projection> {
+  static *factor(
+    given: Columns,
+    keep: Uint8Array,
+    closedCount: number,
+    rankTolerance: number,
+  ): Work<Projection> {
     const openCount = given.matrix.rowCount - closedCount;
-    const elimination = yield* Elimination.factor(given, keep, { hasOpenRows: true });
+    const elimination = yield* Elimination.factor(given, keep, {
+      rankTolerance,
+      hasOpenRows: true,
+    });
     const basis = new Basis(elimination, closedCount, openCount);
     yield* basis.find();
 

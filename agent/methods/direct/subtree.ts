@@ -55,6 +55,7 @@ export interface Shares<Vector = Float64Array> {
 export class OwnRows {
   private constructor(
     readonly digest: string,
+    readonly rankTolerance: number,
     readonly numbering: Numbering,
     readonly elimination: Elimination,
     readonly norms: Float64Array,
@@ -65,11 +66,12 @@ export class OwnRows {
   static *factor(
     plan: AgentPlan,
     rows: Rows,
+    rankTolerance: number,
     earlier?: OwnRows,
     patterns?: Patterns,
   ): Work<OwnRows> {
     const digest = digestOf(rows);
-    if (digest === earlier?.digest) return earlier;
+    if (digest === earlier?.digest && rankTolerance === earlier.rankTolerance) return earlier;
 
     const numbering = earlier?.numbering ?? new Numbering(plan);
     const keep = Uint8Array.from(numbering.heldColumns(), (column) => Number(column >= 0));
@@ -80,9 +82,12 @@ export class OwnRows {
     const { columns } = rows.shared.matrix;
     for (let at = 0; at < columns.length; at++) keep[columns[at]] = 1;
     const matrix = { ...rows.own.matrix, columnCount: plan.heldCount };
-    const elimination = yield* Elimination.factor({ matrix, norms, probes }, keep, { patterns });
+    const elimination = yield* Elimination.factor({ matrix, norms, probes }, keep, {
+      rankTolerance,
+      patterns,
+    });
     const places = elimination.places();
-    return new OwnRows(digest, numbering, elimination, norms, {
+    return new OwnRows(digest, rankTolerance, numbering, elimination, norms, {
       ...rows.shared.matrix,
       columns: columns.map((column) => places[column]),
     });
@@ -129,7 +134,7 @@ export class Subtree {
   }
 
   static *factor(own: OwnRows, children: readonly Reduced[]): Work<Subtree> {
-    const { numbering } = own;
+    const { numbering, rankTolerance } = own;
     const { keptCount, openRowCount } = numbering.crossing;
     const parts: Part[] = [
       { ...own.elimination.remainder, shared: own.shared },
@@ -156,6 +161,7 @@ export class Subtree {
     const closed = yield* Elimination.factor(
       { ...front, matrix: rowsOf(front.matrix, 0, closedCount) },
       keep,
+      { rankTolerance },
     );
 
     let open: Projection | undefined;
@@ -172,6 +178,7 @@ export class Subtree {
         { ...ancestry, matrix: builder.build() },
         kept,
         matrix.rowCount,
+        rankTolerance,
       );
     }
     const closing = rowsOf(front.matrix, closedCount - numbering.closingCount, closedCount);

@@ -14,6 +14,11 @@ const ERROR_LIMIT = 4e-6;
 const LEFT_BY_REFINEMENT = 0.1;
 /** The share of a row's terms by which a null vector may move it. */
 const MOVEMENT_LIMIT = 1e-2;
+/** From this condition number on, a free direction may be hidden by coefficients of four digits or more. */
+const NEARLY_FREE_CONDITION = 1e4;
+/** Only the weakest direction is measured. The advised tolerance is this far above it, to take in the others. */
+const TOLERANCE_MARGIN = 100;
+const LEAST_ADVISED_TOLERANCE = 1e-9;
 
 /** Sums over a subtree, and at the root over the network. Unknowns are scaled by their columns. */
 export type Evidence = {
@@ -45,18 +50,20 @@ export interface Verdict {
 export function judge(
   { inverseNorm }: Rank,
   evidence: Evidence,
-  { penalty, stateNorm = 0 }: Request,
+  { penalty, datum, stateNorm = 0, stiffness = 1 }: Request,
+  rankTolerance: number,
   heaviestRow?: string,
 ): Verdict {
   const { residualNorm, correction, movement, isFolded } = evidence;
   const solutionNorm = Math.max(evidence.solutionNorm, stateNorm);
   // Four probes may put the Frobenius norm off by half, which is too much once it is squared.
   const condition = Math.max(evidence.responseNorm / evidence.solvedNorm || 0, inverseNorm / 2);
+  const nearlyFree = datum ? notesOnNearlyFree(condition / stiffness) : [];
   const stalled = (note: string, errorEstimate: number | null = null): Verdict => ({
     status: 'stalled',
     errorEstimate,
     isRankKnown: errorEstimate !== null,
-    notes: [note],
+    notes: [note, ...nearlyFree],
   });
 
   // What rounding does to any solver, εκ‖z‖ + εκ²‖r‖, or what it was seen to do, if that is more.
@@ -68,6 +75,11 @@ export function judge(
   if (!Number.isFinite(error + movement) || seen > Math.max(expected / ERROR_LIMIT, solutionNorm)) {
     return stalled(
       'Some values left the range of double precision. Put the largest and smallest columns in other units.',
+    );
+  }
+  if (movement > MOVEMENT_LIMIT && rankTolerance > 0) {
+    return stalled(
+      `A rankTolerance of ${rankTolerance.toExponential()} counts a direction as free that some rows do fix. Do not rely on this answer. Lower it, or even out the rows' weights.`,
     );
   }
   if (movement > MOVEMENT_LIMIT) {
@@ -93,6 +105,15 @@ export function judge(
     status: 'converged',
     errorEstimate,
     isRankKnown: true,
-    notes: caution ? [caution] : [],
+    notes: [...(caution ? [caution] : []), ...nearlyFree],
   };
+}
+
+/** Rounded coefficients turn a free direction into a weak one, which noise then sets, not the datum. */
+function notesOnNearlyFree(condition: number): string[] {
+  if (condition < NEARLY_FREE_CONDITION || !Number.isFinite(condition)) return [];
+  const cure = 10 ** Math.round(Math.log10(TOLERANCE_MARGIN / condition));
+  return [
+    `Some direction is nearly free (a singular value of about ${roughly(1 / condition)}), and the datum does not hold it, so noise can move the answer far along it. If it should be free, as where coefficients were rounded, do not rely on this answer: set rankTolerance, with --rank-tolerance ${roughly(Math.max(cure, LEAST_ADVISED_TOLERANCE))}.`,
+  ];
 }

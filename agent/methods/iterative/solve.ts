@@ -59,6 +59,9 @@ export function iterativeMethod<State extends Storable>(maker: SchemeMaker<State
       endsWithSweep: false,
     },
     refusal(_plan, settings) {
+      if (settings.rankTolerance > 0) {
+        return `${settings.method} cannot apply rankTolerance, since it never factors H. Use --method direct.`;
+      }
       const beyond = (['datum', 'covariance', 'residuals'] as const).find((name) => settings[name]);
       return beyond && `${settings.method} cannot give ${beyond}. Use --method direct.`;
     },

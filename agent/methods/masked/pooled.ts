@@ -20,7 +20,7 @@ export class PooledRows {
   readonly columns: Int32Array;
 
   constructor(
-    private readonly context: Context,
+    readonly context: Context,
     readonly rows: Rows,
     readonly triangle: Triangle,
     readonly exponents: Float64Array,
@@ -67,6 +67,7 @@ export class PooledRows {
     }));
     const request = {
       penalty: this.request.penalty,
+      stiffness: this.request.stiffness,
       unscaledErrors: false,
       terms: new Float64Array(),
     };

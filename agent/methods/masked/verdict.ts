@@ -20,6 +20,8 @@ const RESIDUAL_NOISE = { share: 1e-5, units: 2 ** 17 };
 const LIGHTEN =
   "Do not rely on this answer. Give the heaviest a larger sigma or a smaller weight: a millionth of the others' sigma is as good as exact.";
 const STIFF = `Some rows weigh so much more than others that the pooled totals cannot tell whether the data fix every unknown. ${LIGHTEN}`;
+const LOWER_TOLERANCE =
+  'Or lower rankTolerance, which may count a direction as free that rows do fix.';
 const SWAMPED = `Some rows' weighted rhs is so much larger than others' that the rounding of masked swamps the unknowns that only the light ones fix. ${LIGHTEN} Or use --method direct.`;
 const BLURRED =
   'The unknowns are so large, and cancel so nearly, that the rounding of masked swamps the residual, and any standard error with it. Do not rely on these. Centre the columns that nearly repeat others, even out the weights, or use --method direct.';
@@ -45,7 +47,8 @@ export function* judge(entry: Entry, pooled: PooledRows, whole: Solution): Scrip
     );
     const stalled = { ...whole, status: 'stalled', errorEstimate: null } as const;
     const undetermined = whole.undetermined.map(() => 0);
-    if (isStiff) return { ...stalled, notes: [STIFF], unique: null, rank: null, undetermined };
+    const notes = [STIFF, ...(pooled.context.settings.rankTolerance > 0 ? [LOWER_TOLERANCE] : [])];
+    if (isStiff) return { ...stalled, notes, unique: null, rank: null, undetermined };
     if (isSwamped) return { ...stalled, notes: [SWAMPED] };
   }
   return stateNorm === undefined && isResidualBlurred(pooled, whole)
@@ -80,7 +83,11 @@ function hasFaintRhs({ rows, exponents }: PooledRows): boolean {
 function* doubtsRank(pooled: PooledRows, rank: number): Script<boolean> {
   if (pooled.rows.shared.matrix.rowCount > 0) {
     // A shared row cannot be tried against the null vectors, so sizes must do.
-    const pivots = pooled.triangle.rows.slice(0, -1).filter(([pivot]) => pivot > REAL_PIVOT_UNITS);
+    const rows = pooled.triangle.rows.slice(0, -1);
+    // A pivot may be √n times its singular value.
+    const tolerated =
+      pooled.context.settings.rankTolerance * Math.sqrt(rows.length) * 2 ** NORM_BITS;
+    const pivots = rows.filter(([pivot]) => pivot > Math.max(REAL_PIVOT_UNITS, tolerated));
     if (pivots.length > rank || hasLightSharedColumn(pooled)) return true;
   }
   return yield* pooled.nullVectorsMoveOwnRows();

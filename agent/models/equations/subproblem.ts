@@ -176,6 +176,7 @@ export class Subproblem {
       ? undefined
       : columnNorms.map((size) => 2 ** Math.round(Math.log2(size || 1)));
     const penalty = penaltyOfStep(z, request.penalty, damping);
+    const stiffness = constraintCount > 0 ? weighting.stiffness : 1;
     const solution = yield* seam.solve(yield* this.rows(units, cliques), {
       terms: request.terms,
       unscaledErrors: false,
@@ -184,9 +185,8 @@ export class Subproblem {
         request.datum && !damping
           ? { ...request.datum, centre: starts.stated.map((start, k) => start - z[k]) }
           : undefined,
-      stateNorm:
-        Math.hypot(iterate.size, iterate.residualNorm) *
-        (constraintCount > 0 ? weighting.stiffness : 1),
+      stateNorm: Math.hypot(iterate.size, iterate.residualNorm) * stiffness,
+      stiffness,
       ...wanted,
     });
     const unscale = (vector: Float64Array) =>

@@ -16,7 +16,8 @@ export function withDatum(
   if (columns.length === 0) return central;
   const basis = new QrDecomposition(new Matrix(central.nullVectors()).transpose()).orthogonalMatrix;
   const svd = new SingularValueDecomposition(basis.subMatrixRow(columns), { autoTranspose: true });
-  const inverses = svd.diagonal.map((value) => (value > LEAST_SHARE ? 1 / value : 0));
+  const leastShare = Math.max(LEAST_SHARE, central.precision);
+  const inverses = svd.diagonal.map((value) => (value > leastShare ? 1 / value : 0));
   // S = I − N·pinv(N's rows on the datum), kept as two thin factors.
   const moves = basis.mmul(svd.rightSingularVectors).mulRowVector(inverses);
   const readings = svd.leftSingularVectors;

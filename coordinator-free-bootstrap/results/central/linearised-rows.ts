@@ -56,6 +56,11 @@ export class LinearisedRows {
     this.violation = norm(times(this.units, rhs));
   }
 
+  /** How many times weaker the constraints' weight makes the other rows look. */
+  get stiffness(): number {
+    return this.constraintCount > 0 ? STIFFNESS : 1;
+  }
+
   /** ‖D v‖, where D holds the norms of the columns, so that units do not matter. */
   scaledNorm(vector: Float64Array): number {
     return norm(times(this.norms, vector));

@@ -9,6 +9,7 @@ import type { Result } from '../../../agent/result/result.js';
 import { makePlan } from '../../../agent/topology/plan.js';
 import type { SolverSettings } from '../../../agent/topology/settings.js';
 import type { Topology } from '../../../agent/topology/topology.js';
+import type { Whole } from '../../problems/submatrix.js';
 import { withDatum } from './datum.js';
 import { LinearisedRows } from './linearised-rows.js';
 import { norm } from './norms.js';
@@ -54,7 +55,9 @@ export async function optimalityOf(
   const scale = settings.loss === 'huber' ? rows.huberScale() : undefined;
   const weightScale = scale && (result.residualStandardDeviation ?? scale);
   const weighted = rows.weighted(weightScale);
-  const solved = solveWhole(weighted.whole);
+  const solve = (whole: Whole) =>
+    solveWhole(whole, { rankTolerance: settings.rankTolerance / rows.stiffness });
+  const solved = solve(weighted.whole);
   const step = Float64Array.from(solved.solution.values());
   const residualNorm = norm(weighted.observed(here.rhs));
   // No outlier may inflate it.
@@ -67,7 +70,7 @@ export async function optimalityOf(
 
   // Huber's covariance is a multiple of that for the stated weights.
   const plain =
-    scale !== undefined && result.standardErrors ? solveWhole(rows.weighted().whole) : solved;
+    scale !== undefined && result.standardErrors ? solve(rows.weighted().whole) : solved;
   const moves = z.map((value, column) => value - (starts[column] || 0));
   const members = datumOf(
     { unknowns: names, heldCount: names.length, whole: makePlan(topology) },

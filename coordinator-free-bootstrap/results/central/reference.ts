@@ -13,7 +13,7 @@ export async function referenceFor(
   settings: SolverSettings,
   heldScale?: number,
 ): Promise<CentralSolution> {
-  const { ridge, datum, loss } = settings;
+  const { datum, loss } = settings;
   const family = settings.family === 'gaussian' ? undefined : FAMILIES[settings.family];
   const data = await loadWhole(topology, { keepRows: modelOf(settings).needsWholeRows });
   if (family && !data.rhs.every((value, row) => family.allows(value / data.scales[row]))) {
@@ -22,8 +22,8 @@ export async function referenceFor(
     );
   }
   const fitOfLoss = () =>
-    loss === 'huber' ? solveHuber(data, ridge, heldScale) : solveWhole(data, ridge);
-  const central = family ? solveLikelihood(data, family, ridge) : fitOfLoss();
+    loss === 'huber' ? solveHuber(data, settings, heldScale) : solveWhole(data, settings);
+  const central = family ? solveLikelihood(data, family, settings) : fitOfLoss();
   if (central) return datum ? withDatum(central, datum) : central;
   throw new InputError(
     `${topology.file}: there is no answer to compare with, since the fit of the pooled data does not settle${family ? '. Look for separation, or add --ridge' : '. Add rows, or use --loss squares'}.`,

@@ -7,7 +7,7 @@ import { INTERCEPT } from '../../../agent/topology/topology.js';
 import type { Whole } from '../../problems/submatrix.js';
 import type { Pooled } from './assemble.js';
 import { norm } from './norms.js';
-import { type CentralSolution, methodFor, solveWhole } from './solve.js';
+import { type CentralSolution, methodFor, type Regularisation, solveWhole } from './solve.js';
 
 const MAX_PASSES = { likelihood: 100, huber: 1000 };
 const MAX_HALVINGS = 60;
@@ -21,7 +21,12 @@ const MAX_DISTANCE = 1e7;
 const PASSES_PER_CHOICE = 30;
 
 /** Multiplies each row of the weighted H by a factor, and takes this h. */
-function solvePass(data: Whole, ridge: number, factors: Float64Array, rhs: Float64Array) {
+function solvePass(
+  data: Whole,
+  settings: Regularisation,
+  factors: Float64Array,
+  rhs: Float64Array,
+) {
   const { rowCount, rowStarts } = data.matrix;
   const values = data.matrix.values.slice();
   for (let row = 0; row < rowCount; row++) {
@@ -29,7 +34,7 @@ function solvePass(data: Whole, ridge: number, factors: Float64Array, rhs: Float
   }
   const matrix = { ...data.matrix, values };
   const whole = { ...data, matrix, rhs: rhs.map((value, row) => factors[row] * value) };
-  return solveWhole(whole, ridge, methodFor(matrix, PASSES_PER_CHOICE));
+  return solveWhole(whole, settings, methodFor(matrix, PASSES_PER_CHOICE));
 }
 
 function fittedBy({ matrix }: Whole, z: Float64Array): Float64Array {
@@ -44,9 +49,10 @@ const zOf = ({ solution }: CentralSolution): Float64Array => Float64Array.from(s
 export function solveLikelihood(
   data: Pooled,
   family: Family,
-  ridge: number,
+  settings: Regularisation,
 ): CentralSolution | undefined {
   const { scales, names } = data;
+  const { ridge = 0 } = settings;
   const response = data.rhs.map((value, row) => value / scales[row]);
   const pointAt = (z: Float64Array) => {
     const predictors = fittedBy(data, z).map((value, row) => value / scales[row]);
@@ -66,7 +72,7 @@ export function solveLikelihood(
       Math.max(family.variance(eta), Math.abs(residuals[row]) / MAX_DISTANCE),
     );
     const rhs = predictors.map((eta, row) => scales[row] * (eta + residuals[row] / weights[row]));
-    return solvePass(data, ridge, weights.map(Math.sqrt), rhs);
+    return solvePass(data, settings, weights.map(Math.sqrt), rhs);
   };
 
   const first = newton(response.map((y) => family.link.predictor(family.start(y))));
@@ -98,14 +104,14 @@ export function median(values: Float64Array): number {
 /** Undefined if it does not settle. With `heldScale`, the weights follow that, and not the residuals' own. */
 export function solveHuber(
   data: Pooled,
-  ridge: number,
+  settings: Regularisation,
   heldScale?: number,
 ): CentralSolution | undefined {
   const { rhs } = data;
   const typical = median(rhs.filter((value) => value !== 0));
   const clamp = (value: number, limit: number) => Math.max(-limit, Math.min(value, limit));
   const ones = rhs.map(() => 1);
-  let central = solvePass(data, ridge, ones, rhs);
+  let central = solvePass(data, settings, ones, rhs);
   let before: Float64Array | undefined;
   for (let pass = 0; pass < MAX_PASSES.huber; pass++) {
     const fitted = fittedBy(data, zOf(central));
@@ -123,7 +129,7 @@ export function solveHuber(
       const tame = fitted.map(
         (value, row) => value + clamp(residuals[row], Math.max(limit, typical)),
       );
-      const plain = solvePass(data, ridge, ones, tame);
+      const plain = solvePass(data, settings, ones, tame);
       const rootDispersion = huberDispersionFactor(
         residuals.map((residual) => clamp(residual, limit)),
         limit,
@@ -142,7 +148,7 @@ export function solveHuber(
     const factors = near.map((r) => (Math.abs(r) > limit ? Math.sqrt(limit / Math.abs(r)) : 1));
     central = solvePass(
       data,
-      ridge,
+      settings,
       factors,
       fitted.map((value, row) => value + near[row]),
     );

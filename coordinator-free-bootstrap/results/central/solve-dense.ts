@@ -4,7 +4,11 @@ import { denseRow } from '../../problems/problem.js';
 import { RANK_TOLERANCE, type ScaledSolution } from './scaled-solution.js';
 
 /** Least squares by ml-matrix alone, so that it shares no arithmetic with the agents. */
-export function solveDense(matrix: SparseMatrix, rhs: Float64Array): ScaledSolution {
+export function solveDense(
+  matrix: SparseMatrix,
+  rhs: Float64Array,
+  rankTolerance = 0,
+): ScaledSolution {
   const n = matrix.columnCount;
   // QR of [A b] leaves R and Qᵀb side by side. Rows of zeros make a wide matrix tall enough.
   const augmented = Matrix.zeros(Math.max(matrix.rowCount, n + 1), n + 1);
@@ -16,7 +20,8 @@ export function solveDense(matrix: SparseMatrix, rhs: Float64Array): ScaledSolut
   const svd = new SingularValueDecomposition(triangle.subMatrix(0, n - 1, 0, n - 1));
 
   const values = svd.diagonal;
-  const rank = values.filter((value) => value > RANK_TOLERANCE * values[0]).length;
+  const zero = Math.max(RANK_TOLERANCE * values[0], rankTolerance);
+  const rank = values.filter((value) => value > zero).length;
   const projections = svd.leftSingularVectors.transpose().mmul(reduced).to1DArray();
   const coordinates = projections.map((value, k) => (k < rank ? value / values[k] : 0));
   const right = svd.rightSingularVectors;

@@ -40,12 +40,12 @@ function largestSingularValue(matrix: SparseMatrix): number {
   return Math.sqrt(square);
 }
 
-function factoriseRevealingRank(matrix: SparseMatrix, largest: number) {
+function factoriseRevealingRank(matrix: SparseMatrix, largest: number, rankTolerance: number) {
   // The rounding in a dependent column's pivot grows with the size of the matrix.
   const base = Math.max(RANK_TOLERANCE, (matrix.rowCount + matrix.columnCount) * Number.EPSILON);
   for (let attempt = 0; ; attempt++) {
     const threshold = base * THRESHOLD_FACTORS[attempt];
-    const factor: Factorisation = complete(factorise(matrix, { threshold }));
+    const factor: Factorisation = complete(factorise(matrix, { threshold, rankTolerance }));
     const inverseSquare = largestEigenvalue(matrix.columnCount, (vector) => {
       factor.solveTransposed(vector);
       factor.solve(vector);
@@ -57,9 +57,13 @@ function factoriseRevealingRank(matrix: SparseMatrix, largest: number) {
 }
 
 /** Least squares by sparse QR of the whole matrix, refined against the matrix itself. */
-export function solveSparse(matrix: SparseMatrix, rhs: Float64Array): ScaledSolution {
+export function solveSparse(
+  matrix: SparseMatrix,
+  rhs: Float64Array,
+  rankTolerance = 0,
+): ScaledSolution {
   const largest = largestSingularValue(matrix);
-  const { factor, least } = factoriseRevealingRank(matrix, largest);
+  const { factor, least } = factoriseRevealingRank(matrix, largest, rankTolerance);
   const { rowCount, columnCount } = matrix;
   const work = new Float64Array(columnCount);
   /** Moves x to a least-squares solution for b. Dependent columns keep their values. */

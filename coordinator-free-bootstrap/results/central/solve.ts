@@ -1,6 +1,7 @@
 import { SparseBuilder, type SparseMatrix } from '../../../agent/algebra/sparse-matrix.js';
 import type { Block } from '../../../agent/data/block.js';
 import { loadBlocks } from '../../../agent/data/load-blocks.js';
+import type { SolverSettings } from '../../../agent/topology/settings.js';
 import { INTERCEPT, type Topology } from '../../../agent/topology/topology.js';
 import type { Whole } from '../../problems/submatrix.js';
 import { assemble, type Pooled } from './assemble.js';
@@ -10,6 +11,8 @@ import { solveSparse } from './solve-sparse.js';
 
 /** Within both bounds ml-matrix takes a few seconds at most. `work` is rows × columns². */
 const DENSE = { columns: 400, work: 3e8 };
+
+export type Regularisation = Partial<Pick<SolverSettings, 'ridge' | 'rankTolerance'>>;
 
 export interface CentralSolution {
   /** H and h, weighted, with the ridge as further rows. */
@@ -24,6 +27,8 @@ export interface CentralSolution {
   readonly condition: number;
   /** ‖Hz − h‖, weighted, without the ridge term. */
   readonly residualNorm: number;
+  /** The data's relative precision: that of doubles, or the rank tolerance if some direction is free. */
+  readonly precision: number;
   /** How far rounding the data can move Dz, or Hz where z is not unique. */
   readonly sensitivity: number;
   /** A column's standard error for a residual standard deviation of 1, where z is unique. */
@@ -68,7 +73,7 @@ export function methodFor(
 /** Solves a problem that is in memory as one matrix. */
 export function solveWhole(
   data: Whole,
-  ridge = 0,
+  { ridge = 0, rankTolerance = 0 }: Regularisation = {},
   method = methodFor(data.matrix),
 ): CentralSolution {
   const whole = withRidge(data, ridge);
@@ -77,14 +82,15 @@ export function solveWhole(
   const values = matrix.values.map((value, at) => value / norms[matrix.columns[at]]);
   const scaled = { ...matrix, values };
   const solve = method === 'ml-matrix' ? solveDense : solveSparse;
-  const { x, rank, largest, least, inverseNorm, nullVectors } = solve(scaled, rhs);
+  const { x, rank, largest, least, inverseNorm, nullVectors } = solve(scaled, rhs, rankTolerance);
   const overNorms = (vector: Float64Array) => vector.map((value, k) => value / (norms[k] || 1));
 
   const residual = residualOf(scaled, x, rhs);
   const unique = rank === matrix.columnCount;
   const condition = rank > 0 ? largest / least : 1;
+  const precision = Math.max(Number.EPSILON, unique ? 0 : rankTolerance);
   // Wedin's first-order bound. A change in the fit moves x by up to 1 / least times as much.
-  const fitSensitivity = Number.EPSILON * (largest * norm(x) + condition * norm(residual));
+  const fitSensitivity = precision * (largest * norm(x) + condition * norm(residual));
   return {
     whole,
     solution: new Map(whole.names.map((name, column) => [name, x[column] / (norms[column] || 1)])),
@@ -94,6 +100,7 @@ export function solveWhole(
     columnNorms: norms,
     condition,
     residualNorm: norm(residual.subarray(0, data.matrix.rowCount)),
+    precision,
     sensitivity: unique ? fitSensitivity / least : fitSensitivity,
     unitStandardError: (column) =>
       inverseNorm(norms.map((_, k) => Number(k === column))) / norms[column],
@@ -117,5 +124,5 @@ export async function solveCentrally(
   topology: Topology,
   { ridge = topology.solver.ridge }: { readonly ridge?: number } = {},
 ): Promise<CentralSolution> {
-  return solveWhole(await loadWhole(topology), ridge);
+  return solveWhole(await loadWhole(topology), { ...topology.solver, ridge });
 }

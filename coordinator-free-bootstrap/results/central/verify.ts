@@ -6,6 +6,7 @@ import { hidesRows } from '../../../agent/fit/choose-method.js';
 import { WIDEST_STEP } from '../../../agent/models/huber/scale.js';
 import type { Result } from '../../../agent/result/result.js';
 import { makePlan } from '../../../agent/topology/plan.js';
+import { DEFAULT_SETTINGS, type SolverSettings } from '../../../agent/topology/settings.js';
 import type { Topology } from '../../../agent/topology/topology.js';
 import { settingsWithin, withoutAgents } from '../../../agent/topology/without-agents.js';
 import type { ErrorCurve } from '../error-curve.js';
@@ -140,14 +141,14 @@ async function verifyEquations(
   result: Result,
   maxDifference?: number,
 ): Promise<Verification> {
-  const settings = settingsWithin(topology, result.settings);
+  const settings = settingsOf(topology, result);
   const { central, byCopy, step, fit, wholeScale, constraints, datum } = await optimalityOf(
     topology,
     settings,
     results,
     result,
   );
-  const rounding = Number.EPSILON * central.condition;
+  const rounding = central.precision * central.condition;
   const allowed = maxDifference ?? allowedFor(result, rounding);
   const gridStep = hasCoarseScale(result) ? WIDEST_STEP * wholeScale : 0;
   const compare = (quantity: Comparison['quantity'], difference?: number, most = allowed) =>
@@ -176,11 +177,7 @@ export async function verify(
   if (result.equations) return verifyEquations(topology, results, result, maxDifference);
   // Where Huber's scale comes from a grid, it is checked to a step, and the rest exactly for that scale.
   const coarseScale = (hasCoarseScale(result) && result.residualStandardDeviation) || undefined;
-  const central = await referenceFor(
-    topology,
-    settingsWithin(topology, result.settings),
-    coarseScale,
-  );
+  const central = await referenceFor(topology, settingsOf(topology, result), coarseScale);
 
   const { worst, byCopy, yardstick } = differencesFrom(central, ownCopies(topology, results));
   const rounding = central.sensitivity / yardstick;
@@ -200,6 +197,10 @@ export async function verify(
   const agrees = comparisons.every(passes);
   return { agrees, central, result, comparisons, byAgent, rounding, byRound };
 }
+
+/** A result of an older release lacks the newer settings. */
+const settingsOf = (topology: Topology, { settings }: Result): SolverSettings =>
+  settingsWithin(topology, { ...DEFAULT_SETTINGS, ...settings });
 
 const hasCoarseScale = ({ settings, method }: Result): boolean =>
   settings.loss === 'huber' && hidesRows(method);

@@ -20,7 +20,7 @@ export const ALGORITHM_1 = { method: 'admm', rho: 1, tolerance: 0 } as const;
 /** A problem with its centralised solution, on which methods are measured. */
 export async function prepareTrial(problem: Problem) {
   const topology = await loadTopology(await writeProblem(problem, tempFolder()));
-  const central = solveWhole(await loadWhole(topology), 0, 'sparse QR');
+  const central = solveWhole(await loadWhole(topology), {}, 'sparse QR');
   const errorOf = (copies: Copy[]) => differencesFrom(central, copies).worst;
 
   /** Runs the production solver. It shows z only when it ends, so each point of a curve is a run. */
