@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { connect } from 'node:net';
+import { connect, createServer as createTcpServer } from 'node:net';
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
-import { proxyFor } from '../../../agent/network/proxy.js';
+import { proxyFor, tunnel } from '../../../agent/network/proxy.js';
 import { parseAddress } from '../../../agent/topology/address.js';
 import { MEAN, threeSites } from './sites.js';
 
@@ -35,6 +35,40 @@ test.each([
 test('a proxy of another kind is refused, without showing its password', () => {
   const env = { https_proxy: 'socks5://ada:secret@gate.example' };
   expect(() => proxyFor(parseAddress('lab.example:1'), env)).toThrow(/^(?!.*secret)HTTPS_PROXY/);
+});
+
+test.each(['12/secret', '12#secret', '?secret'])(
+  'the password %s is not taken for a port',
+  (word) => {
+    const env = { https_proxy: `http://ada:${word}@gate.example` };
+    expect(() => proxyFor(parseAddress('lab.example:1'), env)).toThrow(/^(?!.*secret).*%2F/);
+  },
+);
+
+test.each([
+  ['100%', '100%', '200 OK'],
+  ['5%zz%40%', '5%zz@%', '201 Created'],
+  ['%e9é', '\xe9\xc3\xa9', '204 No Content'],
+  ['%2541', '%41', '299 Fine\r\nContent-Length: 3'],
+])('the password %s is sent as %s, and %j opens the tunnel', async (written, bytes, status) => {
+  let asked = '';
+  const server = createTcpServer((caller) =>
+    caller.once('data', (head) => {
+      asked = String(head);
+      caller.on('error', () => {}).write(`HTTP/1.1 ${status}\r\n\r\n`);
+      caller.pipe(caller);
+    }),
+  );
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close());
+  const address = parseAddress('[2001:db8::1]:7400');
+  const proxy = proxyFor(address, {
+    https_proxy: `ada:${written}@127.0.0.1:${server.address().port}`,
+  });
+  const socket = await tunnel(proxy, address, new AbortController().signal);
+  expect(String(await once(socket.end('echo'), 'data'))).toBe('echo');
+  expect(asked).toMatch(/^CONNECT \[2001:db8::1]:7400 HTTP/);
+  expect(asked).toContain(`Proxy-Authorization: Basic ${btoa(`ada:${bytes}`)}\r\n`);
 });
 
 /** Only the proxy knows where `lab.test` is. */
