@@ -5,6 +5,7 @@ import { splitIndexedName } from '../formula/equations.js';
 import { isDispersionKnown } from '../models/statistics.js';
 import { modelOf } from '../models/table.js';
 import type { Result } from './result.js';
+import { tailOfChiSquared, tailOfF } from './tails.js';
 
 export interface Coefficient {
   readonly name: string;
@@ -21,11 +22,6 @@ export interface Coefficient {
 
 /** The upper end of a 95% interval. */
 const UPPER_PROBABILITY = 0.975;
-/**
- * χ² on k degrees is k F on k and infinitely many. With this many times √k, its tail is right to
- * about 1e-5, however small; the library's own χ² has no upper tail, and is off by 2e-3 at k = 24,000.
- */
-const NEARLY_INFINITE = 1e9;
 
 /** Where the dispersion is known, the statistic is normal. */
 export const statisticOf = ({ settings, equations }: Result): 'z' | 't' =>
@@ -39,21 +35,14 @@ export async function withProbabilities(result: Result): Promise<Result> {
   const { standardErrors, fStatistic, fDegreesOfFreedom, chiSquared } = result;
   const freedom = result.degreesOfFreedom ?? 0;
   const hasF = standardErrors && fStatistic !== undefined && fDegreesOfFreedom !== undefined;
-  const many = NEARLY_INFINITE * Math.sqrt(freedom);
   return {
     ...result,
     ...(standardErrors && { pValues: await pValuesOf(result) }),
     ...(hasF && { fPValue: await tailOfF(fStatistic, fDegreesOfFreedom, freedom) }),
     ...(chiSquared !== undefined && {
-      chiSquaredPValue: await tailOfF(chiSquared / freedom, freedom, many),
+      chiSquaredPValue: tailOfChiSquared(chiSquared, freedom),
     }),
   };
-}
-
-/** P(F > f), as the lower tail of 1/F, which keeps its digits however small it is. */
-async function tailOfF(f: number, numerator: number, denominator: number): Promise<number> {
-  const { default: cdf } = await import('@stdlib/stats-base-dists-f-cdf');
-  return cdf(1 / f, denominator, numerator);
 }
 
 async function pValuesOf(result: Result): Promise<Record<string, number | null>> {
