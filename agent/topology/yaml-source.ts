@@ -1,6 +1,6 @@
 import {
   Composer,
-  type CST,
+  CST,
   isAlias,
   isMap,
   isScalar,
@@ -30,6 +30,11 @@ interface YamlSource {
 /** Refuses the text at an offset in its shortened form. */
 type Fail = (offset: number, message: string) => never;
 
+/** Tokens that the lexer adds, and that stand for no text. */
+const MARKERS: readonly string[] = [CST.DOCUMENT, CST.FLOW_END, CST.SCALAR];
+/** Even with the markers. */
+const MOST_TOKENS_PER_CHARACTER = 4;
+
 const USE_RANGES = 'Write runs of numbered unknowns as ranges, such as 1..500.';
 
 /** Indentation, and the gap after a key. Text copied from a web page has no-break spaces there. */
@@ -46,10 +51,7 @@ export function parseYaml(written: string, file: string): YamlSource {
   const text = written
     .replace(/\r\n?/g, '\n')
     .replace(LAYOUT, (gap) => gap.replaceAll('\xa0', ' '));
-  const lines = new LineCounter();
-  lines.addNewLine(0);
-  for (const { index } of text.matchAll(/\n/g)) lines.addNewLine(index + 1);
-  const lineAt = (offset: number) => lines.linePos(offset).line;
+  const lineAt = lineFinder(text);
 
   function read(source: ShortenedText): YamlSource {
     const fail: Fail = (offset, message) => {
@@ -67,7 +69,31 @@ export function parseYaml(written: string, file: string): YamlSource {
   return read(takeOutRuns(text));
 }
 
+/** Gives an offset's line, and reads the text no further than it has been asked to. */
+function lineFinder(text: string): (offset: number) => number {
+  const lines = new LineCounter();
+  let start = 0;
+  return (offset) => {
+    for (; start <= offset; start = text.indexOf('\n', start) + 1 || Infinity)
+      lines.addNewLine(start);
+    return lines.linePos(offset).line;
+  };
+}
+
+/** The parser keeps some 300 bytes for each token, and the lexer alone keeps none. */
+function checkTokenCount(text: string, fail: Fail): void {
+  if (text.length * MOST_TOKENS_PER_CHARACTER < MAX_TOKENS) return;
+  let [count, offset] = [0, 0];
+  for (const lexeme of new Lexer().lex(text)) {
+    if (!MARKERS.includes(lexeme)) offset += lexeme.length;
+    if (++count > MAX_TOKENS) {
+      fail(offset, `more than ${counted(MAX_TOKENS, 'YAML token')}. ${USE_RANGES}`);
+    }
+  }
+}
+
 function rootOf(text: string, fail: Fail): ParsedNode | null {
+  checkTokenCount(text, fail);
   // The library's own search for repeated keys takes quadratic time.
   const composer = new Composer({ schema: 'failsafe', uniqueKeys: false });
   const [document, second] = composer.compose(tokensOf(text, fail), true);
@@ -85,16 +111,12 @@ function rootOf(text: string, fail: Fail): ParsedNode | null {
 function* tokensOf(text: string, fail: Fail): Generator<CST.Token> {
   const parser = new Parser();
   const cutEquations = new CutEquations();
-  let count = 0;
   for (const lexeme of new Lexer().lex(text)) {
     const cure = cutEquations.next(lexeme);
     if (cure) fail(parser.offset, cure);
     yield* parser.next(lexeme);
     if (parser.stack.length > MAX_NESTING) {
       fail(parser.offset, `nested more than ${MAX_NESTING} levels deep. Check the brackets.`);
-    }
-    if (++count > MAX_TOKENS) {
-      fail(parser.offset, `more than ${counted(MAX_TOKENS, 'YAML token')}. ${USE_RANGES}`);
     }
   }
   yield* parser.end();

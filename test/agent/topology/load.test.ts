@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
-import { parse, stringify } from 'yaml';
+import { describe, expect, test, vi } from 'vitest';
+import { Parser, parse, stringify } from 'yaml';
 import { InputError } from '../../../agent/base/errors.js';
 import { loadTopology } from '../../../agent/topology/load.js';
 import { tempFolder } from '../../support/temp-folder.js';
@@ -155,6 +155,15 @@ describe('limits', () => {
     ['a huge file', '#'.repeat(2 ** 24 + 1), /up to 16 MiB/],
   ])('refuse %s', async (_, content, message) => {
     expect(await refusal(content)).toMatch(message);
+  });
+
+  test('refuse too many tokens before the parser keeps any', async ({ onTestFinished }) => {
+    const parsing = vi.spyOn(Parser.prototype, 'next');
+    onTestFinished(() => parsing.mockRestore());
+    expect(await refusal(`name: x\n\nagents: [${'[],'.repeat(7e5)}]\n`)).toMatch(
+      /:3: more than 2,000,000 YAML tokens/,
+    );
+    expect(parsing.mock.calls.length).toBe(0);
   });
 
   test('leave room for 250,000 listed names', async () => {
