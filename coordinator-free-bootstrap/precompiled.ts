@@ -8,6 +8,10 @@ const { createRequire } = process.getBuiltinModule('node:module');
 const { basename, dirname, isAbsolute, join } = process.getBuiltinModule('node:path');
 const { fileURLToPath } = process.getBuiltinModule('node:url');
 const { Script } = process.getBuiltinModule('node:vm');
+const { crc32 } = process.getBuiltinModule('node:zlib');
+
+/** V8 runs damaged bytecode unchecked, and crashes. So a file ends with a checksum of the rest. */
+const CHECKSUM_BYTES = 4;
 
 /** Runs a CommonJS bundle, and gives its exports. */
 export function loadPrecompiled<Exports>(url: URL): Exports {
@@ -24,7 +28,7 @@ export function compile(bundle: string, { mayWrite = false } = {}): InstanceType
   const source = `(function (module, require, bundleUrl) {${text}\n})`;
   const files = cacheFilesOf(bundle, text);
   for (const file of files) {
-    const cachedData = readTrusted(file, bundle);
+    const cachedData = intactBytecode(readTrusted(file, bundle));
     if (cachedData) return new Script(source, { filename: bundle, cachedData });
   }
   const file = mayWrite && files.find((one) => makeWritable(dirname(one)));
@@ -35,7 +39,8 @@ export function compile(bundle: string, { mayWrite = false } = {}): InstanceType
   setFlagsFromString('--no-lazy');
   const script = new Script(source, { filename: bundle });
   setFlagsFromString('--lazy');
-  save(file, script.createCachedData());
+  const bytecode = script.createCachedData();
+  save(file, Buffer.concat([bytecode, checksumOf(bytecode)]));
   return script;
 }
 
@@ -60,6 +65,19 @@ function readTrusted(file: string, bundle: string): Buffer | undefined {
   } catch {
     return undefined;
   }
+}
+
+function checksumOf(bytecode: Buffer): Buffer {
+  const checksum = Buffer.alloc(CHECKSUM_BYTES);
+  // From a seed of 0, a file of four zeros would pass.
+  checksum.writeUInt32LE(crc32(bytecode, 1));
+  return checksum;
+}
+
+function intactBytecode(file: Buffer | undefined): Buffer | undefined {
+  if (!file) return undefined;
+  const bytecode = file.subarray(0, -CHECKSUM_BYTES);
+  return checksumOf(bytecode).equals(file.subarray(-CHECKSUM_BYTES)) ? bytecode : undefined;
 }
 
 function makeWritable(folder: string): boolean {

@@ -1,4 +1,4 @@
-import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { CLI, startNode } from '../support/cli.js';
@@ -50,6 +50,16 @@ test("an installation gets its bytecode in its first run, and never takes anothe
   const bundle = join(dist, 'chunks', PROGRAMS[0]);
   writeFileSync(bundle, readFileSync(bundle, 'utf8').replace(/\w/, 'x'));
   expect(await rejections(dist, env)).toEqual([null, false]);
+});
+
+test('bytecode that is damaged or cut short is not run, and is written anew', async () => {
+  const { dist, env, solve } = install();
+  cpSync(join(DIST, 'cache'), join(dist, 'cache'), { recursive: true });
+  const [damaged, cut] = readdirSync(join(dist, 'cache')).map((name) => join(dist, 'cache', name));
+  writeFileSync(damaged, readFileSync(damaged).fill(0, 2 ** 16, 2 ** 16 + 4096));
+  truncateSync(cut, 2 ** 16);
+  await solve();
+  expect(await rejections(dist, env)).toEqual([false, false]);
 });
 
 test("where the installation cannot be written, the bytecode goes in the user's cache", async () => {
