@@ -45,14 +45,33 @@ export const MAX_GZIP_RATIO = 200;
 /** Read at once: about a millisecond of parsing, after which the event loop runs. */
 export const CHUNK_BYTES = 1 << 16;
 
-/** A workbook's file, which is held whole. */
-export const MAX_WORKBOOK_BYTES = 100 * MIB;
+/** The XML that is inflated from one workbook: 10,000,000 cells as LibreOffice writes them. */
+export const MAX_WORKBOOK_XML_BYTES = 1024 * MIB;
 
-/** The XML of one sheet, with the workbook's texts and styles, once it is inflated. */
-export const MAX_SHEET_BYTES = 256 * MIB;
+/** The XML of a workbook's shared strings, or of another part whose content is held. */
+export const MAX_HELD_PART_BYTES = 256 * MIB;
+
+/** A workbook inside a gzip file, which is held whole. */
+export const MAX_GZIPPED_WORKBOOK_BYTES = 100 * MIB;
+
+/** The list of a workbook's parts: room for 100,000 pictures. */
+export const MAX_ZIP_DIRECTORY_BYTES = 16 * MIB;
+
+/** A workbook's sheets, styles or shared formulas. Excel allows 65,490 styles. */
+export const MAX_WORKBOOK_ITEMS = 250_000;
+
+/** Elements inside each other. A workbook has about ten. */
+export const MAX_XML_DEPTH = 100;
 
 /** A sheet's rows times its columns, up to the last value. Its reader fills the gaps. */
 export const MAX_SHEET_CELLS = 10_000_000;
 
-/** The last row that a spreadsheet has. */
+/** Characters in all the cells of a sheet, which are held deflated. */
+export const MAX_SHEET_TEXT_LENGTH = 512 * MIB;
+
+/** Merged ranges in a sheet, at about 60 bytes each. */
+export const MAX_MERGES = 2_000_000;
+
+/** The last row and the last column that a spreadsheet has. */
 export const MAX_SHEET_ROWS = 1_048_576;
+export const MAX_SHEET_COLUMNS = 16_384;

@@ -1,8 +1,6 @@
-import { setImmediate } from 'node:timers/promises';
 import { createDecoder, type Decoder, refuseBinary } from '../base/decoding.js';
 import { readBytes } from './bytes.js';
 import { type DataFile, errorAt } from './data-file.js';
-import { isWorkbook } from './file-kind.js';
 import { MAX_LINE_LENGTH } from './limits.js';
 
 /** Python's csv module writes CR CR LF on Windows, which is one line end. */
@@ -11,21 +9,8 @@ const LINE_END = /\r\r\n|\r\n|\r|\n/;
 /** What DOS programs put at the end of a file. */
 const END_OF_FILE = '\x1a';
 
-/** Rows of a sheet that are parsed without a pause. */
-const SHEET_BATCH_ROWS = 1024;
-
-/** The lines of a text file or the rows of a sheet, in batches between which the event loop runs. */
+/** The lines of a text file, in batches between which the event loop runs. */
 export async function* readLines(file: DataFile): AsyncGenerator<string[]> {
-  if (!(await isWorkbook(file))) return yield* readText(file);
-  const { lines } = await (await import('./workbook/sheet.js')).readSheet(file);
-  for (let start = 0; start < lines.length; start += SHEET_BATCH_ROWS) {
-    await setImmediate();
-    file.signal?.throwIfAborted();
-    yield lines.slice(start, start + SHEET_BATCH_ROWS);
-  }
-}
-
-async function* readText(file: DataFile): AsyncGenerator<string[]> {
   let decoder: Decoder | undefined;
   let unfinished = '';
   let returns = '';

@@ -16,6 +16,8 @@ export interface Table {
   readonly rows: readonly TableRecord[];
   /** Finds a column as a block does, whatever its case and padding, or throws. */
   columnOf(name: string): number;
+  /** The same for one that is not read, and so may hold anything. */
+  unreadColumnOf(name: string): number;
   /** Reads some columns as a block does. Throws on a bad cell. */
   numbers(columns: readonly number[], uses?: ColumnUses): Promise<Numbers>;
 }
@@ -41,6 +43,7 @@ export async function readTable(file: DataFile, wanted: readonly string[] = []):
     width,
     rows,
     columnOf: (name) => findColumns(file, layout, [name])[0],
+    unreadColumnOf: (name) => findColumns(file, { ...layout, sheet: undefined }, [name])[0],
     async numbers(columns, uses) {
       const lines = new Set<number>();
       const lists = columns.map(() => new NumberList(file.name));

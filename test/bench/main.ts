@@ -13,6 +13,7 @@ const NAMES = [
   'petsc',
   'overhead',
   'scale',
+  'workbook',
   'many-agents',
   'latency',
   'resilience',

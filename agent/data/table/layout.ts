@@ -37,8 +37,6 @@ export interface Layout extends Headings {
   readonly numeric: readonly number[];
   /** The columns of `ColumnHints.ids`. */
   readonly ids: readonly number[];
-  /** If the table is one of a workbook. */
-  readonly sheet?: Sheet;
 }
 
 /** What is known of a table's columns, by name. */
@@ -75,24 +73,46 @@ export async function findLayout(
   wanted: readonly string[] = [],
   hints: ColumnHints = {},
 ): Promise<Layout> {
-  const sample = (await readSample(file)).filter(({ text }) => !isOrnament(text));
+  let sheet: Sheet | undefined;
+  if (await isWorkbook(file)) {
+    const { chooseSheet } = await import('../workbook/choose-sheet.js');
+    sheet = await chooseSheet(file, async (other) =>
+      likeness(file, await bestLayout(file, wanted, hints, other), wanted),
+    );
+  }
+  const layout = await bestLayout(file, wanted, hints, sheet);
+  noteGuesses(file, layout);
+  return { ...layout, sheet, hint: sheet?.hint };
+}
+
+/** The share of the `wanted` names that a sheet has. With none to go by, any numbers will do. */
+function likeness(file: DataFile, layout: Layout, wanted: readonly string[]): number {
+  const { names, width, numeric } = layout;
+  if (file.header || wanted.length === 0) return Number(numeric.length > 0);
+  if (!names) return Number(numeric.length === width && width === wanted.length);
+  const headings = new Set(names.map(folded));
+  return wanted.filter((name) => headings.has(folded(name))).length / wanted.length;
+}
+
+async function bestLayout(
+  file: DataFile,
+  wanted: readonly string[],
+  hints: ColumnHints,
+  sheet?: Sheet,
+): Promise<Candidate> {
+  const sample = (await readSample(file, sheet)).filter(({ text }) => !isOrnament(text));
   const stated = sample[0]?.text.match(SEPARATOR_LINE)?.[1];
   if (stated) sample.shift();
-  const sheet = (await isWorkbook(file))
-    ? await (await import('../workbook/sheet.js')).readSheet(file)
-    : undefined;
   const delimiter =
     sheet?.delimiter ?? DELIMITER_NAMES.get(file.delimiter ?? '') ?? file.delimiter ?? stated;
   const delimiters = delimiter
     ? [delimiter]
     : DELIMITERS.filter((mark) => isWorthTrying(mark, sample));
   const candidates = delimiters.map((mark) => layOut(file, sample, mark, wanted, hints));
-  const layout = candidates.reduce((best, next) => {
+  return candidates.reduce((best, next) => {
     const at = next.merits.findIndex((merit, at) => merit !== best.merits[at]);
     return at >= 0 && next.merits[at] > best.merits[at] ? next : best;
   });
-  noteGuesses(file, layout);
-  return { ...layout, sheet, hint: sheet?.hint };
 }
 
 function noteGuesses(file: DataFile, { titles, labels, rowNames, rows }: Candidate): void {
@@ -225,11 +245,11 @@ type Sample = { readonly line: number; readonly text: string }[];
 /** A title, a header and some rows, however long they are. */
 const MIN_SAMPLE_LINES = 8;
 
-async function readSample(file: DataFile): Promise<Sample> {
+async function readSample(file: DataFile, sheet?: Sheet): Promise<Sample> {
   const sample: Sample = [];
   let line = 0;
   let length = 0;
-  for await (const lines of readLines(file)) {
+  for await (const lines of sheet?.lines() ?? readLines(file)) {
     for (const text of lines) {
       line++;
       if (!/[^\s,;]/.test(text)) continue;

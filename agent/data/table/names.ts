@@ -1,6 +1,7 @@
 import { InputError } from '../../base/errors.js';
 import { quote } from '../../base/wording.js';
 import type { DataFile } from '../data-file.js';
+import type { Sheet } from '../workbook/sheet.js';
 
 /** What a table calls its columns. */
 export interface Headings {
@@ -11,6 +12,8 @@ export interface Headings {
   readonly width: number;
   /** Where else a column might be. */
   readonly hint?: string;
+  /** If the table is one of a workbook. */
+  readonly sheet?: Sheet;
 }
 
 export class MissingColumn extends InputError {
@@ -62,7 +65,7 @@ export function findColumns(file: DataFile, layout: Headings, wanted: readonly s
   const byFolded = columnsBy(names, folded);
   const source = layout.headerLine ? `the header on line ${layout.headerLine}` : '"header"';
   const takenBy = new Map<number, string>();
-  return wanted.map((name) => {
+  const columns = wanted.map((name) => {
     const [column, repeat] = byExact.get(exact(name)) ?? byFolded.get(folded(name)) ?? [];
     if (column === undefined) throw notFound(file, layout, name, source);
     if (repeat !== undefined) {
@@ -79,6 +82,8 @@ export function findColumns(file: DataFile, layout: Headings, wanted: readonly s
     takenBy.set(column, name);
     return column;
   });
+  layout.sheet?.checkColumns(layout, columns);
+  return columns;
 }
 
 function columnsBy(names: readonly string[], keyOf: (name: string) => string) {

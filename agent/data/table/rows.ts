@@ -24,7 +24,7 @@ export async function* readRows(file: DataFile, layout: Layout): AsyncGenerator<
   });
   let line = 0;
   let rowCount = 0;
-  for await (const lines of readLines(file)) {
+  for await (const lines of layout.sheet?.lines() ?? readLines(file)) {
     for (const text of lines) {
       const record = ++line < layout.firstLine ? undefined : splitter.take(line, text);
       if (!record || isComment(record, layout.paddedWidth)) continue;
@@ -50,6 +50,7 @@ export async function streamNumbers(
   onRow: OnRow,
   uses: ColumnUses = {},
 ): Promise<void> {
+  layout.sheet?.checkColumns(layout, columns);
   const totals = new Totals(file, columns.length, layout);
   if (file.totals === undefined) {
     const seeAndPass: OnRow = (values, record) => {

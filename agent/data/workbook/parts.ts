@@ -1,157 +1,98 @@
-// Picks one sheet out of an .xlsx workbook (ECMA-376), and holds it to the limits. read-excel-file
-// would inflate every part, however large, and pad a sheet out to its farthest cell.
-import { InputError } from '../../base/errors.js';
-import { counted, listSome, quote } from '../../base/wording.js';
-import { readBytes } from '../bytes.js';
+// The parts of a workbook's archive (ECMA-376, part 2), held to the limits before they are inflated.
+import { posix } from 'node:path';
+import { counted } from '../../base/wording.js';
 import type { DataFile } from '../data-file.js';
 import {
   GZIP_ALLOWANCE_BYTES,
   MAX_GZIP_RATIO,
-  MAX_SHEET_BYTES,
-  MAX_SHEET_CELLS,
-  MAX_SHEET_ROWS,
-  MAX_WORKBOOK_BYTES,
+  MAX_HELD_PART_BYTES,
+  MAX_WORKBOOK_ITEMS,
+  MAX_WORKBOOK_XML_BYTES,
 } from '../limits.js';
-import { listZip, storeZip } from './zip.js';
+import { mebibytes, tooLarge } from './refusals.js';
+import { type Attributes, parseXml, withoutPrefix, type XmlHandler } from './xml.js';
+import type { ZipEntry } from './zip.js';
 
-const WORKBOOK = 'xl/workbook.xml';
-const RELATIONS = 'xl/_rels/workbook.xml.rels';
-
-const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
-
-export interface SheetParts {
-  /** A workbook with that sheet's cells alone. */
-  readonly zip: Buffer;
-  readonly name: string;
-  /** Among the workbook's sheets, from 1. */
-  readonly position: number;
-  readonly otherNames: readonly string[];
+export interface Relation {
+  readonly id?: string;
+  /** The last word of its type, such as `worksheet`. */
+  readonly kind: string;
+  readonly path: string;
 }
 
-export async function pickSheet(file: DataFile): Promise<SheetParts> {
-  const zip = await readWhole(file);
-  const entries = listZip(zip);
-  if (!entries.has(WORKBOOK) || !entries.has(RELATIONS)) {
-    throw new InputError(
-      `${file.name} is a zip archive, such as .ods, .xlsb or .npz, and no .xlsx workbook. Save the data as CSV, .xlsx or .npy.`,
-    );
+export class Parts {
+  private inflatedBytes = 0;
+
+  constructor(
+    private readonly file: DataFile,
+    private readonly entries: ReadonlyMap<string, ZipEntry>,
+    private readonly packedBytes: number,
+  ) {}
+
+  has(path: string): boolean {
+    return this.entries.has(path);
   }
-  const parts = new Map<string, Buffer>();
-  let total = 0;
-  const take = async (paths: readonly string[]) => {
-    const wanted = [...entries].filter(([path]) => paths.includes(path));
-    for (const [, { bytes }] of wanted) total += bytes;
-    if (total > MAX_SHEET_BYTES) throw tooLarge(file, `${mebibytes(MAX_SHEET_BYTES)} of XML`);
-    if (total > Math.max(GZIP_ALLOWANCE_BYTES, MAX_GZIP_RATIO * zip.length)) {
+
+  /** For a part of which only a little is in memory at a time. */
+  async stream(path: string, handler: XmlHandler): Promise<void> {
+    const { file } = this;
+    const entry = this.entries.get(path);
+    if (!entry) throw new Error(`its part ${path} is missing`);
+    this.inflatedBytes += entry.bytes;
+    if (this.inflatedBytes > MAX_WORKBOOK_XML_BYTES) {
+      throw tooLarge(file, `${mebibytes(MAX_WORKBOOK_XML_BYTES)} of XML`);
+    }
+    if (this.inflatedBytes > Math.max(GZIP_ALLOWANCE_BYTES, MAX_GZIP_RATIO * this.packedBytes)) {
       throw tooLarge(file, `${MAX_GZIP_RATIO} times its packed size`);
     }
-    for (const [path, entry] of wanted) parts.set(path, await entry.inflate());
-  };
-
-  await take([WORKBOOK, RELATIONS]);
-  const relations = elements(String(parts.get(RELATIONS)), 'Relationship');
-  const sheets = elements(String(parts.get(WORKBOOK)), 'sheet');
-  const sheet = chooseSheet(file, sheets);
-  const pathOf = ({ Target = '' }: Attributes) =>
-    Target[0] === '/' ? Target.slice(1) : `xl/${Target}`;
-  const path = pathOf(relations.find(({ Id }) => Id === sheet.id) ?? {});
-  const shared = relations.filter(({ Type = '' }) => /\/(?:sharedStrings|styles)$/.test(Type));
-  await take([path, ...shared.map(pathOf), 'xl/sharedStrings.xml', 'xl/styles.xml']);
-  const xml = parts.get(path)?.toString('latin1');
-  if (xml === undefined) throw new Error(`its sheet ${quote(sheet.name)} is missing`);
-  checkCells(file, xml);
-  // The library takes #DIV/0! for an empty cell, which `missing: drop` would hide.
-  parts.set(path, Buffer.from(xml.replace(/(?<=\s)t=(["'])e\1(?=[^<>]*>)/g, 't="str"'), 'latin1'));
-  return {
-    zip: storeZip(parts),
-    name: sheet.name,
-    position: sheets.indexOf(sheet) + 1,
-    otherNames: sheets
-      .filter((other) => other !== sheet && isVisible(other))
-      .map(({ name }) => name),
-  };
-}
-
-async function readWhole(file: DataFile): Promise<Buffer> {
-  const chunks: Buffer[] = [];
-  let bytes = 0;
-  for await (const chunk of readBytes(file)) {
-    bytes += chunk.length;
-    if (bytes > MAX_WORKBOOK_BYTES) throw tooLarge(file, mebibytes(MAX_WORKBOOK_BYTES));
-    chunks.push(Buffer.from(chunk));
+    await parseXml(untilAborted(entry.inflate(), file.signal), handler);
   }
-  return Buffer.concat(chunks);
-}
 
-type Attributes = Record<string, string>;
-
-/** The attributes of each element with this name. Prefixes are left out. */
-function elements(xml: string, name: string): Attributes[] {
-  const decoded = (text: string) =>
-    text.replace(/&(#?)(\w+);/g, (whole, hash, word) =>
-      hash ? String.fromCodePoint(Number(`0${word}`)) : (ENTITIES[word] ?? whole),
-    );
-  return Array.from(
-    xml.matchAll(new RegExp(`<(?:\\w{1,20}:)?${name}(\\s[^<]*)`, 'g')),
-    ([, text]) => {
-      const pairs = text.matchAll(/[\s:](\w+)=(?:"([^"]*)"|'([^']*)')/g);
-      return Object.fromEntries(Array.from(pairs, ([, key, a, b]) => [key, decoded(a ?? b)]));
-    },
-  );
-}
-
-function isVisible({ state = 'visible' }: Attributes): boolean {
-  return state === 'visible';
-}
-
-/** By name, in any case, or else by number. With no `sheet`, the first that is not hidden. */
-function chooseSheet({ name, sheet: wanted }: DataFile, sheets: readonly Attributes[]): Attributes {
-  if (sheets.length === 0) throw new Error('it has no sheet');
-  if (wanted === undefined) return sheets.find(isVisible) ?? sheets[0];
-  const plain = (text: string) => text.normalize().trim().toLowerCase();
-  const found =
-    sheets.find((sheet) => plain(sheet.name) === plain(wanted)) ?? sheets[Number(wanted) - 1];
-  if (found) return found;
-  const names = listSome(sheets.map((sheet) => quote(sheet.name)));
-  throw new InputError(`${name} has no sheet ${quote(wanted)}. Set "sheet" to one of ${names}.`);
-}
-
-/** Holds the sheet's extent to the limit, and notes what the eye would miss in it. */
-function checkCells(file: DataFile, xml: string): void {
-  let [rows, columns, lastRow] = [0, 0, 0];
-  const places = /<(?:\w{1,20}:)?(?:row|c)\s(?:[^<>]*?\s)?r\s*=\s*["']([^"'<>]*)["'][^<>]*>/g;
-  for (const [tag, place] of xml.matchAll(places)) {
-    const [, letters, digits] = /^([A-Z]*)(.*)/s.exec(place) as string[];
-    lastRow = Math.max(lastRow, Number(digits));
-    // A cell with a format and no value takes no room.
-    if (letters === '' || tag.endsWith('/>')) continue;
-    let column = 0;
-    for (const letter of letters) column = 26 * column + Number.parseInt(letter, 36) - 9;
-    rows = Math.max(rows, Number(digits));
-    columns = Math.max(columns, column);
+  /** For a part whose content is kept, and which a workbook may lack. */
+  async hold(path: string, handler: XmlHandler): Promise<void> {
+    const entry = this.entries.get(path);
+    if (!entry) return;
+    if (entry.bytes > MAX_HELD_PART_BYTES) {
+      throw tooLarge(this.file, `${mebibytes(MAX_HELD_PART_BYTES)} of XML for texts or styles`);
+    }
+    await this.stream(path, handler);
   }
-  if (!(lastRow <= MAX_SHEET_ROWS)) throw tooLarge(file, counted(MAX_SHEET_ROWS, 'row'));
-  if (rows * columns > MAX_SHEET_CELLS) {
-    throw tooLarge(file, `${counted(MAX_SHEET_CELLS, 'cell')}, from A1 to the last that is filled`);
+
+  /** The attributes, without their prefixes, of the elements that have each of these names. */
+  async elements(path: string, names: readonly string[]): Promise<Attributes[][]> {
+    const found = names.map((): Attributes[] => []);
+    await this.hold(path, {
+      open: (name, attributes) => {
+        const list = found[names.indexOf(name)];
+        if (!list) return;
+        const pairs = Object.entries(attributes).map(([key, value]) => [withoutPrefix(key), value]);
+        this.checkCount(list.push(Object.fromEntries(pairs)));
+      },
+    });
+    return found;
   }
-  if (/<row\s[^<>]*hidden="(?:1|true)"/.test(xml)) {
-    file.notes?.add(
-      `${file.name}: hidden rows were read like the others. Delete any that are not data.`,
-    );
+
+  checkCount(items: number): void {
+    if (items <= MAX_WORKBOOK_ITEMS) return;
+    throw tooLarge(this.file, `${counted(MAX_WORKBOOK_ITEMS, 'sheet')} or styles`);
   }
-  if (/<\/f>(?:<v\s*\/>|<v><\/v>)?<\/c>/.test(xml)) {
-    file.notes?.add(
-      `${file.name}: some formulas have no saved value, and were read as empty cells. If they should have one, open and save the workbook in a spreadsheet.`,
-    );
+
+  /** What the part at `path` refers to. The path of the archive itself is empty. */
+  async relationsOf(path: string): Promise<Relation[]> {
+    const { dir, base } = posix.parse(path);
+    const listing = posix.join(dir, '_rels', `${base}.rels`);
+    const [relations] = await this.elements(listing, ['Relationship']);
+    return relations.map(({ Id, Type = '', Target = '' }) => ({
+      id: Id,
+      kind: posix.basename(Type),
+      path: posix.resolve('/', dir, Target.replaceAll('\\', '/')).slice(1).toLowerCase(),
+    }));
   }
 }
 
-function mebibytes(bytes: number): string {
-  return `${bytes / 2 ** 20} MiB`;
-}
-
-function tooLarge(file: DataFile, limit: string): InputError {
-  return new InputError(
-    `${file.name} is too large a workbook: the limit is ${limit}. Save the sheet as CSV, which may be of any length.`,
-  );
+async function* untilAborted(chunks: AsyncIterable<Buffer>, signal?: AbortSignal) {
+  for await (const chunk of chunks) {
+    signal?.throwIfAborted();
+    yield chunk;
+  }
 }

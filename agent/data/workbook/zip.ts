@@ -1,12 +1,14 @@
-// As much of the zip format (PKWARE's APPNOTE) as it takes to learn a workbook's sizes before
-// inflating it, and to hand its reader nothing but what was checked.
-import { promisify } from 'node:util';
-import { crc32, inflateRaw } from 'node:zlib';
+// As much of the zip format (PKWARE's APPNOTE) as it takes to learn the sizes of a workbook's
+// parts, and then to read one as a stream.
+import { pipeline, Readable } from 'node:stream';
+import { crc32, createInflateRaw } from 'node:zlib';
+import { CHUNK_BYTES, MAX_ZIP_DIRECTORY_BYTES } from '../limits.js';
+import type { RandomAccess } from './random-access.js';
 
-const LOCAL = { signature: 0x04034b50, bytes: 30 };
+const LOCAL_BYTES = 30;
 const CENTRAL = { signature: 0x02014b50, bytes: 46 };
-const END = { signature: 0x06054b50, bytes: 22 };
-const END_64_LOCATOR_BYTES = 20;
+const END = { signature: 'PK\x05\x06', bytes: 22, longestComment: 0xffff };
+const END_64 = { bytes: 56, locatorBytes: 20 };
 /** A field that holds this has its value in a zip64 record. */
 const ELSEWHERE = 0xffffffff;
 const ZIP_64_FIELD = 1;
@@ -15,46 +17,54 @@ const STORED = 0;
 export interface ZipEntry {
   /** As the archive states it. `inflate` holds it to that. */
   readonly bytes: number;
-  inflate(): Promise<Buffer>;
+  inflate(): AsyncGenerator<Buffer>;
 }
 
-/** The entries by name. Throws if the archive is damaged. */
-export function listZip(zip: Buffer): Map<string, ZipEntry> {
-  const end = zip.lastIndexOf('PK\x05\x06', -END.bytes, 'latin1');
-  if (end < 0) throw new Error('its end is missing');
-  let at = zip.readUInt32LE(end + 16);
-  if (at === ELSEWHERE) {
-    const end64 = Number(zip.readBigUInt64LE(end - END_64_LOCATOR_BYTES + 8));
-    at = Number(zip.readBigUInt64LE(end64 + 48));
-  }
+interface Placement {
+  readonly offset: number;
+  readonly packedBytes: number;
+  readonly bytes: number;
+  readonly isStored: boolean;
+  readonly checksum: number;
+}
+
+/** The entries by name, in lower case. Throws if the archive is damaged. */
+export async function listZip(zip: RandomAccess): Promise<Map<string, ZipEntry>> {
+  const directory = await readDirectory(zip);
   const entries = new Map<string, ZipEntry>();
-  while (zip.readUInt32LE(at) === CENTRAL.signature) {
-    const extraStart = at + CENTRAL.bytes + zip.readUInt16LE(at + 28);
-    const extraEnd = extraStart + zip.readUInt16LE(at + 30);
-    const large = largeValues(zip.subarray(extraStart, extraEnd));
+  for (let at = 0; directory.readUInt32LE(at) === CENTRAL.signature; ) {
+    const extraStart = at + CENTRAL.bytes + directory.readUInt16LE(at + 28);
+    const extraEnd = extraStart + directory.readUInt16LE(at + 30);
+    const large = largeValues(directory.subarray(extraStart, extraEnd));
     const [bytes, packedBytes, offset] = [24, 20, 42].map((field) => {
-      const value = zip.readUInt32LE(at + field);
+      const value = directory.readUInt32LE(at + field);
       return value === ELSEWHERE ? (large.shift() ?? value) : value;
     });
-    const isStored = zip.readUInt16LE(at + 10) === STORED;
-    const checksum = zip.readUInt32LE(at + 16);
-    entries.set(zip.toString('utf8', at + CENTRAL.bytes, extraStart), {
+    const isStored = directory.readUInt16LE(at + 10) === STORED;
+    const checksum = directory.readUInt32LE(at + 16);
+    const name = directory.toString('utf8', at + CENTRAL.bytes, extraStart);
+    entries.set(name.replaceAll('\\', '/').toLowerCase(), {
       bytes,
-      async inflate() {
-        const start =
-          offset + LOCAL.bytes + zip.readUInt16LE(offset + 26) + zip.readUInt16LE(offset + 28);
-        const packed = zip.subarray(start, start + packedBytes);
-        const maxOutputLength = Math.max(1, bytes);
-        const content = isStored
-          ? packed
-          : await promisify(inflateRaw)(packed, { maxOutputLength });
-        if (content.length === bytes && crc32(content) === checksum) return content;
-        throw new Error('a checksum is wrong');
-      },
+      inflate: () => inflate(zip, { offset, packedBytes, bytes, isStored, checksum }),
     });
-    at = extraEnd + zip.readUInt16LE(at + 32);
+    at = extraEnd + directory.readUInt16LE(at + 32);
   }
   return entries;
+}
+
+/** From the first central record to the end of the archive. */
+async function readDirectory(zip: RandomAccess): Promise<Buffer> {
+  const tailBytes = Math.min(zip.size, END_64.locatorBytes + END.bytes + END.longestComment);
+  const tail = await zip.read(zip.size - tailBytes, tailBytes);
+  const end = tail.lastIndexOf(END.signature, -END.bytes, 'latin1');
+  if (end < 0) throw new Error('its end is missing');
+  let start = tail.readUInt32LE(end + 16);
+  if (start === ELSEWHERE) {
+    const end64 = Number(tail.readBigUInt64LE(end - END_64.locatorBytes + 8));
+    start = Number((await zip.read(end64, END_64.bytes)).readBigUInt64LE(48));
+  }
+  if (zip.size - start > MAX_ZIP_DIRECTORY_BYTES) throw new Error('its list of parts is too long');
+  return zip.read(start, zip.size - start);
 }
 
 function largeValues(extra: Buffer): number[] {
@@ -66,35 +76,26 @@ function largeValues(extra: Buffer): number[] {
   return [];
 }
 
-/** An archive of these files, not compressed. */
-export function storeZip(files: ReadonlyMap<string, Buffer>): Buffer {
-  const bodies: Buffer[] = [];
-  const directory: Buffer[] = [];
-  let offset = 0;
-  for (const [path, content] of files) {
-    const name = Buffer.from(path);
-    const [local, central] = [LOCAL, CENTRAL].map(record);
-    local.writeUInt32LE(crc32(content), 14);
-    local.writeUInt32LE(content.length, 18);
-    local.writeUInt32LE(content.length, 22);
-    local.writeUInt16LE(name.length, 26);
-    local.copy(central, 6, 4);
-    central.writeUInt32LE(offset, 42);
-    bodies.push(local, name, content);
-    directory.push(central, name);
-    offset += local.length + name.length + content.length;
+async function* inflate(zip: RandomAccess, entry: Placement): AsyncGenerator<Buffer> {
+  const packed = readPacked(zip, entry);
+  // An error in either stream surfaces in the loop below.
+  const chunks: AsyncIterable<Buffer> = entry.isStored
+    ? packed
+    : pipeline(Readable.from(packed), createInflateRaw({ chunkSize: CHUNK_BYTES }), () => {});
+  let [bytes, checksum] = [0, 0];
+  for await (const chunk of chunks) {
+    bytes += chunk.length;
+    if (bytes > entry.bytes) throw new Error('a part is larger than it states');
+    checksum = crc32(chunk, checksum);
+    yield chunk;
   }
-  const listing = Buffer.concat(directory);
-  const end = record(END);
-  end.writeUInt16LE(files.size, 8);
-  end.writeUInt16LE(files.size, 10);
-  end.writeUInt32LE(listing.length, 12);
-  end.writeUInt32LE(offset, 16);
-  return Buffer.concat([...bodies, listing, end]);
+  if (bytes < entry.bytes || checksum !== entry.checksum) throw new Error('a checksum is wrong');
 }
 
-function record({ signature, bytes }: typeof LOCAL): Buffer {
-  const buffer = Buffer.alloc(bytes);
-  buffer.writeUInt32LE(signature);
-  return buffer;
+async function* readPacked(zip: RandomAccess, { offset, packedBytes }: Placement) {
+  const local = await zip.read(offset, LOCAL_BYTES);
+  const start = offset + LOCAL_BYTES + local.readUInt16LE(26) + local.readUInt16LE(28);
+  for (let done = 0; done < packedBytes; done += CHUNK_BYTES) {
+    yield await zip.read(start + done, Math.min(CHUNK_BYTES, packedBytes - done));
+  }
 }

@@ -61,16 +61,19 @@ function numbersTheRows(table: Table, column: number): boolean | 'perhaps' {
 export function assignRoles(file: DataFile, table: Table, choice: ColumnChoice): ColumnRoles {
   const names = table.names ?? numbered(1, table.width);
   // Without a header, columns go by their numbers.
-  const columnOf = (name: string): number =>
-    !table.names && names.includes(name) ? names.indexOf(name) : table.columnOf(name);
-  const columnsOf = (list: readonly string[] = []): number[] => [
+  const columnOf = (name: string, find = table.columnOf): number =>
+    !table.names && names.includes(name) ? names.indexOf(name) : find(name);
+  const columnsOf = (list: readonly string[] = [], find = table.columnOf): number[] => [
     ...new Set(
-      list.flatMap((item) => (names.includes(item) ? item : item.split(','))).map(columnOf),
+      list
+        .flatMap((item) => (names.includes(item) ? item : item.split(',')))
+        .map((name) => columnOf(name, find)),
     ),
   ];
   const target = columnOf(choice.target);
   const by = choice.by === undefined ? undefined : columnOf(choice.by);
-  const [used, ignored, indicators] = [choice.use, choice.ignore, choice.indicators].map(columnsOf);
+  const [used, indicators] = [columnsOf(choice.use), columnsOf(choice.indicators)];
+  const ignored = columnsOf(choice.ignore, table.unreadColumnOf);
 
   const roles = new Map<number, string>([[target, '--target']]);
   const weighted = choice.weight ?? choice.sigma;

@@ -1,0 +1,44 @@
+// Cells whose text may not be what the sheet shows. They matter only in a column that is in use.
+import { InputError } from '../../base/errors.js';
+import { quote } from '../../base/wording.js';
+import type { DataFile } from '../data-file.js';
+import { addressOf, type CellRange } from './addresses.js';
+
+export interface Flaw extends CellRange {
+  /** Whether it is refused, or only noted. */
+  readonly isFatal: boolean;
+  /** It is refused too if this other column is in use. */
+  readonly fatalWith?: number;
+  /** With the cure. */
+  readonly problem: string;
+}
+
+/** The top of the table that a sheet holds. */
+export interface TableTop {
+  readonly names?: readonly string[];
+  readonly headerLine?: number;
+}
+
+/** Refuses or notes the first flaw below the header in each of these columns. */
+export function reportFlaws(
+  file: DataFile,
+  flaws: readonly Flaw[],
+  { names, headerLine = 0 }: TableTop,
+  columns: readonly number[],
+): void {
+  const noted = new Set<number>();
+  const inUse = new Set(columns);
+  for (const { top, left, bottom, right, isFatal, fatalWith = -1, problem } of flaws) {
+    if (bottom <= headerLine) continue;
+    for (let column = left; column <= right; column++) {
+      const isRefused = isFatal || inUse.has(fatalWith);
+      if (!inUse.has(column) || (!isRefused && noted.has(column))) continue;
+      const row = top > headerLine ? top : bottom;
+      const heading = names?.[column] ? `, column ${quote(names[column])}` : '';
+      const message = `${file.name}, cell ${addressOf(row, column)}${heading}: ${problem}`;
+      if (isRefused) throw new InputError(message);
+      noted.add(column);
+      file.notes?.add(message);
+    }
+  }
+}
