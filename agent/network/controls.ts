@@ -3,13 +3,15 @@ import { InputError, PeerError } from '../base/errors.js';
 import { printable } from '../base/wording.js';
 import { MAX_NOTICE_LENGTH } from './limits.js';
 
-/** How near an agent is to leaving. It announces a milestone only once a crash cannot undo it. */
+/** How near an agent is to leaving. `Termination` says how it moves from one to the next. */
 export const Milestone = {
   running: 0,
-  /** It has its answer, and needs no more frames. */
+  /** It needs no more frames, even after a crash: its checkpoint holds its answer. */
   finished: 1,
-  /** It knows that no neighbour needs frames either. */
-  released: 2,
+  /** So it is with its neighbours and its whole subtree, and the subtree's links are up. */
+  ready: 2,
+  /** The root was ready, so all may leave. */
+  released: 3,
 } as const;
 export type Milestone = (typeof Milestone)[keyof typeof Milestone];
 
@@ -29,6 +31,8 @@ export interface Receipt {
   readonly milestone: Milestone;
   /** The receiver's milestone, as far as the sender has heard. */
   readonly heard: Milestone;
+  /** An agent that stayed away, and is no longer waited for. */
+  readonly absent?: string;
 }
 
 /** Ends the run. It passes from neighbour to neighbour unchanged. */
@@ -116,8 +120,10 @@ export function parseControl(text: string): Control | undefined {
         isText(incarnation) && (peerIncarnation === null || isText(peerIncarnation));
       return incarnationsFit && isCount(generation) && isCount(received) ? control : undefined;
     }
-    case 'receipt':
-      return isMilestone(control.milestone) && isMilestone(control.heard) ? control : undefined;
+    case 'receipt': {
+      const { milestone, heard, absent = '' } = control;
+      return isMilestone(milestone) && isMilestone(heard) && isText(absent) ? control : undefined;
+    }
     case 'notice':
       return isText(control.culprit) && isText(control.account) ? control : undefined;
     case 'answer':
@@ -148,6 +154,13 @@ export function noticeOfAbsence(
     absent.id,
     `agent ${absent.id} stayed away from ${id} for ${timeoutMs / 1000} s: ${absent.problem}. ` +
       'Check its machine and its address, or raise --peer-timeout',
+  );
+}
+
+export function warningOfEndWithout(absent: string): string {
+  return (
+    `agent ${printable(absent)} did not see the end of the run. This agent's result is whole, but ` +
+    'if any data have changed since the run began, run the same command again at every agent.'
   );
 }
 

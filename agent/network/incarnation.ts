@@ -2,14 +2,17 @@ import { HEADER_BYTES } from '../base/frame-size.js';
 import type { Outcome, Solver } from '../fit/outcome.js';
 import type { Channels } from '../script/channels.js';
 import type { Checkpoint } from '../store/checkpoint.js';
-import { Milestone, type Resume } from './controls.js';
+import type { TreeLinks } from '../topology/plan-agent.js';
+import type { Resume } from './controls.js';
 import { encodeControl, encodeData, encodePayload, readValues } from './frames.js';
 import type { Allowance } from './limits.js';
 import { Stream } from './stream.js';
+import { Termination } from './termination.js';
 
 /** What an incarnation needs of the session around it. */
 export interface Surroundings {
   readonly linkCount: number;
+  readonly tree: TreeLinks;
   readonly window: Allowance;
   readonly keepsCheckpoints: boolean;
   transmit(link: number, frame: Buffer): void;
@@ -25,9 +28,10 @@ export interface Surroundings {
  */
 export class Incarnation implements Channels {
   readonly streams: readonly Stream[];
-  milestone: Milestone = Milestone.running;
-  /** The milestone that is on disk; undefined until the first checkpoint, which holds the bonds. */
-  securedMilestone: Milestone | undefined;
+  readonly termination: Termination;
+  hasFinished = false;
+  /** What is on disk; undefined until the first checkpoint, which holds the bonds. */
+  secured: { readonly hasFinished: boolean } | undefined;
   outcome: Outcome | undefined;
   /** Whether it had already finished when this process took it up. */
   readonly wasFoundFinished: boolean = false;
@@ -42,18 +46,15 @@ export class Incarnation implements Channels {
     readonly solver: Solver,
     checkpoint?: Checkpoint,
   ) {
-    const { linkCount, window } = surroundings;
+    const { linkCount, tree, window } = surroundings;
     this.streams = Array.from(
       { length: linkCount },
       (_, link) => new Stream(window, checkpoint?.streams[link]),
     );
+    this.termination = new Termination(linkCount, tree);
     if (!checkpoint) return;
-    this.milestone = this.securedMilestone = checkpoint.stage as Milestone;
-    this.wasFoundFinished = this.milestone !== Milestone.running;
-    // A released agent's neighbours have all finished, and may have left.
-    for (const stream of this.streams) {
-      if (this.milestone === Milestone.released) stream.peerMilestone = Milestone.released;
-    }
+    this.hasFinished = this.wasFoundFinished = checkpoint.stage > 0;
+    this.secured = { hasFinished: this.hasFinished };
   }
 
   get isBound(): boolean {
@@ -82,7 +83,7 @@ export class Incarnation implements Channels {
     const stream = this.streams[link];
     const frame = stream.peek();
     stream.isAwaited = frame === undefined;
-    return this.securedMilestone === undefined ? undefined : frame;
+    return this.secured && frame;
   }
 
   receive(link: number, into: Float64Array, length: number): boolean {
@@ -116,7 +117,7 @@ export class Incarnation implements Channels {
     const state = this.solver.advance(this);
     if (state === 'finished') {
       this.outcome = this.solver.outcome();
-      if (this.milestone === Milestone.running) this.milestone = Milestone.finished;
+      this.hasFinished = true;
     }
     return state;
   }
@@ -141,28 +142,36 @@ export class Incarnation implements Channels {
   join(link: number, { incarnation, received }: Resume): void {
     const stream = this.streams[link];
     stream.peerIncarnation = incarnation;
+    this.termination.regain(link);
     for (const frame of stream.resumeFrom(received)) this.surroundings.transmit(link, frame);
     this.announce(link);
   }
 
   announce(link: number): void {
-    const { isInStep, peerMilestone: heard, secured } = this.streams[link];
+    const { isInStep, secured } = this.streams[link];
     if (!isInStep) return;
-    const milestone = this.securedMilestone ?? Milestone.running;
-    this.surroundings.transmit(link, encodeControl({ type: 'receipt', milestone, heard }, secured));
+    this.surroundings.transmit(link, encodeControl(this.termination.receiptFor(link), secured));
+  }
+
+  /** Takes the next step towards leaving, if one is due. `asker` gets a receipt in any case. */
+  reviewTermination(asker?: number): void {
+    const links = this.termination.review(this.secured?.hasFinished ?? false);
+    if (asker !== undefined && !links.includes(asker)) links.push(asker);
+    for (const link of links) this.announce(link);
   }
 
   /** The checkpoint shares memory with the solver, so it must be encoded at once. */
   checkpoint(): Checkpoint {
-    const { id: incarnation, generation, milestone, solver } = this;
+    const { id: incarnation, generation, hasFinished, solver } = this;
     this.hasMoved = this.owesAcknowledgement = false;
     const streams = this.streams.map((stream) => stream.record());
-    return { incarnation, generation, stage: milestone, streams, state: solver.state };
+    return { incarnation, generation, stage: Number(hasFinished), streams, state: solver.state };
   }
 
   /** A checkpoint is on disk: tells the neighbours what they may now forget. */
-  secure({ stage: milestone, streams }: Checkpoint): void {
-    this.securedMilestone = milestone as Milestone;
+  secure({ stage, streams }: Checkpoint): void {
+    this.secured = { hasFinished: stage > 0 };
+    this.termination.review(this.secured.hasFinished);
     for (const [link, stream] of this.streams.entries()) {
       stream.secured = Math.max(stream.secured, streams[link].taken);
       this.announce(link);

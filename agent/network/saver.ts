@@ -8,12 +8,14 @@ import {
 
 /** Decides when a checkpoint is written. One write is under way at a time, beside the solve. */
 export class Saver {
-  private underWay: { incarnation: Incarnation; checkpoint: Checkpoint } | undefined;
+  private underWay: { incarnation: Incarnation; checkpoint?: Checkpoint } | undefined;
+  /** Whether the disk holds an incarnation that the run has left behind. */
+  private holdsAbandoned = false;
   private intervalMs = FIRST_CHECKPOINT_INTERVAL_MS;
   private dueInMs = FIRST_CHECKPOINT_INTERVAL_MS;
 
   /** Without `write`, there is nothing to wait for, and every checkpoint counts as safe at once. */
-  constructor(private readonly write?: (checkpoint: Checkpoint) => void) {}
+  constructor(private readonly write?: (checkpoint: Checkpoint | undefined) => void) {}
 
   get isBusy(): boolean {
     return this.underWay !== undefined;
@@ -23,14 +25,30 @@ export class Saver {
     this.dueInMs -= elapsedMs;
   }
 
+  /** The run has begun again. The old checkpoint must go, or a restart would revive its answer. */
+  abandon(incarnation: Incarnation): void {
+    this.holdsAbandoned ||= this.write !== undefined && incarnation.isBound;
+  }
+
   /**
    * Saves if the protocol waits for a checkpoint, or if one is due. An incarnation that is not yet
    * bound is never saved, so an agent started with the wrong flags keeps its old checkpoint.
    */
   consider(incarnation: Incarnation, isLastChance: boolean): void {
-    if (this.underWay || !incarnation.isBound) return;
+    if (this.underWay) return;
+    const { holdsAbandoned } = this;
+    this.holdsAbandoned = false;
+    if (incarnation.isBound) this.saveIfDue(incarnation, isLastChance);
+    else if (holdsAbandoned) {
+      this.underWay = { incarnation };
+      this.write?.(undefined);
+    }
+  }
+
+  private saveIfDue(incarnation: Incarnation, isLastChance: boolean): void {
     const isAwaited =
-      incarnation.securedMilestone !== incarnation.milestone || incarnation.owesAcknowledgement;
+      incarnation.secured?.hasFinished !== incarnation.hasFinished ||
+      incarnation.owesAcknowledgement;
     const isDue =
       incarnation.hasMoved && this.write !== undefined && (isLastChance || this.dueInMs <= 0);
     if (!isAwaited && !isDue) return;
@@ -47,6 +65,7 @@ export class Saver {
     const { underWay } = this;
     this.underWay = undefined;
     this.dueInMs = Math.max(this.intervalMs, CHECKPOINT_PACE * costMs);
-    if (underWay && underWay.incarnation === current) current.secure(underWay.checkpoint);
+    if (underWay?.checkpoint && underWay.incarnation === current)
+      current.secure(underWay.checkpoint);
   }
 }

@@ -1,13 +1,14 @@
 import type { Storable } from '../base/storable.js';
 import type { Outcome, Solver } from '../fit/outcome.js';
 import type { Checkpoint } from '../store/checkpoint.js';
+import type { TreeLinks } from '../topology/plan-agent.js';
 import {
   accountOfOwnFailure,
   errorOfNotice,
-  Milestone,
   type Notice,
   noticeOf,
   noticeOfAbsence,
+  warningOfEndWithout,
 } from './controls.js';
 import { decodeFrame, encodeControl, type Frame } from './frames.js';
 import { Incarnation, type Surroundings } from './incarnation.js';
@@ -17,15 +18,16 @@ import type { Protocol, Wires } from './protocol.js';
 import { Saver } from './saver.js';
 
 export interface Host extends Wires {
-  /** Encodes the checkpoint at once, and later calls `saved` or `saveFailed`. */
-  save?(checkpoint: Checkpoint): void;
-  /** The answer is known, though neighbours may still need this agent. */
+  /** Encodes the checkpoint at once, or removes the last. It later calls `saved` or `saveFailed`. */
+  save?(checkpoint: Checkpoint | undefined): void;
+  /** An answer is known. Another follows if the run begins again before all have theirs. */
   solved(outcome: Outcome): void;
 }
 
 export interface SessionOptions {
   readonly id: string;
   readonly neighbours: readonly string[];
+  readonly tree: TreeLinks;
   readonly peerTimeoutMs: number;
   readonly window?: Allowance;
 }
@@ -58,6 +60,7 @@ export class Session implements Protocol {
     this.saver = new Saver(host.save?.bind(host));
     this.surroundings = {
       linkCount: this.neighbours.length,
+      tree: options.tree,
       window: options.window ?? WINDOW,
       keepsCheckpoints: host.save !== undefined,
       transmit: host.transmit.bind(host),
@@ -77,7 +80,7 @@ export class Session implements Protocol {
     const { incarnation } = this;
     if (!incarnation) return 'reading';
     if (incarnation.outcome) return 'closing';
-    return incarnation.securedMilestone === undefined ? 'connecting' : undefined;
+    return incarnation.secured ? undefined : 'connecting';
   }
 
   /** The data are read. Links come up before this, so that slow reading is not taken for death. */
@@ -98,6 +101,8 @@ export class Session implements Protocol {
   disconnected(link: number, problem: string, silentMs = 0): void {
     this.neighbours[link].disconnect(problem, silentMs);
     this.incarnation?.streams[link].suspend();
+    this.incarnation?.termination.lose(link);
+    this.incarnation?.reviewTermination();
   }
 
   disagreed(link: number, account: string): void {
@@ -142,12 +147,8 @@ export class Session implements Protocol {
       const stream = this.incarnation?.streams[link];
       const awayMs = neighbour.elapse(elapsedMs, stream?.taken ?? 0, stream?.isCatchingUp ?? false);
       if (awayMs < peerTimeoutMs) continue;
-      if (!stream || this.incarnation?.milestone === Milestone.running) {
-        this.failFor(noticeOfAbsence(id, neighbour, peerTimeoutMs));
-      } else if (stream.peerMilestone === Milestone.running) {
-        this.host.warn(`${neighbour.id} left, perhaps without its result; this agent's is whole`);
-      }
-      stream?.release();
+      if (this.incarnation?.hasFinished) this.incarnation.termination.giveUp(link, neighbour.id);
+      else this.failFor(noticeOfAbsence(id, neighbour, peerTimeoutMs));
     }
     this.review();
   }
@@ -204,19 +205,15 @@ export class Session implements Protocol {
     const { generation } = introduction;
     if (generation === incarnation.generation && incarnation.fits(link, introduction)) {
       incarnation.join(link, introduction);
-    } else if (incarnation.milestone !== Milestone.running && !incarnation.wasFoundFinished) {
-      // This process has its answer. The neighbour's new run is for the next process to join.
+    } else if (incarnation.termination.isReleased) {
+      // Others may have left. The neighbour's new run is for the next process to join.
       incarnation.streams[link].suspend();
-      incarnation.streams[link].release();
-      if (introduction.incarnation !== incarnation.streams[link].peerIncarnation) return;
-      // The neighbour has gone back to an older checkpoint, and cannot tell. Unless it is told, it
-      // waits for ever, and so do those that wait for it.
-      const account = `agent ${id} went back to an older checkpoint after ${this.options.id} had finished. Let all the agents end`;
-      this.host.transmit(link, encodeControl(noticeOf(id, account)));
+      incarnation.termination.giveUp(link, id);
     } else if (generation >= incarnation.generation) {
-      if (incarnation.securedMilestone !== undefined) {
+      if (incarnation.secured) {
         this.host.warn(`beginning again, because ${id} cannot continue the same run`);
       }
+      this.saver.abandon(incarnation);
       this.incarnate(Math.max(generation, incarnation.generation + 1));
       this.meet(link);
     }
@@ -231,11 +228,8 @@ export class Session implements Protocol {
       // A receipt ends every replay.
       stream.isCatchingUp = false;
       stream.acknowledge(frame.acknowledged);
-      if (frame.heard > stream.heard) stream.heard = frame.heard;
-      if (frame.milestone > stream.peerMilestone) {
-        stream.peerMilestone = frame.milestone;
-        if (frame.milestone === Milestone.released) incarnation.announce(link);
-      }
+      const awaitsReply = incarnation.termination.hear(link, frame);
+      incarnation.reviewTermination(awaitsReply ? link : undefined);
       this.review();
     } else {
       const problem = stream.accept(frame, bytes);
@@ -244,12 +238,14 @@ export class Session implements Protocol {
   }
 
   private notified(link: number, notice: Notice): void {
+    const { incarnation } = this;
     this.neighbours[link].isTold = true;
-    if (!this.incarnation || this.incarnation.milestone === Milestone.running) this.failFor(notice);
-    else {
-      this.incarnation.streams[link].release();
+    // An answer from before a restart may be to data that the failing agent no longer has.
+    const isAnswerFresh = incarnation?.hasFinished && !incarnation.wasFoundFinished;
+    if (isAnswerFresh || incarnation?.termination.isReleased) {
+      incarnation.termination.giveUp(link, notice.culprit);
       this.review();
-    }
+    } else this.failFor(notice);
   }
 
   private refuse(link: number, what: string): void {
@@ -261,16 +257,13 @@ export class Session implements Protocol {
   private review(): void {
     const { incarnation, failure, saver } = this;
     if (this.hasEnded) return;
-    if (
-      incarnation?.milestone === Milestone.finished &&
-      incarnation.streams.every((s) => s.peerMilestone > Milestone.running)
-    ) {
-      incarnation.milestone = Milestone.released;
-    }
     if (incarnation) saver.consider(incarnation, failure !== undefined);
-    const mayLeave = failure ? this.spread(failure) : this.isReleased();
+    if (!failure) incarnation?.reviewTermination();
+    const mayLeave = failure ? this.spread(failure) : this.hasToldAll();
     if (!mayLeave || saver.isBusy) return;
     this.hasEnded = true;
+    const absent = failure ? undefined : incarnation?.termination.absent;
+    if (absent) this.host.warn(warningOfEndWithout(absent));
     this.host.ended(failure);
   }
 
@@ -286,16 +279,15 @@ export class Session implements Protocol {
   }
 
   /**
-   * Whether this agent may leave: every neighbour is released, and has heard that this agent is.
-   * Nothing confirms the very last receipt, so once a link is down a short wait stands in for it.
+   * Whether this agent is released, and every neighbour has heard so. Nothing confirms the very
+   * last receipt, so once a link is down a short wait stands in for it.
    */
-  private isReleased(): boolean {
+  private hasToldAll(): boolean {
     const { incarnation } = this;
-    if (!incarnation?.outcome || incarnation.securedMilestone !== Milestone.released) return false;
-    return incarnation.streams.every(({ peerMilestone, heard }, link) => {
-      const { isConnected, unchangedMs } = this.neighbours[link];
-      const hasLingered = !isConnected && unchangedMs >= LINGER_MS;
-      return peerMilestone === Milestone.released && (heard === Milestone.released || hasLingered);
-    });
+    if (!incarnation?.outcome || !incarnation.termination.isReleased) return false;
+    return this.neighbours.every(
+      ({ isConnected, unchangedMs }, link) =>
+        incarnation.termination.hasTold(link) || (!isConnected && unchangedMs >= LINGER_MS),
+    );
   }
 }

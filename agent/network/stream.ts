@@ -1,5 +1,4 @@
 import type { StreamRecord } from '../store/checkpoint.js';
-import { Milestone } from './controls.js';
 import { type Allowance, INBOX_WINDOWS, OUTBOX_WINDOWS } from './limits.js';
 import { Outbox, unpack } from './outbox.js';
 
@@ -15,9 +14,6 @@ function exceeds(frames: number, bytes: number, windows: number, window: Allowan
 export class Stream {
   /** The neighbour's incarnation. Frames of any other are never taken. */
   peerIncarnation: string | null = null;
-  peerMilestone: Milestone = Milestone.running;
-  /** This agent's milestone, as far as the neighbour has heard. */
-  heard: Milestone = Milestone.running;
   /** The frames that the solver has sent. After a crash, the neighbour may have had more. */
   sent = 0;
   /** The frames that the solver has taken. */
@@ -88,11 +84,6 @@ export class Stream {
   suspend(): void {
     this.wanted = undefined;
     this.isCatchingUp = false;
-  }
-
-  /** Stops waiting for the neighbour to finish. */
-  release(): void {
-    this.peerMilestone = this.heard = Milestone.released;
   }
 
   /** Keeps the next frame for as long as it may be needed. True if it should go out now. */

@@ -12,7 +12,10 @@ import type { Result } from '../result/result.js';
 import { AgentFolder } from '../store/agent-folder.js';
 import { type Checkpoint, digestOfBlocks, type Provenance } from '../store/checkpoint.js';
 import { type Owner, readWarmStart } from '../store/warm-start.js';
-import type { AgentPlan } from '../topology/plan-agent.js';
+import { type AgentPlan, treeLinksOf } from '../topology/plan-agent.js';
+
+/** Hands a result to the user, as the last step of a run. */
+export type Delivery = (result: Result) => Promise<void>;
 
 /** One solve by all the agents: joins a session to this agent's data, checkpoints and result. */
 export class SingleRun {
@@ -34,17 +37,17 @@ export class SingleRun {
     this.folder = out === undefined ? undefined : new AgentFolder(out, id);
     this.keepsCheckpoints = checkpoints && out !== undefined;
     const host = {
-      save: this.keepsCheckpoints ? (checkpoint: Checkpoint) => this.save(checkpoint) : undefined,
+      save: this.keepsCheckpoints ? (checkpoint?: Checkpoint) => this.save(checkpoint) : undefined,
       solved: (outcome: Outcome) => this.solved(outcome),
     };
     this.driver = new Driver(
       links,
       options,
-      (wires) => new Session({ ...links, id }, { ...wires, ...host }),
+      (wires) => new Session({ ...links, id, tree: treeLinksOf(plan) }, { ...wires, ...host }),
     );
   }
 
-  async run(): Promise<Result> {
+  async run(deliver?: Delivery): Promise<Result> {
     const { driver, folder } = this;
     try {
       // A second copy of an agent must stop before it calls anyone. If it listens, the busy port
@@ -54,9 +57,10 @@ export class SingleRun {
       const { warmStart, written } = this.answer as NonNullable<SingleRun['answer']>;
       const result = await written;
       await folder?.writeWarmStart(this.owner, warmStart);
+      driver.reporter.report('finished');
+      await deliver?.(result);
       // The checkpoint goes last. Until then, the same command can still finish this run.
       await folder?.removeCheckpoint();
-      driver.reporter.report('finished');
       return result;
     } finally {
       await this.answer?.written.catch(() => {});
@@ -83,9 +87,13 @@ export class SingleRun {
     this.driver.handle((session) => session.start(makeSolver, checkpoint));
   }
 
-  private save(checkpoint: Checkpoint): void {
+  private save(checkpoint: Checkpoint | undefined): void {
+    const { folder, provenance } = this;
     const startMs = performance.now();
-    this.folder?.writeCheckpoint(checkpoint, this.provenance).then(
+    (checkpoint
+      ? folder?.writeCheckpoint(checkpoint, provenance)
+      : folder?.removeCheckpoint()
+    )?.then(
       () => this.driver.handle((session) => session.saved(performance.now() - startMs)),
       (error) => this.driver.handle((session) => session.saveFailed(error)),
     );

@@ -1,5 +1,5 @@
 import type { Storable } from '../base/storable.js';
-import type { AgentPlan } from '../topology/plan-agent.js';
+import { type AgentPlan, treeLinksOf } from '../topology/plan-agent.js';
 import type { Channels } from './channels.js';
 import { decodeMessage, encodeMessage, type Message } from './message.js';
 import { type Stage, Stepper, type Traffic } from './step.js';
@@ -37,8 +37,7 @@ export class Peers {
     private readonly plan: AgentPlan,
     private readonly journal: Journal,
   ) {
-    this.parent = plan.links.findIndex(({ role }) => role === 'parent');
-    this.children = [...plan.links.keys()].filter((link) => plan.links[link].role === 'child');
+    ({ parent: this.parent, children: this.children } = treeLinksOf(plan));
     this.stepper = new Stepper(plan);
   }
 

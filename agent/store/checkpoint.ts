@@ -20,7 +20,7 @@ export type StreamRecord = {
 export type Checkpoint = {
   readonly incarnation: string;
   readonly generation: number;
-  /** The `Milestone` reached: 0 until the solver has finished. */
+  /** 0 until the solver has finished. */
   readonly stage: number;
   readonly streams: readonly StreamRecord[];
   readonly state: Storable;

@@ -144,3 +144,16 @@ function roleOf({ tree }: Plan, agent: number, neighbour: number): LinkPlan['rol
   if (tree.parent.get(agent) === neighbour) return 'parent';
   return tree.parent.get(neighbour) === agent ? 'child' : 'other';
 }
+
+/** The numbers of an agent's links to its parent and its children. The root's parent is −1. */
+export interface TreeLinks {
+  readonly parent: number;
+  readonly children: readonly number[];
+}
+
+export function treeLinksOf({ links }: AgentPlan): TreeLinks {
+  return {
+    parent: links.findIndex(({ role }) => role === 'parent'),
+    children: [...links.keys()].filter((link) => links[link].role === 'child'),
+  };
+}

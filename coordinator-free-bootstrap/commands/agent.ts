@@ -80,8 +80,10 @@ async function serve(flags: AgentFlags, signal: AbortSignal): Promise<void> {
     return followFiles(agentOptions, (result) => printTick(result, flags, monitor)).finally(close);
   }
   const { runAgent } = await import('../../agent/run/run-agent.js');
-  const result = await runAgent(agentOptions).finally(close);
-  await printResult(result, join(options.out, id, RESULT_FILE), { ...flags, out: options.out });
+  await runAgent(agentOptions, async (result) => {
+    monitor.close();
+    await printResult(result, join(options.out, id, RESULT_FILE), { ...flags, out: options.out });
+  }).finally(close);
 }
 
 function privacyOf(flags: AgentFlags): AgentOptions['privacy'] {

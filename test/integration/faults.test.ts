@@ -1,10 +1,19 @@
 // Real `meshlsq agent` processes on real sockets. A proxy in front of each agent holds the run at a
 // chosen byte, so that every fault strikes in mid-run, however fast the machine is.
-import { cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { beforeAll, describe, expect, type TestContext, test } from 'vitest';
 import { parse, stringify } from 'yaml';
+import { LINGER_MS } from '../../agent/network/limits.js';
 import { decodeContainer } from '../../agent/store/container.js';
 import { makeExample } from '../../coordinator-free-bootstrap/problems/examples/catalogue.js';
 import { writeProblem } from '../../coordinator-free-bootstrap/problems/write-problem.js';
@@ -85,6 +94,15 @@ async function cluster(onFinished: TestContext['onTestFinished'], method = 'acce
     },
   };
   return site;
+}
+
+/** Gives a3 other data, until the function that it returns is called. */
+async function spoil(folder: string): Promise<() => void> {
+  const [other, right] = [tempFolder(), tempFolder()];
+  await writeProblem(makeExample('grid', { size: '2x2', seed: 2 }), other);
+  cpSync(join(folder, 'a3'), right, { recursive: true });
+  cpSync(join(other, 'a3'), join(folder, 'a3'), { recursive: true });
+  return () => cpSync(right, join(folder, 'a3'), { recursive: true });
 }
 
 let calm: { results: string[]; bytes: number };
@@ -206,18 +224,56 @@ describe.concurrent('the result files are those of the undisturbed run', () => {
     expect(site.log()).toContain('checkpoint.bin is damaged: beginning again');
   });
 
+  describe.for(['the same', 'changed'])(
+    'after kill -9 of all as the run ends, on %s data,',
+    (data) => {
+      test.for([['a1'], ['a4']])('once %s has its result', async ([first], { onTestFinished }) => {
+        const site = await cluster(onTestFinished, 'direct');
+        const restore = data === 'changed' ? await spoil(site.folder) : undefined;
+        site.start();
+        while (!existsSync(site.path(first, 'result.json'))) await sleep(1);
+        await site.kill(IDS);
+        restore?.();
+        site.gate.cut();
+        for (const id of ['a2', 'a1', 'a4', 'a3']) {
+          site.start([id]);
+          await until(
+            () =>
+              /waiting for|continuing|beginning/.test(site.agents[id].output.stderr) || id === 'a3',
+          );
+        }
+        expect(await site.results()).toEqual(calmDirect.results);
+      });
+    },
+  );
+
+  test('when the data change under checkpoints that hold the answer, and their site starts last', async ({
+    onTestFinished,
+  }) => {
+    const site = await cluster(onTestFinished, 'direct');
+    const restore = await spoil(site.folder);
+    // A folder in the way of the warm start stops each agent between its release and its exit.
+    for (const id of IDS) mkdirSync(site.path(id, 'warm-start.bin'), { recursive: true });
+    site.start();
+    await Promise.all(IDS.map((id) => site.agents[id].exit));
+    for (const id of IDS) rmSync(site.path(id, 'warm-start.bin'), { recursive: true });
+    restore();
+    site.start(['a1', 'a2', 'a4']);
+    await until(() => site.log().match(/continuing from/g)?.length === 3);
+    await sleep(LINGER_MS + 1000);
+    site.start(['a3']);
+    expect(await site.results()).toEqual(calmDirect.results);
+  });
+
   test('when wrong data are put right in mid-run, and again in a second run', async ({
     onTestFinished,
   }) => {
     const site = await cluster(onTestFinished);
-    const [other, right] = [tempFolder(), tempFolder()];
-    await writeProblem(makeExample('grid', { size: '2x2', seed: 2 }), other);
-    cpSync(join(site.folder, 'a3'), right, { recursive: true });
-    cpSync(join(other, 'a3'), join(site.folder, 'a3'), { recursive: true });
+    const restore = await spoil(site.folder);
     await site.reachMidRun();
     await site.kill(['a3']);
     site.gate.cut();
-    cpSync(right, join(site.folder, 'a3'), { recursive: true });
+    restore();
     site.start(['a3']);
     expect(await site.results()).toEqual(calm.results);
     expect(site.log()).toContain('is for other data');

@@ -2,7 +2,8 @@ import { ok } from 'node:assert';
 import type { Storable } from '../../agent/base/storable.js';
 import type { Block } from '../../agent/data/block.js';
 import { createSolver, maxFrameValues } from '../../agent/fit/solver.js';
-import { decodeFrame, maxFrameBytes } from '../../agent/network/frames.js';
+import { Milestone } from '../../agent/network/controls.js';
+import { decodeFrame, type Frame, maxFrameBytes } from '../../agent/network/frames.js';
 import { PULSE_MS } from '../../agent/network/limits.js';
 import { type Host, Session } from '../../agent/network/session.js';
 import { assembleResult } from '../../agent/result/assemble.js';
@@ -14,7 +15,7 @@ import {
   encodeCheckpoint,
   type Provenance,
 } from '../../agent/store/checkpoint.js';
-import type { AgentPlan } from '../../agent/topology/plan-agent.js';
+import { type AgentPlan, treeLinksOf } from '../../agent/topology/plan-agent.js';
 import { Station } from './station.js';
 import type { World } from './world.js';
 
@@ -28,11 +29,16 @@ export class Machine extends Station<Session> {
   /** How the last process ended, unless it was killed. */
   exit: { error?: unknown } | undefined;
   readonly warnings: string[] = [];
+  /** Called when a process ends by itself. */
+  onExit = () => {};
   /** The connections that it closed because of what they sent. */
   refusals = 0;
   /** What `checkpointFile` holds, if this process can use it. */
   private onDisk: Checkpoint | undefined;
-  private writing: Buffer | undefined;
+  /** A write under way. With no file, it is a removal. */
+  private writing: { file: Buffer | undefined } | undefined;
+  /** Whether the last incarnation that it announced had finished, so that others may count on it. */
+  private hasAnnouncedFinish = false;
   private readonly maxFrameBytes: number;
 
   constructor(
@@ -62,7 +68,8 @@ export class Machine extends Station<Session> {
       data: '',
     };
     const neighbours = plan.links.map((link) => link.neighbour);
-    this.session = new Session({ ...conditions, id, neighbours }, this.host(provenance));
+    const options = { ...conditions, id, neighbours, tree: treeLinksOf(plan) };
+    this.session = new Session(options, this.host(provenance));
     this.exit = undefined;
     this.isWorkQueued = false;
     this.later(world.pauseMs(PULSE_MS), (session) => {
@@ -84,13 +91,18 @@ export class Machine extends Station<Session> {
 
   /** kill -9. A write under way has either been renamed into place or not. */
   kill(): void {
-    if (this.writing && this.world.chance(0.5)) this.checkpointFile = this.writing;
+    if (this.writing && this.world.chance(0.5)) this.checkpointFile = this.writing.file;
     this.leave(false);
+  }
+
+  /** Its checkpoint is gone, damaged or old. */
+  loseState(): void {
+    this.world.hasLateLoss ||= this.hasAnnouncedFinish;
   }
 
   private leave(withCare: boolean): void {
     const isForgetful = this.world.conditions.withoutCheckpoints.includes(this.id);
-    if (isForgetful && (!withCare || this.exit?.error)) this.world.lostState();
+    if (isForgetful && (!withCare || this.exit?.error)) this.loseState();
     this.session = this.writing = undefined;
     for (const { cable, side } of this.cables) cable.close(side, withCare);
   }
@@ -101,7 +113,7 @@ export class Machine extends Station<Session> {
     return {
       transmit: (link, frame) => {
         if (frame.length > this.maxFrameBytes) throw new Error('a frame is over its bound');
-        if (!isForgetful) this.checkPromises(link, frame);
+        this.watch(link, frame, isForgetful);
         cables[link].cable.send(cables[link].side, frame);
       },
       disconnect: (link) => {
@@ -114,35 +126,41 @@ export class Machine extends Station<Session> {
       warn: (message) => this.warnings.push(message),
       solved: (outcome) => {
         this.result = assembleResult(this.plan, world.settings, this.blocks as Block[], outcome);
-        world.solved(Number.parseInt(this.session?.incarnation?.id ?? '', 10));
+        world.solved();
       },
       ended: (failure) => {
         this.exit = { error: failure?.error };
         if (!failure) this.checkpointFile = undefined;
         this.leave(true);
+        this.onExit();
       },
     };
   }
 
+  private watch(link: number, bytes: Buffer, isForgetful: boolean): void {
+    const frame = decodeFrame(bytes);
+    if (frame.type === 'receipt') this.hasAnnouncedFinish = frame.milestone > Milestone.running;
+    if (!isForgetful) this.checkPromises(link, frame);
+  }
+
   /** An agent may acknowledge, announce and take only what its disk would let it stand by. */
-  private checkPromises(link: number, bytes: Buffer): void {
+  private checkPromises(link: number, frame: Frame): void {
     const incarnation = this.session?.incarnation;
     const onDisk = this.onDisk?.incarnation === incarnation?.id ? this.onDisk : undefined;
-    const frame = decodeFrame(bytes);
     ok(frame.type !== 'malformed');
     ok(frame.acknowledged <= (onDisk?.streams[link].taken ?? 0), 'an early acknowledgement');
     ok(
-      frame.type !== 'receipt' || frame.milestone <= (onDisk?.stage ?? 0),
+      frame.type !== 'receipt' || frame.milestone === Milestone.running || onDisk?.stage,
       'an early announcement',
     );
     ok(onDisk || !incarnation?.streams[link].taken, 'a frame taken before the bonds were safe');
   }
 
-  private save(checkpoint: Checkpoint, provenance: Provenance): void {
+  private save(checkpoint: Checkpoint | undefined, provenance: Provenance): void {
     if (this.writing) throw new Error('two checkpoints are being written at once');
-    const file = Buffer.concat(encodeCheckpoint(checkpoint, provenance));
+    const file = checkpoint && Buffer.concat(encodeCheckpoint(checkpoint, provenance));
     const costMs = this.world.pauseMs(this.world.conditions.diskMs);
-    this.writing = file;
+    this.writing = { file };
     this.later(costMs, (session) => {
       this.writing = undefined;
       if (this.isDiskFull) return session.saveFailed(new Error('the disk is full'));

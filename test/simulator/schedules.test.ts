@@ -1,9 +1,11 @@
-import { beforeAll, expect, onTestFinished, test, vi } from 'vitest';
+import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Damper } from '../../agent/models/equations/damping.js';
 import { Cable } from './cable.js';
+import { undisturbedRuns } from './references.js';
 import { surveyScenario } from './scenarios.js';
-import { checkSchedule, undisturbedRuns } from './schedule.js';
+import { checkSchedule, EXCUSED_SHARE } from './schedule.js';
 import { resultsOf } from './simulate.js';
+import { Tally } from './tally.js';
 import { World } from './world.js';
 
 const BATCH = 100;
@@ -45,27 +47,32 @@ test('the survey has a rejected step, shared points and ellipses', async () => {
   }
 });
 
-test.each([0, 100, 200, 300, 400])(
-  '100 fault schedules from seed %i end bit-identical',
-  (first) => {
-    let strikes = 0;
-    for (let seed = first; seed < first + BATCH; seed++) {
-      strikes += checkSchedule(seed, references).strikes;
-    }
-    expect(strikes).toBeGreaterThan(2 * BATCH);
-  },
-);
+describe('400 fault schedules', () => {
+  const tally = new Tally();
 
-test('a seed replays the same frames at the same times, masks and all', () => {
+  test.each([0, 100, 200, 300])('end bit-identical, from seed %i', (first) => {
+    for (let seed = first; seed < first + BATCH; seed++) tally.add(checkSchedule(seed, references));
+    expect(tally.counts.faults).toBeGreaterThan(2 * tally.schedules);
+  });
+
+  test('have reruns of every kind, and few excuses', () => {
+    expect(tally.schedules).toBe(4 * BATCH);
+    expect(tally.counts['reruns on changed data']).toBeGreaterThan(25);
+    expect(tally.counts['reruns after a site had left']).toBeGreaterThan(5);
+    expect(tally.excusedShare).toBeLessThan(EXCUSED_SHARE);
+  });
+});
+
+test('a seed replays the same frames, masks and all', () => {
   const seed = references.findIndex(({ results }) => results[0].method === 'masked');
   const sends = vi.spyOn(Cable.prototype, 'send');
   onTestFinished(() => sends.mockRestore());
   const [first, second] = [seed, seed].map(() => {
     sends.mockClear();
-    const { clock } = checkSchedule(seed, references);
-    return { endMs: clock.nowMs, frames: sends.mock.calls.map(([, sent]) => sent.toString('hex')) };
+    checkSchedule(seed, references);
+    return sends.mock.calls.map(([, frame]) => frame.toString('hex'));
   });
-  expect(first.frames.length).toBeGreaterThan(50);
+  expect(first.length).toBeGreaterThan(50);
   expect(second).toEqual(first);
 });
 

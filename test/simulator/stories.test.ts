@@ -1,11 +1,13 @@
 // The protocol's promises, one story each, on the production session.
 import { beforeAll, describe, expect, test } from 'vitest';
 import { InputError, PeerError } from '../../agent/base/errors.js';
+import { Milestone } from '../../agent/network/controls.js';
 import { DEFAULT_PEER_TIMEOUT_MS, LINGER_MS } from '../../agent/network/limits.js';
 import type { Result } from '../../agent/result/result.js';
 import { makeExample } from '../../coordinator-free-bootstrap/problems/examples/catalogue.js';
 import { crash, MISHAPS, partition, terminate } from './faults.js';
 import type { Machine } from './machine.js';
+import { rerunEverywhere } from './rerun.js';
 import { exampleScenario, inMemory } from './scenarios.js';
 import { resultsOf, simulate } from './simulate.js';
 import { type Scenario, World } from './world.js';
@@ -87,25 +89,125 @@ describe('the agents begin again together', () => {
 });
 
 describe('the ending', () => {
-  test('survives a cut of any link, or the death of any agent, after any frame', async () => {
-    const small = await exampleScenario('five', {}, { method: 'accelerated', maxRounds: 1 });
-    const calm = new World(small).run();
-    expect(calm.clock.nowMs).toBeLessThan(LINGER_MS);
-    const strikes = [
-      ...calm.cables.map((_, k) => (world: World) => world.cables[k].cut()),
-      ...calm.machines.map((_, k) => (world: World) => crash(world, world.machines[k], 20_000)),
-    ];
-    let struck = 0;
-    for (let afterFrames = 0; afterFrames < 40; afterFrames++) {
-      for (const strike of strikes) {
-        const world = new World(small, { events: [{ afterFrames, sinceSolved: true, strike }] });
-        expect(resultsOf(world.run())).toEqual(resultsOf(calm));
-        // Nobody sits out the peer time-out.
-        expect(world.clock.nowMs).toBeLessThan(20_000 + 2 * LINGER_MS);
-        struck += world.strikes;
+  let small: Scenario;
+  let right: Result[];
+
+  beforeAll(async () => {
+    small = await exampleScenario('five', {}, { method: 'direct' });
+    right = resultsOf(new World(small).run());
+  });
+
+  /** One world for each frame from the first answer to the last exit, struck after that frame. */
+  function* struckAtEachFrame(strike: (world: World) => void, scene = small) {
+    for (let afterFrames = 0; ; afterFrames++) {
+      const world = new World(scene, {
+        events: [{ afterFrames, sinceSolved: true, strike }],
+      }).run();
+      if (world.strikes === 0) return expect(afterFrames).toBeGreaterThan(20);
+      yield world;
+    }
+  }
+
+  test('waits for no time-out when nothing goes wrong', () => {
+    expect(new World(small).run().clock.nowMs).toBeLessThan(LINGER_MS);
+  });
+
+  test('survives a cut of any link after any frame, with no long wait', () => {
+    for (const k of new World(small).cables.keys()) {
+      for (const world of struckAtEachFrame(({ cables }) => cables[k].cut())) {
+        expect(resultsOf(world)).toEqual(right);
+        expect(world.clock.nowMs).toBeLessThan(2 * LINGER_MS);
+        expect(world.machines.flatMap(({ warnings }) => warnings)).toEqual([]);
       }
     }
-    expect(struck).toBeGreaterThan(20 * strikes.length);
+  });
+
+  test('survives the death of any agent after any frame, if it alone is started again', () => {
+    let longWaits = 0;
+    for (const k of small.agents.keys()) {
+      let wasReady = false;
+      const strike = (world: World) => {
+        wasReady = world.machines[k].session?.incarnation?.termination.milestone >= Milestone.ready;
+        crash(world, world.machines[k], 20_000);
+      };
+      for (const world of struckAtEachFrame(strike)) {
+        expect(resultsOf(world)).toEqual(right);
+        if (world.clock.nowMs < DEFAULT_PEER_TIMEOUT_MS) continue;
+        // The others had left, and might have been about to begin a new run.
+        longWaits++;
+        expect(wasReady).toBe(true);
+        expect(world.machines[k].warnings).toEqual([
+          expect.stringContaining('did not see the end'),
+        ]);
+      }
+    }
+    expect(longWaits).toBeGreaterThan(0);
+  });
+
+  test.each(['the same', 'changed'])(
+    'of a run that is killed after any frame is redone on %s data, by sites that start in turn',
+    async (data) => {
+      const killAll = ({ machines }: World) => machines.map((each) => each.session && each.kill());
+      const other = await exampleScenario('appendix', { seed: data === 'changed' ? 2 : undefined });
+      const direct = await exampleScenario('appendix', {}, { method: 'direct' });
+      const { blocks } = other.agents[3];
+      const agents = direct.agents.with(3, { ...direct.agents[3], blocks });
+      const today = resultsOf(new World({ ...direct, agents }).run());
+      let turn = 0;
+      for (const world of struckAtEachFrame(killAll, direct)) {
+        const { machines, clock } = world;
+        machines[3].blocks = blocks;
+        turn++;
+        for (const [k, machine] of machines.entries()) {
+          clock.after(3 * LINGER_MS * ((k + turn) % machines.length), () => machine.start());
+        }
+        expect(resultsOf(world.run([]))).toEqual(today);
+      }
+    },
+  );
+
+  test('lets no agent that is started again leave with neighbours that are about to be rerun', () => {
+    for (const k of small.agents.keys()) {
+      const strike = (world: World) => {
+        world.machines[k].kill();
+        world.clock.after(LINGER_MS / 2, () => rerunEverywhere(world, () => 0));
+      };
+      for (const world of struckAtEachFrame(strike)) expect(resultsOf(world)).toEqual(right);
+    }
+  });
+
+  describe('of a run in which all were killed with their answers', () => {
+    function killedWhenFinished(): World {
+      const strike = (world: World) => {
+        const { machines, clock } = world;
+        if (machines.every(({ session }) => session?.incarnation?.secured?.hasFinished)) {
+          for (const machine of machines) machine.kill();
+        } else clock.after(0.01, () => strike(world));
+      };
+      return new World(small, { events: [{ afterFrames: 0, sinceSolved: true, strike }] }).run();
+    }
+
+    test('needs no second solve', () => {
+      const world = killedWhenFinished().run();
+      expect(resultsOf(world)).toEqual(right);
+      expect(world.incarnations).toBe(world.machines.length);
+    });
+
+    test('fails everywhere if the data of one site have gone bad', () => {
+      const world = killedWhenFinished();
+      world.machines[4].blocks = new InputError('a5.csv is empty');
+      for (const { exit } of world.run().machines.slice(0, 4)) {
+        expect(exit?.error).toMatchObject({ peer: 'a5' });
+      }
+    });
+
+    test('is not revived by an agent that has heard of a new run', () => {
+      const world = killedWhenFinished();
+      const [lost, neighbour] = world.cables[0].ends.map(({ machine }) => machine as Machine);
+      lost.checkpointFile = undefined;
+      world.run([lost, neighbour]).run([neighbour]);
+      expect(neighbour.exit?.error).toBeInstanceOf(PeerError);
+    });
   });
 
   test('leaves nothing in the way of the next run', () => {
@@ -196,7 +298,7 @@ test('simulate solves a grid of agents', async () => {
   expect(results.map(({ status }) => status)).toEqual(Array(12).fill('converged'));
 });
 
-test('agents that go back to a backup after others have finished are told, and do not hang', async () => {
+test('agents that go back to a backup after others have left name them, and do not hang', async () => {
   const direct = await exampleScenario('five', {}, { method: 'direct' });
   const right = resultsOf(new World(direct).run());
   const messages = new Set<string>();
@@ -213,5 +315,5 @@ test('agents that go back to a backup after others have finished are told, and d
     for (const { exit } of world.machines) if (exit?.error) messages.add(String(exit.error));
     expect(resultsOf(world.calm().run())).toEqual(right);
   }
-  expect([...messages].join()).toContain('went back to an older checkpoint');
+  expect([...messages].join()).toContain('stayed away');
 });

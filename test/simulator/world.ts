@@ -52,10 +52,8 @@ export class World extends Medium {
   frames = 0;
   /** The incarnations that agents have begun. */
   incarnations = 0;
-  /** Whether an incarnation reached its answer though a neighbour's state was lost, before or after. */
+  /** Whether an agent lost its state after it had announced that it had finished. */
   hasLateLoss = false;
-  /** The incarnations that had begun when state was last lost. */
-  private incarnationsAtLoss = 0;
   /** The faults that have struck. */
   strikes = 0;
   private faults: readonly Fault[];
@@ -87,14 +85,7 @@ export class World extends Medium {
     return this;
   }
 
-  lostState(): void {
-    this.incarnationsAtLoss = this.incarnations;
-    this.hasLateLoss ||= this.framesWhenSolved < Infinity;
-  }
-
-  /** Incarnations are numbered from 1. */
-  solved(incarnation: number): void {
-    this.hasLateLoss ||= incarnation <= this.incarnationsAtLoss;
+  solved(): void {
     this.framesWhenSolved = Math.min(this.framesWhenSolved, this.frames);
   }
 

@@ -15,7 +15,7 @@ import { damage } from '../store/damage.js';
 
 const seeded = { seed: 1, numRuns: 500 };
 const count = fc.integer({ min: 0, max: 2 ** 40 - 1 });
-const milestone = fc.constantFrom(0, 1, 2);
+const milestone = fc.constantFrom(0, 1, 2, 3);
 const values = fc.float64Array({ maxLength: 40 });
 const controls = fc.oneof(
   fc.record({

@@ -60,7 +60,10 @@ test.each<[string, (Buffer | string)[], string]>([
 
 test("a round's frame of the wrong length is never used", () => {
   const host = { transmit() {}, disconnect: vi.fn(), newIncarnationId: () => 'own' };
-  const session = new Session({ id: 'b', neighbours: ['a'], peerTimeoutMs: 1000 }, host);
+  const session = new Session(
+    { id: 'b', neighbours: ['a'], tree: { parent: 0, children: [] }, peerTimeoutMs: 1000 },
+    host,
+  );
   const taken: boolean[] = [];
   const advance = (channels) =>
     taken.push(channels.receive(0, new Float64Array(3), 3)) && 'waiting';
