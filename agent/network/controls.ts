@@ -23,6 +23,8 @@ export interface Resume {
   /** The receiver's incarnation that the sender is bound to, if any. */
   readonly peerIncarnation: string | null;
   readonly received: number;
+  /** From an open agent: a digest of its host and folder, which a restart keeps and a second copy does not. */
+  readonly place?: string;
 }
 
 /** Announces a milestone. Its header also acknowledges frames, as a data frame's does. */
@@ -72,6 +74,8 @@ export interface Answer extends Testimony {
   readonly links: readonly (readonly [id: string, incarnation: string])[];
   /** Those that it last solved without. */
   readonly absent: readonly string[];
+  /** The neighbours of which a second copy seems to have taken over. */
+  readonly duplicated: readonly string[];
 }
 
 /** Asks agents that follow their files to solve this tick. It also marks the end of a replay. */
@@ -80,7 +84,13 @@ export interface Wake {
   readonly tick: number;
 }
 
-export type Control = Resume | Receipt | Notice | Answer | Wake;
+/** An open agent's last frame, so that a quorum need not wait for its return. */
+export interface Farewell {
+  readonly type: 'farewell';
+  readonly cause: 'stopped' | 'failed';
+}
+
+export type Control = Resume | Receipt | Notice | Answer | Wake | Farewell;
 
 /** The largest count that fits in a frame's header. */
 const MAX_COUNT = 2 ** 40 - 1;
@@ -95,12 +105,13 @@ const isListOf = (list: unknown, isItem: (item: unknown) => boolean) =>
   Array.isArray(list) && list.every(isItem);
 
 function isAnswer({ id, incarnation, links, absent, failure, ...rest }: Answer): boolean {
-  const { closed, view, prepared, solved, wanted } = rest;
+  const { closed, view, prepared, solved, wanted, duplicated } = rest;
   return (
     [id, incarnation, view].every(isText) &&
     [closed, prepared, solved, wanted].every(isTick) &&
     isListOf(links, (link) => isListOf(link, isText)) &&
     isListOf(absent, isText) &&
+    isListOf(duplicated, isText) &&
     (!failure || (isTick(failure.tick) && isCount(failure.call) && isText(failure.account)))
   );
 }
@@ -115,9 +126,9 @@ export function parseControl(text: string): Control | undefined {
   }
   switch (control?.type) {
     case 'resume': {
-      const { generation, incarnation, peerIncarnation, received } = control;
+      const { generation, incarnation, peerIncarnation, received, place = '' } = control;
       const incarnationsFit =
-        isText(incarnation) && (peerIncarnation === null || isText(peerIncarnation));
+        [incarnation, place].every(isText) && (peerIncarnation === null || isText(peerIncarnation));
       return incarnationsFit && isCount(generation) && isCount(received) ? control : undefined;
     }
     case 'receipt': {
@@ -130,6 +141,8 @@ export function parseControl(text: string): Control | undefined {
       return isAnswer(control) ? control : undefined;
     case 'wake':
       return isTick(control.tick) ? control : undefined;
+    case 'farewell':
+      return ['stopped', 'failed'].includes(control.cause) ? control : undefined;
     default:
       return undefined;
   }

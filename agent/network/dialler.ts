@@ -5,6 +5,7 @@ import { quote } from '../base/wording.js';
 import { socketOptions } from './connection.js';
 import type { Route } from './endpoints.js';
 import {
+  DISPLACED,
   decodeHello,
   decodeRefusal,
   disagreement,
@@ -25,6 +26,7 @@ export interface DiallerOptions {
   opened(webSocket: WebSocket, wire: Socket): void;
   failed(problem: string): void;
   disagreed(account: string): void;
+  displaced(): void;
 }
 
 const NO_NAME = 'the name does not resolve';
@@ -121,6 +123,7 @@ export class Dialler {
     const reply = decodeHello(headers[HELLO_HEADER]);
     const refusal = decodeRefusal(headers[REFUSAL_HEADER]);
     const account = reply?.from === hello.to && disagreement(hello, reply);
+    if (refusal === DISPLACED && reply?.from === hello.to) this.options.displaced();
     if (account) {
       this.giveUp(call, account);
       this.options.disagreed(account);

@@ -15,6 +15,8 @@ export interface Links {
   readonly endpoints: Endpoints;
   readonly maxPayload: number;
   readonly peerTimeoutMs: number;
+  /** When a silent connection is dropped, if not by the time-out. */
+  readonly silenceLimitMs?: number;
   readonly method: MethodName;
 }
 
@@ -32,7 +34,9 @@ export class Driver<Session extends Protocol> {
     private readonly options: AgentOptions,
     makeSession: (wires: Wires) => Session,
   ) {
-    const silenceLimitMs = Math.min(SILENCE_MS, Math.max(links.peerTimeoutMs / 2, 4 * PULSE_MS));
+    const {
+      silenceLimitMs = Math.min(SILENCE_MS, Math.max(links.peerTimeoutMs / 2, 4 * PULSE_MS)),
+    } = links;
     this.session = makeSession(this.wires());
     this.mesh = new Mesh({ ...links, ...links.endpoints, silenceLimitMs }, this.meshEvents());
     this.reporter = new Reporter(this.session, options, links.method);
@@ -110,6 +114,8 @@ export class Driver<Session extends Protocol> {
           session.disconnected(link, problem, silentMs);
         }),
       disagreed: (link, account) => this.handle((session) => session.disagreed(link, account)),
+      rivalled: (link) => this.handle((session) => session.rivalled?.(link)),
+      displaced: () => this.handle((session) => session.displaced?.()),
       refused: (why, caller) => this.handle(() => this.reporter.refused(why, caller)),
     };
   }

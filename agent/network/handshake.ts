@@ -9,6 +9,8 @@ const PROTOCOL_VERSION = 3;
 export const HELLO_HEADER = 'meshlsq-hello';
 /** In a refusal: why, in words. */
 export const REFUSAL_HEADER = 'meshlsq-refusal';
+/** The refusal of a process that a second copy of its agent has replaced. */
+export const DISPLACED = 'a second copy has taken the place of the caller';
 /** A longer setting, such as a list of unknowns, travels as its digest. */
 const MAX_SETTING_LENGTH = 40;
 
@@ -26,6 +28,8 @@ export interface Hello {
   readonly to: string;
   /** Shared by the agents that one launcher started on one machine; otherwise empty. */
   readonly token: string;
+  /** Only from an open agent: the id of its process, by which two copies are told apart. */
+  readonly incarnation?: string;
   readonly topology: string;
   readonly mode: Mode;
   readonly settings: Readonly<Record<string, string>>;
@@ -74,6 +78,7 @@ export function decodeHello(header: unknown): Hello | undefined {
     from,
     to,
     token = '',
+    incarnation,
     topology = '',
     mode = 'once',
     settings,
@@ -86,6 +91,7 @@ export function decodeHello(header: unknown): Hello | undefined {
     from,
     to,
     token,
+    ...(typeof incarnation === 'string' && { incarnation }),
     topology,
     mode,
     settings: Object.fromEntries(known) as never,

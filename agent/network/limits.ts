@@ -26,6 +26,22 @@ export const MAX_PENDING_CONNECTIONS = 64;
 /** Within this time of an agent's start, every neighbour that is up has called it. */
 export const LATECOMER_MS = 1.5 * LAST_REDIAL_MS;
 
+/**
+ * With a quorum, the default waits for a neighbour under --follow. A closed connection leaves time
+ * for a redial or a quick restart. Silence is given longer, since a live agent may be behind it.
+ */
+export const QUORUM_WAITS = { startMs: 15_000, closedMs: 4000, silentMs: 8000 } as const;
+/** The wait for a neighbour that says it has stopped. Agents that are stopped together solve no more. */
+export const STOP_MS = 600;
+/** A neighbour that keeps crashing must stay connected this long before it is let in again. */
+export const PROBATION_MS = 6000;
+/** A neighbour that has stayed this long has its crashes forgotten. */
+export const STABLE_MS = 60_000;
+/** How many of a neighbour's processes are remembered, in case a replaced one calls again. */
+export const MAX_FORMER_CALLERS = 64;
+/** A replaced copy of an agent that has not called for this long has been stopped. */
+export const RIVALRY_MS = 5000;
+
 /** How long a failing agent tries to tell neighbours that are not connected: a few redials. */
 export const FAREWELL_MS = 3000;
 /** How long a finished agent waits for a cut link, in case its last receipt was lost. */

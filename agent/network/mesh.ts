@@ -5,7 +5,8 @@ import type { Address } from '../topology/address.js';
 import { Connection } from './connection.js';
 import { Dialler, routeText } from './dialler.js';
 import type { Route } from './endpoints.js';
-import { disagreement, type Hello, type Profile } from './handshake.js';
+import { DISPLACED, disagreement, type Hello, type Profile } from './handshake.js';
+import { MAX_FORMER_CALLERS } from './limits.js';
 import { type Admission, Listener } from './listener.js';
 import type { Transport } from './transport.js';
 
@@ -27,6 +28,8 @@ export interface MeshEvents {
   /** The neighbour is there, but does not solve the same problem. */
   disagreed(link: number, account: string): void;
   refused(why: string, caller: string | undefined): void;
+  rivalled(link: number): void;
+  displaced(): void;
 }
 
 /** Keeps one connection up to each neighbour. It knows nothing of what the frames mean. */
@@ -34,6 +37,8 @@ export class Mesh {
   private readonly listener: Listener;
   private readonly diallers: (Dialler | undefined)[] = [];
   private readonly connections: (Connection | undefined)[] = [];
+  /** For each link, the incarnations whose calls were taken, the latest first. */
+  private readonly callers: string[][] = [];
 
   constructor(
     private readonly options: MeshOptions,
@@ -61,6 +66,7 @@ export class Mesh {
       opened: (webSocket, wire) => this.adopt(link, webSocket, wire),
       failed: (problem) => events.disconnected(link, problem, 0),
       disagreed: (account) => events.disagreed(link, account),
+      displaced: () => events.displaced(),
     });
     if (this.connections[link]) return;
     this.diallers[link].dial();
@@ -102,10 +108,20 @@ export class Mesh {
     if (link < 0 || (dials[link] && profile.from < hello.from)) {
       return { reply, refusal: `${caller} is not a neighbour that calls ${profile.from}` };
     }
+    const { incarnation = '' } = hello;
+    const callers = this.callers[link] ?? [];
+    // A restart never brings an earlier incarnation back.
+    if (this.connections[link] && callers.indexOf(incarnation) > 0) {
+      process.nextTick(() => this.events.rivalled(link));
+      return { reply, refusal: DISPLACED };
+    }
     // A second copy of an agent must not unseat the first. A dead connection soon falls silent.
     if (this.connections[link]) return { reply, refusal: `${caller} is already connected` };
     const refusal = disagreement(profile, hello);
-    if (!refusal) return { reply, link };
+    if (!refusal) {
+      this.callers[link] = [...new Set([incarnation, ...callers])].slice(0, MAX_FORMER_CALLERS);
+      return { reply, link };
+    }
     // The session hears only after the refusal has been written, since it may end the run.
     process.nextTick(() => this.events.disagreed(link, refusal));
     return { reply, refusal };

@@ -13,13 +13,17 @@ export interface Protocol {
   disconnected(link: number, problem: string, silentMs: number): void;
   /** The neighbour is there, but does not solve the same problem. */
   disagreed(link: number, account: string): void;
+  /** A process that this neighbour's present one replaced has called again. */
+  rivalled?(link: number): void;
+  /** A neighbour says that a second copy of this agent has replaced this one. */
+  displaced?(): void;
   received(link: number, frame: Buffer): void;
   elapse(elapsedMs: number): void;
   /** Gives the solver one turn. True if it wants another. */
   work(): boolean;
   /** Ends for a cause of this agent's own. */
   fail(error: unknown): void;
-  /** Leaves. To the neighbours it is a crash, so they wait for this agent's return. */
+  /** Leaves. Unless it tells the neighbours, it is a crash to them, and they wait for its return. */
   stop(reason: unknown): void;
 
   readonly neighbours: readonly Presence[];

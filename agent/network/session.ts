@@ -124,7 +124,7 @@ export class Session implements Protocol {
       if (isRepeat) this.refuse(link, 'a second introduction');
       this.meet(link);
       this.review();
-    } else if (frame.type === 'answer' || frame.type === 'wake') {
+    } else if (frame.type === 'answer' || frame.type === 'wake' || frame.type === 'farewell') {
       this.refuse(link, "an open agent's frame");
     } else if (!this.neighbours[link].introduction) this.refuse(link, 'a frame out of order');
     else this.deliver(link, frame, bytes);

@@ -1,3 +1,4 @@
+import assert from 'node:assert';
 import { HEADER_BYTES, VALUE_BYTES } from '../base/frame-size.js';
 import type { Outcome, Solver } from '../fit/outcome.js';
 import { encodeData, encodePayload, readValues } from '../network/frames.js';
@@ -21,7 +22,7 @@ export class Attempt implements Channels {
   isOutOfStep = false;
   outcome: Outcome | undefined;
   private readonly script: Script<Outcome>;
-  /** The links of the tree on which it has yet to send, and to hear. */
+  /** The links of the tree on which the first sweep after admission has yet to send, and to hear. */
   private readonly unsent: Set<number>;
   private readonly unheard: Set<number>;
 
@@ -73,12 +74,17 @@ export class Attempt implements Channels {
     return this.streams[this.subnetwork.meshLinks[link]];
   }
 
+  /** Admission may sweep the tree too, but it comes before the factorisation, far from the end. */
+  private cross(links: Set<number>, link: number): void {
+    if (links.has(link) && this.solver.progress().phase !== 'setup') links.delete(link);
+  }
+
   private transmit(link: number, frame: Buffer): void {
     // Where a fit ends with a sweep, any frame after the first sweep up and down the tree may be this agent's last.
     if (this.subnetwork.endsWithSweep && this.unsent.size + this.unheard.size === 0) {
       this.isPrepared = true;
     }
-    this.unsent.delete(link);
+    this.cross(this.unsent, link);
     if (this.streamOf(link).append(frame))
       this.wires.transmit(this.subnetwork.meshLinks[link], frame);
   }
@@ -93,7 +99,7 @@ export class Attempt implements Channels {
     this.isOutOfStep ||= frame.readDoubleLE(end) !== this.tick;
     if (this.isOutOfStep) return undefined;
     stream.take();
-    this.unheard.delete(link);
+    this.cross(this.unheard, link);
     return frame.subarray(0, end);
   }
 
@@ -103,7 +109,10 @@ export class Attempt implements Channels {
       yield state === 'waiting' ? state : undefined;
     }
     const outcome = solver.outcome();
-    if (subnetwork.endsWithSweep) return outcome;
+    if (subnetwork.endsWithSweep) {
+      assert(this.isPrepared || subnetwork.treeLinks.length === 0, 'a solve ended unprepared');
+      return outcome;
+    }
     yield* this.close();
     const sequentialHops = outcome.summary.sequentialHops + 2 * subnetwork.plan.whole.tree.height;
     return { ...outcome, summary: { ...outcome.summary, sequentialHops } };

@@ -1,19 +1,28 @@
-import { type Answer, type Control, NO_TICK, type Testimony } from '../network/controls.js';
+import {
+  type Answer,
+  type Control,
+  type Farewell,
+  NO_TICK,
+  type Resume,
+  type Testimony,
+} from '../network/controls.js';
 import { decodeFrame, encodeControl } from '../network/frames.js';
 import { LATECOMER_MS, WINDOW } from '../network/limits.js';
-import { Presence } from '../network/presence.js';
+import type { Presence } from '../network/presence.js';
 import type { Wires } from '../network/protocol.js';
 import { Stream } from '../network/stream.js';
-
-/** Who is in: the answers of all the agents that can reach each other, in the order of their ids. */
-export type View = readonly Answer[];
+import { Attendance } from './attendance.js';
+import { Copies } from './copies.js';
+import type { Patience } from './patience.js';
+import { completeView, type View } from './view.js';
 
 export interface MembershipOptions {
   readonly id: string;
   /** The ids of all the agents in the topology. */
   readonly ids: readonly string[];
   readonly neighbours: readonly string[];
-  readonly peerTimeoutMs: number;
+  readonly patience: Patience;
+  readonly place: string;
 }
 
 /**
@@ -37,7 +46,14 @@ export class Membership {
   private readonly incarnation: string;
   private readonly answers = new Map<string, Answer>();
   private nextGeneration = 0;
-  private readonly isGivenUp: boolean[];
+  /**
+   * An agent introduces itself only once it has `joined`, since from then on every view change waits
+   * for its answer. While `gathering`, it is ready, and gives its neighbours a moment to connect.
+   */
+  private stage: 'starting' | 'gathering' | 'joined' = 'starting';
+  private readonly attendance: readonly Attendance[];
+  private readonly circumstances = { isRunning: false, sinceArrivalMs: 0 };
+  private readonly copies = new Copies();
   /**
    * When each link may be used again. One that connects but carries nothing is shut for a while, or
    * it would be tried for ever.
@@ -50,9 +66,9 @@ export class Membership {
     private readonly wires: Wires,
   ) {
     this.incarnation = wires.newIncarnationId();
-    this.neighbours = options.neighbours.map((id) => new Presence(id));
+    this.attendance = options.neighbours.map((id) => new Attendance(id, options.patience));
+    this.neighbours = this.attendance.map(({ presence }) => presence);
     this.streams = options.neighbours.map(() => new Stream(WINDOW));
-    this.isGivenUp = options.neighbours.map(() => false);
     this.shutUntilMs = options.neighbours.map(() => 0);
   }
 
@@ -64,20 +80,48 @@ export class Membership {
   /** Whether the neighbour will send nothing more in this generation. */
   hasLeft(link: number): boolean {
     const generation = this.neighbours[link].introduction?.generation ?? 0;
-    return this.isGivenUp[link] || generation > this.generation;
+    return this.attendance[link].isGivenUp || generation > this.generation;
+  }
+
+  start(): void {
+    this.stage = 'gathering';
+    this.joinIfReady();
+  }
+
+  /** Tells the neighbours not to wait for this agent, where they can go on without it. */
+  leave(cause: Farewell['cause']): void {
+    if (!this.options.patience.waits) return;
+    const frame = encodeControl({ type: 'farewell', cause });
+    for (const link of this.neighbours.keys()) this.wires.transmit(link, frame);
   }
 
   connected(link: number): void {
     // A shut link is dropped at the next pulse, not at once, which slows the neighbour's calls.
     if (this.nowMs < this.shutUntilMs[link]) return;
-    this.neighbours[link].connect();
-    if (this.isGivenUp[link] && this.streams[link].peerIncarnation === null) this.welcome(link);
-    this.introduce(link);
+    if (this.neighbours[link].connections === 0) this.circumstances.sinceArrivalMs = 0;
+    this.attendance[link].connect();
+    this.greet(link);
+    this.joinIfReady();
   }
 
   disconnected(link: number, problem: string, silentMs: number): void {
-    this.neighbours[link].disconnect(problem, silentMs);
+    const attendance = this.attendance[link];
+    if (attendance.presence.isConnected) {
+      attendance.depart(silentMs > 0 ? 'silent' : 'closed', silentMs);
+    }
+    attendance.presence.disconnect(problem, silentMs);
     this.streams[link].suspend();
+    if (attendance.isOverdue(this.circumstances)) this.giveUp(link);
+  }
+
+  rivalled(link: number): void {
+    this.copies.noteRival(this.neighbours[link].id);
+  }
+
+  endProbations(): void {
+    for (const [link, attendance] of this.attendance.entries()) {
+      if (attendance.endProbation()) this.greet(link);
+    }
   }
 
   /** Takes a frame in. False if it cannot affect the view or the tick, as with the solver's frames. */
@@ -86,10 +130,10 @@ export class Membership {
     const [neighbour, stream] = [this.neighbours[link], this.streams[link]];
     if (!neighbour.isConnected) return false;
     if (frame.type === 'malformed') this.refuse(link, frame.why);
-    else if (frame.type === 'resume') {
-      neighbour.introduction = frame;
-      stream.suspend();
-      this.meet(link);
+    else if (frame.type === 'resume') this.hear(link, frame);
+    else if (frame.type === 'farewell') {
+      this.attendance[link].depart(frame.cause);
+      this.drop(link, `it has ${frame.cause}`);
     } else if (!stream.isInStep) {
       // It was sent in an earlier generation.
       return false;
@@ -108,20 +152,26 @@ export class Membership {
   }
 
   elapse(elapsedMs: number): void {
-    const { peerTimeoutMs } = this.options;
+    const { timeoutMs } = this.options.patience;
     this.nowMs += elapsedMs;
-    for (const [link, neighbour] of this.neighbours.entries()) {
+    this.circumstances.sinceArrivalMs += elapsedMs;
+    for (const [link, attendance] of this.attendance.entries()) {
+      const { presence } = attendance;
       const wasShut = this.nowMs - elapsedMs < this.shutUntilMs[link];
-      if (wasShut) this.wires.disconnect(link, neighbour.problem);
-      const { taken, isCatchingUp, peerIncarnation } = this.streams[link];
-      const awayMs = neighbour.elapse(elapsedMs, taken, isCatchingUp);
-      if (awayMs < peerTimeoutMs || this.isGivenUp[link]) continue;
-      this.isGivenUp[link] = true;
-      if (peerIncarnation !== null) this.raise();
-      if (!neighbour.isStuck) continue;
-      this.shutUntilMs[link] = this.nowMs + 2 * peerTimeoutMs;
-      this.disconnected(link, neighbour.problem, 0);
+      if (wasShut) this.wires.disconnect(link, presence.problem);
+      const { taken, isCatchingUp } = this.streams[link];
+      const isTimedOut = presence.elapse(elapsedMs, taken, isCatchingUp) >= timeoutMs;
+      attendance.elapse(elapsedMs);
+      if (attendance.isGivenUp) continue;
+      if (isTimedOut || attendance.isOverdue(this.circumstances)) this.giveUp(link);
+      if (!isTimedOut || !presence.isStuck) continue;
+      this.shutUntilMs[link] = this.nowMs + 2 * timeoutMs;
+      this.disconnected(link, presence.problem, 0);
     }
+    this.joinIfReady();
+    this.copies.elapse(elapsedMs);
+    const own = this.answers.get(this.options.id);
+    if (own && own.duplicated.join() !== this.copies.ids.join()) this.raise();
   }
 
   /** Asks for a new generation, if this agent has answered in this one: its answer no longer holds. */
@@ -136,18 +186,14 @@ export class Membership {
     this.answers.clear();
     this.view = undefined;
     this.wokenFor = this.askedFor = NO_TICK;
-    for (const [link, { isConnected }] of this.neighbours.entries()) {
-      if (!isConnected) continue;
-      if (this.isGivenUp[link]) this.welcome(link);
-      this.introduce(link);
-      this.meet(link);
-    }
+    for (const link of this.neighbours.keys()) this.greet(link);
   }
 
   /** Answers the view change if it is time to, and sees whether the view is complete. */
   review(testify: () => Testimony): void {
     const { id } = this.options;
     if (!this.answers.has(id)) {
+      if (this.stage !== 'joined') return;
       if (!this.neighbours.every((_, link) => this.isDecided(link))) return;
       const links = this.streams.flatMap(({ peerIncarnation }, link) =>
         peerIncarnation === null ? [] : [[this.neighbours[link].id, peerIncarnation] as const],
@@ -158,6 +204,7 @@ export class Membership {
         incarnation: this.incarnation,
         links,
         absent: this.absent,
+        duplicated: this.copies.ids,
         ...testify(),
       });
     }
@@ -172,7 +219,11 @@ export class Membership {
   }
 
   private refuse(link: number, what: string): void {
-    this.disconnected(link, `it sent ${what}`, 0);
+    this.drop(link, `it sent ${what}`);
+  }
+
+  private drop(link: number, problem: string): void {
+    this.disconnected(link, problem, 0);
     this.wires.disconnect(link, this.neighbours[link].problem);
   }
 
@@ -184,23 +235,52 @@ export class Membership {
     this.nextGeneration = Math.max(this.nextGeneration, this.generation + 1);
   }
 
-  private welcome(link: number): void {
-    this.isGivenUp[link] = false;
-    this.neighbours[link].forgive();
+  private giveUp(link: number): void {
+    this.attendance[link].isGivenUp = true;
+    if (this.streams[link].peerIncarnation !== null) this.raise();
   }
 
-  private introduce(link: number): void {
+  private joinIfReady(): void {
+    if (this.stage !== 'gathering') return;
+    const isAwaiting = this.nowMs < LATECOMER_MS && this.options.patience.waits;
+    if (isAwaiting && this.neighbours.some(({ isConnected }) => !isConnected)) return;
+    this.stage = 'joined';
+    for (const link of this.neighbours.keys()) this.greet(link);
+  }
+
+  private isOpen(link: number): boolean {
+    const { presence, isOnProbation } = this.attendance[link];
+    return this.stage === 'joined' && presence.isConnected && !isOnProbation;
+  }
+
+  private greet(link: number): void {
+    if (!this.isOpen(link)) return;
     const { generation, incarnation } = this;
+    const { place } = this.options;
     const { peerIncarnation, received } = this.streams[link];
     this.wires.transmit(
       link,
-      encodeControl({ type: 'resume', generation, incarnation, peerIncarnation, received }),
+      encodeControl({ type: 'resume', generation, incarnation, peerIncarnation, received, place }),
     );
+    this.meet(link);
+  }
+
+  private hear(link: number, introduction: Resume): void {
+    const attendance = this.attendance[link];
+    const { latest, departure, presence } = attendance;
+    if (latest && latest.incarnation !== introduction.incarnation) {
+      const isSuspect = departure === 'silent' && latest.place !== introduction.place;
+      this.copies.noteSuccessor(presence.id, isSuspect);
+    }
+    attendance.introduce(introduction);
+    this.streams[link].suspend();
+    if (this.isOpen(link)) this.meet(link);
   }
 
   private meet(link: number): void {
     const { introduction } = this.neighbours[link];
     if (!introduction) return;
+    if (this.streams[link].peerIncarnation === null) this.attendance[link].welcome();
     const { generation, incarnation, peerIncarnation, received } = introduction;
     this.nextGeneration = Math.max(this.nextGeneration, generation);
     if (generation !== this.generation) return;
@@ -226,34 +306,21 @@ export class Membership {
 
   private spread(answer: Answer, from?: number): void {
     this.answers.set(answer.id, answer);
+    this.circumstances.isRunning ||= answer.solved !== NO_TICK;
     for (const link of this.neighbours.keys()) if (link !== from) this.send(link, answer);
   }
 
   private isDecided(link: number): boolean {
-    const { id, isConnected, connections } = this.neighbours[link];
-    if (isConnected) return this.streams[link].isInStep;
-    if (this.isGivenUp[link]) return true;
-    if (connections > 0 || this.nowMs < LATECOMER_MS) return false;
+    const { presence, isGivenUp, latest } = this.attendance[link];
+    if (isGivenUp || this.streams[link].isInStep) return true;
+    if (latest || this.nowMs < LATECOMER_MS) return false;
+    const { id } = presence;
     // An agent that starts late need not wait out the time-out for a neighbour that others have
     // already given up on.
     const isKnownGone =
       this.answers.get(id)?.links.every(([held]) => held !== this.options.id) ??
       [...this.answers.values()].some(({ absent }) => absent.includes(id));
-    this.isGivenUp[link] = isKnownGone;
+    if (isKnownGone) this.giveUp(link);
     return isKnownGone;
   }
-}
-
-/** The view; undefined until every agent named in an answer has answered, and names that one back. */
-function completeView(answers: ReadonlyMap<string, Answer>, self: string): View | undefined {
-  const members = new Set([answers.get(self) as Answer]);
-  for (const member of members) {
-    for (const [id, incarnation] of member.links) {
-      const other = answers.get(id);
-      if (other?.incarnation !== incarnation) return undefined;
-      if (!other.links.some(([, named]) => named === member.incarnation)) return undefined;
-      members.add(other);
-    }
-  }
-  return [...members].sort((a, b) => (a.id < b.id ? -1 : 1));
 }

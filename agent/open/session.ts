@@ -3,77 +3,21 @@ import { isAnswer } from '../admission/last-answer.js';
 import { PeerError } from '../base/errors.js';
 import type { Storable } from '../base/storable.js';
 import { listSome } from '../base/wording.js';
-import type { Block } from '../data/block.js';
 import type { Outcome, Solver } from '../fit/outcome.js';
-import { accountOfOwnFailure, errorOfNotice, NO_TICK, noticeOf } from '../network/controls.js';
-import type { Mode } from '../network/handshake.js';
-import type { Protocol, Wires } from '../network/protocol.js';
-import type { Result } from '../result/result.js';
-import type { Safeguards } from '../script/context.js';
+import { accountOfOwnFailure, NO_TICK } from '../network/controls.js';
+import type { Protocol } from '../network/protocol.js';
 import type { Ledger } from '../store/ledger.js';
-import type { AgentPlan } from '../topology/plan-agent.js';
-import type { SolverSettings } from '../topology/settings.js';
 import { Attempt } from './attempt.js';
-import { Membership, type View } from './membership.js';
+import { conclusionOf } from './conclusion.js';
+import { noteOnCopies, warningOfDisplacement } from './copies.js';
+import { Demand } from './demand.js';
+import type { Data, OpenHost, OpenSessionOptions } from './host.js';
+import { Membership } from './membership.js';
+import { Recorder } from './recorder.js';
+import { type Call, phaseOf, type Solving, type State, transition } from './state.js';
 import { Subnetwork } from './subnetwork.js';
 import { Ticks } from './ticks.js';
-
-export interface OpenHost extends Wires {
-  /** Puts the ledger on disk, and later calls `recorded`. */
-  record?(ledger: Ledger): void;
-  /** Where the network chooses the ticks: asks for the latest data. The host later calls `offer`. */
-  fetch(): void;
-  solved(result: Result, outcome: Outcome, isWhole: boolean): void;
-  /** A solve ended with no result. The network stays open. */
-  failed(error: unknown): void;
-}
-
-export interface OpenSessionOptions {
-  readonly plan: AgentPlan;
-  readonly settings: SolverSettings;
-  /** With `calls` the host names each tick. Otherwise the network counts them. */
-  readonly mode: Mode;
-  readonly peerTimeoutMs: number;
-  readonly safeguards?: Safeguards;
-}
-
-/** An agent's blocks, or why it has none. */
-export type Data = { readonly blocks: readonly Block[] } | { readonly error: unknown };
-
-/** A tick that this agent is to solve, from the asking until its result or its failure. */
-interface Call {
-  readonly tick: number;
-  readonly blocks: readonly Block[];
-  ageMs: number;
-  wasBegun: boolean;
-}
-
-/** Where a session stands. Every generation takes it back to `changingView`. */
-type State =
-  /** It has yet to read its ledger, so it cannot answer a view change. */
-  | { readonly name: 'reading' }
-  | { readonly name: 'changingView' }
-  /** The view is complete, but its members may not solve, for the reason in `error`. */
-  | { readonly name: 'tooFew'; readonly error: unknown }
-  | { readonly name: 'idle'; readonly subnetwork: Subnetwork }
-  | Solving
-  | { readonly name: 'ended'; readonly lastPhase: Protocol['phase'] };
-
-interface Solving {
-  readonly name: 'solving';
-  readonly subnetwork: Subnetwork;
-  readonly call: Call;
-  readonly attempt: Attempt;
-}
-
-const TRANSITIONS: Readonly<Record<State['name'], readonly State['name'][]>> = {
-  reading: ['changingView', 'ended'],
-  changingView: ['idle', 'tooFew', 'ended'],
-  tooFew: ['changingView', 'ended'],
-  idle: ['solving', 'changingView', 'ended'],
-  solving: ['idle', 'ended'],
-  ended: [],
-};
+import type { View } from './view.js';
 
 /**
  * The protocol of an agent that solves many times, or without some others. While all goes well, it
@@ -85,18 +29,15 @@ export class OpenSession implements Protocol {
   solver: Solver | undefined;
   private readonly membership: Membership;
   private readonly ticks = new Ticks();
+  private readonly demand = new Demand();
+  private readonly recorder: Recorder;
   private warmStart: Storable | undefined;
   private state: State = { name: 'reading' };
 
   // These outlast a view change.
   private call: Call | undefined;
-  private recording: { readonly ledger: Ledger; isDone: boolean } | undefined;
-  /** Whether the data or the members have changed since a tick was last begun. */
-  private isDue = false;
-  /** Whether the host owes an `offer`. */
-  private isFetching = false;
-  /** Whether this agent's files are broken, so that it uses older data. */
-  private isStale = false;
+  /** `stale` while this agent's files are broken, so that it uses older data. */
+  private data: 'fresh' | 'stale' = 'fresh';
   /** The incarnations in the last view that could solve. */
   private members = '';
   private ownError: { readonly error: unknown } | undefined;
@@ -105,10 +46,11 @@ export class OpenSession implements Protocol {
     private readonly options: OpenSessionOptions,
     private readonly host: OpenHost,
   ) {
-    const { plan, peerTimeoutMs } = options;
+    const { plan, patience, place } = options;
     const neighbours = plan.links.map(({ neighbour }) => neighbour);
     const { ids } = plan.whole;
-    this.membership = new Membership({ id: plan.spec.id, ids, neighbours, peerTimeoutMs }, host);
+    this.membership = new Membership({ id: plan.spec.id, ids, neighbours, patience, place }, host);
+    this.recorder = new Recorder(host.record);
   }
 
   get neighbours() {
@@ -120,18 +62,7 @@ export class OpenSession implements Protocol {
   }
 
   get phase(): Protocol['phase'] {
-    const { state } = this;
-    switch (state.name) {
-      case 'changingView':
-      case 'tooFew':
-        return 'connecting';
-      case 'solving':
-        return undefined;
-      case 'ended':
-        return state.lastPhase;
-      default:
-        return state.name;
-    }
+    return phaseOf(this.state);
   }
 
   /** Whether the others will wait for this agent: it is in their view, or their first is still forming. */
@@ -145,6 +76,7 @@ export class OpenSession implements Protocol {
     if (ledger) this.ticks.recall(ledger);
     this.warmStart = warmStart;
     this.become({ name: 'changingView' });
+    this.membership.start();
     this.review();
   }
 
@@ -169,32 +101,43 @@ export class OpenSession implements Protocol {
 
   /** This agent's data have changed, or have become or ceased to be stale. */
   changed(isStale: boolean): void {
-    if (isStale !== this.isStale) this.membership.retract();
-    this.isStale = isStale;
-    this.isDue = true;
+    const data = isStale ? 'stale' : 'fresh';
+    if (data !== this.data) this.membership.retract();
+    this.data = data;
+    this.demand.raise();
     this.review();
   }
 
   offer(data: Data): void {
-    this.isFetching = false;
-    if (!this.isTickDue()) return;
-    this.isDue = false;
+    const isUsed = this.isTickDue();
+    this.demand.endFetch(isUsed);
+    if (!isUsed) return;
     this.wakeNeighbours();
     this.solve(this.ticks.next, data);
   }
 
   recorded(): void {
-    assert(this.recording?.isDone === false, 'no ledger was being written');
-    this.recording.isDone = true;
+    this.recorder.finishWriting();
     this.review();
   }
 
   connected(link: number): void {
     this.membership.connected(link);
+    this.review();
   }
 
   disconnected(link: number, problem: string, silentMs = 0): void {
     this.membership.disconnected(link, problem, silentMs);
+    this.review();
+  }
+
+  rivalled(link: number): void {
+    this.membership.rivalled(link);
+    this.review();
+  }
+
+  displaced(): void {
+    this.host.warn(warningOfDisplacement(this.options.plan.spec.id));
   }
 
   /** A neighbour with other settings ends the run only before the first view, and with no quorum. */
@@ -235,10 +178,12 @@ export class OpenSession implements Protocol {
   }
 
   fail(error: unknown): void {
-    this.stop(error);
+    if (!this.hasEnded) this.membership.leave('failed');
+    this.end(this.ownError ?? { error });
   }
 
   stop(error: unknown): void {
+    if (!this.hasEnded) this.membership.leave('stopped');
     this.end(this.ownError ?? { error });
   }
 
@@ -247,9 +192,7 @@ export class OpenSession implements Protocol {
   }
 
   private become(next: State): void {
-    const { name } = this.state;
-    assert(TRANSITIONS[name].includes(next.name), `a session went from ${name} to ${next.name}`);
-    this.state = next;
+    this.state = transition(this.state, next);
   }
 
   private end(failure?: { readonly error: unknown }): void {
@@ -262,10 +205,13 @@ export class OpenSession implements Protocol {
   private review(): void {
     const { membership } = this;
     if (this.hasEnded) return;
+    // A neighbour that keeps crashing must not cut short every solve that goes on without it.
+    if (this.state.name !== 'solving') membership.endProbations();
     while (membership.isOutdated && !this.mustFinish()) this.renew();
     if (this.state.name === 'changingView') {
       const wanted = this.call?.tick ?? NO_TICK;
-      membership.review(() => ({ ...this.ticks.testify(), wanted, isStale: this.isStale }));
+      const isStale = this.data === 'stale';
+      membership.review(() => ({ ...this.ticks.testify(), wanted, isStale }));
       if (membership.view) this.enter(membership.view);
     }
     this.proceed();
@@ -300,7 +246,12 @@ export class OpenSession implements Protocol {
 
   private enter(view: View): void {
     const { plan, settings, mode } = this.options;
-    if (mode === 'once' && this.concludes(view)) return;
+    const ending =
+      mode === 'once' && conclusionOf(view, plan.whole.ids.length - this.membership.absent.length);
+    if (ending) {
+      this.end('error' in ending ? (this.ownError ?? { error: ending.error }) : undefined);
+      return;
+    }
     let subnetwork: Subnetwork;
     try {
       subnetwork = new Subnetwork(plan, settings, view, this.neighbours);
@@ -323,38 +274,22 @@ export class OpenSession implements Protocol {
     // this view change cut short shows that the data have.
     const members = view.map(({ incarnation }) => incarnation).join();
     const failure = mode === 'follow' && this.ticks.failureAt(this.ticks.next - 1);
-    if (!failure || members !== this.members || this.ticks.isCallOpen) this.isDue = true;
+    if (!failure || members !== this.members || this.ticks.isCallOpen) this.demand.raise();
     else if (failure.peer !== plan.spec.id) this.host.failed(failure);
     this.members = members;
-  }
-
-  /** A single solve ends with a view change, which shows that nobody needs this agent any more. */
-  private concludes(view: View): boolean {
-    const culprit = view.find(({ failure }) => failure);
-    if (culprit?.failure) {
-      this.end(
-        this.ownError ?? { error: errorOfNotice(noticeOf(culprit.id, culprit.failure.account)) },
-      );
-    }
-    // A member of the last solve that is missing now may lack its result, so the rest solve again.
-    const isWhole =
-      view.length + this.membership.absent.length === this.options.plan.whole.ids.length;
-    if (isWhole && view.every(({ solved }) => solved !== NO_TICK && solved === view[0].solved))
-      this.end();
-    return this.hasEnded;
   }
 
   /** Begins the call that waits, refuses it, or asks the host for the next one's data. */
   private proceed(): void {
     const { call, state } = this;
     if (state.name === 'tooFew') {
-      if (call && call.ageMs >= this.options.peerTimeoutMs) this.refuseCall(state.error);
+      if (call && call.ageMs >= this.options.patience.timeoutMs) this.refuseCall(state.error);
     } else if (state.name === 'idle' && call) {
       const refusal = this.ticks.refusal(call.wasBegun);
       if (refusal) this.refuseCall(refusal);
-      else if (this.isRecorded(call.tick)) this.begin(call, state.subnetwork);
-    } else if (!this.isFetching && this.isTickDue()) {
-      this.isFetching = true;
+      else if (this.recorder.secure(this.ticks.ledgerFor(call.tick)))
+        this.begin(call, state.subnetwork);
+    } else if (this.isTickDue() && this.demand.beginFetch()) {
       this.wakeNeighbours();
       this.host.fetch();
     }
@@ -362,7 +297,7 @@ export class OpenSession implements Protocol {
 
   private isTickDue(): boolean {
     if (this.options.mode === 'calls' || this.state.name !== 'idle' || this.call) return false;
-    return this.isDue || this.membership.wokenFor >= this.ticks.next;
+    return this.demand.isDue || this.membership.wokenFor >= this.ticks.next;
   }
 
   private wakeNeighbours(): void {
@@ -374,21 +309,10 @@ export class OpenSession implements Protocol {
     );
   }
 
-  /** Whether the ledger on disk allows this tick to begin. If not, it starts the write. */
-  private isRecorded(tick: number): boolean {
-    const { recording, host } = this;
-    if (!host.record) return true;
-    if (recording && !recording.isDone) return false;
-    const ledger = this.ticks.ledgerFor(tick);
-    if (recording?.ledger.view === ledger.view && recording.ledger.begun === tick) return true;
-    this.recording = { ledger, isDone: false };
-    host.record(ledger);
-    return false;
-  }
-
   private begin(call: Call, subnetwork: Subnetwork): void {
     call.wasBegun = true;
-    this.solver = subnetwork.solver(call.blocks, this.warmStart, this.options.safeguards);
+    const { safeguards, random } = this.options;
+    this.solver = subnetwork.solver(call.blocks, this.warmStart, { ...safeguards, random });
     const attempt = new Attempt(call.tick, this.solver, subnetwork, this.streams, this.host);
     this.become({ name: 'solving', subnetwork, call, attempt });
   }
@@ -401,6 +325,7 @@ export class OpenSession implements Protocol {
     // Unlike a solver's memory, an answer to equations outlives the view that found it.
     if (isAnswer(outcome.warmStart)) this.warmStart = outcome.warmStart;
     if (this.options.mode === 'once') this.membership.retract();
+    if (result.duplicated) this.host.warn(noteOnCopies(result.duplicated));
     this.host.solved(result, outcome, subnetwork.isWhole);
   }
 

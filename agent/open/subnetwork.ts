@@ -7,7 +7,8 @@ import { counted, listSome } from '../base/wording.js';
 import type { Block } from '../data/block.js';
 import { chooseMethod } from '../fit/choose-method.js';
 import type { Outcome, Solver } from '../fit/outcome.js';
-import { createSolver } from '../fit/solver.js';
+import { createSolver, type SolverOptions } from '../fit/solver.js';
+import { modelFor } from '../models/table.js';
 import type { Presence } from '../network/presence.js';
 import { assembleResult } from '../result/assemble.js';
 import type { Result } from '../result/result.js';
@@ -18,13 +19,14 @@ import type { SolverSettings } from '../topology/settings.js';
 import type { Topology } from '../topology/topology.js';
 import { linearityOf } from '../topology/topology.js';
 import { settingsWithin, unknownsIn, withoutAgents } from '../topology/without-agents.js';
-import type { View } from './membership.js';
+import { noteOnCopies } from './copies.js';
+import type { View } from './view.js';
 
 /** The members of one view, and their problem. It and the solver's memory last one generation. */
 export class Subnetwork {
   readonly absent: readonly string[];
   readonly plan: AgentPlan;
-  /** Whether a fit ends with a sweep up and down the tree that is not its first. */
+  /** Whether a fit is one solve, which ends with a sweep up and down the tree that is not its first. */
   readonly endsWithSweep: boolean;
   /** For each of the plan's links, its number among all the agent's. */
   readonly meshLinks: readonly number[];
@@ -33,6 +35,7 @@ export class Subnetwork {
   /** Whether it has all the agents and links. */
   readonly isWhole: boolean;
   private readonly stale: readonly string[];
+  private readonly duplicated: readonly string[];
   private readonly settings: SolverSettings;
   /** The unknowns that no remaining block has. */
   private readonly lostUnknowns: readonly string[];
@@ -50,15 +53,19 @@ export class Subnetwork {
     const links = topology.links.filter(([a, b]) => held.get(a)?.includes(b));
     this.absent = full.whole.ids.filter((id) => !held.has(id));
     this.stale = view.filter(({ isStale }) => isStale).map(({ id }) => id);
+    const suspects = new Set(view.flatMap(({ duplicated }) => duplicated));
+    this.duplicated = [...held.keys()].filter((id) => suspects.has(id));
     this.isWhole = links.length === topology.links.length;
     const rest = { ...withoutAgents(topology, this.absent), links };
     if (!this.isWhole) checkEnough(topology, rest, this.absent, neighbours);
 
     this.plan = this.isWhole ? full : planAgent(makePlan(rest), full.spec.id);
     this.settings = this.isWhole ? fullSettings : settingsWithin(rest, fullSettings);
-    // Equations take many sweeps, and their method may not be settled before the first.
+    // A fit with passes takes many sweeps, and nobody knows beforehand which is the last.
+    const { reweighting } = modelFor(topology, this.settings).needs(this.plan.whole);
     this.endsWithSweep =
       chooseMethod(this.plan.whole, this.settings).method.abilities.endsWithSweep &&
+      !reweighting &&
       !linearityOf(topology);
     const remaining = unknownsIn(rest);
     this.lostUnknowns = [...unknownsIn(topology)].filter((name) => !remaining.has(name));
@@ -68,7 +75,11 @@ export class Subnetwork {
   }
 
   /** `blocks` are all of this agent's. An iteration's warm start is used only if nobody is absent. */
-  solver(blocks: readonly Block[], warmStart: Storable | undefined, own?: Safeguards): Solver {
+  solver(
+    blocks: readonly Block[],
+    warmStart: Storable | undefined,
+    own: Safeguards & Pick<SolverOptions, 'random'>,
+  ): Solver {
     const { plan, settings, memory, isWhole } = this;
     return createSolver({
       ...own,
@@ -81,7 +92,7 @@ export class Subnetwork {
   }
 
   result(tick: number, blocks: readonly Block[], outcome: Outcome): Result {
-    const { plan, full, absent, stale, lostUnknowns } = this;
+    const { plan, full, absent, stale, duplicated, lostUnknowns } = this;
     const result = assembleResult(
       plan,
       this.fullSettings,
@@ -93,13 +104,15 @@ export class Subnetwork {
       ...result,
       tick,
       absent,
-      ...(stale.length > 0 && {
-        stale,
-        notes: [
-          `A file is broken at ${listSome(stale)}, so the last good data from there are used.`,
-          ...result.notes,
-        ],
-      }),
+      ...(stale.length > 0 && { stale }),
+      ...(duplicated.length > 0 && { duplicated }),
+      notes: [
+        ...(duplicated.length > 0 ? [noteOnCopies(duplicated)] : []),
+        ...(stale.length > 0
+          ? [`A file is broken at ${listSome(stale)}, so the last good data from there are used.`]
+          : []),
+        ...result.notes,
+      ],
       ...(lostUnknowns.length > 0 && {
         unknowns: result.unknowns + lostUnknowns.length,
         unique: false,
@@ -133,7 +146,7 @@ function checkEnough(
     : quorum && `Only ${count}, and the quorum is ${quorum}; missing: ${listSome(absent)}. `;
   throw new AbsenceError(
     missed,
-    `agent ${missed} stayed away from ${waiter} past the time-out${problem ? `: ${problem}` : ''}. ` +
+    `agent ${missed} stayed away from ${waiter}${problem ? `: ${problem}` : ''}. ` +
       `${consequence ?? ''}Check its machine and its address, or raise --peer-timeout.`,
   );
 }

@@ -7,7 +7,7 @@ import { PeerError, TickError } from '../base/errors.js';
 import { printable } from '../base/wording.js';
 import { NO_TICK, type Testimony } from '../network/controls.js';
 import type { Ledger } from '../store/ledger.js';
-import type { View } from './membership.js';
+import type { View } from './view.js';
 
 /** Which ticks an agent may still take part in. */
 export class Ticks {

@@ -45,6 +45,8 @@ export interface Result extends Summary {
   readonly absent?: readonly string[];
   /** Any agents whose files are broken, so that it has their last good data. */
   readonly stale?: readonly string[];
+  /** Any agents whose data come from a second copy, which took the place of the first. */
+  readonly duplicated?: readonly string[];
   /** Sent by the agents in `agents`. */
   readonly messages: number;
   readonly bytes: number;

@@ -9,7 +9,7 @@ import { counted } from '../base/wording.js';
 import type { Block } from '../data/block.js';
 import { hidesRows } from '../fit/choose-method.js';
 import type { AgentOptions } from '../network/options.js';
-import type { Data } from '../open/session.js';
+import type { Data } from '../open/host.js';
 import type { RowHistory } from '../script/context.js';
 import { appendUsedRows, readUsedRows, USED_ROWS_FILE } from '../store/used-rows-file.js';
 import { makePlan } from '../topology/plan.js';

@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import type { Block } from '../data/block.js';
 import { loadForFit } from '../fit/load-for-fit.js';
 import type { AgentOptions } from '../network/options.js';
-import type { Data } from '../open/session.js';
+import type { Data } from '../open/host.js';
 import type { Result } from '../result/result.js';
 import { digestOfBlocks } from '../store/checkpoint.js';
 import { agentNamed } from '../topology/agent-named.js';
@@ -121,8 +121,20 @@ export async function followFiles(
     }
   }
 
+  async function readFirst(until: AbortSignal | undefined): Promise<void> {
+    while (!(await data.refresh(until))) {
+      await pause();
+      until?.throwIfAborted();
+    }
+    if (data.breakage) throw data.breakage.error;
+  }
+
+  // An agent joins only once it has data, or one with a broken file would hold the others up at
+  // every restart. With a quorum it connects meanwhile, so that a long read is not taken for absence.
+  const readsConnected = options.topology.quorum !== undefined;
   const run: OpenRun = await OpenRun.create(options, 'follow', {
     history: changes,
+    prepare: readsConnected ? readFirst : undefined,
     started: (over) =>
       void keepUp(over).catch((error) => run.driver.handle((session) => session.fail(error))),
     fetch() {
@@ -132,12 +144,6 @@ export async function followFiles(
     solved: onResult,
     failed: (error) => warn(error, 'Waiting for a change.'),
   });
-  // The agent connects only once it has data. Otherwise one with a broken file would join and leave
-  // at every restart, and hold the others up.
-  while (!(await data.refresh(signal))) {
-    await pause();
-    signal?.throwIfAborted();
-  }
-  if (data.breakage) throw data.breakage.error;
+  if (!readsConnected) await readFirst(signal);
   await run.run();
 }

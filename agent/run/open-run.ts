@@ -1,3 +1,6 @@
+import { createHash, randomUUID } from 'node:crypto';
+import { hostname } from 'node:os';
+import { resolve } from 'node:path';
 import { isAnswer } from '../admission/last-answer.js';
 import { PeerError } from '../base/errors.js';
 import type { Storable } from '../base/storable.js';
@@ -7,7 +10,9 @@ import { Driver, type Links } from '../network/driver.js';
 import type { Mode } from '../network/handshake.js';
 import { ANSWER_BYTES_PER_AGENT, MAX_QUORUM_FRAME_BYTES } from '../network/limits.js';
 import type { AgentOptions } from '../network/options.js';
-import { type Data, OpenSession } from '../open/session.js';
+import type { Data } from '../open/host.js';
+import { type Patience, patienceOf } from '../open/patience.js';
+import { OpenSession } from '../open/session.js';
 import { withProbabilities } from '../result/inference.js';
 import type { Result } from '../result/result.js';
 import type { RowHistory } from '../script/context.js';
@@ -23,6 +28,8 @@ import { linksOf } from './links.js';
 export interface Client {
   /** Absent for a single solve. */
   readonly history?: RowHistory;
+  /** What must succeed before the agent joins. Its links are up meanwhile. */
+  prepare?(over: AbortSignal): Promise<void>;
   /** The disk is read, and the agent listens. The signal tells of the run's end. */
   started?(over: AbortSignal): void;
   /** Asks for the latest data, through the session's `offer`. Not used where a program names ticks. */
@@ -55,10 +62,13 @@ export class OpenRun {
       least,
       links.maxPayload + ANSWER_BYTES_PER_AGENT * plan.whole.ids.length,
     );
+    const patience = patienceOf(mode, topology.quorum, options.peerTimeoutMs);
+    const profile = { ...links.profile, mode, incarnation: randomUUID() };
     return new OpenRun(
       options,
       plan,
-      { ...links, maxPayload, profile: { ...links.profile, mode } },
+      { ...links, maxPayload, profile, silenceLimitMs: patience.silenceLimitMs },
+      patience,
       client,
     );
   }
@@ -67,6 +77,7 @@ export class OpenRun {
     private readonly options: AgentOptions,
     private readonly plan: AgentPlan,
     private readonly links: Links,
+    private readonly patience: Patience,
     private readonly client: Client,
   ) {
     const { id, out, settings } = options;
@@ -81,13 +92,13 @@ export class OpenRun {
         solved: this.publish.bind(this),
         failed: (error: unknown) => client.failed(error),
       };
-      const { peerTimeoutMs, endpoints } = links;
       const safeguards = {
-        identity: endpoints.transport.identity,
+        identity: links.endpoints.transport.identity,
         privacy: options.privacy,
         history: client.history,
       };
-      return new OpenSession({ plan, settings, mode, peerTimeoutMs, safeguards }, host);
+      const place = placeOf(plan, out);
+      return new OpenSession({ plan, settings, mode, patience, place, safeguards }, host);
     });
     this.driver.reporter.solves = { count: 0 };
   }
@@ -121,11 +132,14 @@ export class OpenRun {
   private async prepare(over: AbortSignal): Promise<void> {
     const { warmStart } = this.options;
     await this.folder?.open();
+    // An agent that joined and then could not write would cost the others a solve at every restart.
+    if (this.patience.waits) await this.folder?.checkSpace();
     const ledger = this.keepsLedger ? await this.folder?.readLedger() : undefined;
     const warm =
       warmStart === undefined
         ? undefined
         : await readWarmStart(warmStart, this.owner, this.links.method);
+    await this.client.prepare?.(over);
     this.lastTick = ledger?.begun;
     this.driver.handle((session) => session.start(ledger, warm?.start));
     this.client.started?.(over);
@@ -158,6 +172,11 @@ export class OpenRun {
     this.failure ??= { error };
     this.driver.handle((session) => session.fail(error));
   }
+}
+
+function placeOf({ whole }: AgentPlan, out = '.'): string {
+  const place = JSON.stringify([whole.digest, hostname(), resolve(out)]);
+  return createHash('sha256').update(place).digest('hex').slice(0, 16);
 }
 
 function needsLedger({ topology, local, checkpoints = true }: AgentOptions, mode: Mode): boolean {

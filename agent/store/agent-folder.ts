@@ -26,6 +26,8 @@ import { type Owner, writeWarmStart } from './warm-start.js';
 import { PRIVATE_MODE, removeFile, writeFileAtomically } from './write-atomically.js';
 
 const LEDGER_FILE = 'ticks.json';
+/** Room for the ledger and a small result. */
+const TRIAL_BYTES = 8192;
 
 /** `out/<id>/`, with the agent's checkpoint and result. */
 export class AgentFolder {
@@ -88,6 +90,14 @@ export class AgentFolder {
 
   writeWarmStart(owner: Owner, start: Storable): Promise<void> {
     return this.inTurn(() => writeWarmStart(this.out, owner, start));
+  }
+
+  /** Writes a file and removes it. The lock's own file is empty, and fits on a full disk. */
+  checkSpace(): Promise<void> {
+    const file = join(this.path, 'space.partial');
+    return this.inTurn(() =>
+      writeFileAtomically(file, [Buffer.alloc(TRIAL_BYTES)]).then(() => removeFile(file)),
+    );
   }
 
   readLedger(): Promise<Ledger | undefined> {

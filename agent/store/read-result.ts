@@ -48,6 +48,7 @@ const resultSchema = z.object({
   tick: z.optional(count),
   absent: z.optional(names),
   stale: z.optional(names),
+  duplicated: z.optional(names),
   standardErrors: estimatesByName,
   pValues: estimatesByName,
   equations: z.optional(z.enum(['linear', 'nonlinear'])),

@@ -61,6 +61,7 @@ function lineOf({
   tick,
   absent = [],
   stale = [],
+  duplicated = [],
   status,
   residualNorm,
   solution,
@@ -69,6 +70,7 @@ function lineOf({
   const shown = (value: number) => Number(value.toPrecision(DIGITS));
   const values = Object.entries(solution).map(([name, value]) => `${name} ${shown(value)}`);
   const parts = [
+    duplicated.length > 0 && `WITH A SECOND COPY of ${listSome(duplicated)}`,
     absent.length > 0 && `without ${listSome(absent)}`,
     stale.length > 0 && `old data at ${listSome(stale)}`,
     `${status}, residual norm ${shown(residualNorm)}`,

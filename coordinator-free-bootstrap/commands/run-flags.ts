@@ -39,7 +39,7 @@ export function runFlags({ checkpoints }: { checkpoints: boolean }): Record<stri
       describe: `Save state, so that the same command resumes${checkpoints ? ' (or --no-checkpoints)' : ''}`,
     },
     'peer-timeout': textFlag('Seconds that a neighbour may stay away', {
-      defaultDescription: String(DEFAULT_PEER_TIMEOUT_MS / 1000),
+      defaultDescription: `${DEFAULT_PEER_TIMEOUT_MS / 1000}; less with a quorum and --follow`,
     }),
     'warm-start': textFlag("Begin from the state in an earlier run's --out folder"),
     'log-level': textFlag('The least that is logged', {

@@ -8,6 +8,7 @@ import { makePlan } from '../../agent/topology/plan.js';
 import { makeExample } from '../../coordinator-free-bootstrap/problems/examples/catalogue.js';
 import { writeProblem } from '../../coordinator-free-bootstrap/problems/write-problem.js';
 import { runCli, type Started, startCli, startNode } from '../support/cli.js';
+import { linesOf } from '../support/followers.js';
 import { freePorts } from '../support/free-ports.js';
 import { posixTest } from '../support/platform.js';
 import { tempFolder } from '../support/temp-folder.js';
@@ -25,9 +26,6 @@ async function example(name: string, options = {}, more = {}) {
     startCli(['agent', file, '--id', id, ...flags], { cwd });
   return { cwd, file, ids, agent, verify: () => runCli(['verify', file], { cwd }) };
 }
-
-const linesOf = ({ output }: Started) =>
-  (output.stdout.match(/.*\n/g) ?? []).map((line) => JSON.parse(line));
 
 /** Readings of a level field, so that the answer is known whoever takes part. */
 function writeLevel(cwd: string, id: string, level: number | string): void {

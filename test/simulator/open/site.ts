@@ -1,6 +1,7 @@
 import { InputError, TickError } from '../../../agent/base/errors.js';
 import { PULSE_MS } from '../../../agent/network/limits.js';
-import { type Data, type OpenHost, OpenSession } from '../../../agent/open/session.js';
+import type { Data, OpenHost } from '../../../agent/open/host.js';
+import { OpenSession } from '../../../agent/open/session.js';
 import type { Result } from '../../../agent/result/result.js';
 import type { Ledger } from '../../../agent/store/ledger.js';
 import type { AgentPlan } from '../../../agent/topology/plan-agent.js';
@@ -28,6 +29,12 @@ export class Site extends Station<OpenSession> {
   tick = 0;
   /** The last tick for which it handed over bad data. */
   failedTick = 0;
+  /** How long a new process takes to read its files, and whether it then finds its disk full. */
+  readMs = 0;
+  isDiskFull = false;
+  /** Where its next process runs. */
+  place = 'home';
+  readonly warnings: string[] = [];
   private heldBack: number | undefined;
   private ledger: Ledger | undefined;
   private writing: Ledger | undefined;
@@ -50,10 +57,13 @@ export class Site extends Station<OpenSession> {
   start(): void {
     if (this.session || this.exit) return;
     const { world, plan } = this;
-    const { mode, settings, peerTimeoutMs } = world.conditions;
-    this.session = new OpenSession({ plan, settings, mode, peerTimeoutMs }, this.host());
+    const { mode, settings } = world.conditions;
+    const { patience, drawSecret: random } = world;
+    const options = { plan, settings, mode, patience, place: this.place, random };
+    this.session = new OpenSession(options, this.host());
     this.isWorkQueued = this.isStale = false;
-    this.later(world.pauseMs(PULSE_MS), (session) => {
+    this.later(this.readMs + world.pauseMs(PULSE_MS), (session) => {
+      if (this.isDiskFull) return this.fail();
       session.start(this.ledger, undefined);
       // A program that is started again has other data, and may well ask for the same tick.
       this.version++;
@@ -73,6 +83,22 @@ export class Site extends Station<OpenSession> {
     this.leave(false);
   }
 
+  /** SIGTERM. */
+  stop(): void {
+    this.endBy((session) => session.stop(new Error('stopped by SIGTERM')));
+  }
+
+  /** A failure that the process lives to report. */
+  fail(): void {
+    this.endBy((session) => session.fail(new InputError('the disk is full')));
+  }
+
+  /** A power cut: no neighbour gets a reset. */
+  vanish(): void {
+    for (const { cable } of this.cables) cable.cut({ isSilent: true });
+    this.session = this.writing = this.heldBack = undefined;
+  }
+
   /** Makes the call that it held back. */
   goOn(): void {
     if (this.heldBack) this.callLater(this.heldBack);
@@ -84,6 +110,12 @@ export class Site extends Station<OpenSession> {
     if (!isBroken) this.version++;
     this.isStale = isBroken;
     this.handle((session) => session.changed(isBroken));
+  }
+
+  /** Unlike an agent that ends by itself, it may be started again. */
+  private endBy(event: (session: OpenSession) => void): void {
+    this.handle(event);
+    this.exit = undefined;
   }
 
   private leave(withCare: boolean): void {
@@ -125,7 +157,7 @@ export class Site extends Station<OpenSession> {
       transmit: (link, frame) => cables[link].cable.send(cables[link].side, frame),
       disconnect: (link) => cables[link].cable.close(cables[link].side, false),
       newIncarnationId: () => `incarnation ${++world.incarnations}`,
-      warn() {},
+      warn: (message) => this.warnings.push(message),
       record: world.keepsLedgers ? record : undefined,
       fetch: () =>
         this.later(world.pauseMs(diskMs), (session) =>

@@ -6,7 +6,9 @@ import { LATECOMER_MS } from '../../../agent/network/limits.js';
 import { DEFAULT_SETTINGS } from '../../../agent/topology/settings.js';
 import { ringLinks } from '../../../coordinator-free-bootstrap/problems/graphs.js';
 import { partition } from '../faults.js';
-import type { Shape } from './problem.js';
+import type { OpenProblem, Shape } from './problem.js';
+import { HUBER, POISSON } from './regressions.js';
+import { SENSORS } from './sensors.js';
 import { type Conditions, OpenWorld } from './world.js';
 
 const IDS = [...'abcde'];
@@ -81,6 +83,33 @@ test('a tick that the root may have finished alone is lost, and the others say s
   expect(solve(world, 2, rest)?.absent).toEqual([]);
   for (const { errors } of rest) expect(errors).toEqual([expect.any(TickError)]);
   expect(solve(world, 3, rest)?.absent).toEqual(['a']);
+});
+
+const GUARDED: OpenProblem = {
+  ...SENSORS,
+  topologyOf: (shape) => ({ ...SENSORS.topologyOf(shape), privacy: { minRows: 3 } }),
+};
+
+test.each([
+  ['a Poisson fit', POISSON],
+  ["Huber's fit", HUBER],
+  ['a linear fit after a check of privacy', GUARDED],
+])('only a crash in the last sweep of %s costs the tick', (_, problem) => {
+  const shape = { ids: [...'abc'], links: ringLinks([...'abc']), quorum: 2 };
+  const settings = { ...DEFAULT_SETTINGS, ...problem.settings };
+  const calm = opened(shape, { problem, settings });
+  const before = calm.frames;
+  solve(calm, 2);
+  // A sweep is two frames up and two down. The root dies as the one before the last turns round.
+  const isLostAt = (framesLeft: number) => {
+    const world = opened(shape, { problem, settings });
+    const [root, ...rest] = world.sites;
+    world.onFrame.push(() => world.frames >= calm.frames - framesLeft && !root.kill());
+    solve(world, 2, rest);
+    return rest.some(({ errors }) => errors[0] instanceof TickError);
+  };
+  const half = Math.floor((calm.frames - before) / 2);
+  expect([half, 7, 3].map(isLostAt)).toEqual([false, false, true]);
 });
 
 test('an agent that returns at any moment of a solve costs nobody that tick', () => {

@@ -1,5 +1,6 @@
 import { deepStrictEqual, ok } from 'node:assert';
 import type { Mode } from '../../../agent/network/handshake.js';
+import { type Patience, patienceOf } from '../../../agent/open/patience.js';
 import type { Result } from '../../../agent/result/result.js';
 import { makePlan } from '../../../agent/topology/plan.js';
 import { planAgent } from '../../../agent/topology/plan-agent.js';
@@ -19,7 +20,8 @@ export interface Conditions {
   readonly diskMs: number;
   /** The longest that a program waits between its calls. */
   readonly thinkMs: number;
-  readonly peerTimeoutMs: number;
+  /** Undefined for the defaults. */
+  readonly peerTimeoutMs: number | undefined;
 }
 
 /** The centralised answer for these versions of the sites' data. */
@@ -35,12 +37,11 @@ const CALM: Conditions = {
   peerTimeoutMs: 20_000,
 };
 const TOLERANCE = 1e-8;
-const isClose = (value: number, expected: number) =>
-  Math.abs(value - expected) <= TOLERANCE * (1 + Math.abs(expected));
 
 /** Open agents on simulated cables. It checks every result as it is published. */
 export class OpenWorld extends Medium {
   readonly conditions: Conditions;
+  readonly patience: Patience;
   readonly sites: readonly Site[];
   /** The first result of each tick. */
   readonly ticks = new Map<number, Answer & { readonly result: Result }>();
@@ -59,6 +60,8 @@ export class OpenWorld extends Medium {
   ) {
     super(conditions.seed, conditions.latencyMs ?? CALM.latencyMs);
     this.conditions = { ...CALM, ...conditions };
+    this.patience = patienceOf(this.conditions.mode, shape.quorum, this.conditions.peerTimeoutMs);
+    this.silenceLimitMs = this.patience.silenceLimitMs ?? this.silenceLimitMs;
     this.keepsLedgers = shape.quorum !== undefined || this.conditions.mode !== 'calls';
     const whole = makePlan(this.conditions.problem.topologyOf(shape));
     this.sites = whole.ids.map((id) => new Site(this, planAgent(whole, id)));
@@ -95,14 +98,18 @@ export class OpenWorld extends Medium {
       site.results.filter((own) => own.tick === tick).length === 1,
       `${site.id} solved tick ${tick} twice`,
     );
-    const common = ({ absent, stale, residualNorm, rounds, passes }: Result) => ({
+    const common = ({ absent, stale, duplicated, residualNorm, rounds, passes }: Result) => ({
       absent,
       stale,
+      duplicated,
       residualNorm,
       rounds,
       passes,
     });
     deepStrictEqual(common(result), common(first.result), `tick ${tick} has two results`);
+
+    const isAtHome = (id: string) => this.sites.find((other) => other.id === id)?.place === 'home';
+    ok(!result.duplicated?.some(isAtHome), 'a restart was taken for a second copy');
 
     const { solution, versions } = first;
     const all = unknownsIn(site.plan.whole.topology);
@@ -116,7 +123,7 @@ export class OpenWorld extends Medium {
       [...all].filter((name) => !solution.has(name)),
     );
     for (const name of held)
-      ok(isClose(result.solution[name], solution.get(name) as number), `${name} is wrong`);
+      ok(this.isClose(result.solution[name], solution.get(name) as number), `${name} is wrong`);
 
     if (this.ticks.has(tick)) return;
     this.ticks.set(tick, first);
@@ -126,17 +133,24 @@ export class OpenWorld extends Medium {
     });
   }
 
+  private isClose(value: number, expected: number): boolean {
+    const { tolerance = TOLERANCE } = this.conditions.problem;
+    return Math.abs(value - expected) <= tolerance * (1 + Math.abs(expected));
+  }
+
   /** Among the data that the sites in a result handed over for its tick, those that give it. */
-  private answerBehind({ tick, absent = [], stale = [], residualNorm }: Result): Answer {
+  private answerBehind({ tick, absent = [], stale = [], residualNorm, solution }: Result): Answer {
     const members = this.sites.filter(({ id }) => !absent.includes(id));
     ok(members.length >= (this.shape.quorum ?? this.sites.length), 'too few took part');
     const search = (chosen: Map<string, number>): Answer | undefined => {
       const site = members[chosen.size];
       if (!site) {
         const central = this.conditions.problem.centralAnswer(this.shape, chosen);
-        return isClose(residualNorm, central.residualNorm)
-          ? { ...central, versions: chosen }
-          : undefined;
+        const fits =
+          central.residualNorm === undefined
+            ? [...central.solution].every(([name, value]) => this.isClose(solution[name], value))
+            : this.isClose(residualNorm, central.residualNorm);
+        return fits ? { ...central, versions: chosen } : undefined;
       }
       const offers = site.offers
         .get(tick as number)
