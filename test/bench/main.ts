@@ -19,6 +19,7 @@ const NAMES = [
   'resilience',
   'warm-start',
   'open',
+  'absences',
   'algebra',
 ];
 const USE_SHARED = ['direct', 'statistics', 'petsc', 'open'];
