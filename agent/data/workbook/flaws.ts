@@ -9,27 +9,32 @@ export interface Flaw extends CellRange {
   readonly isFatal: boolean;
   /** It is refused too if this other column is in use. */
   readonly fatalWith?: number;
+  /** Whether a column of numbers is left to refuse it, row by row. */
+  readonly isOnlyAmongWords?: boolean;
   /** With the cure. */
   readonly problem: string;
 }
 
-/** The top of the table that a sheet holds. */
+/** What the top of a sheet shows of its table. */
 export interface TableTop {
   readonly names?: readonly string[];
   readonly headerLine?: number;
+  /** The columns that mostly hold numbers. */
+  readonly numeric?: readonly number[];
 }
 
 /** Refuses or notes the first flaw below the header in each of these columns. */
 export function reportFlaws(
   file: DataFile,
   flaws: readonly Flaw[],
-  { names, headerLine = 0 }: TableTop,
+  { names, headerLine = 0, numeric = [] }: TableTop,
   columns: readonly number[],
 ): void {
   const noted = new Set<number>();
   const inUse = new Set(columns);
-  for (const { top, left, bottom, right, isFatal, fatalWith = -1, problem } of flaws) {
-    if (bottom <= headerLine) continue;
+  for (const flaw of flaws) {
+    const { top, left, bottom, right, isFatal, fatalWith = -1, problem } = flaw;
+    if (bottom <= headerLine || (flaw.isOnlyAmongWords && numeric.includes(left))) continue;
     for (let column = left; column <= right; column++) {
       const isRefused = isFatal || inUse.has(fatalWith);
       if (!inUse.has(column) || (!isRefused && noted.has(column))) continue;

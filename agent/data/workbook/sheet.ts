@@ -2,6 +2,7 @@
 import type { DataFile } from '../data-file.js';
 import { CellTexts, type PaddedNumbers } from './cell-text.js';
 import { CellReader } from './cells.js';
+import { ErrorCells } from './error-cells.js';
 import { type Flaw, reportFlaws, type TableTop } from './flaws.js';
 import { Formulas } from './formulas.js';
 import { unmerge } from './merges.js';
@@ -48,16 +49,18 @@ export async function readSheet(
 ): Promise<Sheet> {
   const texts = new CellTexts(workbook, file.decimal);
   const formulas = new Formulas(file, workbook);
+  const errors = new ErrorCells(file);
   const rows = new PackedRows(file);
   const reader = new CellReader(file, (row, cells) => {
     formulas.complete(row, cells);
+    errors.see(row, cells);
     const line: string[] = [];
     for (const cell of cells) line.push(cell ? texts.of(cell) : '');
     rows.add(row, line);
   });
   await workbook.parts.stream(path, reader);
   const unmerged = await unmerge(file, rows, reader.merges);
-  const flaws = [...formulas.flaws(), ...unmerged.flaws];
+  const flaws = [...formulas.flaws(), ...errors.flaws(), ...unmerged.flaws];
   const notes = [...formulas.notes(), ...unmerged.notes];
   if (reader.hasHiddenRows) notes.push(HIDDEN_ROWS);
   return new Sheet(file, unmerged.rows, texts.padded, flaws, notes, formulas.lack());

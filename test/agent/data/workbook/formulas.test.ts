@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { calculate } from '../../../../agent/data/workbook/calculate.js';
 import { workbook } from '../../../support/workbook.js';
-import { loadTable, refusal } from '../support.js';
-import { HEADER, read } from './support.js';
+import { equations, loadTable, refusal } from '../support.js';
+import { HEADER, open, read } from './support.js';
 
 const TO_CALCULATE = { settings: '<calcPr fullCalcOnLoad="1"/>' };
 const DROP = { missing: 'drop' };
@@ -128,6 +128,16 @@ test('a sheet or a header of formulas with no values says so', async () => {
   ]) {
     expect(await refusal(read(rows))).toMatch(/formulas, from A1 on, have no saved value/);
   }
+});
+
+test('an error is no id or level, but may be declared missing', async () => {
+  const error = { xml: 't="e"><f>Gone!A1</f><v>#REF!</v>' };
+  const bytes = workbook({ a: [[error], ['id', 'x', 'y'], ['A', 1, 2], [error, error, 4]] });
+  expect(await refusal(loadTable({ points: 'id' }, bytes))).toMatch(
+    /cell A4, column "id": "#REF!" is a formula's error/,
+  );
+  const block = await open(bytes, { ...DROP, missingValues: ['#REF!'] });
+  expect(equations(block)).toEqual([[1, 2]]);
 });
 
 describe('calculate', () => {
