@@ -1,6 +1,8 @@
 import { withRowCounts } from '../../agent/admission/common-ids.js';
 import { counted, listSome, printable } from '../../agent/base/wording.js';
 import type { Choice } from '../../agent/fit/choose-method.js';
+import { isLoopback } from '../../agent/network/transport.js';
+import { parseAddress } from '../../agent/topology/address.js';
 import type { Plan, Sharing } from '../../agent/topology/plan.js';
 import type { SolverSettings } from '../../agent/topology/settings.js';
 import { unknownsOf } from '../../agent/topology/topology.js';
@@ -27,6 +29,10 @@ export function describePlan(
   const unread = topology.agents
     .filter(({ id, blocks }) => blocks.length > 0 && !factsByAgent.has(id))
     .map(({ id }) => id);
+  const isOneMachine =
+    id === undefined &&
+    unread.length === 0 &&
+    topology.agents.every(({ address }) => !address || isLoopback(parseAddress(address).host));
   const isIndexed = topology.indexedNames.length > 0;
   const unknowns = isIndexed
     ? `${unknownCount > 0 ? `${counted(unknownCount, 'plain unknown')} and ` : ''}the unknowns ${indexedNamesIn(topology)}`
@@ -50,7 +56,7 @@ export function describePlan(
     privacyWarnings(withRowCounts(plan, common), method.name, settings).map(
       (text) => `Warning: ${text}`,
     ),
-    doubtsAbout(topology),
+    doubtsAbout(topology, isOneMachine),
     [
       `${topology.file} is valid.`,
       unread.length > 0

@@ -5,13 +5,15 @@ import { type BlockSpec, type Topology, unknownsOf } from '../../agent/topology/
 
 const MAX_PAIRS = 5;
 
-/** Sentences for a person who has all the agents' files on one machine. */
-export function doubtsAbout({ agents, folder, levels }: Topology): string[] {
+/** On machines of their own, sites may all give their files the same name. */
+export function doubtsAbout({ agents, folder, levels }: Topology, isOneMachine = true): string[] {
   const blocks = agents.flatMap((agent) => agent.blocks);
-  const own = blocks.filter(({ rows }) => rows === undefined);
+  const isPrivate = ({ rows }: BlockSpec) => rows === undefined;
+  const own = blocks.filter(isPrivate);
+  const machines = isOneMachine ? [own] : agents.map((agent) => agent.blocks.filter(isPrivate));
   return [
     lookAlikes(blocks),
-    repeatedRows(own, folder),
+    machines.map((together) => repeatedRows(together, folder)).find(Boolean),
     unevenModels(own) ?? unevenIntercept(own),
     unusedLevels(blocks, levels),
   ].flatMap((doubt) => doubt ?? []);
