@@ -79,7 +79,7 @@ export interface SparseRows {
 }
 
 /** `null`, `undefined` and NaN are missing values. */
-type Cell = number | string | boolean | bigint | null | undefined;
+type Cell = number | string | boolean | bigint | Date | null | undefined;
 
 /** What a program supplies of a block, in place of a file. For what it leaves out, the block keeps its own. */
 export interface BlockValues {

@@ -35,6 +35,6 @@ export function keepRowsOf(block: Block, ids: ReadonlySet<string>): Block {
 
 export function noCommonId({ file }: Topology, partition: string): InputError {
   return new InputError(
-    `${file}: the holders of ${quote(partition)} have no id in common. Check that each block's key names the same kind of id, spelt alike: 007 is not 7, and case counts.`,
+    `${file}: the holders of ${quote(partition)} have no id in common. Check that each block's key names the same kind of id, spelt alike: 007 is not 7 without "numericIds: true", and case counts.`,
   );
 }

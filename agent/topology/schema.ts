@@ -73,6 +73,7 @@ const block = fields('a block such as {file: data.csv, columns: [a, b], rhs: {co
   exact: z.optional(boolean),
   period: z.optional(oneOrList(period)),
   key: column,
+  numericIds: z.optional(boolean),
   byPosition: z.optional(boolean),
   missing: z.optional(oneOf('error', 'drop')),
   missingValues: z.optional(names('a list of codes, such as [-9999, UNK]')),

@@ -72,6 +72,8 @@ export interface BlockSpec extends FileOptions {
   readonly sigma?: RowValues;
   /** The column of ids that lines up shared rows, and labels any row's residual. */
   readonly key?: string;
+  /** Whether ids that are the same number, such as 007 and 7, are one id. */
+  readonly numericIds?: boolean;
   /** States that rows are matched by position on purpose, though the table has ids. */
   readonly byPosition?: boolean;
   readonly missing: 'error' | 'drop';

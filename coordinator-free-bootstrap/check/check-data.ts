@@ -7,6 +7,7 @@ import { InputError } from '../../agent/base/errors.js';
 import { quote } from '../../agent/base/wording.js';
 import type { Block } from '../../agent/data/block.js';
 import { idsInAll, noCommonId } from '../../agent/data/linked-rows.js';
+import { isNoteOnUnit } from '../../agent/data/table/quantity.js';
 import { hidesRows } from '../../agent/fit/choose-method.js';
 import { loadForFit } from '../../agent/fit/load-for-fit.js';
 import { agentNamed } from '../../agent/topology/agent-named.js';
@@ -16,6 +17,7 @@ import type { SolverSettings } from '../../agent/topology/settings.js';
 import { type AgentSpec, filesOf, linearityOf } from '../../agent/topology/topology.js';
 import { checkEquations } from './check-equations.js';
 import { checkLimits } from './check-limits.js';
+import { checkUnits } from './check-units.js';
 
 /** What an agent's files were found to hold. */
 export interface DataFacts {
@@ -82,6 +84,11 @@ export async function checkData(
         topology.linkedRows.has(partition) ? { partition, keys: blocks[index].keys } : [],
       ),
     });
+  }
+  const [noted, facts] = [...factsByAgent].find(([, { notes }]) => notes.some(isNoteOnUnit)) ?? [];
+  if (noted && facts) {
+    const notes = [...facts.notes, ...(await checkUnits(topology, agents))];
+    factsByAgent.set(noted, { ...facts, notes });
   }
   if (topology.privacy && readsAll) checkLimits(plan, settings, blocksByAgent);
   for (const [agent, { points, notes }] of hasEquations

@@ -17,6 +17,7 @@ const flags: Record<string, Options> = {
   formula: textFlag("As in R, such as 'y ~ age + log(dose) + arm'", model),
   key: textFlag('The column of ids, if the files hold different columns of the same rows', model),
   categorical: textFlag('Columns whose numbers stand for categories', { ...model, array: true }),
+  'keep-labels': textFlag('Levels, such as NA, that are not missing', { ...model, array: true }),
   weight: textFlag("The column of the rows' weights", { ...model, conflicts: 'sigma' }),
   sigma: textFlag("The rows' standard deviation: a column or a number", model),
   equation: textFlag(

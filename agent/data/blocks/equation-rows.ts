@@ -140,7 +140,7 @@ class HeldEquationRows {
     private readonly list: EquationSpec,
     private readonly table: NamedTable,
   ) {
-    this.ids = new IdCodes(table.name, request.notes);
+    this.ids = new IdCodes(table.name, request.notes, request.spec.numericIds);
     this.covariancePositions = (list.covariance ?? []).map((name) => table.numbers.indexOf(name));
     this.keyPosition = table.texts.indexOf(request.spec.key as string);
   }

@@ -2,7 +2,7 @@ import { InputError } from '../../base/errors.js';
 import { quote } from '../../base/wording.js';
 import { type Calculation, columnsIn, compile } from '../../formula/arithmetic.js';
 import { type Design, widthOf } from '../../formula/design.js';
-import { codingOf, withLevelsToPaste } from './level-survey.js';
+import { codingOf, withLevelsToPaste } from './level-coding.js';
 import { openTable } from './open-table.js';
 import {
   type BlockRequest,
@@ -16,8 +16,8 @@ import { tableSource } from './table-source.js';
 
 /** The rows that a formula makes of a table's, one at a time. */
 export async function formulaSource(request: BlockRequest, design: Design): Promise<RowSource> {
-  const { spec, values, topology } = request;
-  const source = { name: tableNameOf(request), missingValues: spec.missingValues };
+  const { spec, values, topology, notes } = request;
+  const source = { name: tableNameOf(request), missingValues: spec.missingValues, notes };
   const maker = new RowMaker(design, source.name);
   const { weighting, isSigma, key } = namedColumns(spec);
   const codings = new Map(

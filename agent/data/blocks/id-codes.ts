@@ -2,7 +2,7 @@ import { InputError } from '../../base/errors.js';
 import { counted, quote } from '../../base/wording.js';
 import { MAX_ROWS } from '../limits.js';
 import { isMissing } from '../missing.js';
-import { canonical, doubtAbout } from './ids.js';
+import { bare, canonical, doubtAbout } from './ids.js';
 import { cellError, detached, lineOrRow, type NamedTable } from './named-table.js';
 
 /** What `points.csv` puts before an id that a spreadsheet would run, such as -A1. */
@@ -19,6 +19,7 @@ export class IdCodes {
   constructor(
     private readonly source: string,
     private readonly notes: Set<string>,
+    private readonly areNumeric = false,
   ) {}
 
   codeOf(cell: string, rowNumber: number, line?: number): number {
@@ -29,7 +30,8 @@ export class IdCodes {
         `${this.source} has more than ${counted(MAX_ROWS, 'id')}. Divide it among more blocks or agents.`,
       );
     }
-    const id = detached(canonical(cell.replace(MARK_OF_TEXT, '')));
+    const written = canonical(cell.replace(MARK_OF_TEXT, ''));
+    const id = detached(this.areNumeric ? bare(written) : written);
     const code = this.byId.get(id) ?? this.ids.push(id) - 1;
     this.byId.set(id, code);
     if (id !== cell) this.bySpelling.set(detached(cell), code);

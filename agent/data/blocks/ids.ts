@@ -30,12 +30,13 @@ export class Ids {
   constructor(
     private readonly name: string,
     private readonly notes: Set<string>,
+    private readonly areNumeric = false,
   ) {}
 
   add({ id = '', line }: Row, rowNumber: number): void {
     const place = (number: number) => lineOrRow(line && number, number);
     const here = line ?? rowNumber;
-    const text = detached(canonical(id));
+    const text = detached(this.areNumeric ? bare(canonical(id)) : canonical(id));
     const earlier = this.positions.get(text);
     if (earlier !== undefined) {
       const cure = ROUNDED.test(id) ? `It ${ROUNDED_CURE}` : 'Give each row an id of its own.';
@@ -80,7 +81,7 @@ export class Ids {
     const dressed = ids.find((id) => bare(id) !== id);
     if (dressed !== undefined) {
       this.notes.add(
-        `${this.name}: ids such as ${quote(dressed)} are linked as they are written, and not to ${quote(bare(dressed))}. Every site must write them alike.`,
+        `${this.name}: ids such as ${quote(dressed)} are linked as they are written, and not to ${quote(bare(dressed))}. Every site must write them alike, or set "numericIds: true".`,
       );
     }
     // Only a note, since NA is also Namibia.
@@ -127,6 +128,6 @@ export function doubtAbout(id: string): string | undefined {
 }
 
 /** What is left of an id that went through a number: no leading zeros, and no groups of digits. */
-function bare(id: string): string {
+export function bare(id: string): string {
   return GROUPED.test(id) ? id.replace(/\D/g, '') : id.replace(/^0+(?=\d+$)/, '');
 }

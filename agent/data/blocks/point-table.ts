@@ -19,7 +19,7 @@ export async function readPointTable(request: BlockRequest, idColumn: string): P
   const table = await openPointTable(request, idColumn);
   noteMisnamedFixed(request, table);
   const fixedCells = new FixedCells(request.topology.indexedNames, table);
-  const ids = new IdCodes(table.name, request.notes);
+  const ids = new IdCodes(table.name, request.notes, request.spec.numericIds);
   const columns = table.numbers.map((name) => ({
     name,
     values: [] as number[],

@@ -2,11 +2,13 @@
 import { counted, listSome, quote } from '../../base/wording.js';
 import { checkSize } from '../check-size.js';
 import { forEachRow } from '../data-file.js';
+import { isMissingLabel } from '../label-marks.js';
 import { MissingMarks } from '../missing.js';
 import type { Coding } from '../table/number-reader.js';
 import { isColumnMap, isList, numberChecker } from './memory-source.js';
 import type { Columns, WantedColumns } from './named-table.js';
 import { type BlockRequest, blockError } from './source.js';
+import { quantitiesIn } from './supplied-quantities.js';
 
 /** Its `numbers` and `texts` are those that were wanted, and that it has. Case counts. */
 export class SuppliedTable implements Columns {
@@ -15,6 +17,7 @@ export class SuppliedTable implements Columns {
   readonly texts: readonly string[];
   readonly rowCount: number;
   private readonly columns: ReadonlyMap<string, ArrayLike<unknown>>;
+  private readonly missing: MissingMarks;
 
   constructor(
     private readonly request: BlockRequest,
@@ -28,6 +31,7 @@ export class SuppliedTable implements Columns {
       );
     }
     this.columns = new Map(Object.entries(table).filter(([, cells]) => cells !== undefined));
+    this.missing = new MissingMarks(request.spec);
     this.headings = [...this.columns.keys()];
     this.numbers = wanted.numbers.filter((name) => this.has(name));
     this.texts = wanted.texts.filter((name) => this.has(name));
@@ -63,8 +67,11 @@ export class SuppliedTable implements Columns {
     const checked = numberChecker(request, placeOf, wanted.sigmas?.includes(name));
     const coding = wanted.codings?.get(name);
     if (coding) return this.codesOf(name, coding, (row) => checked(Number.NaN, row));
+    const quantityAt = quantitiesIn(request, name, cells);
     return (row) => {
       const cell = cells[row];
+      const quantity = quantityAt?.(row);
+      if (quantity !== undefined) return quantity;
       if (typeof cell === 'string' && wanted.codings) {
         throw blockError(
           request,
@@ -94,18 +101,29 @@ export class SuppliedTable implements Columns {
   private codesOf(name: string, coding: Coding, missingAt: (row: number) => number) {
     const { request } = this;
     const textAt = this.textsOf(name);
-    const missing = new MissingMarks(request.spec);
     return (row: number): number => {
       const text = textAt(row);
       const code = coding(text);
       if (code !== undefined) return code;
-      if (missing.has(text)) return missingAt(row);
+      if (isMissingLabel(request.spec, this.missing, text)) return missingAt(row);
+      // As in R, a value that stands only in rows that are dropped need not be a level.
+      if (request.spec.missing === 'drop' && this.hasGap(row)) return Number.NaN;
       const levels = listSome((request.topology.levels.get(name) ?? []).map(quote));
       throw blockError(
         request,
         `${this.placeOf(row, name)}: ${quote(text)} is not one of its levels, ${levels}. Correct it, or add it to levels in every site's topology.`,
       );
     };
+  }
+
+  private hasGap(row: number): boolean {
+    const { request, wanted, missing } = this;
+    return this.numbers.some((name) => {
+      const cell = this.cellsOf(name)[row] ?? '';
+      const text = String(cell).trim();
+      const isLevel = wanted.codings?.get(name)?.(text) !== undefined;
+      return !isLevel && isMissingLabel(request.spec, missing, text);
+    });
   }
 
   private cellsOf(name: string): ArrayLike<unknown> {

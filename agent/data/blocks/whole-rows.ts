@@ -66,7 +66,7 @@ export class WholeRows implements RowSink {
       this.labels ??= [];
       this.labels.push(detached(id));
     } else {
-      this.ids ??= new Ids(this.name, this.request.notes);
+      this.ids ??= new Ids(this.name, this.request.notes, this.request.spec.numericIds);
       this.ids.add(row, rowNumber);
     }
   }

@@ -1,5 +1,6 @@
 import { isMissing } from '../missing.js';
 import { folded } from './names.js';
+import { quantityOf } from './quantity.js';
 import type { TableRecord } from './records.js';
 import { isNumber } from './spelling.js';
 
@@ -103,7 +104,10 @@ export function guessHeader(
   );
   // Where one name is misspelt, the others still tell the header from the units below it.
   const isKnown = ({ cells }: SampleRecord) => cells.some((cell) => names.has(folded(cell)));
-  return headers.findLast(isKnown) ?? headers.at(-1);
+  // 5% may head a column of numbers, but above 7% it is a row.
+  const areQuantities = ({ cells }: SampleRecord) => cells.every(quantityOf);
+  const isBare = records.length > 1 && records.slice(0, 2).every(areQuantities);
+  return headers.findLast(isKnown) ?? (isBare ? undefined : headers.at(-1));
 }
 
 /** Whether a line above a table with no header is a title, and cannot be a row with a fault. */

@@ -110,6 +110,9 @@ async function bestLayout(
     : DELIMITERS.filter((mark) => isWorthTrying(mark, sample));
   const candidates = delimiters.map((mark) => layOut(file, sample, mark, wanted, hints));
   return candidates.reduce((best, next) => {
+    // Cut at its space, the likes of 5 kg would make a first column of numbers pass for row names.
+    const isPartedByTabs = best.delimiter === '\t' && best.merits[0] && best.width > 1;
+    if (isPartedByTabs && next.delimiter === SPACES && next.rowNames && !best.rowNames) return best;
     const at = next.merits.findIndex((merit, at) => merit !== best.merits[at]);
     return at >= 0 && next.merits[at] > best.merits[at] ? next : best;
   });

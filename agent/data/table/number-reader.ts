@@ -1,17 +1,31 @@
 import { InputError } from '../../base/errors.js';
 import { quote } from '../../base/wording.js';
 import { type DataFile, notFinite } from '../data-file.js';
+import { isMissingLabel } from '../label-marks.js';
 import { MissingMarks, Sentinels } from '../missing.js';
 import { parsePlain } from '../number-text.js';
+import { faultOfDate } from './dates.js';
 import type { Layout } from './layout.js';
+import { isCurrency, PERCENT, type Quantity, quantityOf, readingOfUnit } from './quantity.js';
+import { QuantityColumn, type Sighting } from './quantity-column.js';
 import type { TableRecord } from './records.js';
-import { type DecimalMark, isNumber, otherMark, readWith, truthOf } from './spelling.js';
+import {
+  type DecimalMark,
+  isNumber,
+  otherMark,
+  possibleMarks,
+  readWith,
+  truthOf,
+} from './spelling.js';
 import { isSumLabel, totalsError } from './totals.js';
 
 const MARK_NAMES = { '.': 'point', ',': 'comma' };
 
 /** These are 0 and 1 in any column. */
 const TRUE_OR_FALSE = /^(?:true|false)$/i;
+
+/** Spares a number with a decimal comma the search for a unit. */
+const MAY_HAVE_UNIT = /[^\d.,-]|\d-/;
 
 const CURE =
   'Write a plain number, with no unit and any minus sign in front, or NA if it is missing.';
@@ -61,6 +75,14 @@ export class NumberReader {
   /** The columns whose words for yes and no, or whose presumed decimal mark, have been looked into. */
   private readonly yesOrNo = new Set<number>();
   private readonly presumed = new Set<number>();
+  /** By column: those of percentages, amounts or dates. */
+  private readonly quantities = new Map<number, QuantityColumn>();
+  /** Whether the cell that waits is one of theirs. */
+  private isQuantityInDoubt = false;
+  /** By column: the first plain number other than 0. */
+  private readonly firstPlain: (Sighting | undefined)[];
+  /** The column of the row's first cell that is none of its levels, or -1. */
+  private stranger = -1;
 
   constructor(
     private readonly file: DataFile,
@@ -72,13 +94,15 @@ export class NumberReader {
     if (!file.missingValues) this.sentinels = new Sentinels(columns.length);
     this.codings = columns.map((column) => uses.codings?.get(column));
     this.columnsInUse = new Set(columns.filter((_, at) => !this.codings[at]));
+    this.firstPlain = Array.from({ length: layout.width }, () => undefined);
     this.mark = file.decimal;
     this.grouping = file.decimal !== undefined;
   }
 
-  /** NaN is a value to drop. Gives false, at most once, if the file must be surveyed first. */
+  /** NaN is a value to drop. Gives false if the file must be surveyed first. */
   readRow(record: TableRecord, values: Float64Array): boolean {
     const { columns, codings, sentinels } = this;
+    this.stranger = -1;
     for (let at = 0; at < columns.length; at++) {
       const coding = codings[at];
       const value = coding
@@ -87,12 +111,14 @@ export class NumberReader {
       if (value === undefined) return false;
       values[at] = value;
     }
+    if (this.stranger >= 0) this.checkStranger(record, values);
     sentinels?.see(values, record.line);
     return true;
   }
 
   /** Call it after the last row. */
   end(): void {
+    this.checkRelativeSigmas();
     for (const { at, line, value } of this.sentinels?.suspects() ?? []) {
       this.note(
         line,
@@ -107,15 +133,74 @@ export class NumberReader {
     let value = parsePlain(cell);
     const { missing } = this;
     if (value === undefined || (this.mark !== '.' && cell.includes('.'))) {
-      value = missing.has(cell) ? Number.NaN : this.readSpelled(record, column);
+      const quantity = value === undefined && MAY_HAVE_UNIT.test(cell) && quantityOf(cell);
+      if (missing.has(cell)) value = Number.NaN;
+      else if (quantity) return this.readQuantity(record, column, quantity);
+      else value = this.readSpelled(record, column);
     }
     if (value === undefined) return value;
     if (missing.hasNumber(value)) value = Number.NaN;
-    if (Number.isFinite(value)) return value;
+    if (!Number.isFinite(value)) return this.checked(record, column, value);
+    if (this.firstPlain[column] === undefined && value !== 0) {
+      const plain = { cell, place: `line ${record.line}` };
+      this.firstPlain[column] = plain;
+      this.quantities.get(column)?.checkPlain(plain);
+    }
+    return value;
+  }
+
+  private checked(record: TableRecord, column: number, value: number): number {
     const isSigma = this.file.holdsSigmas || this.uses.sigmas?.includes(column);
     const problem = notFinite(value, this.file.missing, isSigma);
     if (problem) throw this.refuse(record, column, problem);
     return value;
+  }
+
+  private readQuantity(record: TableRecord, column: number, quantity: Quantity) {
+    const { file, layout, quantities } = this;
+    const at = { cell: record.cells[column], place: `line ${record.line}` };
+    let reader = quantities.get(column);
+    if (!reader) {
+      const heading = headingOf(layout, column);
+      reader = new QuantityColumn(quantity.unit, at, (line) => `${file.name}, ${line}, ${heading}`);
+      quantities.set(column, reader);
+      const plain = this.firstPlain[column];
+      if (plain) reader.checkPlain(plain, true);
+      file.notes?.add(`${file.name}, ${heading}: ${readingOfUnit(quantity.unit)}`);
+    }
+    // A workbook's numbers have no mark of their own.
+    const found = layout.sheet
+      ? undefined
+      : (this.mark ?? (layout.delimiter === ';' ? ',' : undefined));
+    const value = reader.read(quantity, at, { stated: file.decimal, found });
+    this.isQuantityInDoubt = value === undefined;
+    if (value === undefined) return value;
+    // A code such as 9999 is also the number of a day in 1997.
+    const isCode = isCurrency(quantity.unit) && this.missing.hasNumber(value);
+    return this.checked(record, column, isCode ? Number.NaN : value);
+  }
+
+  /** A σ of 5% means 5% of the reading, unless readings are percentages too. */
+  private checkRelativeSigmas(): void {
+    const { file, quantities, uses } = this;
+    const columns = [...quantities.keys()].filter((at) => quantities.get(at)?.unit === PERCENT);
+    if (columns.length === 0) return;
+    if (!file.holdsSigmas && !columns.every((column) => uses.sigmas?.includes(column))) return;
+    throw new InputError(
+      `${file.name}, ${headingOf(this.layout, columns[0])}: the standard deviations are percentages. Write them as plain numbers, in the unit of the readings.`,
+    );
+  }
+
+  /** As in R, a value that stands only in rows that are dropped need not be a level. */
+  private checkStranger(record: TableRecord, values: Float64Array): void {
+    const { file, columns, codings, stranger } = this;
+    const isGap = (value: number, at: number) =>
+      Number.isNaN(value) &&
+      (!codings[at] || isMissingLabel(file, this.missing, record.cells[columns[at]]));
+    if (!values.some(isGap)) throw this.refuseText(record, stranger, 'is not one of its levels.');
+    file.notes?.add(
+      `${file.name}, ${headingOf(this.layout, stranger)}: some incomplete rows, which are dropped, have a value that is not one of its levels.`,
+    );
   }
 
   /** A level beats a missing mark: NA may be Namibia. */
@@ -124,9 +209,9 @@ export class NumberReader {
     const code = coding(cell);
     if (code !== undefined) return code;
     if (this.file.totals === undefined && isSumLabel(cell)) throw totalsError(this.file, record);
-    if (!this.missing.has(cell)) throw this.refuseText(record, column, 'is not one of its levels.');
-    const problem = notFinite(Number.NaN, this.file.missing);
-    if (problem) throw this.refuse(record, column, problem);
+    if (isMissingLabel(this.file, this.missing, cell))
+      return this.checked(record, column, Number.NaN);
+    if (this.stranger < 0) this.stranger = column;
     return Number.NaN;
   }
 
@@ -138,11 +223,16 @@ export class NumberReader {
       if (this.columnsInUse.has(column)) this.learn(marks[0], record, column);
       else if (!this.layout.ids.includes(column)) this.marksElsewhere.add(marks[0]);
     });
-    return this.mark === this.doubt || this.grouping;
+    if (!this.isQuantityInDoubt) return this.mark === this.doubt || this.grouping;
+    for (const [column, reader] of this.quantities) reader.survey(record.cells[column]);
+    return false;
   }
 
   endSurvey(): void {
     this.surveyed = true;
+    if (!this.isQuantityInDoubt) return;
+    for (const reader of this.quantities.values()) reader.isSurveyed = true;
+    this.isQuantityInDoubt = false;
   }
 
   private readSpelled(record: TableRecord, column: number): number | undefined {
@@ -177,6 +267,8 @@ export class NumberReader {
       const cure = 'If each row begins with a name that has no heading, set "rowNames: true".';
       throw this.refuseText(record, column, `is not a number. ${cure}`);
     }
+    const fault = faultOfDate(cell);
+    if (fault) throw this.refuseText(record, column, fault);
     const truth = truthOf(cell);
     if (truth !== undefined && (this.yesOrNo.has(column) || TRUE_OR_FALSE.test(cell))) return truth;
     // Among measurements, T may be a trace of rain, and N one of SAS's missing values.
@@ -263,10 +355,9 @@ function placeOf(
   record: Pick<TableRecord, 'line'>,
   column: number,
 ): string {
-  const name = layout.names?.[column];
-  return `${file.name}, line ${record.line}, column ${name ? quote(name) : column + 1}`;
+  return `${file.name}, line ${record.line}, ${headingOf(layout, column)}`;
 }
 
-function possibleMarks(cell: string): DecimalMark[] {
-  return (['.', ','] as const).filter((mark) => readWith(mark, cell));
+function headingOf({ names }: Layout, column: number): string {
+  return `column ${names?.[column] ? quote(names[column]) : column + 1}`;
 }

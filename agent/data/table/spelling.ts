@@ -64,6 +64,10 @@ export function readWith(mark: DecimalMark, cell: string): Reading | undefined {
   return value === undefined ? undefined : { value, grouped };
 }
 
+export function possibleMarks(cell: string): DecimalMark[] {
+  return (['.', ','] as const).filter((mark) => readWith(mark, cell));
+}
+
 export function isNumber(cell: string): boolean {
   return (
     parsePlain(cell) !== undefined || (readWith(',', cell) ?? readWith('.', cell)) !== undefined

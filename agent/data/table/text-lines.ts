@@ -2,6 +2,7 @@
 // take a row with a fault for one of them would lose it, so whatever may be data is left as data.
 import type { MissingMarks } from '../missing.js';
 import { isBlank, type SampleRecord } from './header.js';
+import { quantityOf } from './quantity.js';
 import { SPACES, type TableRecord } from './records.js';
 import { isNumber, truthOf } from './spelling.js';
 
@@ -66,7 +67,9 @@ export function isLabelRow(
   const inPlace = numeric
     .map((column) => cells[column])
     .filter((cell) => !isBlank(cell) && !missing.has(cell));
-  const labels = inPlace.filter((cell) => !MEASUREMENT.test(cell) && !isValue(cell));
+  const labels = inPlace.filter(
+    (cell) => !MEASUREMENT.test(cell) && !isValue(cell) && !quantityOf(cell),
+  );
   // The unit of a pure number is 1.
   const mayHaveOnes = new Set(labels).size > 1;
   const hasValue = inPlace.some((cell) => isValue(cell) && !(mayHaveOnes && cell === '1'));

@@ -11,6 +11,8 @@ export type Mapping = { readonly [key: string]: Value };
 export interface Draft {
   readonly name: string;
   readonly levels?: Levels;
+  /** Whether the first level of every category is its baseline. */
+  readonly hasBaselines?: boolean;
   readonly start?: Readonly<Record<string, number>>;
   readonly blockDefaults: Mapping;
   readonly solver: Partial<SolverSettings>;
@@ -26,6 +28,7 @@ export const PARTITION = 'cases';
 
 const REMARKS: Readonly<Record<string, string>> = {
   'missing: drop': 'leave out incomplete rows',
+  'numericIds: true': 'the id 007 is 7',
   'method: masked': 'totals are added up under masks; meshlsq check says who learns what',
   'family: binomial': 'a logistic fit',
 };
@@ -39,7 +42,7 @@ export function draftText(draft: Draft): string[] {
     ...entries({ name }),
     ...section(
       'levels',
-      'The values of each category, at all sites. The first is the baseline.',
+      `The values of each category, at all sites.${draft.hasBaselines ? ' The first is the baseline.' : ''}`,
       levelEntries(levels),
     ),
     ...section(

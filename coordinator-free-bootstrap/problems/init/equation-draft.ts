@@ -1,4 +1,4 @@
-// The topology for `init --equation`. Only the files' headers are read.
+// The topology for `init --equation`.
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { InputError } from '../../../agent/base/errors.js';
@@ -14,6 +14,7 @@ import {
   stateEquations,
 } from './equation-kinds.js';
 import { groupFiles } from './group-files.js';
+import { needsNumericIds } from './id-spellings.js';
 import { dataFilesOf, type InitRequest, readingOf } from './request.js';
 import { hasColumn, holderOf, openSites, pathFrom, type Site, sigmaOf } from './sites.js';
 
@@ -41,6 +42,12 @@ export async function equationDraft(
     [...points.keys()],
   );
   notes.push(...describeGroups(groups, points));
+  const idColumns = new Map(Array.from(points, ([site, column]) => [site, [column]]));
+  for (const { sites, equations: own } of kinds) {
+    const names = [...new Set(own.flatMap((equation) => equation.idColumns))];
+    for (const site of sites) idColumns.set(site, names);
+  }
+  const numericIds = (await needsNumericIds(idColumns, notes)) || undefined;
 
   const isUniform = kinds.length === 1;
   const blockOf = (site: Site): Mapping => ({
@@ -52,7 +59,7 @@ export async function equationDraft(
     // Not the folder's name: neighbours compare it, and each site may run init for itself.
     name: 'fit',
     start: Object.fromEntries(start),
-    blockDefaults: { ...(isUniform && keys[0]), ...readingOf(request) },
+    blockDefaults: { ...(isUniform && keys[0]), numericIds, ...readingOf(request) },
     solver: { standardErrors: true, ...request.solver },
     blocks: new Map(Array.from(groups, ([id, sites]) => [id, sites.map(blockOf)])),
   };

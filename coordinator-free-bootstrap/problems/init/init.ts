@@ -13,17 +13,18 @@ import { resolveSettings } from '../../../agent/topology/resolve-settings.js';
 import type { SolverSettings } from '../../../agent/topology/settings.js';
 import type { Topology } from '../../../agent/topology/topology.js';
 import { parseYaml } from '../../../agent/topology/yaml-source.js';
+import { checkUnits, type FoundColumn } from '../../check/check-units.js';
 import { TOPOLOGY_FILE } from '../problem-files.js';
 import { distinctIds } from '../split/ids.js';
 import { writeFiles } from '../write-problem.js';
 import { type Draft, draftText, type Mapping, PARTITION } from './draft-text.js';
 import { equationDraft } from './equation-draft.js';
+import { findLevels } from './find-levels.js';
+import { needsNumericIds } from './id-spellings.js';
 import { protectionFor } from './protection.js';
 import { checkFlags, dataFilesOf, type InitRequest, readingOf } from './request.js';
 import { columnsOf, formulasOf, type Share, shareTerms } from './share-terms.js';
 import {
-  type FoundColumn,
-  findLevels,
   hasColumn,
   holderOf,
   openSites,
@@ -32,6 +33,7 @@ import {
   sigmaOf,
   surveySites,
 } from './sites.js';
+import { usedLevels } from './used-levels.js';
 
 /** The files may be samples, so `atMost` leaves room. Every site pays for it in matching ids. */
 const LEAST_AT_MOST = 2000;
@@ -46,6 +48,7 @@ export async function initTopology(
   const bare = withMethod(await draftOf(request, notes), notes);
   const topology = topologyOf(bare, resolve(out));
   chooseMethod(makePlan(topology), resolveSettings(topology));
+  if (request.equation) notes.push(...(await checkUnits(topology)));
   const draft = { ...bare, protection: await protectionFor(topology, notes) };
   await writeFiles([{ path: TOPOLOGY_FILE, lines: draftText(draft) }], out, {
     force,
@@ -87,24 +90,39 @@ async function formulaDraft(
   );
   const shares = key === undefined ? undefined : shareTerms(whole, sites);
   if (!shares) refuseSplitByColumns(sites, inputs);
-  const { columns, mostRows } = await surveySites(
-    new Map(sites.map((site, at) => [site, shares ? inputsOf(shares[at], whole) : inputs])),
-  );
-  const computed = whole.variables.filter(({ kind }) => kind !== 'column').flatMap(columnsIn);
-  const levels = findLevels(columns, new Set(computed), categoricalOf(request, inputs));
-  const design = designOf(formula, levels);
-  notes.push(
-    `${counted(sites.length, 'site')}, split by ${shares ? 'columns' : 'rows'}: ${listSome(sites.map(({ id }) => id))}.`,
-    ...Array.from(levels, ([name, values]) => describeLevels(name, values)),
-  );
-
-  const formulas = shares && formulasOf(shares, formula, whole, levels);
   const sigma = request.sigma === undefined ? undefined : sigmaOf(request.sigma, sites);
   const weight = request.weight === undefined ? undefined : { column: request.weight };
   const weighting = { weight, sigma };
   const column = typeof sigma === 'object' ? sigma.column : request.weight;
   const weigher = holderOf(column, sites, shares ? 'some' : 'every') ?? sites[0];
   holderOf(key, sites, 'every');
+  notes.push(
+    `${counted(sites.length, 'site')}, split by ${shares ? 'columns' : 'rows'}: ${listSome(sites.map(({ id }) => id))}.`,
+  );
+
+  const wanted = new Map(
+    sites.map((site, at) => [site, shares ? inputsOf(shares[at], whole) : inputs]),
+  );
+  const { columns, mostRows } = await surveySites(wanted);
+  const computed = whole.variables.filter(({ kind }) => kind !== 'column').flatMap(columnsIn);
+  const roles = {
+    computedWith: new Set(computed),
+    categorical: categoricalOf(request, inputs),
+    keptLabels: request.keepLabels?.flatMap((item) => item.split(',')) ?? [],
+  };
+  const found = findLevels(columns, roles, notes);
+  const numericIds =
+    key !== undefined &&
+    (await needsNumericIds(new Map(sites.map((site) => [site, [key]])), notes));
+  for (const site of column === undefined ? [] : shares ? [weigher] : sites)
+    wanted.set(site, [...(wanted.get(site) ?? []), column as string]);
+  const linking = key === undefined ? undefined : { key, numericIds };
+  const levels =
+    request.missing === 'error' ? found : await usedLevels(found, wanted, linking, notes);
+  const design = designOf(formula, levels);
+  notes.push(...Array.from(levels, ([name, values]) => describeLevels(name, values, design)));
+
+  const formulas = shares && formulasOf(shares, formula, whole, levels);
   const blockOf = (site: Site, at: number): Mapping => ({
     file: pathFrom(request.out, site),
     ...(formulas && { formula: formulas[at], ...(site === weigher && weighting) }),
@@ -114,9 +132,12 @@ async function formulaDraft(
     // Not the folder's name: neighbours compare it, and each site may run init for itself.
     name: design.response?.name ?? formula,
     levels,
+    hasBaselines: [...levels.keys()].every((name) => hasBaseline(name, design)),
     atMost: shares && roomFor(mostRows),
     blockDefaults: {
-      ...(shares ? { rows: PARTITION, key } : { formula, ...weighting }),
+      ...(shares
+        ? { rows: PARTITION, key, numericIds: numericIds || undefined }
+        : { formula, ...weighting }),
       ...readingOf(request),
     },
     solver: { family: familyOf(design, columns, solver, notes), standardErrors: true, ...solver },
@@ -124,7 +145,15 @@ async function formulaDraft(
   };
 }
 
-function describeLevels(name: string, levels: readonly string[]): string {
+/** In `y ~ 0 + arm` every level has an unknown. */
+function hasBaseline(name: string, { variables, terms, response }: Design): boolean {
+  const factors = terms.flat().filter(({ variable }) => variables[variable].name === name);
+  return name === response?.name || factors[0]?.firstLevel !== 0;
+}
+
+function describeLevels(name: string, levels: readonly string[], design: Design): string {
+  if (!hasBaseline(name, design))
+    return `${quote(name)} is a category, with unknowns for every level: ${listSome(levels.map(quote))}.`;
   const [baseline, ...others] = levels.map(quote);
   return `${quote(name)} is a category: ${listSome(others)}, against ${baseline}.`;
 }

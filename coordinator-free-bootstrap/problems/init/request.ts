@@ -13,6 +13,8 @@ export interface InitRequest extends Omit<FileOptions, 'header'>, Pick<DataFile,
   /** The column of ids, for a split by columns. */
   readonly key?: string;
   readonly categorical?: readonly string[];
+  /** Marks of a missing value that are levels. */
+  readonly keepLabels?: readonly string[];
   readonly equation?: readonly string[];
   /** Words such as `b1=500`, or several of them parted by commas. */
   readonly start?: readonly string[];
@@ -37,7 +39,7 @@ export function checkFlags(request: InitRequest): void {
     );
   }
   const foreign = equation
-    ? { key, categorical }
+    ? { key, categorical, 'keep-labels': request.keepLabels }
     : { start, points, period, exact, 'covariance-columns': request.covarianceColumns };
   const [flag] = Object.entries(foreign).find(([, value]) => [value || []].flat().length > 0) ?? [];
   if (flag === undefined) return;

@@ -2,18 +2,14 @@
 import { realpath } from 'node:fs/promises';
 import { basename, dirname, relative, resolve, sep } from 'node:path';
 import { InputError } from '../../../agent/base/errors.js';
-import { counted, listSome, quote } from '../../../agent/base/wording.js';
-import {
-  type ColumnSurvey,
-  MAX_FOUND_LEVELS,
-  surveyColumns,
-} from '../../../agent/data/blocks/level-survey.js';
+import { listSome, quote } from '../../../agent/base/wording.js';
+import { surveyColumns } from '../../../agent/data/blocks/column-survey.js';
 import type { DataFile } from '../../../agent/data/data-file.js';
 import { kindOf } from '../../../agent/data/file-kind.js';
 import { findLayout } from '../../../agent/data/table/layout.js';
 import { folded } from '../../../agent/data/table/names.js';
-import { isTruthValue, type Levels, sortedLevels } from '../../../agent/formula/levels.js';
 import { asNumber } from '../../../agent/topology/scalars.js';
+import type { FoundColumn } from '../../check/check-units.js';
 import { distinctIds, stemOf } from '../split/ids.js';
 
 export interface Site {
@@ -22,11 +18,6 @@ export interface Site {
   readonly headings: readonly string[];
   /** The same, folded. */
   readonly names: ReadonlySet<string>;
-}
-
-/** A column of one file. */
-export interface FoundColumn extends ColumnSurvey {
-  readonly file: DataFile;
 }
 
 export function hasColumn({ names }: Site, name: string): boolean {
@@ -118,66 +109,4 @@ export async function surveySites(
     });
   }
   return { columns, mostRows };
-}
-
-/** As in R, text and TRUE or FALSE are categories. Numbers are so only if the user says it. */
-export function findLevels(
-  columns: ReadonlyMap<string, readonly FoundColumn[]>,
-  computedWith: ReadonlySet<string>,
-  categorical: ReadonlySet<string>,
-): Levels {
-  const levels = new Map<string, string[]>();
-  for (const [name, found] of columns) {
-    const values = found.flatMap(({ lines }) => [...lines.keys()]);
-    const isAsked = categorical.has(name);
-    if (!isAsked) refuseStrayText(name, found, computedWith.has(name));
-    if (!isAsked && !found.some(({ word }) => word)) {
-      const isTruth = values.length > 0 && values.every(isTruthValue);
-      if (isTruth && !computedWith.has(name)) levels.set(name, ['FALSE', 'TRUE']);
-      continue;
-    }
-    const sorted = sortedLevels(values);
-    if (sorted.length > MAX_FOUND_LEVELS) {
-      throw new InputError(
-        `the column ${quote(name)} has more than ${counted(MAX_FOUND_LEVELS, 'value')}, too many for a category. Leave it out of --formula.`,
-      );
-    }
-    if (sorted.length < 2) {
-      throw new InputError(
-        `the column ${quote(name)} has ${sorted.length > 0 ? `only the value ${quote(sorted[0])}` : 'no value'} in these files, so there is nothing to compare. Leave it out of --formula, or give samples with all its values.`,
-      );
-    }
-    if (!isAsked) refuseTwins(name, found);
-    levels.set(name, sorted);
-  }
-  return levels;
-}
-
-/** One slip among numbers would otherwise turn each of them into a category. */
-function refuseStrayText(name: string, found: readonly FoundColumn[], isComputed: boolean): void {
-  const { file, word } = found.find((column) => column.word) ?? {};
-  if (!file || !word || !(isComputed || found.some(({ hasNumbers }) => hasNumbers))) return;
-  const problem = isComputed
-    ? 'but the formula computes with this column. Correct it'
-    : 'unlike other values of this column. Correct it, or name the column in --categorical';
-  throw new InputError(
-    `${file.name}, line ${word.line}, column ${quote(name)}: ${quote(word.cell)} is not a number, ${problem}.`,
-  );
-}
-
-/** Male and male are as a rule one value, though the genotypes Aa and aa are two. */
-function refuseTwins(name: string, found: readonly FoundColumn[]): void {
-  const firsts = new Map<string, { value: string; place: string }>();
-  for (const { file, lines } of found) {
-    for (const [cell, line] of lines) {
-      const own = { value: cell.normalize(), place: `${file.name}, line ${line}` };
-      const look = folded(cell).replace(/\.$/, '');
-      const first = firsts.get(look) ?? own;
-      firsts.set(look, first);
-      if (first.value === own.value) continue;
-      throw new InputError(
-        `${own.place}, column ${quote(name)}: ${quote(cell)} looks like ${quote(first.value)} in ${first.place}. Spell them alike, or, if they are two levels, name the column in --categorical.`,
-      );
-    }
-  }
 }

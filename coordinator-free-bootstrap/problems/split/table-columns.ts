@@ -1,9 +1,10 @@
 import { InputError } from '../../../agent/base/errors.js';
 import { listSome, quote } from '../../../agent/base/wording.js';
 import type { DataFile } from '../../../agent/data/data-file.js';
-import { MissingMarks } from '../../../agent/data/missing.js';
+import { isMissing, MissingMarks } from '../../../agent/data/missing.js';
 import type { Table } from '../../../agent/data/read-table.js';
 import { isIdHeading } from '../../../agent/data/table/names.js';
+import { DATE, quantityOf } from '../../../agent/data/table/quantity.js';
 import { areRowNumbers } from '../../../agent/data/table/row-names.js';
 import { isNumber } from '../../../agent/data/table/spelling.js';
 import { indices, numbered } from '../problem.js';
@@ -35,7 +36,17 @@ export interface ColumnRoles {
 
 /** One number makes a column numeric, so that a slip in another cell is an error and not a loss. */
 function isText({ rows }: Table, column: number): boolean {
-  return !rows.some(({ cells }) => isNumber(cells[column]));
+  if (rows.some(({ cells }) => isNumber(cells[column]))) return false;
+  // But among words, a percentage or an amount is one more label.
+  return (
+    2 * rows.filter(({ cells }) => quantityOf(cells[column])).length <=
+    rows.filter(({ cells }) => !isMissing(cells[column])).length
+  );
+}
+
+function holdsDates({ rows }: Table, column: number): boolean {
+  const cells = rows.map((row) => row.cells[column]);
+  return !cells.some(isNumber) && cells.some((cell) => quantityOf(cell)?.unit === DATE);
 }
 
 /** What R, pandas, readr, Stata, SAS and SPSS call the row numbers that they write or read back. */
@@ -112,6 +123,12 @@ export function assignRoles(file: DataFile, table: Table, choice: ColumnChoice):
   leaveOut(
     (column) => table.rows.every(({ cells }) => missing.has(cells[column])),
     (columns) => `Left out, as it has no values: ${named(columns)}.`,
+  );
+  // Most tables have their dates as a record, and not as a trend to fit.
+  leaveOut(
+    (column) => holdsDates(table, column),
+    (columns) =>
+      `Left out, as it holds dates: ${named(columns)}. To fit it, in days since 1970-01-01, name it in --use.`,
   );
   leaveOut(
     (column) => isText(table, column),

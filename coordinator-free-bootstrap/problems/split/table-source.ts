@@ -2,9 +2,11 @@ import { SparseBuilder } from '../../../agent/algebra/sparse-matrix.js';
 import { InputError } from '../../../agent/base/errors.js';
 import { counted, listSome, quote } from '../../../agent/base/wording.js';
 import type { DataFile } from '../../../agent/data/data-file.js';
+import { arePlaces, isProperName, meansNothing } from '../../../agent/data/label-marks.js';
 import { MissingMarks } from '../../../agent/data/missing.js';
 import { readTable } from '../../../agent/data/read-table.js';
 import type { TableRecord } from '../../../agent/data/table/records.js';
+import { visibleText } from '../../../agent/formula/levels.js';
 import { rangeOf } from '../../../agent/topology/columns.js';
 import { INTERCEPT } from '../../../agent/topology/topology.js';
 import { indices, type ProblemBlock } from '../problem.js';
@@ -28,7 +30,7 @@ interface TableSource {
 }
 
 /**
- * Whether a cell of a column of labels is missing. None is a treatment, and among the likes of DE
+ * Whether a cell of a column of labels is missing. None is a treatment, Na is sodium, and among the likes of DE
  * and FR, NA is Namibia. With no `--missing drop`, a mark is a label. Every guess earns a note.
  */
 function missingLabelTest(
@@ -39,13 +41,19 @@ function missingLabelTest(
 ): (cell: string) => boolean {
   const marks = new MissingMarks(file);
   const labels = [...new Set(cells)].filter((cell) => cell !== '');
-  const isCertain = (cell: string) => cell === '' || marks.isDeclared(cell);
+  const isCertain = (cell: string) =>
+    visibleText(cell) === '' || (marks.isDeclared(cell) && !isProperName(file, cell));
   const areCodes = labels.every((label) => /^[A-Z]{2}$/.test(label));
   const doubtful = labels.filter(
     (label) => marks.has(label) && !isCertain(label) && !kept.includes(label),
   );
   const dropped = doubtful.filter(
-    (label) => file.missing === 'drop' && !areCodes && !/^(?:none|nil)$/i.test(label),
+    (label) =>
+      file.missing === 'drop' &&
+      !areCodes &&
+      !meansNothing(file, label) &&
+      !isProperName(file, label) &&
+      !(label === 'NA' && arePlaces(labels.filter((other) => !marks.has(other)))),
   );
   for (const label of doubtful) {
     const taken = dropped.includes(label) ? 'a missing value' : 'a label';
@@ -131,7 +139,7 @@ export async function readTableSource(
     const groups = new Map<string, number[]>();
     kept.forEach((row, position) => {
       // Labels that look the same are the same, whatever spaces and accents they were typed with.
-      const label = rows[row].cells[column].normalize().replace(/\s+/g, ' ');
+      const label = visibleText(rows[row].cells[column]);
       if (!groups.get(label)?.push(position)) groups.set(label, [position]);
     });
     if (groups.size <= MAX_GROUPS) return [...groups];
