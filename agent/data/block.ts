@@ -17,6 +17,8 @@ export interface Block {
   readonly droppedRows: number;
   /** Unweighted rows only: the square root of each row's weight, if this block states weights. */
   readonly rowScales?: Float64Array;
+  /** Only where a supplied `sigma` or `weight` overrules the topology: whether the rows have sigmas. */
+  readonly hasSigmas?: boolean;
   /** Shared rows that are not linked: the SHA-256 of the sorted ids, if this block has a key. */
   readonly keyDigest?: Uint8Array;
   /** With `countValues`, and of weighted rows only, since the matrix no longer shows them. */

@@ -55,6 +55,7 @@ export function* fitModel(
   const { plan, settings, peers, memory } = context;
   const { abilities } = choice.method;
   const counts = countRows(plan, blocks, rowScales);
+  const withSigmas = plan.spec.blocks.filter((spec, k) => own[k].hasSigmas ?? statesSigmas(spec));
   const estimate = yield* model.fit({
     context,
     seam: withinWidth(seam, model.needs(plan.whole)),
@@ -67,7 +68,7 @@ export function* fitModel(
       datum: datumOf(plan, settings),
       unscaledErrors: settings.ridge === 0 && settings.standardErrors,
       covariance: settings.covariance,
-      terms: Float64Array.of(counts.owned, plan.spec.blocks.filter(statesSigmas).length),
+      terms: Float64Array.of(counts.owned, withSigmas.length),
       warmStart,
     },
     begin: (pass) => begin(pass, choice.name),

@@ -1,6 +1,6 @@
 import { InputError } from '../../base/errors.js';
 import { counted, quote } from '../../base/wording.js';
-import type { BlockSpec } from '../../topology/topology.js';
+import { type BlockSpec, statesSigmas } from '../../topology/topology.js';
 import type { Block } from '../block.js';
 import { cellError, lineOrRow } from './named-table.js';
 import { openSource } from './open-source.js';
@@ -21,6 +21,12 @@ import { WholeRows } from './whole-rows.js';
 
 export async function readBlock(given: BlockRequest): Promise<Block> {
   const request = withSuppliedLists(given);
+  const block = await readRows(request);
+  const hasSigmas = statesSigmas(request.spec);
+  return hasSigmas === statesSigmas(given.spec) ? block : { ...block, hasSigmas };
+}
+
+async function readRows(request: BlockRequest): Promise<Block> {
   const { equation, points } = request.spec;
   if (equation) return (await import('./equation-rows.js')).readEquationRows(request, equation);
   if (points !== undefined)
