@@ -2,6 +2,7 @@
 // stranger is turned away before it has a WebSocket, and a link costs no further round trip.
 import { createHash } from 'node:crypto';
 import { printable, quote } from '../base/wording.js';
+import { type Aspects, differingAspects } from '../topology/aspects.js';
 import type { SolverSettings } from '../topology/settings.js';
 
 /** Raise it whenever the frames change, or what the solver puts in them or in its state. */
@@ -31,6 +32,7 @@ export interface Hello {
   /** Only from an open agent: the id of its process, by which two copies are told apart. */
   readonly incarnation?: string;
   readonly topology: string;
+  readonly aspects?: Aspects;
   readonly mode: Mode;
   readonly settings: Readonly<Record<string, string>>;
 }
@@ -80,6 +82,7 @@ export function decodeHello(header: unknown): Hello | undefined {
     token = '',
     incarnation,
     topology = '',
+    aspects,
     mode = 'once',
     settings,
   } = Object(decodeHeader(header));
@@ -93,6 +96,7 @@ export function decodeHello(header: unknown): Hello | undefined {
     token,
     ...(typeof incarnation === 'string' && { incarnation }),
     topology,
+    aspects: aspects ? Object(aspects) : undefined,
     mode,
     settings: Object.fromEntries(known) as never,
   };
@@ -108,10 +112,8 @@ export function disagreement(ours: Profile, theirs: Hello): string | undefined {
     );
   }
   if (theirs.topology !== ours.topology) {
-    return (
-      `the topology differs between ${them} and ${us}, in its name, links, blocks, shared rows, ` +
-      'levels, quorum or privacy. Give both the same file'
-    );
+    const where = ours.aspects && theirs.aspects && differingAspects(ours.aspects, theirs.aspects);
+    return `the topology differs between ${them} and ${us}${where ? `, in its ${where}` : ''}. Give both the same file`;
   }
   const [ourMode, theirMode] = [ours.mode, theirs.mode].map((mode) => MODES[mode] ?? 'is unknown');
   if (ourMode !== theirMode) return `${them} ${theirMode}, but ${us} ${ourMode}. Start both alike`;

@@ -6,13 +6,17 @@ import { maxFrameBytes } from '../network/frames.js';
 import { profileOf } from '../network/handshake.js';
 import { DEFAULT_PEER_TIMEOUT_MS } from '../network/limits.js';
 import type { AgentOptions } from '../network/options.js';
+import { aspectsOf } from '../topology/aspects.js';
 import type { AgentPlan } from '../topology/plan-agent.js';
 
 export async function linksOf(options: AgentOptions, plan: AgentPlan): Promise<Links> {
   const { id, settings, local, peerTimeoutMs = DEFAULT_PEER_TIMEOUT_MS } = options;
   const neighbours = plan.links.map((link) => link.neighbour);
   return {
-    profile: profileOf(id, plan.whole.digest, settings, local?.token),
+    profile: {
+      ...profileOf(id, plan.whole.digest, settings, local?.token),
+      aspects: aspectsOf(plan.whole),
+    },
     neighbours,
     endpoints: await endpointsOf(options, neighbours),
     maxPayload: maxFrameBytes(maxFrameValues(plan, settings)),

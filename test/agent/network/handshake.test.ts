@@ -25,7 +25,9 @@ test('other settings stop every agent, and each says which differ', async () => 
 test('another topology is refused as such', async () => {
   const { start, topologyWith } = await threeSites();
   const [b, c] = [start('b'), start('c', { topology: topologyWith({}, { name: 'other' }) })];
-  await expect(c.result).rejects.toMatchObject(failure('b', 'the topology differs'));
+  await expect(c.result).rejects.toMatchObject(
+    failure('b', 'the topology differs between b and c, in its name.'),
+  );
   await expect(start('a').result).rejects.toMatchObject(failure('c', 'the topology differs'));
   await expect(b.result).rejects.toMatchObject(failure('c', 'the topology differs'));
 });
