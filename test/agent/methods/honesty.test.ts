@@ -7,7 +7,7 @@ import { gridLayout, randomSystem, solvingBy } from './systems.js';
 
 const settings = { standardErrors: true, maxRounds: 1500 };
 
-/** Gives whether the run converged. */
+/** Gives how much of each kind there was to check, since a run that states nothing is honest too. */
 function expectHonest(run, system, label?) {
   const right = exactAnswer(system);
   expect([null, right.unique], label).toContain(run.unique);
@@ -15,31 +15,37 @@ function expectHonest(run, system, label?) {
   if (run.method !== 'direct' && (run.status !== 'converged' || run.degreesOfFreedom === null)) {
     expect(run.notes.join(), label).toContain('--method direct');
   }
-  if (run.status !== 'converged') return false;
+  const ranks = Number(run.unique !== null && run.degreesOfFreedom !== null);
+  if (run.status !== 'converged') return { solutions: 0, ranks, undetermined: 0, errors: 0 };
   for (const copy of run.copies) expect(right.errorOf(copy), label).toBeLessThan(1e-5);
   expect(right.undetermined, label).toEqual(expect.arrayContaining(run.undetermined));
   // A spread that is 0 has no digits to be right.
-  if (!(right.spread > 1e-20 * Math.hypot(...system.h))) return true;
-  for (const [k, error] of run.standardErrors.entries()) {
-    if (error !== null) expect(error / right.standardErrors[k], label).toBeCloseTo(1, 3);
-  }
-  return true;
+  const hasSpread = right.spread > 1e-20 * Math.hypot(...system.h);
+  const stated = [...run.standardErrors.entries()].filter(
+    ([, error]) => hasSpread && error !== null,
+  );
+  for (const [k, error] of stated) expect(error / right.standardErrors[k], label).toBeCloseTo(1, 3);
+  return { solutions: 1, ranks, undetermined: run.undetermined.length, errors: stated.length };
 }
 
 test.each([
-  ['direct', 250, 0.75],
-  ['accelerated', 250, 0.55],
-  ['admm', 30, 0.15],
-])('%s on awkward problems', async (method, count, leastShare) => {
+  ['direct', 250, { solutions: 188, ranks: 215, undetermined: 360, errors: 380 }],
+  ['accelerated', 250, { solutions: 145, ranks: 160, undetermined: 310, errors: 295 }],
+  ['admm', 30, { solutions: 10, ranks: 11, undetermined: 25, errors: 12 }],
+])('%s on awkward problems', async (method, count, least) => {
   const solved = [];
+  const checked = { solutions: 0, ranks: 0, undetermined: 0, errors: 0 };
   for (const seed of indices(count)) {
     const { twists, system, layout } = awkwardProblem(seed);
     // Any nearer to 0, and either rank will do.
     if (exactAnswer(system).leastSingularValue < 1e-11) continue;
     const run = await solvingBy(method)(system, layout, { settings });
-    if (expectHonest(run, system, `seed ${seed}: ${twists}`)) solved.push(twists);
+    const counts = expectHonest(run, system, `seed ${seed}: ${twists}`);
+    for (const kind of Object.keys(checked)) checked[kind] += counts[kind];
+    if (counts.solutions) solved.push(twists);
   }
-  expect(solved.length).toBeGreaterThan(leastShare * count);
+  for (const kind of Object.keys(checked))
+    expect(checked[kind], kind).toBeGreaterThanOrEqual(least[kind]);
   if (method !== 'admm') expect(new Set(solved.flat())).toEqual(new Set(TWISTS));
 });
 
@@ -52,7 +58,7 @@ describe.each(['accelerated', 'admm'])('%s', (method) => {
 
   test('finds slopes and σ beside a response with a huge offset', async () => {
     const run = await solve(offset, byColumns, { settings: { standardErrors: true } });
-    expect(expectHonest(run, offset)).toBe(true);
+    expect(expectHonest(run, offset)).toMatchObject({ solutions: 1, ranks: 1, errors: 4 });
     // The subtraction is exact, and changes the intercept alone.
     const centred = { H: offset.H, h: offset.h.map((v) => v - 1.7e9) };
     expect(exactAnswer(centred).errorOf(run.z.with(3, run.z[3] - 1.7e9))).toBeLessThan(1e-3);
@@ -86,13 +92,15 @@ describe.each(['accelerated', 'admm'])('%s', (method) => {
     expect(run.notes.join()).toContain('--method direct');
   });
 
-  test.each([1e9, 1e11, 1e13])(
-    'does not take a row of weight %s² for a lost rank',
-    async (heavy) => {
+  test('does not take a very heavy row for a lost rank', async () => {
+    let ranks = 0;
+    for (const heavy of [1e9, 1e11, 1e13]) {
       const system = { H: [...H, [heavy, -heavy, 0, 0]], h: [...h, 0] };
-      expectHonest(await solve(system, gridLayout(system, 3, 1), { settings }), system);
-    },
-  );
+      const run = await solve(system, gridLayout(system, 3, 1), { settings });
+      ranks += expectHonest(run, system, `a weight of ${heavy}²`).ranks;
+    }
+    expect(ranks).toBeGreaterThanOrEqual(2);
+  });
 
   test('lists an unknown that the null space moves by a billionth', async () => {
     const system = {
@@ -125,6 +133,6 @@ test.each([
   const { H, h } = randomSystem(2, 12, 2);
   const system = { H: H.map(([a, b]) => [a, ...indices(copies).map(() => b)]), h };
   const run = await solvingBy('accelerated')(system, gridLayout(system, 1, 2), { settings });
-  expect(expectHonest(run, system)).toBe(true);
+  expect(expectHonest(run, system)).toMatchObject({ solutions: 1, undetermined: copies });
   expect(run.degreesOfFreedom).toBe(nullity && 12 - (1 + copies - nullity));
 });

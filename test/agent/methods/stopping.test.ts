@@ -28,7 +28,7 @@ describe('converged means right', () => {
   });
 
   test.each(methods)('%s is right or says not, at every degree and split', async (method) => {
-    const statuses = new Set();
+    const statuses = [];
     for (const degree of method === 'admm' ? [1, 4, 10] : [2, 4, 5, 6, 7, 8, 9, 10, 12]) {
       const fit = polynomialSystem(degree);
       for (const [rowParts, columnParts] of [
@@ -38,11 +38,12 @@ describe('converged means right', () => {
       ]) {
         const layout = gridLayout(fit, rowParts, columnParts, rowParts > 1 ? ring : line);
         const run = await solve(fit, layout, { settings: { method, maxRounds: 4000 } });
-        statuses.add(run.status === 'converged');
+        statuses.push(run.status === 'converged');
         if (run.status === 'converged') expect(centralised(fit).errorOf(run.z)).toBeLessThan(1e-6);
       }
     }
-    expect(statuses.size).toBe(2);
+    expect(statuses).toContain(false);
+    expect(statuses.filter(Boolean).length).toBeGreaterThanOrEqual(method === 'admm' ? 2 : 13);
   });
 
   test('a small residual that hides a large error does not pass', async () => {

@@ -22,9 +22,11 @@ describe.each(['accelerated', 'admm'])('%s, warm-started,', (method) => {
     const hard = polynomialSystem(9);
     const problems = [{ system, layout }, ...[1, 2, 3, 4, 5, 6, 7, 8].map(randomProblem)];
     if (method === 'accelerated') problems.push({ system: hard, layout: gridLayout(hard, 3, 1) });
+    let slowWhenCold = 0;
     for (const problem of problems) {
       const cold = await solve(problem.system, problem.layout, { settings });
-      if (cold.status !== 'converged') continue;
+      expect(cold.status).toBe('converged');
+      if (cold.rounds > 10) slowWhenCold++;
       const warm = await solve(problem.system, problem.layout, {
         settings,
         warmStart: cold.outcomes,
@@ -33,6 +35,8 @@ describe.each(['accelerated', 'admm'])('%s, warm-started,', (method) => {
       expect(warm.rounds).toBeLessThanOrEqual(5);
       expect(centralised(problem.system).errorOf(warm.z)).toBeLessThan(1e-6);
     }
+    // A problem that is quick from cold shows nothing of the warm start.
+    expect(slowWhenCold).toBeGreaterThanOrEqual(8);
   });
 
   test('finds the new answer after a small change of h, in fewer rounds', async () => {

@@ -33,6 +33,7 @@ async function solveFolder(topology: string, files: Record<string, string>) {
 
 test('the dense and the sparse solver agree, on any shape and rank', () => {
   const size = fc.integer({ min: 1, max: 20 });
+  let fullRanks = 0;
   fc.assert(
     fc.property(fc.nat(), size, size, fc.nat(3), (seed, height, width, repeats) => {
       const random = new Random(seed);
@@ -49,12 +50,14 @@ test('the dense and the sparse solver agree, on any shape and rank', () => {
       const [first, second] = [dense, sparse].map(({ x }) => residualOf(matrix, x, rhs));
       expect(norm(first.map((value, row) => value - second[row]))).toBeLessThan(1e-8);
       if (dense.rank < matrix.columnCount) return;
+      fullRanks++;
       expect(firstDeviation(sparse) / firstDeviation(dense)).toBeCloseTo(1, 6);
       expect(sparse.least / dense.least).toBeLessThan(2);
       expect(sparse.largest / dense.largest).toBeGreaterThan(0.5);
     }),
     { numRuns: 150 },
   );
+  expect(fullRanks).toBeGreaterThan(15);
 });
 
 test('a large network with no datum lacks exactly one rank', () => {
