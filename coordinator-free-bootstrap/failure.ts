@@ -7,6 +7,7 @@ import {
   PeerError,
   TickError,
 } from '../agent/base/errors.js';
+import { printAside } from './terminal/print.js';
 
 /** An error as plain data, which can pass between processes. */
 export interface Failure {
@@ -45,6 +46,6 @@ export function errorOf({ message, exitCode, peer, ticks }: Failure): Error {
 
 export function reportFailure(error: unknown): void {
   const { message, exitCode } = describeFailure(error);
-  process.stderr.write(`meshlsq: ${message}\n`);
+  printAside(`meshlsq: ${message}`);
   process.exitCode = exitCode;
 }

@@ -1,3 +1,5 @@
+import { printableLines } from './wording.js';
+
 /** The exit codes that every command shares. */
 export const ExitCode = { converged: 0, bug: 1, badInput: 2, notConverged: 3, peer: 4 } as const;
 
@@ -5,6 +7,11 @@ export const ExitCode = { converged: 0, bug: 1, badInput: 2, notConverged: 3, pe
 export class InputError extends Error {
   override readonly name: 'InputError' | 'TickError' = 'InputError';
   readonly exitCode = ExitCode.badInput;
+
+  /** A program may print the message as it is, and it names the user's files and cells. */
+  constructor(message = '', options?: ErrorOptions) {
+    super(printableLines(message), options);
+  }
 }
 
 /** A peer was lost, refused or failed. The message names it. */
@@ -17,7 +24,7 @@ export class PeerError extends Error {
     readonly peer: string,
     message: string,
   ) {
-    super(message);
+    super(printableLines(message));
   }
 }
 

@@ -4,7 +4,7 @@ const MAX_LISTED = 8;
 
 export function quote(text: string): string {
   const isLong = text.length > MAX_QUOTED_LENGTH;
-  return JSON.stringify(isLong ? `${text.slice(0, MAX_QUOTED_LENGTH)}…` : text);
+  return printableJson(JSON.stringify(isLong ? `${text.slice(0, MAX_QUOTED_LENGTH)}…` : text));
 }
 
 /** `a, b, c and 12 more` */
@@ -44,8 +44,22 @@ function editDistance(a: string, b: string): number {
   return row[b.length];
 }
 
-/** Text with nothing in it that would move a terminal's cursor or turn its writing round. */
+/** What would move a terminal's cursor, or turn its writing round. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: they are what is to be found
+const CONTROLS = /[\0-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/g;
+
+/** One line, with no controls. */
 export function printable(text: string): string {
-  // biome-ignore lint/suspicious/noControlCharactersInRegex: they are what is to be found
-  return text.replace(/[\0-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g, '\ufffd');
+  return text.replace(CONTROLS, '\ufffd');
+}
+
+export function printableLines(text: string): string {
+  return text.split(/\r?\n/).map(printable).join('\n');
+}
+
+/** The same values, with the controls escaped that `JSON.stringify` lets through. */
+export function printableJson(json: string): string {
+  return json.replace(CONTROLS, (control) =>
+    control === '\n' ? control : `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
 }

@@ -1,4 +1,3 @@
-const GROUPED = new Intl.NumberFormat('en', { maximumFractionDigits: 1 });
 const BYTE_UNITS = ['B', 'kB', 'MB', 'GB', 'TB'];
 /** Under this, a double no longer holds a probability's digits. */
 const LEAST_PROBABILITY = 1e-300;
@@ -6,8 +5,15 @@ const LEAST_PROBABILITY = 1e-300;
 /** More would show the rounding of an exact fit. */
 const MAX_DIGITS = 13;
 
+/** Where no standard error says how many: a millimetre in thousands of kilometres. */
+export const COORDINATE_DIGITS = 10;
+
+/** Made at its first use, since it loads megabytes of tables that an agent does not need. */
+let grouped: Intl.NumberFormat | undefined;
+
 export function formatCount(count: number): string {
-  return GROUPED.format(count);
+  grouped ??= new Intl.NumberFormat('en', { maximumFractionDigits: 1 });
+  return grouped.format(count);
 }
 
 export function formatBytes(bytes: number): string {

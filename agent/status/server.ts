@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { InputError } from '../base/errors.js';
+import { printableJson } from '../base/wording.js';
 import type { Progress } from '../network/options.js';
 import { isLoopback, LOOPBACK } from '../network/transport.js';
 import { formatMetrics, METRICS_CONTENT_TYPE } from './metrics.js';
@@ -60,7 +61,7 @@ export async function serveStatus(options: StatusOptions): Promise<StatusServer>
           phase: latest?.phase ?? 'reading',
           round: latest?.round ?? 0,
         };
-        return reply(200, 'application/json', `${JSON.stringify(health)}\n`);
+        return reply(200, 'application/json', `${printableJson(JSON.stringify(health))}\n`);
       }
       case '/metrics':
         return reply(200, METRICS_CONTENT_TYPE, latest ? formatMetrics(latest) : '');
@@ -117,7 +118,7 @@ async function listen(server: Server, host: string, port: number): Promise<Addre
 }
 
 function eventOf(progress: Progress): string {
-  return `data: ${JSON.stringify(progress)}\n\n`;
+  return `data: ${printableJson(JSON.stringify(progress))}\n\n`;
 }
 
 /** Without brackets, and without the port, which differs behind an SSH tunnel. */

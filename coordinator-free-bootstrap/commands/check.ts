@@ -1,5 +1,6 @@
 import type { CommandModule } from 'yargs';
 import { printable } from '../../agent/base/wording.js';
+import { print } from '../terminal/print.js';
 import { textFlag } from './flags.js';
 import { overridesOf, type SolverFlags, solverFlags } from './solver-flags.js';
 
@@ -35,8 +36,8 @@ export const checkCommand: CommandModule<object, CheckFlags> = {
     const notes = await checkLinks(topology, id, key);
     const factsByAgent = await checkData(plan, settings, id);
     const onFiles = [...factsByAgent.values()].flatMap((facts) => facts.notes.map(printable));
-    process.stdout.write(
-      `${[describePlan(plan, method, settings, factsByAgent, id), ...notes, ...onFiles].join('\n')}\n`,
+    print(
+      [describePlan(plan, method, settings, factsByAgent, id), ...notes, ...onFiles].join('\n'),
     );
   },
 };

@@ -4,6 +4,7 @@ import { InputError } from '../../agent/base/errors.js';
 import { counted, printable, quote } from '../../agent/base/wording.js';
 import type { Topology } from '../../agent/topology/topology.js';
 import type { Deployment } from '../launch/deployment/entries.js';
+import { print } from '../terminal/print.js';
 import { shellWord } from '../terminal/shell-word.js';
 import { agentWords } from './agent-words.js';
 import { textFlag } from './flags.js';
@@ -61,7 +62,7 @@ export const deployCommand: CommandModule<object, DeployFlags> = {
     await writeEntries(out, entries, { force: flags.force, sources: [topology.file, ...data] });
     const strangers = flags.target === 'compose' ? [] : strangersAmong(out, entries);
     const wrote = `Wrote ${out}, for ${counted(topology.agents.length, 'agent')}.`;
-    console.log([wrote, ...notes, ...strangers, ...next].map(printable).join('\n'));
+    print([wrote, ...notes, ...strangers, ...next].map(printable).join('\n'));
   },
 };
 

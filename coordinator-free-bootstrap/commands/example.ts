@@ -1,4 +1,5 @@
 import type { CommandModule } from 'yargs';
+import { print } from '../terminal/print.js';
 import { folderFlags, nextSteps } from './problem-folder.js';
 
 interface ExampleArguments {
@@ -35,6 +36,6 @@ export const exampleCommand: CommandModule<object, ExampleArguments> = {
     const { writeProblem } = await import('../problems/write-problem.js');
     const problem = makeExample(name, { size, seed });
     const topology = await writeProblem(problem, out, { force });
-    console.log(`${problem.description}\n${nextSteps(topology, problem.agents.length)}`);
+    print(`${problem.description}\n${nextSteps(topology, problem.agents.length)}`);
   },
 };

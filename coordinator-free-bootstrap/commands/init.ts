@@ -1,6 +1,7 @@
 import type { Argv, CommandModule, Options } from 'yargs';
 import { printable } from '../../agent/base/wording.js';
 import type { InitRequest } from '../problems/init/request.js';
+import { print } from '../terminal/print.js';
 import { textFlag } from './flags.js';
 import { folderFlags, runStep } from './problem-folder.js';
 import { overridesOf, type SolverFlags, solverFlags } from './solver-flags.js';
@@ -87,6 +88,6 @@ export const initCommand: CommandModule<object, InitFlags> = {
   async handler(given) {
     const { initTopology } = await import('../problems/init/init.js');
     const { path, notes } = await initTopology({ ...given, solver: overridesOf(given) });
-    console.log([...notes.map(printable), `Wrote ${path}. Next:`, runStep(path)].join('\n'));
+    print([...notes.map(printable), `Wrote ${path}. Next:`, runStep(path)].join('\n'));
   },
 };

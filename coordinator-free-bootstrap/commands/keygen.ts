@@ -2,6 +2,7 @@ import type { CommandModule } from 'yargs';
 import { InputError } from '../../agent/base/errors.js';
 import { counted, listSome } from '../../agent/base/wording.js';
 import type { Topology } from '../../agent/topology/topology.js';
+import { print, printAside } from '../terminal/print.js';
 import { textFlag } from './flags.js';
 
 interface KeygenFlags {
@@ -43,8 +44,8 @@ async function makeOne(topology: Topology, id: string, folder?: string): Promise
   const { createKey, keyFileOf } = await import('../launch/keys.js');
   const file = keyFileOf(topology, agentNamed(topology, id).id, folder);
   const fingerprint = await createKey(file, id);
-  console.error(`Wrote ${file}. Keep it secret. In every site's topology, add under ${id}:`);
-  console.log(`fingerprint: ${fingerprint}`);
+  printAside(`Wrote ${file}. Keep it secret. In every site's topology, add under ${id}:`);
+  print(`fingerprint: ${fingerprint}`);
 }
 
 async function makeAll(topology: Topology, folder?: string): Promise<void> {
@@ -62,15 +63,13 @@ async function makeAll(topology: Topology, folder?: string): Promise<void> {
     } else if (!found.get(id)) elsewhere.push(id);
   }
   if (pins.size > 0) await pinFingerprints(topology.file, pins);
-  console.log(
+  print(
     pins.size === 0
       ? `Every agent in ${topology.file} has a fingerprint already.`
       : `Pinned ${counted(pins.size, 'key')} in ${topology.file}. ` +
           `Each is in ${keyFileOf(topology, 'ID', folder)}: give it to that agent's machine alone.`,
   );
   if (elsewhere.length > 0) {
-    console.log(
-      `Left alone, since they are pinned to keys that are not here: ${listSome(elsewhere)}.`,
-    );
+    print(`Left alone, since they are pinned to keys that are not here: ${listSome(elsewhere)}.`);
   }
 }

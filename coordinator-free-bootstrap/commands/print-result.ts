@@ -3,8 +3,11 @@ import { dirname, join } from 'node:path';
 import { ExitCode } from '../../agent/base/errors.js';
 import { COVARIANCE_FILE, POINTS_FILE, RESIDUALS_FILE } from '../../agent/base/file-names.js';
 import { listSome, printable } from '../../agent/base/wording.js';
+import { COORDINATE_DIGITS, digitsFor } from '../../agent/page/numbers.js';
+import { isIndexed } from '../../agent/result/inference.js';
 import type { Result } from '../../agent/result/result.js';
 import { describeFailure, errorOf } from '../failure.js';
+import { print, printJson } from '../terminal/print.js';
 
 /** Prints a result, with the file that holds it, and sets the exit code. */
 export async function printResult(
@@ -14,7 +17,7 @@ export async function printResult(
 ): Promise<void> {
   process.exitCode = result.status === 'converged' ? ExitCode.converged : ExitCode.notConverged;
   if (json) {
-    process.stdout.write(`${JSON.stringify(result)}\n`);
+    printJson(JSON.stringify(result));
     return;
   }
   const { formatSummary } = await import('../results/summary.js');
@@ -28,9 +31,7 @@ export async function printResult(
     existsSync(covariance) && `The covariance matrix is in ${covariance}`,
     findings && `The residuals are in ${join(out, second ? '*' : first.id, RESIDUALS_FILE)}`,
   ];
-  process.stdout.write(
-    `${await formatSummary(result, findings)}\n${places.filter(Boolean).join('\n')}\n`,
-  );
+  print(`${await formatSummary(result, findings)}\n${places.filter(Boolean).join('\n')}`);
 }
 
 /** A failed run leaves an earlier one's solution whole, and nobody should take that for new. */
@@ -54,21 +55,19 @@ export function printTick(
   monitor: { clear(): void },
 ): void {
   monitor.clear();
-  process.stdout.write(`${json ? JSON.stringify(result) : printable(lineOf(result))}\n`);
+  if (json) printJson(JSON.stringify(result));
+  else print(printable(lineOf(result)));
 }
 
-function lineOf({
-  tick,
-  absent = [],
-  stale = [],
-  duplicated = [],
-  status,
-  residualNorm,
-  solution,
-  undetermined,
-}: Result): string {
-  const shown = (value: number) => Number(value.toPrecision(DIGITS));
-  const values = Object.entries(solution).map(([name, value]) => `${name} ${shown(value)}`);
+function lineOf(result: Result): string {
+  const { tick, absent = [], stale = [], duplicated = [] } = result;
+  const { status, residualNorm, solution, undetermined } = result;
+  const shown = (value: number, digits = DIGITS) => Number(value.toPrecision(digits));
+  const values = Object.entries(solution).map(([name, value]) => {
+    const error = result.standardErrors?.[name];
+    const usual = isIndexed(result, name) ? COORDINATE_DIGITS : DIGITS;
+    return `${name} ${shown(value, typeof error === 'number' ? digitsFor(value, error, DIGITS) : usual)}`;
+  });
   const parts = [
     duplicated.length > 0 && `WITH A SECOND COPY of ${listSome(duplicated)}`,
     absent.length > 0 && `without ${listSome(absent)}`,

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { CommandModule } from 'yargs';
 import { REPORT_FILE, RESULT_FILE } from '../../agent/base/file-names.js';
+import { print } from '../terminal/print.js';
 
 export const reportCommand: CommandModule<object, { folder: string; out?: string }> = {
   command: 'report <folder>',
@@ -36,8 +37,6 @@ export const reportCommand: CommandModule<object, { folder: string; out?: string
     const errors = await readErrorCurve(folder, result);
     await writeFileAtomically(file, await renderReport(result, { errors, findings }));
     const [here, all] = [result.agents.length, presentCount(result)];
-    console.log(
-      `Wrote ${file}${here < all ? `, from the results of ${here} of ${all} agents` : ''}`,
-    );
+    print(`Wrote ${file}${here < all ? `, from the results of ${here} of ${all} agents` : ''}`);
   },
 };

@@ -1,6 +1,7 @@
 import type { CommandModule, Options } from 'yargs';
 import { printable } from '../../agent/base/wording.js';
 import type { SplitRequest } from '../problems/split/request.js';
+import { print } from '../terminal/print.js';
 import { folderFlags, nextSteps } from './problem-folder.js';
 
 function grouped(group: string, flags: Record<string, Options>): Record<string, Options> {
@@ -69,7 +70,7 @@ export const splitCommand: CommandModule<object, SplitRequest & { out: string; f
     const { problem, notes } = await splitProblem(request);
     const sources = rhs === undefined ? [file] : [file, rhs];
     const topology = await writeProblem(problem, out, { force, sources });
-    console.log(
+    print(
       [
         ...[problem.description, ...notes].map(printable),
         nextSteps(topology, problem.agents.length),

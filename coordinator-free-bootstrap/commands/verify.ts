@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import type { CommandModule } from 'yargs';
 import { ExitCode } from '../../agent/base/errors.js';
+import { print, printJson } from '../terminal/print.js';
 import { shellWord } from '../terminal/shell-word.js';
 import { numberFlag, textFlag } from './flags.js';
 
@@ -35,13 +36,12 @@ export const verifyCommand: CommandModule<object, VerifyFlags> = {
     const { CURVE_TABLE, writeErrorCurve } = await import('../results/error-curve.js');
     const topology = await loadTopology(file);
     const verification = await verify(topology, out, limit);
-    console.log(
-      json ? verificationAsJson(verification) : describeVerification(verification, topology, out),
-    );
+    if (json) printJson(verificationAsJson(verification));
+    else print(describeVerification(verification, topology, out));
     if (!verification.agrees) process.exitCode = ExitCode.bug;
     if (typeof verification.byRound !== 'object') return;
     await writeErrorCurve(out, verification.result, verification.byRound);
     if (!json)
-      console.log(`Wrote ${join(out, CURVE_TABLE)}. To plot it: meshlsq report ${shellWord(out)}`);
+      print(`Wrote ${join(out, CURVE_TABLE)}. To plot it: meshlsq report ${shellWord(out)}`);
   },
 };

@@ -1,5 +1,10 @@
 import { counted, listSome, printable } from '../../agent/base/wording.js';
-import { digitsFor, formatProbability, percent } from '../../agent/page/numbers.js';
+import {
+  COORDINATE_DIGITS,
+  digitsFor,
+  formatProbability,
+  percent,
+} from '../../agent/page/numbers.js';
 import {
   type Coefficient,
   coefficientsOf,
@@ -29,8 +34,6 @@ import { type RowFindings, remarksOnRows } from './row-findings.js';
 /** A regression's coefficients all fit, and a network's would scroll the rest away. */
 const MAX_SHOWN_IN_FULL = 40;
 const SHOWN_OF_MORE = 8;
-/** Where no standard error says how many: a millimetre in thousands of kilometres. */
-const COORDINATE_DIGITS = 10;
 const MAX_SHARES = 6;
 const MAX_STANDING_OUT = 3;
 const MAX_WORST_ROWS = 5;

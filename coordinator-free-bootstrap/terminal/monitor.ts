@@ -1,7 +1,8 @@
-import { printable } from '../../agent/base/wording.js';
+import { printable, printableJson } from '../../agent/base/wording.js';
 import type { Log, Progress } from '../../agent/network/options.js';
 import { createLiveLine, createMilestones, type LiveLine } from './live-line.js';
 import { overviewOf } from './overview.js';
+import { printAside } from './print.js';
 
 export type LogLevel = keyof Log | 'silent';
 
@@ -31,7 +32,7 @@ function textMonitor(least: LogLevel, line: LiveLine): Monitor {
   const method = (level: LogLevel) => (_fields: object, message: string) => {
     if (LEVELS.indexOf(level) < LEVELS.indexOf(least)) return;
     line.clear();
-    process.stderr.write(`${printable(message)}\n`);
+    printAside(printable(message));
   };
   return {
     log: { debug: method('debug'), info: method('info'), warn: method('warn') },
@@ -43,7 +44,7 @@ function textMonitor(least: LogLevel, line: LiveLine): Monitor {
 
 async function jsonMonitor(level: LogLevel): Promise<Monitor> {
   const { default: pino } = await import('pino');
-  const log = pino({ level }, process.stderr);
+  const log = pino({ level }, { write: (line) => void process.stderr.write(printableJson(line)) });
   const agents = new Map<string, Progress>();
   let isSolving = false;
   const timer = setInterval(() => {

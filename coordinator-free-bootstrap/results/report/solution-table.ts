@@ -1,5 +1,6 @@
 import { type Html, html } from '../../../agent/page/html.js';
 import {
+  COORDINATE_DIGITS,
   digitsFor,
   formatCount,
   formatProbability,
@@ -21,8 +22,7 @@ export type Unknown = readonly [name: string, value: number, spread?: Spread | n
 type Spread = readonly [standardError: number, low: number, high: number, pValue: number | null];
 
 export const PAGE_ROWS = 20;
-/** Enough for a millimetre in thousands of kilometres, where no standard error says how many. */
-const DIGITS = { plain: 8, indexed: 10 };
+const DIGITS = { plain: 8, indexed: COORDINATE_DIGITS };
 
 /** `length` rows from `start`, of the unknowns whose names contain `query`. */
 export function solutionPage(

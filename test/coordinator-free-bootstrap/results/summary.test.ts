@@ -1,5 +1,6 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { DEFAULT_SETTINGS } from '../../../agent/topology/settings.js';
+import { printTick } from '../../../coordinator-free-bootstrap/commands/print-result.js';
 import { formatSummary } from '../../../coordinator-free-bootstrap/results/summary.js';
 import { idsOf, madeUpResult } from './made-up.js';
 
@@ -14,6 +15,22 @@ test("shows intervals, each agent's share, and the site that stands out", async 
   );
   expect(summary).toMatch(/site-4 +20\.0% +80\.0% +4\n +site-1 +20\.0% +5\.0% +1\n/);
   expect(summary).toContain('The residuals of site-4 are 4 times');
+});
+
+test.each([
+  [-4291073.12345, 0.003, '-4291073.123', '[-4291073.1293, -4291073.1176]'],
+  [1712345678.25, 0.5, '1.71234567825e+9', '[1.71234567727e+9, 1.71234567923e+9]'],
+])('shows %d down to its error of %d, in a tick too', async (a, error, digits, interval) => {
+  const result = { ...madeUpResult({ solution: { a }, standardErrors: { a: error } }), tick: 1 };
+  const summary = await formatSummary(result);
+  expect(summary).toContain(digits);
+  expect(summary).toContain(interval);
+
+  const write = vi.spyOn(process.stdout, 'write').mockReturnValue(true);
+  printTick(result, {}, { clear() {} });
+  const [[line]] = write.mock.calls;
+  write.mockRestore();
+  expect(Math.abs(Number(/; a (.*)/.exec(String(line))[1]) - a)).toBeLessThan(error / 10);
 });
 
 test('stays short for a large network', async () => {
