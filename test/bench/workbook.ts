@@ -5,7 +5,7 @@ import { Random } from '../../coordinator-free-bootstrap/problems/random.js';
 import { startTable } from '../cases/table.js';
 import { tempFolder } from '../support/temp-folder.js';
 import { rowXml, workbook } from '../support/workbook.js';
-import { COMPARISON, compared } from './measure.js';
+import { COMPARISON, compared, inTurns } from './measure.js';
 import { faultsOfError, wholeRun } from './whole-run.js';
 
 const MOST_MEBIBYTES = 300;
@@ -38,12 +38,16 @@ function problemOf(rowCount: number): string {
   return join(folder, 'topology.json');
 }
 
+async function measure(topology: string) {
+  const { seconds, mebibytes, result } = await wholeRun(topology);
+  // Every coefficient is 1.
+  const errors = Object.values<number>(result.solution).map((value) => Math.abs(value - 1));
+  return { seconds, mebibytes, rows: result.rows, error: Math.max(...errors) };
+}
+
 const ROWS = 600_000;
 const [small, large] = [ROWS / 10, ROWS].map(problemOf);
-const [base, ours] = [await wholeRun(small), await wholeRun(large)];
-// Every coefficient is 1.
-const estimates = Object.values<number>(ours.result.solution);
-const error = Math.max(...estimates.map((value) => Math.abs(value - 1)));
+const [base, ours] = await inTurns(3, [() => measure(small), () => measure(large)]);
 
 const table = startTable(COMPARISON, 44);
 table.add(...compared('600,000 and 60,000 rows × 10, s', ours.seconds, base.seconds, 12));
@@ -52,6 +56,6 @@ table.add(
   ours.mebibytes < MOST_MEBIBYTES ? [] : ['over its target'],
 );
 table.add(
-  ['  error', error.toExponential(0)],
-  ours.result.rows === ROWS ? faultsOfError(error) : ['rows were lost'],
+  ['  error', ours.error.toExponential(0)],
+  ours.rows === ROWS ? faultsOfError(ours.error) : ['rows were lost'],
 );

@@ -3,7 +3,6 @@
 // give it away, and one sign alone earns a note. The block's `totals` settles either.
 import { counted, quote } from '../../base/wording.js';
 import { type DataFile, errorAt, noteAt } from '../data-file.js';
-import type { Layout } from './layout.js';
 import type { TableRecord } from './records.js';
 
 const SUM =
@@ -28,12 +27,22 @@ const MIN_ROWS_SUMMED = 3;
 /** Rows at the foot whose labels are looked at. */
 const FOOT_ROWS = 8;
 
+/** The part of a layout that totals need. */
+interface TableColumns {
+  readonly names?: readonly string[];
+  readonly ids: readonly number[];
+}
+
 export function labelOf({ cells }: TableRecord): string {
   return cells[0] || cells.find((cell) => cell !== '') || '';
 }
 
 /** Whether a row has all its ids, and one is its label. A point may be called Total. */
-export function isLabelledById(file: DataFile, { ids }: Layout, { cells }: TableRecord): boolean {
+export function isLabelledById(
+  file: DataFile,
+  { ids }: TableColumns,
+  { cells }: TableRecord,
+): boolean {
   if (file.totals === 'drop' || ids.some((column) => !cells[column])) return false;
   return ids.includes(cells.findIndex((cell) => cell !== ''));
 }
@@ -76,7 +85,7 @@ export class Totals {
   constructor(
     private readonly file: DataFile,
     columnCount: number,
-    private readonly layout: Layout,
+    private readonly layout: TableColumns,
   ) {
     this.sums = new Float64Array(columnCount);
     this.counts = new Float64Array(columnCount);

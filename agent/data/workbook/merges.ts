@@ -4,12 +4,16 @@ import { counted } from '../../base/wording.js';
 import type { DataFile } from '../data-file.js';
 import { MissingMarks } from '../missing.js';
 import { isNumber } from '../table/spelling.js';
+import { isSumLabel, TOTAL } from '../table/totals.js';
 import { addressOf, type CellRange } from './addresses.js';
 import type { Flaw } from './flaws.js';
 import { DELIMITER, PackedRows } from './packed-rows.js';
 
 const ACROSS =
   'it is merged with the cell to its left, and so has no value of its own. Unmerge them, and fill in each.';
+
+const BESIDE_TOTALS =
+  'it is merged with the cells above, but its row seems to sum them up. Set "totals: drop"; or, if the row is data, "totals: keep".';
 
 interface Unmerged {
   readonly rows: PackedRows;
@@ -40,10 +44,16 @@ export async function unmerge(
   return { rows, flaws: filler.flaws, notes: filler.notes() };
 }
 
+interface OpenMerge {
+  readonly range: CellRange;
+  readonly text: string;
+  isBesideTotal?: boolean;
+}
+
 class Filler {
   readonly flaws: Flaw[] = [];
-  /** By column, the last range that began in it, with its value. */
-  private readonly open: ({ range: CellRange; text: string } | undefined)[] = [];
+  /** By column, the last range that began in it. */
+  private readonly open: (OpenMerge | undefined)[] = [];
   private readonly missing: MissingMarks;
   private hasBegun = false;
   private filledCount = 0;
@@ -60,14 +70,17 @@ class Filler {
     const hasNumbers = (starting.length > 0 || !this.hasBegun) && cells.some(isNumber);
     const isHeader = !this.hasBegun && ownCount > 1 && !hasNumbers;
     this.hasBegun ||= ownCount > 1 || hasNumbers;
-    this.fillDown(row, cells);
+    // A row of totals is known by its first value, which must stay the first.
+    const isTotal = this.isTotal(cells);
+    if (isTotal) this.seeTotal(row);
+    else this.fillDown(row, cells);
     // Under a heading that spans columns stand their names. Under plain headings stand units.
     if (isHeader && starting.every(({ left, right }) => left === right)) return;
     for (const range of starting) {
       const text = cells[range.left];
       if (!text) continue;
       this.open[range.left] = { range, text };
-      if (hasNumbers) this.seeAcross(range, cells);
+      if (hasNumbers && !isTotal) this.seeAcross(range, cells);
     }
   }
 
@@ -77,6 +90,22 @@ class Filler {
     const first = `${addressOf(top, left)}:${addressOf(bottom, right)}`;
     const count = counted(this.filledCount, 'merged cell');
     return [`gave ${count} the value at the top of the range, from ${first} on.`];
+  }
+
+  private isTotal(cells: readonly string[]): boolean {
+    const label = cells.find((cell) => cell !== '') ?? '';
+    if (this.file.totals === 'keep') return false;
+    return TOTAL.test(label) && isSumLabel(label) && cells.some(isNumber);
+  }
+
+  private seeTotal(row: number): void {
+    if (this.file.totals === 'drop') return;
+    this.open.forEach((merge, column) => {
+      if (!merge || merge.range.bottom < row || merge.isBesideTotal) return;
+      merge.isBesideTotal = true;
+      const cell = { top: row, bottom: row, left: column, right: column };
+      this.flaws.push({ ...cell, isFatal: true, problem: BESIDE_TOTALS });
+    });
   }
 
   private fillDown(row: number, cells: string[]): void {
@@ -94,13 +123,12 @@ class Filler {
     const text = cells[range.left];
     const left = range.left + 1;
     if (left > range.right || cells[left] !== '' || this.missing.has(text)) return;
-    const mayBeTotal = this.file.totals === 'drop';
     this.flaws.push({
       ...range,
       left,
       right: Math.min(range.right, cells.length - 1),
       isFatal: isNumber(text),
-      fatalWith: mayBeTotal ? undefined : range.left,
+      fatalWith: range.left,
       problem: ACROSS,
     });
   }

@@ -21,6 +21,20 @@ test('a long range is filled to its end, and so are nested groups', async () => 
   expect(cells).toEqual(body.map((_, k) => ['a', k < 1000 ? '0' : '1000', `${k}`]));
 });
 
+test('a subtotal inside a merged group is still known for one', async () => {
+  const rows = [
+    ['x', 'plot', 'y'],
+    [5, 'a', 1],
+    [null, 'b', 2],
+    [null, 'Subtotal', 3],
+    [6, 'c', 7],
+  ];
+  const extras = { merges: ['A2:A4'] };
+  expect(await refusal(read(rows, extras, DROP))).toMatch(/cell A4.*Set "totals: drop"/);
+  expect((await read(rows, extras, { totals: 'drop' })).values).toEqual([5, 1, 5, 2, 6, 7]);
+  expect((await read(rows, extras, { totals: 'keep' })).values).toEqual([5, 1, 5, 2, 5, 3, 6, 7]);
+});
+
 test('a title, a heading over headings, and a footnote are no data', async () => {
   const rows = [
     ['Spring trial'],
