@@ -49,7 +49,11 @@ const flags: Record<string, Options> = {
   }),
   'missing-values': textFlag('Further codes for a missing value', { ...reading, array: true }),
   totals: textFlag('What to do with rows of totals', { ...reading, choices: ['drop', 'keep'] }),
-  sheet: textFlag("A workbook's sheet, by name or number", reading),
+  sheet: textFlag("A workbook's sheet, by name or number; FILE=NAME for one file", {
+    ...reading,
+    array: true,
+    nargs: 1,
+  }),
   'row-names': {
     ...reading,
     type: 'boolean',

@@ -16,6 +16,7 @@ import {
 import { groupFiles } from './group-files.js';
 import { needsNumericIds } from './id-spellings.js';
 import { dataFilesOf, type InitRequest, readingOf } from './request.js';
+import { sheetFor } from './sheets.js';
 import { hasColumn, holderOf, openSites, pathFrom, type Site, sigmaOf } from './sites.js';
 
 const USUAL_ID_COLUMN = 'id';
@@ -52,6 +53,7 @@ export async function equationDraft(
   const isUniform = kinds.length === 1;
   const blockOf = (site: Site): Mapping => ({
     file: pathFrom(request.out, site),
+    sheet: sheetFor(request, site.file.path),
     points: points.get(site),
     ...(!isUniform && keys[kinds.findIndex(({ sites }) => sites.includes(site))]),
   });

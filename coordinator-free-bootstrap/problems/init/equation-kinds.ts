@@ -7,7 +7,7 @@ import {
   parseEquations,
 } from '../../../agent/formula/equations.js';
 import { isLinear } from '../../../agent/formula/tape.js';
-import { hasColumn, type Site } from './sites.js';
+import { hasColumn, hintsOf, type Site } from './sites.js';
 
 export interface StatedEquation {
   readonly text: string;
@@ -116,6 +116,6 @@ function lacks(
     ? `Correct the name. ${INDEX_IS_A_COLUMN}`
     : 'Correct the name; or, if it is an unknown, give it a value in --start.';
   return new InputError(
-    `${site.file.name} has no column ${quote(name)} for ${quote(equation.text)}: it has ${listSome(site.headings.map(quote))}. ${cure}`,
+    `${site.file.name} has no column ${quote(name)} for ${quote(equation.text)}: it has ${listSome(site.headings.map(quote))}. ${cure}${hintsOf([site])}`,
   );
 }

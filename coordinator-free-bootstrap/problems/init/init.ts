@@ -24,8 +24,10 @@ import { needsNumericIds } from './id-spellings.js';
 import { protectionFor } from './protection.js';
 import { checkFlags, dataFilesOf, type InitRequest, readingOf } from './request.js';
 import { columnsOf, formulasOf, type Share, shareTerms } from './share-terms.js';
+import { refuseWithSheetFlag, sheetFor } from './sheets.js';
 import {
   hasColumn,
+  hintsOf,
   holderOf,
   openSites,
   pathFrom,
@@ -45,7 +47,7 @@ export async function initTopology(
 ): Promise<{ path: string; notes: string[] }> {
   const notes: string[] = [];
   const { out, force, files } = request;
-  const bare = withMethod(await draftOf(request, notes), notes);
+  const bare = withMethod(await draftOf(request, notes).catch(refuseWithSheetFlag), notes);
   const topology = topologyOf(bare, resolve(out));
   chooseMethod(makePlan(topology), resolveSettings(topology));
   if (request.equation) notes.push(...(await checkUnits(topology)));
@@ -125,6 +127,7 @@ async function formulaDraft(
   const formulas = shares && formulasOf(shares, formula, whole, levels);
   const blockOf = (site: Site, at: number): Mapping => ({
     file: pathFrom(request.out, site),
+    sheet: sheetFor(request, site.file.path),
     ...(formulas && { formula: formulas[at], ...(site === weigher && weighting) }),
   });
   const { solver = {} } = request;
@@ -169,7 +172,7 @@ function refuseSplitByColumns(sites: readonly Site[], inputs: readonly string[])
     const lacking = inputs.find((name) => !hasColumn(site, name));
     if (lacking === undefined) continue;
     throw new InputError(
-      `${site.file.name} has no column ${quote(lacking)}, though another file has. Add it; or, if the files hold different columns of the same rows, name their column of ids with --key.`,
+      `${site.file.name} has no column ${quote(lacking)}, though another file has. Add it; or, if the files hold different columns of the same rows, name their column of ids with --key.${hintsOf([site])}`,
     );
   }
 }

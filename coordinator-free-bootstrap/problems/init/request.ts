@@ -4,11 +4,16 @@ import { InputError } from '../../../agent/base/errors.js';
 import type { DataFile } from '../../../agent/data/data-file.js';
 import type { SolverSettings } from '../../../agent/topology/settings.js';
 import type { FileOptions } from '../../../agent/topology/topology.js';
+import { sheetFor } from './sheets.js';
 
-export interface InitRequest extends Omit<FileOptions, 'header'>, Pick<DataFile, 'missing'> {
+export interface InitRequest
+  extends Omit<FileOptions, 'header' | 'sheet'>,
+    Pick<DataFile, 'missing'> {
   readonly files: readonly string[];
   readonly out: string;
   readonly force?: boolean;
+  /** Names or numbers, each perhaps after `FILE=`. */
+  readonly sheet?: readonly string[];
   readonly formula?: string;
   /** The column of ids, for a split by columns. */
   readonly key?: string;
@@ -48,13 +53,13 @@ export function checkFlags(request: InitRequest): void {
 }
 
 export function readingOf(request: InitRequest) {
-  const { missing = 'drop', missingValues, totals, sheet, rowNames, multiline } = request;
+  const { missing = 'drop', missingValues, totals, rowNames, multiline } = request;
   const { delimiter, decimal, encoding } = request;
   return {
     missing,
     missingValues,
     totals,
-    sheet,
+    sheet: sheetFor(request),
     rowNames,
     multiline,
     delimiter,
@@ -65,5 +70,9 @@ export function readingOf(request: InitRequest) {
 
 export function dataFilesOf(request: InitRequest, names: readonly string[]): DataFile[] {
   const reading = readingOf(request);
-  return names.map((name) => ({ ...reading, name, path: resolve(name), mayHaveNoRows: true }));
+  return names.map((name) => {
+    const path = resolve(name);
+    const sheet = sheetFor(request, path) ?? reading.sheet;
+    return { ...reading, sheet, name, path, mayHaveNoRows: true };
+  });
 }

@@ -6,7 +6,7 @@ import { designOf } from '../../../agent/formula/design.js';
 import type { Levels } from '../../../agent/formula/levels.js';
 import { textOf } from '../../../agent/formula/syntax.js';
 import type { Terms } from '../../../agent/formula/terms.js';
-import { hasColumn, type Site } from './sites.js';
+import { hasColumn, hintsOf, type Site } from './sites.js';
 
 type Term = readonly number[];
 
@@ -43,7 +43,7 @@ export function shareTerms(whole: Terms, sites: readonly Site[]): Share[] {
   const idle = shares.find(({ terms, hasResponse }) => terms.length === 0 && !hasResponse);
   if (!idle) return shares;
   throw new InputError(
-    `${idle.site.file.name} has no column of the formula that the other files lack. Leave it out; or, if the files hold the same columns of different rows, leave out --key.`,
+    `${idle.site.file.name} has no column of the formula that the other files lack. Leave it out; or, if the files hold the same columns of different rows, leave out --key.${hintsOf([idle.site])}`,
   );
 }
 
@@ -53,7 +53,7 @@ function unheld(term: string, columns: readonly string[], sites: readonly Site[]
   if (absent !== undefined) {
     const names = sites.flatMap((site) => [...site.names]);
     return new InputError(
-      `no file has the column ${quote(absent)}: they have ${listSome([...new Set(names)].map(quote), 20)}. Correct --formula.`,
+      `no file has the column ${quote(absent)}: they have ${listSome([...new Set(names)].map(quote), 20)}. Correct --formula.${hintsOf(sites)}`,
     );
   }
   const places = columns.map((name) => `${quote(name)} is in ${fileOf(name)}`);

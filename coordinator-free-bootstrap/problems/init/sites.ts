@@ -18,6 +18,14 @@ export interface Site {
   readonly headings: readonly string[];
   /** The same, folded. */
   readonly names: ReadonlySet<string>;
+  /** Where else a column might be. */
+  readonly hint?: string;
+}
+
+/** Ends a message about a column that these sites lack. */
+export function hintsOf(sites: readonly Pick<Site, 'file' | 'hint'>[]): string {
+  const site = sites.find(({ hint }) => hint);
+  return site ? ` In ${site.file.name}: ${site.hint}` : '';
 }
 
 export function hasColumn({ names }: Site, name: string): boolean {
@@ -33,9 +41,9 @@ export function holderOf(
   if (name === undefined) return undefined;
   const has = (site: Site) => hasColumn(site, name);
   if (sites[need](has)) return sites.find(has);
-  const lacking = sites.filter((site) => !has(site)).map(({ file }) => file.name);
+  const lacking = sites.filter((site) => !has(site));
   throw new InputError(
-    `there is no column ${quote(name)} in ${listSome(lacking)}. Correct the flag, or the header.`,
+    `there is no column ${quote(name)} in ${listSome(lacking.map(({ file }) => file.name))}. Correct the flag, or the header.${hintsOf(lacking)}`,
   );
 }
 
@@ -73,13 +81,13 @@ export async function openSites(
       );
     }
     seen.set(real, file.name);
-    const { names } = await findLayout(file, wanted);
+    const { names, hint } = await findLayout(file, wanted);
     if (!names) {
       throw new InputError(
-        `${file.name} seems to have no header row. Add one, to name its columns.`,
+        `${file.name} seems to have no header row. Add one, to name its columns.${hintsOf([{ file, hint }])}`,
       );
     }
-    sites.push({ id: ids[index], file, headings: names, names: new Set(names.map(folded)) });
+    sites.push({ id: ids[index], file, hint, headings: names, names: new Set(names.map(folded)) });
   }
   return sites;
 }
