@@ -12,13 +12,21 @@ const TRUTH = /^(?:true|false)$/i;
 const INVISIBLE =
   /[\xad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]|(?<=^|[ -~])[\u200c\u200d]|[\u200c\u200d]$/g;
 
+// biome-ignore lint/suspicious/noControlCharactersInRegex: text copied from a terminal has them
+const COLOUR_CODE = /\x1b\[[\d;]*m/g;
+
 export function isTruthValue(text: string): boolean {
   return TRUTH.test(text);
 }
 
 /** Text as it looks, whatever spaces and form of accents it was typed with. */
 export function visibleText(text: string): string {
-  return text.replace(INVISIBLE, '').normalize().replace(/\s+/g, ' ').trim();
+  return text
+    .replace(COLOUR_CODE, '')
+    .replace(INVISIBLE, '')
+    .normalize()
+    .replace(/\s+/g, ' ')
+    .trim();
 }
 
 const isExactNumber = (text: string) => text.length <= MAX_EXACT_LENGTH && NUMBER.test(text);

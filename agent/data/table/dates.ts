@@ -14,13 +14,21 @@ const WITH_MONTH = new RegExp(
   'i',
 );
 
+/** As in 5 Jan 2024, SAS's 05JAN2024 and January 5, 2024. A short year could be the day. */
+const IN_WORDS = new RegExp(
+  `^(?:(\\d\\d?)[-/ ]?(${MONTH})[-/ ]?|(${MONTH})\\.? (\\d\\d?),? )(\\d{4})$`,
+  'i',
+);
+const MONTHS = 'jan feb mar apr may jun jul aug sep oct nov dec'.split(' ');
+
 const SECONDS_IN_DAY = 86_400;
 const ISO_CURE = 'Write it year first, as in 2024-01-31, or as a date cell of a workbook.';
 
 /** A time of day adds a fraction. With no zone it is taken for UTC, so that no machine's counts. */
 export function daysOf(cell: string): number | undefined {
-  const match = ISO.exec(cell);
-  if (!match || PLACEHOLDER.test(cell)) return undefined;
+  const text = yearFirst(cell);
+  const match = ISO.exec(text);
+  if (!match || PLACEHOLDER.test(text)) return undefined;
   const [year, , month, day, hour, minute, second, , zoneHour, zoneMinute] = match
     .slice(1)
     .map((part = '0') => Number(part.replace(',', '.')));
@@ -33,9 +41,15 @@ export function daysOf(cell: string): number | undefined {
   return (date.getTime() / 1000 + time - zone) / SECONDS_IN_DAY;
 }
 
+function yearFirst(cell: string): string {
+  const [, dayBefore, monthAfter, month = monthAfter, day = dayBefore, year] =
+    IN_WORDS.exec(cell) ?? [];
+  return year ? `${year}-${MONTHS.indexOf(month.slice(0, 3).toLowerCase()) + 1}-${day}` : cell;
+}
+
 /** For a cell that `daysOf` does not read, and that is written like a date: why, and the cure. */
 export function faultOfDate(cell: string): string | undefined {
-  if (ISO.test(cell)) {
+  if (ISO.test(yearFirst(cell))) {
     return cell.startsWith('1899-12-3')
       ? 'is a time of day with no date. Write it as a plain number, such as hours.'
       : 'is no real date. Correct it, or, if it stands for a missing value, list it in missingValues (--missing-values).';

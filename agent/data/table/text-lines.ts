@@ -27,9 +27,9 @@ const MEASUREMENT = /^[<>≤≥=~$€£(+−-]*\s*[.,]?\d[^/^]*$/;
 /** As in `Source: …` and `* provisional`. */
 const REMARK = /^[*†]|^[^:]*\p{L}\s?:(?:\s|$)/u;
 
-/** Whether a line is what a database's client prints round a table. */
+/** Whether a line is what a database's client prints round a table, or Markdown's fence. */
 export function isOrnament(text: string): boolean {
-  return RULE.test(text) || ROW_COUNT.test(text);
+  return RULE.test(text) || ROW_COUNT.test(text) || /^```\w*\s*$/.test(text);
 }
 
 /** A row keeps its numbers even if it has another delimiter than the table. */

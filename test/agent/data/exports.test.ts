@@ -147,6 +147,7 @@ describe('lines that are no data', () => {
     `${CLEAN}\n(4 rows affected)\n\nCompletion time: 2025-03-01T10:00:00`,
     `${CLEAN}Source: ONS, 2024`,
     `${CLEAN}END,`,
+    `\`\`\`csv\n${CLEAN}\`\`\``,
     `${CLEAN}Exported on 12 March 2024`,
     `${NAMED},,\nNotes:,,\n1) provisional,,\n2025-03-01,,`,
     `${NAMED}Exported by the clinic's own system`,

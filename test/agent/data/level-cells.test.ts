@@ -37,7 +37,7 @@ test.each([
   [
     [
       ['low dose', 'caf\xe9'],
-      ['low\xa0dose', 'low  dose\u200b', 'cafe\u0301'],
+      ['low\xa0dose', '\x1b[31mlow dose\x1b[0m', 'low  dose\u200b', 'cafe\u0301'],
     ],
     ['caf\xe9', 'low dose'],
   ],
