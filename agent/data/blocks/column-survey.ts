@@ -33,6 +33,8 @@ export interface ColumnSurvey {
   readonly lines: Map<string, number>;
   /** The same for the marks of a missing value, but for None, which is among the values. */
   readonly marks: Map<string, number>;
+  /** Whether any cell may be missing, be it a None. */
+  hasGaps?: boolean;
   /** The first percentage, date or amount in each unit. */
   readonly units: Map<string, Found>;
   /** The first plain number other than 0, or else 0. */
@@ -81,6 +83,7 @@ export async function surveyColumns(
     if (column.lines.has(cell) || column.marks.has(cell)) return;
     const isPlain = isNumber(cell);
     if (missing.has(isPlain ? cell : visibleText(cell))) {
+      column.hasGaps = true;
       if (!meansNothing(file, cell)) return void column.marks.set(cell, line);
     } else if (isPlain) {
       if (!/[1-9]/.test(column.number?.cell ?? '')) column.number = { cell, line };

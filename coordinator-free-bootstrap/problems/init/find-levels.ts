@@ -130,8 +130,11 @@ function checkNumberLike(name: string, values: readonly Value[], notes: string[]
   const stray = values.find(({ cell }) => !quantityOf(cell));
   const cure = 'write plain numbers in one unit, or dates as in 2024-01-31';
   if (stray && isMostly && mostOfOneShape(numberLike) > MAX_SCALE_LEVELS) {
+    const gap = /\d/.test(stray.cell)
+      ? ''
+      : ' If it marks a missing value, add it to --missing-values.';
     throw new InputError(
-      `${about(name, stray)} is not a number, though the column has ${counted(numberLike.length, 'value')} that look like numbers. To fit a slope, ${cure}; to fit each value, name the column in --categorical.`,
+      `${about(name, stray)} is not a number, though the column has ${counted(numberLike.length, 'value')} that look like numbers.${gap} To fit a slope, ${cure}; to fit each value, name the column in --categorical.`,
     );
   }
   // Such as 2024-W05, Jan-24 and 20-29.

@@ -119,8 +119,9 @@ async function formulaDraft(
   for (const site of column === undefined ? [] : shares ? [weigher] : sites)
     wanted.set(site, [...(wanted.get(site) ?? []), column as string]);
   const linking = key === undefined ? undefined : { key, numericIds };
-  const levels =
-    request.missing === 'error' ? found : await usedLevels(found, wanted, linking, notes);
+  const hasGaps = [...columns.values()].flat().some((one) => one.hasGaps);
+  const mayLoseRows = request.missing !== 'error' && (hasGaps || column !== undefined);
+  const levels = mayLoseRows || linking ? await usedLevels(found, wanted, linking, notes) : found;
   const design = designOf(formula, levels);
   notes.push(...Array.from(levels, ([name, values]) => describeLevels(name, values, design)));
 

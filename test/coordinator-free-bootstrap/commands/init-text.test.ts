@@ -59,6 +59,7 @@ describe('units', () => {
     [[dozens((k) => `${k} kg`)], /"10 kg" is not a number.*--categorical/],
     [[dozens((k) => `08:${k}`)], /"08:10" is not a number/],
     [[`${dozens((k) => `${k}%`)}|about 5%`], /line 15, column "x": "about 5%"/],
+    [[`${dozens((k) => `2024-01-${k}`)}|unknown`], /"unknown" is not a number.*--missing-values/],
     [['0.5|<0.01'], /"<0.01" is not a number/],
   ])('%j are refused, unless they are a category', async (sites, message) => {
     expect(await refusal(initX(sites))).toMatch(message);
