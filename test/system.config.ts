@@ -1,7 +1,7 @@
 import { defineConfig } from 'vitest/config';
-import base from '../vitest.config.js';
+import { common } from '../vitest.config.js';
 
 /** The tests that need root, Docker or a browser. Each npm script names its own folder of them. */
 export default defineConfig({
-  test: { ...base.test, include: ['test/**/*.system.ts'], fileParallelism: false },
+  test: { ...common, include: ['test/**/*.system.ts'], fileParallelism: false },
 });
