@@ -37,6 +37,8 @@ export const STOP_MS = 600;
 export const PROBATION_MS = 6000;
 /** A neighbour that has stayed this long has its crashes forgotten. */
 export const STABLE_MS = 60_000;
+/** A view change that knows an agent by two incarnations for this long is not waiting on a dead one. */
+export const CONTEST_MS = SILENCE_MS + 5000;
 /** How many of a neighbour's processes are remembered, in case a replaced one calls again. */
 export const MAX_FORMER_CALLERS = 64;
 /** A replaced copy of an agent that has not called for this long has been stopped. */

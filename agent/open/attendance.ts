@@ -92,7 +92,8 @@ export class Attendance {
     if (!waits || presence.introduction) return false;
     switch (this.departure) {
       case 'failed':
-        return true;
+        // At the start, a launcher has time to stop all for one agent's bad file.
+        return isRunning || missedMs >= waits.closedMs;
       case 'stopped':
         return missedMs >= STOP_MS;
       case 'closed':

@@ -42,6 +42,10 @@ export function noteOnCopies(ids: readonly string[]): string {
   );
 }
 
+export function warningOfContest(ids: readonly string[]): string {
+  return `A SECOND COPY of ${listSome(ids)} holds some of its links, and the first holds others, so nothing can be solved. Stop the copy that is wrong.`;
+}
+
 /** For the log of the copy that was replaced. */
 export function warningOfDisplacement(id: string): string {
   return `A SECOND COPY of ${id} has taken the place of this one, and its data are used. Stop the copy that is wrong.`;

@@ -7,14 +7,14 @@ import {
   type Testimony,
 } from '../network/controls.js';
 import { decodeFrame, encodeControl } from '../network/frames.js';
-import { LATECOMER_MS, WINDOW } from '../network/limits.js';
+import { CONTEST_MS, LATECOMER_MS, WINDOW } from '../network/limits.js';
 import type { Presence } from '../network/presence.js';
 import type { Wires } from '../network/protocol.js';
 import { Stream } from '../network/stream.js';
 import { Attendance } from './attendance.js';
-import { Copies } from './copies.js';
+import { Copies, warningOfContest } from './copies.js';
 import type { Patience } from './patience.js';
-import { completeView, type View } from './view.js';
+import { completeView, contestedIn, type View } from './view.js';
 
 export interface MembershipOptions {
   readonly id: string;
@@ -60,6 +60,7 @@ export class Membership {
    */
   private readonly shutUntilMs: number[];
   private nowMs = 0;
+  private lastAnswerMs = 0;
 
   constructor(
     private readonly options: MembershipOptions,
@@ -112,6 +113,10 @@ export class Membership {
     attendance.presence.disconnect(problem, silentMs);
     this.streams[link].suspend();
     if (attendance.isOverdue(this.circumstances)) this.giveUp(link);
+  }
+
+  noteResult(): void {
+    this.circumstances.isRunning = true;
   }
 
   rivalled(link: number): void {
@@ -170,8 +175,7 @@ export class Membership {
     }
     this.joinIfReady();
     this.copies.elapse(elapsedMs);
-    const own = this.answers.get(this.options.id);
-    if (own && own.duplicated.join() !== this.copies.ids.join()) this.raise();
+    this.reportCopies();
   }
 
   /** Asks for a new generation, if this agent has answered in this one: its answer no longer holds. */
@@ -233,6 +237,14 @@ export class Membership {
 
   private raise(): void {
     this.nextGeneration = Math.max(this.nextGeneration, this.generation + 1);
+  }
+
+  private reportCopies(): void {
+    const own = this.answers.get(this.options.id);
+    if (own && own.duplicated.join() !== this.copies.ids.join()) this.raise();
+    if (this.view || this.nowMs - this.lastAnswerMs < CONTEST_MS) return;
+    const contested = contestedIn(this.answers.values());
+    if (contested.length > 0) this.wires.warn(warningOfContest(contested));
   }
 
   private giveUp(link: number): void {
@@ -306,6 +318,7 @@ export class Membership {
 
   private spread(answer: Answer, from?: number): void {
     this.answers.set(answer.id, answer);
+    this.lastAnswerMs = this.nowMs;
     this.circumstances.isRunning ||= answer.solved !== NO_TICK;
     for (const link of this.neighbours.keys()) if (link !== from) this.send(link, answer);
   }

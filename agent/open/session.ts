@@ -322,6 +322,7 @@ export class OpenSession implements Protocol {
     this.become({ name: 'idle', subnetwork });
     this.call = undefined;
     this.ticks.noteResult(call.tick);
+    this.membership.noteResult();
     // Unlike a solver's memory, an answer to equations outlives the view that found it.
     if (isAnswer(outcome.warmStart)) this.warmStart = outcome.warmStart;
     if (this.options.mode === 'once') this.membership.retract();

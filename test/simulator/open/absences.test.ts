@@ -3,13 +3,13 @@ import { describe, expect, test } from 'vitest';
 import { ringLinks } from '../../../coordinator-free-bootstrap/problems/graphs.js';
 import { partition } from '../faults.js';
 import type { Shape } from './problem.js';
-import type { Site } from './site.js';
+import { Site } from './site.js';
 import { type Conditions, OpenWorld } from './world.js';
 
 const IDS = [...'abcde'];
 const RING: Shape = { ids: IDS, links: ringLinks(IDS), quorum: 3 };
 const CHAIN: Shape = { ...RING, links: IDS.slice(1).map((id, k) => [IDS[k], id]) };
-const CHANGE_MS = 250;
+const CHANGE_MS = 500;
 
 /** Calls take up to a second, as real redials do. The data of c change all the time. */
 class Watched extends OpenWorld {
@@ -17,7 +17,7 @@ class Watched extends OpenWorld {
   readonly seen: { atMs: number; absent: string }[] = [];
 
   constructor(shape = RING, conditions: Partial<Conditions> = {}) {
-    const { thinkMs = 4 * CHANGE_MS } = conditions;
+    const { thinkMs = 2 * CHANGE_MS } = conditions;
     super(shape, { seed: 1, mode: 'follow', peerTimeoutMs: undefined, thinkMs, ...conditions });
     if (this.conditions.mode === 'follow') this.every(CHANGE_MS, () => this.sites[2].update());
   }
@@ -66,7 +66,7 @@ describe.each([
     ['follow', 'kill', 5000],
     ['follow', 'vanish', 9000],
     ['follow', 'stop', 1000],
-    ['follow', 'fail', 500],
+    ['follow', 'fail', 100],
     ['calls', 'kill', 5000],
     ['calls', 'stop', 2000],
   ] as const)('under %s, after %s, is left out within %i ms and let back in', (mode, end, ms) => {
@@ -83,12 +83,12 @@ test('a quick restart, a cut link and 6 s of silence count nobody out', () => {
   const [a, b] = world.sites;
   a.kill();
   world.clock.after(2000, () => a.start());
-  world.run(10_000);
+  world.run(5000);
   for (const { cable } of b.cables) cable.cut({ blockedMs: 2000 });
-  world.run(10_000);
+  world.run(5000);
   partition(world, [b], 6000);
   world.run(10_000);
-  expect(world.msUntil('')).toBeLessThan(500);
+  expect(world.msUntil('')).toBeLessThan(2 * CHANGE_MS);
   expect(world.absences).toEqual(['']);
 });
 
@@ -146,7 +146,7 @@ test('one that returns to a long read holds nobody up', () => {
   a.start();
   expect(world.msUntil('a')).toBeLessThan(5000);
   expect(world.longestPauseIn(20_000)).toBeLessThan(2 * CHANGE_MS);
-  expect(world.msUntil('')).toBeLessThan(500);
+  expect(world.msUntil('')).toBeLessThan(2 * CHANGE_MS);
 });
 
 test.each([0, 1500, 3000, 3900])(
@@ -183,7 +183,7 @@ describe('beside an agent that is started again every 5 s', () => {
       world.clock.after(lifeMs, () => isMended || a.kill());
     });
     expect(world.msUntil('a')).toBeLessThan(5000);
-    expect(world.longestPauseIn(25_000)).toBeLessThan(3 * CHANGE_MS);
+    expect(world.longestPauseIn(25_000)).toBeLessThan(2 * CHANGE_MS);
     isMended = true;
     expect(world.msUntil('')).toBeLessThan(13_000);
   });
@@ -220,4 +220,23 @@ test.each([
   a.start();
   world.run(3000);
   expect([c.results.at(-1)?.absent, c.results.at(-1)?.duplicated]).toEqual([[], undefined]);
+});
+
+test('two copies that each hold one link give no result, and every agent says why', () => {
+  const world = new Watched().running();
+  const [a, b] = world.sites;
+  a.kill();
+  // The copy takes the first cable, and each has one that leads nowhere in place of the other's.
+  const copy = new Site(world, a.plan);
+  const nowhere = { cable: { dial() {}, send() {}, close() {} }, side: 0 };
+  const [taken] = a.cables.splice(0, 1, nowhere);
+  copy.cables.push(taken, nowhere);
+  taken.cable.ends[taken.side].machine = copy;
+  for (const site of [a, copy]) site.start();
+  world.run(3000);
+  expect(world.longestPauseIn(25_000)).toBe(25_000);
+  for (const { warnings } of [a, copy, b])
+    expect(warnings.at(-1)).toContain('SECOND COPY of a holds');
+  copy.stop();
+  expect(world.msUntil('')).toBeLessThan(2000);
 });

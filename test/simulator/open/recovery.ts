@@ -9,9 +9,7 @@ const HANG_MS = 20 * TIMEOUT_MS;
 
 /** The endings with no last result at some site that the manual allows. */
 export type Excuse =
-  | 'bad data ended a single run'
-  | 'an outage past the time-out ended a single run'
-  | 'bad data failed the last tick';
+  'bad data in a single run' | 'a long outage in a single run' | 'bad data in the last tick';
 
 const latestIn = ({ ticks, sites }: OpenWorld) =>
   Math.max(0, ...ticks.keys(), ...sites.map(({ tick }) => tick));
@@ -35,14 +33,14 @@ function settleOnce(world: OpenWorld, hangMs: number): Excuse | undefined {
     const isRight = sites.every(
       ({ id, exit }) => last && (!exit?.error || last.absent?.includes(id)),
     );
-    return isRight ? undefined : 'an outage past the time-out ended a single run';
+    return isRight ? undefined : 'a long outage in a single run';
   }
   ok(
     sites.some(({ failedTick }) => failedTick > 0) &&
       errors.every((error) => error instanceof PeerError || error instanceof InputError),
     errors[0] as Error,
   );
-  return 'bad data ended a single run';
+  return 'bad data in a single run';
 }
 
 function settleCalls(world: OpenWorld, hangMs: number): undefined {
@@ -71,7 +69,7 @@ function settleFollow(world: OpenWorld, hangMs: number): Excuse | undefined {
     sites.some(({ failedTick }) => failedTick > latest),
     'the last change was missed',
   );
-  return 'bad data failed the last tick';
+  return 'bad data in the last tick';
 }
 
 const SETTLERS = { once: settleOnce, calls: settleCalls, follow: settleFollow };
@@ -88,5 +86,7 @@ export function settle(world: OpenWorld): Excuse | undefined {
   for (const error of sites.flatMap(({ errors }) => errors)) {
     ok(error instanceof PeerError || error instanceof InputError, error as Error);
   }
+  const warnings = sites.flatMap((site) => site.warnings);
+  ok(!warnings.join().includes('SECOND COPY'), 'a restart was taken for a second copy');
   return excuse;
 }

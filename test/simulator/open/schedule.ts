@@ -1,6 +1,7 @@
 // One seed's schedule of open agents: a problem, a storm of faults, and the recovery after it.
 import { Random } from '../../../coordinator-free-bootstrap/problems/random.js';
 import { withMaskLedger } from '../mask-ledger.js';
+import type { ScheduleOutcome } from '../tally.js';
 import { type Excuse, settle } from './recovery.js';
 import { HUBER, POISSON } from './regressions.js';
 import { SENSORS } from './sensors.js';
@@ -13,14 +14,14 @@ export const OPEN_EXCUSED_SHARE = 0.1;
 
 /** `share` is out of 100. Fits that take many frames get fewer seeds, sites and ticks. */
 export const TRIALS = {
-  sensors: { share: 62, problem: SENSORS, method: 'direct', mostSites: 6, ticks: 7 },
+  sensors: { share: 67, problem: SENSORS, method: 'direct', mostSites: 6, ticks: 5 },
   iterative: { share: 4, problem: SENSORS, method: 'accelerated', mostSites: 4, ticks: 3 },
-  masked: { share: 8, problem: SENSORS, method: 'masked', mostSites: 4, ticks: 3 },
-  poisson: { share: 8, problem: POISSON, method: 'direct', mostSites: 4, ticks: 3 },
+  masked: { share: 7, problem: SENSORS, method: 'masked', mostSites: 4, ticks: 3 },
+  poisson: { share: 7, problem: POISSON, method: 'direct', mostSites: 4, ticks: 3 },
   'masked poisson': { share: 2, problem: POISSON, method: 'masked', mostSites: 3, ticks: 2 },
-  huber: { share: 4, problem: HUBER, method: 'direct', mostSites: 3, ticks: 2 },
-  survey: { share: 11, problem: SURVEY, method: 'direct', mostSites: 4, ticks: 3 },
-  'iterative survey': { share: 1, problem: SURVEY, method: 'accelerated', mostSites: 3, ticks: 2 },
+  huber: { share: 3, problem: HUBER, method: 'direct', mostSites: 3, ticks: 2 },
+  survey: { share: 8, problem: SURVEY, method: 'direct', mostSites: 4, ticks: 3 },
+  'iterative survey': { share: 2, problem: SURVEY, method: 'accelerated', mostSites: 3, ticks: 2 },
 } satisfies Record<string, Trial & { share: number }>;
 type Name = keyof typeof TRIALS;
 
@@ -49,10 +50,7 @@ export function checkOpenSchedule(
 }
 
 /** What the soak adds up. */
-export function soakOpenSchedule(seed: number): {
-  counts: Record<string, number>;
-  excuse?: string;
-} {
+export function soakOpenSchedule(seed: number): ScheduleOutcome {
   const { name, world, strikes, excuse } = checkOpenSchedule(seed);
   const results = [...world.ticks.values()].map(({ result }) => result);
   const counts = {

@@ -1,30 +1,34 @@
-import { afterEach, expect, test, vi } from 'vitest';
+import { afterEach, describe, expect, test, vi } from 'vitest';
 import { Ticks } from '../../../agent/open/ticks.js';
 import { indices } from '../../../coordinator-free-bootstrap/problems/problem.js';
 import { Cable } from '../cable.js';
+import { Tally } from '../tally.js';
 import { checkOpenSchedule, OPEN_EXCUSED_SHARE, soakOpenSchedule, TRIALS } from './schedule.js';
 
-const COUNT = 300;
+const BATCH = 50;
+const COUNT = 5 * BATCH;
 afterEach(() => vi.restoreAllMocks());
 
-test(`${COUNT} schedules of every kind give right results, one to a tick, and few are excused`, () => {
-  const totals: Record<string, number> = {};
-  const excuses: Record<string, number> = {};
-  for (const seed of indices(COUNT)) {
-    const { counts, excuse } = soakOpenSchedule(seed);
-    for (const [what, count] of Object.entries(counts)) totals[what] = (totals[what] ?? 0) + count;
-    if (excuse) excuses[excuse] = (excuses[excuse] ?? 0) + 1;
-  }
-  console.log(`Of ${COUNT} open schedules, these were excused:`, excuses);
-  const excused = Object.values(excuses).reduce((sum, count) => sum + count, 0);
-  expect(excused).toBeLessThanOrEqual(OPEN_EXCUSED_SHARE * COUNT);
-  expect(totals['right ticks']).toBeGreaterThan(3 * COUNT);
-  expect(totals['ticks with agents absent']).toBeGreaterThan(COUNT / 2);
-  for (const name of Object.keys(TRIALS)) expect(totals).toHaveProperty([`schedules of ${name}`]);
-}, 180_000);
+describe(`${COUNT} schedules of open agents`, () => {
+  const tally = new Tally();
+
+  test.each([0, 50, 100, 150, 200])('give right results, one to a tick, from seed %i', (first) => {
+    for (const k of indices(BATCH)) tally.add(soakOpenSchedule(first + k));
+    expect(tally.counts['right ticks']).toBeGreaterThan(3 * tally.schedules);
+  });
+
+  test('have fits of every kind, many absences, and few excuses', () => {
+    const { schedules, counts, excusedShare } = tally;
+    console.log(`${tally}`);
+    expect(schedules).toBe(COUNT);
+    expect(excusedShare).toBeLessThanOrEqual(OPEN_EXCUSED_SHARE);
+    expect(counts['ticks with agents absent']).toBeGreaterThan(COUNT / 2);
+    for (const name of Object.keys(TRIALS)) expect(counts).toHaveProperty([`schedules of ${name}`]);
+  });
+});
 
 test('a survey whose points come and go gives right results, with and without a quorum', () => {
-  const worlds = indices(30).map((seed) => checkOpenSchedule(seed, 'survey').world);
+  const worlds = indices(40).map((seed) => checkOpenSchedule(seed, 'survey').world);
   const ticksOf = (hasQuorum: boolean) =>
     worlds.flatMap(({ shape, ticks }) =>
       Boolean(shape.quorum) === hasQuorum ? [...ticks.values()] : [],

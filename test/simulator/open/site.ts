@@ -1,4 +1,4 @@
-import { InputError, TickError } from '../../../agent/base/errors.js';
+import { AbsenceError, InputError, TickError } from '../../../agent/base/errors.js';
 import { PULSE_MS } from '../../../agent/network/limits.js';
 import type { Data, OpenHost } from '../../../agent/open/host.js';
 import { OpenSession } from '../../../agent/open/session.js';
@@ -35,6 +35,8 @@ export class Site extends Station<OpenSession> {
   /** Where its next process runs. */
   place = 'home';
   readonly warnings: string[] = [];
+  /** For each link, how long it has been dead in all while a process ran here. */
+  readonly outagesMs: number[] = [];
   private heldBack: number | undefined;
   private ledger: Ledger | undefined;
   private writing: Ledger | undefined;
@@ -58,7 +60,9 @@ export class Site extends Station<OpenSession> {
     if (this.session || this.exit) return;
     const { world, plan } = this;
     const { mode, settings } = world.conditions;
-    const { patience, drawSecret: random } = world;
+    const { patience } = world;
+    // Deriving a secret costs a tenth of a small solve, and here only `masked` reads it.
+    const random = settings.method === 'masked' ? world.drawSecret : (n) => new Uint8Array(n);
     const options = { plan, settings, mode, patience, place: this.place, random };
     this.session = new OpenSession(options, this.host());
     this.isWorkQueued = this.isStale = false;
@@ -71,6 +75,7 @@ export class Site extends Station<OpenSession> {
     });
     const pulse = (session: OpenSession) => {
       this.later(PULSE_MS, pulse);
+      if (mode === 'once') this.noteOutages();
       session.elapse(PULSE_MS);
     };
     this.later(PULSE_MS, pulse);
@@ -116,6 +121,13 @@ export class Site extends Station<OpenSession> {
   private endBy(event: (session: OpenSession) => void): void {
     this.handle(event);
     this.exit = undefined;
+  }
+
+  private noteOutages(): void {
+    for (const [link, { cable, side }] of this.cables.entries()) {
+      const isDead = (cable.ends[side].connection?.cutAtMs ?? 0) <= this.world.clock.nowMs;
+      this.outagesMs[link] = (this.outagesMs[link] ?? 0) + (isDead ? PULSE_MS : 0);
+    }
   }
 
   private leave(withCare: boolean): void {
@@ -174,6 +186,7 @@ export class Site extends Station<OpenSession> {
         this.callLater(error instanceof TickError ? error.nextTick : this.tick + 1);
       },
       ended: (failure) => {
+        if (mode === 'once' && failure?.error instanceof AbsenceError) world.checkOutage();
         this.exit = { error: failure?.error };
         this.leave(true);
       },

@@ -27,9 +27,11 @@ export function drawStorm(seed: number, random: Random, trial: Trial) {
   const below = (count: number) => Math.floor(random.uniform() * count);
   const pick = <Item>(items: readonly Item[]) => items[below(items.length)];
   const some = <Item>(items: readonly Item[]) => items.filter(() => below(2) === 0);
-  const outageMs = () => LONGEST_OUTAGE_MS * random.uniform() ** 1.5;
+  // A single run that a long outage has ended meets no more faults, so it gets fewer of those.
+  const outageMs = () => LONGEST_OUTAGE_MS * random.uniform() ** (mode === 'once' ? 3 : 1.5);
 
-  const ids = [...'abcdef'].slice(0, 3 + below(mostSites - 2));
+  // A view change takes frames as the cube of the sites, so small networks are drawn more often.
+  const ids = [...'abcdef'].slice(0, 3 + Math.floor((mostSites - 2) * random.uniform() ** 2));
   const links = ids.flatMap((id, k) => {
     const parent = below(k);
     return ids

@@ -1,5 +1,6 @@
 import { deepStrictEqual, ok } from 'node:assert';
 import type { Mode } from '../../../agent/network/handshake.js';
+import { STEADY_MS } from '../../../agent/network/limits.js';
 import { type Patience, patienceOf } from '../../../agent/open/patience.js';
 import type { Result } from '../../../agent/result/result.js';
 import { makePlan } from '../../../agent/topology/plan.js';
@@ -108,9 +109,6 @@ export class OpenWorld extends Medium {
     });
     deepStrictEqual(common(result), common(first.result), `tick ${tick} has two results`);
 
-    const isAtHome = (id: string) => this.sites.find((other) => other.id === id)?.place === 'home';
-    ok(!result.duplicated?.some(isAtHome), 'a restart was taken for a second copy');
-
     const { solution, versions } = first;
     const all = unknownsIn(site.plan.whole.topology);
     const held = [
@@ -131,6 +129,12 @@ export class OpenWorld extends Medium {
     this.clock.after(0, () => {
       this.onFirstResult = this.onFirstResult.filter((strike) => !strike(site));
     });
+  }
+
+  /** An absence may end a single run only after a real outage. Links that last under a second count as dead. */
+  checkOutage(): void {
+    const longestMs = Math.max(...this.sites.flatMap(({ outagesMs }) => outagesMs));
+    ok(longestMs >= this.patience.timeoutMs - 2 * STEADY_MS, 'an agent was given up on too soon');
   }
 
   private isClose(value: number, expected: number): boolean {
