@@ -3,7 +3,7 @@ import { isTruthValue, visibleText } from '../../formula/levels.js';
 import type { DataFile } from '../data-file.js';
 import { meansNothing } from '../label-marks.js';
 import { MissingMarks } from '../missing.js';
-import { faultOfDate } from '../table/dates.js';
+import { faultOfDate, isMonthOfYear } from '../table/dates.js';
 import { findLayout } from '../table/layout.js';
 import { findColumns } from '../table/names.js';
 import { quantityOf } from '../table/quantity.js';
@@ -45,7 +45,8 @@ export interface ColumnSurvey {
 
 /** Whether text states a number or a date, be it in a way that is not read. */
 export function isNumberLike(cell: string): boolean {
-  return MEASUREMENT.test(cell) || (quantityOf(cell) ?? faultOfDate(cell)) !== undefined;
+  if (MEASUREMENT.test(cell) || isMonthOfYear(cell)) return true;
+  return (quantityOf(cell) ?? faultOfDate(cell)) !== undefined;
 }
 
 /** Gives `onRow` the cells of these columns. Their `ids` may hold any text. */

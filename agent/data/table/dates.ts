@@ -19,6 +19,10 @@ const IN_WORDS = new RegExp(
   `^(?:(\\d\\d?)[-/ ]?(${MONTH})[-/ ]?|(${MONTH})\\.? (\\d\\d?),? )(\\d{4})$`,
   'i',
 );
+const MONTH_OF_YEAR = new RegExp(
+  `^(?:\\d{4}[-/M](?:0[1-9]|1[0-2])|${MONTH}[-/. ]+\\d\\d(?:\\d\\d)?)$`,
+  'i',
+);
 const MONTHS = 'jan feb mar apr may jun jul aug sep oct nov dec'.split(' ');
 
 const SECONDS_IN_DAY = 86_400;
@@ -39,6 +43,11 @@ export function daysOf(cell: string): number | undefined {
     return undefined;
   const zone = (match[8] === '-' ? -60 : 60) * (60 * zoneHour + zoneMinute);
   return (date.getTime() / 1000 + time - zone) / SECONDS_IN_DAY;
+}
+
+/** As in 2024-01 and Jan 2024. It names no day, so it is not read as a number. */
+export function isMonthOfYear(cell: string): boolean {
+  return MONTH_OF_YEAR.test(cell);
 }
 
 function yearFirst(cell: string): string {

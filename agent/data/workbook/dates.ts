@@ -7,10 +7,12 @@ import type { DateStyle } from './date-styles.js';
  */
 export type Calendar = '1899' | '1900' | '1904';
 
-const DAY_MS = 86_400_000;
+const HOUR_MS = 3_600_000;
+const DAY_MS = 24 * HOUR_MS;
 /** A time with no date lies on this day, in every calendar. */
 const DAY_ZERO = '1899-12-30';
 const DAY_ZERO_MS = Date.parse(DAY_ZERO);
+const DAYS_BEFORE_1900 = 2;
 const DAYS_TO_1904 = 1462;
 const FALSE_LEAP_DAY = 60;
 
@@ -21,6 +23,7 @@ export function dateOfSerial(serial: number, style: DateStyle, calendar: Calenda
   const ms = Math.round(serial * DAY_MS);
   const day = Math.floor(ms / DAY_MS);
   const isTimeAlone = style === 'duration' || (style === 'clock' && day < FALSE_LEAP_DAY);
+  if (isTimeAlone && (day < 0 || day >= DAYS_BEFORE_1900)) return elapsedText(ms);
   const textAfter = (days: number) => isoText(DAY_ZERO_MS + ms + days * DAY_MS);
   if (isTimeAlone || calendar === '1899') return textAfter(0);
   if (calendar === '1904') return textAfter(DAYS_TO_1904);
@@ -34,6 +37,13 @@ export function dateOfIso(text: string): string {
   const ms = Date.parse(`${date ?? DAY_ZERO}T${time ?? '00:00'}${zone}`);
   if ((date ?? time) === undefined || Number.isNaN(ms)) return text;
   return isoText(ms + Math.round(1000 * Number(fraction)));
+}
+
+/** As in 50:30:00. Counted from day zero, a long time would pass for a date. */
+function elapsedText(ms: number): string {
+  const hours = Math.floor(Math.abs(ms) / HOUR_MS);
+  const rest = new Date(Math.abs(ms) % HOUR_MS).toJSON()?.slice(-10, -1).replace('.000', '');
+  return rest ? `${ms < 0 ? '-' : ''}${hours}:${rest}` : '#NUM!';
 }
 
 function isoText(ms: number): string {

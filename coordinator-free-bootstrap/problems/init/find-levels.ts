@@ -12,7 +12,7 @@ import {
   mayBeLabel,
   meansNothing,
 } from '../../../agent/data/label-marks.js';
-import { faultOfDate } from '../../../agent/data/table/dates.js';
+import { faultOfDate, isMonthOfYear } from '../../../agent/data/table/dates.js';
 import { folded } from '../../../agent/data/table/names.js';
 import { quantityOf, readingOfUnit } from '../../../agent/data/table/quantity.js';
 import {
@@ -137,7 +137,7 @@ function checkNumberLike(name: string, values: readonly Value[], notes: string[]
       `${about(name, stray)} is not a number, though the column has ${counted(numberLike.length, 'value')} that look like numbers.${gap} To fit a slope, ${cure}; to fit each value, name the column in --categorical.`,
     );
   }
-  // Such as 2024-W05, Jan-24 and 20-29.
+  // Such as 2024-W05 and 20-29.
   const withDigits = distinct.filter((cell) => /\d/.test(cell)).length;
   if (stray && (isMostly || withDigits > MAX_SCALE_LEVELS)) {
     notes.push(
@@ -149,8 +149,8 @@ function checkNumberLike(name: string, values: readonly Value[], notes: string[]
 /** Measurements differ in their numbers alone, unlike the classes 1A, 1B and 2A. */
 function mostOfOneShape(cells: readonly string[]): number {
   const counts = new Map<string, number>();
-  for (const shape of cells.map((cell) => cell.replace(/-?\d[\d.,]*/g, '0')))
-    counts.set(shape, (counts.get(shape) ?? 0) + 1);
+  const shapeOf = (cell: string) => (isMonthOfYear(cell) ? '' : cell.replace(/-?\d[\d.,]*/g, '0'));
+  for (const shape of cells.map(shapeOf)) counts.set(shape, (counts.get(shape) ?? 0) + 1);
   return Math.max(...counts.values());
 }
 

@@ -57,6 +57,8 @@ describe('units', () => {
     [['2024-01-05', '45300'], /b.tsv, line 2.*all as dates/],
     [['01/02/2024|03/02/2024'], /a.tsv, line 2.*could be read two ways/],
     [[dozens((k) => `${k} kg`)], /"10 kg" is not a number.*--categorical/],
+    [[dozens((k) => `20${k}-01`)], /"2010-01" is not a number.*--categorical/],
+    [[dozens((k) => `${['Jan', 'May'][k % 2]} 20${k}`)], /"Jan 2010" is not a number/],
     [[dozens((k) => `08:${k}`)], /"08:10" is not a number/],
     [[`${dozens((k) => `${k}%`)}|about 5%`], /line 15, column "x": "about 5%"/],
     [[`${dozens((k) => `2024-01-${k}`)}|unknown`], /"unknown" is not a number.*--missing-values/],

@@ -32,8 +32,11 @@ test('the first days of 1900 are as their writer shows them', async () => {
 });
 
 test('elapsed time has no gap at 24 hours', async () => {
-  const texts = await textsOf([styled(23 / 24), styled(25 / 24)], { formats: ['[h]:mm'] });
-  expect(texts).toEqual(['1899-12-30T23:00:00', '1899-12-31T01:00:00']);
+  const texts = await textsOf(
+    [23, 25, 50.5, -1].map((hours) => styled(hours / 24)),
+    { formats: ['[h]:mm'] },
+  );
+  expect(texts).toEqual(['1899-12-30T23:00:00', '1899-12-31T01:00:00', '50:30:00', '-1:00:00']);
 });
 
 test.each(['Pacific/Auckland', 'America/Denver'])('ISO cells ignore the zone %s', async (zone) => {
