@@ -15,8 +15,6 @@ export interface Links {
   readonly endpoints: Endpoints;
   readonly maxPayload: number;
   readonly peerTimeoutMs: number;
-  /** When a silent connection is dropped, if not by the time-out. */
-  readonly silenceLimitMs?: number;
   readonly method: MethodName;
 }
 
@@ -34,9 +32,7 @@ export class Driver<Session extends Protocol> {
     private readonly options: AgentOptions,
     makeSession: (wires: Wires) => Session,
   ) {
-    const {
-      silenceLimitMs = Math.min(SILENCE_MS, Math.max(links.peerTimeoutMs / 2, 4 * PULSE_MS)),
-    } = links;
+    const silenceLimitMs = Math.min(SILENCE_MS, Math.max(links.peerTimeoutMs / 2, 4 * PULSE_MS));
     this.session = makeSession(this.wires());
     this.mesh = new Mesh({ ...links, ...links.endpoints, silenceLimitMs }, this.meshEvents());
     this.reporter = new Reporter(this.session, options, links.method);

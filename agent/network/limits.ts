@@ -28,9 +28,9 @@ export const LATECOMER_MS = 1.5 * LAST_REDIAL_MS;
 
 /**
  * With a quorum, the default waits for a neighbour under --follow. A closed connection leaves time
- * for a redial or a quick restart. Silence is given longer, since a live agent may be behind it.
+ * for a redial or a quick restart.
  */
-export const QUORUM_WAITS = { startMs: 15_000, closedMs: 4000, silentMs: 8000 } as const;
+export const QUORUM_WAITS = { startMs: 15_000, closedMs: 4000 } as const;
 /** The wait for a neighbour that says it has stopped. Agents that are stopped together solve no more. */
 export const STOP_MS = 600;
 /** A neighbour that keeps crashing must stay connected this long before it is let in again. */

@@ -99,7 +99,8 @@ export class Attendance {
       case 'closed':
         return this.crashes > 0 || missedMs >= waits.closedMs;
       case 'silent':
-        return missedMs >= waits.silentMs;
+        // A stalled link or a busy process looks the same as a power cut.
+        return missedMs >= timeoutMs;
       default:
         if (isRunning) return missedMs >= waits.closedMs;
         // One that is connected, but has not introduced itself, is reading its files.

@@ -64,13 +64,7 @@ export class OpenRun {
     );
     const patience = patienceOf(mode, topology.quorum, options.peerTimeoutMs);
     const profile = { ...links.profile, mode, incarnation: randomUUID() };
-    return new OpenRun(
-      options,
-      plan,
-      { ...links, maxPayload, profile, silenceLimitMs: patience.silenceLimitMs },
-      patience,
-      client,
-    );
+    return new OpenRun(options, plan, { ...links, maxPayload, profile }, patience, client);
   }
 
   private constructor(

@@ -46,8 +46,6 @@ async function timeRestarts(name: string, live: () => Promise<unknown>): Promise
   report(`${name} every 5 s, the longest gap`, Math.max(...gaps), MOST_GAP_S);
 }
 
-await timeSignal('silence (SIGSTOP)', 'SIGSTOP', 10);
-south.child.kill('SIGCONT');
 await timeSignal('SIGTERM', 'SIGTERM', 2);
 await south.exit;
 south = sites[2].start();

@@ -1,4 +1,4 @@
-import { LAST_REDIAL_MS } from '../../agent/network/limits.js';
+import { LAST_REDIAL_MS, SILENCE_MS } from '../../agent/network/limits.js';
 import type { Medium } from './medium.js';
 import type { Station } from './station.js';
 
@@ -76,7 +76,7 @@ export class Cable {
     for (const [side, { connection }] of this.ends.entries()) {
       if (!connection) continue;
       connection.cutAtMs = Math.min(connection.cutAtMs, world.clock.nowMs);
-      const silentMs = isSilent ? world.silenceLimitMs : 0;
+      const silentMs = isSilent ? SILENCE_MS : 0;
       this.notice(side, connection, silentMs + world.latencyMs(), silentMs);
     }
   }

@@ -1,5 +1,4 @@
 import { randomBytes } from 'node:crypto';
-import { SILENCE_MS } from '../../agent/network/limits.js';
 import { deriveKey, streamOf } from '../../agent/script/secrets.js';
 import { Random } from '../../coordinator-free-bootstrap/problems/random.js';
 import { Cable } from './cable.js';
@@ -10,8 +9,6 @@ import type { Station } from './station.js';
 export abstract class Medium {
   readonly clock = new Clock();
   readonly cables: Cable[] = [];
-  /** How long an end takes to notice a silent cut. */
-  silenceLimitMs = SILENCE_MS;
   private readonly random: Random | undefined;
   private secretsDrawn = 0;
 

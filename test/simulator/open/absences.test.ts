@@ -64,7 +64,7 @@ describe.each([
 ])('%s', (_, shape, index, absent) => {
   test.each([
     ['follow', 'kill', 5000],
-    ['follow', 'vanish', 9000],
+    ['follow', 'vanish', 121_000],
     ['follow', 'stop', 1000],
     ['follow', 'fail', 100],
     ['calls', 'kill', 5000],
@@ -78,7 +78,7 @@ describe.each([
   });
 });
 
-test('a quick restart, a cut link and 6 s of silence count nobody out', () => {
+test('a quick restart and a cut link count nobody out', () => {
   const world = new Watched().running();
   const [a, b] = world.sites;
   a.kill();
@@ -86,8 +86,6 @@ test('a quick restart, a cut link and 6 s of silence count nobody out', () => {
   world.run(5000);
   for (const { cable } of b.cables) cable.cut({ blockedMs: 2000 });
   world.run(5000);
-  partition(world, [b], 6000);
-  world.run(10_000);
   expect(world.msUntil('')).toBeLessThan(2 * CHANGE_MS);
   expect(world.absences).toEqual(['']);
 });
@@ -98,8 +96,8 @@ test('slow links and slow disks count nobody out', () => {
   expect(world.absences).toEqual(['']);
 });
 
-test('a program that blocks its agent for a minute is waited for', () => {
-  const world = new Watched(RING, { mode: 'calls' }).running();
+test.each(['follow', 'calls'] as const)('under %s, a minute of silence is waited out', (mode) => {
+  const world = new Watched(RING, { mode }).running();
   partition(world, [world.sites[0]], 60_000);
   expect(world.longestPauseIn(65_000)).toBeGreaterThan(59_000);
   expect(world.absences).toEqual(['']);
@@ -210,7 +208,7 @@ test.each([
   a[end]();
   a.place = place;
   a.start();
-  world.run(12_000);
+  world.run(20_000);
   for (const { results, warnings } of [a, c]) {
     expect(results.at(-1)?.duplicated).toEqual(duplicated);
     const alarms = [results.at(-1)?.notes, warnings].map((texts) => /SECOND COPY/.test(`${texts}`));

@@ -62,7 +62,6 @@ export class OpenWorld extends Medium {
     super(conditions.seed, conditions.latencyMs ?? CALM.latencyMs);
     this.conditions = { ...CALM, ...conditions };
     this.patience = patienceOf(this.conditions.mode, shape.quorum, this.conditions.peerTimeoutMs);
-    this.silenceLimitMs = this.patience.silenceLimitMs ?? this.silenceLimitMs;
     this.keepsLedgers = shape.quorum !== undefined || this.conditions.mode !== 'calls';
     const whole = makePlan(this.conditions.problem.topologyOf(shape));
     this.sites = whole.ids.map((id) => new Site(this, planAgent(whole, id)));
