@@ -8,23 +8,41 @@ export const common = {
   hookTimeout: 120_000,
 };
 
+/** Reading certificates nearly triples the start of each Node process, and these tests need none. */
+const offline = { ...common, env: { NODE_EXTRA_CA_CERTS: '' } };
+
 /**
- * These files share their workers, and so load and compile the source once. Each must leave modules,
- * globals and timers as it found them.
+ * These files replace modules, globals or timers, and so get a process each. All the others share
+ * their workers, which load and compile the source once, and must leave them as they found them.
  */
-const SHARING = [
-  'test/agent/{admission,fit,formula,result,script,topology}/**/*.test.ts',
-  'test/agent/data/*.test.ts',
-  'test/coordinator-free-bootstrap/{check,problems,results}/**/*.test.ts',
+const ISOLATED = [
+  'test/agent/algebra/strip.test.ts',
+  'test/agent/data/workbook/dates.test.ts',
+  'test/agent/network/{handshake,links,proxy}.test.ts',
+  'test/agent/run/run-agent.test.ts',
+  'test/agent/store/windows.test.ts',
+  'test/coordinator-free-bootstrap/launch/local.test.ts',
+  'test/coordinator-free-bootstrap/terminal/live-line.test.ts',
 ];
+
+/** These start many processes, or wait out real time-outs. `npm run test:long` runs them. */
+const LONG = [
+  'test/agent/network/slow-links.test.ts',
+  'test/coordinator-free-bootstrap/commands/deploy*.test.ts',
+  'test/integration/{absences,endings,faults,follow,one-folder,open-topology}.test.ts',
+  'test/integration/{equations,privacy,statistics,trace,walk-through}.test.ts',
+];
+
+// Files named *.system.ts need root, Docker or a browser, and have scripts of their own.
+const sharing = { include: ['test/**/*.test.ts'], exclude: [...ISOLATED, ...LONG], isolate: false };
 
 export default defineConfig({
   test: {
     maxWorkers: common.maxWorkers,
     projects: [
-      // Files named *.system.ts need root, Docker or a browser, and have scripts of their own.
-      { test: { ...common, name: 'isolated', include: ['test/**/*.test.ts'], exclude: SHARING } },
-      { test: { ...common, name: 'sharing', include: SHARING, isolate: false } },
+      { test: { ...offline, name: 'isolated', include: ISOLATED } },
+      { test: { ...offline, name: 'sharing', ...sharing } },
+      { test: { ...offline, name: 'long', include: LONG } },
     ],
   },
 });

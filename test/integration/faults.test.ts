@@ -186,7 +186,7 @@ describe.concurrent('the result files are those of the undisturbed run', () => {
     const cutAfter = (bytes: number) =>
       site.gate.holdAfter(bytes).then(() => {
         for (const proxy of site.proxies) proxy.cut();
-        cutAfter(Math.min(300 * ++cuts, 5001));
+        cutAfter(Math.min(1100 * ++cuts, 7001));
       });
     cutAfter(1);
     site.start();

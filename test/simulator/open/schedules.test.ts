@@ -19,7 +19,6 @@ describe(`${COUNT} schedules of open agents`, () => {
 
   test('have fits of every kind, many absences, and few excuses', () => {
     const { schedules, counts, excusedShare } = tally;
-    console.log(`${tally}`);
     expect(schedules).toBe(COUNT);
     expect(excusedShare).toBeLessThanOrEqual(OPEN_EXCUSED_SHARE);
     expect(counts['ticks with agents absent']).toBeGreaterThan(COUNT / 2);
