@@ -121,6 +121,36 @@ test.each(['kill', 'stop'] as const)('a single run waits the time-out after %s',
   expect(world.absences).toEqual(['a']);
 });
 
+test('a single run that is killed after any frame is redone by sites that start in turn', () => {
+  let [afterFrames, earlyExits] = [0, 0];
+  for (; ; afterFrames++) {
+    const world = new OpenWorld(CHAIN, { seed: afterFrames, mode: 'once' }).start();
+    const { sites, clock } = world;
+    if (!world.run(10_000, () => world.frames > afterFrames)) break;
+    // The first starts that are still to come are called off.
+    for (const site of sites) {
+      if (site.exit) [site.ledger, earlyExits] = [undefined, earlyExits + 1];
+      site.kill();
+      site.exit = {};
+    }
+    world.run(1000);
+    world.ticks.clear();
+    for (const [k, site] of sites.entries()) {
+      site.results.length = 0;
+      site.exit = undefined;
+      clock.after(4000 * ((k + afterFrames) % sites.length), () => site.start());
+    }
+    world.run(60_000, () => sites.every(({ exit }) => exit));
+    for (const { id, exit, results, version } of sites) {
+      const { tick, absent } = results.at(-1);
+      expect([exit, absent]).toEqual([{ error: undefined }, []]);
+      expect(world.ticks.get(tick).versions.get(id)).toBe(version);
+    }
+  }
+  expect(afterFrames).toBeGreaterThan(50);
+  expect(earlyExits).toBeGreaterThan(0);
+});
+
 test('agents that start 5 s apart, or read for a minute, are all in the first result', () => {
   const world = new Watched();
   world.sites[1].readMs = 60_000;
