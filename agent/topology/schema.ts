@@ -84,6 +84,7 @@ const block = fields('a block such as {file: data.csv, columns: [a, b], rhs: {co
   header: z.optional(names('a list that names every column of a file with no header row')),
   delimiter: z.optional(text('the character between cells, in quotes, such as ";" or "\\t"')),
   decimal: z.optional(oneOf('.', ',')),
+  dateOrder: z.optional(oneOf('dmy', 'mdy')),
   encoding: z.optional(text('an encoding, such as windows-1252')),
 });
 

@@ -29,6 +29,8 @@ export interface EquationSpec extends EquationList {
   readonly periods: readonly number[];
 }
 
+export type DateOrder = 'dmy' | 'mdy';
+
 /** The keys of a block that say how its files are read. */
 export interface FileOptions {
   /** The names of all the columns of a table that has no header row. */
@@ -37,6 +39,8 @@ export interface FileOptions {
   readonly sheet?: string;
   readonly delimiter?: string;
   readonly decimal?: '.' | ',';
+  /** Of dates in digits with the year last: day first, or month first. */
+  readonly dateOrder?: DateOrder;
   readonly encoding?: string;
   /** The site's own codes for a missing value. */
   readonly missingValues?: readonly string[];

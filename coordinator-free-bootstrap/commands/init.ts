@@ -61,6 +61,7 @@ const flags: Record<string, Options> = {
   },
   multiline: { ...reading, type: 'boolean', describe: 'Quoted cells may span many lines' },
   delimiter: textFlag('The character between cells', reading),
+  'date-order': textFlag('Of dates with the year last', { ...reading, choices: ['dmy', 'mdy'] }),
   decimal: textFlag('The decimal mark', { ...reading, choices: ['.', ','] }),
   encoding: textFlag('Such as windows-1250', reading),
   ...Object.fromEntries(

@@ -49,6 +49,7 @@ const flags = {
     multiline: { type: 'boolean', describe: 'A quoted cell may span lines' },
     header: { array: true, describe: 'The names of all columns, if the file has none' },
     delimiter: { describe: 'The character between cells' },
+    'date-order': { choices: ['dmy', 'mdy'], describe: 'Of dates with the year last' },
     decimal: { choices: ['.', ','], describe: 'The decimal mark' },
     encoding: { describe: 'Such as windows-1250' },
   }),

@@ -90,7 +90,7 @@ export async function surveyColumns(
       if (!/[1-9]/.test(column.number?.cell ?? '')) column.number = { cell, line };
     } else {
       if (file.totals === 'drop' && isSumLabel(cell)) return;
-      const unit = quantityOf(cell)?.unit;
+      const unit = quantityOf(cell, file.dateOrder)?.unit;
       if (unit) column.units.set(unit, column.units.get(unit) ?? { cell, line });
       else if (!isTruthValue(cell)) column.word ??= { cell, line };
     }

@@ -103,6 +103,7 @@ export function fileOf({ topology, spec, notes, signal }: BlockRequest, name: st
     name,
     ...(isOwn && { header: spec.header, sheet: spec.sheet }),
     ...{ delimiter, decimal, encoding, missing, missingValues, totals, rowNames, multiline },
+    dateOrder: spec.dateOrder,
     mayHaveNoRows: spec.rows === undefined || topology.linkedRows.has(spec.rows),
     isMatchedByPosition: isMatchedByPosition(spec) && !spec.byPosition,
     notes,

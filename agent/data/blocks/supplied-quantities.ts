@@ -18,7 +18,9 @@ export function quantitiesIn(
 ): ((row: number) => number | undefined) | undefined {
   if (ArrayBuffer.isView(cells)) return undefined;
   const quantityAt = (row: number) =>
-    typeof cells[row] === 'number' ? undefined : quantityOf(textOf(cells[row]));
+    typeof cells[row] === 'number'
+      ? undefined
+      : quantityOf(textOf(cells[row]), request.spec.dateOrder);
   let first = 0;
   while (first < cells.length && !quantityAt(first)) first++;
   const unit = quantityAt(first)?.unit;

@@ -1,4 +1,5 @@
 // Dates count in days since 1970-01-01, as in R.
+import type { DateOrder } from '../../topology/topology.js';
 
 /** ISO 8601 as programs write it, and its like with slashes, where the year comes first too. */
 const ISO =
@@ -6,7 +7,7 @@ const ISO =
 /** What databases write for no date, and a workbook for a time of day with none. */
 const PLACEHOLDER = /^(?:0000|0001|9999)|^1899-12-3/;
 
-const YEAR_LAST = /^(\d\d?)([-/.])\s?(\d\d?)\2\s?(\d{4}|\d\d)(?:[T\s,]+\d\d?:\d\d.*)?$/;
+const YEAR_LAST = /^(\d\d?)([-/.])\s?(\d\d?)\2\s?(\d{4}|\d\d)(?:[T\s,]+(\d\d?:\d\d.*))?$/;
 const MONTH =
   '(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sept?(?:ember)?|oct(?:ober)?|(?:nov|dec)(?:ember)?)';
 const WITH_MONTH = new RegExp(
@@ -27,10 +28,12 @@ const MONTHS = 'jan feb mar apr may jun jul aug sep oct nov dec'.split(' ');
 
 const SECONDS_IN_DAY = 86_400;
 const ISO_CURE = 'Write it year first, as in 2024-01-31, or as a date cell of a workbook.';
+const ORDER_CURE =
+  'Set dateOrder (--date-order) to dmy or mdy, or write it year first, as in 2024-01-31.';
 
 /** A time of day adds a fraction. With no zone it is taken for UTC, so that no machine's counts. */
-export function daysOf(cell: string): number | undefined {
-  const text = yearFirst(cell);
+export function daysOf(cell: string, order?: DateOrder): number | undefined {
+  const text = yearFirst(cell, order);
   const match = ISO.exec(text);
   if (!match || PLACEHOLDER.test(text)) return undefined;
   const [year, , month, day, hour, minute, second, , zoneHour, zoneMinute] = match
@@ -50,14 +53,29 @@ export function isMonthOfYear(cell: string): boolean {
   return MONTH_OF_YEAR.test(cell);
 }
 
-function yearFirst(cell: string): string {
+/** The orders in which a date in digits, with the year last, is a real one. */
+export function ordersOf(cell: string): DateOrder[] {
+  if (!YEAR_LAST.test(cell)) return [];
+  return (['dmy', 'mdy'] as const).filter((order) => daysOf(cell, order) !== undefined);
+}
+
+function yearFirst(cell: string, order?: DateOrder): string {
+  const digits = order && YEAR_LAST.exec(cell);
+  if (digits) {
+    const [, first, , second, year, time] = digits;
+    const [month, day] = order === 'dmy' ? [second, first] : [first, second];
+    return `${year}-${month}-${day}${time ? ` ${time}` : ''}`;
+  }
   const [, dayBefore, monthAfter, month = monthAfter, day = dayBefore, year] =
     IN_WORDS.exec(cell) ?? [];
   return year ? `${year}-${MONTHS.indexOf(month.slice(0, 3).toLowerCase()) + 1}-${day}` : cell;
 }
 
 /** For a cell that `daysOf` does not read, and that is written like a date: why, and the cure. */
-export function faultOfDate(cell: string): string | undefined {
+export function faultOfDate(cell: string, order?: DateOrder): string | undefined {
+  const orders = ordersOf(cell);
+  if (order && orders.length > 0)
+    return `is no date in the order ${order}. Correct it, or change dateOrder (--date-order).`;
   if (ISO.test(yearFirst(cell))) {
     return cell.startsWith('1899-12-3')
       ? 'is a time of day with no date. Write it as a plain number, such as hours.'
@@ -68,7 +86,7 @@ export function faultOfDate(cell: string): string | undefined {
   // With points and a short year, 1.2.10 is more often a version.
   if (least >= 1 && least <= 12 && most <= 31 && (mark !== '.' || year.length === 4)) {
     const isAmbiguous = most <= 12 && least !== most;
-    return `is a date ${isAmbiguous ? 'that could be read two ways, day first or month first' : 'in a form that is ambiguous on other days'}. ${ISO_CURE}`;
+    return `is a date ${isAmbiguous ? 'that could be read two ways, day first or month first' : 'in a form that is ambiguous on other days'}. ${orders.length > 0 ? ORDER_CURE : ISO_CURE}`;
   }
   return WITH_MONTH.test(cell) ? `is a date in a form that is not read. ${ISO_CURE}` : undefined;
 }

@@ -105,7 +105,7 @@ export function guessHeader(
   // Where one name is misspelt, the others still tell the header from the units below it.
   const isKnown = ({ cells }: SampleRecord) => cells.some((cell) => names.has(folded(cell)));
   // 5% may head a column of numbers, but above 7% it is a row.
-  const areQuantities = ({ cells }: SampleRecord) => cells.every(quantityOf);
+  const areQuantities = ({ cells }: SampleRecord) => cells.every((cell) => quantityOf(cell));
   const isBare = records.length > 1 && records.slice(0, 2).every(areQuantities);
   return headers.findLast(isKnown) ?? (isBare ? undefined : headers.at(-1));
 }

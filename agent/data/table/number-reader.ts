@@ -25,7 +25,7 @@ const MARK_NAMES = { '.': 'point', ',': 'comma' };
 const TRUE_OR_FALSE = /^(?:true|false)$/i;
 
 /** Spares a number with a decimal comma the search for a unit. */
-const MAY_HAVE_UNIT = /[^\d.,-]|\d-/;
+const MAY_HAVE_UNIT = /[^\d.,-]|\d-|\.\d\d?\./;
 
 const CURE =
   'Write a plain number, with no unit and any minus sign in front, or NA if it is missing.';
@@ -133,7 +133,8 @@ export class NumberReader {
     let value = parsePlain(cell);
     const { missing } = this;
     if (value === undefined || (this.mark !== '.' && cell.includes('.'))) {
-      const quantity = value === undefined && MAY_HAVE_UNIT.test(cell) && quantityOf(cell);
+      const quantity =
+        value === undefined && MAY_HAVE_UNIT.test(cell) && quantityOf(cell, this.file.dateOrder);
       if (missing.has(cell)) value = Number.NaN;
       else if (quantity) return this.readQuantity(record, column, quantity);
       else value = this.readSpelled(record, column);
@@ -267,7 +268,7 @@ export class NumberReader {
       const cure = 'If each row begins with a name that has no heading, set "rowNames: true".';
       throw this.refuseText(record, column, `is not a number. ${cure}`);
     }
-    const fault = faultOfDate(cell);
+    const fault = faultOfDate(cell, this.file.dateOrder);
     if (fault) throw this.refuseText(record, column, fault);
     const truth = truthOf(cell);
     if (truth !== undefined && (this.yesOrNo.has(column) || TRUE_OR_FALSE.test(cell))) return truth;

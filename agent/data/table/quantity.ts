@@ -1,4 +1,5 @@
 // Text that is really a number: a percentage, an amount of money or a date.
+import type { DateOrder } from '../../topology/topology.js';
 import { MAX_NUMBER_LENGTH } from '../limits.js';
 import { daysOf } from './dates.js';
 import { isNumber } from './spelling.js';
@@ -31,9 +32,9 @@ const CODES_OF_SIGNS = new Map(
 );
 let allCodes: ReadonlySet<string> | undefined;
 
-export function quantityOf(cell: string): Quantity | undefined {
+export function quantityOf(cell: string, order?: DateOrder): Quantity | undefined {
   if (cell.length > MAX_NUMBER_LENGTH) return undefined;
-  const days = daysOf(cell);
+  const days = daysOf(cell, order);
   if (days !== undefined) return { unit: DATE, digits: String(days) };
   // Spreadsheets put hard spaces and marks of direction round a currency's sign.
   const text = cell.replace(/[\u200b-\u200f]/g, '').replace(/\s+/g, ' ');

@@ -110,7 +110,7 @@ function refuseStrayText(name: string, found: readonly FoundColumn[], isComputed
   const { file, word } = found.find((column) => column.word) ?? {};
   if (!file || !word) return;
   const opening = about(name, { cell: word.cell, place: `${file.name}, line ${word.line}` });
-  const fault = faultOfDate(word.cell);
+  const fault = faultOfDate(word.cell, file.dateOrder);
   if (fault) {
     const choice = isComputed ? '' : ' If the column is a category, name it in --categorical.';
     throw new InputError(`${opening} ${fault}${choice}`);

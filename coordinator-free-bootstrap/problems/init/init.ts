@@ -17,6 +17,7 @@ import { checkUnits, type FoundColumn } from '../../check/check-units.js';
 import { TOPOLOGY_FILE } from '../problem-files.js';
 import { distinctIds } from '../split/ids.js';
 import { writeFiles } from '../write-problem.js';
+import { dateOrderShownBy, noteOnDateOrder } from './date-order.js';
 import { type Draft, draftText, type Mapping, PARTITION } from './draft-text.js';
 import { equationDraft } from './equation-draft.js';
 import { findLevels } from './find-levels.js';
@@ -81,6 +82,7 @@ async function formulaDraft(
   notes: string[],
 ): Promise<Draft> {
   const { key } = request;
+  const notesBefore = notes.length;
   const whole = expandFormula(formula);
   if (!whole.response) {
     throw new FormulaError('there is no response. Put it before the ~, as in y ~ a + b.');
@@ -106,10 +108,16 @@ async function formulaDraft(
     sites.map((site, at) => [site, shares ? inputsOf(shares[at], whole) : inputs]),
   );
   const { columns, mostRows } = await surveySites(wanted);
+  const categorical = categoricalOf(request, inputs);
+  const dateOrder = request.dateOrder ? undefined : dateOrderShownBy(columns, categorical);
+  if (dateOrder) {
+    notes.splice(notesBefore, Infinity, noteOnDateOrder(dateOrder));
+    return formulaDraft({ ...request, dateOrder }, formula, notes);
+  }
   const computed = whole.variables.filter(({ kind }) => kind !== 'column').flatMap(columnsIn);
   const roles = {
     computedWith: new Set(computed),
-    categorical: categoricalOf(request, inputs),
+    categorical,
     keptLabels: request.keepLabels?.flatMap((item) => item.split(',')) ?? [],
   };
   const found = findLevels(columns, roles, notes);

@@ -54,7 +54,7 @@ export function checkFlags(request: InitRequest): void {
 
 export function readingOf(request: InitRequest) {
   const { missing = 'drop', missingValues, totals, rowNames, multiline } = request;
-  const { delimiter, decimal, encoding } = request;
+  const { delimiter, decimal, dateOrder, encoding } = request;
   return {
     missing,
     missingValues,
@@ -64,6 +64,7 @@ export function readingOf(request: InitRequest) {
     multiline,
     delimiter,
     decimal,
+    dateOrder,
     encoding,
   };
 }

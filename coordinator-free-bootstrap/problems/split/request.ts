@@ -61,6 +61,7 @@ export function checkRequest(
   const file = {
     ...{ path, name: path, header, sheet, delimiter, decimal, encoding },
     ...{ missing, missingValues, totals, rowNames, multiline },
+    dateOrder: request.dateOrder,
     notes: new Set<string>(),
   };
   if (target !== undefined && rhs === undefined) return { file, target };

@@ -56,6 +56,16 @@ test.each([
   expect(await refusal(read(cells, { missing: 'drop' }))).toMatch(message);
 });
 
+test('dates with the year last are read in the stated order, and held to it', async () => {
+  const cells = ['01/02/1970', '1.3.1970', '1-2-1970 12:00'];
+  expect(xOf(await read(cells, { dateOrder: 'dmy' }))).toEqual([31, 59, 31.5]);
+  expect(xOf(await read(cells, { dateOrder: 'mdy' }))).toEqual([1, 2, 1.5]);
+  expect(await refusal(read(['1/13/1970'], { dateOrder: 'dmy' }))).toMatch(
+    /no date in the order dmy/,
+  );
+  expect(await refusal(read(['1/2/70'], { dateOrder: 'dmy' }))).toMatch(/year first/);
+});
+
 test('the cures work, and a code for a missing value is no day', async () => {
   expect(xOf(await loadTable({ ...FORMULA, decimal: ',' }, tableOf(['1.234 €'], '1')))).toEqual([
     1234,

@@ -41,6 +41,8 @@ describe('units', () => {
     [['$5|$6', '7 USD'], [5, 6, 7], /"x" is read as numbers, in the currency \$/],
     [['€5|€6', '7|8'], [5, 6, 7, 8], /b.tsv, column "x": .*taken for amounts/],
     [['1970-01-05|NA', '1970-02-01'], [4, 31], /days since 1970-01-01/],
+    [['13.01.1970|01.02.1970', '14.1.1970'], [12, 31, 13], /have the day first/],
+    [['1/13/1970|1/2/1970', '1970-02-01'], [12, 1, 31], /have the month first/],
   ])('%j agree', async (sites, values, note) => {
     const { blocks, notes } = await initX(sites);
     expect(blocks.flatMap(equations).map(([, x]) => x)).toEqual(values);
@@ -59,6 +61,8 @@ describe('units', () => {
     [[dozens((k) => `${k} kg`)], /"10 kg" is not a number.*--categorical/],
     [[dozens((k) => `20${k}-01`)], /"2010-01" is not a number.*--categorical/],
     [[dozens((k) => `${['Jan', 'May'][k % 2]} 20${k}`)], /"Jan 2010" is not a number/],
+    [['13/01/2024|14/01/2024', '01/02/2024'], /a.tsv, line 2.*dateOrder/],
+    [['13/01/2024', '01/14/2024'], /a.tsv, line 2.*dateOrder/],
     [[dozens((k) => `08:${k}`)], /"08:10" is not a number/],
     [[`${dozens((k) => `${k}%`)}|about 5%`], /line 15, column "x": "about 5%"/],
     [[`${dozens((k) => `2024-01-${k}`)}|unknown`], /"unknown" is not a number.*--missing-values/],
