@@ -1,5 +1,6 @@
 // The sets of rows that an open agent has let into a solve. The totals of two sets differ by those of
 // the rows between them, so a new set must be the same as each old one, or far from it.
+
 import {
   addToSketch,
   rowsBetween,
@@ -7,6 +8,7 @@ import {
   withNumber,
   withText,
 } from '../data/row-sketch.js';
+import { namesOf } from '../topology/name-list.js';
 import type { Holding } from './holdings.js';
 
 /** Sketches by part: the private rows together, and each block of shared rows. */
@@ -43,7 +45,7 @@ export function rowSetsOf(holdings: readonly Holding[], stage: string): RowSets 
   const sets = new Map<string, Int32Array>();
   for (const holding of holdings) {
     const { rows, columns } = holding.spec;
-    const part = JSON.stringify(rows === undefined ? [stage] : [stage, rows, columns[0]]);
+    const part = JSON.stringify(rows === undefined ? [stage] : [stage, rows, namesOf(columns)[0]]);
     const sketch = holding.block.sketch ?? sketchOf(holding);
     sets.set(
       part,

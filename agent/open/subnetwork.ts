@@ -13,12 +13,13 @@ import type { Presence } from '../network/presence.js';
 import { assembleResult } from '../result/assemble.js';
 import type { Result } from '../result/result.js';
 import type { Memory, Safeguards } from '../script/context.js';
+import { namesOf, without } from '../topology/name-list.js';
 import { makePlan } from '../topology/plan.js';
 import { type AgentPlan, planAgent } from '../topology/plan-agent.js';
 import type { SolverSettings } from '../topology/settings.js';
 import type { Topology } from '../topology/topology.js';
-import { linearityOf } from '../topology/topology.js';
-import { settingsWithin, unknownsIn, withoutAgents } from '../topology/without-agents.js';
+import { linearityOf, unknownsIn } from '../topology/topology.js';
+import { settingsWithin, withoutAgents } from '../topology/without-agents.js';
 import { noteOnCopies } from './copies.js';
 import type { View } from './view.js';
 
@@ -67,8 +68,9 @@ export class Subnetwork {
       chooseMethod(this.plan.whole, this.settings).method.abilities.endsWithSweep &&
       !reweighting &&
       !linearityOf(topology);
-    const remaining = unknownsIn(rest);
-    this.lostUnknowns = [...unknownsIn(topology)].filter((name) => !remaining.has(name));
+    this.lostUnknowns = this.isWhole
+      ? []
+      : namesOf(without([unknownsIn(topology).list], [unknownsIn(rest).list])[0]);
     const ids = neighbours.map(({ id }) => id);
     this.meshLinks = this.plan.links.map(({ neighbour }) => ids.indexOf(neighbour));
     this.treeLinks = this.plan.links.flatMap(({ role }, link) => (role === 'other' ? [] : link));
@@ -133,7 +135,7 @@ function checkEnough(
   neighbours: readonly Presence[],
 ): void {
   const isQuorate = quorum !== undefined && rest.agents.length >= quorum;
-  if (isQuorate && (unknownsIn(rest).size > 0 || linearityOf(rest))) return;
+  if (isQuorate && (unknownsIn(rest).list.length > 0 || linearityOf(rest))) return;
   // Blame an absent agent next to a present one. Those behind it may be well, and merely cut off.
   const broken = links.filter((link) => !rest.links.includes(link));
   const edge = broken.find((ends) => ends.filter((id) => absent.includes(id)).length === 1);

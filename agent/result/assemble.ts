@@ -5,7 +5,7 @@ import type { Outcome } from '../fit/outcome.js';
 import type { Points } from '../models/equations/points.js';
 import type { AgentPlan } from '../topology/plan-agent.js';
 import type { SolverSettings } from '../topology/settings.js';
-import { type Topology, unknownsOf } from '../topology/topology.js';
+import { type Topology, unknownListOf } from '../topology/topology.js';
 import { type NetworkOutline, RESULT_VERSION, type Result } from './result.js';
 
 function outlineOf({ links, sharedRows, agents }: Topology, { linked }: Outcome): NetworkOutline {
@@ -17,7 +17,7 @@ function outlineOf({ links, sharedRows, agents }: Topology, { linked }: Outcome)
       id,
       blocks: blocks.map((block) => ({
         rows: block.rows ?? null,
-        unknowns: unknownsOf(block).length,
+        unknowns: unknownListOf(block).length,
         rhs: block.rhs !== undefined,
       })),
     })),

@@ -1,6 +1,7 @@
 import { nearest, quote } from '../base/wording.js';
+import { cutAlike, firstNameOf, includes } from './name-list.js';
 import type { Refuse } from './schema-parts.js';
-import { type BlockSpec, INTERCEPT, type Topology, unknownsOf } from './topology.js';
+import { type BlockSpec, INTERCEPT, type Topology, unknownListOf } from './topology.js';
 import type { Path } from './yaml-source.js';
 
 interface Held {
@@ -42,7 +43,7 @@ export function checkBlocks({ agents, sharedRows, linkedRows }: Topology, refuse
 function checkBlock({ block, path }: Held, refuse: Refuse): void {
   const { file, rhs, rows, weight, sigma } = block;
   const seen = new Set<string>();
-  for (const name of unknownsOf(block)) {
+  for (const name of cutAlike([unknownListOf(block)])[0].map(firstNameOf)) {
     if (seen.has(name)) {
       if (block.design) {
         refuse(path, `the formula makes two unknowns called ${quote(name)}. Rename a column.`);
@@ -58,7 +59,7 @@ function checkBlock({ block, path }: Held, refuse: Refuse): void {
   if (file !== undefined && rhs && rhs.column === undefined && rhs.file === undefined) {
     refuse([...path, 'rhs'], 'rhs does not say where its values are. Add column or file.');
   }
-  if (rhs?.column !== undefined && !rhs.additive && block.columns.includes(rhs.column)) {
+  if (rhs?.column !== undefined && !rhs.additive && includes(block.columns, rhs.column)) {
     refuse(
       [...path, 'columns'],
       `${quote(rhs.column)} is the rhs, so as a column it would only fit itself. Remove it here.`,
@@ -119,8 +120,9 @@ function checkPartition(name: string, holders: readonly Held[], refuse: Refuse):
   }
 
   const owners = new Map<string, Held>();
-  for (const held of holders) {
-    for (const column of unknownsOf(held.block)) {
+  const pieces = cutAlike(holders.map(({ block }) => unknownListOf(block)));
+  for (const [k, held] of holders.entries()) {
+    for (const column of pieces[k].map(firstNameOf)) {
       const owner = owners.get(column);
       if (owner) {
         refuse(

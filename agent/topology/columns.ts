@@ -1,5 +1,6 @@
 import { counted, quote } from '../base/wording.js';
 import { MAX_TOTAL_COLUMNS } from './limits.js';
+import { listOf, type NameList, runOf } from './name-list.js';
 import type { Refuse } from './schema-parts.js';
 import type { Path } from './yaml-source.js';
 
@@ -11,7 +12,7 @@ export function rangeOf(item: string): readonly [first: number, last: number] | 
   return match ? [Number(match[1]), Number(match[2])] : undefined;
 }
 
-/** Counts the columns of all blocks against their limit, before any range is expanded. */
+/** Counts the columns of all blocks against their limit. */
 export class ColumnBudget {
   private total = 0;
 
@@ -42,13 +43,12 @@ export class ColumnBudget {
   }
 }
 
-/** `[1..3, age]` gives 1, 2, 3 and age. */
-export function expandRanges(items: readonly string[]): string[] {
-  const names: string[] = [];
-  for (const item of items) {
-    const range = rangeOf(item);
-    if (!range) names.push(item);
-    else for (let name = range[0]; name <= range[1]; name++) names.push(String(name));
-  }
-  return names;
+/** `[1..3, age]` stands for 1, 2, 3 and age. */
+export function parseList(items: readonly string[]): NameList {
+  return listOf(
+    items.map((item) => {
+      const range = rangeOf(item);
+      return range ? runOf(...range) : item;
+    }),
+  );
 }

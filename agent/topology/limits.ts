@@ -11,7 +11,7 @@ export const MAX_NESTING = 32;
 export const MAX_TOKENS = 2_000_000;
 /** Values in the file, counted with aliases expanded, since aliases of aliases multiply. */
 export const MAX_VALUES = 2_000_000;
-/** Columns of all blocks together, with ranges expanded. Every agent keeps all their names. */
+/** Columns of all blocks together, with ranges expanded. The digest spells them all out. */
 export const MAX_TOTAL_COLUMNS = 5_000_000;
 /** Every agent plans for the whole graph. */
 export const MAX_AGENTS = 10_000;

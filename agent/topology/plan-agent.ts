@@ -1,3 +1,4 @@
+import { firstNameOf, lengthOf, namesOf } from './name-list.js';
 import type { Plan, RowPartition, Sharing } from './plan.js';
 import { type AgentSpec, unknownsOf } from './topology.js';
 
@@ -65,18 +66,23 @@ export function planAgent(whole: Plan, id: string, indexed: readonly string[] = 
   }
   const unknowns = [...positions.keys()];
   const heldCount = unknowns.length;
-  const relay = (name: string | undefined): number => {
-    if (name !== undefined) positions.set(name, unknowns.length);
-    return unknowns.push(name ?? '') - 1;
-  };
   const groups = new Map<number, Int32Array>();
   for (const [at, { members, relays, names, size }] of whole.groups.entries()) {
     if (!members.has(index)) continue;
-    const place = relays.includes(index) ? relay : (name: string) => positions.get(name) as number;
-    groups.set(
-      at,
-      new Int32Array(size).map((_, k) => place(names[k])),
-    );
+    const places = new Int32Array(size);
+    if (relays.includes(index)) {
+      const known = namesOf(names);
+      for (const [k, name] of known.entries()) positions.set(name, unknowns.length + k);
+      for (let k = 0; k < size; k++) places[k] = unknowns.push(known[k] ?? '') - 1;
+    } else {
+      // Every block has all of a group's run or none of it, so its positions follow each other.
+      let k = 0;
+      for (const run of names.runs) {
+        let position = positions.get(firstNameOf(run)) as number;
+        for (const end = k + lengthOf(run); k < end; ) places[k++] = position++;
+      }
+    }
+    groups.set(at, places);
   }
 
   const ownerLinks = new Int32Array(unknowns.length).fill(-1);

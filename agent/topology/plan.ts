@@ -1,12 +1,7 @@
-import { createHash } from 'node:crypto';
+import { digestOf } from './digest.js';
 import { extentOf, type Graph, graphOf, type Paths, pathsFrom, relaysFor } from './graph.js';
-import {
-  type AgentSpec,
-  type BlockSpec,
-  equationsIn,
-  type Topology,
-  unknownsOf,
-} from './topology.js';
+import { cutAlike, firstNameOf, listOf, type NameList, namesOf, type Run } from './name-list.js';
+import { type AgentSpec, type BlockSpec, type Topology, unknownListOf } from './topology.js';
 
 /** The agents, as positions in `Plan.ids`, that take part in some unknowns or rows. */
 export interface Sharing {
@@ -26,7 +21,7 @@ export interface Sharing {
 export interface UnknownGroup extends Sharing {
   readonly size: number;
   /** For indexed unknowns, this is empty at every agent but their holders. */
-  readonly names: readonly string[];
+  readonly names: NameList;
 }
 
 export interface RowPartition extends Sharing {
@@ -72,25 +67,34 @@ export function makePlan(topology: Topology): Plan {
     groups,
     partitions,
     unknownCount: groups.reduce((count, group) => count + group.size, 0),
-    digest: digestOf(topology, agents, graph, partitions),
+    digest: digestOf(
+      topology,
+      agents,
+      graph,
+      partitions.map((rows) => [rows.name, rows.rowCount, rows.keyed, rows.weighted]),
+    ),
   };
 }
 
 /** The same plan, with the same digest, once the agents have found the groups of their indexed unknowns. */
 export function withGroups(
   plan: Plan,
-  found: readonly Pick<UnknownGroup, 'holders' | 'size' | 'names'>[],
+  found: readonly { holders: readonly number[]; size: number; names: readonly string[] }[],
 ): Plan {
   const groups = [
     ...plan.groups,
-    ...found.map((group) => ({ ...sharingOf(plan.graph, group.holders), ...group })),
+    ...found.map(({ holders, size, names }) => ({
+      ...sharingOf(plan.graph, holders),
+      size,
+      names: listOf(names),
+    })),
   ];
   return { ...plan, groups, unknownCount: groups.reduce((count, { size }) => count + size, 0) };
 }
 
 /** The unknowns whose names this agent knows, in an order that every agent derives alike. */
 export function unknownNames(plan: Plan): string[] {
-  return plan.groups.flatMap(({ names }) => names);
+  return plan.groups.flatMap(({ names }) => namesOf(names));
 }
 
 function sharingOf(graph: Graph, holders: readonly number[]): Sharing {
@@ -100,32 +104,33 @@ function sharingOf(graph: Graph, holders: readonly number[]): Sharing {
   return { holders, relays, members, diameter, paths: pathsFrom(graph, [holders[0]], members) };
 }
 
-/** In the order of first mention. Every agent does this for all the unknowns, so it must be quick. */
-function groupUnknowns(agents: readonly AgentSpec[]): { holders: number[]; names: string[] }[] {
-  type Group = { holders: number[]; names: string[]; joined?: Group };
-  const nobody: Group = { holders: [], names: [] };
-  // A large network numbers its unknowns, and an object finds those far faster than a Map does.
+/** In the order of first mention. Ranges stay whole, as far as the same agents hold them. */
+function groupUnknowns(agents: readonly AgentSpec[]): { holders: number[]; names: NameList }[] {
+  type Group = { holders: number[]; runs: Run[]; joined?: Group };
+  const nobody: Group = { holders: [], runs: [] };
+  const held = agents.flatMap(({ blocks }, agent) => blocks.map((block) => ({ agent, block })));
+  const pieces = cutAlike(held.map(({ block }) => unknownListOf(block)));
+  // By a run's first name. That is often a number, which an object finds far faster than a Map does.
   const groupOf: Record<string, Group | undefined> = Object.create(null);
-  const names: string[] = [];
-  for (const [agent, { blocks }] of agents.entries()) {
-    for (const block of blocks) {
-      for (const name of unknownsOf(block)) {
-        const group = groupOf[name] ?? nobody;
-        if (group === nobody) names.push(name);
-        if (group.holders.at(-1) === agent) continue;
-        if (group.joined?.holders.at(-1) !== agent) {
-          group.joined = { holders: [...group.holders, agent], names: [] };
-        }
-        groupOf[name] = group.joined;
+  const runs: Run[] = [];
+  for (const [k, { agent }] of held.entries()) {
+    for (const run of pieces[k]) {
+      const name = firstNameOf(run);
+      const group = groupOf[name] ?? nobody;
+      if (group === nobody) runs.push(run);
+      if (group.holders.at(-1) === agent) continue;
+      if (group.joined?.holders.at(-1) !== agent) {
+        group.joined = { holders: [...group.holders, agent], runs: [] };
       }
+      groupOf[name] = group.joined;
     }
   }
   const groups: Group[] = [];
-  for (const name of names) {
-    const group = groupOf[name] as Group;
-    if (group.names.push(name) === 1) groups.push(group);
+  for (const run of runs) {
+    const group = groupOf[firstNameOf(run)] as Group;
+    if (group.runs.push(run) === 1) groups.push(group);
   }
-  return groups;
+  return groups.map(({ holders, runs }) => ({ holders, names: listOf(runs) }));
 }
 
 function isWeighted(block: BlockSpec): boolean {
@@ -154,55 +159,6 @@ function partitionsOf(
     keyed: blocks.some((block) => block.key !== undefined),
     weighted: blocks.some(isWeighted),
   }));
-}
-
-function digestOf(
-  topology: Topology,
-  agents: readonly AgentSpec[],
-  graph: Graph,
-  partitions: readonly RowPartition[],
-): string {
-  const structure: unknown[] = [
-    topology.name,
-    graph,
-    partitions.map((rows) => [rows.name, rows.rowCount, rows.keyed, rows.weighted]),
-    agents.map(({ id, blocks }) => [
-      id,
-      blocks.map((block) => [unknownsOf(block), block.rows, block.rhs?.additive]),
-    ]),
-  ];
-  // What the first release lacked counts only where it is used, so that older digests stand.
-  const additions = JSON.stringify(additionsOf(topology, agents));
-  if (additions !== '{}') structure.push(additions);
-  return createHash('sha256').update(JSON.stringify(structure)).digest('hex');
-}
-
-function additionsOf(
-  { linkedRows, quorum, privacy }: Topology,
-  agents: readonly AgentSpec[],
-): object {
-  const designs = agents.flatMap(({ blocks }) => blocks.map(({ design }) => design));
-  return {
-    // The unknowns' names hold the terms, but not the response or the baselines.
-    models: designs.some(Boolean)
-      ? designs.map((design) => design?.variables.map(({ name, levels }) => [name, levels]))
-      : undefined,
-    // Starts are left out, so that a warm start outlives a change of them. The agents settle them.
-    equations:
-      equationsIn({ agents }).length > 0
-        ? agents.flatMap(({ blocks }) =>
-            blocks.map(
-              ({ equation }) =>
-                equation && [equation.equations.map(({ sides }) => sides), equation.periods],
-            ),
-          )
-        : undefined,
-    linkedRows: linkedRows.size > 0 ? [...linkedRows].sort() : undefined,
-    quorum,
-    minRows: privacy?.minRows,
-    minCount: privacy?.minCount,
-    minEvents: privacy?.minEvents,
-  };
 }
 
 /** Where the holders' ways up the tree meet, and the agents that those ways pass below that point. */

@@ -2,7 +2,8 @@ import { counted, quote } from '../base/wording.js';
 import { type Design, designOf } from '../formula/design.js';
 import type { Levels } from '../formula/levels.js';
 import { FormulaError } from '../formula/syntax.js';
-import { ColumnBudget, expandRanges } from './columns.js';
+import { ColumnBudget, parseList } from './columns.js';
+import { listOf } from './name-list.js';
 import type { RefuseKey } from './resolve-equations.js';
 import {
   EQUATION_KEYS,
@@ -66,7 +67,7 @@ export class BlockResolver {
       ...(sigma && !Array.isArray(sigma) && { sigma }),
     };
     checkKeys(block, refuseKey);
-    if (block.points !== undefined) return { ...common, columns: [] };
+    if (block.points !== undefined) return { ...common, columns: listOf([]) };
     if (equation !== undefined) {
       const spec = resolveEquation(block, this.started, refuseKey);
       this.budget.spend(
@@ -74,7 +75,7 @@ export class BlockResolver {
         spec.equations[0].text,
         pathOf('equation'),
       );
-      return { ...common, equation: spec, columns: plainUnknownsOf(spec) };
+      return { ...common, equation: spec, columns: listOf(plainUnknownsOf(spec)) };
     }
     if (formula === undefined) {
       if (!columns) {
@@ -88,7 +89,7 @@ export class BlockResolver {
       return {
         ...common,
         ...(rhs && { rhs: { additive: false, ...rhs } }),
-        columns: expandRanges(columns),
+        columns: parseList(columns),
       };
     }
 
@@ -105,7 +106,7 @@ export class BlockResolver {
     return {
       ...common,
       design,
-      columns: design.unknowns,
+      columns: listOf(design.unknowns),
       intercept: design.intercept,
       ...(design.response && { rhs: { column: design.response.name, additive: false } }),
     };

@@ -1,8 +1,10 @@
 // Checks what a topology says of equations and points, block by block and as a whole.
+
 import { counted, nearest, quote } from '../base/wording.js';
 import type { EquationList } from '../formula/equations.js';
 import { EquationError, parseEquations, splitIndexedName } from '../formula/equations.js';
 import { MAX_EQUATIONS } from '../formula/limits.js';
+import { namesOf } from './name-list.js';
 import type { WrittenBlock } from './schema.js';
 import type { Refuse } from './schema-parts.js';
 import type { AgentSpec, EquationSpec, Topology } from './topology.js';
@@ -112,7 +114,7 @@ export function checkEquations(topology: Topology, refuse: Refuse): void {
           'other blocks have equations, so this one needs one too. Write its terms out, as in y ~ a + b * x, with a and b under start.',
         );
       }
-      const both = equation && columns.find((name) => indexedNames.includes(name));
+      const both = equation && namesOf(columns).find((name) => indexedNames.includes(name));
       if (both) {
         refuse(
           path,

@@ -1,11 +1,12 @@
 import { InputError } from '../base/errors.js';
 import { nearest, quote } from '../base/wording.js';
 import { indexedName, splitIndexedName } from '../formula/equations.js';
-import { expandRanges, rangeOf } from './columns.js';
+import { parseList, rangeOf } from './columns.js';
+import { namesOf } from './name-list.js';
 import { settingsSchema } from './schema.js';
 import { conform, pathText } from './schema-parts.js';
 import { DEFAULT_SETTINGS, type Selection, type SolverSettings } from './settings.js';
-import { type Topology, unknownsOf } from './topology.js';
+import { type Topology, unknownsIn } from './topology.js';
 
 /** The defaults, then the topology's `solver`, then `overrides`, which are checked here. */
 export function resolveSettings(
@@ -46,7 +47,7 @@ export function knownUnknowns(
   refuse: (message: string) => never,
 ): Selection {
   if (typeof wanted === 'boolean') return wanted;
-  const known = new Set(topology.agents.flatMap(({ blocks }) => blocks.flatMap(unknownsOf)));
+  const known = unknownsIn(topology);
   const { indexedNames } = topology;
   // Only the agents can tell which ids there are. In a datum, a bare `x` stands for every `x[ID]`.
   const isKnown = (name: string): boolean =>
@@ -63,15 +64,16 @@ export function knownUnknowns(
   // unexpanded.
   const names = items.flatMap((item) => {
     const [first, last] = rangeOf(item) ?? [1, 0];
-    const isRange = Number.isSafeInteger(first) && first <= last && last - first < known.size;
-    return isRange ? expandRanges([item]) : item;
+    const isRange =
+      Number.isSafeInteger(first) && first <= last && last - first < known.list.length;
+    return isRange ? namesOf(parseList([item])) : item;
   });
   const stranger = names.find((name) => !isKnown(name));
   if (stranger !== undefined) {
     const lack = indexedNames.length > 0 ? 'is no unknown' : 'no block has among its columns';
     const guesses = [
       ...indexedGuesses(stranger, indexedNames),
-      nearest(stranger, known) ?? [],
+      nearest(stranger, namesOf(known.list)) ?? [],
     ].flat();
     refuse(
       `${PURPOSES[setting]} ${quote(stranger)}, which ${lack}. Did you mean ${guesses.map(quote).join(' or ')}?`,

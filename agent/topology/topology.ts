@@ -2,6 +2,7 @@ import type { Design } from '../formula/design.js';
 import type { EquationList } from '../formula/equations.js';
 import type { Levels } from '../formula/levels.js';
 import { isLinear } from '../formula/tape.js';
+import { listOf, type NameList, NameSet, namesOf } from './name-list.js';
 import type { SolverSettings } from './settings.js';
 
 /** The unknown that `intercept: true` adds. */
@@ -63,8 +64,8 @@ export interface BlockSpec extends FileOptions {
   readonly equation?: EquationSpec;
   /** Of a table of starts and fixed values: its column of ids. It has no rows and no unknowns. */
   readonly points?: string;
-  /** With ranges expanded, and without the intercept. */
-  readonly columns: readonly string[];
+  /** Without the intercept. */
+  readonly columns: NameList;
   readonly intercept: boolean;
   /** The shared row partition. Absent for private rows. */
   readonly rows?: string;
@@ -129,8 +130,18 @@ export interface Topology {
 }
 
 /** The unknowns of a block, in the order of its matrix's columns. */
-export function unknownsOf(block: BlockSpec): readonly string[] {
-  return block.intercept ? [INTERCEPT, ...block.columns] : block.columns;
+export function unknownListOf({ intercept, columns }: BlockSpec): NameList {
+  return intercept ? listOf([INTERCEPT, ...columns.runs]) : columns;
+}
+
+/** The same, spelled out. */
+export function unknownsOf({ intercept, columns }: BlockSpec): readonly string[] {
+  return intercept ? [INTERCEPT, ...namesOf(columns)] : namesOf(columns);
+}
+
+/** The unknowns of all the blocks. */
+export function unknownsIn({ agents }: Pick<Topology, 'agents'>): NameSet {
+  return new NameSet(agents.flatMap(({ blocks }) => blocks.map(unknownListOf)));
 }
 
 /** The files that a block names, as written. */

@@ -1,6 +1,6 @@
 import { splitIndexedName } from '../formula/equations.js';
 import type { SolverSettings } from './settings.js';
-import { type BlockSpec, type Topology, unknownsOf } from './topology.js';
+import { type BlockSpec, type Topology, unknownsIn } from './topology.js';
 
 /** The problem that remains. A shared partition that has lost a holder is left out whole. */
 export function withoutAgents(topology: Topology, absent: readonly string[]): Topology {
@@ -21,10 +21,6 @@ export function withoutAgents(topology: Topology, absent: readonly string[]): To
     sharedRows: new Map([...topology.sharedRows].filter(([rows]) => remains({ rows }))),
     linkedRows: new Set([...topology.linkedRows].filter((rows) => remains({ rows }))),
   };
-}
-
-export function unknownsIn({ agents }: Topology): Set<string> {
-  return new Set(agents.flatMap(({ blocks }) => blocks.flatMap(unknownsOf)));
 }
 
 /** Without the names of unknowns that `topology` has lost. */

@@ -1,4 +1,5 @@
 // Each agent reads its own percentages, amounts and dates. Only who has all the files can compare them.
+
 import { InputError } from '../../agent/base/errors.js';
 import { quote } from '../../agent/base/wording.js';
 import {
@@ -20,6 +21,7 @@ import {
 } from '../../agent/data/table/quantity.js';
 import { readWith } from '../../agent/data/table/spelling.js';
 import { columnsIn } from '../../agent/formula/arithmetic.js';
+import { namesOf } from '../../agent/topology/name-list.js';
 import type { AgentSpec, BlockSpec, Topology } from '../../agent/topology/topology.js';
 
 /** A column of one file. */
@@ -103,7 +105,7 @@ export async function checkUnits(
 function numberColumnsOf(spec: BlockSpec): readonly string[] {
   const { design, equation, columns } = spec;
   if (equation) return equation.numberColumns;
-  if (!design) return [...columns, namedColumns(spec).rhs ?? []].flat();
+  if (!design) return [...namesOf(columns), namedColumns(spec).rhs ?? []].flat();
   return design.variables.flatMap(({ expression, levels }) =>
     levels ? [] : columnsIn(expression),
   );

@@ -3,9 +3,10 @@ import { counted, listSome, printable } from '../../agent/base/wording.js';
 import type { Choice } from '../../agent/fit/choose-method.js';
 import { isLoopback } from '../../agent/network/transport.js';
 import { parseAddress } from '../../agent/topology/address.js';
+import { NameSet, namesOf } from '../../agent/topology/name-list.js';
 import type { Plan, Sharing } from '../../agent/topology/plan.js';
 import type { SolverSettings } from '../../agent/topology/settings.js';
-import { unknownsOf } from '../../agent/topology/topology.js';
+import { unknownListOf } from '../../agent/topology/topology.js';
 import { tabulate } from '../terminal/table.js';
 import { countCommonIds, type DataFacts } from './check-data.js';
 import { equationLines, indexedNamesIn, pointLines } from './describe-equations.js';
@@ -77,7 +78,7 @@ function agentLines({ topology, ids, graph }: Plan, factsByAgent: ReadonlyMap<st
     return [
       id,
       String(blocks.length),
-      String(new Set(blocks.flatMap(unknownsOf)).size),
+      String(new NameSet(blocks.map(unknownListOf)).list.length),
       `${rows}${droppedRows ? ` (${droppedRows} dropped)` : ''}`,
       listSome(neighbours.get(id) ?? []),
     ];
@@ -102,7 +103,7 @@ function unknownLines({ groups, ids }: Plan): string[] {
   const total = shared.reduce((sum, { names }) => sum + names.length, 0);
   const rows = shared
     .slice(0, MAX_GROUPS)
-    .map((group) => [listSome(group.names, MAX_NAMES), ...membersOf(group, ids)]);
+    .map((group) => [listSome(namesOf(group.names), MAX_NAMES), ...membersOf(group, ids)]);
   const rest = shared.length - rows.length;
   return [
     `Shared unknowns (${total})`,

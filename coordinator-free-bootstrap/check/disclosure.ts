@@ -10,10 +10,11 @@ import { sitesWithOwnRows, warningsOf } from '../../agent/methods/masked/limits.
 import { partedResponse } from '../../agent/models/linear/responses.js';
 import { responderOf } from '../../agent/models/linear/row-trees.js';
 import { modelFor } from '../../agent/models/table.js';
+import { namesOf } from '../../agent/topology/name-list.js';
 import type { Plan, RowPartition } from '../../agent/topology/plan.js';
 import { planAgent } from '../../agent/topology/plan-agent.js';
 import type { MethodName, SolverSettings } from '../../agent/topology/settings.js';
-import { linearityOf, unknownsOf } from '../../agent/topology/topology.js';
+import { linearityOf, unknownListOf } from '../../agent/topology/topology.js';
 import { indexedNamesIn } from './describe-equations.js';
 
 /** Of a larger network, `check --id` shows any one. */
@@ -36,7 +37,7 @@ export function privacyWarnings(
   // Rounds show only the span, and that of as many columns as rows is everything.
   const hasNarrowBlock = ({ name, rowCount }: RowPartition): boolean =>
     plan.topology.agents.some(({ blocks }) =>
-      blocks.some((block) => block.rows === name && unknownsOf(block).length < rowCount),
+      blocks.some((block) => block.rows === name && unknownListOf(block).length < rowCount),
     );
   const exposed = plan.partitions.filter(
     (rows) => rows.holders.length > 1 && (method === 'direct' || hasNarrowBlock(rows)),
@@ -47,7 +48,7 @@ export function privacyWarnings(
     ? `No method hides it in a fit that reweights those rows, as ${reweighting} does. Only least squares can be masked.`
     : 'With the method masked they learn only the pooled totals.';
   return [
-    `With the method ${method}, neighbours can recover a column of the shared rows ${namesOf(exposed)}: they see the span of the columns, and one of few values, such as 0 and 1, stands out in it. ${advice}`,
+    `With the method ${method}, neighbours can recover a column of the shared rows ${partitionNames(exposed)}: they see the span of the columns, and one of few values, such as 0 and 1, stands out in it. ${advice}`,
   ];
 }
 
@@ -83,7 +84,7 @@ export function disclosureLines(
   ];
 }
 
-const namesOf = (partitions: readonly RowPartition[]): string =>
+const partitionNames = (partitions: readonly RowPartition[]): string =>
   listSome(
     partitions.map(({ name }) => quote(name)),
     MAX_NAMES,
@@ -145,7 +146,7 @@ function directLessons(plan: Plan, agent: number): Lesson[] {
   const { tree, partitions, groups } = plan;
   const crossings = crossingsOf(plan);
   const crossing = (child: number) => ({
-    unknowns: crossings[child].groups.flatMap((group) => groups[group].names),
+    unknowns: crossings[child].groups.flatMap((group) => namesOf(groups[group].names)),
     rows: crossings[child].partitions.map((partition) => partitions[partition]),
   });
   const lessons = childrenOf(plan, agent).map((child): Lesson => {
@@ -158,7 +159,7 @@ function directLessons(plan: Plan, agent: number): Lesson[] {
   const across = unknownsAcross(plan, unknowns);
   const parts = [
     across && `the estimates of ${across}`,
-    rows.length > 0 && `the fit of its own columns of ${namesOf(rows)}`,
+    rows.length > 0 && `the fit of its own columns of ${partitionNames(rows)}`,
     "the run's totals",
   ];
   return [...lessons, [plan.ids[parent], parts.filter(Boolean).join('; ')]];
@@ -182,7 +183,7 @@ function iterativeLessons(plan: Plan, agent: number): Lesson[] {
 function summaryOf(unknowns: string, partitions: readonly RowPartition[]): string {
   const parts = [
     unknowns && `its own sums of products over ${unknowns}`,
-    partitions.length > 0 && `the span of its columns of ${namesOf(partitions)}, row by row`,
+    partitions.length > 0 && `the span of its columns of ${partitionNames(partitions)}, row by row`,
     partitions.some(({ weighted }) => weighted) && "those rows' weights",
     'its row count and sum of squared residuals',
   ];

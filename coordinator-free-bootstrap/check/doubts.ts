@@ -1,7 +1,14 @@
 // What is valid in a topology, but seldom meant. Each would give the right answer to another problem.
+
 import { resolve } from 'node:path';
 import { listSome, quote } from '../../agent/base/wording.js';
-import { type BlockSpec, type Topology, unknownsOf } from '../../agent/topology/topology.js';
+import { cutAlike, firstNameOf, type Run } from '../../agent/topology/name-list.js';
+import {
+  type BlockSpec,
+  type Topology,
+  unknownListOf,
+  unknownsOf,
+} from '../../agent/topology/topology.js';
 
 const MAX_PAIRS = 5;
 
@@ -24,9 +31,8 @@ function lookAlikes(blocks: readonly BlockSpec[]): string | undefined {
   const firsts = new Map<string, string>();
   const pairs: string[] = [];
   const products = new Set(blocks.flatMap(({ design }) => design?.unknowns ?? []));
-  for (const name of new Set(
-    blocks.flatMap((block) => unknownsOf(block).filter((name) => /\D/.test(name))),
-  )) {
+  const isWord = (run: Run): run is string => typeof run === 'string' && /\D/.test(run);
+  for (const name of new Set(blocks.flatMap((block) => unknownListOf(block).runs.filter(isWord)))) {
     const plain = name.normalize('NFKC').toLowerCase().replace(/[\s_]/g, '');
     const look = products.has(name) ? plain.split(':').sort().join(':') : plain;
     const first = firsts.get(look);
@@ -39,11 +45,12 @@ function lookAlikes(blocks: readonly BlockSpec[]): string | undefined {
 
 function repeatedRows(blocks: readonly BlockSpec[], folder: string): string | undefined {
   const firsts = new Map<string, BlockSpec>();
-  for (const block of blocks) {
+  const pieces = cutAlike(blocks.map(({ columns }) => columns));
+  for (const [k, block] of blocks.entries()) {
     // Sites may well read one table of points.
     if (block.file === undefined || block.points !== undefined) continue;
     const equations = block.equation?.equations.map(({ sides }) => sides);
-    const key = JSON.stringify([resolve(folder, block.file), block.rhs, block.columns, equations]);
+    const key = JSON.stringify([resolve(folder, block.file), block.rhs, pieces[k], equations]);
     const first = firsts.get(key);
     if (first) {
       return `${block.place}: ${block.file} is also the block at ${first.place}, so on one machine its rows count twice.`;
@@ -54,11 +61,13 @@ function repeatedRows(blocks: readonly BlockSpec[], folder: string): string | un
 }
 
 function unevenIntercept(blocks: readonly BlockSpec[]): string | undefined {
-  const keyOf = ({ columns }: BlockSpec) => JSON.stringify(columns.toSorted());
+  if (!blocks.some(({ intercept }) => intercept)) return undefined;
+  const pieces = cutAlike(blocks.map(({ columns }) => columns));
+  const keys = new Map(blocks.map((block, k) => [block, pieces[k].map(firstNameOf).sort()]));
+  const keyOf = (block: BlockSpec) => JSON.stringify(keys.get(block));
   const having = new Map(
     blocks.flatMap((block) => (block.intercept ? [[keyOf(block), block]] : [])),
   );
-  if (having.size === 0) return undefined;
   const lacking = blocks.find((block) => !block.intercept && having.has(keyOf(block)));
   return (
     lacking &&

@@ -64,7 +64,7 @@ const [errors, solve, limit] = await inTurns(3, [
 ]);
 if (limit)
   table.add(
-    ...compared('250,000 heights, s, against SuiteSparseQR', solve.seconds, limit.seconds, 1.25),
+    ...compared('250,000 heights, s, against SuiteSparseQR', solve.seconds, limit.seconds, 1),
   );
 table.add(...compared('  peak MiB of an agent', solve.mebibytes, MOST_MEBIBYTES, 1));
 table.add(

@@ -12,6 +12,7 @@ const NAMES = [
   'equations',
   'petsc',
   'overhead',
+  'zones',
   'scale',
   'workbook',
   'many-agents',

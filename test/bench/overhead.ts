@@ -1,8 +1,4 @@
 // What an agent costs beyond bare ws processes: in a round, at its start, and while idle.
-import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
-import { connect } from 'node:net';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { loadTopology } from '../../agent/topology/load.js';
 import { makePlan } from '../../agent/topology/plan.js';
@@ -10,6 +6,7 @@ import { startTable } from '../cases/table.js';
 import { CLI, startNode } from '../support/cli.js';
 import { freePorts } from '../support/free-ports.js';
 import { tempFolder } from '../support/temp-folder.js';
+import { idle } from './idle.js';
 import {
   admmFor,
   beside,
@@ -25,8 +22,6 @@ import {
 const BARE = fileURLToPath(new URL('bare-ws.js', import.meta.url));
 /** A round's cost is the difference between two runs, which leaves start-up and warm-up out. */
 const ROUNDS = { few: 4000, many: 12_000 };
-const POLL_MS = 2;
-const SETTLE_MS = 1000;
 
 const topology = await writeExample('grid');
 const { graph, ids } = makePlan(await loadTopology(topology));
@@ -46,31 +41,6 @@ async function perRound(runFor: (rounds: number) => Promise<unknown>) {
   const many = await costOf(() => runFor(ROUNDS.many));
   const each = (key: keyof Cost) => (many[key] - few[key]) / (ROUNDS.many - ROUNDS.few);
   return { wallMs: each('wallMs'), cpuMs: each('cpuMs') };
-}
-
-async function idle(wordsFor: (port: number) => string[]) {
-  const [port] = await freePorts(1);
-  const startMs = performance.now();
-  const { child, exit, output } = startNode(wordsFor(port));
-  for (; ; await sleep(POLL_MS)) {
-    if (child.exitCode !== null) throw new Error(output.stderr);
-    const socket = connect(port, '127.0.0.1');
-    if (
-      await once(socket, 'connect').then(
-        () => socket.destroy(),
-        () => false,
-      )
-    )
-      break;
-  }
-  const wallMs = performance.now() - startMs;
-  const read = (name: string) => readFileSync(`/proc/${child.pid}/${name}`, 'utf8');
-  const cpuMs = Number.parseInt(read('schedstat'), 10) / 1e6;
-  await sleep(SETTLE_MS);
-  const residentMb = Number(/VmRSS:\s*(\d+)/.exec(read('status'))?.[1]) / 1024;
-  child.kill('SIGKILL');
-  await exit;
-  return { wallMs, cpuMs, residentMb };
 }
 
 const table = startTable(COMPARISON, 36);

@@ -1,8 +1,10 @@
 // Reads the table of a block with `equation`.
+
 import { SparseBuilder } from '../../algebra/sparse-matrix.js';
 import { InputError } from '../../base/errors.js';
 import { quote } from '../../base/wording.js';
 import { INDEX_IS_A_COLUMN } from '../../formula/equations.js';
+import { namesOf } from '../../topology/name-list.js';
 import type { BlockSpec, EquationSpec, RowValues } from '../../topology/topology.js';
 import type { Block } from '../block.js';
 import { checkSize } from '../check-size.js';
@@ -76,7 +78,10 @@ async function openEquationTable(request: BlockRequest, list: EquationSpec): Pro
       `${error.message} If ${quote(error.column)} is an unknown, give it a value under start.`,
     );
   });
-  for (const name of presentIn(table.headings, spec.columns, [...table.numbers, ...table.texts])) {
+  for (const name of presentIn(table.headings, namesOf(spec.columns), [
+    ...table.numbers,
+    ...table.texts,
+  ])) {
     request.notes.add(
       `${table.name}: its column ${quote(name)} was not read, since start makes that name an unknown. If the equation means the column, remove it from start.`,
     );

@@ -1,11 +1,13 @@
 import { counted, quote } from '../../base/wording.js';
+import { namesOf } from '../../topology/name-list.js';
 import { forEachRow, notFinite } from '../data-file.js';
 import { MissingMarks } from '../missing.js';
 import { type BlockRequest, blockError, type RowSource } from './source.js';
 
 /** Rows that a program supplies. Its types may not have been checked, so nothing is assumed. */
 export function memorySource(request: BlockRequest, matrix: unknown): RowSource {
-  const { columns, place } = request.spec;
+  const { place } = request.spec;
+  const columns = namesOf(request.spec.columns);
   if (!Array.isArray(matrix)) {
     throw blockError(
       request,

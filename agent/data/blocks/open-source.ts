@@ -1,5 +1,6 @@
 import { counted, quote } from '../../base/wording.js';
 import type { Variable } from '../../formula/design.js';
+import { namesOf } from '../../topology/name-list.js';
 import type { BlockValues, SparseRows } from '../block.js';
 import { checkSize } from '../check-size.js';
 import { forEachRow, type ShapeCheck } from '../data-file.js';
@@ -70,7 +71,7 @@ async function sourceOfTable(request: BlockRequest, rowCount?: number): Promise<
   const rhs = values?.table && values.rhs ? undefined : named.rhs;
   return tableSource(
     (wanted) => openTable(request, wanted),
-    spec.columns,
+    namesOf(spec.columns),
     { ...named, rhs },
     rowCount,
   );

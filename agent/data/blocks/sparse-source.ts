@@ -1,4 +1,5 @@
 import { counted, quote } from '../../base/wording.js';
+import { namesOf } from '../../topology/name-list.js';
 import type { SparseRows } from '../block.js';
 import { forEachRow } from '../data-file.js';
 import { isList, numberChecker } from './memory-source.js';
@@ -6,7 +7,7 @@ import { type BlockRequest, blockError, type RowSource } from './source.js';
 
 /** Compressed rows that a program supplies. Nothing is assumed of them. */
 export function sparseSource(request: BlockRequest, matrix: SparseRows): RowSource {
-  const names = request.spec.columns;
+  const names = namesOf(request.spec.columns);
   const { rowStarts, columns, values } = matrix;
   const refuse = (problem: string) => blockError(request, `in the supplied matrix, ${problem}`);
   checkShape(matrix, refuse);

@@ -1,8 +1,9 @@
 // What crosses each link of the spanning tree, and what that costs. All follows from the plan.
 
+import { without } from '../../topology/name-list.js';
 import type { Plan } from '../../topology/plan.js';
 import { waysOf } from '../../topology/plan.js';
-import { unknownsOf } from '../../topology/topology.js';
+import { unknownListOf } from '../../topology/topology.js';
 
 /** The most nearly dependent columns that an agent may pass up, for an ancestor to judge. */
 export const MOST_UNDECIDED = 16;
@@ -46,10 +47,11 @@ function derive(plan: Plan): Crossing[] {
     frontRowCount: 0,
   };
   const crossings = plan.ids.map((): Crossing => ({ groups: [], partitions: [], ...counts }));
-  const inSharedRows = new Set(
+  const outsideSharedRows = without(
+    plan.groups.map(({ names }) => names),
     plan.topology.agents
       .flatMap(({ blocks }) => blocks.filter(({ rows }) => rows !== undefined))
-      .flatMap(unknownsOf),
+      .map(unknownListOf),
   );
   /** The columns that end in each agent's front. Those of private rows alone never enter it. */
   const ending = plan.ids.map(() => 0);
@@ -60,9 +62,8 @@ function derive(plan: Plan): Crossing[] {
       crossings[agent].keptCount += group.size;
     }
     const isPrivate = below.length === 0;
-    if (isPrivate && inSharedRows.size === 0) continue;
     ending[meeting] += isPrivate
-      ? group.names.filter((name) => inSharedRows.has(name)).length
+      ? group.names.length - outsideSharedRows[index].length
       : group.size;
   }
   for (const [index, partition] of plan.partitions.entries()) {

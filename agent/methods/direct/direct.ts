@@ -10,6 +10,7 @@ import { Patterns } from '../../algebra/front-tree.js';
 import { NONE } from '../../algebra/vectors.js';
 import type { Context } from '../../script/context.js';
 import { Peers, type Script, startJournal } from '../../script/peers.js';
+import { listOf } from '../../topology/name-list.js';
 import { makePlan, unknownNames } from '../../topology/plan.js';
 import { planAgent } from '../../topology/plan-agent.js';
 import type { Method, Request, Solution } from '../method.js';
@@ -101,7 +102,7 @@ export function solveAlone(context: Context, rows: Rows, request: Request): Scri
   const { whole, spec } = context.plan;
   const block = {
     place: whole.topology.file,
-    columns: unknownNames(whole),
+    columns: listOf(unknownNames(whole)),
     intercept: false,
     missing: 'error',
   } as const;

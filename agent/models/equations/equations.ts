@@ -6,6 +6,7 @@ import type { Work } from '../../algebra/work.js';
 import { MAX_FRAME_VALUES } from '../../base/frame-size.js';
 import type { Context } from '../../script/context.js';
 import type { Script } from '../../script/peers.js';
+import { namesOf } from '../../topology/name-list.js';
 import type { Linearity } from '../../topology/topology.js';
 import type { Estimate, Fitting, Model } from '../model.js';
 import { USUAL_SUM_WIDTH } from '../model.js';
@@ -142,7 +143,7 @@ function* fitEquations(given: Fitting, isLinear: boolean, isRobust: boolean): Sc
 /** The names of all sites' unknowns, in the plan's order. Each group's owner gives its own. */
 function* gatherNames({ plan: { whole, index }, peers }: Context): Script<string[]> {
   const own = whole.groups.map(({ holders, names }) =>
-    holders[0] === index ? Buffer.from(JSON.stringify(names)) : undefined,
+    holders[0] === index ? Buffer.from(JSON.stringify(namesOf(names))) : undefined,
   );
   const all = yield* peers.allReduce<(Uint8Array | undefined)[]>(own, (some, more) =>
     some.map((names, k) => names ?? more[k]),

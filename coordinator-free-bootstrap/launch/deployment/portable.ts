@@ -2,6 +2,7 @@ import { accessSync, constants, statSync } from 'node:fs';
 import { basename, dirname, posix, resolve, sep } from 'node:path';
 import { InputError } from '../../../agent/base/errors.js';
 import { listSome } from '../../../agent/base/wording.js';
+import { namesOf } from '../../../agent/topology/name-list.js';
 import {
   type BlockSpec,
   type EquationSpec,
@@ -90,7 +91,7 @@ export function portableText(
     source && 'file' in source ? { ...source, file: paths.get(source.file as string) } : source;
   const blockOf = ({ place, intercept, missing, design, equation, ...block }: BlockSpec) => ({
     ...moved(block),
-    columns: withRanges(block.columns),
+    columns: withRanges(namesOf(block.columns)),
     intercept: intercept || undefined,
     missing: missing === 'error' ? undefined : missing,
     rhs: block.rhs && { ...moved(block.rhs), additive: block.rhs.additive || undefined },

@@ -146,7 +146,7 @@ describe(`on ${NETWORKS} random networks`, () => {
         const seen = plan.whole.groups.map(({ holders, size, names }) => [
           `${holders}`,
           size,
-          names.toSorted(),
+          names.runs.toSorted(),
         ]);
         const expected = Object.entries(groups).map(([holders, names]) => [
           holders,

@@ -3,6 +3,7 @@ import { describe, expect, test, vi } from 'vitest';
 import { Parser, parse, stringify } from 'yaml';
 import { InputError } from '../../../agent/base/errors.js';
 import { loadTopology } from '../../../agent/topology/load.js';
+import { namesOf } from '../../../agent/topology/name-list.js';
 import { tempFolder } from '../../support/temp-folder.js';
 
 const EXAMPLE = `version: 1
@@ -32,7 +33,7 @@ agents:
 
 const load = (content) => loadTopology(join(tempFolder({ 't.yaml': content }), 't.yaml'));
 const withColumns = (columns) => `agents: {a: {blocks: [{columns: ${columns}, rhs: {}}]}}`;
-const columnsOf = async (content) => (await load(content)).agents[0].blocks[0].columns;
+const columnsOf = async (content) => namesOf((await load(content)).agents[0].blocks[0].columns);
 const withoutPlaces = ({ file, folder, agents, ...rest }) => ({
   ...rest,
   agents: agents.map((agent) => ({
@@ -61,7 +62,7 @@ test('reads every part of a topology', async () => {
   expect(topology.agents[1].blocks[1]).toEqual({
     place: `${topology.file}:21`,
     file: 'lab/extra.mtx',
-    columns: ['1', '2', '3', '4', '5', '9'],
+    columns: { length: 6, runs: [[1, 5], '9'] },
     intercept: false,
     missing: 'error',
     rhs: { file: 'lab/extra-rhs.mtx', additive: false },
@@ -107,7 +108,7 @@ links: [${ids.map((id) => `[hub, ${id}]`)}]
 agents:
   hub: {blocks: [&block {file: hub.csv, columns: [x, y], rhs: {column: h}}]}
 ${ids.map((id) => `  ${id}: {blocks: [{file: ${id}.csv, <<: *block}]}`).join('\n')}`);
-  expect(agents[300].blocks[0]).toMatchObject({ file: 'a299.csv', columns: ['x', 'y'] });
+  expect(agents[300].blocks[0]).toMatchObject({ file: 'a299.csv', columns: { runs: ['x', 'y'] } });
 });
 
 test.each([

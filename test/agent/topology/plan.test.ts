@@ -24,7 +24,10 @@ const chain = {
 
 test('agents between the holders of an unknown relay it, and no others do', () => {
   const plan = makePlan(parseTopology(chain));
-  const relays = plan.groups.map(({ names, relays }) => [names, relays.map((k) => plan.ids[k])]);
+  const relays = plan.groups.map(({ names, relays }) => [
+    names.runs,
+    relays.map((k) => plan.ids[k]),
+  ]);
   expect(relays).toEqual([
     [['x'], ['b', 'c']],
     [['y'], []],

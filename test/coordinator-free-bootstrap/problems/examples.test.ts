@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { namesOf } from '../../../agent/topology/name-list.js';
 import { makePlan } from '../../../agent/topology/plan.js';
 import { makeExample } from '../../../coordinator-free-bootstrap/problems/examples/catalogue.js';
 import { trueHeightMetres } from '../../../coordinator-free-bootstrap/problems/examples/levelling.js';
@@ -22,7 +23,7 @@ test("grid is the paper's: 4 × 6 agents, 5 common unknowns, and 5 rows that all
   expect([plan.ids.length, plan.topology.links.length, plan.diameter]).toEqual([24, 38, 8]);
   expect(plan.unknownCount).toBe(5 + 24 * 15);
   const shared = plan.groups.filter(({ holders }) => holders.length > 1);
-  expect(shared).toMatchObject([{ names: ['1', '2', '3', '4', '5'], holders: { length: 24 } }]);
+  expect(shared).toMatchObject([{ names: { runs: [[1, 5]] }, holders: { length: 24 } }]);
   expect(plan.partitions).toMatchObject([{ rowCount: 5, holders: { length: 24 } }]);
 });
 
@@ -49,7 +50,7 @@ test("appendix has the paper's sets of holders, and needs no relay", async () =>
   const { groups, partitions } = await planOf('appendix');
   const holdersOf = ({ holders, relays }) => [...holders, ...relays].map((k) => k + 1).join('');
   const columns = Object.fromEntries(
-    groups.map((group) => [group.names.join(''), holdersOf(group)]),
+    groups.map((group) => [namesOf(group.names).join(''), holdersOf(group)]),
   );
   expect(columns).toEqual({ 12: '125', 34: '35', 56: '135', 78: '4' });
   expect(partitions.map(holdersOf)).toEqual(['24', '234']);

@@ -3,10 +3,11 @@ import type { Mode } from '../../../agent/network/handshake.js';
 import { STEADY_MS } from '../../../agent/network/limits.js';
 import { type Patience, patienceOf } from '../../../agent/open/patience.js';
 import type { Result } from '../../../agent/result/result.js';
+import { namesOf } from '../../../agent/topology/name-list.js';
 import { makePlan } from '../../../agent/topology/plan.js';
 import { planAgent } from '../../../agent/topology/plan-agent.js';
 import { DEFAULT_SETTINGS, type SolverSettings } from '../../../agent/topology/settings.js';
-import { unknownsIn } from '../../../agent/topology/without-agents.js';
+import { unknownsIn } from '../../../agent/topology/topology.js';
 import { Medium } from '../medium.js';
 import type { CentralAnswer, OpenProblem, Shape } from './problem.js';
 import { SENSORS } from './sensors.js';
@@ -109,7 +110,7 @@ export class OpenWorld extends Medium {
     deepStrictEqual(common(result), common(first.result), `tick ${tick} has two results`);
 
     const { solution, versions } = first;
-    const all = unknownsIn(site.plan.whole.topology);
+    const all = new Set(namesOf(unknownsIn(site.plan.whole.topology).list));
     const held = [
       ...site.plan.unknowns.slice(0, site.plan.heldCount).filter((name) => solution.has(name)),
       ...this.conditions.problem.indexedUnknownsOf(site.id, versions.get(site.id) as number),
