@@ -8,7 +8,7 @@ import {
 import { joined } from '../algebra/vectors.js';
 import type { Block } from '../data/block.js';
 import type { AgentPlan } from '../topology/plan-agent.js';
-import { unknownsOf } from '../topology/topology.js';
+import { unknownListOf } from '../topology/topology.js';
 
 /** All of an agent's blocks, weighted, in the numbering of its plan. */
 export interface Rows {
@@ -25,7 +25,7 @@ export interface Rows {
 export interface Witness {
   readonly matrix: SparseMatrix;
   /** The position of each of its columns among the agent's unknowns. */
-  readonly positions: readonly number[];
+  readonly positions: Int32Array;
   /** Whether they are a sample of rows that reach the solver folded. */
   readonly isSample?: boolean;
   nameOf(row: number): string;
@@ -33,7 +33,7 @@ export interface Witness {
 
 interface PlacedBlock extends Block {
   readonly partition: string | undefined;
-  readonly positions: readonly number[];
+  readonly positions: Int32Array;
 }
 
 /** `rowScales` has the square root of each shared row's weight. */
@@ -45,7 +45,7 @@ export function assembleRows(
   const placed = plan.spec.blocks.map((spec, index) => ({
     ...blocks[index],
     partition: spec.rows,
-    positions: unknownsOf(spec).map((name) => plan.positions.get(name) as number),
+    positions: plan.positions.getAll(unknownListOf(spec)),
   }));
   const witnesses = plan.spec.blocks.flatMap(({ rows, file, place }, index): Witness[] => {
     const { matrix, sample, positions, rowNumbers, droppedRows } = placed[index];

@@ -77,13 +77,18 @@ async function criticalValue(result: Result): Promise<number> {
 
 /** A result's unknowns in its own order, each with all that is known of it. */
 export async function coefficientsOf(result: Result): Promise<Coefficient[]> {
+  return Object.keys(result.solution).map(await coefficientFinder(result));
+}
+
+/** The same by name, for a result too large to have them all at once. */
+export async function coefficientFinder(result: Result): Promise<(name: string) => Coefficient> {
   const { solution, standardErrors: errors = {} } = result;
   const undetermined = new Set(result.undetermined);
   const hasErrors = Object.keys(errors).length > 0;
   const factor = hasErrors ? await criticalValue(result) : Number.NaN;
   // Results of release 1.0 have standard errors, and no p-values.
   const pValues = hasErrors ? (result.pValues ?? (await pValuesOf(result))) : {};
-  return Object.keys(solution).map((name) => {
+  return (name) => {
     const value = solution[name];
     const standardError = hasErrors && Object.hasOwn(errors, name) ? errors[name] : undefined;
     const known = { name, value, isUndetermined: undetermined.has(name), standardError };
@@ -95,5 +100,5 @@ export async function coefficientsOf(result: Result): Promise<Coefficient[]> {
       pValue: pValues[name] ?? undefined,
       interval: [value - margin, value + margin],
     };
-  });
+  };
 }

@@ -3,14 +3,14 @@
 import { indexedName, splitIndexedName } from '../formula/equations.js';
 import type { Points } from '../models/equations/points.js';
 import type { BlockResiduals } from '../models/residuals.js';
-import { type Coefficient, coefficientsOf } from '../result/inference.js';
+import { type Coefficient, coefficientFinder } from '../result/inference.js';
 import type { Result } from '../result/result.js';
 
 /** Spreadsheets run a cell that begins so as a formula, even in quotes. */
 const FORMULA = /^(\s*[=+\-@]|[\t\r\n])/;
 const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 /** A long table is made and written in pieces of about this many characters. */
-const PIECE_LENGTH = 2 ** 20;
+const PIECE_LENGTH = 2 ** 16;
 
 function textCell(name: string): string {
   const text = FORMULA.test(name) && !NUMBER.test(name) ? `'${name}` : name;
@@ -32,9 +32,8 @@ function* inPieces(lines: Iterable<string>): Generator<Uint8Array> {
 }
 
 /** One row for each unknown. */
-export async function solutionCsv(result: Result): Promise<string> {
+export async function solutionCsv(result: Result): Promise<Iterable<Uint8Array>> {
   const columns: Record<string, (coefficient: Coefficient) => unknown> = {
-    name: ({ name }) => textCell(name),
     value: ({ value }) => value,
     ...(result.standardErrors && {
       standardError: ({ standardError }) => standardError,
@@ -44,14 +43,18 @@ export async function solutionCsv(result: Result): Promise<string> {
       pValue: ({ pValue }) => pValue,
     }),
   };
-  const [, ...cells] = Object.values(columns);
-  let text = `${Object.keys(columns).join(',')}\n`;
-  for (const coefficient of await coefficientsOf(result)) {
-    text += columns.name(coefficient);
-    for (const cell of cells) text += `,${cell(coefficient) ?? ''}`;
-    text += '\n';
+  const cells = Object.values(columns);
+  const coefficientOf = await coefficientFinder(result);
+  function* lines(): Generator<string> {
+    yield ['name', ...Object.keys(columns)].join(',');
+    for (const name of Object.keys(result.solution)) {
+      const coefficient = coefficientOf(name);
+      let line = textCell(name);
+      for (const cell of cells) line += `,${cell(coefficient) ?? ''}`;
+      yield line;
+    }
   }
-  return text;
+  return inPieces(lines());
 }
 
 /** Of a number in an id, for sorting. */

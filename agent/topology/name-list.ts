@@ -92,30 +92,66 @@ function placeOf(value: number, sorted: ArrayLike<number>): number {
   return low;
 }
 
-/** The names of some lists, each once, in the order of first mention. */
+/** The names of some lists, each once, numbered in the order of first mention. */
 export class NameSet {
   readonly list: NameList;
-  private readonly firstNames = new Set<string>();
+  /** The position of each run's first name. */
+  private readonly starts = new Map<string, number>();
   /** The ends of the ranges, which do not overlap, in rising order. */
   private readonly firsts: Float64Array;
   private readonly lasts: Float64Array;
 
   constructor(lists: readonly NameList[]) {
-    const { firstNames } = this;
-    const isNew = (name: string) => !firstNames.has(name) && firstNames.add(name);
-    const runs = cutAlike(lists)
-      .flat()
-      .filter((run) => isNew(firstNameOf(run)));
+    const runs: Run[] = [];
+    let length = 0;
+    for (const run of cutAlike(lists).flat()) {
+      const name = firstNameOf(run);
+      if (this.starts.has(name)) continue;
+      this.starts.set(name, length);
+      runs.push(run);
+      length += lengthOf(run);
+    }
     const ranges = runs.filter((run) => typeof run !== 'string');
-    this.list = listOf(runs);
+    this.list = { length, runs };
     this.firsts = Float64Array.from(ranges, ([first]) => first).sort();
     this.lasts = Float64Array.from(ranges, ([, last]) => last).sort();
   }
 
   has(name: string): boolean {
-    if (this.firstNames.has(name)) return true;
+    return this.get(name) !== undefined;
+  }
+
+  /** The position of a name. */
+  get(name: string): number | undefined {
+    const start = this.starts.get(name);
+    if (start !== undefined) return start;
     const number = numberOf(name);
-    return this.firsts[placeOf(number, this.lasts)] <= number;
+    const [first] = this.rangeAround(number) ?? [];
+    if (first === undefined) return undefined;
+    return (this.starts.get(String(first)) as number) + (number - first);
+  }
+
+  /** The positions of names that are all in the set. */
+  getAll({ length, runs }: NameList): Int32Array {
+    const positions = new Int32Array(length);
+    let at = 0;
+    for (const run of runs) {
+      if (typeof run === 'string') {
+        positions[at++] = this.get(run) as number;
+        continue;
+      }
+      for (let number = run[0]; number <= run[1]; ) {
+        const last = Math.min(run[1], this.rangeAround(number)?.[1] ?? number);
+        let position = this.get(String(number)) as number;
+        for (; number <= last; number++) positions[at++] = position++;
+      }
+    }
+    return positions;
+  }
+
+  private rangeAround(number: number): readonly [first: number, last: number] | undefined {
+    const k = placeOf(number, this.lasts);
+    return this.firsts[k] <= number ? [this.firsts[k], this.lasts[k]] : undefined;
   }
 }
 

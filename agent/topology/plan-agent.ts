@@ -1,6 +1,6 @@
-import { firstNameOf, lengthOf, namesOf } from './name-list.js';
+import { listOf, NameSet, namesOf } from './name-list.js';
 import type { Plan, RowPartition, Sharing } from './plan.js';
-import { type AgentSpec, unknownsOf } from './topology.js';
+import { type AgentSpec, unknownListOf } from './topology.js';
 
 /** A shared row partition as one of its members sees it. */
 export interface LocalPartition {
@@ -40,7 +40,7 @@ export interface AgentPlan {
    */
   readonly unknowns: readonly string[];
   readonly heldCount: number;
-  readonly positions: ReadonlyMap<string, number>;
+  readonly positions: NameSet;
   /** By position in `Plan.groups`, for those that it holds or relays: the positions of their unknowns. */
   readonly groups: ReadonlyMap<number, Int32Array>;
   /** For each unknown, the link towards its owner; -1 where this agent is the owner. */
@@ -60,29 +60,19 @@ export function planAgent(whole: Plan, id: string, indexed: readonly string[] = 
   const ownerLinkOf = ({ paths }: Sharing): number =>
     neighbours.indexOf(paths.parent.get(index) ?? -1);
 
-  const positions = new Map<string, number>();
-  for (const names of [...spec.blocks.map(unknownsOf), indexed]) {
-    for (const name of names) if (!positions.has(name)) positions.set(name, positions.size);
-  }
-  const unknowns = [...positions.keys()];
-  const heldCount = unknowns.length;
+  const relayed = whole.groups.filter(({ relays }) => relays.includes(index));
+  const positions = new NameSet([
+    ...spec.blocks.map(unknownListOf),
+    listOf(indexed),
+    ...relayed.map(({ names }) => names),
+  ]);
+  const unknowns = namesOf(positions.list).slice();
+  const heldCount = relayed.reduce((held, { names }) => held - names.length, unknowns.length);
   const groups = new Map<number, Int32Array>();
-  for (const [at, { members, relays, names, size }] of whole.groups.entries()) {
+  for (const [at, { members, names, size }] of whole.groups.entries()) {
     if (!members.has(index)) continue;
-    const places = new Int32Array(size);
-    if (relays.includes(index)) {
-      const known = namesOf(names);
-      for (const [k, name] of known.entries()) positions.set(name, unknowns.length + k);
-      for (let k = 0; k < size; k++) places[k] = unknowns.push(known[k] ?? '') - 1;
-    } else {
-      // Every block has all of a group's run or none of it, so its positions follow each other.
-      let k = 0;
-      for (const run of names.runs) {
-        let position = positions.get(firstNameOf(run)) as number;
-        for (const end = k + lengthOf(run); k < end; ) places[k++] = position++;
-      }
-    }
-    groups.set(at, places);
+    const nameless = () => new Int32Array(size).map(() => unknowns.push('') - 1);
+    groups.set(at, names.length === size ? positions.getAll(names) : nameless());
   }
 
   const ownerLinks = new Int32Array(unknowns.length).fill(-1);

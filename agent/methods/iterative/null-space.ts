@@ -68,7 +68,7 @@ export function hasLightRows(
   { own, shared, witnesses }: Rows,
   { columns: norms }: Scales,
 ): boolean {
-  const blocks: { matrix: SparseMatrix; positions?: readonly number[] }[] = [
+  const blocks: { matrix: SparseMatrix; positions?: Int32Array }[] = [
     ...(witnesses ?? [own]),
     shared,
   ];

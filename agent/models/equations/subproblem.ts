@@ -309,7 +309,7 @@ export class Subproblem {
       : weighted;
     const witness = {
       matrix: sample ?? weighted.matrix,
-      positions: Array.from({ length: context.plan.heldCount }, (_, position) => position),
+      positions: new Int32Array(context.plan.heldCount).map((_, position) => position),
       isSample: sample !== undefined,
       nameOf: (row: number) => evaluator.placeOf(row),
     };

@@ -6,7 +6,7 @@ import type { Block } from '../../data/block.js';
 import { assembleRows, type Rows } from '../../methods/rows.js';
 import type { Context } from '../../script/context.js';
 import type { Script } from '../../script/peers.js';
-import { type BlockSpec, unknownsOf } from '../../topology/topology.js';
+import { type BlockSpec, unknownListOf } from '../../topology/topology.js';
 import { DiagonalNoise } from '../noise.js';
 import { RowTrees } from './row-trees.js';
 
@@ -114,8 +114,8 @@ export class Observations {
     return matrix;
   }
 
-  private positionsOf(spec: BlockSpec): number[] {
-    return unknownsOf(spec).map((name) => this.context.plan.positions.get(name) as number);
+  private positionsOf(spec: BlockSpec): Int32Array {
+    return this.context.plan.positions.getAll(unknownListOf(spec));
   }
 
   private ownPredictors(z: Float64Array): Float64Array {

@@ -1,9 +1,11 @@
 // The equations of all sites, as one agent would see them if it had every file.
+
 import { areSame, OwnPoints } from '../../../agent/admission/own-points.js';
 import { complete } from '../../../agent/algebra/work.js';
 import type { Block } from '../../../agent/data/block.js';
 import { Evaluator } from '../../../agent/models/equations/evaluator.js';
 import { checkStarted, undefinedAtStart } from '../../../agent/models/equations/starts.js';
+import { listOf, NameSet } from '../../../agent/topology/name-list.js';
 import {
   type AgentSpec,
   linearityOf,
@@ -56,7 +58,7 @@ export class PooledEquations {
     const numbered = {
       unknowns: this.names,
       heldCount: this.names.length,
-      positions: new Map(plain.map((name, position) => [name, position])),
+      positions: new NameSet([listOf(plain)]),
     };
     this.evaluator = new Evaluator(numbered, specs, blocks, { points, places, values });
   }

@@ -157,7 +157,7 @@ describe(`on ${NETWORKS} random networks`, () => {
         const held = expected.flatMap(([, , names]) => names).sort();
         expect(plan.unknowns.slice(0, plan.heldCount).sort(), `seed ${seed}`).toEqual(held);
         expect(plan.unknowns.slice(plan.heldCount).join(''), `seed ${seed}`).toBe('');
-        expect([...plan.positions.keys()].sort(), `seed ${seed}`).toEqual(held);
+        expect(plan.positions.list.runs.toSorted(), `seed ${seed}`).toEqual(held);
       }
       const orders = found.map(({ plan }) =>
         plan.whole.groups.map(({ holders }) => holders).join(' '),

@@ -4,8 +4,9 @@ import { expect, test } from 'vitest';
 import { solutionCsv } from '../../../agent/store/tables.js';
 import { madeUpResult } from '../../coordinator-free-bootstrap/results/made-up.js';
 
+const textOf = async (result) => Buffer.concat([...(await solutionCsv(result))]).toString();
 const rowOf = async (name: string, value = 1) =>
-  parse(await solutionCsv(madeUpResult({ solution: { [name]: value } })))[1];
+  parse(await textOf(madeUpResult({ solution: { [name]: value } })))[1];
 
 test.each(['=SUM(A1)', '+a', '-a', '@a', ' =1', '\t1'])('%j is marked as text', async (name) => {
   expect((await rowOf(name))[0]).toBe(`'${name}`);
@@ -32,7 +33,7 @@ test('any name and value read back', async () => {
 
 test('an error that cannot be estimated leaves its cells empty', async () => {
   const result = madeUpResult({ standardErrors: { intercept: 0, age: null } });
-  expect(await solutionCsv(result)).toBe(
+  expect(await textOf(result)).toBe(
     'name,value,standardError,lower95,upper95,statistic,pValue\nintercept,20,0,20,20,,0\nage,-0.5,,,,,\n',
   );
 });

@@ -27,6 +27,9 @@ test('lists with ranges are joined, searched and subtracted as their names would
       const names = new Set(some.flatMap(spell));
       const set = new NameSet(lists);
       expect(namesOf(set.list)).toEqual([...names]);
+      for (const list of lists) {
+        expect(Array.from(set.getAll(list), (at) => [...names][at])).toEqual(namesOf(list));
+      }
       for (const name of [...names, ...taken]) {
         expect([set.has(name), includes(set.list, name)]).toEqual(Array(2).fill(names.has(name)));
       }
@@ -59,7 +62,7 @@ test('ranges give the plan, or the refusal, that their names give', () => {
     return [
       plan.digest,
       plan.groups.map((group) => ({ ...group, names: namesOf(group.names) })),
-      plan.ids.map((id) => ({ ...planAgent(plan, id), whole: null, spec: null })),
+      plan.ids.map((id) => ({ ...planAgent(plan, id), whole: null, spec: null, positions: null })),
       crossingsOf(plan),
       doubtsAbout(topology),
     ];
