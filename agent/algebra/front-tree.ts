@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { checkFill } from './fill-limit.js';
 import { type GroupTree, mergeGroups, NO_PARENT } from './merge-groups.js';
 import { minimumDegree } from './minimum-degree.js';
@@ -81,23 +82,27 @@ function* linkGroups(rowCount: number, byColumn: Lists, groups: Lists): Work<Lin
   return { parents, sizes, borders, leaders };
 }
 
-/** A fit goes back and forth between two patterns: with a penalty's rows, and without. */
-const KEPT_PATTERNS = 2;
+/** A solve has up to four factorisations, and a fit solves both with a penalty's rows and without. */
+const KEPT_PATTERNS = 8;
 
 /** The trees of the latest patterns. A tree depends on its pattern alone, so reuse changes no bit. */
 export class Patterns {
-  private known: { readonly pattern: readonly Buffer[]; readonly tree: FrontTree }[] = [];
+  /** By a digest of the pattern, which would itself be large to keep. The last used comes last. */
+  private readonly trees = new Map<string, FrontTree>();
 
   *treeOf(matrix: SparseMatrix, keep: Uint8Array): Work<FrontTree> {
-    const pattern = [matrix.rowStarts, matrix.columns, keep].map((array) =>
-      Buffer.from(array.buffer, array.byteOffset, array.byteLength),
-    );
-    const earlier = this.known.find((one) =>
-      one.pattern.every((part, k) => part.equals(pattern[k])),
-    );
-    if (earlier) return earlier.tree;
-    const tree = yield* planFronts(matrix, keep);
-    this.known = [{ pattern, tree }, ...this.known].slice(0, KEPT_PATTERNS);
+    const { rowCount, columnCount, rowStarts, columns } = matrix;
+    const digest = createHash('sha256')
+      .update(`${rowCount} ${columnCount} `)
+      .update(rowStarts.subarray(0, rowCount + 1))
+      .update(columns.subarray(0, rowStarts[rowCount]))
+      .update(keep)
+      .digest('base64');
+    const tree = this.trees.get(digest) ?? (yield* planFronts(matrix, keep));
+    this.trees.delete(digest);
+    this.trees.set(digest, tree);
+    const [oldest] = this.trees.keys();
+    if (this.trees.size > KEPT_PATTERNS) this.trees.delete(oldest);
     return tree;
   }
 }

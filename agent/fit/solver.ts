@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { Patterns } from '../algebra/front-tree.js';
 import { MAX_FRAME_VALUES } from '../base/frame-size.js';
 import type { Storable } from '../base/storable.js';
 import type { Block } from '../data/block.js';
@@ -80,6 +81,7 @@ class ScriptedSolver implements Solver {
       settings,
       peers: this.peers,
       memory,
+      patterns: new Patterns(),
       secret: this.state.secret,
       identity,
       privacy,

@@ -1,6 +1,7 @@
 // What every part of an agent's script is given, and how it reports its progress.
 
 import type { KeyObject } from 'node:crypto';
+import type { Patterns } from '../algebra/front-tree.js';
 import type { Storable } from '../base/storable.js';
 import type { Block } from '../data/block.js';
 import type { AgentPlan } from '../topology/plan-agent.js';
@@ -63,6 +64,8 @@ export interface Context extends Safeguards {
   readonly settings: SolverSettings;
   readonly peers: Peers;
   readonly memory?: Memory;
+  /** The orderings that the passes of this fit share. */
+  readonly patterns?: Patterns;
   /** Random bytes, drawn for this attempt and saved before any frame can depend on them. */
   readonly secret: Uint8Array;
   /** Sets the function that reports of progress call from now on. */

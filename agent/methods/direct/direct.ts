@@ -6,7 +6,6 @@
 //   up    the residual, recomputed
 //   down  the correction, and the evidence for the verdict
 
-import { Patterns } from '../../algebra/front-tree.js';
 import { NONE } from '../../algebra/vectors.js';
 import type { Context } from '../../script/context.js';
 import { Peers, type Script, startJournal } from '../../script/peers.js';
@@ -35,8 +34,7 @@ export const direct: Method = {
   refusal: refusalOfDirect,
   frameValues,
   *open(context) {
-    const patterns = new Patterns();
-    return openSeam(context, (rows, request) => solve(context, rows, request, patterns));
+    return openSeam(context, (rows, request) => solve(context, rows, request));
   },
 };
 
@@ -49,13 +47,8 @@ interface Factored {
 type Up = { readonly reduced?: Reduced; readonly rhs: SubtreeRhs };
 type Down = { readonly analysis?: AnalysisDown; readonly z: Float64Array };
 
-function* solve(
-  context: Context,
-  measured: Rows,
-  request: Request,
-  patterns?: Patterns,
-): Script<Solution> {
-  const { plan, settings, peers, memory } = context;
+function* solve(context: Context, measured: Rows, request: Request): Script<Solution> {
+  const { plan, settings, peers, memory, patterns } = context;
   const rows = penalise(plan, measured, request.penalty);
   context.watch(() => ({ phase: 'solving', round: 0, residual: null, history: [] }));
   const earlier = memory?.factors as Factored | undefined;
@@ -69,6 +62,7 @@ function* solve(
     : yield* Subtree.factor(
         own,
         children.map(({ reduced }, k) => reduced ?? (earlier as Factored).subtree.children[k]),
+        patterns,
       );
   const parts = children.map(({ rhs }) => rhs);
   const shared = subtree.sumRows({ own: rows.shared.rhs, children: parts.map(({ open }) => open) });

@@ -5,9 +5,11 @@
 //   3. V spans the row space of Q's open rows. The rest of the network can move only y = Vᵀu. The
 //      other directions of u are orthogonal to everything, so they are 0 at the optimum.
 //   4. [QV A_S b] goes up: its closed rows as a triangle, and its open rows as they are.
+
 import type { Root } from '../../algebra/covariance.js';
 import type { Factorisation } from '../../algebra/factorisation.js';
 import { Front } from '../../algebra/front.js';
+import type { Patterns } from '../../algebra/front-tree.js';
 import { fixedRandom } from '../../algebra/pivoting.js';
 import { SparseBuilder, type SparseMatrix } from '../../algebra/sparse-matrix.js';
 import { factorise } from '../../algebra/sparse-qr.js';
@@ -97,11 +99,13 @@ export class Projection {
     keep: Uint8Array,
     closedCount: number,
     rankTolerance: number,
+    patterns?: Patterns,
   ): Work<Projection> {
     const openCount = given.matrix.rowCount - closedCount;
     const elimination = yield* Elimination.factor(given, keep, {
       rankTolerance,
       hasOpenRows: true,
+      patterns,
     });
     const basis = new Basis(elimination, closedCount, openCount);
     yield* basis.find();
@@ -131,6 +135,7 @@ export class Projection {
     const folding = yield* factorise(closed.build(), {
       keep: new Uint8Array(width).fill(1),
       threshold: 0,
+      patterns,
     });
     return new Projection(
       elimination,

@@ -133,7 +133,7 @@ export class Subtree {
     );
   }
 
-  static *factor(own: OwnRows, children: readonly Reduced[]): Work<Subtree> {
+  static *factor(own: OwnRows, children: readonly Reduced[], patterns?: Patterns): Work<Subtree> {
     const { numbering, rankTolerance } = own;
     const { keptCount, openRowCount } = numbering.crossing;
     const parts: Part[] = [
@@ -161,7 +161,7 @@ export class Subtree {
     const closed = yield* Elimination.factor(
       { ...front, matrix: rowsOf(front.matrix, 0, closedCount) },
       keep,
-      { rankTolerance },
+      { rankTolerance, patterns },
     );
 
     let open: Projection | undefined;
@@ -179,6 +179,7 @@ export class Subtree {
         kept,
         matrix.rowCount,
         rankTolerance,
+        patterns,
       );
     }
     const closing = rowsOf(front.matrix, closedCount - numbering.closingCount, closedCount);

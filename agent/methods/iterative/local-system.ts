@@ -1,6 +1,7 @@
 // The least-squares problem that an agent solves by itself in every round, and its factors.
 
 import type { Factorisation } from '../../algebra/factorisation.js';
+import type { Patterns } from '../../algebra/front-tree.js';
 import { rowsOf, SparseBuilder, type SparseMatrix } from '../../algebra/sparse-matrix.js';
 import { DEPENDENCE_THRESHOLD, factorise } from '../../algebra/sparse-qr.js';
 import type { Work } from '../../algebra/work.js';
@@ -22,9 +23,15 @@ export interface Reduction {
   readonly own: SparseMatrix;
   /** The shared rows, on the interface. */
   readonly shared: SparseMatrix;
+  readonly patterns?: Patterns;
 }
 
-export function* reduce(plan: AgentPlan, rows: PenalisedRows, keepAll: boolean): Work<Reduction> {
+export function* reduce(
+  plan: AgentPlan,
+  rows: PenalisedRows,
+  keepAll: boolean,
+  patterns?: Patterns,
+): Work<Reduction> {
   const keep = new Uint8Array(plan.unknowns.length).fill(Number(keepAll));
   for (const link of plan.links) for (const position of link.unknowns) keep[position] = 1;
   for (const position of rows.shared.matrix.columns) keep[position] = 1;
@@ -37,7 +44,11 @@ export function* reduce(plan: AgentPlan, rows: PenalisedRows, keepAll: boolean):
     columns: matrix.columns.map((position) => slots[position]),
   });
 
-  const factor = yield* factorise(rows.own.matrix, { keep, threshold: DEPENDENCE_THRESHOLD });
+  const factor = yield* factorise(rows.own.matrix, {
+    keep,
+    threshold: DEPENDENCE_THRESHOLD,
+    patterns,
+  });
   return {
     rows,
     factor,
@@ -45,6 +56,7 @@ export function* reduce(plan: AgentPlan, rows: PenalisedRows, keepAll: boolean):
     linkSlots: plan.links.map((link) => link.unknowns.map((position) => slots[position])),
     own: onInterface(factor.remainder),
     shared: onInterface(rows.shared.matrix),
+    patterns,
   };
 }
 
@@ -138,7 +150,10 @@ export class LocalSystem {
       linkStarts.push(builder.rowCount);
     }
     if (penalties.proximal) builder.addRows(penalties.proximal);
-    const factor = yield* factorise(builder.build(), { threshold: DEPENDENCE_THRESHOLD });
+    const factor = yield* factorise(builder.build(), {
+      threshold: DEPENDENCE_THRESHOLD,
+      patterns: reduction.patterns,
+    });
     return new LocalSystem(reduction, factor, builder.rowCount, reduction.own.rowCount, linkStarts);
   }
 

@@ -1,5 +1,6 @@
 import { serialize } from 'node:v8';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { type FrontTree, Patterns } from '../../../agent/algebra/front-tree.js';
 import { chooseMethod } from '../../../agent/fit/choose-method.js';
 import { makePlan } from '../../../agent/topology/plan.js';
 import { resolveSettings } from '../../../agent/topology/resolve-settings.js';
@@ -54,6 +55,24 @@ test.each(Object.keys(MODELS).filter((model) => model !== 'huber'))(
     expectClose(inOrder(result.standardErrors), R[model].standardErrors);
   },
 );
+
+test.each([
+  ['poisson', 'direct'],
+  ['huber', 'direct'],
+  ['binomial', 'accelerated'],
+])('the passes of %s by %s share the analysis of each pattern', async (model, method) => {
+  const { treeOf } = Patterns.prototype;
+  const trees: FrontTree[] = [];
+  const spy = vi.spyOn(Patterns.prototype, 'treeOf').mockImplementation(function* (...given) {
+    const tree = yield* treeOf.apply(this, given);
+    trees.push(tree);
+    return tree;
+  });
+  onTestFinished(() => spy.mockRestore());
+  const { passes } = await fitPatients(model, 'mixed', { method });
+  expect(passes).toBeGreaterThan(3);
+  expect(new Set(trees).size).toBeLessThanOrEqual(trees.length / passes);
+});
 
 test('huber with masked is within 1% of a standard error of what R gives', async () => {
   const result = await fitPatients('huber', 'rows', { method: 'masked', standardErrors: true });

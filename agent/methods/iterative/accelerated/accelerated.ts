@@ -80,8 +80,8 @@ export const accelerated = iterativeMethod({
   setUpValues: metricLength,
   // A split by rows with full metrics gains no rounds from a basis.
   needsBasis: (link, settings) => link.rowCount > 0 || lacksFullMetric(link, settings),
-  *setUp({ plan, settings, peers }, rows, _scales, maxima) {
-    const reduction = yield* reduce(plan, rows, false);
+  *setUp({ plan, settings, peers, patterns }, rows, _scales, maxima) {
+    const reduction = yield* reduce(plan, rows, false, patterns);
     const state = peers.remember(() => startLinkMetric(plan));
     yield* peers.run(new LinkMetric(plan, settings, reduction, state), 'setup');
     const reflection = yield* Reflection.factor(plan, reduction, agreedMetrics(plan, state));

@@ -33,8 +33,10 @@ const PLATEAU_ROUNDS = 500;
 export const admm = iterativeMethod({
   isScaleFree: false,
   roundValues: (link) => link.unknowns.length + 2 * link.rowCount,
-  *setUp({ plan, settings }, rows, scales) {
-    return new Admm(yield* factorQhat({ plan, rows, columnScales: scales.columns }, settings));
+  *setUp({ plan, settings, patterns }, rows, scales) {
+    return new Admm(
+      yield* factorQhat({ plan, rows, columnScales: scales.columns, patterns }, settings),
+    );
   },
 });
 

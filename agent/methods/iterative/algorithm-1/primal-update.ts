@@ -5,6 +5,7 @@
 //     w' = w + ρd,   shift = ρ Ση_j / w',   ŵ = 1 / (1/w' + d/ρ)
 //     g = ŵ (Bz − b − shift + Στ_j),   u = g/w' + shift,   v_j = τ_j − g/ρ
 
+import type { Patterns } from '../../../algebra/front-tree.js';
 import { multiply } from '../../../algebra/sparse-matrix.js';
 import type { Work } from '../../../algebra/work.js';
 import type { AgentPlan, LocalPartition } from '../../../topology/plan-agent.js';
@@ -24,6 +25,7 @@ export interface Agent {
   readonly plan: AgentPlan;
   readonly rows: PenalisedRows;
   readonly columnScales: Float64Array;
+  readonly patterns?: Patterns;
 }
 
 /** What the rounds need of x = (z̄, v̄). */
@@ -87,12 +89,12 @@ export class PrimalUpdate {
   }
 
   static *factor(
-    { plan, rows: data, columnScales }: Agent,
+    { plan, rows: data, columnScales, patterns }: Agent,
     ρ: number,
     proximal: number,
   ): Work<PrimalUpdate> {
     // G makes every unknown depend on the round before, so then none can be eliminated once.
-    const reduction = yield* reduce(plan, data, proximal > 0);
+    const reduction = yield* reduce(plan, data, proximal > 0, patterns);
     const scales = Float64Array.from(reduction.interface, (position) => columnScales[position]);
     const rowRoots = plan.partitions.map((rows) => reducedRoot(rows, heavierWeight(rows, ρ), ρ));
     const system = yield* LocalSystem.factor(plan, reduction, {
