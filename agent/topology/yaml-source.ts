@@ -16,6 +16,7 @@ import { counted, quote } from '../base/wording.js';
 import { CutEquations } from './cut-equations.js';
 import { MAX_NESTING, MAX_TOKENS, MAX_VALUES } from './limits.js';
 import { type ShortenedText, takeOutRuns, unshortened } from './yaml-runs.js';
+import { NULL_WORDS, type Offsets, type PlacedValue, readSimpleYaml } from './yaml-simple.js';
 
 /** The keys and indices that lead to a value. */
 export type Path = readonly PropertyKey[];
@@ -27,7 +28,7 @@ interface YamlSource {
   lineOf(path: Path): number;
 }
 
-/** Refuses the text at an offset in its shortened form. */
+/** Refuses the text at an offset. */
 type Fail = (offset: number, message: string) => never;
 
 /** Tokens that the lexer adds, and that stand for no text. */
@@ -52,21 +53,23 @@ export function parseYaml(written: string, file: string): YamlSource {
     .replace(/\r\n?/g, '\n')
     .replace(LAYOUT, (gap) => gap.replaceAll('\xa0', ' '));
   const lineAt = lineFinder(text);
+  const { value, offsets, start } =
+    readSimpleYaml(text) ??
+    readAnyYaml(text, (offset, message) => {
+      throw new InputError(`${file}:${lineAt(offset)}: ${message}`);
+    });
+  return { value, lineOf: (path) => lineAt(offsetOf(path, value, offsets) ?? start) };
+}
 
-  function read(source: ShortenedText): YamlSource {
-    const fail: Fail = (offset, message) => {
-      throw new InputError(`${file}:${lineAt(source.wholeOffset(offset))}: ${message}`);
-    };
-    const root = rootOf(source.text, fail);
-    const offsets: Offsets = new Map();
-    const value = valuesOf(root, source, offsets, fail);
-    // A run that was not put back only looked like part of a list.
-    if (source.runs.size > 0) return read(unshortened(text));
-    const start = root?.range[0] ?? 0;
-    return { value, lineOf: (path) => lineAt(offsetOf(path, value, offsets) ?? start) };
-  }
-
-  return read(takeOutRuns(text));
+/** By the library. `refuse` takes an offset in the whole text. */
+export function readAnyYaml(text: string, refuse: Fail, source = takeOutRuns(text)): PlacedValue {
+  const fail: Fail = (offset, message) => refuse(source.wholeOffset(offset), message);
+  const root = rootOf(source.text, fail);
+  const offsets: Offsets = new Map();
+  const value = valuesOf(root, source, offsets, fail);
+  // A run that was not put back only looked like part of a list.
+  if (source.runs.size > 0) return readAnyYaml(text, refuse, unshortened(text));
+  return { value, offsets, start: root?.range[0] ?? 0 };
 }
 
 /** Gives an offset's line, and reads the text no further than it has been asked to. */
@@ -131,9 +134,6 @@ function offsetOf(path: Path, root: unknown, offsets: Offsets): number | undefin
   }
   return offset;
 }
-
-/** Where each entry of each Map or array begins in the whole text. */
-type Offsets = Map<unknown, Map<PropertyKey, number>>;
 
 function valuesOf(
   root: ParsedNode | null,
@@ -202,7 +202,7 @@ function valuesOf(
       starts.set(key, wholeOffset(offset));
       const value = convert(pair.value);
       if (!isPlain(pair.key, '<<'))
-        map.set(key, isPlain(pair.value, '', '~', 'null') ? undefined : value);
+        map.set(key, isPlain(pair.value, ...NULL_WORDS) ? undefined : value);
       else {
         for (const merged of [value].flat()) {
           if (!(merged instanceof Map)) fail(offset, '<< takes an alias of a mapping.');
