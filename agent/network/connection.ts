@@ -1,6 +1,7 @@
 import type { Socket } from 'node:net';
 import type { WebSocket } from 'ws';
 import { CLOSE_MS, HEARTBEAT_MS, LEAST_MEAN_CHUNK_BYTES, MAX_CONTROL_BYTES } from './limits.js';
+import { type Ends, interceptMessages, sendMessage } from './short-messages.js';
 
 /**
  * ws's own limits suit short messages. It would end a connection on which pongs queue behind a long
@@ -11,6 +12,11 @@ export function socketOptions(maxPayload: number) {
   return { maxPayload, maxBufferedChunks, perMessageDeflate: false, autoPong: false };
 }
 
+export interface Sockets extends Ends {
+  /** The TCP socket. It shows bytes as they come, while TLS shows nothing until a record is whole. */
+  readonly wire: Socket;
+}
+
 export interface ConnectionEvents {
   received(frame: Buffer): void;
   /** Called at most once, and not after `drop` or `close`. */
@@ -19,21 +25,24 @@ export interface ConnectionEvents {
 
 /** A WebSocket to a neighbour, watched for silence. */
 export class Connection {
+  private readonly webSocket: WebSocket;
   private isOpen = true;
   private bytesRead = 0;
   private silentMs = 0;
   private sincePingMs = 0;
 
   constructor(
-    private readonly webSocket: WebSocket,
-    /** The TCP socket. It shows bytes as they come, while TLS shows nothing until a record is whole. */
-    private readonly wire: Socket,
+    private readonly sockets: Sockets,
     private readonly events: ConnectionEvents,
   ) {
+    const { webSocket } = sockets;
+    this.webSocket = webSocket;
+    const received = (frame: Buffer) => this.isOpen && events.received(frame);
+    interceptMessages(sockets, received);
     webSocket
       .on('message', (frame: Buffer, isBinary) => {
         if (!isBinary) this.lose('it sent text in place of a frame');
-        else if (this.isOpen) events.received(frame);
+        else received(frame);
       })
       .on('ping', (data) => this.isIdle && webSocket.pong(data))
       .on('error', ({ message }) => this.lose(`it broke the protocol (${message})`))
@@ -46,7 +55,7 @@ export class Connection {
   }
 
   send(frame: Buffer): void {
-    this.webSocket.send(frame);
+    sendMessage(this.sockets, frame);
   }
 
   /**
@@ -54,7 +63,7 @@ export class Connection {
    * while bytes come in, because the sender of that frame has nothing else to hear.
    */
   elapse(elapsedMs: number, silenceLimitMs: number): void {
-    const { bytesRead } = this.wire;
+    const { bytesRead } = this.sockets.wire;
     this.silentMs = bytesRead === this.bytesRead ? this.silentMs + elapsedMs : 0;
     this.bytesRead = bytesRead;
     this.sincePingMs += elapsedMs;

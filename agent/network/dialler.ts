@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import { WebSocket } from 'ws';
 import { quote } from '../base/wording.js';
-import { socketOptions } from './connection.js';
+import { type Sockets, socketOptions } from './connection.js';
 import type { Route } from './endpoints.js';
 import {
   DISPLACED,
@@ -23,7 +23,7 @@ export interface DiallerOptions {
   readonly maxPayload: number;
   readonly route: Route;
   readonly hello: Hello;
-  opened(webSocket: WebSocket, wire: Socket): void;
+  opened(sockets: Sockets): void;
   failed(problem: string): void;
   disagreed(account: string): void;
   displaced(): void;
@@ -114,7 +114,7 @@ export class Dialler {
         this.calling = undefined;
         clearTimeout(this.timer);
         this.pauseMs = FIRST_REDIAL_MS;
-        this.options.opened(webSocket, wire);
+        this.options.opened({ webSocket, socket, wire, isCaller: true });
       });
   }
 

@@ -1,10 +1,10 @@
 import { once } from 'node:events';
 import type { IncomingMessage, Server } from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
-import { type WebSocket, WebSocketServer } from 'ws';
+import { WebSocketServer } from 'ws';
 import { InputError } from '../base/errors.js';
 import type { Address } from '../topology/address.js';
-import { socketOptions } from './connection.js';
+import { type Sockets, socketOptions } from './connection.js';
 import {
   decodeHello,
   encodeHeader,
@@ -25,7 +25,7 @@ export interface ListenerOptions {
   readonly maxPayload: number;
   readonly neighbourCount: number;
   judge(hello: Hello): Admission;
-  admitted(link: number, webSocket: WebSocket, wire: Socket): void;
+  admitted(link: number, sockets: Sockets): void;
   refused(why: string, caller: string | undefined): void;
 }
 
@@ -109,7 +109,7 @@ export class Listener {
     this.upgrader.handleUpgrade(request, socket, head, (webSocket) => {
       const wire = this.pending.get(endsOf(socket))?.socket ?? socket;
       this.pending.delete(endsOf(socket));
-      this.options.admitted(admission.link, webSocket, wire);
+      this.options.admitted(admission.link, { webSocket, socket, wire, isCaller: false });
     });
   }
 

@@ -1,8 +1,6 @@
-import type { Socket } from 'node:net';
-import type { WebSocket } from 'ws';
 import { quote } from '../base/wording.js';
 import type { Address } from '../topology/address.js';
-import { Connection } from './connection.js';
+import { Connection, type Sockets } from './connection.js';
 import { Dialler, routeText } from './dialler.js';
 import type { Route } from './endpoints.js';
 import { DISPLACED, disagreement, type Hello, type Profile } from './handshake.js';
@@ -48,7 +46,7 @@ export class Mesh {
       ...options,
       neighbourCount: options.neighbours.length,
       judge: (hello) => this.judge(hello),
-      admitted: (link, webSocket, wire) => this.adopt(link, webSocket, wire),
+      admitted: (link, sockets) => this.adopt(link, sockets),
       refused: (why, caller) => events.refused(why, caller),
     });
   }
@@ -63,7 +61,7 @@ export class Mesh {
       ...options,
       route,
       hello: { ...options.profile, to: options.neighbours[link] },
-      opened: (webSocket, wire) => this.adopt(link, webSocket, wire),
+      opened: (sockets) => this.adopt(link, sockets),
       failed: (problem) => events.disconnected(link, problem, 0),
       disagreed: (account) => events.disagreed(link, account),
       displaced: () => events.displaced(),
@@ -127,10 +125,10 @@ export class Mesh {
     return { reply, refusal };
   }
 
-  private adopt(link: number, webSocket: WebSocket, wire: Socket): void {
+  private adopt(link: number, sockets: Sockets): void {
     const { events } = this;
     this.diallers[link]?.stop();
-    this.connections[link] = new Connection(webSocket, wire, {
+    this.connections[link] = new Connection(sockets, {
       received: (frame) => events.received(link, frame),
       lost: (problem, silentMs) => {
         this.disconnect(link);

@@ -19,7 +19,11 @@ test('a frame arrives though five minutes of heartbeats pass while it is under w
   const heard: unknown[] = [];
   const events = { received: ({ length }) => heard.push(length), lost: (why) => heard.push(why) };
   const [sender, receiver] = [caller, answerer].map(
-    (end) => new Connection(end, end._socket, events),
+    (end) =>
+      new Connection(
+        { webSocket: end, socket: end._socket, wire: end._socket, isCaller: end === caller },
+        events,
+      ),
   );
   onTestFinished(() => void [sender.drop(), receiver.drop(), server.close()]);
   answerer.pause();
