@@ -96,7 +96,7 @@ class ScriptedSolver implements Solver {
   advance(channels: Channels): 'working' | 'waiting' | 'finished' {
     if (this.result) return 'finished';
     this.peers.channels = channels;
-    const turn = this.script.next();
+    const turn = this.peers.resume(this.script);
     if (!turn.done) return turn.value || 'working';
     this.result = turn.value;
     return 'finished';

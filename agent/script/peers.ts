@@ -32,6 +32,7 @@ export class Peers {
   channels!: Channels;
   private cursor = 0;
   private readonly stepper: Stepper;
+  private rounds: Script<void> | undefined;
 
   constructor(
     private readonly plan: AgentPlan,
@@ -47,6 +48,15 @@ export class Peers {
 
   get traffic(): Traffic {
     return this.journal.traffic;
+  }
+
+  /**
+   * Gives the script a turn. Rounds are resumed directly, since a turn through all the generators
+   * around them would cost as much as their arithmetic. So the script cannot catch their errors.
+   */
+  resume<Result>(script: Script<Result>): ReturnType<Script<Result>['next']> {
+    const turn = this.rounds?.next();
+    return turn && !turn.done ? turn : script.next();
   }
 
   /** A value that is made only the first time that the script comes here. */
@@ -142,6 +152,12 @@ export class Peers {
 
   /** Runs rounds until the stage is done. The stage's state must come from `remember`, to be saved. */
   *run(stage: Stage, counts: 'setup' | 'own rounds'): Script<void> {
+    this.rounds = this.roundsOf(stage, counts);
+    yield* this.rounds;
+    this.rounds = undefined;
+  }
+
+  private *roundsOf(stage: Stage, counts: 'setup' | 'own rounds'): Script<void> {
     const { stepper, traffic } = this;
     const { step } = stepper;
     while (!stage.isDone()) {

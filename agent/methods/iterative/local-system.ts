@@ -4,6 +4,7 @@ import type { Factorisation } from '../../algebra/factorisation.js';
 import type { Patterns } from '../../algebra/front-tree.js';
 import { rowsOf, SparseBuilder, type SparseMatrix } from '../../algebra/sparse-matrix.js';
 import { DEPENDENCE_THRESHOLD, factorise } from '../../algebra/sparse-qr.js';
+import { scatter } from '../../algebra/vectors.js';
 import type { Work } from '../../algebra/work.js';
 import type { AgentPlan, LocalPartition } from '../../topology/plan-agent.js';
 import type { PenalisedRows } from '../penalised-rows.js';
@@ -188,9 +189,13 @@ export class LocalSystem {
   }
 
   /** All the agent's unknowns, from those of the interface. */
-  backSubstitute(rhs: ReducedRhs, z: Float64Array): Float64Array {
-    const whole = rhs.eliminated.slice();
-    for (const [slot, position] of this.reduction.interface.entries()) whole[position] = z[slot];
+  backSubstitute(
+    rhs: ReducedRhs,
+    z: Float64Array,
+    whole: Float64Array = new Float64Array(rhs.eliminated.length),
+  ): Float64Array {
+    whole.set(rhs.eliminated);
+    scatter(z, this.reduction.interface, whole);
     this.reduction.factor.solve(whole);
     return whole;
   }

@@ -55,6 +55,8 @@ export class MainSolves implements Goal {
   private readonly hasProbe: boolean;
   private readonly runsToLimit: boolean;
   private readonly statistics: StatisticsSolves;
+  /** Room for the unknowns of each round of a trace. */
+  private traced: Float64Array | undefined;
 
   constructor(
     private readonly iteration: Iteration,
@@ -105,9 +107,11 @@ export class MainSolves implements Goal {
     const { conclusion, history, recording } = this.state;
     if (conclusion) return;
     const { scheme } = this.iteration;
-    const [data] = this.batch.running;
+    const data = this.batch.running[0];
     if (!isCheck) record(history, round, scheme.estimate(data.state));
-    if (recording) recordRound(recording, round, scheme.unknownsOf(data));
+    if (!recording) return;
+    this.traced = scheme.unknownsOf(data, this.traced);
+    recordRound(recording, round, this.traced);
   }
 
   afterCheck(check: Check): void {

@@ -43,7 +43,7 @@ export interface Scheme<State extends Storable> {
   finish(solves: readonly Running<State>[], step: Step, checking: boolean): void;
 
   /** All the agent's unknowns at the iterate, scaled. It leaves the rounds as they are. */
-  unknownsOf(solve: Running<State>): Float64Array;
+  unknownsOf(solve: Running<State>, into?: Float64Array): Float64Array;
   read(solve: Running<State>): Reading;
   /** Learns the result of a check. False if more rounds cannot lower the residual. */
   review(state: State, measures: Measures): boolean;

@@ -1,4 +1,5 @@
 // `--trace`: an agent's unknowns, round by round. They stay with the agent, and steer nothing.
+import { copy } from '../../algebra/vectors.js';
 import type { Trace } from '../method.js';
 
 /**
@@ -35,7 +36,7 @@ export function recordRound(recording: Recording, round: number, z: Float64Array
     recording.points = larger;
   }
   recording.points[start] = round;
-  recording.points.set(z.subarray(0, width - 1), start + 1);
+  copy(z, 0, recording.points, start + 1, width - 1);
 }
 
 function isKept({ points, width, stride }: Recording, point: number): boolean {

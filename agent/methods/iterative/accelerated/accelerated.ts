@@ -261,8 +261,8 @@ class Accelerated implements Scheme<AcceleratedState> {
     }
   }
 
-  unknownsOf({ state, rhs }: Running<AcceleratedState>): Float64Array {
-    return this.system.backSubstitute(rhs, this.reflection.solve(state.t, rhs));
+  unknownsOf({ state, rhs }: Running<AcceleratedState>, into?: Float64Array): Float64Array {
+    return this.system.backSubstitute(rhs, this.reflection.solve(state.t, rhs), into);
   }
 
   read({ state, rhs }: Running<AcceleratedState>): Reading {

@@ -131,8 +131,8 @@ class Admm implements Scheme<AdmmState> {
     }
   }
 
-  unknownsOf({ state, rhs }: Running<AdmmState>): Float64Array {
-    return output(this.Qhat, rhs, state.w);
+  unknownsOf({ state, rhs }: Running<AdmmState>, into?: Float64Array): Float64Array {
+    return output(this.Qhat, rhs, state.w, into);
   }
 
   read({ state: { w, residual, first, rowCost } }: Running<AdmmState>): Reading {

@@ -62,7 +62,12 @@ export function* repeat(Qhat: PrimalUpdate, q: ReducedRhs, w: Variables, x: Prim
   }
 }
 
-export function output(Qhat: PrimalUpdate, q: ReducedRhs, w: Variables): Float64Array {
+export function output(
+  Qhat: PrimalUpdate,
+  q: ReducedRhs,
+  w: Variables,
+  z?: Float64Array,
+): Float64Array {
   // 11. Finish: the output is z̄_i(s), with the unknowns that the rounds had no need of put back.
-  return Qhat.system.backSubstitute(q, w.z);
+  return Qhat.system.backSubstitute(q, w.z, z);
 }
