@@ -7,6 +7,7 @@ import { readBlock } from './blocks/read-block.js';
 import type { BlockRequest, Row, RowSource, RowTap } from './blocks/source.js';
 import { forEachRow } from './data-file.js';
 import { HeldRows } from './held-rows.js';
+import { withNewRhs } from './kept-rhs.js';
 import { keeping } from './kept-table.js';
 import type { LoadOptions } from './load-blocks.js';
 import { NumberList } from './number-list.js';
@@ -60,12 +61,18 @@ async function besideMatrix(request: BlockRequest): Promise<Kept | undefined> {
 async function renewed(request: BlockRequest, earlier: Kept | undefined): Promise<Kept> {
   const { spec, values: given } = request;
   if (earlier && !given) return earlier;
+  if (given?.rhs !== undefined) checkSuppliedResponse(request);
+  const read = earlier?.rows && withNewRhs(request, earlier.block, earlier.lists);
+  if (earlier && read) {
+    const { block, rhs } = read;
+    const { lists, listsApart } = earlier;
+    return { ...earlier, block, lists: { ...lists, rhs }, listsApart: { ...listsApart, rhs } };
+  }
   const readsTable = given?.table !== undefined || !isLinear(spec);
   const apart = withUpdate(spec, earlier?.listsApart ?? {}, given ?? {});
   const values = given && (readsTable ? apart : withUpdate(spec, earlier?.lists ?? {}, given));
   // Linear rows that no table or matrix changes need not be made again.
   const rows = readsTable || given?.matrix !== undefined ? undefined : earlier?.rows;
-  if (given?.rhs !== undefined) checkSuppliedResponse(request);
   for (const note of rows?.notes ?? []) request.notes.add(note);
   const tap = new Recorder(request, rows, !earlier);
   const block = await readBlock({

@@ -16,6 +16,8 @@ export interface Rows {
   readonly own: Equations;
   readonly shared: Equations;
   readonly witnesses?: readonly Witness[];
+  /** Whether H is known to be that of the last solve with the same `Memory`. */
+  readonly hasLastMatrix?: boolean;
 }
 
 /**

@@ -33,6 +33,8 @@ export interface SolverProgress {
 export interface Memory {
   /** The last `Solution.warmStart`. */
   warmStart?: Storable;
+  /** What `keptRows` keeps. */
+  rows?: unknown;
   /** What the method keeps, such as its factors. */
   factors?: unknown;
 }

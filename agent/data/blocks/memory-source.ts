@@ -60,7 +60,9 @@ export function suppliedList(request: BlockRequest, key: 'rhs' | 'sigma' | 'weig
     (at) => `row ${at + 1} of the supplied ${key}`,
     key === 'sigma',
   );
-  return new Float64Array(list.length).map((_, at) => checked(list[at], at));
+  const values = new Float64Array(list.length);
+  for (let at = 0; at < values.length; at++) values[at] = checked(list[at], at);
+  return values;
 }
 
 /** Not a list of rows, and not a Map, whose columns would go unseen. */

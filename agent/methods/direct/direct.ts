@@ -53,7 +53,10 @@ function* solve(context: Context, measured: Rows, request: Request): Script<Solu
   context.watch(() => ({ phase: 'solving', round: 0, residual: null, history: [] }));
   const earlier = memory?.factors as Factored | undefined;
   const rankTolerance = settings.rankTolerance / (request.stiffness ?? 1);
-  const own = yield* OwnRows.factor(plan, rows, rankTolerance, earlier?.subtree.own, patterns);
+  const own =
+    earlier && rows.hasLastMatrix && !request.penalty
+      ? earlier.subtree.own
+      : yield* OwnRows.factor(plan, rows, rankTolerance, earlier?.subtree.own, patterns);
 
   const children = yield* peers.fromChildren<Up>();
   const isAsBefore = own === earlier?.subtree.own && children.every(({ reduced }) => !reduced);

@@ -1,8 +1,9 @@
 // A plain least squares fit: one solve, and the total sum of squares for R² and F to measure it by.
 
 import { sumOfSquares } from '../../algebra/vectors.js';
+import { keptRows } from '../../methods/kept-rows.js';
 import type { Solution } from '../../methods/method.js';
-import { assembleRows, type Rows } from '../../methods/rows.js';
+import type { Rows } from '../../methods/rows.js';
 import type { Context } from '../../script/context.js';
 import type { Script } from '../../script/peers.js';
 import type { AgentPlan } from '../../topology/plan-agent.js';
@@ -50,14 +51,14 @@ function* fitSquares(
   const scales = settings.residuals ? observations.priorScales() : undefined;
   const rows = scales
     ? yield* observations.rowsFor(scales)
-    : assembleRows(plan, blocks, sharedScales);
+    : keptRows(context, blocks, sharedScales);
   const { topology } = plan.whole;
   const hasTotal = !request.penalty && partedResponse(topology) === undefined;
   const { values, ones } = responsesOf(plan, rows, sharedScales);
-  const sum = values.reduce((total, value, row) => total + ones[row] * value, 0);
+  const sum = () => values.reduce((total, value, row) => total + ones[row] * value, 0);
   const moments = [
     sumOfSquares(values),
-    ...(hasIntercept(topology) ? [sumOfSquares(ones), sum] : []),
+    ...(hasIntercept(topology) ? [sumOfSquares(ones), sum()] : []),
   ];
 
   const solution = yield* seam.solve(rows, {

@@ -119,3 +119,49 @@ test.each([
     expect(goodUpdates).toBeGreaterThan(40);
   },
 );
+
+test('a new rhs alone gives the block that reading the rows again would give', async () => {
+  const random = new Random(7);
+  const choose = (options) => options[Math.floor(random.uniform() * options.length)];
+  const cell = () => choose([0, 1, 2.5, 3, 7, 0.1, 0.3, 1e300, Number.NaN]);
+  let reused = 0;
+  for (let trial = 0; trial < 150; trial++) {
+    const weighting = choose([
+      {},
+      { sigma: 1e-9 },
+      { sigma: { column: 's' } },
+      { weight: { column: 's' } },
+    ]);
+    const block = { columns: ['x'], rhs: { column: 'y' }, missing: 'drop', ...weighting };
+    const text = `x,y,s\n1,${choose([2, 2, 'NA'])},3\n4,5,${weighting.weight ? choose([0, 7]) : 7}`;
+    const topology = topologyWith({ file: 't', ...block }, { t: text });
+    const options = choose([
+      {},
+      {},
+      { keepRows: true },
+      { countValues: true },
+      { sketchRows: true },
+    ]);
+    const [quick, whole] = [new KeptBlocks(), new KeptBlocks()];
+    const update = (kept: KeptBlocks, values?: object) =>
+      kept
+        .update((read) => loadBlocks(topology, 'a', { ...options, values: [values], read }))
+        .then(([one]) => one, String);
+    let last = await update(quick);
+    await update(whole);
+    for (let step = 0; step < 4; step++) {
+      const values = choose([
+        { rhs: [cell(), cell()] },
+        { rhs: [cell(), cell()] },
+        { rhs: [1] },
+        { sigma: [3, 9] },
+      ]);
+      const next = await update(quick, values);
+      // A second key, even an empty one, has the rows read again.
+      expect(next).toEqual(await update(whole, { ...values, table: undefined }));
+      if (next.matrix && next.matrix === last.matrix) reused++;
+      last = next;
+    }
+  }
+  expect(reused).toBeGreaterThan(20);
+});
