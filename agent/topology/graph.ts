@@ -69,12 +69,30 @@ export function relaysFor(graph: Graph, holders: readonly number[]): number[] {
   }
 }
 
+const UNSEEN = -1;
+
 /** The diameter of the connected subgraph on `nodes`, and a node at its centre. */
 export function extentOf(
   graph: Graph,
   nodes: readonly number[],
 ): { diameter: number; centre: number } {
-  const within = new Set(nodes);
-  const heights = nodes.map((node) => pathsFrom(graph, [node], within).height);
+  // Every agent searches from every node, so this does without the maps of `pathsFrom`.
+  const depths = new Int32Array(graph.length);
+  const queue = new Int32Array(nodes.length);
+  const heights = nodes.map((source) => {
+    for (let k = 0; k < nodes.length; k++) depths[nodes[k]] = UNSEEN;
+    depths[source] = 0;
+    queue[0] = source;
+    let length = 1;
+    for (let head = 0; head < length; head++) {
+      const neighbours = graph[queue[head]];
+      for (let k = 0; k < neighbours.length; k++) {
+        if (depths[neighbours[k]] !== UNSEEN) continue;
+        depths[neighbours[k]] = depths[queue[head]] + 1;
+        queue[length++] = neighbours[k];
+      }
+    }
+    return depths[queue[length - 1]];
+  });
   return { diameter: Math.max(...heights), centre: nodes[heights.indexOf(Math.min(...heights))] };
 }

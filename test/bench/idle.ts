@@ -7,9 +7,11 @@ import { startNode } from '../support/cli.js';
 import { freePorts } from '../support/free-ports.js';
 
 const POLL_MS = 2;
-const SETTLE_MS = 1000;
+/** A process is idle once it takes no more than `IDLE_CPU_MS` in this time. */
+const SETTLE_MS = 500;
+const IDLE_CPU_MS = 5;
 
-/** `wallMs` and the main thread's `cpuMs` run until it listens. The rest are read a second later. */
+/** `wallMs` and the main thread's `cpuMs` run until it listens. The rest are read once it is idle. */
 export async function idle(wordsFor: (port: number) => string[]) {
   const [port] = await freePorts(1);
   const startMs = performance.now();
@@ -29,8 +31,12 @@ export async function idle(wordsFor: (port: number) => string[]) {
   const read = (name: string) => readFileSync(`/proc/${child.pid}/${name}`, 'utf8');
   const cpuMsOf = (thread: unknown) => Number.parseInt(read(`task/${thread}/schedstat`), 10) / 1e6;
   const cpuMs = cpuMsOf(child.pid);
-  await sleep(SETTLE_MS);
-  const allCpuMs = readdirSync(`/proc/${child.pid}/task`).reduce((sum, id) => sum + cpuMsOf(id), 0);
+  const threads = () => readdirSync(`/proc/${child.pid}/task`);
+  let allCpuMs = 0;
+  for (let before = -Infinity; allCpuMs - before > IDLE_CPU_MS; ) {
+    await sleep(SETTLE_MS);
+    [before, allCpuMs] = [allCpuMs, threads().reduce((sum, id) => sum + cpuMsOf(id), 0)];
+  }
   const [residentMb, peakMb] = [/VmRSS:\s*(\d+)/, /VmHWM:\s*(\d+)/].map(
     (field) => Number(field.exec(read('status'))?.[1]) / 1024,
   );

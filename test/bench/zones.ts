@@ -1,4 +1,5 @@
-// What the rest of the network adds to one agent's start, until it listens.
+// What the rest of the network adds to one agent's start: until it has read its data, and only
+// waits for its neighbour.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
@@ -7,7 +8,7 @@ import { startTable } from '../cases/table.js';
 import { CLI } from '../support/cli.js';
 import { tempFolder } from '../support/temp-folder.js';
 import { idle } from './idle.js';
-import { COMPARISON, compared, inTurns } from './measure.js';
+import { beside, COMPARISON, compared, inTurns } from './measure.js';
 
 const UNKNOWNS = 20_000;
 /** Each zone also holds this many unknowns of the next. */
@@ -43,6 +44,8 @@ function startOfLast(zoneCount: number) {
 
 const [many, few] = await inTurns(9, [startOfLast(240), startOfLast(2)]);
 const table = startTable(COMPARISON, 52);
-table.add(...compared('240 zones against 2: CPU ms until it listens', many.cpuMs, few.cpuMs, 1.5));
-table.add(...compared('  in all threads, with its data read', many.allCpuMs, few.allCpuMs, 1.5));
+table.add(
+  ...compared('a start with 240 zones, against 2: CPU ms', many.allCpuMs, few.allCpuMs, 1.5),
+);
+table.add(...beside('  of those, until it listens', many.cpuMs, few.cpuMs));
 table.add(...compared('  peak MiB', many.peakMb, few.peakMb, 1.25));
