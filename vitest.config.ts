@@ -16,7 +16,6 @@ const offline = { ...common, env: { NODE_EXTRA_CA_CERTS: '' } };
  * their workers, which load and compile the source once, and must leave them as they found them.
  */
 const ISOLATED = [
-  'test/agent/algebra/strip.test.ts',
   'test/agent/data/workbook/dates.test.ts',
   'test/agent/network/{handshake,links,proxy}.test.ts',
   'test/agent/run/run-agent.test.ts',
@@ -29,7 +28,7 @@ const ISOLATED = [
 const LONG = [
   'test/agent/network/slow-links.test.ts',
   'test/coordinator-free-bootstrap/commands/deploy*.test.ts',
-  'test/integration/{absences,endings,faults,follow,one-folder,open-topology}.test.ts',
+  'test/integration/{absences,endings,faults,follow,kernels,one-folder,open-topology}.test.ts',
   'test/integration/{equations,privacy,statistics,trace,walk-through}.test.ts',
 ];
 

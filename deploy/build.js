@@ -5,6 +5,7 @@ import { rmSync, writeFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 import { tsImport } from 'tsx/esm/api';
+import { assemble } from './assemble.js';
 import { licencesOf } from './licences.js';
 import { precompile } from './precompile.js';
 
@@ -29,6 +30,7 @@ const common = {
   logLevel: 'warning',
 };
 
+await assemble();
 for (const folder of ['dist/cache', 'dist/chunks'])
   rmSync(folder, { recursive: true, force: true });
 const { metafile } = await build({

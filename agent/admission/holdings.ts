@@ -1,6 +1,6 @@
 // An agent's blocks as the limits on privacy count them. Rows of weight 0 are no rows.
 import assert from 'node:assert';
-import type { Block } from '../data/block.js';
+import { type Block, sparseRowsOf } from '../data/block.js';
 import type { Entries, RowObserver } from '../data/block-rows.js';
 import { ValueCounts } from '../data/value-counts.js';
 import type { AgentPlan } from '../topology/plan-agent.js';
@@ -31,7 +31,8 @@ export class Holding {
   /** Only a block that has its rows as they were read, unweighted and unfolded, can do so. */
   showTo<Observer extends RowObserver>(observer: Observer): Observer {
     const { spec, scales } = this;
-    const { matrix, rhs, rowCount, equationRows, rowNumbers } = this.block;
+    const { rhs, rowCount, equationRows, rowNumbers } = this.block;
+    const matrix = sparseRowsOf(this.block);
     assert(spec.rows !== undefined || rowNumbers, 'the rows were loaded with no regard to privacy');
     const width = spec.equation?.numberColumns.length ?? 0;
     const { values, columns } = equationRows

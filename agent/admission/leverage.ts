@@ -1,6 +1,7 @@
 // Whether the columns of 0 and 1 single out one row. A search for short sums can miss that where the
 // rows are hardly more than the columns. The row's leverage, xᵀC⁺x, is then 1, and that is exact.
 import { Pace, type Work } from '../algebra/work.js';
+import { sparseRowsOf } from '../data/block.js';
 import { observedColumns } from '../data/block-rows.js';
 import type { Holding } from './holdings.js';
 
@@ -19,7 +20,7 @@ export function* hasIsolatedRow(
     if (spec.rows !== undefined) continue;
     const places = observedColumns(spec).map((name) => names.indexOf(name));
     // Weights change the values, but not where they are 0.
-    const { rowCount, rowStarts, columns } = block.sample ?? block.matrix;
+    const { rowCount, rowStarts, columns } = block.sample ?? sparseRowsOf(block);
     for (let row = 0; row < rowCount; row++) {
       if (scales?.[row] === 0) continue;
       const ones = [];

@@ -173,51 +173,35 @@ class Descent {
 
   /** Back-substitutes whole vectors: each row of R brings one new direction of unit variance. */
   private *extend({ rowCount, columns, values }: Trapezoid, border: Root): Work<Root> {
+    const { front } = this;
     const width = columns.length;
     const base = border.reduce((most, { length }) => Math.max(most, length), 0);
+    const height = base + rowCount;
+    front.reset(height, width);
+    for (let k = 0; k < border.length; k++) {
+      front.values.set(border[k], (rowCount + k) * height);
+      front.stair[rowCount + k] = border[k].length;
+    }
     const storage = new Float64Array(rowCount * base + (rowCount * (rowCount + 1)) / 2);
     const root = new Array<Float64Array>(rowCount).concat(border);
     for (let row = rowCount - 1, end = values.length, used = 0; row >= 0; row--) {
-      const length = base + rowCount - row;
-      const vector = storage.subarray(used, used + length);
-      used += length;
-      const offset = end - width;
-      let column = row + 1;
-      for (; column + 3 < width; column += 4)
-        subtractFour(vector, values, offset + column, root, column);
-      for (; column < width; column++) subtract(vector, values[offset + column], root[column]);
-      vector[length - 1] = 1;
-      const diagonal = values[offset + row];
-      for (let k = 0; k < length; k++) vector[k] /= diagonal;
-      root[row] = vector;
-      end = offset + row;
-      if (this.front.pace.isDueAfter(length * (width - row))) yield;
+      const [top, length, diagonal] = [row * height, height - row, end - (width - row)];
+      front.subtractLater(row, values.subarray(diagonal + 1, end));
+      front.stair[row] = length;
+      const solved = front.values;
+      solved[top + length - 1] = 1;
+      root[row] = storage.subarray(used, used + length);
+      for (let at = top; at < top + length; at++) {
+        solved[at] /= values[diagonal];
+        storage[used++] = solved[at];
+      }
+      end = diagonal;
+      if (front.pace.isDueAfter(length * (width - row))) yield;
     }
     return root;
   }
 }
 
-function subtract(target: Float64Array, factor: number, vector: Float64Array, from = 0): void {
-  for (let k = from; k < vector.length; k++) target[k] -= factor * vector[k];
-}
-
-/** Four vectors share one pass over the target, as far as all of them reach. */
-function subtractFour(
-  target: Float64Array,
-  factors: Float64Array,
-  at: number,
-  root: Root,
-  first: number,
-): void {
-  const a = root[first];
-  const b = root[first + 1];
-  const c = root[first + 2];
-  const d = root[first + 3];
-  const fa = factors[at];
-  const fb = factors[at + 1];
-  const fc = factors[at + 2];
-  const fd = factors[at + 3];
-  const common = Math.min(a.length, b.length, c.length, d.length);
-  for (let k = 0; k < common; k++) target[k] -= fa * a[k] + fb * b[k] + (fc * c[k] + fd * d[k]);
-  for (let k = 0; k < 4; k++) subtract(target, factors[at + k], root[first + k], common);
+function subtract(target: Float64Array, factor: number, vector: Float64Array): void {
+  for (let k = 0; k < vector.length; k++) target[k] -= factor * vector[k];
 }

@@ -129,7 +129,7 @@ export class Factors implements Factorisation {
     for (let k = 0; k < rotations.length; k++) {
       const { slots, reflectors } = rotations[k];
       gather(rotated, slots, gathered);
-      reflectors.applyTransposed(gathered, 0, 0);
+      reflectors.applyTransposed(gathered);
       scatter(gathered, slots, rotated);
     }
   }

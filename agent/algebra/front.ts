@@ -1,12 +1,22 @@
-import { applyToStrip } from './kernels/strip.js';
+import { type Kernels, QUAD, QUAD_HEADER } from './kernels/interface.js';
+import { PlainKernels } from './kernels/plain.js';
+import { simdKernels } from './kernels/simd.js';
 import { norm } from './norm.js';
-import { QUAD, Reflectors } from './reflectors.js';
+import { Reflectors } from './reflectors.js';
 import { Pace, type Work } from './work.js';
 
 /** Columns that are brought up to date together, so that they share each pass over Q. */
 const STRIP_WIDTH = 16;
-/** About this many numbers of Q are applied to a strip of columns between two chances to pause. */
-const NUMBERS_PER_PASS = 1 << 18;
+/** A front that takes fewer numbers than this does not repay starting the SIMD kernels. */
+const SMALLEST_FOR_SIMD = 2048;
+/** A column shorter than this counts as zero: the reciprocal of its length could overflow. */
+const NEGLIGIBLE_NORM = 1e-300;
+
+const NO_KERNELS = new PlainKernels(0);
+
+function fastestKernels(length: number): Kernels {
+  return (length >= SMALLEST_FOR_SIMD && simdKernels(length)) || new PlainKernels(length);
+}
 
 /**
  * A dense matrix on its way to upper-triangular form, stored column after column. Householder
@@ -17,15 +27,19 @@ const NUMBERS_PER_PASS = 1 << 18;
 export class Front {
   height = 0;
   width = 0;
-  values = new Float64Array(0);
+  /** The memory of the kernels: the matrix, and after it the reflectors. */
+  values = NO_KERNELS.memory;
   /** Column c is zero from row `stair[c]` on, as it was filled in. Those zeros cost no work. */
   stair = new Int32Array(0);
-  readonly reflectors = new Reflectors();
+  readonly reflectors = new Reflectors(0, new Int32Array(1), this.values);
   readonly pace = new Pace();
+  private kernels: Kernels = NO_KERNELS;
   /** How many reflectors have been applied to each column. */
   private applied = new Int32Array(0);
   /** No reflector touches this row or a later one. */
   private reach = 0;
+
+  constructor(private readonly kernelsFor = fastestKernels) {}
 
   /** The rows of the triangle so far. */
   get rowCount(): number {
@@ -36,12 +50,20 @@ export class Front {
   reset(height: number, width: number): void {
     this.height = height;
     this.width = width;
-    if (height * width <= this.values.length) this.values.fill(0, 0, height * width);
-    else this.values = new Float64Array(Math.max(height * width, 2 * this.values.length));
+    const { reflectors } = this;
+    // Memory that the reflectors never reach costs nothing.
+    const length = height * width + Math.ceil(width / QUAD) * (QUAD_HEADER + QUAD * height);
+    if (length <= this.values.length) this.values.fill(0, 0, height * width);
+    else {
+      this.kernels = this.kernelsFor(Math.max(length, 2 * this.values.length));
+      this.values = reflectors.values = this.kernels.memory;
+    }
     if (width >= this.stair.length) {
       this.stair = new Int32Array(2 * width + 1);
       this.applied = new Int32Array(2 * width);
+      reflectors.starts = new Int32Array(width + 1);
     }
+    reflectors.starts[0] = height * width;
     this.stair.fill(height, 0, width);
     this.restart();
   }
@@ -71,31 +93,36 @@ export class Front {
 
   /** Brings each column from `from` up to `to` up to date and visits it, in order. */
   *sweep(from: number, to: number, visit: (column: number) => void): Work<void> {
+    const { kernels, height } = this;
+    const { starts } = this.reflectors;
     for (let first = from; first < to; first += STRIP_WIDTH) {
       const last = Math.min(first + STRIP_WIDTH, to);
-      const quadCount = this.rowCount >> 2;
-      const strip = { values: this.values, height: this.height, first, last };
-      const { starts } = this.reflectors;
-      for (let quad = 0, end = 0; quad < quadCount; quad = end) {
-        while (end < quadCount && starts[end] - starts[quad] < NUMBERS_PER_PASS) end++;
-        applyToStrip(this.reflectors, quad, end, strip);
-        if (this.pace.isDueAfter((last - first) * (starts[end] - starts[quad]))) yield;
-      }
-      this.applied.fill(QUAD * quadCount, first, last);
-      for (let column = first; column < last; column++) {
-        this.update(column);
+      for (let column = first, quad = 0; column < last; column++) {
+        // Each quad, once it is full, goes over all the columns that the strip has left.
+        for (const count = last - column; quad < this.rowCount >> 2; quad++) {
+          const top = column * height + QUAD * quad;
+          kernels.applyQuadToColumns(starts[quad], starts[quad + 1], top, height, count);
+          if (this.pace.isDueAfter(count * (starts[quad + 1] - starts[quad]))) yield;
+        }
+        this.applied[column] = QUAD * quad;
+        const operations = this.update(column);
         visit(column);
+        if (this.pace.isDueAfter(operations)) yield;
       }
-      if (this.pace.isDueAfter(2 * (last - first) ** 2 * this.height)) yield;
     }
   }
 
   /** Brings one column up to date, and returns about how many operations that took. */
   update(column: number): number {
+    const { starts, count } = this.reflectors;
     const from = this.applied[column];
-    this.reflectors.applyTransposed(this.values, column * this.height, from);
-    this.applied[column] = this.rowCount;
-    return 4 * (this.rowCount - from + QUAD) * this.height;
+    for (let row = from; row < count; row = (row | (QUAD - 1)) + 1) {
+      const quad = row >> 2;
+      const top = column * this.height + QUAD * quad;
+      this.kernels.applyQuad(starts[quad], starts[quad + 1], top, row % QUAD);
+    }
+    this.applied[column] = count;
+    return 4 * (count - from + QUAD) * this.height;
   }
 
   /** Drops what an up-to-date column has below the triangle. */
@@ -107,14 +134,14 @@ export class Front {
   /** The length of an up-to-date column below the triangle. */
   remainingNorm(column: number): number {
     const base = column * this.height;
-    return norm(this.values, base + this.rowCount, base + this.end(column));
+    return this.norm(base + this.rowCount, base + this.end(column));
   }
 
   /** Gives an up-to-date column the next row of the triangle, and returns its diagonal entry. */
   reflect(column: number): number {
     const base = column * this.height;
     this.reach = this.end(column);
-    this.reflectors.add(this.values, base, this.reach);
+    this.addReflector(base + this.rowCount, base + this.reach);
     this.applied[column] = this.rowCount;
     return this.values[base + this.rowCount - 1];
   }
@@ -133,6 +160,67 @@ export class Front {
   /** Gives column k row k, even if it is zero. The front must be at least as high as it is wide. */
   triangularise(): Work<void> {
     return this.sweep(0, this.width, (column) => this.reflect(column));
+  }
+
+  /**
+   * A step of back-substitution on whole columns: takes from `column` the later ones, times their
+   * `factors`. The front must have no reflectors.
+   */
+  subtractLater(column: number, factors: Float64Array): void {
+    const { height, stair } = this;
+    const at = height * this.width;
+    this.values.set(factors, at);
+    for (let done = 0; done < factors.length; done += STRIP_WIDTH) {
+      const first = column + 1 + done;
+      const count = Math.min(STRIP_WIDTH, factors.length - done);
+      let length = 0;
+      for (let k = first; k < first + count; k++) length = Math.max(length, stair[k]);
+      this.kernels.subtractColumns(
+        column * height,
+        length,
+        first * height,
+        height,
+        at + done,
+        count,
+      );
+    }
+  }
+
+  /** Adds the reflector that clears the entries after `head` up to `end`, and applies it there. */
+  private addReflector(head: number, end: number): void {
+    const { values, reflectors } = this;
+    const lane = reflectors.count % QUAD;
+    const quad = reflectors.count++ >> 2;
+    const start = reflectors.starts[quad];
+    if (lane === 0) {
+      reflectors.starts[quad + 1] = start;
+      this.padQuad(quad, start + QUAD_HEADER);
+    }
+    let stop = end;
+    while (stop > head + 1 && values[stop - 1] === 0) stop--;
+    if (stop <= head + 1) return;
+    const length = this.norm(head, stop);
+    if (length < NEGLIGIBLE_NORM) {
+      values.fill(0, head + 1, stop);
+      return;
+    }
+    this.padQuad(quad, start + QUAD_HEADER + QUAD * (lane + stop - head));
+    const signed = values[head] < 0 ? -length : length;
+    const first = Math.sqrt(1 + values[head] / signed);
+    this.kernels.storeVector(start, lane, head, stop, first, 1 / (signed * first));
+    values[head] = -signed;
+  }
+
+  /** Extends the last quad with zeros, up to `stop`. */
+  private padQuad(quad: number, stop: number): void {
+    const { starts } = this.reflectors;
+    if (stop <= starts[quad + 1]) return;
+    this.values.fill(0, starts[quad + 1], stop);
+    starts[quad + 1] = stop;
+  }
+
+  private norm(from: number, to: number): number {
+    return norm(this.values, from, to, this.kernels.sumOfSquares(from, to));
   }
 
   private end(column: number): number {

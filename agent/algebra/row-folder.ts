@@ -4,7 +4,7 @@ import type { SparseMatrix } from './sparse-matrix.js';
 import { complete } from './work.js';
 
 /** Rows that are folded in at once. With tens of columns, they stay in the fastest caches. */
-const BATCH_ROWS = 256;
+export const BATCH_ROWS = 256;
 /**
  * Every fold rounds the whole triangle. After this many, the triangle moves on to a folder of
  * triangles, so that rounding grows with the logarithm of the rows, as in pairwise summation.
@@ -28,7 +28,32 @@ export class RowFolder {
 
   /** Copies the row, so the caller may use its array again. */
   add(row: Float64Array): void {
-    this.addStrided(row, 0, 1);
+    for (let column = 0; column < this.columnCount; column++) this.set(column, row[column]);
+    this.endRows(1);
+  }
+
+  /** Fills in the next row, whose other entries are 0. Then call `endRows`. */
+  set(column: number, value: number): void {
+    const { values, height } = this.front;
+    values[column * height + this.waitingRows] = value;
+  }
+
+  /** Fills in a column of a new batch, one row for each of `scales`, from `source[start]` on. */
+  setColumn(column: number, source: Float64Array, start: number, scales: Float64Array): void {
+    const { values, height } = this.front;
+    const top = column * height;
+    for (let row = 0; row < scales.length; row++) {
+      values[top + row] = scales[row] * source[start + row];
+    }
+  }
+
+  endRows(count: number): void {
+    this.waitingRows += count;
+    if (this.waitingRows < BATCH_ROWS) return;
+    this.fold();
+    if (this.rowsInTriangle < FOLDS_PER_LEVEL * Math.max(BATCH_ROWS, this.columnCount)) return;
+    this.nextLevel ??= new RowFolder(this.columnCount);
+    this.passOn(this.nextLevel);
   }
 
   /** R, square, for the rows so far. Its row k starts at column k or later, and may be empty. */
@@ -37,18 +62,6 @@ export class RowFolder {
     if (!this.nextLevel) return upperTriangle(this.front, BATCH_ROWS);
     this.passOn(this.nextLevel);
     return this.nextLevel.finish();
-  }
-
-  private addStrided(source: Float64Array, start: number, stride: number): void {
-    const { values, height } = this.front;
-    for (let column = 0; column < this.columnCount; column++) {
-      values[column * height + this.waitingRows] = source[start + column * stride];
-    }
-    if (++this.waitingRows < BATCH_ROWS) return;
-    this.fold();
-    if (this.rowsInTriangle < FOLDS_PER_LEVEL * Math.max(BATCH_ROWS, this.columnCount)) return;
-    this.nextLevel ??= new RowFolder(this.columnCount);
-    this.passOn(this.nextLevel);
   }
 
   private fold(): void {
@@ -66,8 +79,13 @@ export class RowFolder {
 
   private passOn(folder: RowFolder): void {
     const { values, height } = this.front;
-    for (let row = BATCH_ROWS; row < height; row++) folder.addStrided(values, row, height);
-    values.fill(0);
+    for (let row = BATCH_ROWS; row < height; row++) {
+      for (let column = 0; column < this.columnCount; column++) {
+        folder.set(column, values[column * height + row]);
+      }
+      folder.endRows(1);
+    }
+    values.fill(0, 0, height * this.columnCount);
     this.rowsInTriangle = 0;
   }
 }

@@ -1,5 +1,6 @@
 // Weights the rows of [A b], and folds tall ones into a triangle with the same ‖Az − b‖ for every z.
-import { RowFolder } from './row-folder.js';
+import type { DenseRows } from './dense-rows.js';
+import { BATCH_ROWS, RowFolder } from './row-folder.js';
 import { type Equations, SparseBuilder, type SparseMatrix } from './sparse-matrix.js';
 import { Pace, type Work } from './work.js';
 
@@ -38,11 +39,11 @@ export function equationsOf(triangle: SparseMatrix): Equations {
   return { matrix: builder.build(), rhs };
 }
 
-/** Multiplies each row by its scale. If the rows are folded, `sample` has the first ones unfolded. */
-export function* weighRows(
-  { matrix, rhs }: Equations,
-  scales: Float64Array,
-): Work<Equations & { readonly sample?: SparseMatrix }> {
+/** If the rows are folded, `sample` has the first ones unfolded. */
+type Weighted = Equations & { readonly sample?: SparseMatrix };
+
+/** Multiplies each row by its scale. */
+export function* weighRows({ matrix, rhs }: Equations, scales: Float64Array): Work<Weighted> {
   const { rowCount, columnCount, rowStarts, columns, values } = matrix;
   if (!isWorthFolding(rowCount, columnCount, values.length)) {
     return {
@@ -51,22 +52,46 @@ export function* weighRows(
     };
   }
   const folder = new RowFolder(columnCount + 1);
-  const dense = new Float64Array(columnCount + 1);
   const pace = new Pace();
   const fold = (row: number): void => {
     const scale = scales[row];
-    if (rowStarts[row + 1] - rowStarts[row] < columnCount) dense.fill(0);
     for (let at = rowStarts[row]; at < rowStarts[row + 1]; at++) {
-      dense[columns[at]] = scale * values[at];
+      folder.set(columns[at], scale * values[at]);
     }
-    dense[columnCount] = scale * rhs[row];
-    folder.add(dense);
+    folder.set(columnCount, scale * rhs[row]);
+    folder.endRows(1);
   };
   for (let row = 0; row < rowCount; row++) {
     fold(row);
-    if (pace.isDueAfter(dense.length ** 2)) yield;
+    if (pace.isDueAfter(columnCount ** 2)) yield;
   }
   const sample = firstRows(matrix, fewestFolded(columnCount), scales);
+  return { ...equationsOf(folder.finish()), sample };
+}
+
+/** The same for dense rows, which must be worth folding. */
+export function* weighDenseRows(
+  rows: DenseRows,
+  rhs: Float64Array,
+  scales: Float64Array,
+): Work<Weighted> {
+  const { columnCount, panels } = rows;
+  const folder = new RowFolder(columnCount + 1);
+  const pace = new Pace();
+  const fold = (panel: Float64Array, first: number): void => {
+    const ownScales = scales.subarray(first, first + BATCH_ROWS);
+    for (let column = 0; column < columnCount; column++) {
+      folder.setColumn(column, panel, BATCH_ROWS * column, ownScales);
+    }
+    folder.setColumn(columnCount, rhs, first, ownScales);
+    folder.endRows(ownScales.length);
+  };
+  for (const [index, panel] of panels.entries()) {
+    fold(panel, BATCH_ROWS * index);
+    if (pace.isDueAfter(BATCH_ROWS * columnCount ** 2)) yield;
+  }
+  const sampled = fewestFolded(columnCount);
+  const sample = firstRows(rows.toSparse(sampled), sampled, scales);
   return { ...equationsOf(folder.finish()), sample };
 }
 

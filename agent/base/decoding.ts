@@ -81,9 +81,17 @@ function unmarkedUtf16(head: Buffer): string | undefined {
 /** UTF-8, and windows-1252 for each word that is not valid UTF-8, however late it comes. */
 function westernDecoder(onGuess: () => void): Decoder {
   let held = Buffer.alloc(0);
+  let joined = held;
+  const afterHeld = (piece: Buffer): Buffer => {
+    const length = held.length + piece.length;
+    if (length > joined.length) joined = Buffer.allocUnsafe(2 * length);
+    joined.set(held);
+    joined.set(piece, held.length);
+    return joined.subarray(0, length);
+  };
   return {
     write(piece) {
-      const bytes = held.length > 0 ? Buffer.concat([held, piece]) : piece;
+      const bytes = held.length > 0 ? afterHeld(piece) : piece;
       const cut = endOfWholeCharacters(bytes);
       held = Buffer.from(bytes.subarray(cut));
       return decodeWestern(bytes.subarray(0, cut), onGuess);

@@ -1,3 +1,4 @@
+import type { DenseRows } from '../algebra/dense-rows.js';
 import type { SparseMatrix } from '../algebra/sparse-matrix.js';
 import type { ValueCounts } from './value-counts.js';
 
@@ -9,6 +10,8 @@ export interface Block {
    * the order of their keys if they have any. Linked rows are this site's own complete rows.
    */
   readonly matrix: SparseMatrix;
+  /** With `keepDense`, tall private rows with few zeros are here, and `matrix` has none of them. */
+  readonly dense?: DenseRows;
   /** One entry for each row of `matrix`; zeros if the block has no right-hand side. */
   readonly rhs: Float64Array;
   /** The rows that count as observations, before folding. */
@@ -40,6 +43,10 @@ export interface Block {
   readonly pointTable?: PointTable;
   /** What was skipped or guessed in reading it. They go into this agent's result, and are never sent. */
   readonly notes?: readonly string[];
+}
+
+export function sparseRowsOf({ matrix, dense }: Block): SparseMatrix {
+  return dense?.toSparse() ?? matrix;
 }
 
 /** The rows of a table, as a block's equations read them. Every array is row after row. */

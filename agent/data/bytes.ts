@@ -1,7 +1,7 @@
 import { constants, type FileHandle, open } from 'node:fs/promises';
 import { InputError } from '../base/errors.js';
 import type { DataFile } from './data-file.js';
-import { CHUNK_BYTES } from './limits.js';
+import { CHUNK_BYTES, READ_BYTES } from './limits.js';
 
 const NO_SUCH_FILE = 'there is no such file. Check its name and folder';
 const REASONS = new Map([
@@ -21,7 +21,7 @@ export async function* readBytes(file: DataFile): AsyncGenerator<Buffer> {
       const kind = status.isDirectory() ? 'a folder' : 'a pipe or a device';
       throw new InputError(`${file.name} is ${kind}. Name a file in its place.`);
     }
-    const buffer = Buffer.allocUnsafe(Math.min(CHUNK_BYTES, status.size));
+    const buffer = Buffer.allocUnsafe(Math.min(READ_BYTES, status.size));
     for (let position = 0; position < status.size; ) {
       file.signal?.throwIfAborted();
       const { bytesRead } = await handle.read(buffer, 0, buffer.length, position);
@@ -31,7 +31,9 @@ export async function* readBytes(file: DataFile): AsyncGenerator<Buffer> {
         return yield* expand(file, status.size);
       }
       position += bytesRead;
-      yield buffer.subarray(0, bytesRead);
+      for (let at = 0; at < bytesRead; at += CHUNK_BYTES) {
+        yield buffer.subarray(at, Math.min(at + CHUNK_BYTES, bytesRead));
+      }
     }
   } catch (error) {
     if (!(error instanceof Error && 'syscall' in error)) throw error;

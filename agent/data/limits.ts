@@ -42,8 +42,11 @@ export const GZIP_ALLOWANCE_BYTES = 32 * MIB;
 /** Beyond the allowance. Measurements shrink 2 to 10 times, and a bomb 1,000 times. */
 export const MAX_GZIP_RATIO = 200;
 
-/** Read at once: about a millisecond of parsing, after which the event loop runs. */
+/** Parsed at once. Longer text would leave the young heap, and the fastest caches. */
 export const CHUNK_BYTES = 1 << 16;
+
+/** Read at once: a few milliseconds of parsing, after which the event loop runs. */
+export const READ_BYTES = 8 * CHUNK_BYTES;
 
 /** The XML that is inflated from one workbook: 10,000,000 cells as LibreOffice writes them. */
 export const MAX_WORKBOOK_XML_BYTES = 1024 * MIB;

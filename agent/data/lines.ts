@@ -11,22 +11,40 @@ const END_OF_FILE = '\x1a';
 
 /** The lines of a text file, in batches between which the event loop runs. */
 export async function* readLines(file: DataFile): AsyncGenerator<string[]> {
+  let lineCount = 0;
+  for await (const text of readText(file, () => lineCount)) {
+    const lines = linesOf(text);
+    lineCount += lines.length;
+    yield lines;
+  }
+}
+
+/** Takes a piece that `readText` gave. */
+export function linesOf(text: string): string[] {
+  const lines = text.includes('\r') ? text.split(LINE_END) : text.split('\n');
+  lines.pop();
+  return lines;
+}
+
+/** A text file in pieces of whole lines, each with its line end. The caller counts the lines. */
+export async function* readText(file: DataFile, linesSoFar: () => number): AsyncGenerator<string> {
   let decoder: Decoder | undefined;
   let unfinished = '';
   let returns = '';
-  let lineCount = 0;
-  const takeLines = (text: string): string[] => {
-    refuseBinary(text, file.name);
-    const lines = text.includes('\r') ? text.split(LINE_END) : text.split('\n');
-    const isStart = lineCount === 0 && unfinished === '';
-    lines[0] = isStart ? lines[0].replace(/^\uFEFF/, '') : unfinished + lines[0];
-    if (lines[0].length > MAX_LINE_LENGTH) {
+  let isStart = true;
+  const takeLines = (decoded: string): string => {
+    refuseBinary(decoded, file.name);
+    const text = isStart ? decoded.replace(/^\uFEFF/, '') : decoded;
+    isStart &&= text === '';
+    if (unfinished.length + text.search(/[\r\n]|$/) > MAX_LINE_LENGTH) {
       const problem = `it is longer than the limit of ${MAX_LINE_LENGTH} characters.`;
-      throw errorAt(file, lineCount + 1, `${problem} Put each row on a line of its own.`);
+      throw errorAt(file, linesSoFar() + 1, `${problem} Put each row on a line of its own.`);
     }
-    unfinished = lines.pop() ?? '';
-    lineCount += lines.length;
-    return lines;
+    let cut = text.length;
+    while (cut > 0 && text[cut - 1] !== '\n' && text[cut - 1] !== '\r') cut--;
+    const whole = cut > 0 ? unfinished + text.slice(0, cut) : '';
+    unfinished = cut > 0 ? text.slice(cut) : unfinished + text;
+    return whole;
   };
   for await (const chunk of readBytes(file)) {
     decoder ??= await createDecoder(chunk, file.name, file.encoding, file.notes);
@@ -35,6 +53,7 @@ export async function* readLines(file: DataFile): AsyncGenerator<string[]> {
     returns = text.slice(-2).match(/\r+$/)?.[0] ?? '';
     yield takeLines(text.slice(0, text.length - returns.length));
   }
-  const lines = takeLines(returns + ((await decoder?.end()) ?? ''));
-  yield [...lines, unfinished.endsWith(END_OF_FILE) ? unfinished.slice(0, -1) : unfinished];
+  const whole = takeLines(returns + ((await decoder?.end()) ?? ''));
+  // An LF would join a CR before it, if the last line is empty.
+  yield `${whole}${unfinished.endsWith(END_OF_FILE) ? unfinished.slice(0, -1) : unfinished}\r`;
 }

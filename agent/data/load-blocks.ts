@@ -11,6 +11,8 @@ export interface LoadOptions {
   readonly values?: readonly (BlockValues | undefined)[];
   /** Keeps private rows as they were read, and says of every row where it came from. */
   readonly keepRows?: boolean;
+  /** With `keepRows`, for a fit that only weighs and multiplies them: see `Block.dense`. */
+  readonly keepDense?: boolean;
   /** Counts private rows for the limits on privacy, before they are weighted and folded. */
   readonly countValues?: boolean;
   /** Likewise sketches them, so that a change of a few rows can be told from a large one. */
@@ -24,7 +26,15 @@ export interface LoadOptions {
 export async function loadBlocks(
   topology: Topology,
   id: string,
-  { values = [], keepRows, countValues, sketchRows, signal, read = readBlock }: LoadOptions = {},
+  {
+    values = [],
+    keepRows,
+    keepDense,
+    countValues,
+    sketchRows,
+    signal,
+    read = readBlock,
+  }: LoadOptions = {},
 ): Promise<Block[]> {
   const specs = agentNamed(topology, id).blocks;
   if (!Array.isArray(values) || values.length > specs.length) {
@@ -43,6 +53,7 @@ export async function loadBlocks(
           spec,
           values: values[index],
           keepRows,
+          keepDense,
           countValues,
           sketchRows,
           notes,

@@ -42,6 +42,12 @@ export class MissingMarks {
       this.numbers.some((code) => value === code || value === Math.fround(code))
     );
   }
+
+  hasAnyNumber(values: Float64Array, from: number, to: number): boolean {
+    if (this.numbers.length === 0) return false;
+    for (let at = from; at < to; at++) if (this.hasNumber(values[at])) return true;
+    return false;
+  }
 }
 
 /** Such as -999, 9999 and -9999.9, which loggers and surveys write for a missing value. */

@@ -18,11 +18,14 @@ export async function loadForFit(
   settings: SolverSettings,
   { privacy, ...options }: LoadOptions & Pick<Safeguards, 'privacy'> = {},
 ): Promise<Block[]> {
+  // Where rows are pooled, another site's limits hold for this one's too.
+  const countValues = hidesRows(settings.method) || (topology.privacy ?? privacy) !== undefined;
   const blocks = await loadBlocks(topology, id, {
     ...options,
     keepRows: needsWholeRows(topology, settings),
-    // Where rows are pooled, another site's limits hold for this one's too.
-    countValues: hidesRows(settings.method) || (topology.privacy ?? privacy) !== undefined,
+    // Counts and leverages take sparse rows, which would then be held twice.
+    keepDense: !countValues && !settings.residuals,
+    countValues,
   });
   modelFor(topology, settings).checkBlocks?.(agentNamed(topology, id), blocks);
   await loadCurve(topology, id);

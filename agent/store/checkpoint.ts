@@ -51,6 +51,7 @@ export function digestOfBlocks(blocks: readonly Block[]): string {
     const arrays = [matrix.rowStarts, matrix.columns, matrix.values, rhs, rowScales, keyDigest];
     hash.update(JSON.stringify([rowCount, droppedRows, arrays.map((array) => array?.length)]));
     for (const array of arrays) if (array) hash.update(array);
+    for (const panel of rest.dense?.panels ?? []) hash.update(panel);
     // Other ids would link other rows, and an old secret must never hide new values or counts.
     if (rest.keys && !keyDigest) hash.update(JSON.stringify(rest.keys));
     if (rest.sketch) hash.update(rest.sketch);

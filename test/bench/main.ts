@@ -7,6 +7,7 @@ import { parseArgs } from 'node:util';
 
 const NAMES = [
   'direct',
+  'pooled',
   'masked',
   'statistics',
   'equations',

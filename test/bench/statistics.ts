@@ -1,44 +1,11 @@
 // What reweighting and residuals cost beside a plain fit. The folder given holds cases/.
-import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { indices } from '../../coordinator-free-bootstrap/problems/problem.js';
-import { Random } from '../../coordinator-free-bootstrap/problems/random.js';
 import { startTable } from '../cases/table.js';
-import { tempFolder } from '../support/temp-folder.js';
+import { writePatients } from '../support/patients.js';
 import { COMPARISON, compared, inTurns, writeExample } from './measure.js';
 import { wholeRun } from './whole-run.js';
 
-const ROWS = 1_000_000;
-const COLUMNS = indices(20).map((k) => `x${k}`);
-const SITES = ['a', 'b', 'c'];
-const ROWS_PER_WRITE = 10_000;
 const MOST_MEBIBYTES = 400;
-
-/** A yes-or-no outcome of correlated columns. */
-function writePatients(): string {
-  const topology = {
-    version: 1,
-    links: SITES.slice(1).map((id, k) => [SITES[k], id]),
-    blockDefaults: { formula: `y ~ ${COLUMNS.join(' + ')}` },
-    agents: Object.fromEntries(SITES.map((id) => [id, { blocks: [{ file: `${id}.csv` }] }])),
-  };
-  const folder = tempFolder({
-    'topology.json': JSON.stringify(topology),
-    ...Object.fromEntries(SITES.map((id) => [`${id}.csv`, `${COLUMNS},y\n`])),
-  });
-  const random = new Random(1);
-  for (let piece = 0; piece < ROWS / ROWS_PER_WRITE; piece++) {
-    const lines = indices(ROWS_PER_WRITE).map(() => {
-      const level = random.normal();
-      const row = COLUMNS.map(() => level + random.normal());
-      const eta = row.reduce((sum, value, k) => sum + 0.5 * Math.cos(k) * value, -1);
-      const y = Number(random.uniform() < 1 / (1 + Math.exp(-eta)));
-      return `${row.map((value) => value.toFixed(4))},${y}\n`;
-    });
-    appendFileSync(join(folder, `${SITES[piece % SITES.length]}.csv`), lines.join(''));
-  }
-  return join(folder, 'topology.json');
-}
 
 const timed = (topology: string, flags: string[]) => async () => {
   const { seconds, mebibytes } = await wholeRun(topology, flags);
@@ -46,7 +13,7 @@ const timed = (topology: string, flags: string[]) => async () => {
 };
 const table = startTable(COMPARISON, 52);
 
-const patients = writePatients();
+const patients = writePatients(1_000_000, 20).topology;
 const [logistic, linear] = await inTurns(3, [
   timed(patients, ['--family', 'binomial', '--standard-errors']),
   timed(patients, ['--standard-errors']),

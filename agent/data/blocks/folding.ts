@@ -7,23 +7,20 @@ import type { Row } from './source.js';
 /** Folds the rows of [A b] into a triangle, whose last row keeps what no z can explain. */
 export class Folding {
   private readonly folder: RowFolder;
-  private readonly dense: Float64Array;
 
   constructor(private readonly columnCount: number) {
     this.folder = new RowFolder(columnCount + 1);
-    this.dense = new Float64Array(columnCount + 1);
   }
 
   add({ values, columns }: Row, rhs: number, scale: number, intercept: boolean): void {
-    const { dense } = this;
+    const { folder } = this;
     const first = Number(intercept);
-    if (columns) dense.fill(0);
-    if (intercept) dense[0] = scale;
+    if (intercept) folder.set(0, scale);
     for (let at = 0; at < values.length; at++) {
-      dense[first + (columns ? columns[at] : at)] = scale * values[at];
+      folder.set(first + (columns ? columns[at] : at), scale * values[at]);
     }
-    dense[this.columnCount] = scale * rhs;
-    this.folder.add(dense);
+    folder.set(this.columnCount, scale * rhs);
+    folder.endRows(1);
   }
 
   /** The triangle of the rows so far and of `held`, which are weighted and have their intercept. */

@@ -59,6 +59,8 @@ class RowMaker {
   /** For each variable, the positions of its inputs. */
   private readonly reads: readonly (readonly number[])[];
   private readonly terms: CompiledTerm[] = [];
+  /** If each term is a bare column of numbers: where each lies among the inputs. */
+  private readonly bareInputs?: Int32Array;
   /** Each variable's value in this row. That of a categorical one is its level's position. */
   private readonly current: Float64Array;
   private readonly values: Float64Array;
@@ -90,16 +92,39 @@ class RowMaker {
       this.terms.push({ firstColumn, numbers, categories });
       firstColumn += stride;
     }
+    const bare = terms.map(([{ variable }, ...others]) => {
+      const { expression, levels } = variables[variable];
+      const isBare = others.length === 0 && expression.kind === 'column' && !levels;
+      return isBare ? this.reads[variable][0] : -1;
+    });
+    if (!bare.includes(-1)) this.bareInputs = Int32Array.from(bare);
     this.current = new Float64Array(variables.length);
     this.values = new Float64Array(terms.length);
     this.columns = Int32Array.from(this.terms, (term) => term.firstColumn);
   }
 
-  /** An incomplete row is made as far as it can be, since a program may supply its rhs or weight. */
   make(row: Row): Row {
+    this.rowNumber++;
+    return this.copyBare(row) ?? this.calculate(row);
+  }
+
+  /** Undefined unless the terms are bare columns, and all is finite. */
+  private copyBare({ values: inputs, weighting, id, line }: Row): Row | undefined {
+    const { bareInputs, values, columns } = this;
+    if (!bareInputs) return undefined;
+    const rhs = this.design.response ? this.calculations[0](inputs) : 0;
+    let sum = rhs;
+    for (let at = 0; at < values.length; at++) {
+      values[at] = inputs[bareInputs[at]];
+      sum += values[at];
+    }
+    return Number.isFinite(sum) ? { values, columns, rhs, weighting, id, line } : undefined;
+  }
+
+  /** An incomplete row is made as far as it can be, since a program may supply its rhs or weight. */
+  private calculate(row: Row): Row {
     const { calculations, current, values, columns, terms } = this;
     const { weighting, id, line } = row;
-    this.rowNumber++;
     const isComplete = !isIncomplete(row);
     const { response } = this.design;
     for (let at = 0; at < current.length; at++) current[at] = calculations[at](row.values);

@@ -20,6 +20,7 @@ export interface BlockRequest {
   readonly replacedColumns?: readonly string[];
   readonly tap?: RowTap;
   readonly keepRows?: boolean;
+  readonly keepDense?: boolean;
   readonly countValues?: boolean;
   readonly sketchRows?: boolean;
   /** Takes what was skipped or guessed. */

@@ -1,6 +1,6 @@
 import type { SparseMatrix } from '../../algebra/sparse-matrix.js';
 import type { Block } from '../block.js';
-import { HeldRows } from '../held-rows.js';
+import { CompactRows } from '../compact-rows.js';
 import { NumberList } from '../number-list.js';
 import { Ids } from './ids.js';
 import { detached } from './named-table.js';
@@ -11,7 +11,7 @@ import { type BlockRequest, isLinked, type Row, type RowSink } from './source.js
  * so, as the other holders' columns are weighted with them. A key puts them in its order.
  */
 export class WholeRows implements RowSink {
-  private readonly rows: HeldRows;
+  private readonly rows: CompactRows;
   private readonly rhs: NumberList;
   private readonly rowNumbers: NumberList;
   private readonly scales?: NumberList;
@@ -25,7 +25,8 @@ export class WholeRows implements RowSink {
     private readonly request: BlockRequest,
   ) {
     const { spec } = request;
-    this.rows = new HeldRows(name, spec.columns.length, spec.intercept);
+    const mayBeDense = request.keepDense === true && spec.rows === undefined;
+    this.rows = new CompactRows(name, spec.columns.length, spec.intercept, mayBeDense);
     this.rhs = new NumberList(name);
     this.rowNumbers = new NumberList(name);
     if (spec.weight || spec.sigma) this.scales = new NumberList(name);
@@ -45,13 +46,14 @@ export class WholeRows implements RowSink {
       const values = list.toArray();
       return sorted ? values.map((_, row) => values[sorted.order[row]]) : values;
     };
-    const matrix = this.rows.toMatrix();
+    const { matrix, dense } = this.rows.finish();
     const keys = sorted?.ids ?? this.labels;
     const linked = isLinked(this.request);
     return {
       matrix: sorted ? reorderRows(matrix, sorted.order) : matrix,
       rhs: inOrder(this.rhs),
-      rowCount: matrix.rowCount,
+      rowCount: this.rhs.length,
+      ...(dense && { dense }),
       ...(this.scales && { rowScales: inOrder(this.scales) }),
       ...(sorted && !linked && { keyDigest: sorted.digest }),
       ...((this.request.keepRows || linked) && {

@@ -43,6 +43,16 @@ export class Foot {
     private readonly onRow: (record: TableRecord, text: string) => void,
   ) {}
 
+  get mayHaveBegun(): boolean {
+    return this.held.length > 0;
+  }
+
+  /** Whether a whole line with numbers in these columns, and no label, is plainly a row. */
+  isRuledOutBy(numberColumns: readonly number[]): boolean {
+    const numeric = new Set(this.layout.numeric);
+    return numberColumns.some((column) => numeric.has(column));
+  }
+
   take(record: TableRecord, text: string): void {
     const kind = this.kindOf(record, text);
     if (kind === 'subtotal') this.leaveOut(record);

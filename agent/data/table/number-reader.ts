@@ -6,9 +6,10 @@ import { MissingMarks, Sentinels } from '../missing.js';
 import { parsePlain } from '../number-text.js';
 import { faultOfDate } from './dates.js';
 import type { Layout } from './layout.js';
+import type { PlainColumns } from './plain-lines.js';
 import { isCurrency, PERCENT, type Quantity, quantityOf, readingOfUnit } from './quantity.js';
 import { QuantityColumn, type Sighting } from './quantity-column.js';
-import type { TableRecord } from './records.js';
+import { PlainRecord, type TableRecord } from './records.js';
 import {
   type DecimalMark,
   isNumber,
@@ -57,8 +58,14 @@ export class CellError extends InputError {
  * Turns a table's cells into numbers, and learns its decimal mark from those that can be read in
  * only one way. A cell such as 1,234 waits for that evidence, wherever in the file it lies.
  */
-export class NumberReader {
-  private mark?: DecimalMark;
+export class NumberReader implements PlainColumns {
+  mark: DecimalMark | undefined;
+  readonly numberColumns: readonly number[];
+  /** For each value, its place among a plain line's numbers, or -1 if it is coded. */
+  private readonly places: Int32Array;
+  /** The places whose columns have no `firstPlain` yet. */
+  private allZero: number[];
+  private isAllZeroStale = false;
   /** The cell that showed the mark. */
   private witness = '';
   /** Whether the other mark is known to group thousands, as in 1,234.5. */
@@ -94,6 +101,10 @@ export class NumberReader {
     if (!file.missingValues) this.sentinels = new Sentinels(columns.length);
     this.codings = columns.map((column) => uses.codings?.get(column));
     this.columnsInUse = new Set(columns.filter((_, at) => !this.codings[at]));
+    this.numberColumns = [...this.columnsInUse].sort((a, b) => a - b);
+    const places = new Map(this.numberColumns.map((column, place) => [column, place]));
+    this.places = Int32Array.from(columns, (column) => places.get(column) ?? -1);
+    this.allZero = [...places.values()];
     this.firstPlain = Array.from({ length: layout.width }, () => undefined);
     this.mark = file.decimal;
     this.grouping = file.decimal !== undefined;
@@ -103,8 +114,10 @@ export class NumberReader {
   readRow(record: TableRecord, values: Float64Array): boolean {
     const { columns, codings, sentinels } = this;
     this.stranger = -1;
-    for (let at = 0; at < columns.length; at++) {
+    const isPlain = record instanceof PlainRecord && this.copyPlain(record, values);
+    for (let at = 0; at < columns.length && !(isPlain && !this.uses.codings?.size); at++) {
       const coding = codings[at];
+      if (isPlain && !coding) continue;
       const value = coding
         ? this.readCoded(record, columns[at], coding)
         : this.read(record, columns[at]);
@@ -128,6 +141,21 @@ export class NumberReader {
     }
   }
 
+  /** Gives false if some number needs a closer look: a column's first, or a missing value's code. */
+  private copyPlain({ batch: { numbers }, start }: PlainRecord, values: Float64Array): boolean {
+    if (this.isAllZeroStale) {
+      const { firstPlain, numberColumns } = this;
+      this.allZero = this.allZero.filter((place) => !firstPlain[numberColumns[place]]);
+      this.isAllZeroStale = false;
+    }
+    const { places, allZero, missing } = this;
+    for (let at = 0; at < places.length; at++) {
+      if (places[at] >= 0) values[at] = numbers[start + places[at]];
+    }
+    for (let k = 0; k < allZero.length; k++) if (numbers[start + allZero[k]] !== 0) return false;
+    return !missing.hasAnyNumber(numbers, start, start + this.numberColumns.length);
+  }
+
   private read(record: TableRecord, column: number): number | undefined {
     const cell = record.cells[column];
     let value = parsePlain(cell);
@@ -145,6 +173,7 @@ export class NumberReader {
     if (this.firstPlain[column] === undefined && value !== 0) {
       const plain = { cell, place: `line ${record.line}` };
       this.firstPlain[column] = plain;
+      this.isAllZeroStale = true;
       this.quantities.get(column)?.checkPlain(plain);
     }
     return value;

@@ -15,6 +15,27 @@ export interface TableRecord {
   readonly joined?: readonly string[];
 }
 
+interface PlainBatch {
+  readonly numbers: Float64Array;
+  cellsOf(line: number): string[];
+}
+
+/** A row whose numbers have been read, from `start` on in its batch. It is cut up only on demand. */
+export class PlainRecord implements TableRecord {
+  private cut?: string[];
+
+  constructor(
+    readonly line: number,
+    readonly batch: PlainBatch,
+    readonly start: number,
+  ) {}
+
+  get cells(): string[] {
+    this.cut ??= this.batch.cellsOf(this.line);
+    return this.cut;
+  }
+}
+
 /** R writes a quote inside a cell as \", and others as "". */
 const WORD = /"((?:\\"|[^"]|"")*)"(?![^ \t])|[^ \t]+/g;
 
@@ -30,9 +51,13 @@ export class RecordSplitter {
     private readonly delimiter: string,
   ) {}
 
+  get isInCell(): boolean {
+    return this.open.length > 0;
+  }
+
   /** Gives nothing for an empty row, or while a quoted cell goes on. */
   take(line: number, text: string): TableRecord | undefined {
-    if (this.open.length > 0) return this.continueRecord(text);
+    if (this.isInCell) return this.continueRecord(text);
     const cells = this.split(text) ?? this.splitLiterally(text);
     if (!cells) {
       this.open = [text];
@@ -45,10 +70,11 @@ export class RecordSplitter {
   }
 
   end(): void {
-    if (this.open.length > 0) throw this.unclosed();
+    if (this.isInCell) throw this.unclosed();
   }
 
-  private split(text: string): string[] | undefined {
+  /** Undefined if a quoted cell is left open. */
+  split(text: string): string[] | undefined {
     if (this.delimiter === SPACES) return splitAtSpaces(text.trim());
     if (!text.includes('"')) return splitPlain(text, this.delimiter);
     const pieces = splitPlain(text, this.delimiter, false);

@@ -71,7 +71,7 @@ class Basis {
 
   turn(coordinates: Float64Array): Float64Array {
     const vector = pick(coordinates, this.pivots);
-    this.front.reflectors.applyTransposed(vector, 0, 0);
+    this.front.reflectors.applyTransposed(vector);
     return this.signed(vector);
   }
 

@@ -7,6 +7,8 @@ import { type Link, log, logit, type ProbabilityLink } from './links.js';
 /** The distribution of y, under some link. */
 interface Distribution {
   readonly link: Link;
+  /** Whether the link's slope is the variance, which then need not be worked out again. */
+  readonly isCanonical: boolean;
   /** Completes "it must be …". */
   readonly expected: string;
   /** What to do about a response that is not as expected. */
@@ -37,6 +39,7 @@ export interface Family extends Distribution {
 
 const binomial = (link: ProbabilityLink): Distribution => ({
   link,
+  isCanonical: link === logit,
   expected: '0 or 1, or a proportion with its number of trials as the weight',
   cure: 'Correct it, or declare its two codes under levels',
   isTwoValued: true,
@@ -56,6 +59,7 @@ const binomial = (link: ProbabilityLink): Distribution => ({
 
 const poisson = (link: Link): Distribution => ({
   link,
+  isCanonical: link === log,
   expected: 'a count, which is 0 or more',
   cure: 'Correct it',
   isTwoValued: false,

@@ -133,11 +133,7 @@ function* firstPass(fitting: LinearFitting, family: Family): Script<State> {
   const rhs = observations.response.map((y) => family.link.predictor(family.start(y)));
   const scales = observations.priorScales();
   const weightedCount = abilities.hidesRows ? 0 : observations.privateCount;
-  for (let row = 0; row < weightedCount; row++) {
-    const slope = family.link.slope(rhs[row]);
-    scales[row] *= slope / Math.sqrt(family.variance(rhs[row]));
-    rhs[row] += family.residual(observations.response[row], rhs[row]) / slope;
-  }
+  linearise(family, observations.response, scales, rhs, weightedCount);
   const solution = yield* solvePass(fitting, scales, rhs, request.warmStart);
   const { status, rank, unique } = solution;
   const isOver = status !== 'converged';
@@ -161,8 +157,10 @@ function* nextPass(fitting: LinearFitting, family: Family, state: State): Script
   });
   fitting.begin(passes + 1);
   let { z } = solution;
+  const base = from
+    ? observations.predictAgain(from.z, from.shared)
+    : new Float64Array(observations.response.length);
   let predictors = yield* observations.predict(z);
-  const base = from ? observations.predictAgain(from.z, from.shared) : predictors.map(() => 0);
   let step = yield* assess(fitting, family, solution, base, predictors);
   if (step.isSeparated)
     return failure(separation(fitting, family, true), ...runaways(fitting, state));
@@ -198,18 +196,30 @@ function* nextPass(fitting: LinearFitting, family: Family, state: State): Script
 
 /** The weights and the h whose least squares solution is Newton's step from these predictors. */
 function* workingRows({ observations }: LinearFitting, family: Family, predictors: Float64Array) {
-  const { response } = observations;
   const scales = observations.scales.slice();
   const rhs = predictors.slice();
-  for (let row = 0; row < rhs.length; row++) {
-    const residual = family.residual(response[row], predictors[row]);
-    const slope = family.link.slope(predictors[row]);
-    const raisedSlope = Math.max(slope, Math.abs(residual) / MAX_WORKING_RESIDUAL);
-    scales[row] *= Math.sqrt(raisedSlope * (slope / family.variance(predictors[row])));
-    rhs[row] += residual / raisedSlope;
-  }
+  linearise(family, observations.response, scales, rhs, rhs.length);
   yield* observations.share(scales);
   return { scales, rhs };
+}
+
+/** For the first `count` rows: turns prior scales into working ones, and predictors into h. */
+function linearise(
+  family: Family,
+  response: Float64Array,
+  scales: Float64Array,
+  rhs: Float64Array,
+  count: number,
+): void {
+  for (let row = 0; row < count; row++) {
+    const eta = rhs[row];
+    const residual = family.residual(response[row], eta);
+    const slope = family.link.slope(eta);
+    const raisedSlope = Math.max(slope, Math.abs(residual) / MAX_WORKING_RESIDUAL);
+    const weight = family.isCanonical ? raisedSlope : raisedSlope * (slope / family.variance(eta));
+    scales[row] *= Math.sqrt(weight);
+    rhs[row] += residual / raisedSlope;
+  }
 }
 
 /** Judges the step from the predictors `base` to those of a solution, in one sum. */

@@ -1,8 +1,8 @@
 // An agent's rows one by one, unweighted, for the fits that must look at each of them.
 
 import { productOf, SparseBuilder, type SparseMatrix } from '../../algebra/sparse-matrix.js';
-import { weighRows } from '../../algebra/weighted-equations.js';
-import type { Block } from '../../data/block.js';
+import { weighDenseRows, weighRows } from '../../algebra/weighted-equations.js';
+import { type Block, sparseRowsOf } from '../../data/block.js';
 import { assembleRows, type Rows } from '../../methods/rows.js';
 import type { Context } from '../../script/context.js';
 import type { Script } from '../../script/peers.js';
@@ -27,6 +27,8 @@ export class Observations {
   /** The root of each row's prior weight. 0 where another agent is the row's responder. */
   readonly scales: Float64Array;
   private readonly trees: RowTrees;
+  /** What `predict` last gave, which the next pass asks for again. */
+  private latest?: { readonly z: Float64Array; readonly predictors: Float64Array };
 
   constructor(
     private readonly context: Context,
@@ -69,12 +71,15 @@ export class Observations {
   *predict(z: Float64Array): Script<Float64Array> {
     const predictors = this.ownPredictors(z);
     yield* this.trees.gather(this.sharedPart(predictors));
+    this.latest = { z: z.slice(), predictors };
     return predictors;
   }
 
   /** The same with no message, from the shared part that `predict` once gave for this z. */
   predictAgain(z: Float64Array, shared: Float64Array): Float64Array {
-    const predictors = this.ownPredictors(z);
+    const { latest } = this;
+    const isLatest = latest?.z.every((value, position) => Object.is(value, z[position]));
+    const predictors = latest && isLatest ? latest.predictors.slice() : this.ownPredictors(z);
     predictors.set(shared, this.privateCount);
     return predictors;
   }
@@ -97,8 +102,13 @@ export class Observations {
     for (const { spec, block, start, responds } of this.placed) {
       const part = (values: Float64Array) => values.subarray(start, start + block.rhs.length);
       const given = { ...block, rhs: rhs && responds ? part(rhs) : block.rhs };
-      const isPrivate = spec.rows === undefined;
-      blocks.push(isPrivate ? { ...given, ...(yield* weighRows(given, part(scales))) } : given);
+      if (spec.rows !== undefined) blocks.push(given);
+      else {
+        const weighted = yield* block.dense
+          ? weighDenseRows(block.dense, given.rhs, part(scales))
+          : weighRows(given, part(scales));
+        blocks.push({ ...given, ...weighted });
+      }
     }
     return assembleRows(this.context.plan, blocks, this.sharedPart(scales));
   }
@@ -108,7 +118,7 @@ export class Observations {
     const own = this.placed.filter(({ spec }) => spec.rows === undefined);
     const entryCount = own.reduce((count, { block }) => count + block.matrix.values.length, 0);
     const builder = new SparseBuilder(this.context.plan.unknowns.length, entryCount);
-    for (const { spec, block } of own) builder.addRows(block.matrix, this.positionsOf(spec));
+    for (const { spec, block } of own) builder.addRows(sparseRowsOf(block), this.positionsOf(spec));
     const matrix = builder.build();
     new DiagonalNoise(scales).whiten(matrix);
     return matrix;
@@ -122,7 +132,7 @@ export class Observations {
     const predictors = new Float64Array(this.response.length);
     for (const { spec, block, start, responds } of this.placed) {
       const unknowns = Float64Array.from(this.positionsOf(spec), (position) => z[position]);
-      const part = productOf(block.matrix, unknowns);
+      const part = block.dense?.times(unknowns) ?? productOf(block.matrix, unknowns);
       for (let row = 0; row < part.length; row++) {
         predictors[start + row] += responds ? part[row] : part[row] - block.rhs[row];
       }

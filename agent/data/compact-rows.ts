@@ -1,0 +1,73 @@
+import { DenseRows } from '../algebra/dense-rows.js';
+import { isWorthFolding } from '../algebra/weighted-equations.js';
+import type { Block } from './block.js';
+import { checkSize } from './check-size.js';
+import { HeldRows } from './held-rows.js';
+
+/** A dense entry takes 8 bytes, and a sparse one 12. */
+const LEAST_DENSITY = 2 / 3;
+
+/** Held rows that become dense once they prove tall, and stay so while that takes less memory. */
+export class CompactRows {
+  private sparse: HeldRows;
+  private dense?: DenseRows;
+
+  constructor(
+    private readonly name: string,
+    private readonly columnCount: number,
+    private readonly intercept: boolean,
+    private mayBeDense: boolean,
+  ) {
+    this.sparse = new HeldRows(name, columnCount, intercept);
+  }
+
+  add(values: Float64Array, columns?: Int32Array): void {
+    const { sparse, dense } = this;
+    if (dense) this.addDense(dense, values, columns);
+    else sparse.add(values, columns);
+    if (!this.mayBeDense) return;
+    const { rowCount, entryCount } = dense ?? sparse;
+    const width = this.columnCount + Number(this.intercept);
+    const isFull = entryCount >= LEAST_DENSITY * rowCount * width;
+    if (dense && !isFull) this.becomeSparse(dense);
+    else if (!dense && isFull && isWorthFolding(rowCount, width, entryCount)) this.becomeDense();
+  }
+
+  /** Hands the rows over, so it can be called only once. */
+  finish(): Pick<Block, 'matrix' | 'dense'> {
+    return { matrix: this.sparse.toMatrix(), dense: this.dense };
+  }
+
+  private addDense(dense: DenseRows, values: Float64Array, columns?: Int32Array): void {
+    const first = Number(this.intercept);
+    dense.addRow();
+    if (this.intercept) dense.set(0, 1);
+    for (let at = 0; at < values.length; at++) {
+      dense.set(first + (columns ? columns[at] : at), values[at]);
+    }
+    checkSize(this.name, { rows: dense.rowCount, entries: dense.entryCount });
+  }
+
+  private becomeDense(): void {
+    const { rowCount, columnCount, rowStarts, columns, values } = this.sparse.toMatrix();
+    this.sparse = new HeldRows(this.name, this.columnCount, this.intercept);
+    this.dense = new DenseRows(columnCount);
+    for (let row = 0; row < rowCount; row++) {
+      this.dense.addRow();
+      for (let at = rowStarts[row]; at < rowStarts[row + 1]; at++) {
+        this.dense.set(columns[at], values[at]);
+      }
+    }
+  }
+
+  private becomeSparse(dense: DenseRows): void {
+    const values = new Float64Array(dense.columnCount);
+    const withoutOnes = values.subarray(Number(this.intercept));
+    for (let row = 0; row < dense.rowCount; row++) {
+      dense.read(row, values);
+      this.sparse.add(withoutOnes);
+    }
+    this.dense = undefined;
+    this.mayBeDense = false;
+  }
+}

@@ -1,0 +1,95 @@
+// Most lines of a large table are plain: a cell for each column, a simple decimal in each column of
+// numbers, no quote but round a whole cell, and a first cell that is no comment and no total. Their
+// numbers are read from bytes, a batch of lines at once, with no string for a cell.
+import { decimals } from '#compiled';
+import { WasmProgram } from '../../base/wasm-program.js';
+import { CHUNK_BYTES } from '../limits.js';
+import type { Layout } from './layout.js';
+import type { DecimalMark } from './spelling.js';
+
+/** assembly/decimals.ts says what these are. */
+type Scan = (
+  text: number,
+  end: number,
+  runs: number,
+  width: number,
+  delimiter: number,
+  mark: number,
+  mayBeNamed: boolean,
+  numbers: number,
+  flags: number,
+) => number;
+
+const program = new WasmProgram<{ scan: Scan }>(decimals);
+
+/** No number has any of these in it, but for a decimal comma. */
+const DELIMITERS = [',', ';', '\t', '|'];
+/** No byte is this. */
+const NO_MARK = -1;
+
+/** It must fit in a byte. */
+const LONGEST_RUN = 255;
+
+const MAX_TEXT_BYTES = 4 * CHUNK_BYTES;
+/** Where each part lies in the scanner's memory, after its own constants. */
+const RUNS = 1 << 12;
+const TEXT = RUNS + MAX_TEXT_BYTES;
+const FLAGS = TEXT + MAX_TEXT_BYTES;
+const NUMBERS = FLAGS + MAX_TEXT_BYTES;
+/** A number and its delimiter take two bytes at least. */
+const MAX_NUMBERS = MAX_TEXT_BYTES / 2 + 1;
+
+/** What a reader wants of plain lines. */
+export interface PlainColumns {
+  /** The columns that are read as numbers, in order and each once. */
+  readonly numberColumns: readonly number[];
+  /** Until it is known, only whole numbers are plain. */
+  readonly mark: DecimalMark | undefined;
+}
+
+/** Both arrays hold until the next scan. */
+interface Scanned {
+  /** For each line, 1 if it is plain. */
+  readonly isPlain: Uint8Array;
+  /** Those of the plain lines, one line after another. */
+  readonly numbers: Float64Array;
+}
+
+export class PlainLines {
+  private scanner?: { scan: Scan; bytes: Buffer; numbers: Float64Array };
+
+  constructor(
+    private readonly layout: Layout,
+    private readonly wanted: PlainColumns,
+  ) {}
+
+  /** Takes whole lines. Undefined if all of them must be read as text. */
+  scan(text: string): Scanned | undefined {
+    const { width, delimiter, numeric } = this.layout;
+    if (!DELIMITERS.includes(delimiter) || width >= MAX_TEXT_BYTES) return undefined;
+    this.scanner ??= this.start();
+    if (!this.scanner) return undefined;
+    const { scan, bytes, numbers } = this.scanner;
+    const size = bytes.write(text, TEXT, MAX_TEXT_BYTES);
+    // A write stops before a character that does not fit, and the longest has four bytes.
+    if (size > MAX_TEXT_BYTES - 4) return undefined;
+    const { mark = delimiter } = this.wanted;
+    const markByte = mark === delimiter ? NO_MARK : mark.charCodeAt(0);
+    const between = delimiter.charCodeAt(0);
+    const mayBeNamed = numeric[0] !== 0;
+    const end = TEXT + size;
+    const count = scan(TEXT, end, RUNS, width, between, markByte, mayBeNamed, NUMBERS, FLAGS);
+    return { isPlain: bytes.subarray(FLAGS, FLAGS + count), numbers };
+  }
+
+  private start() {
+    const instance = program.start(NUMBERS + Float64Array.BYTES_PER_ELEMENT * MAX_NUMBERS);
+    if (!instance) return undefined;
+    const bytes = Buffer.from(instance.buffer);
+    for (const column of this.wanted.numberColumns.toReversed()) {
+      bytes[RUNS + column] = Math.min(bytes[RUNS + column + 1] + 1, LONGEST_RUN);
+    }
+    const numbers = new Float64Array(instance.buffer, NUMBERS);
+    return { scan: instance.exports.scan, bytes, numbers };
+  }
+}
