@@ -152,16 +152,21 @@ async function convertRows(
 ): Promise<void> {
   const reader = new NumberReader(file, layout, columns, uses);
   const values = new Float64Array(columns.length);
+  /** Gives the row that must wait for a survey of the file, if one must. */
+  const convert = (rows: readonly TableRecord[], from: number): number => {
+    for (let at = from; at < rows.length; at++) {
+      if (skippedLines?.has(rows[at].line)) continue;
+      if (!reader.readRow(rows[at], values)) return at;
+      onRow(values, rows[at]);
+    }
+    return rows.length;
+  };
   for await (const rows of readRows(file, layout, reader)) {
-    for (const record of rows) {
-      if (skippedLines?.has(record.line)) continue;
-      while (!reader.readRow(record, values)) {
-        for await (const ahead of readRows(file, layout)) {
-          if (ahead.some((other) => reader.survey(other))) break;
-        }
-        reader.endSurvey();
+    for (let at = convert(rows, 0); at < rows.length; at = convert(rows, at)) {
+      for await (const ahead of readRows(file, layout)) {
+        if (ahead.some((other) => reader.survey(other))) break;
       }
-      onRow(values, record);
+      reader.endSurvey();
     }
   }
   reader.end();

@@ -71,9 +71,10 @@ export function noteDroppedTotals(file: DataFile, lines: readonly number[]): voi
 export class Totals {
   private readonly lines: number[] = [];
   private readonly sums: Float64Array;
-  private readonly counts: Float64Array;
-  /** The same, since the last row of totals. */
-  private readonly groupSums: Float64Array;
+  /** The rows that each sum lacks. */
+  private readonly gaps: Int32Array;
+  /** The sums since the last row of totals, and so `sums` itself until there is one. */
+  private groupSums: Float64Array;
   private groupRows = 0;
   private rowCount = 0;
   private ordinaryRows = 0;
@@ -88,8 +89,8 @@ export class Totals {
     private readonly layout: TableColumns,
   ) {
     this.sums = new Float64Array(columnCount);
-    this.counts = new Float64Array(columnCount);
-    this.groupSums = new Float64Array(columnCount);
+    this.gaps = new Int32Array(columnCount);
+    this.groupSums = this.sums;
   }
 
   /** NaN is a missing value. */
@@ -131,34 +132,40 @@ export class Totals {
   }
 
   private add(values: Float64Array): void {
+    const { sums, groupSums, gaps } = this;
     for (let at = 0; at < values.length; at++) {
       const value = values[at];
-      if (!Number.isFinite(value)) continue;
-      this.sums[at] += value;
-      this.groupSums[at] += value;
-      this.counts[at]++;
+      if (!Number.isFinite(value)) gaps[at]++;
+      else {
+        sums[at] += value;
+        if (groupSums !== sums) groupSums[at] += value;
+      }
     }
     this.groupRows++;
     this.rowCount++;
   }
 
+  private countIn(at: number): number {
+    return this.rowCount - this.gaps[at];
+  }
+
   /** Nearly every row fails this at its first cell. */
   private isNear(values: Float64Array): boolean {
-    const { sums, groupSums, counts } = this;
+    const { sums, groupSums } = this;
     for (let at = 0; at < values.length; at++) {
       const value = values[at];
       if (isRoughly(value, sums[at]) || isRoughly(value, groupSums[at])) continue;
-      if (!Number.isNaN(value) && !isRoughly(value, sums[at] / counts[at])) return false;
+      if (!Number.isNaN(value) && !isRoughly(value, sums[at] / this.countIn(at))) return false;
     }
     return this.rowCount > 0;
   }
 
   private isTaken(record: TableRecord, values: Float64Array): boolean {
-    const { sums, groupSums, counts, rowCount, groupRows, file } = this;
+    const { sums, groupSums, rowCount, groupRows, file } = this;
     const each = (test: (value: number, at: number) => boolean) =>
       values.every((value, at) => Number.isNaN(value) || test(value, at));
     const isSum = (value: number, at: number) => isExactly(value, sums[at], rowCount);
-    const isMean = (value: number, at: number) => isExactly(value, sums[at] / counts[at], 1);
+    const isMean = (value: number, at: number) => isExactly(value, sums[at] / this.countIn(at), 1);
     const isLater = this.lines.length > 0 && groupRows > 0;
 
     const label = PARTIAL.exec(labelOf(record));
@@ -166,7 +173,8 @@ export class Totals {
       label !== null &&
       values.some((value) => Math.abs(value) > 0) &&
       (each(
-        (value, at) => counts[at] > 1 && isRoughly(value, sums[at] / (label[1] ? counts[at] : 1)),
+        (value, at) =>
+          this.countIn(at) > 1 && isRoughly(value, sums[at] / (label[1] ? this.countIn(at) : 1)),
       ) ||
         (isLater && each((value, at) => isRoughly(value, groupSums[at]))));
     const isRefused = isLabelled && !isLabelledById(file, this.layout, record);
@@ -179,7 +187,7 @@ export class Totals {
         (isLater && each((value, at) => isExactly(value, groupSums[at], groupRows))));
     if (isLabelled || isUnlabelled) {
       this.lines.push(record.line);
-      groupSums.fill(0);
+      this.groupSums = new Float64Array(values.length);
       this.groupRows = 0;
       return true;
     }

@@ -98,7 +98,10 @@ function areZero(w01: v128, w23: v128): bool {
   return !v128.any_true(v128.or(f64x2.ne(w01, zeros), f64x2.ne(w23, zeros)));
 }
 
-/** Takes the weighted vectors from the column at x, two rows at a time. */
+/**
+ * Takes the weighted vectors from the column at x, two rows at a time. A quad has two rows at least,
+ * or none and weights of 0. The loop tests last, since V8 would otherwise move the setup into it.
+ */
 function subtractFromOne(quad: usize, stop: usize, x: usize, w01: v128, w23: v128): void {
   if (areZero(w01, w23)) return;
   const w0 = firsts(w01, w01);
@@ -106,13 +109,15 @@ function subtractFromOne(quad: usize, stop: usize, x: usize, w01: v128, w23: v12
   const w2 = firsts(w23, w23);
   const w3 = seconds(w23, w23);
   let at = quad + QUAD_HEADER;
-  for (const last = stop - QUAD_ROW; at < last; at += 2 * QUAD_ROW, x += PAIR) {
+  do {
     const u0 = firsts(v128.load(at), v128.load(at, 32));
     const u1 = seconds(v128.load(at), v128.load(at, 32));
     const u2 = firsts(v128.load(at, 16), v128.load(at, 48));
     const u3 = seconds(v128.load(at, 16), v128.load(at, 48));
     takeFromPair(x, combine(u0, u1, u2, u3, w0, w1, w2, w3));
-  }
+    at += 2 * QUAD_ROW;
+    x += PAIR;
+  } while (at + QUAD_ROW < stop);
   if (at < stop) subtractLastRow(at, x, w01, w23);
 }
 
@@ -152,7 +157,7 @@ function subtractFromTwo(
   const w2 = firsts(w23, w23);
   const w3 = seconds(w23, w23);
   let at = quad + QUAD_HEADER;
-  for (const last = stop - QUAD_ROW; at < last; at += 2 * QUAD_ROW, x += PAIR, y += PAIR) {
+  do {
     const upper01 = v128.load(at);
     const lower01 = v128.load(at, 32);
     const upper23 = v128.load(at, 16);
@@ -163,7 +168,10 @@ function subtractFromTwo(
     const u3 = seconds(upper23, lower23);
     takeFromPair(x, combine(u0, u1, u2, u3, v0, v1, v2, v3));
     takeFromPair(y, combine(u0, u1, u2, u3, w0, w1, w2, w3));
-  }
+    at += 2 * QUAD_ROW;
+    x += PAIR;
+    y += PAIR;
+  } while (at + QUAD_ROW < stop);
   if (at === stop) return;
   subtractLastRow(at, x, v01, v23);
   subtractLastRow(at, y, w01, w23);
