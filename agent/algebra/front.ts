@@ -1,7 +1,7 @@
 import { type Kernels, QUAD, QUAD_HEADER } from './kernels/interface.js';
 import { PlainKernels } from './kernels/plain.js';
 import { simdKernels } from './kernels/simd.js';
-import { norm } from './norm.js';
+import { BLOCK, norm } from './norm.js';
 import { Reflectors } from './reflectors.js';
 import { Pace, type Work } from './work.js';
 
@@ -9,6 +9,8 @@ import { Pace, type Work } from './work.js';
 const STRIP_WIDTH = 16;
 /** A front that takes fewer numbers than this does not repay starting the SIMD kernels. */
 const SMALLEST_FOR_SIMD = 2048;
+/** Blocks speed up a norm. In a column this long, their own roundings average out. */
+const SHORTEST_IN_BLOCKS = 128;
 /** A column shorter than this counts as zero: the reciprocal of its length could overflow. */
 const NEGLIGIBLE_NORM = 1e-300;
 
@@ -220,7 +222,8 @@ export class Front {
   }
 
   private norm(from: number, to: number): number {
-    return norm(this.values, from, to, this.kernels.sumOfSquares(from, to));
+    const blocksEnd = to - from < SHORTEST_IN_BLOCKS ? from : to - ((to - from) % BLOCK);
+    return norm(this.values, from, to, this.kernels.sumOfSquares(from, to, blocksEnd));
   }
 
   private end(column: number): number {

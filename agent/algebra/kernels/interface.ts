@@ -10,7 +10,8 @@ export const QUAD_HEADER = 6;
  */
 export interface Kernels {
   readonly memory: Float64Array;
-  sumOfSquares(from: number, to: number): number;
+  /** Compensated. Up to `blocksEnd`, each term is the sum of a block of eight squares. */
+  sumOfSquares(from: number, to: number, blocksEnd: number): number;
   /**
    * Makes vector `lane` of a quad, and its part of the header. It is `first`, and then `scale` times
    * the entries after `head` up to `stop`, which become 0.

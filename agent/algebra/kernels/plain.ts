@@ -9,8 +9,8 @@ export class PlainKernels implements Kernels {
     this.memory = new Float64Array(length);
   }
 
-  sumOfSquares(from: number, to: number): number {
-    return sumOfSquares(this.memory, from, to);
+  sumOfSquares(from: number, to: number, blocksEnd: number): number {
+    return sumOfSquares(this.memory, from, to, blocksEnd);
   }
 
   storeVector(

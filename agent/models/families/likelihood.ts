@@ -261,7 +261,8 @@ function tally(
   predictors: Float64Array,
   still: number,
 ): number[] {
-  let [deviance, moving, leaping, running, opposed, farOpposed, misplaced] = [0, 0, 0, 0, 0, 0, 0];
+  let deviance = 0;
+  let [moving, leaping, running, opposed, farOpposed, misplaced] = [0, 0, 0, 0, 0, 0];
   for (let row = 0; row < scales.length; row++) {
     if (scales[row] === 0) continue;
     const eta = predictors[row];
@@ -269,14 +270,15 @@ function tally(
     const size = Math.abs(eta - base[row]);
     const gain = side === 0 ? -size : side * (eta - base[row]);
     deviance += scales[row] ** 2 * family.deviance(response[row], eta);
-    if (!(size <= SETTLED * Math.max(1, Math.abs(eta)))) moving++;
-    if (!(size <= SURE_STEP)) leaping++;
-    if (gain > RUNAWAY_STEP) running++;
-    if (gain < -still) opposed++;
-    if (gain < -STILL.most) farOpposed++;
-    if (side * eta < RUNAWAY_STEP) misplaced++;
+    // With no branches, which the rows' responses would make unpredictable.
+    moving |= +!(size <= SETTLED * Math.max(1, Math.abs(eta)));
+    leaping |= +!(size <= SURE_STEP);
+    running |= +(gain > RUNAWAY_STEP);
+    opposed |= +(gain < -still);
+    farOpposed |= +(gain < -STILL.most);
+    misplaced |= +(side * eta < RUNAWAY_STEP);
   }
-  return [deviance, ...[moving, leaping, running, opposed, farOpposed, misplaced].map(Math.sign)];
+  return [deviance, moving, leaping, running, opposed, farOpposed, misplaced];
 }
 
 /** The deviance with the intercept alone, or with no unknown if there is no intercept. */

@@ -27,7 +27,11 @@ const softplus = (eta: number): number => Math.max(eta, 0) + Math.log1p(Math.exp
 
 export const logit: ProbabilityLink = {
   predictor: (mean) => Math.log(mean / (1 - mean)),
-  mean: (eta) => 1 / (1 + exp(-eta)),
+  // The mean, its complement and the slope all take e^η, so that compiled code finds it once.
+  mean(eta) {
+    const odds = exp(eta);
+    return odds / (1 + odds);
+  },
   complement: (eta) => 1 / (1 + exp(eta)),
   logMean: (eta) => -softplus(-eta),
   logComplement: (eta) => -softplus(eta),

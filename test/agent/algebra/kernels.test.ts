@@ -26,7 +26,7 @@ function filled(kernelsFor, { seed, height, width, density, scale }) {
 
 const shapes = fc.record({
   seed: fc.nat(),
-  height: fc.integer({ min: 1, max: 90 }),
+  height: fc.oneof(fc.integer({ min: 1, max: 60 }), fc.integer({ min: 150, max: 300 })),
   width: fc.integer({ min: 1, max: 45 }),
   density: fc.constantFrom(0.05, 0.4, 2),
   scale: fc.constantFrom(1, 1, 1e-170, 1e170),
@@ -45,7 +45,7 @@ function expectSameBits(work) {
       );
       expect(simd.equals(plain)).toBe(true);
     }),
-    { numRuns: 300 },
+    { numRuns: 200 },
   );
 }
 

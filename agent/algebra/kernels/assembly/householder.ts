@@ -36,12 +36,22 @@ function takeFromOne(at: usize, amounts: v128): void {
   store<f64>(at, load<f64>(at) - f64x2.extract_lane(amounts, 0));
 }
 
-export function sumOfSquares(from: usize, to: usize): f64 {
+/** Of the eight entries from `at` on. */
+function squaresOfBlock(at: usize): f64 {
+  const a = v128.load(at);
+  const b = v128.load(at, 16);
+  const c = v128.load(at, 32);
+  const d = v128.load(at, 48);
+  const sums = combine(a, b, c, d, a, b, c, d);
+  return f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1);
+}
+
+export function sumOfSquares(from: usize, to: usize, blocksEnd: usize): f64 {
   let sum: f64 = 0;
   let lost: f64 = 0;
-  for (let at = addressOf(from), end = addressOf(to); at < end; at += DOUBLE) {
-    const entry = load<f64>(at);
-    const term = entry * entry - lost;
+  for (let at = from; at < to; at += at < blocksEnd ? 8 : 1) {
+    const entry = load<f64>(addressOf(at));
+    const term = (at < blocksEnd ? squaresOfBlock(addressOf(at)) : entry * entry) - lost;
     const next = sum + term;
     lost = next - sum - term;
     sum = next;
