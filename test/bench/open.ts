@@ -34,8 +34,8 @@ import {
 const SOLVES = { launched: 300, free: 1000, long: 100_000, warmUp: 10_000 };
 const LEAST_GAIN = 30;
 const HOPS_PER_RADIUS = 4;
-/** Not a target: the baseline does none of the arithmetic. */
-const AIM = 3;
+/** The baseline does none of the arithmetic. */
+const MOST_TIMES_BARE = 6;
 const MOST_GROWTH = 1.1;
 const table = startTable(COMPARISON, 52);
 
@@ -112,7 +112,12 @@ async function bare({ ids, tree }: Plan, { agents, sequentialHops }: Result): Pr
   return sweepsPerSolve * (await medianOf('bare-tree.js', args));
 }
 
-async function compare(file: string, leastGain?: number): Promise<void> {
+interface Targets {
+  readonly leastGain?: number;
+  readonly mostTimesBare?: number;
+}
+
+async function compare(file: string, { leastGain, mostTimesBare }: Targets = {}): Promise<void> {
   const plan = makePlan(await loadTopology(file));
   const rowCounts = await Promise.all(plan.ids.map((id) => rowCountsOf(plan, id)));
   const [fresh] = await inTurns(3, [() => costOf(() => run(file, []))]);
@@ -134,9 +139,12 @@ async function compare(file: string, leastGain?: number): Promise<void> {
       HOPS_PER_RADIUS,
     ),
   );
-  const [siteMs, bareMs] = [await asSites(plan, rowCounts), await bare(plan, result)];
-  const [timing] = beside('  openAgent against bare ws, ms', siteMs, bareMs);
-  table.add([...timing, `aim ${AIM}`], []);
+  const [{ ms: siteMs }, { ms: bareMs }] = await inTurns(3, [
+    async () => ({ ms: await asSites(plan, rowCounts) }),
+    async () => ({ ms: await bare(plan, result) }),
+  ]);
+  const timing = ['  openAgent against bare ws, ms', siteMs, bareMs] as const;
+  table.add(...(mostTimesBare ? compared(...timing, mostTimesBare) : beside(...timing)));
   table.add(...beside('  solves a second', 1000 / siteMs, 1000 / bareMs));
 }
 
@@ -176,6 +184,9 @@ async function longRun(): Promise<void> {
 }
 
 const [shared] = process.argv.slice(2);
-if (shared) await compare(join(shared, 'cases/pegase2869-zones6/topology.yaml'), LEAST_GAIN);
+if (shared) {
+  const targets = { leastGain: LEAST_GAIN, mostTimesBare: MOST_TIMES_BARE };
+  await compare(join(shared, 'cases/pegase2869-zones6/topology.yaml'), targets);
+}
 await compare(await writeExample('grid'));
 await longRun();

@@ -1,4 +1,4 @@
-// What an agent costs beyond bare ws processes: in a round, at its start, and while idle.
+// What an agent costs beyond bare ws processes: at its start, while idle, and over a whole run.
 import { fileURLToPath } from 'node:url';
 import { loadTopology } from '../../agent/topology/load.js';
 import { makePlan } from '../../agent/topology/plan.js';
@@ -7,21 +7,10 @@ import { CLI, startNode } from '../support/cli.js';
 import { freePorts } from '../support/free-ports.js';
 import { tempFolder } from '../support/temp-folder.js';
 import { idle } from './idle.js';
-import {
-  admmFor,
-  beside,
-  COMPARISON,
-  type Cost,
-  compared,
-  costOf,
-  inTurns,
-  run,
-  writeExample,
-} from './measure.js';
+import { beside, COMPARISON, compared, costOf, inTurns, run, writeExample } from './measure.js';
 
 const BARE = fileURLToPath(new URL('bare-ws.js', import.meta.url));
-/** A round's cost is the difference between two runs, which leaves start-up and warm-up out. */
-const ROUNDS = { few: 4000, many: 12_000 };
+const NPM_START = ['--method', 'admm', '--rho', '1', '--trace'];
 
 const topology = await writeExample('grid');
 const { graph, ids } = makePlan(await loadTopology(topology));
@@ -36,13 +25,6 @@ async function runBare(rounds: number, frameBytes: number): Promise<void> {
   for (const { code, stderr } of await Promise.all(exits)) if (code !== 0) throw new Error(stderr);
 }
 
-async function perRound(runFor: (rounds: number) => Promise<unknown>) {
-  const few = await costOf(() => runFor(ROUNDS.few));
-  const many = await costOf(() => runFor(ROUNDS.many));
-  const each = (key: keyof Cost) => (many[key] - few[key]) / (ROUNDS.many - ROUNDS.few);
-  return { wallMs: each('wallMs'), cpuMs: each('cpuMs') };
-}
-
 const table = startTable(COMPARISON, 36);
 
 // The last id calls nobody, so it needs no neighbour's address.
@@ -55,10 +37,12 @@ table.add(...compared('time to listen, ms', agent.wallMs, bare.wallMs, 2));
 table.add(...compared("  in its main thread's CPU time", agent.cpuMs, bare.cpuMs, 2));
 table.add(...compared('idle memory, MB', agent.residentMb, bare.residentMb, 1.4));
 
-const { bytes, messages } = await run(topology, admmFor(200));
-const [round, bareRound] = await inTurns(1, [
-  () => perRound((rounds) => run(topology, admmFor(rounds))),
-  () => perRound((rounds) => runBare(rounds, Math.round(bytes / messages))),
+// Whole commands, so that start-up and warm-up count.
+const { bytes, messages } = await run(topology, NPM_START);
+const framesPerRound = graph.flat().length;
+const [grid, bareGrid] = await inTurns(3, [
+  () => costOf(() => run(topology, NPM_START)),
+  () => costOf(() => runBare(Math.round(messages / framesPerRound), Math.round(bytes / messages))),
 ]);
-table.add(...beside('an admm round of 24 agents, ms', round.wallMs, bareRound.wallMs));
-table.add(...beside('  in the CPU time of all', round.cpuMs, bareRound.cpuMs));
+table.add(...compared('the grid by Algorithm 1, ms', grid.wallMs, bareGrid.wallMs, 1.25));
+table.add(...beside('  in the CPU time of all', grid.cpuMs, bareGrid.cpuMs));
