@@ -12,10 +12,11 @@ type Message<Type> = Extract<ToAgent, { type: Type }>;
 
 /**
  * V8 counts on a spare core for optimising, but here every agent does it, on cores that they all
- * share. So it waits six times as long, and inlines less. Only the thousands of rounds of `admm`
- * repay the full effort.
+ * share. So it waits six times as long, and inlines less.
  */
 const THRIFTY_FLAGS = ['--interrupt-budget=400000', '--max-inlined-bytecode-size-cumulative=100'];
+/** The thousands of rounds of `admm` repay the full effort, and the sooner the better. */
+const EAGER_FLAGS = ['--interrupt-budget=12000'];
 
 const ignore = (): void => {};
 
@@ -32,11 +33,12 @@ function on<Type extends ToAgent['type']>(
 
 const dismissal = new AbortController();
 
-function exchangePorts(port: number, isShort: boolean): Promise<ReadonlyMap<string, number>> {
+function exchangePorts(
+  port: number,
+  flags: readonly string[],
+): Promise<ReadonlyMap<string, number>> {
   // Only now, with Node's own modules loaded. Later versions of V8 have other flags.
-  if (isShort && process.versions.v8.startsWith('11.')) {
-    for (const flag of THRIFTY_FLAGS) setFlagsFromString(flag);
-  }
+  if (process.versions.v8.startsWith('11.')) for (const flag of flags) setFlagsFromString(flag);
   tell({ type: 'port', port });
   const known = new Map<string, number>();
   return new Promise((resolve) =>
@@ -76,7 +78,8 @@ async function serve(mode: Message<'start'>['mode'], options: AgentOptions): Pro
 }
 
 async function work({ options, token, mode, progress }: Message<'start'>): Promise<FromAgent> {
-  const isShort = mode === 'once' && options.settings.method !== 'admm';
+  const flags =
+    options.settings.method === 'admm' ? EAGER_FLAGS : mode === 'once' ? THRIFTY_FLAGS : [];
   const report = (full: Progress) =>
     tell({ type: 'progress', progress: progress === 'full' ? full : { ...full, history: [] } });
   try {
@@ -84,7 +87,7 @@ async function work({ options, token, mode, progress }: Message<'start'>): Promi
       serve(mode, {
         ...options,
         signal: AbortSignal.any([signal, dismissal.signal]),
-        local: { token, exchangePorts: (port) => exchangePorts(port, isShort) },
+        local: { token, exchangePorts: (port) => exchangePorts(port, flags) },
         onProgress: progress === 'none' ? undefined : report,
         log: { debug: ignore, info: ignore, warn: (...entry) => tell({ type: 'warning', entry }) },
       }),
