@@ -109,8 +109,10 @@ export function* fitModel(
       ],
       history,
     },
-    solution: new Map(held.map((name, position) => [name, solution.z[position]])),
-    undetermined: held.filter((_, position) => solution.undetermined[position]),
+    solution: byName(held, solution.z),
+    undetermined: solution.undetermined.includes(1)
+      ? held.filter((_, position) => solution.undetermined[position])
+      : [],
     standardErrors: standardErrorsOf(context, solution, rootDispersion),
     covariance: covarianceOf(context, estimate, rootDispersion),
     residuals,
@@ -121,6 +123,12 @@ export function* fitModel(
     trace: solution.trace,
     warmStart: solution.warmStart,
   };
+}
+
+function byName(names: readonly string[], values: Float64Array): Map<string, number> {
+  const named = new Map<string, number>();
+  for (let k = 0; k < names.length; k++) named.set(names[k], values[k]);
+  return named;
 }
 
 /** Each pass reveals a triangle of totals, and enough of them are as good as the rows. */

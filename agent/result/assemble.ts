@@ -1,4 +1,5 @@
 import { HEADER_BYTES, VALUE_BYTES } from '../base/frame-size.js';
+import { setField } from '../base/set-field.js';
 import { counted, quote } from '../base/wording.js';
 import type { Block } from '../data/block.js';
 import type { Outcome } from '../fit/outcome.js';
@@ -25,6 +26,15 @@ function outlineOf({ links, sharedRows, agents }: Topology, { linked }: Outcome)
 }
 
 const total = (counts: readonly number[]): number => counts.reduce((sum, next) => sum + next, 0);
+
+/** `Object.fromEntries` would make a pair for each unknown. */
+function recordOf<Value>(byName: ReadonlyMap<string, Value>): Record<string, Value> {
+  const record = {};
+  byName.forEach((value, name) => {
+    setField(record, name, value);
+  });
+  return record;
+}
 
 /** Nothing in it depends on time or on faults, so a disturbed run gives the same bytes. */
 export function assembleResult(
@@ -62,10 +72,9 @@ export function assembleResult(
     notes: [...new Set([...summary.notes, ...ownNotes])],
     messages: total(sent.map(({ messages }) => messages)),
     bytes: total(sent.map(({ bytes }) => bytes)),
-    // Unlike assignment, this makes `__proto__` an ordinary key.
-    solution: Object.fromEntries(outcome.solution),
+    solution: recordOf(outcome.solution),
     undetermined: outcome.undetermined,
-    ...(outcome.standardErrors && { standardErrors: Object.fromEntries(outcome.standardErrors) }),
+    ...(outcome.standardErrors && { standardErrors: recordOf(outcome.standardErrors) }),
     ...(points && { points }),
     agents: [
       {

@@ -1,6 +1,8 @@
 // A message is a record of numbers, arrays and further records. On the wire each value is a tag and
 // its content, little-endian, with lengths in groups of 7 bits. Absent fields take no room.
 
+import { setField } from '../base/set-field.js';
+
 export type Message =
   | undefined
   | boolean
@@ -9,7 +11,9 @@ export type Message =
   | Int32Array
   | Uint8Array
   | readonly Message[]
-  | { readonly [field: string]: Message };
+  | Fields;
+
+type Fields = { readonly [field: string]: Message };
 
 const TAG = { none: 0, no: 1, yes: 2, count: 3, number: 4, doubles: 5, integers: 6, bytes: 7 };
 const LIST = 8;
@@ -35,13 +39,19 @@ class Writer {
       this.head(LIST, value.length);
       for (const item of value) this.value(item);
     } else {
-      const fields = Object.entries(value).filter(([, item]) => item !== undefined);
-      this.head(RECORD, fields.length);
-      for (const [name, item] of fields) {
-        this.count(name.length);
-        for (let k = 0; k < name.length; k++) this.count(name.charCodeAt(k));
-        this.value(item);
-      }
+      this.record(value as Fields);
+    }
+  }
+
+  private record(fields: Fields): void {
+    let count = 0;
+    for (const name in fields) if (fields[name] !== undefined) count++;
+    this.head(RECORD, count);
+    for (const name in fields) {
+      if (fields[name] === undefined) continue;
+      this.count(name.length);
+      for (let k = 0; k < name.length; k++) this.count(name.charCodeAt(k));
+      this.value(fields[name]);
     }
   }
 
@@ -98,8 +108,13 @@ class Reader {
     if (tag === TAG.count) return length;
     if (length > this.bytes.length) throw new RangeError('a message is cut short');
     if (tag === LIST) return Array.from({ length }, () => this.value());
-    if (tag !== RECORD) return this.array(tag, length);
-    return Object.fromEntries(Array.from({ length }, () => [this.name(), this.value()]));
+    return tag === RECORD ? this.record(length) : this.array(tag, length);
+  }
+
+  private record(length: number): Fields {
+    const fields: Record<string, Message> = {};
+    for (let k = 0; k < length; k++) setField(fields, this.name(), this.value());
+    return fields;
   }
 
   private array(tag: number, length: number): Message {

@@ -7,6 +7,7 @@ import { productOf, type SparseMatrix } from '../../algebra/sparse-matrix.js';
 import { NONE } from '../../algebra/vectors.js';
 import type { Context } from '../../script/context.js';
 import type { Script } from '../../script/peers.js';
+import type { AgentPlan } from '../../topology/plan-agent.js';
 import type { Request } from '../method.js';
 import type { PenalisedRows } from '../penalised-rows.js';
 import { type Rows, residualOf } from '../rows.js';
@@ -81,12 +82,7 @@ export function* refine(
   for (const [row, term] of up.open.entries()) add(high, closingCount + row, term);
 
   const nullTest = testNullVectors(subtree, analysis, rows, children);
-  const lengthOf = (vector: Float64Array): number =>
-    norm(
-      vector.map((value, position) =>
-        plan.ownerLinks[position] < 0 ? value * analysis.norms[position] : 0,
-      ),
-    );
+  const lengthOf = (vector: Float64Array) => ownedLength(plan, analysis, vector);
   const mine = {
     residualNorm: up.rest,
     solutionNorm: lengthOf(z),
@@ -136,13 +132,25 @@ export function* refine(
     }),
   );
   return {
-    z: z.map((value, position) => value + step.own[position]),
+    z: addTo(step.own, z),
     evidence,
     datum,
     ownResidualNorm: norm(ownLeft, 0, rows.measuredCount),
     partitionNorms,
     heaviestRow: nullTest.worst.heaviest === evidence.heaviest ? nullTest.heaviestRow : undefined,
   };
+}
+
+/** The length of a vector's part that this agent owns, with columns scaled to norm 1. */
+function ownedLength({ ownerLinks }: AgentPlan, { norms }: Analysis, vector: Float64Array): number {
+  const scaled = new Float64Array(vector.length);
+  for (let k = 0; k < scaled.length; k++) if (ownerLinks[k] < 0) scaled[k] = vector[k] * norms[k];
+  return norm(scaled);
+}
+
+function addTo(sums: Float64Array, terms: Float64Array): Float64Array {
+  for (let k = 0; k < sums.length; k++) sums[k] += terms[k];
+  return sums;
 }
 
 /**
