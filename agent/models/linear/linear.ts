@@ -8,13 +8,13 @@ import type { Context } from '../../script/context.js';
 import type { Script } from '../../script/peers.js';
 import type { AgentPlan } from '../../topology/plan-agent.js';
 import { INTERCEPT } from '../../topology/topology.js';
-import type { Figures, Model } from '../model.js';
+import type { Figures, Fitting, Model } from '../model.js';
 import { USUAL_SUM_WIDTH } from '../model.js';
 import { boundedTerms, MAX_TERM } from '../passes.js';
 import { freedomOf } from '../statistics.js';
+import type { Observations } from './observations.js';
 import { linearResiduals } from './residuals.js';
 import { hasIntercept, partedResponse } from './responses.js';
-import type { LinearFitting } from './solves.js';
 import { withObservations } from './solves.js';
 
 /** Where the mean's square leaves less than this share of Σwh², too many digits have cancelled. */
@@ -31,27 +31,31 @@ export const linear: Model = {
   needsWholeRows: false,
   needs: () => ({ sumWidth: USUAL_SUM_WIDTH }),
   *fit(given) {
-    const fitting = withObservations(given);
-    const { solution, totalSquares, isExact } = yield* fitSquares(fitting);
+    // Only residuals need the rows one by one.
+    const observed = given.context.settings.residuals ? withObservations(given) : undefined;
+    const { solution, totalSquares, isExact } = yield* fitSquares(given, observed?.observations);
     return {
       solution,
       isExact,
-      figures: totalSquares === undefined ? {} : explained(fitting.context, solution, totalSquares),
-      residuals: (rootDispersion) => linearResiduals(fitting, solution, rootDispersion),
+      figures: totalSquares === undefined ? {} : explained(given.context, solution, totalSquares),
+      residuals: (rootDispersion) =>
+        linearResiduals(observed ?? withObservations(given), solution, rootDispersion),
     };
   },
 };
 
 /** `totalSquares` is what R² measures the residual by, if the response has one. */
 function* fitSquares(
-  fitting: LinearFitting,
+  fitting: Fitting,
+  observations: Observations | undefined,
 ): Script<{ solution: Solution; totalSquares?: number; isExact?: boolean }> {
-  const { context, seam, observations, request, blocks, rowScales: sharedScales } = fitting;
-  const { plan, settings } = context;
-  const scales = settings.residuals ? observations.priorScales() : undefined;
-  const rows = scales
-    ? yield* observations.rowsFor(scales)
-    : keptRows(context, blocks, sharedScales);
+  const { context, seam, request, blocks, rowScales: sharedScales } = fitting;
+  const { plan } = context;
+  const scales = observations?.priorScales();
+  const rows =
+    observations && scales
+      ? yield* observations.rowsFor(scales)
+      : keptRows(context, blocks, sharedScales);
   const { topology } = plan.whole;
   const hasTotal = !request.penalty && partedResponse(topology) === undefined;
   const { values, ones } = responsesOf(plan, rows, sharedScales);
@@ -63,7 +67,7 @@ function* fitSquares(
 
   const solution = yield* seam.solve(rows, {
     ...request,
-    leveragesOf: scales && observations.privateRows(scales),
+    leveragesOf: scales && observations?.privateRows(scales),
     terms: boundedTerms(...request.terms, ...(hasTotal ? moments : [])),
   });
   const totals = solution.totals.subarray(request.terms.length);
