@@ -1,22 +1,45 @@
 // The process of one agent of `meshlsq run`. It is handed a checked topology, so it loads neither
 // a YAML parser nor a command line.
+
 import { setFlagsFromString } from 'node:v8';
 import { ExitCode } from '../../agent/base/errors.js';
 import type { AgentOptions, Progress } from '../../agent/network/options.js';
 import { runAgent } from '../../agent/run/run-agent.js';
+import { agentNamed } from '../../agent/topology/agent-named.js';
 import { describeFailure } from '../failure.js';
 import { interruptibly } from '../interruption.js';
 import { type FromAgent, STOP_GRACE_MS, type ToAgent } from './local-messages.js';
 
 type Message<Type> = Extract<ToAgent, { type: Type }>;
 
+const LESS_INLINING = '--max-inlined-bytecode-size-cumulative=100';
 /**
  * V8 counts on a spare core for optimising, but here every agent does it, on cores that they all
  * share. So it waits six times as long, and inlines less.
  */
-const THRIFTY_FLAGS = ['--interrupt-budget=400000', '--max-inlined-bytecode-size-cumulative=100'];
+const THRIFTY_FLAGS = ['--interrupt-budget=400000', LESS_INLINING];
 /** The thousands of rounds of `admm` repay the full effort, and the sooner the better. */
 const EAGER_FLAGS = ['--interrupt-budget=12000'];
+/**
+ * With many unknowns, most loops are long and run once, so each is best compiled as soon as it is
+ * hot. And their arrays keep setting off collections, which cost least when done in one go.
+ */
+const LARGE_FLAGS = [
+  LESS_INLINING,
+  '--no-turbo-loop-peeling',
+  '--no-concurrent-osr',
+  '--no-incremental-marking',
+];
+const MANY_UNKNOWNS = 20_000;
+
+function flagsFor({ options, mode }: Message<'start'>): readonly string[] {
+  if (options.settings.method === 'admm') return EAGER_FLAGS;
+  if (mode !== 'once') return [];
+  const { blocks } = agentNamed(options.topology, options.id);
+  return blocks.some(({ columns }) => columns.length >= MANY_UNKNOWNS)
+    ? LARGE_FLAGS
+    : THRIFTY_FLAGS;
+}
 
 const ignore = (): void => {};
 
@@ -77,9 +100,8 @@ async function serve(mode: Message<'start'>['mode'], options: AgentOptions): Pro
   return { type: 'stopped' };
 }
 
-async function work({ options, token, mode, progress }: Message<'start'>): Promise<FromAgent> {
-  const flags =
-    options.settings.method === 'admm' ? EAGER_FLAGS : mode === 'once' ? THRIFTY_FLAGS : [];
+async function work(start: Message<'start'>): Promise<FromAgent> {
+  const { options, token, mode, progress } = start;
   const report = (full: Progress) =>
     tell({ type: 'progress', progress: progress === 'full' ? full : { ...full, history: [] } });
   try {
@@ -87,7 +109,7 @@ async function work({ options, token, mode, progress }: Message<'start'>): Promi
       serve(mode, {
         ...options,
         signal: AbortSignal.any([signal, dismissal.signal]),
-        local: { token, exchangePorts: (port) => exchangePorts(port, flags) },
+        local: { token, exchangePorts: (port) => exchangePorts(port, flagsFor(start)) },
         onProgress: progress === 'none' ? undefined : report,
         log: { debug: ignore, info: ignore, warn: (...entry) => tell({ type: 'warning', entry }) },
       }),
