@@ -54,6 +54,6 @@ test('names and descriptions stay text', async () => {
   const topology = await loadTopology(await writeProblem(odd, tempFolder()));
   expect(topology).toMatchObject({
     name: odd.name,
-    agents: [{ id: '__proto__', blocks: [{ columns }] }],
+    agents: [{ id: '__proto__', blocks: [{ columns: { runs: columns } }] }],
   });
 });
