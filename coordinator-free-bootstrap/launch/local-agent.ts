@@ -18,8 +18,11 @@ const LESS_INLINING = '--max-inlined-bytecode-size-cumulative=100';
  * share. So it waits six times as long, and inlines less.
  */
 const THRIFTY_FLAGS = ['--interrupt-budget=400000', LESS_INLINING];
-/** The thousands of rounds of `admm` repay the full effort, and the sooner the better. */
-const EAGER_FLAGS = ['--interrupt-budget=12000'];
+/**
+ * The thousands of rounds of `admm` repay the effort, and the sooner the better. Peeling would double
+ * the code of every loop, which each round has to fetch into a cold cache.
+ */
+const EAGER_FLAGS = ['--interrupt-budget=12000', '--no-turbo-loop-peeling'];
 /**
  * With many unknowns, most loops are long and run once, so each is best compiled as soon as it is
  * hot. And their arrays keep setting off collections, which cost least when done in one go.
