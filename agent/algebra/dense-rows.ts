@@ -1,3 +1,4 @@
+import { Front } from './front.js';
 import { BATCH_ROWS } from './row-folder.js';
 import { SparseBuilder, type SparseMatrix } from './sparse-matrix.js';
 
@@ -6,21 +7,51 @@ export class DenseRows {
   rowCount = 0;
   /** Those that are not 0. */
   entryCount = 0;
+  /** The least that it has been at the end of a panel, and so however its rows came in. */
+  leastDensity = 1;
   readonly panels: Float64Array[] = [];
+  /** Where a panel is multiplied: the product is its first column. */
+  private readonly front = new Front();
 
   constructor(readonly columnCount: number) {}
 
-  /** Adds a row of zeros, for `set` to fill in. */
-  addRow(): void {
-    if (this.rowCount++ % BATCH_ROWS > 0) return;
-    this.panels.push(new Float64Array(BATCH_ROWS * this.columnCount));
-  }
-
+  /** Fills in the next row, whose other entries are 0. Then call `endRows`. */
   set(column: number, value: number): void {
     if (value === 0) return;
-    const { panels } = this;
-    panels[panels.length - 1][BATCH_ROWS * column + ((this.rowCount - 1) % BATCH_ROWS)] = value;
+    this.openPanel()[BATCH_ROWS * column + (this.rowCount % BATCH_ROWS)] = value;
     this.entryCount++;
+  }
+
+  /** How many rows can be filled in before `endRows` must be called. */
+  get room(): number {
+    return BATCH_ROWS - (this.rowCount % BATCH_ROWS);
+  }
+
+  /** Fills in a column of the next `count` rows, from entries of `source` that are `stride` apart. */
+  setColumn(
+    column: number,
+    count: number,
+    source: Float64Array,
+    start: number,
+    stride: number,
+  ): void {
+    const panel = this.openPanel();
+    const top = BATCH_ROWS * column + (this.rowCount % BATCH_ROWS);
+    let entryCount = 0;
+    for (let row = 0, at = start; row < count; row++, at += stride) {
+      // Adding 0 makes −0 the same as a zero that was never set.
+      panel[top + row] = source[at] + 0;
+      entryCount += +(source[at] !== 0);
+    }
+    this.entryCount += entryCount;
+  }
+
+  endRows(count: number): void {
+    this.openPanel();
+    this.rowCount += count;
+    if (this.room < BATCH_ROWS) return;
+    const density = this.entryCount / (this.rowCount * this.columnCount);
+    this.leastDensity = Math.min(this.leastDensity, density);
   }
 
   /** Copies a row into `values`. */
@@ -33,8 +64,13 @@ export class DenseRows {
 
   times(vector: Float64Array): Float64Array {
     const product = new Float64Array(BATCH_ROWS * this.panels.length);
+    const negated = vector.map((value) => -value);
+    const { front } = this;
+    front.reset(BATCH_ROWS, 1 + this.columnCount);
     for (const [index, panel] of this.panels.entries()) {
-      multiplyPanel(panel, vector, product.subarray(BATCH_ROWS * index));
+      front.values.fill(0, 0, BATCH_ROWS).set(panel, BATCH_ROWS);
+      front.subtractLater(0, negated);
+      product.set(front.values.subarray(0, BATCH_ROWS), BATCH_ROWS * index);
     }
     return product.subarray(0, this.rowCount);
   }
@@ -51,28 +87,13 @@ export class DenseRows {
     }
     return builder.build();
   }
-}
 
-/** Adds to `product`. Four columns share each pass over it, but are added in their order. */
-function multiplyPanel(panel: Float64Array, vector: Float64Array, product: Float64Array): void {
-  let column = 0;
-  for (; column + 4 <= vector.length; column += 4) {
-    const a = vector[column];
-    const b = vector[column + 1];
-    const c = vector[column + 2];
-    const d = vector[column + 3];
-    for (let row = 0, at = BATCH_ROWS * column; row < BATCH_ROWS; row++, at++) {
-      product[row] =
-        product[row] +
-        panel[at] * a +
-        panel[at + BATCH_ROWS] * b +
-        panel[at + 2 * BATCH_ROWS] * c +
-        panel[at + 3 * BATCH_ROWS] * d;
+  /** That of the next row. */
+  private openPanel(): Float64Array {
+    const { panels } = this;
+    if (this.rowCount === BATCH_ROWS * panels.length) {
+      panels.push(new Float64Array(BATCH_ROWS * this.columnCount));
     }
-  }
-  for (; column < vector.length; column++) {
-    for (let row = 0, at = BATCH_ROWS * column; row < BATCH_ROWS; row++, at++) {
-      product[row] += panel[at] * vector[column];
-    }
+    return panels[panels.length - 1];
   }
 }

@@ -165,6 +165,22 @@ export class Front {
   }
 
   /**
+   * Fills in columns from `first` on with those of `source`, which are `sourceHeight` apart, each
+   * entry times the scale of its row. The front must have no reflectors, and more columns than
+   * `source`.
+   */
+  setScaled(first: number, source: Float64Array, sourceHeight: number, scales: Float64Array): void {
+    const { values, height, kernels } = this;
+    const scalesAt = height * this.width;
+    const sourceAt = scalesAt + scales.length;
+    values.set(scales, scalesAt);
+    values.set(source, sourceAt);
+    for (let k = 0; k * sourceHeight < source.length; k++) {
+      kernels.multiply((first + k) * height, sourceAt + k * sourceHeight, scalesAt, scales.length);
+    }
+  }
+
+  /**
    * A step of back-substitution on whole columns: takes from `column` the later ones, times their
    * `factors`. The front must have no reflectors.
    */

@@ -38,13 +38,29 @@ export class RowFolder {
     values[column * height + this.waitingRows] = value;
   }
 
-  /** Fills in a column of a new batch, one row for each of `scales`, from `source[start]` on. */
-  setColumn(column: number, source: Float64Array, start: number, scales: Float64Array): void {
+  /** How many rows can be filled in before `endRows` must be called. */
+  get room(): number {
+    return BATCH_ROWS - this.waitingRows;
+  }
+
+  /** Fills in a column of the next `count` rows, from entries of `source` that are `stride` apart. */
+  setColumn(
+    column: number,
+    count: number,
+    source: Float64Array,
+    start: number,
+    stride: number,
+  ): void {
     const { values, height } = this.front;
-    const top = column * height;
-    for (let row = 0; row < scales.length; row++) {
-      values[top + row] = scales[row] * source[start + row];
-    }
+    const top = column * height + this.waitingRows;
+    for (let row = 0, at = start; row < count; row++, at += stride) values[top + row] = source[at];
+  }
+
+  /** Adds a whole batch, or the last: one row of [panel rhs] for each of `scales`, and times it. */
+  addPanel(panel: Float64Array, rhs: Float64Array, scales: Float64Array): void {
+    this.front.setScaled(0, panel, BATCH_ROWS, scales);
+    this.front.setScaled(this.columnCount - 1, rhs, rhs.length, scales);
+    this.endRows(scales.length);
   }
 
   endRows(count: number): void {

@@ -78,16 +78,9 @@ export function* weighDenseRows(
   const { columnCount, panels } = rows;
   const folder = new RowFolder(columnCount + 1);
   const pace = new Pace();
-  const fold = (panel: Float64Array, first: number): void => {
-    const ownScales = scales.subarray(first, first + BATCH_ROWS);
-    for (let column = 0; column < columnCount; column++) {
-      folder.setColumn(column, panel, BATCH_ROWS * column, ownScales);
-    }
-    folder.setColumn(columnCount, rhs, first, ownScales);
-    folder.endRows(ownScales.length);
-  };
   for (const [index, panel] of panels.entries()) {
-    fold(panel, BATCH_ROWS * index);
+    const [from, to] = [BATCH_ROWS * index, BATCH_ROWS * (index + 1)];
+    folder.addPanel(panel, rhs.subarray(from, to), scales.subarray(from, to));
     if (pace.isDueAfter(BATCH_ROWS * columnCount ** 2)) yield;
   }
   const sampled = fewestFolded(columnCount);

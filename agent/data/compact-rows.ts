@@ -3,6 +3,7 @@ import { isWorthFolding } from '../algebra/weighted-equations.js';
 import type { Block } from './block.js';
 import { checkSize } from './check-size.js';
 import { HeldRows } from './held-rows.js';
+import { copyRun, type RowRun } from './row-run.js';
 
 /** A dense entry takes 8 bytes, and a sparse one 12. */
 const LEAST_DENSITY = 2 / 3;
@@ -25,12 +26,16 @@ export class CompactRows {
     const { sparse, dense } = this;
     if (dense) this.addDense(dense, values, columns);
     else sparse.add(values, columns);
-    if (!this.mayBeDense) return;
-    const { rowCount, entryCount } = dense ?? sparse;
-    const width = this.columnCount + Number(this.intercept);
-    const isFull = entryCount >= LEAST_DENSITY * rowCount * width;
-    if (dense && !isFull) this.becomeSparse(dense);
-    else if (!dense && isFull && isWorthFolding(rowCount, width, entryCount)) this.becomeDense();
+    this.chooseForm();
+  }
+
+  get takesRuns(): boolean {
+    return this.dense !== undefined;
+  }
+
+  addRun(run: RowRun): void {
+    copyRun(run, this.columnCount, this.intercept, this.dense as DenseRows);
+    this.chooseForm();
   }
 
   /** Hands the rows over, so it can be called only once. */
@@ -40,12 +45,24 @@ export class CompactRows {
 
   private addDense(dense: DenseRows, values: Float64Array, columns?: Int32Array): void {
     const first = Number(this.intercept);
-    dense.addRow();
     if (this.intercept) dense.set(0, 1);
     for (let at = 0; at < values.length; at++) {
       dense.set(first + (columns ? columns[at] : at), values[at]);
     }
-    checkSize(this.name, { rows: dense.rowCount, entries: dense.entryCount });
+    dense.endRows(1);
+  }
+
+  private chooseForm(): void {
+    if (!this.mayBeDense) return;
+    const { sparse, dense } = this;
+    const { rowCount, entryCount } = dense ?? sparse;
+    checkSize(this.name, { rows: rowCount, entries: entryCount });
+    const width = this.columnCount + Number(this.intercept);
+    if (dense) {
+      if (dense.leastDensity < LEAST_DENSITY) this.becomeSparse(dense);
+    } else if (entryCount >= LEAST_DENSITY * rowCount * width) {
+      if (isWorthFolding(rowCount, width, entryCount)) this.becomeDense();
+    }
   }
 
   private becomeDense(): void {
@@ -53,10 +70,10 @@ export class CompactRows {
     this.sparse = new HeldRows(this.name, this.columnCount, this.intercept);
     this.dense = new DenseRows(columnCount);
     for (let row = 0; row < rowCount; row++) {
-      this.dense.addRow();
       for (let at = rowStarts[row]; at < rowStarts[row + 1]; at++) {
         this.dense.set(columns[at], values[at]);
       }
+      this.dense.endRows(1);
     }
   }
 

@@ -1,5 +1,6 @@
 import type { DataFile } from './data-file.js';
 import { parsePlain } from './number-text.js';
+import type { RowRun } from './row-run.js';
 
 /** How programs write that a value is not known. A dash is not here: it often means 0. */
 const MARKS = [
@@ -38,15 +39,12 @@ export class MissingMarks {
   /** However it is spelt: -9999.0 is -9999. A file of 32-bit floats has rounded the code. */
   hasNumber(value: number): boolean {
     return (
-      this.numbers.length > 0 &&
-      this.numbers.some((code) => value === code || value === Math.fround(code))
+      this.hasNumbers && this.numbers.some((code) => value === code || value === Math.fround(code))
     );
   }
 
-  hasAnyNumber(values: Float64Array, from: number, to: number): boolean {
-    if (this.numbers.length === 0) return false;
-    for (let at = from; at < to; at++) if (this.hasNumber(values[at])) return true;
-    return false;
+  get hasNumbers(): boolean {
+    return this.numbers.length > 0;
   }
 }
 
@@ -66,19 +64,34 @@ export class Sentinels {
   }
 
   see(values: Float64Array, line: number): void {
-    const { largest, found } = this;
+    const { largest } = this;
     for (let at = 0; at < values.length; at++) {
-      const size = Math.abs(values[at]);
-      if (!(size > largest[at])) continue;
-      if (size < LEAST_SENTINEL || !SENTINEL.test(String(size))) largest[at] = size;
-      else if (!found.has(at)) found.set(at, { at, line, value: values[at] });
+      if (Math.abs(values[at]) > largest[at]) this.seeLarge(at, line, values[at]);
+    }
+  }
+
+  seeRun({ numbers, start, stride, count, places }: RowRun, line: number): void {
+    for (let at = 0; at < places.length; at++) {
+      let largest = this.largest[at];
+      for (let row = 0, k = start + places[at]; row < count; row++, k += stride) {
+        if (Math.abs(numbers[k]) > largest) largest = this.seeLarge(at, line + row, numbers[k]);
+      }
     }
   }
 
   /** The first in each column, by the column's position among the values. */
   suspects() {
-    return [...this.found.values()].filter(
-      ({ at, value }) => Math.abs(value) > OUTLIER_FACTOR * this.largest[at],
-    );
+    return [...this.found.values()]
+      .filter(({ at, value }) => Math.abs(value) > OUTLIER_FACTOR * this.largest[at])
+      .sort((a, b) => a.line - b.line || a.at - b.at);
+  }
+
+  /** Gives the column's largest size that is no sentinel. */
+  private seeLarge(at: number, line: number, value: number): number {
+    const { largest, found } = this;
+    const size = Math.abs(value);
+    if (size < LEAST_SENTINEL || !SENTINEL.test(String(size))) largest[at] = size;
+    else if (!found.has(at)) found.set(at, { at, line, value });
+    return largest[at];
   }
 }

@@ -1,4 +1,5 @@
 import { checkSize } from './check-size.js';
+import { MAX_ROWS } from './limits.js';
 
 /** One number for each row of the source called `name`, at 8 bytes each and within the limit. */
 export class NumberList {
@@ -8,7 +9,7 @@ export class NumberList {
   constructor(private readonly name: string) {}
 
   push(value: number): void {
-    checkSize(this.name, { rows: this.length + 1 });
+    if (this.length === MAX_ROWS) checkSize(this.name, { rows: this.length + 1 });
     if (this.length === this.values.length) {
       const values = new Float64Array(2 * this.length);
       values.set(this.values);

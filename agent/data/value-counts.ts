@@ -2,7 +2,14 @@
 // and folding hide it. A column, or a sum of columns, that singles out a few rows gives them away.
 import { CONSTANT, cellsOf } from '../formula/cells.js';
 import type { BlockSpec } from '../topology/topology.js';
-import { type Entries, hasOnes, observedColumns, type RowObserver } from './block-rows.js';
+import {
+  type Entries,
+  entriesOf,
+  hasOnes,
+  observedColumns,
+  type RowObserver,
+} from './block-rows.js';
+import { type RowRun, rhsOf } from './row-run.js';
 
 /** Of a block with more columns, pairs are not counted. The method masked serves no more. */
 export const MAX_PAIRED_COLUMNS = 501;
@@ -69,6 +76,17 @@ export class ValueCounts implements RowObserver {
     this.count(tally, this.columnCount, rhs);
     if (this.pairs.length > 0) addPairs(this.pairs, this.columnCount, marked, markedCount);
     if (this.cells.count > 0) this.cells.add(entries, tally.cells);
+  }
+
+  /** Its rows have `width` values each, beside the intercept and the rhs. */
+  addRun(run: RowRun, width: number): void {
+    const { numbers, start, stride, count, places } = run;
+    const values = new Float64Array(width);
+    const entries = entriesOf({ values }, this.hasOnes);
+    for (let row = 0, first = start; row < count; row++, first += stride) {
+      for (let at = 0; at < width; at++) values[at] = numbers[first + places[at]];
+      this.add(entries, rhsOf(run, row, width));
+    }
   }
 
   /** Adds up one count over all three tallies. */

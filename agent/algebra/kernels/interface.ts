@@ -28,6 +28,8 @@ export interface Kernels {
   applyQuad(start: number, stop: number, top: number, skipped: number): void;
   /** The same for a whole quad and `count` columns, which are `height` apart. */
   applyQuadToColumns(start: number, stop: number, top: number, height: number, count: number): void;
+  /** Entry by entry. */
+  multiply(product: number, a: number, b: number, length: number): void;
   /** Takes `count` columns, from `first` on and times their `factors`, from `length` entries. */
   subtractColumns(
     target: number,

@@ -47,6 +47,11 @@ export class PlainKernels implements Kernels {
     for (let k = 0; k < count; k++) this.applyQuad(start, stop, top + k * height, 0);
   }
 
+  multiply(product: number, a: number, b: number, length: number): void {
+    const { memory } = this;
+    for (let k = 0; k < length; k++) memory[product + k] = memory[a + k] * memory[b + k];
+  }
+
   subtractColumns(
     target: number,
     length: number,

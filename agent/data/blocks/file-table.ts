@@ -40,7 +40,7 @@ export async function fileTable(file: DataFile, wanted: WantedColumns): Promise<
     headings,
     numbers,
     texts,
-    read(onRow) {
+    read(onRow, runs) {
       const cells = texts.map(() => '');
       const onNumbers = (values: Float64Array, record: TableRecord): void => {
         for (let at = 0; at < cells.length; at++) {
@@ -49,10 +49,18 @@ export async function fileTable(file: DataFile, wanted: WantedColumns): Promise<
         }
         onRow(values, cells, record.line);
       };
-      return streamNumbers(file, layout, found, onNumbers, {
+      const uses = {
         codings: wanted.codings && codings,
         sigmas: found.filter((_, at) => sigmas.includes(numbers[at])),
-      });
+      };
+      return streamNumbers(
+        file,
+        layout,
+        found,
+        onNumbers,
+        uses,
+        texts.length > 0 ? undefined : runs,
+      );
     },
   };
 }

@@ -2,6 +2,7 @@ import { RowFolder } from '../../algebra/row-folder.js';
 import type { Equations } from '../../algebra/sparse-matrix.js';
 import { equationsOf } from '../../algebra/weighted-equations.js';
 import { forEachRow } from '../data-file.js';
+import { copyRun, type RowRun } from '../row-run.js';
 import type { Row } from './source.js';
 
 /** Folds the rows of [A b] into a triangle, whose last row keeps what no z can explain. */
@@ -21,6 +22,10 @@ export class Folding {
     }
     folder.set(this.columnCount, scale * rhs);
     folder.endRows(1);
+  }
+
+  addRun(run: RowRun, intercept: boolean): void {
+    copyRun(run, run.places.length, intercept, this.folder);
   }
 
   /** The triangle of the rows so far and of `held`, which are weighted and have their intercept. */

@@ -2,6 +2,7 @@ import { InputError } from '../../base/errors.js';
 import { quote } from '../../base/wording.js';
 import { type Calculation, columnsIn, compile } from '../../formula/arithmetic.js';
 import { type Design, widthOf } from '../../formula/design.js';
+import type { RunTaker } from '../row-run.js';
 import { codingOf, withLevelsToPaste } from './level-coding.js';
 import { openTable } from './open-table.js';
 import {
@@ -33,9 +34,9 @@ export async function formulaSource(request: BlockRequest, design: Design): Prom
   });
   return {
     name: table.name,
-    read: (onRow) =>
+    read: (onRow, runs) =>
       table
-        .read((row) => onRow(maker.make(row)))
+        .read((row) => onRow(maker.make(row)), runs && maker.passingTo(runs))
         .catch(async (error) => {
           if (values?.table || spec.file === undefined) throw error;
           throw await withLevelsToPaste(error, fileOf(request, spec.file), design, topology.levels);
@@ -106,6 +107,20 @@ class RowMaker {
   make(row: Row): Row {
     this.rowNumber++;
     return this.copyBare(row) ?? this.calculate(row);
+  }
+
+  /** Undefined unless the terms and the response are bare columns. */
+  passingTo(runs: RunTaker): RunTaker | undefined {
+    const { response } = this.design;
+    if (!this.bareInputs || response?.expression.kind !== 'column') return undefined;
+    const inputs = Int32Array.of(...this.bareInputs, this.reads[0][0]);
+    return {
+      isReady: runs.isReady,
+      take: (run) => {
+        this.rowNumber += run.count;
+        runs.take({ ...run, places: inputs.map((input) => run.places[input]) });
+      },
+    };
   }
 
   /** Undefined unless the terms are bare columns, and all is finite. */

@@ -1,6 +1,7 @@
 // A table whose columns are found by name, wherever it comes from: a file, a program, or both.
 import { InputError } from '../../base/errors.js';
 import { quote } from '../../base/wording.js';
+import type { RunTaker } from '../row-run.js';
 import type { Coding } from '../table/number-reader.js';
 
 export interface Columns {
@@ -34,7 +35,7 @@ export interface NamedTable extends Columns {
   /** Those of all its columns, wanted or not. */
   readonly headings: readonly string[];
   /** `onRow` must keep neither array. A text that it keeps may keep the whole file in memory. */
-  read(onRow: OnTableRow): Promise<void>;
+  read(onRow: OnTableRow, runs?: RunTaker): Promise<void>;
 }
 
 export type OpenTable = (wanted: WantedColumns) => Promise<NamedTable>;

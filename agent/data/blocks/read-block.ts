@@ -2,6 +2,7 @@ import { InputError } from '../../base/errors.js';
 import { counted, quote } from '../../base/wording.js';
 import { type BlockSpec, statesSigmas } from '../../topology/topology.js';
 import type { Block } from '../block.js';
+import type { RunTaker } from '../row-run.js';
 import { cellError, lineOrRow } from './named-table.js';
 import { openSource } from './open-source.js';
 import { checkSideLength, positionIn, readSideRhs, readSideWeighting } from './side-values.js';
@@ -54,7 +55,7 @@ async function readLinearRows(request: BlockRequest): Promise<Block> {
   let rowCount = 0;
   let droppedRows = 0;
   let infiniteSigmas = 0;
-  await source.read((row) => {
+  const onRow = (row: Row): void => {
     const index = rowCount++;
     // Rows beyond those expected are only counted, for the message.
     if (index >= mostRows) return;
@@ -77,7 +78,16 @@ async function readLinearRows(request: BlockRequest): Promise<Block> {
       // A private row of no weight is no observation, and must not add a degree of freedom.
       sink.add(row, rhs, scale, rowCount);
     }
-  });
+  };
+  const runs: RunTaker = {
+    isReady: () => sink.takesRuns,
+    take(run) {
+      sink.addRun(run, rowCount + 1);
+      rowCount += run.count;
+    },
+  };
+  const isBare = counts.length === 0 && !request.tap && !spec.sigma && !spec.weight;
+  await source.read(onRow, isPrivate && isBare ? runs : undefined);
   request.tap?.end(source.name);
 
   const found = `${source.name} has ${counted(rowCount, 'row')}`;

@@ -4,6 +4,7 @@ import { counted } from '../../base/wording.js';
 import type { BlockSpec, Topology } from '../../topology/topology.js';
 import type { Block, BlockValues } from '../block.js';
 import type { DataFile } from '../data-file.js';
+import type { RowRun, RunTaker } from '../row-run.js';
 import type { Coding } from '../table/number-reader.js';
 import type { NamedTable, OpenTable } from './named-table.js';
 
@@ -45,8 +46,8 @@ export interface Row {
 export interface RowSource {
   /** For messages. */
   readonly name: string;
-  /** `onRow` must not keep the row's arrays. */
-  read(onRow: (row: Row) => void): Promise<void>;
+  /** `onRow` must not keep the row's arrays. Unweighted rows with no id may go to `runs` instead. */
+  read(onRow: (row: Row) => void, runs?: RunTaker): Promise<void>;
 }
 
 /** Sees every row with its right-hand side and its weight or σ, before any is dropped. */
@@ -60,6 +61,9 @@ export interface RowTap {
 /** Makes a block of rows. `scale` is the square root of the row's weight. */
 export interface RowSink {
   add(row: Row, rhs: number, scale: number, rowNumber: number): void;
+  /** For rows of weight 1. The run's first has this number. */
+  addRun(run: RowRun, rowNumber: number): void;
+  readonly takesRuns: boolean;
   finish(): Promise<Omit<Block, 'droppedRows'>>;
 }
 

@@ -1,4 +1,4 @@
-import type { NamedTable, OpenTable } from './named-table.js';
+import type { NamedTable, OnTableRow, OpenTable } from './named-table.js';
 import { cellError, lineOrRow } from './named-table.js';
 import type { NamedColumns, RowSource } from './source.js';
 
@@ -21,10 +21,10 @@ export async function tableSource(
   });
   return {
     name: table.name,
-    read(onRow) {
+    read(onRow, runs) {
       let values: Float64Array | undefined;
       let rowNumber = 0;
-      return table.read((numbers, texts, line) => {
+      const onNumbers: OnTableRow = (numbers, texts, line) => {
         rowNumber++;
         values ??= numbers.subarray(0, inputs.length);
         const id = key === undefined ? undefined : texts[0];
@@ -36,7 +36,8 @@ export async function tableSource(
           id,
           line,
         });
-      });
+      };
+      return table.read(onNumbers, weighting === undefined && key === undefined ? runs : undefined);
     },
   };
 }

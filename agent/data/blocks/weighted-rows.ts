@@ -4,6 +4,7 @@ import type { Block } from '../block.js';
 import { entriesOf } from '../block-rows.js';
 import { HeldRows } from '../held-rows.js';
 import { NumberList } from '../number-list.js';
+import type { RowRun } from '../row-run.js';
 import { addToSketch, SKETCH_LENGTH, withNumber } from '../row-sketch.js';
 import { ValueCounts } from '../value-counts.js';
 import { Folding } from './folding.js';
@@ -44,6 +45,17 @@ export class WeightedRows implements RowSink {
     if (isWorthFolding(this.rowCount, columnCount, this.rows.entryCount)) {
       this.folding = new Folding(columnCount);
     }
+  }
+
+  get takesRuns(): boolean {
+    return this.folding !== undefined && !this.sketch;
+  }
+
+  addRun(run: RowRun): void {
+    const { columns, intercept } = this.request.spec;
+    this.rowCount += run.count;
+    this.valueCounts?.addRun(run, columns.length);
+    this.folding?.addRun(run, intercept);
   }
 
   async finish(): Promise<Omit<Block, 'droppedRows'>> {

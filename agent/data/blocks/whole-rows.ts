@@ -2,6 +2,7 @@ import type { SparseMatrix } from '../../algebra/sparse-matrix.js';
 import type { Block } from '../block.js';
 import { CompactRows } from '../compact-rows.js';
 import { NumberList } from '../number-list.js';
+import { type RowRun, rhsOf } from '../row-run.js';
 import { Ids } from './ids.js';
 import { detached } from './named-table.js';
 import { type BlockRequest, isLinked, type Row, type RowSink } from './source.js';
@@ -38,6 +39,19 @@ export class WholeRows implements RowSink {
     this.rhs.push(rhs);
     this.rowNumbers.push(rowNumber);
     this.scales?.push(scale);
+  }
+
+  get takesRuns(): boolean {
+    return this.rows.takesRuns;
+  }
+
+  addRun(run: RowRun, rowNumber: number): void {
+    const width = this.request.spec.columns.length;
+    this.rows.addRun(run);
+    for (let row = 0; row < run.count; row++) {
+      this.rhs.push(rhsOf(run, row, width));
+      this.rowNumbers.push(rowNumber + row);
+    }
   }
 
   async finish(): Promise<Omit<Block, 'droppedRows'>> {

@@ -4,6 +4,7 @@ import { type DataFile, notFinite } from '../data-file.js';
 import { isMissingLabel } from '../label-marks.js';
 import { MissingMarks, Sentinels } from '../missing.js';
 import { parsePlain } from '../number-text.js';
+import type { RowRun } from '../row-run.js';
 import { faultOfDate } from './dates.js';
 import type { Layout } from './layout.js';
 import type { PlainColumns } from './plain-lines.js';
@@ -63,9 +64,8 @@ export class NumberReader implements PlainColumns {
   readonly numberColumns: readonly number[];
   /** For each value, its place among a plain line's numbers, or -1 if it is coded. */
   private readonly places: Int32Array;
-  /** The places whose columns have no `firstPlain` yet. */
-  private allZero: number[];
-  private isAllZeroStale = false;
+  /** The places of the columns that have no `firstPlain` yet. */
+  private readonly allZero: Map<number, number>;
   /** The cell that showed the mark. */
   private witness = '';
   /** Whether the other mark is known to group thousands, as in 1,234.5. */
@@ -104,7 +104,7 @@ export class NumberReader implements PlainColumns {
     this.numberColumns = [...this.columnsInUse].sort((a, b) => a - b);
     const places = new Map(this.numberColumns.map((column, place) => [column, place]));
     this.places = Int32Array.from(columns, (column) => places.get(column) ?? -1);
-    this.allZero = [...places.values()];
+    this.allZero = places;
     this.firstPlain = Array.from({ length: layout.width }, () => undefined);
     this.mark = file.decimal;
     this.grouping = file.decimal !== undefined;
@@ -129,6 +129,16 @@ export class NumberReader implements PlainColumns {
     return true;
   }
 
+  /** For a reader with no coded columns. */
+  runFrom({ batch: { numbers }, start }: PlainRecord, count: number): RowRun {
+    return { numbers, start, stride: this.numberColumns.length, count, places: this.places };
+  }
+
+  /** In place of `readRow`, for a run that begins on this line. */
+  seeRun(run: RowRun, line: number): void {
+    this.sentinels?.seeRun(run, line);
+  }
+
   /** Call it after the last row. */
   end(): void {
     this.checkRelativeSigmas();
@@ -141,19 +151,31 @@ export class NumberReader implements PlainColumns {
     }
   }
 
-  /** Gives false if some number needs a closer look: a column's first, or a missing value's code. */
-  private copyPlain({ batch: { numbers }, start }: PlainRecord, values: Float64Array): boolean {
-    if (this.isAllZeroStale) {
-      const { firstPlain, numberColumns } = this;
-      this.allZero = this.allZero.filter((place) => !firstPlain[numberColumns[place]]);
-      this.isAllZeroStale = false;
+  /**
+   * Of `count` plain rows, those before the first with a number that needs a closer look: its
+   * column's first, or a missing value's code.
+   */
+  countUsual({ batch: { numbers }, start }: PlainRecord, count: number): number {
+    const { allZero, missing } = this;
+    if (allZero.size === 0 && !missing.hasNumbers) return count;
+    const stride = this.numberColumns.length;
+    for (let row = 0, at = start; row < count; row++, at += stride) {
+      for (const place of allZero.values()) if (numbers[at + place] !== 0) return row;
+      for (let k = at; missing.hasNumbers && k < at + stride; k++) {
+        if (missing.hasNumber(numbers[k])) return row;
+      }
     }
-    const { places, allZero, missing } = this;
+    return count;
+  }
+
+  private copyPlain(record: PlainRecord, values: Float64Array): boolean {
+    if (this.countUsual(record, 1) === 0) return false;
+    const { places } = this;
+    const { batch, start } = record;
     for (let at = 0; at < places.length; at++) {
-      if (places[at] >= 0) values[at] = numbers[start + places[at]];
+      if (places[at] >= 0) values[at] = batch.numbers[start + places[at]];
     }
-    for (let k = 0; k < allZero.length; k++) if (numbers[start + allZero[k]] !== 0) return false;
-    return !missing.hasAnyNumber(numbers, start, start + this.numberColumns.length);
+    return true;
   }
 
   private read(record: TableRecord, column: number): number | undefined {
@@ -173,7 +195,7 @@ export class NumberReader implements PlainColumns {
     if (this.firstPlain[column] === undefined && value !== 0) {
       const plain = { cell, place: `line ${record.line}` };
       this.firstPlain[column] = plain;
-      this.isAllZeroStale = true;
+      this.allZero.delete(column);
       this.quantities.get(column)?.checkPlain(plain);
     }
     return value;

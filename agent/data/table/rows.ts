@@ -1,6 +1,7 @@
 import { InputError } from '../../base/errors.js';
 import type { DataFile } from '../data-file.js';
 import { linesOf, readText } from '../lines.js';
+import type { RunTaker } from '../row-run.js';
 import { Foot } from './foot.js';
 import { isComment } from './header.js';
 import type { Layout } from './layout.js';
@@ -103,27 +104,28 @@ class RowFinder {
   }
 }
 
+/** So many rows at most are searched for the end of a run, and perhaps again for the next. */
+const LONGEST_RUN = 256;
+
 type OnRow = (values: Float64Array, record: TableRecord) => void;
 
-/** Streams the numbers in `columns`. `onRow` must not keep the array. */
+/** Streams the numbers in `columns`. `onRow` must not keep the array, and lacks the runs that are taken. */
 export async function streamNumbers(
   file: DataFile,
   layout: Layout,
   columns: readonly number[],
   onRow: OnRow,
   uses: ColumnUses = {},
+  taker?: RunTaker,
 ): Promise<void> {
+  const runs = uses.codings?.size ? undefined : taker;
   layout.sheet?.checkColumns(layout, columns);
   const totals = new Totals(file, columns.length, layout);
   if (file.totals === undefined) {
-    const seeAndPass: OnRow = (values, record) => {
-      totals.see(record, values);
-      onRow(values, record);
-    };
-    await convertRows(file, layout, columns, uses, seeAndPass);
+    await convertRows(file, layout, columns, uses, { totals, onRow, runs });
     return totals.warn();
   }
-  if (file.totals === 'keep') return convertRows(file, layout, columns, uses, onRow);
+  if (file.totals === 'keep') return convertRows(file, layout, columns, uses, { onRow, runs });
   // That a row is a total may show only at the end, and it may have gaps.
   const lenient = { ...file, missing: 'drop' as const, notes: new Set<string>() };
   const codings = new Map<number, Coding>();
@@ -135,11 +137,19 @@ export async function streamNumbers(
     layout,
     columns,
     { ...uses, codings: uses.codings && codings },
-    (values, record) => totals.see(record, values),
+    { totals },
   );
   const lines = totals.end();
   noteDroppedTotals(file, lines);
-  await convertRows(file, layout, columns, uses, onRow, new Set(lines));
+  await convertRows(file, layout, columns, uses, { onRow, skippedLines: new Set(lines) });
+}
+
+interface Listeners {
+  /** It sees each row first. */
+  readonly totals?: Totals;
+  readonly onRow?: OnRow;
+  readonly runs?: RunTaker;
+  readonly skippedLines?: ReadonlySet<number>;
 }
 
 async function convertRows(
@@ -147,17 +157,33 @@ async function convertRows(
   layout: Layout,
   columns: readonly number[],
   uses: ColumnUses,
-  onRow: OnRow,
-  skippedLines?: ReadonlySet<number>,
+  { totals, onRow, runs, skippedLines }: Listeners,
 ): Promise<void> {
   const reader = new NumberReader(file, layout, columns, uses);
   const values = new Float64Array(columns.length);
+  /** Gives how many of the plain rows from `from` up to `to` went as a run. */
+  const passRun = (rows: readonly TableRecord[], from: number, to: number): number => {
+    const first = rows[from];
+    if (!(first instanceof PlainRecord && runs?.isReady())) return 0;
+    const longest = reader.runFrom(first, Math.min(to - from, LONGEST_RUN));
+    const count = reader.countUsual(first, totals?.countOrdinary(longest) ?? longest.count);
+    if (count === 0) return 0;
+    const run = { ...longest, count };
+    reader.seeRun(run, first.line);
+    totals?.seeRun(run, rows.slice(from, from + count));
+    runs.take(run);
+    return count;
+  };
   /** Gives the row that must wait for a survey of the file, if one must. */
   const convert = (rows: readonly TableRecord[], from: number): number => {
-    for (let at = from; at < rows.length; at++) {
-      if (skippedLines?.has(rows[at].line)) continue;
+    for (let at = from, end = from; at < rows.length; at++) {
+      if (runs && at >= end) end = endOfPlain(rows, at);
+      const passed = passRun(rows, at, end);
+      at += Math.max(0, passed - 1);
+      if (passed > 0 || skippedLines?.has(rows[at].line)) continue;
       if (!reader.readRow(rows[at], values)) return at;
-      onRow(values, rows[at]);
+      totals?.see(rows[at], values);
+      onRow?.(values, rows[at]);
     }
     return rows.length;
   };
@@ -170,4 +196,13 @@ async function convertRows(
     }
   }
   reader.end();
+}
+
+/** Where the plain rows that begin at `from`, on one line after another, end. */
+function endOfPlain(rows: readonly TableRecord[], from: number): number {
+  let end = from;
+  const offset = rows[from].line - from;
+  while (end < rows.length && rows[end] instanceof PlainRecord && rows[end].line === offset + end)
+    end++;
+  return end;
 }

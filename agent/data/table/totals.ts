@@ -3,6 +3,7 @@
 // give it away, and one sign alone earns a note. The block's `totals` settles either.
 import { counted, quote } from '../../base/wording.js';
 import { type DataFile, errorAt, noteAt } from '../data-file.js';
+import type { RowRun } from '../row-run.js';
 import type { TableRecord } from './records.js';
 
 const SUM =
@@ -100,6 +101,34 @@ export class Totals {
     if (this.closing.length > 0) for (const row of this.closing.splice(0)) this.add(row.values);
     this.latest[this.ordinaryRows++ % FOOT_ROWS] = record;
     this.add(values);
+  }
+
+  /** How many of a run's first rows are no totals, by their first cell alone. */
+  countOrdinary({ numbers, start, stride, count, places }: RowRun): number {
+    if (!this.first || this.closing.length > 0 || this.groupSums !== this.sums) return 0;
+    const before = this.countIn(0);
+    for (let row = 0, sum = this.sums[0]; row < count; row++) {
+      const value = numbers[start + row * stride + places[0]];
+      if (isRoughly(value, sum) || isRoughly(value, sum / (before + row))) return row;
+      sum += value;
+    }
+    return count;
+  }
+
+  /** In place of `see`, for ordinary rows. */
+  seeRun({ numbers, start, stride, count, places }: RowRun, records: readonly TableRecord[]): void {
+    const { sums } = this;
+    for (let at = 0; at < places.length; at++) {
+      let sum = sums[at];
+      for (let row = 0, k = start + places[at]; row < count; row++, k += stride) sum += numbers[k];
+      sums[at] = sum;
+    }
+    for (let row = Math.max(0, count - FOOT_ROWS); row < count; row++) {
+      this.latest[(this.ordinaryRows + row) % FOOT_ROWS] = records[row];
+    }
+    this.ordinaryRows += count;
+    this.groupRows += count;
+    this.rowCount += count;
   }
 
   /** The lines of the rows that seem to be totals, in order. */

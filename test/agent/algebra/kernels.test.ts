@@ -4,7 +4,7 @@ import { Front } from '../../../agent/algebra/front.js';
 import { PlainKernels } from '../../../agent/algebra/kernels/plain.js';
 import { simdKernels } from '../../../agent/algebra/kernels/simd.js';
 import { complete } from '../../../agent/algebra/work.js';
-import { randomSource } from './matrices.js';
+import { randomSource, randomVector } from './matrices.js';
 
 /** Columns with a ragged stair, of which some are empty and some repeat the one before. */
 function filled(kernelsFor, { seed, height, width, density, scale }) {
@@ -60,6 +60,14 @@ describe('the SIMD kernels give the bits of the plain ones', () => {
         front.update(column);
         front.reflectUnlessZero(column);
       }
+    });
+  });
+
+  it('in scaling rows', () => {
+    expectSameBits((front, random) => {
+      const { height, width } = front;
+      const source = randomVector(height * (width - 1), random);
+      front.setScaled(1, source, height, randomVector(height - (width % 2), random));
     });
   });
 

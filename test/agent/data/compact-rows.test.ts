@@ -5,7 +5,7 @@ import { complete } from '../../../agent/algebra/work.js';
 import { sparseRowsOf } from '../../../agent/data/block.js';
 import { CompactRows } from '../../../agent/data/compact-rows.js';
 import { digestOfBlocks } from '../../../agent/store/checkpoint.js';
-import { randomSource, randomVector } from '../algebra/matrices.js';
+import { distance, randomSource, randomVector } from '../algebra/matrices.js';
 
 const COLUMNS = 6;
 const bytesOf = (array) =>
@@ -41,7 +41,7 @@ describe('rows that are kept for the passes of a fit', () => {
     const [{ dense }, { matrix }] = [true, false].map((may) => held(17_001, () => 0.9, may));
     const random = randomSource(2);
     const [z, rhs, scales] = [COLUMNS + 1, 17_001, 17_001].map((n) => randomVector(n, random));
-    expect(bytesOf(dense.times(z))).toBe(bytesOf(productOf(matrix, z)));
+    expect(distance(dense.times(z), productOf(matrix, z))).toBeLessThan(1e-12);
     const [ours, theirs] = [weighDenseRows(dense, rhs, scales), weighRows({ matrix, rhs }, scales)]
       .map(complete)
       .map((rows) => [contentsOf(rows.matrix), bytesOf(rows.rhs), contentsOf(rows.sample)]);

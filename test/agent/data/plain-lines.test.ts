@@ -1,10 +1,16 @@
 import fc from 'fast-check';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { CHUNK_BYTES } from '../../../agent/data/limits.js';
+import { loadBlocks } from '../../../agent/data/load-blocks.js';
 import { findLayout } from '../../../agent/data/table/layout.js';
+import { NumberReader } from '../../../agent/data/table/number-reader.js';
 import { PlainLines } from '../../../agent/data/table/plain-lines.js';
 import { PlainRecord } from '../../../agent/data/table/records.js';
 import { streamNumbers } from '../../../agent/data/table/rows.js';
+import { digestOfBlocks } from '../../../agent/store/checkpoint.js';
+import { parseTopology } from '../../../agent/topology/parse.js';
+import { tempFolder } from '../../support/temp-folder.js';
+import { randomSource } from '../algebra/matrices.js';
 import { fileWith } from './support.js';
 
 const digits = (maxLength) =>
@@ -150,6 +156,7 @@ describe('a large table', () => {
     dialect: fc.constantFrom(',.', ',.', ';,', '\t.', '\t,', '|.', ' .'),
     lineEnd: fc.constantFrom('\n', '\r\n', '\r', '\r\r\n'),
     isEnded: fc.boolean(),
+    takesRuns: fc.boolean(),
     prefix: fc.constantFrom('', '', 'P'),
     firstX: fc.constantFrom('0', '7', '7.25'),
     columns: fc.constantFrom([1, 3], [3, 1, 1], [0, 1, 3], [1, 2, 3], [3]),
@@ -183,8 +190,8 @@ describe('a large table', () => {
     return rows.join(lineEnd) + (isEnded ? lineEnd : '');
   }
 
-  let plainCount = 0;
-  async function outcomeOf(given, columns) {
+  let [plainCount, runRows] = [0, 0];
+  async function outcomeOf(given, columns, takesRuns = false) {
     const file = { ...given, notes: new Set() };
     const codings = columns.includes(2)
       ? new Map([[2, (text) => ({ a: 0, b: 1 })[text[0]]]])
@@ -192,10 +199,19 @@ describe('a large table', () => {
     const rows = [];
     const onRow = (values, record) => {
       if (record instanceof PlainRecord) plainCount++;
-      rows.push([record.line, ...values, ...record.cells.map((text) => text.slice(0, 60))]);
+      if (takesRuns) rows.push([...values]);
+      else rows.push([record.line, ...values, ...record.cells.map((text) => text.slice(0, 60))]);
     };
+    const take = ({ numbers, start, stride, count, places }) => {
+      for (let first = start; first < start + count * stride; first += stride, runRows++) {
+        rows.push(Array.from(places, (place) => numbers[first + place]));
+      }
+    };
+    const runs = takesRuns ? { isReady: () => true, take } : undefined;
     const layout = await findLayout(file, ['x', 'y']);
-    const error = await streamNumbers(file, layout, columns, onRow, { codings }).catch(String);
+    const error = await streamNumbers(file, layout, columns, onRow, { codings }, runs).catch(
+      String,
+    );
     return { rows, error, notes: [...file.notes] };
   }
 
@@ -203,15 +219,26 @@ describe('a large table', () => {
     await fc.assert(
       fc.asyncProperty(tables, async (table) => {
         const file = fileWith(textOf(table), table.options);
-        const fast = await outcomeOf(file, table.columns);
+        const fast = await outcomeOf(file, table.columns, table.takesRuns);
         const scan = vi.spyOn(PlainLines.prototype, 'scan').mockReturnValue(undefined);
-        const slow = await outcomeOf(file, table.columns);
+        const slow = await outcomeOf(file, table.columns, table.takesRuns);
         scan.mockRestore();
         expect(fast).toEqual(slow);
       }),
       { numRuns: 250 },
     );
-    expect(plainCount).toBeGreaterThan(100);
+    expect(Math.min(plainCount, runRows)).toBeGreaterThan(20);
+  });
+
+  it.each([
+    ['a sum with no label', ['9', '86', 'a', '170'], /line 13: this row seems to sum up/],
+    ['a code for a missing value', ['9', '-9999', 'a', '1'], /line 13, column "x": -9999 lies far/],
+  ])('notes %s below a run', async (_, last, note) => {
+    const lines = [...Array(3).fill(['9', '10', 'a', '10']), last];
+    const table = { lines, dialect: ',.', lineEnd: '\n', prefix: '', firstX: '7', columns: [1, 3] };
+    const before = runRows;
+    const { notes } = await outcomeOf(fileWith(textOf({ ...table, isEnded: true })), [1, 3], true);
+    expect([runRows > before, notes.join()]).toEqual([true, expect.stringMatching(note)]);
   });
 
   it('refuses a percentage below the first plain number of its column', async () => {
@@ -219,5 +246,37 @@ describe('a large table', () => {
     const table = { lines, dialect: ',.', lineEnd: '\n', prefix: '', firstX: '0', columns: [1, 3] };
     const { error } = await outcomeOf(fileWith(textOf({ ...table, isEnded: true })), [1, 3]);
     expect(error).toMatch(/line 11/);
+  });
+});
+
+describe('a tall block', () => {
+  afterEach(() => vi.restoreAllMocks());
+
+  const random = randomSource(1);
+  const cell = () => (random() > 0.9998 ? 'NA' : Math.round(40 * random()) / 8);
+  const lines = Array.from({ length: 9000 }, () => Array.from({ length: 4 }, cell).join());
+  const files = { 'data.csv': ['c,y,a,b', ...lines].join('\n') };
+
+  it.each([
+    [{ formula: 'y ~ b + a' }, {}],
+    [{ formula: 'y ~ b + a' }, { countValues: true }],
+    [{ formula: 'y ~ 0 + c + a' }, { keepRows: true, keepDense: true }],
+    [{ columns: ['b', 'c'], intercept: true, rhs: { column: 'y' } }, { countValues: true }],
+    [
+      { columns: ['b', 'c'], rhs: { column: 'a' } },
+      { keepRows: true, keepDense: true },
+    ],
+  ])('is the same from runs as from text: %j %j', async (block, options) => {
+    const agents = { a: { blocks: [{ ...block, file: 'data.csv', missing: 'drop' }] } };
+    const topology = parseTopology({ agents }, { folder: tempFolder(files) });
+    const load = async () => {
+      const blocks = await loadBlocks(topology, 'a', options);
+      return [digestOfBlocks(blocks), blocks[0].rowNumbers?.join(), blocks[0].notes];
+    };
+    const runs = vi.spyOn(NumberReader.prototype, 'seeRun');
+    const fast = await load();
+    expect(runs).toHaveBeenCalled();
+    vi.spyOn(PlainLines.prototype, 'scan').mockReturnValue(undefined);
+    expect(fast).toEqual(await load());
   });
 });

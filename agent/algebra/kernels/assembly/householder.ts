@@ -251,6 +251,14 @@ export function applyQuadToColumns(
   for (; count > 0; count--, x += stride) applyToOne(quad, end, x, 0);
 }
 
+export function multiply(product: usize, a: usize, b: usize, length: usize): void {
+  for (let k: usize = 0; k < length; k += 2) {
+    const pair = f64x2.mul(v128.load(addressOf(a + k)), v128.load(addressOf(b + k)));
+    if (k + 1 < length) v128.store(addressOf(product + k), pair);
+    else store<f64>(addressOf(product + k), f64x2.extract_lane(pair, 0));
+  }
+}
+
 export function subtractColumns(
   target: usize,
   length: usize,
