@@ -23,8 +23,8 @@ import {
 
 const ROUNDS = 200_000;
 const RECONNECTS = 1000;
-/** A few rounds, ending in mid-frame. */
-const BYTES_BETWEEN_CUTS = 2001;
+/** A handshake, of about 2,100 bytes, and then a few rounds, ending in mid-frame. */
+const BYTES_BETWEEN_CUTS = 4001;
 
 const table = startTable(COMPARISON, 44);
 
