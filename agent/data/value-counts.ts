@@ -80,13 +80,19 @@ export class ValueCounts implements RowObserver {
 
   /** Its rows have `width` values each, beside the intercept and the rhs. */
   addRun(run: RowRun, width: number): void {
-    const { numbers, start, stride, count, places } = run;
-    const values = new Float64Array(width);
-    const entries = entriesOf({ values }, this.hasOnes);
-    for (let row = 0, first = start; row < count; row++, first += stride) {
-      for (let at = 0; at < width; at++) values[at] = numbers[first + places[at]];
-      this.add(entries, rhsOf(run, row, width));
+    const offset = Number(this.hasOnes);
+    const measured: number[] = [];
+    const others: number[] = [];
+    for (let at = 0; at < width; at++) {
+      const isMeasured =
+        !this.cells.takes(offset + at) && this.voteIfMeasured(offset + at, run, at);
+      (isMeasured ? measured : others).push(at);
     }
+    const before = this.tallies.map(({ rows }) => rows);
+    this.addColumnsOf(run, Int32Array.from(others), width);
+    this.tallies.forEach(({ nonZeros, rows }, k) => {
+      for (const at of measured) nonZeros[offset + at] += rows - before[k];
+    });
   }
 
   /** Adds up one count over all three tallies. */
@@ -116,6 +122,32 @@ export class ValueCounts implements RowObserver {
     if (value === 1) tally.ones[column]++;
     if (this.leads[column] === 0) this.leaders[column] = value;
     this.leads[column] += value === this.leaders[column] ? 1 : -1;
+  }
+
+  /** A column with no 0 and no 1 counts alike in every row, but for its vote. Gives false for others. */
+  private voteIfMeasured(column: number, run: RowRun, at: number): boolean {
+    const { numbers, start, stride, count, places } = run;
+    let leader = this.leaders[column];
+    let lead = this.leads[column];
+    for (let row = 0, k = start + places[at]; row < count; row++, k += stride) {
+      const value = numbers[k];
+      if (value === 0 || value === 1) return false;
+      if (lead === 0) leader = value;
+      lead += value === leader ? 1 : -1;
+    }
+    this.leaders[column] = leader;
+    this.leads[column] = lead;
+    return true;
+  }
+
+  private addColumnsOf(run: RowRun, columns: Int32Array, width: number): void {
+    const { numbers, start, stride, count, places } = run;
+    const values = new Float64Array(columns.length);
+    const entries = entriesOf({ values, columns }, this.hasOnes);
+    for (let row = 0, first = start; row < count; row++, first += stride) {
+      for (let k = 0; k < columns.length; k++) values[k] = numbers[first + places[columns[k]]];
+      this.add(entries, rhsOf(run, row, width));
+    }
   }
 }
 
@@ -155,6 +187,10 @@ class CellSums {
     this.sums = new Float64Array(cells.length);
     this.sizes = new Float64Array(cells.length);
     this.touched = new Int32Array(cells.length);
+  }
+
+  takes(column: number): boolean {
+    return this.uses[column]?.length > 0;
   }
 
   add({ values, columns, start, end, offset }: Entries, counts: Float64Array): void {

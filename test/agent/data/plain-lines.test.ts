@@ -253,8 +253,9 @@ describe('a tall block', () => {
   afterEach(() => vi.restoreAllMocks());
 
   const random = randomSource(1);
-  const cell = () => (random() > 0.9998 ? 'NA' : Math.round(40 * random()) / 8);
-  const lines = Array.from({ length: 9000 }, () => Array.from({ length: 4 }, cell).join());
+  const cell = (steps) => (random() > 0.9998 ? 'NA' : Math.round(steps * random()) / 8);
+  // The last column has a 0 or a 1 in some runs, and none in others.
+  const lines = Array.from({ length: 9000 }, () => [40, 10, 40, 300].map(cell).join());
   const files = { 'data.csv': ['c,y,a,b', ...lines].join('\n') };
 
   it.each([
