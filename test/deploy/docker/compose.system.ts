@@ -2,7 +2,7 @@ import { existsSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { tempFolder } from '../../support/temp-folder.js';
-import { attempt, example, meshlsq } from '../system.js';
+import { attempt, docker, example, meshlsq } from '../system.js';
 import { COMPOSE_FLAGS } from './containers.js';
 
 test('the files of `deploy compose` fail when an agent does, and make no missing path', {
@@ -24,8 +24,12 @@ test('the files of `deploy compose` fail when an agent does, and make no missing
   await meshlsq('verify', topology, '--out', join(cwd, 'out'));
 
   writeFileSync(data, 'not a matrix');
-  const failed = expect.stringMatching(/successfully: exit 2|exited with code 2/);
+  // Compose names the failure that it sees first: that of a1, or that of a2, which a1 stops.
+  const failed = expect.stringMatching(/(successfully: exit|exited with code) [24]/);
   expect(await compose('up', '--no-build')).toEqual([1, failed]);
+  const a1 = (await compose('ps', '--all', '--quiet', 'a1'))[1].trim();
+  expect(await docker('wait', a1)).toBe('2');
+  expect((await attempt(['docker', 'logs', a1])).stderr).toContain('own.mtx, line 1');
 
   for (const path of [join(cwd, 'out/a1'), data]) {
     await down();
