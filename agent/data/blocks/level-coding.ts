@@ -7,7 +7,8 @@ import { levelEntries } from '../../topology/yaml-text.js';
 import type { DataFile } from '../data-file.js';
 import { isProperName, mayBeLabel } from '../label-marks.js';
 import { isMissing } from '../missing.js';
-import { CellError, type Coding } from '../table/number-reader.js';
+import { CellError } from '../table/cell-messages.js';
+import type { Coding } from '../table/number-reader.js';
 import {
   isNumberLike,
   MAX_FOUND_LEVELS,

@@ -5,23 +5,16 @@ import { isMissingLabel } from '../label-marks.js';
 import { MissingMarks, Sentinels } from '../missing.js';
 import { parsePlain } from '../number-text.js';
 import type { RowRun } from '../row-run.js';
+import { CellMessages } from './cell-messages.js';
 import { faultOfDate } from './dates.js';
+import { DecimalEvidence } from './decimal-evidence.js';
 import type { Layout } from './layout.js';
 import type { PlainColumns } from './plain-lines.js';
 import { isCurrency, PERCENT, type Quantity, quantityOf, readingOfUnit } from './quantity.js';
 import { QuantityColumn, type Sighting } from './quantity-column.js';
 import { PlainRecord, type TableRecord } from './records.js';
-import {
-  type DecimalMark,
-  isNumber,
-  otherMark,
-  possibleMarks,
-  readWith,
-  truthOf,
-} from './spelling.js';
+import { type DecimalMark, isNumber, possibleMarks, truthOf } from './spelling.js';
 import { isSumLabel, totalsError } from './totals.js';
-
-const MARK_NAMES = { '.': 'point', ',': 'comma' };
 
 /** These are 0 and 1 in any column. */
 const TRUE_OR_FALSE = /^(?:true|false)$/i;
@@ -43,48 +36,24 @@ export interface ColumnUses {
   readonly sigmas?: readonly number[];
 }
 
-/** A cell that holds text where a number, or one of its column's levels, should be. */
-export class CellError extends InputError {
-  constructor(
-    message: string,
-    readonly line: number,
-    readonly column: number,
-    readonly cell: string,
-  ) {
-    super(message);
-  }
-}
-
-/**
- * Turns a table's cells into numbers, and learns its decimal mark from those that can be read in
- * only one way. A cell such as 1,234 waits for that evidence, wherever in the file it lies.
- */
+/** Turns a table's cells into numbers: plain, spelled, coded or with a unit. */
 export class NumberReader implements PlainColumns {
-  mark: DecimalMark | undefined;
   readonly numberColumns: readonly number[];
   /** For each value, its place among a plain line's numbers, or -1 if it is coded. */
   private readonly places: Int32Array;
   /** The places of the columns that have no `firstPlain` yet. */
   private readonly allZero: Map<number, number>;
-  /** The cell that showed the mark. */
-  private witness = '';
-  /** Whether the other mark is known to group thousands, as in 1,234.5. */
-  private grouping: boolean;
-  /** The mark of the cell that waits. */
-  private doubt: DecimalMark = '.';
-  /** Marks in columns that are not in use. They may be text, so they only ever confirm. */
-  private readonly marksElsewhere = new Set<DecimalMark>();
-  private surveyed = false;
+  private readonly messages: CellMessages;
+  private readonly decimals: DecimalEvidence;
   private readonly missing: MissingMarks;
   private readonly sentinels?: Sentinels;
   private readonly codings: readonly (Coding | undefined)[];
   private readonly columnsInUse: ReadonlySet<number>;
-  /** The columns whose words for yes and no, or whose presumed decimal mark, have been looked into. */
+  /** The columns whose words for yes and no have been looked into. */
   private readonly yesOrNo = new Set<number>();
-  private readonly presumed = new Set<number>();
   /** By column: those of percentages, amounts or dates. */
   private readonly quantities = new Map<number, QuantityColumn>();
-  /** Whether the cell that waits is one of theirs. */
+  /** Whether the cell that waits for a survey is one of theirs. */
   private isQuantityInDoubt = false;
   /** By column: the first plain number other than 0. */
   private readonly firstPlain: (Sighting | undefined)[];
@@ -106,8 +75,12 @@ export class NumberReader implements PlainColumns {
     this.places = Int32Array.from(columns, (column) => places.get(column) ?? -1);
     this.allZero = places;
     this.firstPlain = Array.from({ length: layout.width }, () => undefined);
-    this.mark = file.decimal;
-    this.grouping = file.decimal !== undefined;
+    this.messages = new CellMessages(file, layout);
+    this.decimals = new DecimalEvidence(file, layout, this.messages);
+  }
+
+  get mark(): DecimalMark | undefined {
+    return this.decimals.mark;
   }
 
   /** NaN is a value to drop. Gives false if the file must be surveyed first. */
@@ -143,7 +116,7 @@ export class NumberReader implements PlainColumns {
   end(): void {
     this.checkRelativeSigmas();
     for (const { at, line, value } of this.sentinels?.suspects() ?? []) {
-      this.note(
+      this.messages.note(
         line,
         this.columns[at],
         `${value} lies far from the other values, but was read as a number. If it marks a missing value, set "missingValues: [${value}]" and "missing: drop"; if not, "missingValues: []".`,
@@ -204,7 +177,7 @@ export class NumberReader implements PlainColumns {
   private checked(record: TableRecord, column: number, value: number): number {
     const isSigma = this.file.holdsSigmas || this.uses.sigmas?.includes(column);
     const problem = notFinite(value, this.file.missing, isSigma);
-    if (problem) throw this.refuse(record, column, problem);
+    if (problem) throw this.messages.refuse(record, column, problem);
     return value;
   }
 
@@ -213,7 +186,7 @@ export class NumberReader implements PlainColumns {
     const at = { cell: record.cells[column], place: `line ${record.line}` };
     let reader = quantities.get(column);
     if (!reader) {
-      const heading = headingOf(layout, column);
+      const heading = this.messages.heading(column);
       reader = new QuantityColumn(quantity.unit, at, (line) => `${file.name}, ${line}, ${heading}`);
       quantities.set(column, reader);
       const plain = this.firstPlain[column];
@@ -239,7 +212,7 @@ export class NumberReader implements PlainColumns {
     if (columns.length === 0) return;
     if (!file.holdsSigmas && !columns.every((column) => uses.sigmas?.includes(column))) return;
     throw new InputError(
-      `${file.name}, ${headingOf(this.layout, columns[0])}: the standard deviations are percentages. Write them as plain numbers, in the unit of the readings.`,
+      `${file.name}, ${this.messages.heading(columns[0])}: the standard deviations are percentages. Write them as plain numbers, in the unit of the readings.`,
     );
   }
 
@@ -249,9 +222,10 @@ export class NumberReader implements PlainColumns {
     const isGap = (value: number, at: number) =>
       Number.isNaN(value) &&
       (!codings[at] || isMissingLabel(file, this.missing, record.cells[columns[at]]));
-    if (!values.some(isGap)) throw this.refuseText(record, stranger, 'is not one of its levels.');
+    if (!values.some(isGap))
+      throw this.messages.refuseText(record, stranger, 'is not one of its levels.');
     file.notes?.add(
-      `${file.name}, ${headingOf(this.layout, stranger)}: some incomplete rows, which are dropped, have a value that is not one of its levels.`,
+      `${file.name}, ${this.messages.heading(stranger)}: some incomplete rows, which are dropped, have a value that is not one of its levels.`,
     );
   }
 
@@ -269,19 +243,14 @@ export class NumberReader implements PlainColumns {
 
   /** Takes the file's records from the first, until it returns true. Then call `endSurvey`. */
   survey(record: TableRecord): boolean {
-    record.cells.forEach((cell, column) => {
-      const marks = cell.includes('.') || cell.includes(',') ? possibleMarks(cell) : [];
-      if (marks.length !== 1) return;
-      if (this.columnsInUse.has(column)) this.learn(marks[0], record, column);
-      else if (!this.layout.ids.includes(column)) this.marksElsewhere.add(marks[0]);
-    });
-    if (!this.isQuantityInDoubt) return this.mark === this.doubt || this.grouping;
+    this.decimals.survey(record, this.columnsInUse);
+    if (!this.isQuantityInDoubt) return this.decimals.isDoubtSettled;
     for (const [column, reader] of this.quantities) reader.survey(record.cells[column]);
     return false;
   }
 
   endSurvey(): void {
-    this.surveyed = true;
+    this.decimals.isSurveyed = true;
     if (!this.isQuantityInDoubt) return;
     for (const reader of this.quantities.values()) reader.isSurveyed = true;
     this.isQuantityInDoubt = false;
@@ -289,38 +258,21 @@ export class NumberReader implements PlainColumns {
 
   private readSpelled(record: TableRecord, column: number): number | undefined {
     const cell = record.cells[column];
-    const known = this.mark && readWith(this.mark, cell);
-    if (known && (!known.grouped || this.grouping)) return known.value;
+    const known = this.decimals.readKnown(cell);
+    if (known !== undefined) return known;
     const marks = possibleMarks(cell);
     if (marks.length === 0) return this.readWord(record, column);
-    if (marks.length === 1) {
-      this.learn(marks[0], record, column);
-      return readWith(marks[0], cell)?.value;
-    }
-    const own = cell.includes(',') ? ',' : '.';
-    const value = readWith(own, cell)?.value;
-    if (!cell.includes(own)) return value;
-    if (this.surveyed && this.isPresumed(own)) {
-      if (!this.presumed.has(column)) this.notePresumption(record, column, own);
-      return value;
-    }
-    if (this.surveyed) {
-      const meanings = `${value} or ${readWith(otherMark(own), cell)?.value}`;
-      const cure = 'Set the block\'s decimal mark: decimal: "," or decimal: ".".';
-      throw this.refuse(record, column, `is ambiguous: it may mean ${meanings}. ${cure}`);
-    }
-    this.doubt = own;
-    return undefined;
+    return this.decimals.read(record, column, marks);
   }
 
   private readWord(record: TableRecord, column: number): number {
     const cell = record.cells[column];
     if (column === 0 && this.layout.rowNames === 'perhaps') {
       const cure = 'If each row begins with a name that has no heading, set "rowNames: true".';
-      throw this.refuseText(record, column, `is not a number. ${cure}`);
+      throw this.messages.refuseText(record, column, `is not a number. ${cure}`);
     }
     const fault = faultOfDate(cell, this.file.dateOrder);
-    if (fault) throw this.refuseText(record, column, fault);
+    if (fault) throw this.messages.refuseText(record, column, fault);
     const truth = truthOf(cell);
     if (truth !== undefined && (this.yesOrNo.has(column) || TRUE_OR_FALSE.test(cell))) return truth;
     // Among measurements, T may be a trace of rain, and N one of SAS's missing values.
@@ -332,84 +284,18 @@ export class NumberReader implements PlainColumns {
     );
     if (truth === undefined || isMeasured || this.uses.codings) {
       const code = `If it stands for a missing value, set "missingValues: [${quote(cell).replaceAll('"', "'")}]" and "missing: drop".`;
-      throw this.refuseText(
+      throw this.messages.refuseText(
         record,
         column,
         `is not a number. ${CURE}${/\d/.test(cell) ? '' : ` ${code}`}`,
       );
     }
     this.yesOrNo.add(column);
-    this.note(
+    this.messages.note(
       record.line,
       column,
       `read ${quote(cell)} as ${truth}, and its opposite as ${1 - truth}.`,
     );
     return truth;
   }
-
-  /** Among commas a point is decimal, unless whole numbers stand beside the likes of 3.300. */
-  private notePresumption(record: TableRecord, column: number, mark: DecimalMark): void {
-    this.presumed.add(column);
-    const cells = this.layout.rows.map((row) => row.cells[column]);
-    const isOdd =
-      cells.some((cell) => /^-?\d+$/.test(cell)) && cells.some((cell) => /[.,]\d\d0$/.test(cell));
-    if (!isOdd && (this.layout.delimiter === ',' || this.marksElsewhere.has(mark))) return;
-    const cell = record.cells[column];
-    const [taken, other] = [mark, otherMark(mark)].map((each) => readWith(each, cell)?.value);
-    this.note(
-      record.line,
-      column,
-      `${quote(cell)} was read as ${taken}, but may mean ${other}. Set the block's decimal mark: decimal: "${mark}" for the first, or decimal: "${otherMark(mark)}".`,
-    );
-  }
-
-  /** With no evidence a point is decimal, but not among semicolons, the sign of decimal commas. */
-  private isPresumed(mark: DecimalMark): boolean {
-    if (this.mark !== undefined) return false;
-    if (mark === '.' && this.layout.delimiter === ',') return true;
-    if (this.marksElsewhere.has(otherMark(mark))) return false;
-    return this.marksElsewhere.has(mark) || (mark === '.' && this.layout.delimiter !== ';');
-  }
-
-  private learn(mark: DecimalMark, record: TableRecord, column: number): void {
-    if (this.mark === otherMark(mark)) {
-      const conflict = this.file.decimal
-        ? `the block says decimal: "${this.mark}". Correct one of them.`
-        : `${this.witness} calls for a ${MARK_NAMES[this.mark]}. Use one decimal mark throughout.`;
-      throw this.refuse(record, column, `calls for a decimal ${MARK_NAMES[mark]}, but ${conflict}`);
-    }
-    const cell = record.cells[column];
-    this.mark = mark;
-    this.witness ||= `${quote(cell)} on line ${record.line}`;
-    this.grouping ||= cell.includes(otherMark(mark));
-  }
-
-  private note(line: number, column: number, message: string): void {
-    this.file.notes?.add(`${placeOf(this.file, this.layout, { line }, column)}: ${message}`);
-  }
-
-  private refuseText(record: TableRecord, column: number, problem: string): CellError {
-    const { message } = this.refuse(record, column, problem);
-    return new CellError(message, record.line, column, record.cells[column]);
-  }
-
-  private refuse(record: TableRecord, column: number, problem: string): InputError {
-    const cell = record.cells[column];
-    const place = placeOf(this.file, this.layout, record, column);
-    return new InputError(`${place}: ${cell === '' ? 'the empty cell' : quote(cell)} ${problem}`);
-  }
-}
-
-/** A cell's file, line and column, for messages. */
-function placeOf(
-  file: DataFile,
-  layout: Layout,
-  record: Pick<TableRecord, 'line'>,
-  column: number,
-): string {
-  return `${file.name}, line ${record.line}, ${headingOf(layout, column)}`;
-}
-
-function headingOf({ names }: Layout, column: number): string {
-  return `column ${names?.[column] ? quote(names[column]) : column + 1}`;
 }
