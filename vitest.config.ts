@@ -24,12 +24,19 @@ const ISOLATED = [
   'test/coordinator-free-bootstrap/terminal/live-line.test.ts',
 ];
 
-/** These start many processes, or wait out real time-outs. `npm run test:long` runs them. */
+/**
+ * These start many processes, wait out real time-outs, or simulate many whole runs. They are left
+ * to `npm run test:long`, so that `npm test` stays under five minutes on two busy cores.
+ */
 const LONG = [
+  'test/agent/models/equations/networks.test.ts',
   'test/agent/network/slow-links.test.ts',
-  'test/coordinator-free-bootstrap/commands/deploy*.test.ts',
+  'test/coordinator-free-bootstrap/commands/{deploy*,init}.test.ts',
+  'test/coordinator-free-bootstrap/problems/split/split.test.ts',
+  'test/coordinator-free-bootstrap/results/central/verify.test.ts',
   'test/integration/{absences,endings,faults,follow,kernels,one-folder,open-topology}.test.ts',
   'test/integration/{equations,privacy,statistics,trace,walk-through}.test.ts',
+  'test/simulator/stories.test.ts',
 ];
 
 // Files named *.system.ts need root, Docker or a browser, and have scripts of their own.
