@@ -1,6 +1,6 @@
 import type { DataFile } from './data-file.js';
 import { parsePlain } from './number-text.js';
-import type { RowRun } from './row-run.js';
+import type { RowRun, RunSummary } from './row-run.js';
 
 /** How programs write that a value is not known. A dash is not here: it often means 0. */
 const MARKS = [
@@ -70,11 +70,14 @@ export class Sentinels {
     }
   }
 
-  seeRun({ numbers, start, stride, count, places }: RowRun, line: number): void {
+  seeRun({ numbers, start, stride, count, places }: RowRun, { sizes }: RunSummary, line: number) {
+    const { largest } = this;
     for (let at = 0; at < places.length; at++) {
-      let largest = this.largest[at];
+      const size = sizes[places[at]];
+      if (size < LEAST_SENTINEL) largest[at] = Math.max(largest[at], size);
+      if (size <= largest[at]) continue;
       for (let row = 0, k = start + places[at]; row < count; row++, k += stride) {
-        if (Math.abs(numbers[k]) > largest) largest = this.seeLarge(at, line + row, numbers[k]);
+        if (Math.abs(numbers[k]) > largest[at]) this.seeLarge(at, line + row, numbers[k]);
       }
     }
   }
@@ -86,12 +89,10 @@ export class Sentinels {
       .sort((a, b) => a.line - b.line || a.at - b.at);
   }
 
-  /** Gives the column's largest size that is no sentinel. */
-  private seeLarge(at: number, line: number, value: number): number {
+  private seeLarge(at: number, line: number, value: number): void {
     const { largest, found } = this;
     const size = Math.abs(value);
     if (size < LEAST_SENTINEL || !SENTINEL.test(String(size))) largest[at] = size;
     else if (!found.has(at)) found.set(at, { at, line, value });
-    return largest[at];
   }
 }

@@ -1,5 +1,4 @@
 // Rows that need no closer look pass from a file to a block many at once, and are copied only once.
-// Whoever cannot take them so gets the same rows one by one.
 
 /** Rows of finite numbers. Value k of row r is `numbers[start + r * stride + places[k]]`. */
 export interface RowRun {
@@ -11,11 +10,14 @@ export interface RowRun {
   readonly places: Int32Array;
 }
 
-export interface RunTaker {
-  isReady(): boolean;
-  /** It must not keep the run's arrays. */
-  take(run: RowRun): void;
+/** By place: the sum of a run's numbers, and the largest of their sizes. */
+export interface RunSummary {
+  readonly sums: Float64Array;
+  readonly sizes: Float64Array;
 }
+
+/** It must not keep the run's arrays. */
+export type RunTaker = (run: RowRun) => void;
 
 /** Rows that are filled in a column at a time, as many at once as there is `room` for. */
 interface ColumnTarget {
@@ -50,6 +52,20 @@ export function copyRun(
     target.endRows(rows);
     done += rows;
   }
+}
+
+/** Copies one row's first values, as many as `values` has room for. */
+export function copyRow(
+  { numbers, start, stride, places }: RowRun,
+  row: number,
+  values: Float64Array,
+): void {
+  const first = start + row * stride;
+  for (let at = 0; at < values.length; at++) values[at] = numbers[first + places[at]];
+}
+
+export function rowsFrom(run: RowRun, row: number): RowRun {
+  return { ...run, start: run.start + row * run.stride, count: run.count - row };
 }
 
 /** Of a block with `width` columns. */

@@ -114,12 +114,11 @@ class RowMaker {
     const { response } = this.design;
     if (!this.bareInputs || response?.expression.kind !== 'column') return undefined;
     const inputs = Int32Array.of(...this.bareInputs, this.reads[0][0]);
-    return {
-      isReady: runs.isReady,
-      take: (run) => {
-        this.rowNumber += run.count;
-        runs.take({ ...run, places: inputs.map((input) => run.places[input]) });
-      },
+    let places: Int32Array | undefined;
+    return (run) => {
+      this.rowNumber += run.count;
+      places ??= inputs.map((input) => run.places[input]);
+      runs({ ...run, places });
     };
   }
 

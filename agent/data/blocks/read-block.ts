@@ -2,7 +2,7 @@ import { InputError } from '../../base/errors.js';
 import { counted, quote } from '../../base/wording.js';
 import { type BlockSpec, statesSigmas } from '../../topology/topology.js';
 import type { Block } from '../block.js';
-import type { RunTaker } from '../row-run.js';
+import { copyRow, type RunTaker, rhsOf, rowsFrom } from '../row-run.js';
 import { cellError, lineOrRow } from './named-table.js';
 import { openSource } from './open-source.js';
 import { checkSideLength, positionIn, readSideRhs, readSideWeighting } from './side-values.js';
@@ -79,15 +79,18 @@ async function readLinearRows(request: BlockRequest): Promise<Block> {
       sink.add(row, rhs, scale, rowCount);
     }
   };
-  const runs: RunTaker = {
-    isReady: () => sink.takesRuns,
-    take(run) {
-      sink.addRun(run, rowCount + 1);
-      rowCount += run.count;
-    },
+  const isBare = isPrivate && counts.length === 0 && !request.tap && !spec.sigma && !spec.weight;
+  const values = new Float64Array(isBare ? spec.columns.length : 0);
+  const runs: RunTaker = (run) => {
+    let row = 0;
+    for (; row < run.count && !sink.takesRuns; row++) {
+      copyRow(run, row, values);
+      sink.add({ values }, rhsOf(run, row, values.length), 1, rowCount + row + 1);
+    }
+    if (row < run.count) sink.addRun(rowsFrom(run, row), rowCount + row + 1);
+    rowCount += run.count;
   };
-  const isBare = counts.length === 0 && !request.tap && !spec.sigma && !spec.weight;
-  await source.read(onRow, isPrivate && isBare ? runs : undefined);
+  await source.read(onRow, isBare ? runs : undefined);
   request.tap?.end(source.name);
 
   const found = `${source.name} has ${counted(rowCount, 'row')}`;

@@ -25,7 +25,10 @@ export function countCells(record: TableRecord): SampleRecord {
     usedWidth: cells.findLastIndex((cell) => cell !== '') + 1,
     filled: cells.filter((cell) => cell !== '').length,
     numbers,
-    words: cells.filter(isWord).length,
+    // Few records are asked for it, and it takes most of the time.
+    get words() {
+      return cells.filter(isWord).length;
+    },
   };
 }
 

@@ -4,15 +4,16 @@ import { type DataFile, notFinite } from '../data-file.js';
 import { isMissingLabel } from '../label-marks.js';
 import { MissingMarks, Sentinels } from '../missing.js';
 import { parsePlain } from '../number-text.js';
-import type { RowRun } from '../row-run.js';
+import type { RowRun, RunSummary } from '../row-run.js';
 import { CellMessages } from './cell-messages.js';
 import { faultOfDate } from './dates.js';
 import { DecimalEvidence } from './decimal-evidence.js';
 import type { Layout } from './layout.js';
 import type { PlainColumns } from './plain-lines.js';
+import { PlainRecord, type PlainRows } from './plain-rows.js';
 import { isCurrency, PERCENT, type Quantity, quantityOf, readingOfUnit } from './quantity.js';
 import { QuantityColumn, type Sighting } from './quantity-column.js';
-import { PlainRecord, type TableRecord } from './records.js';
+import type { TableRecord } from './records.js';
 import { type DecimalMark, isNumber, possibleMarks, truthOf } from './spelling.js';
 import { isSumLabel, totalsError } from './totals.js';
 
@@ -103,13 +104,13 @@ export class NumberReader implements PlainColumns {
   }
 
   /** For a reader with no coded columns. */
-  runFrom({ batch: { numbers }, start }: PlainRecord, count: number): RowRun {
+  runFrom({ batch: { numbers }, start }: PlainRows, count: number): RowRun {
     return { numbers, start, stride: this.numberColumns.length, count, places: this.places };
   }
 
   /** In place of `readRow`, for a run that begins on this line. */
-  seeRun(run: RowRun, line: number): void {
-    this.sentinels?.seeRun(run, line);
+  seeRun(run: RowRun, summary: RunSummary, line: number): void {
+    this.sentinels?.seeRun(run, summary, line);
   }
 
   /** Call it after the last row. */
@@ -128,7 +129,7 @@ export class NumberReader implements PlainColumns {
    * Of `count` plain rows, those before the first with a number that needs a closer look: its
    * column's first, or a missing value's code.
    */
-  countUsual({ batch: { numbers }, start }: PlainRecord, count: number): number {
+  countUsual({ batch: { numbers }, start }: PlainRecord | PlainRows, count: number): number {
     const { allZero, missing } = this;
     if (allZero.size === 0 && !missing.hasNumbers) return count;
     const stride = this.numberColumns.length;

@@ -4,23 +4,27 @@
 import { decimals } from '#compiled';
 import { WasmProgram } from '../../base/wasm-program.js';
 import { CHUNK_BYTES } from '../limits.js';
+import type { RowRun, RunSummary } from '../row-run.js';
 import type { Layout } from './layout.js';
 import type { DecimalMark } from './spelling.js';
 
-/** assembly/decimals.ts says what these are. */
-type Scan = (
-  text: number,
-  end: number,
-  runs: number,
-  width: number,
-  delimiter: number,
-  mark: number,
-  mayBeNamed: boolean,
-  numbers: number,
-  flags: number,
-) => number;
+/** assembly/decimals.ts says what these do. */
+interface Scanner {
+  scan(
+    text: number,
+    end: number,
+    runs: number,
+    width: number,
+    delimiter: number,
+    mark: number,
+    mayBeNamed: boolean,
+    numbers: number,
+    flags: number,
+  ): number;
+  summarise(numbers: number, count: number, width: number, sums: number, sizes: number): void;
+}
 
-const program = new WasmProgram<{ scan: Scan }>(decimals);
+const program = new WasmProgram<Scanner>(decimals);
 
 /** No number has any of these in it, but for a decimal comma. */
 const DELIMITERS = [',', ';', '\t', '|'];
@@ -38,6 +42,7 @@ const FLAGS = TEXT + MAX_TEXT_BYTES;
 const NUMBERS = FLAGS + MAX_TEXT_BYTES;
 /** A number and its delimiter take two bytes at least. */
 const MAX_NUMBERS = MAX_TEXT_BYTES / 2 + 1;
+const DOUBLE = Float64Array.BYTES_PER_ELEMENT;
 
 /** What a reader wants of plain lines. */
 export interface PlainColumns {
@@ -47,16 +52,17 @@ export interface PlainColumns {
   readonly mark: DecimalMark | undefined;
 }
 
-/** Both arrays hold until the next scan. */
+/** It holds until the next scan. */
 interface Scanned {
   /** For each line, 1 if it is plain. */
   readonly isPlain: Uint8Array;
   /** Those of the plain lines, one line after another. */
   readonly numbers: Float64Array;
+  summarise(run: RowRun): RunSummary;
 }
 
 export class PlainLines {
-  private scanner?: { scan: Scan; bytes: Buffer; numbers: Float64Array };
+  private scanner?: { scan: Scanner['scan']; bytes: Buffer } & Omit<Scanned, 'isPlain'>;
 
   constructor(
     private readonly layout: Layout,
@@ -69,7 +75,7 @@ export class PlainLines {
     if (!DELIMITERS.includes(delimiter) || width >= MAX_TEXT_BYTES) return undefined;
     this.scanner ??= this.start();
     if (!this.scanner) return undefined;
-    const { scan, bytes, numbers } = this.scanner;
+    const { scan, bytes, numbers, summarise } = this.scanner;
     const size = bytes.write(text, TEXT, MAX_TEXT_BYTES);
     // A write stops before a character that does not fit, and the longest has four bytes.
     if (size > MAX_TEXT_BYTES - 4) return undefined;
@@ -79,17 +85,30 @@ export class PlainLines {
     const mayBeNamed = numeric[0] !== 0;
     const end = TEXT + size;
     const count = scan(TEXT, end, RUNS, width, between, markByte, mayBeNamed, NUMBERS, FLAGS);
-    return { isPlain: bytes.subarray(FLAGS, FLAGS + count), numbers };
+    return { isPlain: bytes.subarray(FLAGS, FLAGS + count), numbers, summarise };
   }
 
   private start() {
-    const instance = program.start(NUMBERS + Float64Array.BYTES_PER_ELEMENT * MAX_NUMBERS);
+    const { numberColumns } = this.wanted;
+    // The sums and the sizes follow the numbers, each with a spare entry.
+    const sumsAt = MAX_NUMBERS;
+    const sizesAt = sumsAt + numberColumns.length + 1;
+    const end = sizesAt + numberColumns.length + 1;
+    const instance = program.start(NUMBERS + DOUBLE * end);
     if (!instance) return undefined;
     const bytes = Buffer.from(instance.buffer);
-    for (const column of this.wanted.numberColumns.toReversed()) {
+    for (const column of numberColumns.toReversed()) {
       bytes[RUNS + column] = Math.min(bytes[RUNS + column + 1] + 1, LONGEST_RUN);
     }
     const numbers = new Float64Array(instance.buffer, NUMBERS);
-    return { scan: instance.exports.scan, bytes, numbers };
+    const [sums, sizes] = [numbers.subarray(sumsAt), numbers.subarray(sizesAt)];
+    const addressOf = (index: number) => NUMBERS + DOUBLE * index;
+    const summarise = ({ start, count, stride }: RowRun): RunSummary => {
+      const { exports } = instance;
+      numbers.fill(0, sumsAt, end);
+      exports.summarise(addressOf(start), count, stride, addressOf(sumsAt), addressOf(sizesAt));
+      return { sums, sizes };
+    };
+    return { scan: instance.exports.scan, bytes, numbers, summarise };
   }
 }

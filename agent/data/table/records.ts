@@ -15,27 +15,6 @@ export interface TableRecord {
   readonly joined?: readonly string[];
 }
 
-interface PlainBatch {
-  readonly numbers: Float64Array;
-  cellsOf(line: number): string[];
-}
-
-/** A row whose numbers have been read, from `start` on in its batch. It is cut up only on demand. */
-export class PlainRecord implements TableRecord {
-  private cut?: string[];
-
-  constructor(
-    readonly line: number,
-    readonly batch: PlainBatch,
-    readonly start: number,
-  ) {}
-
-  get cells(): string[] {
-    this.cut ??= this.batch.cellsOf(this.line);
-    return this.cut;
-  }
-}
-
 /** R writes a quote inside a cell as \", and others as "". */
 const WORD = /"((?:\\"|[^"]|"")*)"(?![^ \t])|[^ \t]+/g;
 

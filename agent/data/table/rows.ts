@@ -7,19 +7,24 @@ import { isComment } from './header.js';
 import type { Layout } from './layout.js';
 import { type Coding, type ColumnUses, NumberReader } from './number-reader.js';
 import { type PlainColumns, PlainLines } from './plain-lines.js';
-import { PlainRecord, RecordSplitter, type TableRecord } from './records.js';
+import { PlainRows } from './plain-rows.js';
+import { RecordSplitter, type TableRecord } from './records.js';
 import { RowChecks } from './row-checks.js';
 import { noteDroppedTotals, PARTIAL, Totals } from './totals.js';
 
-/**
- * A table's rows in batches, each row with at least `layout.width` cells. With `plain`, rows may
- * come with their numbers, which hold until the next batch.
- */
-export async function* readRows(
+/** A table's rows in batches, each row with at least `layout.width` cells. */
+export function readRows(file: DataFile, layout: Layout): AsyncGenerator<TableRecord[]> {
+  return findRows(file, layout) as AsyncGenerator<TableRecord[]>;
+}
+
+type Found = TableRecord | PlainRows;
+
+/** With `plain`, rows may come with their numbers, which hold until the next batch. */
+async function* findRows(
   file: DataFile,
   layout: Layout,
   plain?: PlainColumns,
-): AsyncGenerator<TableRecord[]> {
+): AsyncGenerator<Found[]> {
   const finder = new RowFinder(file, layout, plain);
   if (layout.sheet) for await (const lines of layout.sheet.lines()) yield finder.inLines(lines);
   else for await (const text of readText(file, () => finder.line)) yield finder.inText(text);
@@ -29,8 +34,8 @@ export async function* readRows(
 /** Tells a table's rows from the lines round them. */
 class RowFinder {
   line = 0;
-  private rowCount = 0;
-  private readonly rows: TableRecord[] = [];
+  private hasRows = false;
+  private readonly rows: Found[] = [];
   private readonly splitter: RecordSplitter;
   private readonly checks: RowChecks;
   private readonly foot: Foot;
@@ -55,29 +60,33 @@ class RowFinder {
     }
   }
 
-  inLines(lines: readonly string[]): TableRecord[] {
+  inLines(lines: readonly string[]): Found[] {
     for (const text of lines) this.takeLine(text);
     return this.handOver();
   }
 
-  inText(text: string): TableRecord[] {
-    const { splitter, foot, rows } = this;
+  inText(text: string): Found[] {
+    const { splitter, foot, rows, numbersInLine } = this;
     // So the first piece, which is all of a small file, is never scanned.
     const scanned = this.checks.isSettled ? this.plainLines?.scan(text) : undefined;
     if (!scanned) return this.inLines(linesOf(text));
-    const { isPlain, numbers } = scanned;
+    const { isPlain, numbers, summarise } = scanned;
     const before = this.line;
     let lines: string[] | undefined;
     const textOf = (line: number): string => {
       lines ??= linesOf(text);
       return lines[line - before - 1];
     };
-    const batch = { numbers, cellsOf: (line: number) => splitter.split(textOf(line)) as string[] };
-    for (let k = 0, start = 0; k < isPlain.length; k++) {
+    const cellsOf = (line: number) => splitter.split(textOf(line)) as string[];
+    const batch = { numbers, numbersInLine, summarise, cellsOf };
+    for (let k = 0, start = 0; k < isPlain.length; k = this.line - before) {
       if (isPlain[k] && !splitter.isInCell && !foot.mayHaveBegun) {
-        rows.push(new PlainRecord(++this.line, batch, start));
+        const end = isPlain.indexOf(0, k);
+        const count = (end < 0 ? isPlain.length : end) - k;
+        rows.push(new PlainRows(this.line + 1, batch, start, count));
+        this.line += count;
       } else this.takeLine(textOf(this.line + 1));
-      if (isPlain[k]) start += this.numbersInLine;
+      if (isPlain[k]) start += (this.line - before - k) * numbersInLine;
     }
     return this.handOver();
   }
@@ -86,7 +95,7 @@ class RowFinder {
     const { file, layout } = this;
     this.splitter.end();
     this.foot.end();
-    if (this.rowCount === 0 && !(file.mayHaveNoRows && layout.headerLine)) {
+    if (!this.hasRows && !(file.mayHaveNoRows && layout.headerLine)) {
       throw new InputError(`${file.name} has no rows of data. Add them below its header.`);
     }
   }
@@ -98,14 +107,14 @@ class RowFinder {
     if (!this.checks.isHeaderAgain(record)) this.foot.take(record, text);
   }
 
-  private handOver(): TableRecord[] {
-    this.rowCount += this.rows.length;
+  private handOver(): Found[] {
+    this.hasRows ||= this.rows.length > 0;
     return this.rows.splice(0);
   }
 }
 
 /** So many rows at most are searched for the end of a run, and perhaps again for the next. */
-const LONGEST_RUN = 256;
+const LONGEST_RUN = 1024;
 
 type OnRow = (values: Float64Array, record: TableRecord) => void;
 
@@ -161,33 +170,46 @@ async function convertRows(
 ): Promise<void> {
   const reader = new NumberReader(file, layout, columns, uses);
   const values = new Float64Array(columns.length);
-  /** Gives how many of the plain rows from `from` up to `to` went as a run. */
-  const passRun = (rows: readonly TableRecord[], from: number, to: number): number => {
-    const first = rows[from];
-    if (!(first instanceof PlainRecord && runs?.isReady())) return 0;
-    const longest = reader.runFrom(first, Math.min(to - from, LONGEST_RUN));
-    const count = reader.countUsual(first, totals?.countOrdinary(longest) ?? longest.count);
-    if (count === 0) return 0;
-    const run = { ...longest, count };
-    reader.seeRun(run, first.line);
-    totals?.seeRun(run, rows.slice(from, from + count));
-    runs.take(run);
-    return count;
+  /** Gives how many of the first rows went as a run. */
+  const passRun = (rows: PlainRows): number => {
+    if (!runs) return 0;
+    const longest = reader.runFrom(
+      rows,
+      reader.countUsual(rows, Math.min(rows.count, LONGEST_RUN)),
+    );
+    const run = { ...longest, count: totals?.countOrdinary(longest) ?? longest.count };
+    if (run.count === 0) return 0;
+    const summary = rows.batch.summarise(run);
+    reader.seeRun(run, summary, rows.line);
+    totals?.seeRun(run, summary, rows);
+    runs(run);
+    return run.count;
   };
-  /** Gives the row that must wait for a survey of the file, if one must. */
-  const convert = (rows: readonly TableRecord[], from: number): number => {
-    for (let at = from, end = from; at < rows.length; at++) {
-      if (runs && at >= end) end = endOfPlain(rows, at);
-      const passed = passRun(rows, at, end);
-      at += Math.max(0, passed - 1);
-      if (passed > 0 || skippedLines?.has(rows[at].line)) continue;
-      if (!reader.readRow(rows[at], values)) return at;
-      totals?.see(rows[at], values);
-      onRow?.(values, rows[at]);
+  /** Gives 1, or 0 if the row must wait for a survey of the file. */
+  const passRow = (record: TableRecord): number => {
+    if (skippedLines?.has(record.line)) return 1;
+    if (!reader.readRow(record, values)) return 0;
+    totals?.see(record, values);
+    onRow?.(values, record);
+    return 1;
+  };
+  /** Gives the place of the row that must wait, if one must. */
+  const convert = (batch: readonly Found[], from: number): number => {
+    for (let at = from; at < batch.length; at++) {
+      const found = batch[at];
+      if (!(found instanceof PlainRows)) {
+        if (passRow(found) === 0) return at;
+        continue;
+      }
+      while (found.count > 0) {
+        const passed = passRun(found) || passRow(found.recordAt(0));
+        if (passed === 0) return at;
+        found.drop(passed);
+      }
     }
-    return rows.length;
+    return batch.length;
   };
-  for await (const rows of readRows(file, layout, reader)) {
+  for await (const rows of findRows(file, layout, reader)) {
     for (let at = convert(rows, 0); at < rows.length; at = convert(rows, at)) {
       for await (const ahead of readRows(file, layout)) {
         if (ahead.some((other) => reader.survey(other))) break;
@@ -196,13 +218,4 @@ async function convertRows(
     }
   }
   reader.end();
-}
-
-/** Where the plain rows that begin at `from`, on one line after another, end. */
-function endOfPlain(rows: readonly TableRecord[], from: number): number {
-  let end = from;
-  const offset = rows[from].line - from;
-  while (end < rows.length && rows[end] instanceof PlainRecord && rows[end].line === offset + end)
-    end++;
-  return end;
 }

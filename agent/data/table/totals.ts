@@ -3,7 +3,8 @@
 // give it away, and one sign alone earns a note. The block's `totals` settles either.
 import { counted, quote } from '../../base/wording.js';
 import { type DataFile, errorAt, noteAt } from '../data-file.js';
-import type { RowRun } from '../row-run.js';
+import type { RowRun, RunSummary } from '../row-run.js';
+import type { PlainRows } from './plain-rows.js';
 import type { TableRecord } from './records.js';
 
 const SUM =
@@ -115,16 +116,11 @@ export class Totals {
     return count;
   }
 
-  /** In place of `see`, for ordinary rows. */
-  seeRun({ numbers, start, stride, count, places }: RowRun, records: readonly TableRecord[]): void {
-    const { sums } = this;
-    for (let at = 0; at < places.length; at++) {
-      let sum = sums[at];
-      for (let row = 0, k = start + places[at]; row < count; row++, k += stride) sum += numbers[k];
-      sums[at] = sum;
-    }
+  /** In place of `see`, for a run of the first `rows`, which are ordinary. */
+  seeRun({ count, places }: RowRun, { sums }: RunSummary, rows: PlainRows): void {
+    for (let at = 0; at < places.length; at++) this.sums[at] += sums[places[at]];
     for (let row = Math.max(0, count - FOOT_ROWS); row < count; row++) {
-      this.latest[(this.ordinaryRows + row) % FOOT_ROWS] = records[row];
+      this.latest[(this.ordinaryRows + row) % FOOT_ROWS] = rows.recordAt(row);
     }
     this.ordinaryRows += count;
     this.groupRows += count;

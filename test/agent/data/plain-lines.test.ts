@@ -5,7 +5,7 @@ import { loadBlocks } from '../../../agent/data/load-blocks.js';
 import { findLayout } from '../../../agent/data/table/layout.js';
 import { NumberReader } from '../../../agent/data/table/number-reader.js';
 import { PlainLines } from '../../../agent/data/table/plain-lines.js';
-import { PlainRecord } from '../../../agent/data/table/records.js';
+import { PlainRecord } from '../../../agent/data/table/plain-rows.js';
 import { streamNumbers } from '../../../agent/data/table/rows.js';
 import { digestOfBlocks } from '../../../agent/store/checkpoint.js';
 import { parseTopology } from '../../../agent/topology/parse.js';
@@ -207,7 +207,7 @@ describe('a large table', () => {
         rows.push(Array.from(places, (place) => numbers[first + place]));
       }
     };
-    const runs = takesRuns ? { isReady: () => true, take } : undefined;
+    const runs = takesRuns ? take : undefined;
     const layout = await findLayout(file, ['x', 'y']);
     const error = await streamNumbers(file, layout, columns, onRow, { codings }, runs).catch(
       String,

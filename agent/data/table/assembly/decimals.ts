@@ -257,6 +257,27 @@ export function scan(
   return count;
 }
 
+/**
+ * For each of `width` columns of `count` rows: adds its numbers to its entry of `sums`, and raises
+ * its entry of `sizes` to the largest of them. With an odd width, each has a spare entry.
+ */
+export function summarise(
+  numbers: usize,
+  count: usize,
+  width: usize,
+  sums: usize,
+  sizes: usize,
+): void {
+  const stride = width * 8;
+  for (let row = numbers; row < numbers + count * stride; row += stride) {
+    for (let at: usize = 0; at < stride; at += 16) {
+      const pair = v128.load(row + at);
+      v128.store(sums + at, f64x2.add(v128.load(sums + at), pair));
+      v128.store(sizes + at, f64x2.pmax(v128.load(sizes + at), f64x2.abs(pair)));
+    }
+  }
+}
+
 /** A line ends in LF, CR, CR LF or CR CR LF. */
 function afterLineEnd(at: usize, end: usize): usize {
   if (byteAt(at) === LINE_FEED) return at + 1;
