@@ -1,5 +1,6 @@
 import { Front } from './front.js';
 import { BATCH_ROWS } from './row-folder.js';
+import { Slab } from './slab.js';
 import { SparseBuilder, type SparseMatrix } from './sparse-matrix.js';
 
 /** A tall matrix with its zeros, in panels: each is a batch of rows, column after column. */
@@ -12,6 +13,7 @@ export class DenseRows {
   readonly panels: Float64Array[] = [];
   /** Where a panel is multiplied: the product is its first column. */
   private readonly front = new Front();
+  private readonly slab = new Slab();
 
   constructor(readonly columnCount: number) {}
 
@@ -62,17 +64,16 @@ export class DenseRows {
     }
   }
 
-  times(vector: Float64Array): Float64Array {
-    const product = new Float64Array(BATCH_ROWS * this.panels.length);
+  /** Fills in the first entries of `product` with this times `vector`. */
+  multiply(vector: Float64Array, product: Float64Array): void {
     const negated = vector.map((value) => -value);
-    const { front } = this;
+    const { front, panels } = this;
     front.reset(BATCH_ROWS, 1 + this.columnCount);
-    for (const [index, panel] of this.panels.entries()) {
-      front.values.fill(0, 0, BATCH_ROWS).set(panel, BATCH_ROWS);
+    for (let index = 0, top = 0; index < panels.length; index++, top += BATCH_ROWS) {
+      front.values.fill(0, 0, BATCH_ROWS).set(panels[index], BATCH_ROWS);
       front.subtractLater(0, negated);
-      product.set(front.values.subarray(0, BATCH_ROWS), BATCH_ROWS * index);
+      product.set(front.values.subarray(0, Math.min(BATCH_ROWS, this.rowCount - top)), top);
     }
-    return product.subarray(0, this.rowCount);
   }
 
   /** Its first rows, without their zeros. */
@@ -92,7 +93,7 @@ export class DenseRows {
   private openPanel(): Float64Array {
     const { panels } = this;
     if (this.rowCount === BATCH_ROWS * panels.length) {
-      panels.push(new Float64Array(BATCH_ROWS * this.columnCount));
+      panels.push(this.slab.doubles(BATCH_ROWS * this.columnCount));
     }
     return panels[panels.length - 1];
   }

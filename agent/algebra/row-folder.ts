@@ -3,8 +3,8 @@ import { Front } from './front.js';
 import type { SparseMatrix } from './sparse-matrix.js';
 import { complete } from './work.js';
 
-/** Rows that are folded in at once. With tens of columns, they stay in the fastest caches. */
-export const BATCH_ROWS = 256;
+/** Rows that are folded in at once: enough to repay setting up each reflector, and few for the cache. */
+export const BATCH_ROWS = 512;
 /**
  * Every fold rounds the whole triangle. After this many, the triangle moves on to a folder of
  * triangles, so that rounding grows with the logarithm of the rows, as in pairwise summation.

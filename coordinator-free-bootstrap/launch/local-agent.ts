@@ -12,26 +12,23 @@ import { type FromAgent, STOP_GRACE_MS, type ToAgent } from './local-messages.js
 
 type Message<Type> = Extract<ToAgent, { type: Type }>;
 
-const LESS_INLINING = '--max-inlined-bytecode-size-cumulative=100';
+/** Peeling would double the code of every loop, to be compiled, and fetched into a cold cache. */
+const NO_PEELING = '--no-turbo-loop-peeling';
+/** Large arrays keep setting off collections, which cost least when done in one go. */
+const WHOLE_COLLECTIONS = '--no-incremental-marking';
 /**
  * V8 counts on a spare core for optimising, but here every agent does it, on cores that they all
- * share. So it waits six times as long, and inlines less.
+ * share. So it waits six times as long.
  */
-const THRIFTY_FLAGS = ['--interrupt-budget=400000', LESS_INLINING];
-/**
- * The thousands of rounds of `admm` repay the effort, and the sooner the better. Peeling would double
- * the code of every loop, which each round has to fetch into a cold cache.
- */
-const EAGER_FLAGS = ['--interrupt-budget=12000', '--no-turbo-loop-peeling'];
-/**
- * With many unknowns, most loops are long and run once, so each is best compiled as soon as it is
- * hot. And their arrays keep setting off collections, which cost least when done in one go.
- */
+const THRIFTY_FLAGS = ['--interrupt-budget=400000', NO_PEELING, WHOLE_COLLECTIONS];
+/** The thousands of rounds of `admm` repay the effort, and the sooner the better. */
+const EAGER_FLAGS = ['--interrupt-budget=12000', NO_PEELING];
+/** With many unknowns, most loops are long and run once, so each is best compiled as soon as it is hot. */
 const LARGE_FLAGS = [
-  LESS_INLINING,
-  '--no-turbo-loop-peeling',
+  '--max-inlined-bytecode-size-cumulative=100',
   '--no-concurrent-osr',
-  '--no-incremental-marking',
+  NO_PEELING,
+  WHOLE_COLLECTIONS,
 ];
 const MANY_UNKNOWNS = 20_000;
 

@@ -2,7 +2,7 @@
 // separate things: a link, a distribution with its variance function, and a dispersion. y is a row's
 // response, η its linear predictor, and μ its fitted mean.
 
-import { type Link, log, logit, type ProbabilityLink } from './links.js';
+import { type Fitted, type Link, log, logit } from './links.js';
 
 /** The distribution of y, under some link. */
 interface Distribution {
@@ -21,9 +21,9 @@ interface Distribution {
   /** A mean near y whose link is finite. */
   start(y: number): number;
   /** V(μ): the variance of y, for a dispersion of 1. */
-  variance(eta: number): number;
+  variance(fitted: Fitted): number;
   /** y − μ, with no cancellation where μ is near an end of its range. */
-  residual(y: number, eta: number): number;
+  residual(y: number, fitted: Fitted): number;
   deviance(y: number, eta: number): number;
   /** The sign of the infinite η that fits y best; 0 if a finite one does. */
   side(y: number): number;
@@ -37,7 +37,8 @@ export interface Family extends Distribution {
   readonly hasKnownDispersion: boolean;
 }
 
-const binomial = (link: ProbabilityLink): Distribution => ({
+/** The link must be symmetric, so that −η gives 1 − μ. */
+const binomial = (link: Link): Distribution => ({
   link,
   isCanonical: link === logit,
   expected: '0 or 1, or a proportion with its number of trials as the weight',
@@ -46,15 +47,16 @@ const binomial = (link: ProbabilityLink): Distribution => ({
   separation: 'the columns predict some responses perfectly',
   allows: (y) => y >= 0 && y <= 1,
   start: (y) => (y + 0.5) / 2,
-  variance: (eta) => link.mean(eta) * link.complement(eta),
-  residual: (y, eta) =>
-    (y > 0 ? y * link.complement(eta) : 0) - (y < 1 ? (1 - y) * link.mean(eta) : 0),
+  variance: ({ mean, complement }) => mean * complement,
+  residual: (y, { mean, complement }) => y * complement - (1 - y) * mean,
   deviance(y, eta) {
-    const yes = y > 0 ? y * (Math.log(y) - link.logMean(eta)) : 0;
-    const no = y < 1 ? (1 - y) * (Math.log1p(-y) - link.logComplement(eta)) : 0;
+    // One test for both 0 and 1, since which of them comes next cannot be predicted.
+    if (y * (1 - y) === 0) return -2 * link.logMean((2 * y - 1) * eta);
+    const yes = y * (Math.log(y) - link.logMean(eta));
+    const no = (1 - y) * (Math.log1p(-y) - link.logMean(-eta));
     return Math.max(0, 2 * (yes + no));
   },
-  side: (y) => Number(y === 1) - Number(y === 0),
+  side: (y) => Math.floor(y) + Math.ceil(y) - 1,
 });
 
 const poisson = (link: Link): Distribution => ({
@@ -66,10 +68,10 @@ const poisson = (link: Link): Distribution => ({
   separation: 'the columns single out rows whose counts are all 0',
   allows: (y) => y >= 0,
   start: (y) => y + 0.1,
-  variance: link.mean,
-  residual: (y, eta) => y - link.mean(eta),
+  variance: ({ mean }) => mean,
+  residual: (y, { mean }) => y - mean,
   deviance(y, eta) {
-    if (y === 0) return 2 * link.mean(eta);
+    if (y === 0) return 2 * link.invert(eta).mean;
     const excess = link.logMean(eta) - Math.log(y);
     return 2 * y * (Math.expm1(excess) - excess);
   },

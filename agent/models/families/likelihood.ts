@@ -194,10 +194,14 @@ function* nextPass(fitting: LinearFitting, family: Family, state: State): Script
   return { ...reached, isOver: true, solution: isCutShort ? next : stalled(next, ...notes) };
 }
 
-/** The weights and the h whose least squares solution is Newton's step from these predictors. */
+/**
+ * The weights and the h whose least squares solution is Newton's step from these predictors. They
+ * hold until the next call.
+ */
 function* workingRows({ observations }: LinearFitting, family: Family, predictors: Float64Array) {
-  const scales = observations.scales.slice();
-  const rhs = predictors.slice();
+  const { scales, rhs } = observations.scratch;
+  scales.set(observations.scales);
+  rhs.set(predictors);
   linearise(family, observations.response, scales, rhs, rhs.length);
   yield* observations.share(scales);
   return { scales, rhs };
@@ -212,11 +216,13 @@ function linearise(
   count: number,
 ): void {
   for (let row = 0; row < count; row++) {
-    const eta = rhs[row];
-    const residual = family.residual(response[row], eta);
-    const slope = family.link.slope(eta);
+    const fitted = family.link.invert(rhs[row]);
+    const residual = family.residual(response[row], fitted);
+    const { slope } = fitted;
     const raisedSlope = Math.max(slope, Math.abs(residual) / MAX_WORKING_RESIDUAL);
-    const weight = family.isCanonical ? raisedSlope : raisedSlope * (slope / family.variance(eta));
+    const weight = family.isCanonical
+      ? raisedSlope
+      : raisedSlope * (slope / family.variance(fitted));
     scales[row] *= Math.sqrt(weight);
     rhs[row] += residual / raisedSlope;
   }
@@ -287,8 +293,7 @@ function* nullDeviance(
   family: Family,
 ): Script<number> {
   const { response, scales } = observations;
-  const weighted = (term: (y: number) => number) =>
-    scales.reduce((sum, scale, row) => (scale ? sum + scale ** 2 * term(response[row]) : sum), 0);
+  const weighted = (term: (y: number) => number) => weightedSum(response, scales, term);
   let eta = 0;
   if (hasIntercept(context.plan.whole.topology)) {
     const sums = [weighted(() => 1), weighted((y) => y)];
@@ -297,6 +302,17 @@ function* nullDeviance(
   }
   const [deviance] = yield* seam.sum(boundedTerms(weighted((y) => family.deviance(y, eta))));
   return deviance;
+}
+
+/** Most responses are 0 or 1, whose terms are worked out once. */
+function weightedSum(response: Float64Array, scales: Float64Array, term: (y: number) => number) {
+  const usual = Float64Array.of(term(0), term(1));
+  let sum = 0;
+  for (let row = 0; row < scales.length; row++) {
+    const y = response[row];
+    if (scales[row] !== 0) sum += scales[row] ** 2 * (y * (1 - y) === 0 ? usual[y | 0] : term(y));
+  }
+  return sum;
 }
 
 function separation(

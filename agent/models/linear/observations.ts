@@ -27,6 +27,8 @@ export class Observations {
   /** The root of each row's prior weight. 0 where another agent is the row's responder. */
   readonly scales: Float64Array;
   private readonly trees: RowTrees;
+  /** Room for a pass's rows. Arrays made anew for each would keep the garbage collector busy. */
+  readonly scratch: { readonly scales: Float64Array; readonly rhs: Float64Array };
   /** What `predict` last gave, which the next pass asks for again. */
   private latest?: { readonly z: Float64Array; readonly predictors: Float64Array };
 
@@ -45,6 +47,11 @@ export class Observations {
     this.response = new Float64Array(this.privateCount + plan.sharedRowCount);
     this.scales = new Float64Array(this.response.length);
 
+    this.scratch = {
+      scales: new Float64Array(this.response.length),
+      rhs: new Float64Array(this.response.length),
+    };
+
     let nextPrivate = 0;
     this.placed = plan.spec.blocks.map((spec, index) => {
       const block = blocks[index];
@@ -54,9 +61,11 @@ export class Observations {
       const giver = plan.spec.blocks.find(({ rows, rhs }) => rows === spec.rows && rhs);
       const responds = !partition || (spec === giver && this.trees.isResponder(partition));
       const scales = partition ? sharedScales.subarray(partition.firstRow) : block.rowScales;
-      for (let row = 0; responds && row < block.rhs.length; row++) {
-        this.response[start + row] = block.rhs[row];
-        this.scales[start + row] = scales ? scales[row] : 1;
+      const { length } = block.rhs;
+      if (responds) {
+        this.response.set(block.rhs, start);
+        if (scales) this.scales.set(scales.subarray(0, length), start);
+        else this.scales.fill(1, start, start + length);
       }
       return { spec, block, start, responds };
     });
@@ -79,7 +88,7 @@ export class Observations {
   predictAgain(z: Float64Array, shared: Float64Array): Float64Array {
     const { latest } = this;
     const isLatest = latest?.z.every((value, position) => Object.is(value, z[position]));
-    const predictors = latest && isLatest ? latest.predictors.slice() : this.ownPredictors(z);
+    const predictors = latest && isLatest ? latest.predictors : this.ownPredictors(z);
     predictors.set(shared, this.privateCount);
     return predictors;
   }
@@ -132,7 +141,11 @@ export class Observations {
     const predictors = new Float64Array(this.response.length);
     for (const { spec, block, start, responds } of this.placed) {
       const unknowns = Float64Array.from(this.positionsOf(spec), (position) => z[position]);
-      const part = block.dense?.times(unknowns) ?? productOf(block.matrix, unknowns);
+      if (block.dense) {
+        block.dense.multiply(unknowns, predictors.subarray(start));
+        continue;
+      }
+      const part = productOf(block.matrix, unknowns);
       for (let row = 0; row < part.length; row++) {
         predictors[start + row] += responds ? part[row] : part[row] - block.rhs[row];
       }

@@ -2,6 +2,7 @@
 
 import type { Solution } from '../../methods/method.js';
 import type { Script } from '../../script/peers.js';
+import type { Family } from '../families/families.js';
 import type { BlockResiduals } from '../residuals.js';
 import { reportedLeverage, standardise } from '../residuals.js';
 import { sourceOf } from './responses.js';
@@ -10,7 +11,7 @@ import type { LinearFitting } from './solves.js';
 /** How a model's rows differ from those of least squares. */
 interface RowMeasures {
   /** Where the response is not normal. */
-  readonly family?: Record<'residual' | 'deviance', (y: number, predictor: number) => number>;
+  readonly family?: Family;
   readonly isRobust?: boolean;
 }
 
@@ -27,7 +28,7 @@ export function* linearResiduals(
     ? yield* observations.predict(z)
     : observations.predictAgain(z, new Float64Array(0));
   const residuals = response.map((y, row) =>
-    family ? family.residual(y, predictors[row]) : y - predictors[row],
+    family ? family.residual(y, family.link.invert(predictors[row])) : y - predictors[row],
   );
   const misfits = !family
     ? residuals

@@ -67,9 +67,11 @@ export function solveLikelihood(
     return { z, predictors, deviance, cost: deviance + penalty };
   };
   const newton = (predictors: Float64Array): CentralSolution => {
-    const residuals = predictors.map((eta, row) => family.residual(response[row], eta));
+    const residuals = predictors.map((eta, row) =>
+      family.residual(response[row], family.link.invert(eta)),
+    );
     const weights = predictors.map((eta, row) =>
-      Math.max(family.variance(eta), Math.abs(residuals[row]) / MAX_DISTANCE),
+      Math.max(family.variance(family.link.invert(eta)), Math.abs(residuals[row]) / MAX_DISTANCE),
     );
     const rhs = predictors.map((eta, row) => scales[row] * (eta + residuals[row] / weights[row]));
     return solvePass(data, settings, weights.map(Math.sqrt), rhs);

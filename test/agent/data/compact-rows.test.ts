@@ -41,7 +41,9 @@ describe('rows that are kept for the passes of a fit', () => {
     const [{ dense }, { matrix }] = [true, false].map((may) => held(17_001, () => 0.9, may));
     const random = randomSource(2);
     const [z, rhs, scales] = [COLUMNS + 1, 17_001, 17_001].map((n) => randomVector(n, random));
-    expect(distance(dense.times(z), productOf(matrix, z))).toBeLessThan(1e-12);
+    const product = new Float64Array(dense.rowCount);
+    dense.multiply(z, product);
+    expect(distance(product, productOf(matrix, z))).toBeLessThan(1e-12);
     const [ours, theirs] = [weighDenseRows(dense, rhs, scales), weighRows({ matrix, rhs }, scales)]
       .map(complete)
       .map((rows) => [contentsOf(rows.matrix), bytesOf(rows.rhs), contentsOf(rows.sample)]);

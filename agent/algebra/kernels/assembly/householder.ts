@@ -252,11 +252,14 @@ export function applyQuadToColumns(
 }
 
 export function multiply(product: usize, a: usize, b: usize, length: usize): void {
-  for (let k: usize = 0; k < length; k += 2) {
-    const pair = f64x2.mul(v128.load(addressOf(a + k)), v128.load(addressOf(b + k)));
-    if (k + 1 < length) v128.store(addressOf(product + k), pair);
-    else store<f64>(addressOf(product + k), f64x2.extract_lane(pair, 0));
+  const target = addressOf(product);
+  const x = addressOf(a);
+  const y = addressOf(b);
+  const pairsEnd = addressOf(length & ~1);
+  for (let at: usize = 0; at < pairsEnd; at += PAIR) {
+    v128.store(target + at, f64x2.mul(v128.load(x + at), v128.load(y + at)));
   }
+  if (length & 1) store<f64>(target + pairsEnd, load<f64>(x + pairsEnd) * load<f64>(y + pairsEnd));
 }
 
 export function subtractColumns(
