@@ -6,6 +6,8 @@ import { type FileKind, kindOf } from './file-kind.js';
 import { HeldRows } from './held-rows.js';
 import { NumberList } from './number-list.js';
 
+const SHORT_ROW = 9;
+
 /** Streams the rows of a Matrix Market or NumPy file. */
 export async function readMatrixRows(
   file: DataFile,
@@ -16,10 +18,22 @@ export async function readMatrixRows(
   if (kind === 'npy') return (await import('./matrix/npy.js')).readNpy(file, check, onRow);
   const { readMatrixMarket } = await import('./matrix/matrix-market.js');
   const { rowCount, rowStarts, columns, values } = await readMatrixMarket(file, check);
+  // Short rows are copied into arrays that are used again, since making two views costs more.
+  const copies = Array.from({ length: SHORT_ROW }, (_, length) => ({
+    values: new Float64Array(length),
+    columns: new Int32Array(length),
+  }));
   await forEachRow(rowCount, file.signal, (row) => {
     const start = rowStarts[row];
     const end = rowStarts[row + 1];
-    onRow(values.subarray(start, end), columns.subarray(start, end));
+    if (end - start < SHORT_ROW) {
+      const copy = copies[end - start];
+      for (let at = start; at < end; at++) {
+        copy.values[at - start] = values[at];
+        copy.columns[at - start] = columns[at];
+      }
+      onRow(copy.values, copy.columns);
+    } else onRow(values.subarray(start, end), columns.subarray(start, end));
     return end - start;
   });
 }

@@ -2,34 +2,40 @@ import type { SparseMatrix } from '../../algebra/sparse-matrix.js';
 import { InputError } from '../../base/errors.js';
 import { counted, quote } from '../../base/wording.js';
 import { type DataFile, errorAt, notFinite, type ShapeCheck } from '../data-file.js';
-import { readLines } from '../lines.js';
+import { linesOf, readText } from '../lines.js';
 import { MissingMarks } from '../missing.js';
 import { parsePlain } from '../number-text.js';
+import { PlainLines } from '../table/plain-lines.js';
 import { Entries } from './entries.js';
 import { type Banner, type MarketHeader, parseBanner, parseSize } from './market-header.js';
 
 /** Spaces part the words, but for the one that Fortran puts in an exponent: 1.5E 03. */
 const GAP = /(?<![\d.][eE])\s+/;
 
-const [SPACE, ZERO, NINE] = Buffer.from(' 09');
-
 /** Reads the format of https://math.nist.gov/MatrixMarket/formats.html. */
 export async function readMatrixMarket(file: DataFile, check?: ShapeCheck): Promise<SparseMatrix> {
   let banner: Banner | undefined;
   let body: Body | undefined;
   let line = 0;
-  for await (const lines of readLines(file)) {
-    for (const padded of lines) {
-      line++;
-      const text = padded.trim();
-      if (text === '') continue;
-      if (!banner) banner = parseBanner(file, line, text);
-      else if (text.startsWith('%')) continue;
-      else if (body) body.read(line, text);
-      else {
-        const header = parseSize(file, line, text, banner);
-        check?.(header.rowCount, header.columnCount);
-        body = new Body(file, header);
+  const readLine = (padded: string): void => {
+    const text = padded.trim();
+    if (text === '') return;
+    if (!banner) banner = parseBanner(file, line, text);
+    else if (text.startsWith('%')) return;
+    else if (body) body.read(line, text);
+    else {
+      const header = parseSize(file, line, text, banner);
+      check?.(header.rowCount, header.columnCount);
+      body = new Body(file, header);
+    }
+  };
+  for await (const text of readText(file, () => line)) {
+    const lineCount = body?.readPlain(text);
+    if (lineCount) line += lineCount;
+    else {
+      for (const padded of linesOf(text)) {
+        line++;
+        readLine(padded);
       }
     }
   }
@@ -42,7 +48,7 @@ class Body {
   private readonly entries: Entries;
   /** What each line must hold. */
   private readonly parts: string[];
-  private readonly isCoordinateMatrix: boolean;
+  private readonly plainLines: PlainLines;
   private count = 0;
   private row: number;
   private column = 0;
@@ -58,7 +64,11 @@ class Body {
     this.entries = new Entries(file, header.rowCount, header.columnCount);
     const indices = header.isVector ? ['a row'] : ['a row', 'a column'];
     this.parts = [...(header.isArray ? [] : indices), ...(header.isPattern ? [] : ['a value'])];
-    this.isCoordinateMatrix = this.parts.length === 3;
+    const columns = [...this.parts.keys()];
+    this.plainLines = new PlainLines(
+      { width: columns.length, delimiter: ' ', numeric: columns },
+      { numberColumns: columns, mark: '.' },
+    );
     this.missing = new MissingMarks(file);
     this.hasDiagonal = header.mirror >= 0;
     if (header.isArray && header.mirror < 0) this.waiting = [];
@@ -71,7 +81,6 @@ class Body {
       const problem = `there are more entries than the ${header.entryCount} that the header states.`;
       throw errorAt(file, line, `${problem} Correct the line with the size.`);
     }
-    if (this.isCoordinateMatrix && this.readPlain(text)) return;
     const words = this.parts.length === 1 && !/\s/.test(text) ? [text] : text.split(GAP);
     if (words.length !== parts.length) {
       const problem = `${quote(text)} has ${counted(words.length, 'part')}.`;
@@ -86,26 +95,27 @@ class Body {
     else this.add(value);
   }
 
-  /** Most lines are two indices and an ordinary number, parted by single spaces. False for any other. */
-  private readPlain(text: string): boolean {
-    const { header } = this;
-    let at = 0;
-    let row = 0;
-    let column = 0;
-    let code = text.charCodeAt(0);
-    for (; code >= ZERO && code <= NINE; code = text.charCodeAt(++at)) row = 10 * row + code - ZERO;
-    if (code !== SPACE) return false;
-    code = text.charCodeAt(++at);
-    for (; code >= ZERO && code <= NINE; code = text.charCodeAt(++at))
-      column = 10 * column + code - ZERO;
-    const fits = row >= 1 && row <= header.rowCount && column >= 1 && column <= header.columnCount;
-    const value = code === SPACE && fits ? parsePlain(text.slice(at + 1)) : undefined;
-    if (value === undefined || !Number.isFinite(value) || this.missing.hasNumber(value))
-      return false;
-    this.row = row - 1;
-    this.column = column - 1;
-    this.add(value);
-    return true;
+  /** Reads whole lines, if each is plainly an entry with no fault, and gives their count. Otherwise 0. */
+  readPlain(text: string): number {
+    const { header, parts } = this;
+    const isUsual = !this.waiting && !this.missing.hasNumbers && !text.includes('"');
+    const scanned = isUsual ? this.plainLines.scan(text) : undefined;
+    if (!scanned || scanned.isPlain.includes(0)) return 0;
+    const { numbers, isPlain } = scanned;
+    const end = isPlain.length * parts.length;
+    const hasColumns = !header.isArray && !header.isVector;
+    const fits =
+      this.count + isPlain.length <= header.entryCount &&
+      (header.isArray || areIndices(numbers, 0, end, parts.length, header.rowCount)) &&
+      (!hasColumns || areIndices(numbers, 1, end, parts.length, header.columnCount));
+    if (!fits) return 0;
+    for (let at = 0; at < end; at += parts.length) {
+      if (!header.isArray) this.row = (numbers[at] | 0) - 1;
+      if (hasColumns) this.column = (numbers[at + 1] | 0) - 1;
+      this.add(header.isPattern ? 1 : numbers[at + parts.length - 1]);
+    }
+    this.count += isPlain.length;
+    return isPlain.length;
   }
 
   private add(value: number): void {
@@ -175,4 +185,11 @@ class Body {
     if (problem) throw errorAt(this.file, line, `${quote(word)} ${problem}`);
     return value;
   }
+}
+
+function areIndices(numbers: Float64Array, from: number, to: number, step: number, most: number) {
+  for (let at = from; at < to; at += step) {
+    if (!Number.isInteger(numbers[at]) || numbers[at] < 1 || numbers[at] > most) return false;
+  }
+  return true;
 }

@@ -5,7 +5,6 @@ import { decimals } from '#compiled';
 import { WasmProgram } from '../../base/wasm-program.js';
 import { CHUNK_BYTES } from '../limits.js';
 import type { RowRun, RunSummary } from '../row-run.js';
-import type { Layout } from './layout.js';
 import type { DecimalMark } from './spelling.js';
 
 /** assembly/decimals.ts says what these do. */
@@ -26,8 +25,6 @@ interface Scanner {
 
 const program = new WasmProgram<Scanner>(decimals);
 
-/** No number has any of these in it, but for a decimal comma. */
-const DELIMITERS = [',', ';', '\t', '|'];
 /** No byte is this. */
 const NO_MARK = -1;
 
@@ -43,6 +40,14 @@ const NUMBERS = FLAGS + MAX_TEXT_BYTES;
 /** A number and its delimiter take two bytes at least. */
 const MAX_NUMBERS = MAX_TEXT_BYTES / 2 + 1;
 const DOUBLE = Float64Array.BYTES_PER_ELEMENT;
+
+interface LineShape {
+  readonly width: number;
+  /** One character that no number has in it, but for a decimal comma. */
+  readonly delimiter: string;
+  /** The columns that mostly hold numbers. Unless the first does, it may hold names. */
+  readonly numeric: readonly number[];
+}
 
 /** What a reader wants of plain lines. */
 export interface PlainColumns {
@@ -65,14 +70,14 @@ export class PlainLines {
   private scanner?: { scan: Scanner['scan']; bytes: Buffer } & Omit<Scanned, 'isPlain'>;
 
   constructor(
-    private readonly layout: Layout,
+    private readonly shape: LineShape,
     private readonly wanted: PlainColumns,
   ) {}
 
   /** Takes whole lines. Undefined if all of them must be read as text. */
   scan(text: string): Scanned | undefined {
-    const { width, delimiter, numeric } = this.layout;
-    if (!DELIMITERS.includes(delimiter) || width >= MAX_TEXT_BYTES) return undefined;
+    const { width, delimiter, numeric } = this.shape;
+    if (width >= MAX_TEXT_BYTES) return undefined;
     this.scanner ??= this.start();
     if (!this.scanner) return undefined;
     const { scan, bytes, numbers, summarise } = this.scanner;

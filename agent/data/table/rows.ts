@@ -17,6 +17,9 @@ export function readRows(file: DataFile, layout: Layout): AsyncGenerator<TableRe
   return findRows(file, layout) as AsyncGenerator<TableRecord[]>;
 }
 
+/** Not spaces, which stand for any run of spaces and tabs. */
+const SCANNED_DELIMITERS = [',', ';', '\t', '|'];
+
 type Found = TableRecord | PlainRows;
 
 /** With `plain`, rows may come with their numbers, which hold until the next batch. */
@@ -55,7 +58,8 @@ class RowFinder {
     });
     const columns = plain?.numberColumns ?? [];
     this.numbersInLine = columns.length;
-    if (plain && this.foot.isRuledOutBy(columns) && !this.checks.mayBeHeader(columns)) {
+    const isScannable = plain && SCANNED_DELIMITERS.includes(layout.delimiter);
+    if (isScannable && this.foot.isRuledOutBy(columns) && !this.checks.mayBeHeader(columns)) {
       this.plainLines = new PlainLines(layout, plain);
     }
   }
