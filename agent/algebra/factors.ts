@@ -2,6 +2,7 @@ import type { Factorisation, Trapezoid } from './factorisation.js';
 import { norm } from './norm.js';
 import type { Reflectors } from './reflectors.js';
 import type { SparseMatrix } from './sparse-matrix.js';
+import { dot } from './vectors.js';
 
 /** One front's part of Q. It acts on the entries `slots` of a right-hand side. */
 export interface Rotation {
@@ -95,12 +96,11 @@ export class Factors implements Factorisation {
     for (let k = trapezoids.length - 1; k >= 0; k--) {
       const { rowCount, columns, values } = trapezoids[k];
       gather(x, columns, gathered);
-      for (let row = rowCount - 1, at = values.length - 1; row >= 0; row--) {
-        let sum = gathered[row];
-        for (let column = columns.length - 1; column > row; column--) {
-          sum -= values[at--] * gathered[column];
-        }
-        gathered[row] = sum / values[at--];
+      for (let row = rowCount - 1, at = values.length; row >= 0; row--) {
+        const later = columns.length - row - 1;
+        at -= later + 1;
+        gathered[row] =
+          (gathered[row] - dot(values, at + 1, gathered, row + 1, later)) / values[at];
         x[columns[row]] = gathered[row];
       }
     }

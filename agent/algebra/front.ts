@@ -1,7 +1,6 @@
 import { type Kernels, QUAD, QUAD_HEADER } from './kernels/interface.js';
 import { PlainKernels } from './kernels/plain.js';
 import { simdKernels } from './kernels/simd.js';
-import { BLOCK, norm } from './norm.js';
 import { Reflectors } from './reflectors.js';
 import { Pace, type Work } from './work.js';
 
@@ -9,10 +8,6 @@ import { Pace, type Work } from './work.js';
 const STRIP_WIDTH = 16;
 /** A front that takes fewer numbers than this does not repay starting the SIMD kernels. */
 const SMALLEST_FOR_SIMD = 2048;
-/** Blocks speed up a norm. In a column this long, their own roundings average out. */
-const SHORTEST_IN_BLOCKS = 128;
-/** A column shorter than this counts as zero: the reciprocal of its length could overflow. */
-const NEGLIGIBLE_NORM = 1e-300;
 
 const NO_KERNELS = new PlainKernels(0);
 
@@ -136,16 +131,22 @@ export class Front {
   /** The length of an up-to-date column below the triangle. */
   remainingNorm(column: number): number {
     const base = column * this.height;
-    return this.norm(base + this.rowCount, base + this.end(column));
+    return this.kernels.norm(base + this.rowCount, base + this.end(column));
   }
 
   /** Gives an up-to-date column the next row of the triangle, and returns its diagonal entry. */
   reflect(column: number): number {
+    const { reflectors } = this;
+    const { starts } = reflectors;
     const base = column * this.height;
+    const head = base + reflectors.count;
+    const lane = reflectors.count % QUAD;
+    const quad = reflectors.count++ >> 2;
+    const stop = starts[lane === 0 ? quad : quad + 1];
     this.reach = this.end(column);
-    this.addReflector(base + this.rowCount, base + this.reach);
-    this.applied[column] = this.rowCount;
-    return this.values[base + this.rowCount - 1];
+    starts[quad + 1] = this.kernels.reflect(starts[quad], stop, lane, head, base + this.reach);
+    this.applied[column] = reflectors.count;
+    return this.values[head];
   }
 
   /** Reflects a column only if it has something below the triangle, and says whether it had. */
@@ -202,44 +203,6 @@ export class Front {
         count,
       );
     }
-  }
-
-  /** Adds the reflector that clears the entries after `head` up to `end`, and applies it there. */
-  private addReflector(head: number, end: number): void {
-    const { values, reflectors } = this;
-    const lane = reflectors.count % QUAD;
-    const quad = reflectors.count++ >> 2;
-    const start = reflectors.starts[quad];
-    if (lane === 0) {
-      reflectors.starts[quad + 1] = start;
-      this.padQuad(quad, start + QUAD_HEADER);
-    }
-    let stop = end;
-    while (stop > head + 1 && values[stop - 1] === 0) stop--;
-    if (stop <= head + 1) return;
-    const length = this.norm(head, stop);
-    if (length < NEGLIGIBLE_NORM) {
-      values.fill(0, head + 1, stop);
-      return;
-    }
-    this.padQuad(quad, start + QUAD_HEADER + QUAD * (lane + stop - head));
-    const signed = values[head] < 0 ? -length : length;
-    const first = Math.sqrt(1 + values[head] / signed);
-    this.kernels.storeVector(start, lane, head, stop, first, 1 / (signed * first));
-    values[head] = -signed;
-  }
-
-  /** Extends the last quad with zeros, up to `stop`. */
-  private padQuad(quad: number, stop: number): void {
-    const { starts } = this.reflectors;
-    if (stop <= starts[quad + 1]) return;
-    this.values.fill(0, starts[quad + 1], stop);
-    starts[quad + 1] = stop;
-  }
-
-  private norm(from: number, to: number): number {
-    const blocksEnd = to - from < SHORTEST_IN_BLOCKS ? from : to - ((to - from) % BLOCK);
-    return norm(this.values, from, to, this.kernels.sumOfSquares(from, to, blocksEnd));
   }
 
   private end(column: number): number {

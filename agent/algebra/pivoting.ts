@@ -44,7 +44,7 @@ interface Decisions {
  */
 export class Pivoting {
   private readonly norms: Float64Array;
-  /** For each column and probe: g, less what the rows of finished fronts account for. */
+  /** For each column and probe: g, less what the rows of finished fronts account for; y for a pivot. */
   private readonly probes: Float64Array;
   /** For each row of the current front and each probe: the solution y of Rᵀy = g. */
   private solved = new Float64Array(0);
@@ -59,8 +59,8 @@ export class Pivoting {
   ) {
     this.norms = norms;
     this.probes = new Float64Array(PROBES * norms.length);
-    for (let at = 0; at < this.probes.length; at++) {
-      this.probes[at] = probes[at % PROBES][Math.floor(at / PROBES)];
+    for (const [probe, g] of probes.entries()) {
+      for (let at = 0; at < norms.length; at++) this.probes[PROBES * at + probe] = g[at];
     }
   }
 
@@ -88,7 +88,7 @@ export class Pivoting {
       else if (this.isWeak(norm, growth, name)) {
         weak.push(column);
         bounds.push(norm);
-      } else this.take(front, column, pivots);
+      } else this.take(front, column, name, pivots);
     });
 
     while (weak.length > mayPostpone) {
@@ -102,7 +102,7 @@ export class Pivoting {
       } else if (norm < NEARLY_STRONGEST * bounds[best]) {
         bounds[best] = norm;
         continue;
-      } else this.take(front, column, pivots);
+      } else this.take(front, column, names[column], pivots);
       weak.splice(best, 1);
       bounds.splice(best, 1);
     }
@@ -115,6 +115,16 @@ export class Pivoting {
     for (let probe = 0; probe < PROBES; probe++) {
       this.probes[PROBES * name + probe] = this.residues[probe];
     }
+  }
+
+  /** Once R is whole: what `solveTransposed`, with the dependent columns freed, makes of each probe. */
+  solvedProbes(): Float64Array[] {
+    const { probes, norms } = this;
+    return Array.from({ length: PROBES }, (_, probe) => {
+      const solved = new Float64Array(norms.length);
+      for (let at = 0; at < solved.length; at++) solved[at] = probes[PROBES * at + probe];
+      return solved;
+    });
   }
 
   private isDependent(norm: number, growth: number): boolean {
@@ -152,10 +162,12 @@ export class Pivoting {
   }
 
   /** Makes a pivot of the column last measured. */
-  private take(front: Front, column: number, pivots: number[]): void {
+  private take(front: Front, column: number, name: number, pivots: number[]): void {
     const diagonal = front.reflect(column);
     for (let probe = 0; probe < PROBES; probe++) {
-      this.solved[PROBES * pivots.length + probe] = this.residues[probe] / diagonal;
+      const solved = this.residues[probe] / diagonal;
+      this.solved[PROBES * pivots.length + probe] = solved;
+      this.probes[PROBES * name + probe] = solved;
     }
     pivots.push(column);
   }

@@ -45,16 +45,25 @@ interface FactoriseOptions {
 
 /** Multifrontal Householder QR, in an order that keeps R sparse. Columns should be about 1 long. */
 export function* factorise(matrix: SparseMatrix, options: FactoriseOptions): Work<Factorisation> {
+  return (yield* factoriseWithProbes(matrix, options)).factors;
+}
+
+/** Also gives R⁻ᵀg for each probe g of the ancestry, which the choice of pivots has found anyway. */
+export function* factoriseWithProbes(
+  matrix: SparseMatrix,
+  options: FactoriseOptions,
+): Work<{ factors: Factorisation; solvedProbes: Float64Array[] }> {
   const keep = options.keep ?? new Uint8Array(matrix.columnCount);
   const tree = yield* options.patterns?.treeOf(matrix, keep) ?? planFronts(matrix, keep);
-  return yield* new Multifrontal(matrix, tree, keep, options).run();
+  const fronts = new Multifrontal(matrix, tree, keep, options);
+  return { factors: yield* fronts.run(), solvedProbes: fronts.pivoting.solvedProbes() };
 }
 
 class Multifrontal {
   private readonly front = new Front();
   private readonly slab = new Slab();
   private readonly assembler: Assembler;
-  private readonly pivoting: Pivoting;
+  readonly pivoting: Pivoting;
   private readonly eliminating: Rotation[] = [];
   private readonly compressing: Rotation[] = [];
   private readonly trapezoids: Trapezoid[] = [];

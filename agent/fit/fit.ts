@@ -109,7 +109,8 @@ export function* fitModel(
       ],
       history,
     },
-    solution: byName(held, solution.z),
+    unknowns: held,
+    z: solution.z.subarray(0, held.length),
     undetermined: solution.undetermined.includes(1)
       ? held.filter((_, position) => solution.undetermined[position])
       : [],
@@ -123,12 +124,6 @@ export function* fitModel(
     trace: solution.trace,
     warmStart: solution.warmStart,
   };
-}
-
-function byName(names: readonly string[], values: Float64Array): Map<string, number> {
-  const named = new Map<string, number>();
-  for (let k = 0; k < names.length; k++) named.set(names[k], values[k]);
-  return named;
 }
 
 /** Each pass reveals a triangle of totals, and enough of them are as good as the rows. */

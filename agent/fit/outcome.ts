@@ -45,13 +45,14 @@ export interface Summary extends Figures {
 
 export interface Outcome {
   readonly summary: Summary;
-  /** The unknowns of this agent's own blocks. */
-  readonly solution: ReadonlyMap<string, number>;
-  /** The unknowns of `solution` that the data do not fix. */
+  /** The unknowns of this agent's own blocks, and their values. */
+  readonly unknowns: readonly string[];
+  readonly z: Float64Array;
+  /** Those that the data do not fix. */
   readonly undetermined: readonly string[];
-  /** For the unknowns of `solution` that were asked for; null where there can be no estimate. */
+  /** For those that were asked for; null where there can be no estimate. */
   readonly standardErrors?: ReadonlyMap<string, number | null>;
-  /** A row for each unknown of `solution`, if it was asked for and can be had. */
+  /** A row for each of `unknowns`, if it was asked for and can be had. */
   readonly covariance?: {
     readonly columns: readonly string[];
     readonly rows: readonly Float64Array[];

@@ -36,6 +36,12 @@ function recordOf<Value>(byName: ReadonlyMap<string, Value>): Record<string, Val
   return record;
 }
 
+function solutionOf({ unknowns, z }: Outcome): Record<string, number> {
+  const solution = {};
+  for (let k = 0; k < unknowns.length; k++) setField(solution, unknowns[k], z[k]);
+  return solution;
+}
+
 /** Nothing in it depends on time or on faults, so a disturbed run gives the same bytes. */
 export function assembleResult(
   plan: AgentPlan,
@@ -72,7 +78,7 @@ export function assembleResult(
     notes: [...new Set([...summary.notes, ...ownNotes])],
     messages: total(sent.map(({ messages }) => messages)),
     bytes: total(sent.map(({ bytes }) => bytes)),
-    solution: recordOf(outcome.solution),
+    solution: solutionOf(outcome),
     undetermined: outcome.undetermined,
     ...(outcome.standardErrors && { standardErrors: recordOf(outcome.standardErrors) }),
     ...(points && { points }),

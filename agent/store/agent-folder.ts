@@ -128,13 +128,12 @@ type SideFiles = Readonly<Record<string, string | Iterable<Uint8Array> | undefin
 /** A launcher writes one solution for all its agents, so they need write none. */
 async function sideFilesOf(
   result: Result,
-  { solution, covariance, residuals }: Outcome,
+  { unknowns, covariance, residuals }: Outcome,
   isLaunched: boolean,
 ): Promise<SideFiles> {
   return {
     [SOLUTION_FILE]: isLaunched ? undefined : await solutionCsv(result),
-    [COVARIANCE_FILE]:
-      covariance && covarianceCsv([...solution.keys()], covariance.columns, covariance.rows),
+    [COVARIANCE_FILE]: covariance && covarianceCsv(unknowns, covariance.columns, covariance.rows),
     [RESIDUALS_FILE]: residuals && residualsCsv(residuals),
     [DIAGNOSTICS_FILE]: residuals && `${JSON.stringify(diagnosticsOf(result, residuals))}\n`,
   };

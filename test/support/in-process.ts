@@ -81,7 +81,7 @@ export async function solveInProcess(
     wrap,
     disturb,
   }: InProcessOptions = {},
-): Promise<Map<string, Outcome>> {
+): Promise<Map<string, ReturnType<typeof withSolution>>> {
   const settings = resolveSettings(topology, overrides);
   const whole = makePlan(topology);
   const queues = whole.graph.map((neighbours) => neighbours.map(() => new Queue()));
@@ -131,5 +131,9 @@ export async function solveInProcess(
       }
     }
   }
-  return new Map(agents.map(({ id, solver }) => [id, solver.outcome()]));
+  return new Map(agents.map(({ id, solver }) => [id, withSolution(solver.outcome())]));
+}
+
+function withSolution(outcome: Outcome) {
+  return { ...outcome, solution: new Map(outcome.unknowns.map((name, k) => [name, outcome.z[k]])) };
 }

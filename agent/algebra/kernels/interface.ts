@@ -10,20 +10,13 @@ export const QUAD_HEADER = 6;
  */
 export interface Kernels {
   readonly memory: Float64Array;
-  /** Compensated. Up to `blocksEnd`, each term is the sum of a block of eight squares. */
-  sumOfSquares(from: number, to: number, blocksEnd: number): number;
+  /** The length of the entries from `from` up to `to`. */
+  norm(from: number, to: number): number;
   /**
-   * Makes vector `lane` of a quad, and its part of the header. It is `first`, and then `scale` times
-   * the entries after `head` up to `stop`, which become 0.
+   * Makes vector `lane` of a quad, and its part of the header: the reflector that clears the entries
+   * after `head` up to `end`. Applies it there, and gives the quad's new `stop`.
    */
-  storeVector(
-    start: number,
-    lane: number,
-    head: number,
-    stop: number,
-    first: number,
-    scale: number,
-  ): void;
+  reflect(start: number, stop: number, lane: number, head: number, end: number): number;
   /** Applies a quad, without its first `skipped` reflectors, to the entries from `top` on. */
   applyQuad(start: number, stop: number, top: number, skipped: number): void;
   /** The same for a whole quad and `count` columns, which are `height` apart. */

@@ -1,6 +1,11 @@
 // The kernels in plain JavaScript: for small fronts, and wherever WebAssembly is off.
-import { sumOfSquares } from '../norm.js';
+import { BLOCK, norm, sumOfSquares } from '../norm.js';
 import { type Kernels, QUAD, QUAD_HEADER } from './interface.js';
+
+/** Blocks speed up a norm. In a column this long, their own roundings average out. */
+const SHORTEST_IN_BLOCKS = 128;
+/** A column shorter than this counts as zero: the reciprocal of its length could overflow. */
+const NEGLIGIBLE_NORM = 1e-300;
 
 export class PlainKernels implements Kernels {
   readonly memory: Float64Array;
@@ -9,11 +14,34 @@ export class PlainKernels implements Kernels {
     this.memory = new Float64Array(length);
   }
 
-  sumOfSquares(from: number, to: number, blocksEnd: number): number {
-    return sumOfSquares(this.memory, from, to, blocksEnd);
+  norm(from: number, to: number): number {
+    const blocksEnd = to - from < SHORTEST_IN_BLOCKS ? from : to - ((to - from) % BLOCK);
+    return norm(this.memory, from, to, sumOfSquares(this.memory, from, to, blocksEnd));
   }
 
-  storeVector(
+  reflect(start: number, stop: number, lane: number, head: number, end: number): number {
+    const { memory } = this;
+    const padded = Math.max(stop, start + QUAD_HEADER);
+    memory.fill(0, stop, padded);
+    let last = end;
+    while (last > head + 1 && memory[last - 1] === 0) last--;
+    if (last <= head + 1) return padded;
+    const length = this.norm(head, last);
+    if (length < NEGLIGIBLE_NORM) {
+      memory.fill(0, head + 1, last);
+      return padded;
+    }
+    const needed = Math.max(padded, start + QUAD_HEADER + QUAD * (lane + last - head));
+    memory.fill(0, padded, needed);
+    const signed = memory[head] < 0 ? -length : length;
+    const first = Math.sqrt(1 + memory[head] / signed);
+    this.storeVector(start, lane, head, last, first, 1 / (signed * first));
+    memory[head] = -signed;
+    return needed;
+  }
+
+  /** The vector is `first`, and then `scale` times the entries after `head`, which become 0. */
+  private storeVector(
     start: number,
     lane: number,
     head: number,

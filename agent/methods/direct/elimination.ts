@@ -4,7 +4,7 @@ import type { Patterns } from '../../algebra/front-tree.js';
 import { norm } from '../../algebra/norm.js';
 import type { Ancestry } from '../../algebra/pivoting.js';
 import type { SparseMatrix } from '../../algebra/sparse-matrix.js';
-import { DEPENDENCE_THRESHOLD, factorise } from '../../algebra/sparse-qr.js';
+import { DEPENDENCE_THRESHOLD, factoriseWithProbes } from '../../algebra/sparse-qr.js';
 import { pick, scatter } from '../../algebra/vectors.js';
 import type { Work } from '../../algebra/work.js';
 import { MOST_UNDECIDED } from './crossings.js';
@@ -20,6 +20,8 @@ interface EliminationOptions {
   readonly hasOpenRows?: boolean;
   readonly patterns?: Patterns;
 }
+
+type Pulled = Record<'coordinates' | 'passed' | 'dependent', Float64Array>;
 
 /**
  * One QR that eliminates some columns and passes the rest on: those that are kept, and a few weak
@@ -38,7 +40,8 @@ export class Elimination {
     readonly factors: Factorisation,
     private readonly scales: Float64Array,
     keep: Uint8Array,
-    { norms, probes }: Ancestry,
+    norms: Float64Array,
+    solvedProbes: readonly Float64Array[],
   ) {
     const passes = keep.slice();
     for (const column of factors.undecidedColumns) passes[column] = 1;
@@ -46,7 +49,7 @@ export class Elimination {
     for (let column = 0; column < passes.length; column++) if (passes[column]) passed.push(column);
     this.passed = Int32Array.from(passed);
 
-    const pulls = probes.map((probe) => this.pull(probe));
+    const pulls = solvedProbes.map((solved) => this.partsOf(solved));
     this.probeCoordinates = pulls.map(({ coordinates }) => coordinates);
     this.nullNorm = Math.hypot(...pulls.map(({ dependent }) => norm(dependent)));
     const { columns, values } = factors.remainder;
@@ -72,8 +75,8 @@ export class Elimination {
     const scales = given.norms.map((size) =>
       size > 0 ? 2 ** Math.min(1023, Math.round(Math.log2(size))) : 1,
     );
-    const scaled = (vector: Float64Array) => vector.map((value, column) => value / scales[column]);
-    const factors = yield* factorise(overScales(given.matrix, scales), {
+    const scaled = (vector: Float64Array) => quotients(vector, scales);
+    const { factors, solvedProbes } = yield* factoriseWithProbes(overScales(given.matrix, scales), {
       keep,
       patterns,
       rankTolerance,
@@ -82,7 +85,7 @@ export class Elimination {
       mayLeave: MOST_UNDECIDED,
       leavesUnconnected: hasOpenRows,
     });
-    return new Elimination(factors, scales, keep, given);
+    return new Elimination(factors, scales, keep, given.norms, solvedProbes);
   }
 
   get columnCount(): number {
@@ -121,14 +124,15 @@ export class Elimination {
   }
 
   /** The transpose of `back`. */
-  pull(force: Float64Array): {
-    coordinates: Float64Array;
-    passed: Float64Array;
-    dependent: Float64Array;
-  } {
+  pull(force: Float64Array): Pulled {
+    const solved = quotients(force, this.scales);
+    this.factors.solveTransposed(solved, true);
+    return this.partsOf(solved);
+  }
+
+  /** Takes apart what `solveTransposed` left. The array becomes the coordinates. */
+  private partsOf(coordinates: Float64Array): Pulled {
     const { scales, factors } = this;
-    const coordinates = force.map((value, column) => value / scales[column]);
-    factors.solveTransposed(coordinates, true);
     const passed = pick(coordinates, this.passed).map((value, k) => value * scales[this.passed[k]]);
     const dependent = pick(coordinates, factors.dependentColumns);
     for (const column of this.passed) coordinates[column] = 0;
@@ -177,6 +181,12 @@ export class Elimination {
     }
     return norm(coordinates) ** 2 + norm(sum) ** 2;
   }
+}
+
+function quotients(vector: Float64Array, scales: Float64Array): Float64Array {
+  const scaled = new Float64Array(vector.length);
+  for (let at = 0; at < scaled.length; at++) scaled[at] = vector[at] / scales[at];
+  return scaled;
 }
 
 function overScales(matrix: SparseMatrix, scales: Float64Array): SparseMatrix {

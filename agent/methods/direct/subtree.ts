@@ -74,11 +74,10 @@ export class OwnRows {
     if (digest === earlier?.digest && rankTolerance === earlier.rankTolerance) return earlier;
 
     const numbering = earlier?.numbering ?? new Numbering(plan);
-    const keep = Uint8Array.from(numbering.heldColumns(), (column) => Number(column >= 0));
+    const keep = new Uint8Array(numbering.heldColumns().map((column) => Number(column >= 0)));
     const norms = columnNorms(rows).subarray(0, plan.heldCount);
-    const probes = draw(digest, 'own', PROBES, norms.length).map((g) =>
-      g.map((value, k) => (keep[k] ? 0 : value * norms[k])),
-    );
+    const probes = draw(digest, 'own', PROBES, norms.length);
+    for (const g of probes) for (let k = 0; k < g.length; k++) g[k] = keep[k] ? 0 : g[k] * norms[k];
     const { columns } = rows.shared.matrix;
     for (let at = 0; at < columns.length; at++) keep[columns[at]] = 1;
     const matrix = { ...rows.own.matrix, columnCount: plan.heldCount };
@@ -102,11 +101,14 @@ function draw(digest: string, purpose: string, count: number, length: number): F
   const bytes = createHash('shake256', { outputLength: 2 * count * length + 1 })
     .update(digest + purpose)
     .digest();
-  return Array.from({ length: count }, (_, k) =>
-    new Float64Array(length).map(
-      (_, at) => (Math.sqrt(3) * (bytes.readInt16LE(2 * (k * length + at)) + 0.5)) / 2 ** 15,
-    ),
-  );
+  const view = new DataView(bytes.buffer, bytes.byteOffset);
+  return Array.from({ length: count }, (_, k) => {
+    const numbers = new Float64Array(length);
+    for (let at = 0; at < length; at++) {
+      numbers[at] = (Math.sqrt(3) * (view.getInt16(2 * (k * length + at), true) + 0.5)) / 2 ** 15;
+    }
+    return numbers;
+  });
 }
 
 export class Subtree {

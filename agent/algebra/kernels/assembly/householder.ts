@@ -7,6 +7,11 @@ const PAIR: usize = 16;
 const QUAD_ROW: usize = 32;
 const QUAD_HEADER: usize = 48;
 
+/** As in ../plain.ts and ../../norm.ts. */
+const SHORTEST_IN_BLOCKS: usize = 128;
+const NEGLIGIBLE_NORM: f64 = 1e-300;
+const SMALLEST_SAFE_SUM: f64 = 1e-280;
+
 function addressOf(index: usize): usize {
   return index * DOUBLE;
 }
@@ -46,7 +51,8 @@ function squaresOfBlock(at: usize): f64 {
   return f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1);
 }
 
-export function sumOfSquares(from: usize, to: usize, blocksEnd: usize): f64 {
+function sumOfSquares(from: usize, to: usize): f64 {
+  const blocksEnd = to - from < SHORTEST_IN_BLOCKS ? from : to - ((to - from) & 7);
   let sum: f64 = 0;
   let lost: f64 = 0;
   for (let at = from; at < to; at += at < blocksEnd ? 8 : 1) {
@@ -59,7 +65,48 @@ export function sumOfSquares(from: usize, to: usize, blocksEnd: usize): f64 {
   return sum;
 }
 
-export function storeVector(
+export function norm(from: usize, to: usize): f64 {
+  const squares = from < to ? sumOfSquares(from, to) : 0;
+  if (squares > SMALLEST_SAFE_SUM && squares < f64.POSITIVE_INFINITY) return sqrt(squares);
+  let largest: f64 = 0;
+  for (let at = from; at < to; at++) largest = max(largest, abs(load<f64>(addressOf(at))));
+  if (largest === 0) return 0;
+  let sum: f64 = 0;
+  for (let at = from; at < to; at++) {
+    const share = load<f64>(addressOf(at)) / largest;
+    sum += share * share;
+  }
+  return largest * sqrt(sum);
+}
+
+/** The count must be even. */
+function clearPairs(from: usize, to: usize): void {
+  for (let at = addressOf(from); at < addressOf(to); at += PAIR) v128.store(at, f64x2.splat(0));
+}
+
+export function reflect(start: usize, stop: usize, lane: usize, head: usize, end: usize): usize {
+  const vectors = start + QUAD_HEADER / DOUBLE;
+  const padded = max(stop, vectors);
+  clearPairs(stop, padded);
+  let last = end;
+  while (last > head + 1 && load<f64>(addressOf(last - 1)) === 0) last--;
+  if (last <= head + 1) return padded;
+  const length = norm(head, last);
+  if (length < NEGLIGIBLE_NORM) {
+    for (let row = head + 1; row < last; row++) store<f64>(addressOf(row), 0);
+    return padded;
+  }
+  const needed = max(padded, vectors + (lane + last - head) * 4);
+  clearPairs(padded, needed);
+  const top = load<f64>(addressOf(head));
+  const signed = top < 0 ? -length : length;
+  const first = sqrt(1 + top / signed);
+  storeVector(start, lane, head, last, first, 1 / (signed * first));
+  store<f64>(addressOf(head), -signed);
+  return needed;
+}
+
+function storeVector(
   start: usize,
   lane: usize,
   head: usize,
@@ -199,6 +246,24 @@ function applyToOne(quad: usize, stop: usize, x: usize, skipped: i32): void {
   subtractFromOne(quad, stop, x, w01, lastWeights(quad, w01, x23, skipped));
 }
 
+function applyToTwo(quad: usize, stop: usize, a: usize, b: usize): void {
+  let a01 = f64x2.splat(0);
+  let a23 = a01;
+  let b01 = a01;
+  let b23 = a01;
+  for (let at = quad + QUAD_HEADER, row: usize = 0; at < stop; at += QUAD_ROW, row += DOUBLE) {
+    const u01 = v128.load(at);
+    const u23 = v128.load(at, PAIR);
+    const x = v128.load64_splat(a + row);
+    const y = v128.load64_splat(b + row);
+    a01 = plusProduct(a01, u01, x);
+    a23 = plusProduct(a23, u23, x);
+    b01 = plusProduct(b01, u01, y);
+    b23 = plusProduct(b23, u23, y);
+  }
+  subtractFromTwo(quad, stop, a, b, a01, a23, b01, b23);
+}
+
 /** Four columns, `stride` bytes apart, share each load of the quad. */
 function applyToFour(quad: usize, stop: usize, a: usize, stride: usize): void {
   const b = a + stride;
@@ -248,7 +313,8 @@ export function applyQuadToColumns(
   const stride = addressOf(height);
   let x = addressOf(top);
   for (; count >= 4; count -= 4, x += 4 * stride) applyToFour(quad, end, x, stride);
-  for (; count > 0; count--, x += stride) applyToOne(quad, end, x, 0);
+  for (; count >= 2; count -= 2, x += 2 * stride) applyToTwo(quad, end, x, x + stride);
+  if (count > 0) applyToOne(quad, end, x, 0);
 }
 
 export function multiply(product: usize, a: usize, b: usize, length: usize): void {
