@@ -1,7 +1,9 @@
 // An agent's blocks as the limits on privacy count them. Rows of weight 0 are no rows.
+
 import assert from 'node:assert';
 import { type Block, sparseRowsOf } from '../data/block.js';
 import type { Entries, RowObserver } from '../data/block-rows.js';
+import { partsOf } from '../data/network-file.js';
 import { ValueCounts } from '../data/value-counts.js';
 import type { AgentPlan } from '../topology/plan-agent.js';
 import type { BlockSpec } from '../topology/topology.js';
@@ -56,13 +58,14 @@ export function holdingsOf(
   blocks: readonly Block[],
   agreed?: Float64Array,
 ): Holding[] {
-  return agent.blocks.flatMap((spec, index) => {
+  const parts = agent.blocks.flatMap((spec, index) => partsOf(spec, blocks[index]));
+  return parts.flatMap(({ spec, block: own }) => {
     if (spec.points !== undefined) return [];
     const partition = partitions.find(({ shared }) => shared.name === spec.rows);
-    if (!partition) return new Holding(spec, blocks[index], blocks[index].rowScales);
+    if (!partition) return new Holding(spec, own, own.rowScales);
     const { firstRow, shared } = partition;
     const stated = blocks.find((block, k) => block.rowScales && agent.blocks[k].rows === spec.rows);
     const scales = agreed?.subarray(firstRow, firstRow + shared.rowCount) ?? stated?.rowScales;
-    return new Holding(spec, blocks[index], scales);
+    return new Holding(spec, own, scales);
   });
 }

@@ -3,7 +3,7 @@
 import { InputError } from '../base/errors.js';
 import { quote } from '../base/wording.js';
 import type { AgentPlan } from '../topology/plan-agent.js';
-import { equationsIn, LIMIT_FLAGS, type Privacy } from '../topology/topology.js';
+import { LIMIT_FLAGS, linearityOf, type Privacy } from '../topology/topology.js';
 
 /** An agent, with the limits of its own command line. */
 export interface Guarded {
@@ -29,7 +29,7 @@ export function limitsOf({
   privacy,
 }: Guarded): Limits {
   const limits = strictest([topology.privacy, privacy]);
-  if (equationsIn(topology).length === 0) return limits;
+  if (!linearityOf(topology)) return limits;
   // Any column of an equation may be its outcome, so events are cells like any other.
   return { ...limits, minCount: Math.max(limits.minCount, limits.minEvents) };
 }

@@ -7,7 +7,7 @@ import { observedColumns } from '../data/block-rows.js';
 import { addPairs, MAX_PAIRED_COLUMNS } from '../data/value-counts.js';
 import { CONSTANT, cellsOf } from '../formula/cells.js';
 import type { Plan } from '../topology/plan.js';
-import { type BlockSpec, equationsIn, INTERCEPT } from '../topology/topology.js';
+import { type BlockSpec, INTERCEPT, linearityOf } from '../topology/topology.js';
 import { specsOf } from './groups.js';
 import type { Holding } from './holdings.js';
 import { shortCombination } from './short-combination.js';
@@ -84,7 +84,7 @@ export class Pairs {
     private readonly plan: Plan,
     private readonly names: readonly string[],
   ) {
-    this.hasEquations = equationsIn(plan.topology).length > 0;
+    this.hasEquations = linearityOf(plan.topology) !== undefined;
     this.sets = rowSetsOf(plan, names);
   }
 

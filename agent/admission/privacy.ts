@@ -112,7 +112,8 @@ export function checkIdCounts(site: Guarded, blocks: readonly Block[]): void {
   const limits = limitsOf(site);
   if (limits.minCount === 0) return;
   const counts = new Map<string, number>();
-  for (const { equationRows, rowCount } of blocks) {
+  for (const { block } of holdingsOf(site.plan, blocks)) {
+    const { equationRows, rowCount } = block;
     if (!equationRows) continue;
     const { ids, idCodes } = equationRows;
     const width = idCodes.length / rowCount;

@@ -1,5 +1,6 @@
 import type { DenseRows } from '../algebra/dense-rows.js';
 import type { SparseMatrix } from '../algebra/sparse-matrix.js';
+import type { EquationSpec } from '../topology/topology.js';
 import type { ValueCounts } from './value-counts.js';
 
 /** One block, read and checked. Its columns are those of `unknownsOf(spec)`. */
@@ -41,6 +42,8 @@ export interface Block {
   readonly equationRows?: EquationRows;
   /** Of a block with `points`. Its `matrix` and `rhs` are empty, and its `rowCount` is 0. */
   readonly pointTable?: PointTable;
+  /** Of a block with `format`. Its `matrix` and `rhs` are empty, and `rowCount` counts all its tables' rows. */
+  readonly network?: NetworkFile;
   /** What was skipped or guessed in reading it. They go into this agent's result, and are never sent. */
   readonly notes?: readonly string[];
 }
@@ -77,6 +80,19 @@ export interface PointTable {
     readonly values: Float64Array;
     readonly isFixed: Uint8Array;
   }[];
+}
+
+/** What a network's own file holds. */
+export interface NetworkFile {
+  readonly tables: readonly NetworkTable[];
+  readonly points: PointTable;
+}
+
+/** The observations of one kind, with the line of each in the file. */
+export interface NetworkTable {
+  readonly equation: EquationSpec;
+  readonly rows: EquationRows;
+  readonly lines: Int32Array;
 }
 
 /** Compressed rows: row r has the entries from `rowStarts[r]` up to `rowStarts[r + 1]`. */

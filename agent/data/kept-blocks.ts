@@ -3,13 +3,12 @@ import type { BlockSpec } from '../topology/topology.js';
 import type { Block, BlockValues } from './block.js';
 import { detached, type NamedTable, type OpenTable } from './blocks/named-table.js';
 import { checkSuppliedResponse } from './blocks/open-source.js';
-import { readBlock } from './blocks/read-block.js';
 import type { BlockRequest, Row, RowSource, RowTap } from './blocks/source.js';
 import { forEachRow } from './data-file.js';
 import { HeldRows } from './held-rows.js';
 import { withNewRhs } from './kept-rhs.js';
 import { keeping } from './kept-table.js';
-import type { LoadOptions } from './load-blocks.js';
+import type { BlockReader, LoadOptions } from './load-blocks.js';
 import { NumberList } from './number-list.js';
 import { columnsOfLists, type ListKey, withUpdate } from './with-update.js';
 
@@ -39,8 +38,9 @@ export class KeptBlocks {
   /** Files are read only the first time. If `load` fails, nothing changes. */
   async update(load: (read: LoadOptions['read']) => Promise<Block[]>): Promise<Block[]> {
     const next: Kept[] = [];
-    const blocks = await load(async (request, index) => {
-      next[index] = await renewed(request, this.kept[index] ?? (await besideMatrix(request)));
+    const blocks = await load(async (request, index, reader) => {
+      const earlier = this.kept[index] ?? (await besideMatrix(request, reader));
+      next[index] = await renewed(request, earlier, reader);
       for (const note of next[index].notes) request.notes.add(note);
       return next[index].block;
     });
@@ -50,15 +50,19 @@ export class KeptBlocks {
 }
 
 /** A first matrix leaves the file's columns for the right-hand side and the weights in use. */
-async function besideMatrix(request: BlockRequest): Promise<Kept | undefined> {
+async function besideMatrix(request: BlockRequest, reader: BlockReader): Promise<Kept | undefined> {
   const { spec, values } = request;
   if (values?.matrix === undefined || spec.file === undefined) return undefined;
   const { rhs, weight } = columnsOfLists(spec);
   const needsFile = (rhs && !values.rhs) || (weight && !values.sigma && !values.weight);
-  return needsFile ? renewed({ ...request, values: undefined }, undefined) : undefined;
+  return needsFile ? renewed({ ...request, values: undefined }, undefined, reader) : undefined;
 }
 
-async function renewed(request: BlockRequest, earlier: Kept | undefined): Promise<Kept> {
+async function renewed(
+  request: BlockRequest,
+  earlier: Kept | undefined,
+  reader: BlockReader,
+): Promise<Kept> {
   const { spec, values: given } = request;
   if (earlier && !given) return earlier;
   if (given?.rhs !== undefined) checkSuppliedResponse(request);
@@ -75,7 +79,7 @@ async function renewed(request: BlockRequest, earlier: Kept | undefined): Promis
   const rows = readsTable || given?.matrix !== undefined ? undefined : earlier?.rows;
   for (const note of rows?.notes ?? []) request.notes.add(note);
   const tap = new Recorder(request, rows, !earlier);
-  const block = await readBlock({
+  const block = await reader({
     ...request,
     values,
     rows,
@@ -90,7 +94,8 @@ async function renewed(request: BlockRequest, earlier: Kept | undefined): Promis
   return { block, notes: [...request.notes], rows: tap.rows, table, lists, listsApart };
 }
 
-const isLinear = ({ equation, points }: BlockSpec): boolean => !equation && points === undefined;
+const isLinear = ({ equation, format, points }: BlockSpec): boolean =>
+  !equation && !format && points === undefined;
 
 function noting({ open, notes }: KeptTable, request: BlockRequest): OpenTable {
   return (wanted) => {

@@ -6,6 +6,8 @@ import type { Block, BlockValues } from './block.js';
 import { readBlock } from './blocks/read-block.js';
 import type { BlockRequest } from './blocks/source.js';
 
+export type BlockReader = (request: BlockRequest) => Promise<Block>;
+
 export interface LoadOptions {
   /** By position. A block with none is read from its file. */
   readonly values?: readonly (BlockValues | undefined)[];
@@ -18,8 +20,10 @@ export interface LoadOptions {
   /** Likewise sketches them, so that a change of a few rows can be told from a large one. */
   readonly sketchRows?: boolean;
   readonly signal?: AbortSignal;
-  /** Stands in for `readBlock`. */
-  readonly read?: (request: BlockRequest, index: number) => Promise<Block>;
+  /** Stands in for `readBlock`, where the blocks are networks' own files. */
+  readonly reader?: BlockReader;
+  /** Gives each block, and may call the reader for it. */
+  readonly read?: (request: BlockRequest, index: number, reader: BlockReader) => Promise<Block>;
 }
 
 /** Reads and checks the blocks of one agent. It opens no file that those blocks do not name. */
@@ -33,7 +37,8 @@ export async function loadBlocks(
     countValues,
     sketchRows,
     signal,
-    read = readBlock,
+    reader = readBlock,
+    read = (request) => reader(request),
   }: LoadOptions = {},
 ): Promise<Block[]> {
   const specs = agentNamed(topology, id).blocks;
@@ -60,6 +65,7 @@ export async function loadBlocks(
           signal,
         },
         index,
+        reader,
       );
       blocks.push(notes.size > 0 ? { ...block, notes: [...notes] } : block);
     } catch (error) {

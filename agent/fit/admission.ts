@@ -9,6 +9,7 @@ import { checkIdCounts, checkOwnCounts, checkRowCounts } from '../admission/priv
 import { agreementValues, agreeOnRows } from '../admission/row-agreement.js';
 import type { Storable } from '../base/storable.js';
 import type { Block } from '../data/block.js';
+import { unpackOwn } from '../formats/unpack.js';
 import type { Seam } from '../methods/method.js';
 import { modelFor } from '../models/table.js';
 import type { Context } from '../script/context.js';
@@ -18,7 +19,10 @@ import type { Choice } from './choose-method.js';
 import { chooseMethod } from './choose-method.js';
 
 export interface Admission {
-  /** Its plan has the true numbers of linked rows, and the blocks have those rows alone. */
+  /**
+   * Its plan has the true numbers of linked rows, and the blocks have those rows alone. In both, a
+   * network's file has become ordinary blocks.
+   */
   readonly context: Context;
   readonly blocks: readonly Block[];
   readonly linked: readonly LinkedRows[];
@@ -37,13 +41,14 @@ export function admissionValues(plan: AgentPlan): number {
 }
 
 export function* admit(
-  given: Context,
-  own: readonly Block[],
+  packed: Context,
+  read: readonly Block[],
   warmStart: Storable | undefined,
 ): Script<Admission> {
   // Linking only takes rows away, so a site with too few need not show which ids it has.
-  checkRowCounts(given, own);
-  checkIdCounts(given, own);
+  checkRowCounts(packed, read);
+  checkIdCounts(packed, read);
+  const { context: given, blocks: own } = yield* unpackOwn(packed, read);
   const found =
     given.plan.whole.topology.indexedNames.length > 0
       ? yield* findIndexedUnknowns(given, own, warmStart)

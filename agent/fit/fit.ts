@@ -3,6 +3,7 @@
 import type { Storable } from '../base/storable.js';
 import { counted } from '../base/wording.js';
 import type { Block } from '../data/block.js';
+import { loadedFormat } from '../formats/table.js';
 import type { Needs, Seam } from '../methods/method.js';
 import { rowTreeValues } from '../models/linear/row-trees.js';
 import { datumOf, ridgeOf } from '../models/penalty.js';
@@ -55,7 +56,7 @@ export function* fitModel(
   const { plan, settings, peers, memory } = context;
   const { abilities } = choice.method;
   const counts = countRows(plan, blocks, rowScales);
-  const withSigmas = plan.spec.blocks.filter((spec, k) => own[k].hasSigmas ?? statesSigmas(spec));
+  const withSigmas = plan.spec.blocks.filter((spec, k) => own[k]?.hasSigmas ?? statesSigmas(spec));
   const estimate = yield* model.fit({
     context,
     seam: withinWidth(seam, model.needs(plan.whole)),
@@ -63,6 +64,7 @@ export function* fitModel(
     blocks,
     rowScales,
     indexed,
+    geometry: topology.format && loadedFormat(topology.format),
     request: {
       penalty: ridgeOf(plan, settings),
       datum: datumOf(plan, settings),
@@ -92,6 +94,7 @@ export function* fitModel(
       status,
       method: choice.name,
       ...(equations && { equations }),
+      ...(topology.format && { format: topology.format }),
       rounds,
       setupRounds,
       sequentialHops,

@@ -1,6 +1,10 @@
 import { loadCurve } from '../admission/common-ids.js';
 import type { Block } from '../data/block.js';
-import { type LoadOptions, loadBlocks } from '../data/load-blocks.js';
+import { blockError, fileOf } from '../data/blocks/source.js';
+import { type BlockReader, type LoadOptions, loadBlocks } from '../data/load-blocks.js';
+import { blockOfNetwork } from '../data/network-file.js';
+import type { Format } from '../formats/format.js';
+import { loadFormat } from '../formats/table.js';
 import { modelFor, needsWholeRows } from '../models/table.js';
 import type { Safeguards } from '../script/context.js';
 import { agentNamed } from '../topology/agent-named.js';
@@ -22,6 +26,7 @@ export async function loadForFit(
   const countValues = hidesRows(settings.method) || (topology.privacy ?? privacy) !== undefined;
   const blocks = await loadBlocks(topology, id, {
     ...options,
+    reader: topology.format && readerOf(await loadFormat(topology.format)),
     keepRows: needsWholeRows(topology, settings),
     // Counts and leverages take sparse rows, which would then be held twice.
     keepDense: !countValues && !settings.residuals,
@@ -30,4 +35,16 @@ export async function loadForFit(
   modelFor(topology, settings).checkBlocks?.(agentNamed(topology, id), blocks);
   await loadCurve(topology, id);
   return blocks;
+}
+
+function readerOf(format: Format): BlockReader {
+  return async (request) => {
+    const { spec, values } = request;
+    if (values)
+      throw blockError(
+        request,
+        `a ${spec.format} block is read from its file. Supply no values for it.`,
+      );
+    return blockOfNetwork(await format.read(fileOf(request, spec.file as string)));
+  };
 }

@@ -7,6 +7,7 @@ import type { Figures } from '../models/model.js';
 import type { BlockResiduals } from '../models/residuals.js';
 import type { Channels } from '../script/channels.js';
 import type { HistoryPoint, SolverProgress } from '../script/context.js';
+import type { FormatName } from '../topology/formats.js';
 import type { MethodName } from '../topology/settings.js';
 import type { Linearity } from '../topology/topology.js';
 
@@ -23,6 +24,8 @@ export interface Summary extends Figures {
   readonly method: MethodName;
   /** Only in a fit of equations: whether all of them are linear in the unknowns. */
   readonly equations?: Linearity;
+  /** Only where the blocks are networks' own files. */
+  readonly format?: FormatName;
   readonly rounds: number;
   readonly setupRounds: number;
   /** The network hops that had to follow one another, which is what latency multiplies. */

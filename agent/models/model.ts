@@ -1,5 +1,6 @@
 // A model says what the weighted linear rows are at the present z, what z costs, and what its
 // statistics are. It reaches the method through the seam alone, and never knows which one that is.
+
 import type { IndexedUnknowns, PointCounts } from '../admission/indexed-unknowns.js';
 import type { Block } from '../data/block.js';
 import type { Abilities, Needs, Request, Seam, Solution } from '../methods/method.js';
@@ -8,6 +9,7 @@ import type { Script } from '../script/peers.js';
 import type { Plan } from '../topology/plan.js';
 import type { SolverSettings } from '../topology/settings.js';
 import type { AgentSpec } from '../topology/topology.js';
+import type { Evaluator } from './equations/evaluator.js';
 import type { Points } from './equations/points.js';
 import type { BlockResiduals } from './residuals.js';
 
@@ -33,6 +35,22 @@ export interface Model {
   fit(fitting: Fitting): Script<Estimate>;
 }
 
+/** Where a fit begins, and the solves that it took to find that. */
+export type FoundStarts = {
+  readonly z: Float64Array;
+  readonly passes: number;
+  /** Of the last of them, with the rounds of all. */
+  readonly solution: Solution;
+};
+
+/** What a network's format adds to the model of equations. */
+export interface Geometry {
+  /** Where a step leads, on the points' manifold. `names` are the indexed names. */
+  plus(names: readonly string[], z: Float64Array, step: Float64Array): Float64Array;
+  /** From the observations and the fixed values alone. All holders of an unknown must get the same. */
+  findStarts(fitting: Fitting, evaluator: Evaluator): Script<FoundStarts>;
+}
+
 /** What a model is given, once the agents have been admitted. */
 export interface Fitting {
   readonly context: Context;
@@ -43,6 +61,8 @@ export interface Fitting {
   readonly rowScales: Float64Array;
   /** Only where equations have indexed unknowns. */
   readonly indexed?: IndexedUnknowns;
+  /** Only where the blocks are networks' own files. */
+  readonly geometry?: Geometry;
   /** What the settings want of the last solve, the leverages apart. Its terms count the rows, and the blocks with sigmas. */
   readonly request: Request;
   /** Says which pass this is, for the progress. */

@@ -74,6 +74,25 @@ export class FullNoise implements Noise {
     return 1 / Math.sqrt(this.covariances[this.place((row - i) / this.size, i, i)]);
   }
 
+  /** Each group's C⁻¹ = WᵀW, laid out as C is. */
+  inverses(): Float64Array {
+    const { size, roots } = this;
+    const inverses = new Float64Array(roots.length);
+    const W = new Float64Array(size * size);
+    for (let group = 0; group * this.packedSize < roots.length; group++) {
+      for (let i = 0; i < size; i++) {
+        for (let j = 0; j <= i; j++) {
+          let sum = Number(i === j);
+          for (let k = j; k < i; k++) sum -= roots[this.place(group, k, i)] * W[size * k + j];
+          W[size * i + j] = sum / roots[this.place(group, i, i)];
+          for (let k = 0; k <= j; k++)
+            inverses[this.place(group, k, j)] += W[size * i + k] * W[size * i + j];
+        }
+      }
+    }
+    return inverses;
+  }
+
   /** Of the entry in row i and column j, where i ≤ j. */
   private place(group: number, i: number, j: number): number {
     return group * this.packedSize + i * this.size - (i * (i + 1)) / 2 + j;

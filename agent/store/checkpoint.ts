@@ -66,7 +66,17 @@ export function digestOfBlocks(blocks: readonly Block[]): string {
 }
 
 /** All of a block's equation rows or points, but for the name of their source. */
-function partsOfTables({ equationRows: rows, pointTable: points, rowNumbers }: Partial<Block>) {
+function partsOfTables(
+  block: Partial<Block>,
+): (readonly string[] | string | Float64Array | Int32Array | Uint8Array | undefined)[] {
+  const { equationRows: rows, pointTable: points, network, rowNumbers } = block;
+  if (network) {
+    const tables = network.tables.map(({ rows, lines }) => ({
+      equationRows: rows,
+      rowNumbers: lines,
+    }));
+    return [...tables, { pointTable: network.points }].flatMap(partsOfTables);
+  }
   if (rows)
     return [rows.ids, rows.idCodes, rows.numbers, rows.sigmas, rows.covariances, rowNumbers];
   if (!points) return [];

@@ -52,6 +52,7 @@ const resultSchema = z.object({
   standardErrors: estimatesByName,
   pValues: estimatesByName,
   equations: z.optional(z.enum(['linear', 'nonlinear'])),
+  format: z.optional(z.string()),
   points: z.optional(
     z.object({ names, fixed: byName(Number.isFinite), ellipses: z.optional(byName(isEllipse)) }),
   ),

@@ -20,7 +20,7 @@ function textCell(name: string): string {
 
 const numberCell = (value: number): string => (Number.isFinite(value) ? String(value) : '');
 
-function* inPieces(lines: Iterable<string>): Generator<Uint8Array> {
+export function* inPieces(lines: Iterable<string>): Generator<Uint8Array> {
   let piece = '';
   for (const line of lines) {
     piece += `${line}\n`;
@@ -69,16 +69,35 @@ function inNaturalOrder(ids: Iterable<string>): string[] {
     .map(({ id }) => id);
 }
 
-/** One row for each id. It can serve as a table of points. */
-export function pointsCsv(
-  { solution, standardErrors }: Result,
-  { names, fixed, ellipses = {} }: Points,
-): Iterable<Uint8Array> {
+function idsOf(solution: Result['solution'], fixed: Points['fixed']): Set<string> {
   const ids = new Set<string>();
   for (const unknown of [...Object.keys(fixed), ...Object.keys(solution)]) {
     const id = splitIndexedName(unknown)?.id;
     if (id !== undefined) ids.add(id);
   }
+  return ids;
+}
+
+/** By id, a value for each of the indexed names. */
+export function valuesByPoint(
+  { solution }: Result,
+  { names, fixed }: Points,
+): Map<string, number[]> {
+  const valueNamed = (unknown: string) => solution[unknown] ?? fixed[unknown];
+  return new Map(
+    Array.from(idsOf(solution, fixed), (id) => [
+      id,
+      names.map((name) => valueNamed(indexedName(name, id))),
+    ]),
+  );
+}
+
+/** One row for each id. It can serve as a table of points. */
+export function pointsCsv(
+  { solution, standardErrors }: Result,
+  { names, fixed, ellipses = {} }: Points,
+): Iterable<Uint8Array> {
+  const ids = idsOf(solution, fixed);
   const errorHeadings = standardErrors ? names.map((name) => `${name}StandardError`) : [];
   const ellipseHeadings = standardErrors && names.length > 1 ? ELLIPSE_HEADINGS : [];
   // An unknown such as angle[id] keeps its own heading, or the table could not be read back.

@@ -37,9 +37,8 @@ export function aspectsOf({ topology, ids, graph, partitions }: Plan): Aspects {
     levels: distinct(({ design }) =>
       design?.variables.filter(({ levels }) => levels).map((one) => [one.name, one.levels]),
     ),
-    equations: each(
-      ({ equation }) =>
-        equation && [equation.equations.map(({ sides }) => sides), equation.periods],
+    equations: each(({ equation, format }) =>
+      equation ? [equation.equations.map(({ sides }) => sides), equation.periods] : format,
     ),
     quorum,
     privacy: [privacy?.minRows, privacy?.minCount, privacy?.minEvents],

@@ -17,7 +17,7 @@ export function checkBlocks({ agents, sharedRows, linkedRows }: Topology, refuse
     blocks.map((block, index) => ({ id, block, path: ['agents', id, 'blocks', index] })),
   );
   for (const held of all) {
-    if (!held.block.equation && held.block.points === undefined) checkBlock(held, refuse);
+    if (!hasEquations(held.block) && held.block.points === undefined) checkBlock(held, refuse);
     const { rows } = held.block;
     if (rows === undefined) continue;
     const guess = partitions.has(rows) ? undefined : nearest(rows, partitions.keys());
@@ -35,10 +35,14 @@ export function checkBlocks({ agents, sharedRows, linkedRows }: Topology, refuse
     for (const held of holders) checkHolder(name, linkedRows.has(name), held, refuse);
     checkPartition(name, holders, refuse);
   }
-  if (!all.some(({ block }) => block.intercept || block.columns.length > 0 || block.equation)) {
+  if (
+    !all.some(({ block }) => block.intercept || block.columns.length > 0 || hasEquations(block))
+  ) {
     refuse(['agents'], 'there is no unknown to solve for. Give an agent a block with columns.');
   }
 }
+
+const hasEquations = ({ equation, format }: BlockSpec): boolean => Boolean(equation ?? format);
 
 function checkBlock({ block, path }: Held, refuse: Refuse): void {
   const { file, rhs, rows, weight, sigma } = block;

@@ -1,10 +1,10 @@
-import { POINTS_FILE, REPORT_FILE, SOLUTION_FILE } from '../base/file-names.js';
+import { REPORT_FILE, SOLUTION_FILE } from '../base/file-names.js';
 import { counted, listSome, nearest, quote } from '../base/wording.js';
 import { parseAddress } from './address.js';
 import { piecesOf } from './graph.js';
 import { MAX_AGENTS, MAX_ID_LENGTH } from './limits.js';
 import type { Refuse } from './schema-parts.js';
-import type { Topology } from './topology.js';
+import { pointFilesOf, type Topology } from './topology.js';
 import type { Path } from './yaml-source.js';
 
 /** An id names a folder, so it has no slash, and is neither hidden, nor `..`, nor like a flag. */
@@ -28,7 +28,7 @@ export function checkNetwork(
   if (agents.length === 0 || agents.length > MAX_AGENTS) {
     refuse(['agents'], `there must be from 1 to ${counted(MAX_AGENTS, 'agent')}.`);
   }
-  const reserved = topology.indexedNames.length > 0 ? [...RESERVED_IDS, POINTS_FILE] : RESERVED_IDS;
+  const reserved = [...RESERVED_IDS, ...pointFilesOf(topology)];
   const owners = new Map<string, string>();
   for (const { id, address, fingerprint } of agents) {
     const path = ['agents', id];

@@ -41,7 +41,7 @@ export function digestOf(
 const itemsOf = (items: readonly unknown[]): string => JSON.stringify(items).slice(1, -1);
 
 function additionsOf(
-  { linkedRows, quorum, privacy }: Topology,
+  { format, linkedRows, quorum, privacy }: Topology,
   agents: readonly AgentSpec[],
 ): object {
   const designs = agents.flatMap(({ blocks }) => blocks.map(({ design }) => design));
@@ -60,6 +60,7 @@ function additionsOf(
             ),
           )
         : undefined,
+    format,
     linkedRows: linkedRows.size > 0 ? [...linkedRows].sort() : undefined,
     quorum,
     minRows: privacy?.minRows,

@@ -2,8 +2,10 @@ import { resolve } from 'node:path';
 import { InputError } from '../base/errors.js';
 import { checkBlocks } from './check-blocks.js';
 import { checkNetwork } from './check-network.js';
+import { FORMATS } from './formats.js';
 import { BlockResolver, checkedLevels } from './resolve-blocks.js';
 import { checkEquations, indexedNamesOf } from './resolve-equations.js';
+import { commonFormat } from './resolve-formats.js';
 import { knownUnknowns } from './resolve-settings.js';
 import { asText } from './scalars.js';
 import { TOPOLOGY_VERSION, topologySchema } from './schema.js';
@@ -62,6 +64,7 @@ export function parseTopology(
   }));
   resolver.checkLevelNames();
 
+  const format = commonFormat(agents, refuse);
   const partitions = [...(written.sharedRows ?? [])];
   const topology: Topology = {
     file,
@@ -79,7 +82,8 @@ export function parseTopology(
     ),
     levels,
     start,
-    indexedNames: indexedNamesOf(agents),
+    indexedNames: format ? FORMATS[format].indexedNames : indexedNamesOf(agents),
+    ...(format && { format }),
     quorum: written.quorum,
     // `privacy: {}` has the same digest as no `privacy`, so it must mean the same.
     privacy: Object.values(written.privacy ?? {}).some(Boolean) ? written.privacy : undefined,

@@ -11,6 +11,7 @@ import {
   plainUnknownsOf,
   resolveEquation,
 } from './resolve-equations.js';
+import { resolveFormat } from './resolve-formats.js';
 import type { WrittenBlock } from './schema.js';
 import type { Refuse } from './schema-parts.js';
 import type { BlockSpec } from './topology.js';
@@ -66,6 +67,8 @@ export class BlockResolver {
       ...rest,
       ...(sigma && !Array.isArray(sigma) && { sigma }),
     };
+    const format = resolveFormat(block, refuseKey);
+    if (format) return { ...common, format, columns: listOf([]) };
     checkKeys(block, refuseKey);
     if (block.points !== undefined) return { ...common, columns: listOf([]) };
     if (equation !== undefined) {

@@ -23,7 +23,7 @@ export function resolveEquation(
   block: WrittenBlock,
   started: ReadonlySet<string>,
   refuse: RefuseKey,
-): EquationSpec {
+): EquationList & Omit<EquationSpec, 'equations'> {
   const { equation = [], sigma, covariance, exact = false, period = 0 } = block;
   const texts = [equation].flat();
   if (texts.length === 0 || texts.length > MAX_EQUATIONS) {
@@ -82,7 +82,7 @@ export function resolveEquation(
   }
 }
 
-export function plainUnknownsOf({ unknowns }: EquationList): string[] {
+export function plainUnknownsOf({ unknowns }: Pick<EquationList, 'unknowns'>): string[] {
   return unknowns.flatMap(({ name, idColumn }) => (idColumn === undefined ? name : []));
 }
 

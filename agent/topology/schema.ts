@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
 import { counted } from '../base/wording.js';
+import { FORMAT_NAMES } from './formats.js';
 import { MAX_SHARED_ROWS } from './limits.js';
 import { asNumber, asText } from './scalars.js';
 import {
@@ -58,6 +59,7 @@ const period = accepting('a number such as 360, or 2*pi', (input) => {
 
 const block = fields('a block such as {file: data.csv, columns: [a, b], rhs: {column: y}}', {
   file,
+  format: z.optional(oneOf(...FORMAT_NAMES)),
   formula: z.optional(text('a formula, such as y ~ age + log(dose)')),
   equation: z.optional(oneOrList(text("an equation in quotes, such as 'dh ~ z[to] - z[from]'"))),
   points: z.optional(text('the name of the column of ids')),

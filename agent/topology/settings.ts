@@ -69,6 +69,10 @@ const SETTINGS = {
     ['relative', 'absolute'],
     'relative scales standard errors by the residuals; absolute trusts the sigmas',
   ),
+  starts: choice(
+    ['auto', 'file'],
+    "For a pose graph: auto finds the chordal start; file begins from the files' vertices",
+  ),
   ridge: number(0, FROM_ZERO, 'Add this times |z|² to the cost, leaving the intercept out'),
   datum: datum(
     'Of many solutions, take the nearest to 0 or the start: on all unknowns, or those named',

@@ -1,7 +1,9 @@
+import { POINTS_FILE } from '../base/file-names.js';
 import type { Design } from '../formula/design.js';
-import type { EquationList } from '../formula/equations.js';
+import type { Equation, EquationList } from '../formula/equations.js';
 import type { Levels } from '../formula/levels.js';
 import { isLinear } from '../formula/tape.js';
+import { FORMATS, type FormatName } from './formats.js';
 import { listOf, type NameList, NameSet, namesOf } from './name-list.js';
 import type { SolverSettings } from './settings.js';
 
@@ -18,8 +20,24 @@ export type RowValues = {
   readonly value?: number;
 };
 
-/** What a block with `equation` says of its rows. */
-export interface EquationSpec extends EquationList {
+/**
+ * Computes all the equations of the row whose columns begin at `numbers[start]`. For each it gives
+ * the model less the observation, a row of derivatives by the unknowns' steps, and the size of the
+ * terms that no unknown accounts for, which bounds their rounding. Entries that it never sets are 0.
+ */
+export type CodedEquations = (
+  numbers: Float64Array,
+  start: number,
+  unknowns: Float64Array,
+  into: Readonly<Record<'values' | 'jacobian' | 'magnitudes', Float64Array>>,
+) => void;
+
+/** What a block with `equation`, or a format, says of its rows. */
+export interface EquationSpec extends Omit<EquationList, 'equations'> {
+  /** Each has a tape, unless there is `code`. */
+  readonly equations: readonly (Omit<Equation, 'tape'> & Partial<Equation>)[];
+  /** A format's own. A row of the table is then one observation, which Huber's loss weighs whole. */
+  readonly code?: CodedEquations;
   /** One for each equation, in place of the block's `sigma`. Each is a column or a value. */
   readonly sigmas?: readonly RowValues[];
   /** The columns that hold the upper triangle of a row's covariance matrix, row by row. */
@@ -64,6 +82,8 @@ export interface BlockSpec extends FileOptions {
   readonly equation?: EquationSpec;
   /** Of a table of starts and fixed values: its column of ids. It has no rows and no unknowns. */
   readonly points?: string;
+  /** Of a network's own file, which brings its equations and its points with it. */
+  readonly format?: FormatName;
   /** Without the intercept. */
   readonly columns: NameList;
   readonly intercept: boolean;
@@ -121,6 +141,8 @@ export interface Topology {
   readonly start: ReadonlyMap<string, number>;
   /** The names that equations index by ids, such as x and y. No topology lists their unknowns. */
   readonly indexedNames: readonly string[];
+  /** That of every block, where they are networks' own files. */
+  readonly format?: FormatName;
   /** The fewest agents that may solve without the others. */
   readonly quorum?: number;
   readonly privacy?: Privacy;
@@ -151,6 +173,12 @@ export function filesOf(block: BlockSpec): string[] {
   );
 }
 
+/** The results that hold its points, if it has any. */
+export function pointFilesOf({ indexedNames, format }: Topology): string[] {
+  if (indexedNames.length === 0) return [];
+  return format ? [POINTS_FILE, FORMATS[format].resultFile] : [POINTS_FILE];
+}
+
 /** A topology has equations in every block of rows, or in none. */
 export function equationsIn({ agents }: Pick<Topology, 'agents'>): EquationSpec[] {
   return agents.flatMap(({ blocks }) => blocks.flatMap(({ equation }) => equation ?? []));
@@ -165,10 +193,11 @@ export type Linearity = 'linear' | 'nonlinear';
 
 /** Whether all the equations are linear in their unknowns; undefined if there are none. */
 export function linearityOf(topology: Topology): Linearity | undefined {
+  if (topology.format) return 'nonlinear';
   const lists = equationsIn(topology);
   if (lists.length === 0) return undefined;
   // A residual that is wrapped has more than one minimum.
   const isPlain = ({ equations, periods }: EquationSpec) =>
-    equations.every(({ tape }, k) => isLinear(tape) && periods[k] === 0);
+    equations.every(({ tape }, k) => tape && isLinear(tape) && periods[k] === 0);
   return lists.every(isPlain) ? 'linear' : 'nonlinear';
 }

@@ -92,7 +92,7 @@ export async function checkData(
   }
   if (topology.privacy && readsAll) checkLimits(plan, settings, blocksByAgent);
   for (const [agent, { points, notes }] of hasEquations
-    ? checkEquations(topology, blocksByAgent)
+    ? checkEquations(topology, settings, blocksByAgent)
     : []) {
     const facts = factsByAgent.get(agent) as DataFacts;
     factsByAgent.set(agent, { ...facts, points, notes: [...facts.notes, ...notes] });

@@ -1,4 +1,5 @@
 // What the files at hand show of a fit of equations, before any run.
+
 import type { PointCounts } from '../../agent/admission/indexed-unknowns.js';
 import { OwnPoints } from '../../agent/admission/own-points.js';
 import {
@@ -7,7 +8,9 @@ import {
   notesOnUnused,
 } from '../../agent/admission/point-notes.js';
 import type { Block } from '../../agent/data/block.js';
+import { unpackPooled } from '../../agent/formats/unpack.js';
 import { agentNamed } from '../../agent/topology/agent-named.js';
+import type { SolverSettings } from '../../agent/topology/settings.js';
 import type { Topology } from '../../agent/topology/topology.js';
 import { PooledEquations } from '../results/central/pooled-equations.js';
 
@@ -21,9 +24,11 @@ interface PointFacts {
  * the agents' files. So do the points that each one shares, and those that nobody uses.
  */
 export function checkEquations(
-  topology: Topology,
-  blocksByAgent: ReadonlyMap<string, readonly Block[]>,
+  given: Topology,
+  settings: SolverSettings,
+  read: ReadonlyMap<string, readonly Block[]>,
 ): Map<string, PointFacts> {
+  const { topology, blocksByAgent } = unpackPooled(given, read);
   const sites = Array.from(blocksByAgent, ([agent, blocks]) => {
     const own = new OwnPoints(topology.indexedNames, agentNamed(topology, agent).blocks, blocks);
     return { agent, own, used: own.ids.slice(0, own.usedCount) };
@@ -31,7 +36,9 @@ export function checkEquations(
   const hasAll = topology.agents.every(
     ({ id, blocks }) => blocks.length === 0 || blocksByAgent.has(id),
   );
-  if (hasAll) new PooledEquations(topology, (id) => blocksByAgent.get(id) ?? []).checkStart();
+  const findsStarts = topology.format && settings.starts === 'auto';
+  if (hasAll && !findsStarts)
+    new PooledEquations(topology, (id) => blocksByAgent.get(id) ?? []).checkStart();
 
   const userCounts = new Map<string, number>();
   for (const id of sites.flatMap(({ used }) => used))

@@ -1,5 +1,6 @@
 import { counted, listSome } from '../../agent/base/wording.js';
 import { indexedName } from '../../agent/formula/equations.js';
+import { FORMATS } from '../../agent/topology/formats.js';
 import { type Plan, unknownNames } from '../../agent/topology/plan.js';
 import { equationsIn, linearityOf, type Topology } from '../../agent/topology/topology.js';
 import { tabulate } from '../terminal/table.js';
@@ -20,6 +21,7 @@ export function equationLines(plan: Plan): string[] {
   const rest = texts.length - MAX_EQUATIONS;
   return [
     `Equations (${linearity}, so ${linearity === 'linear' ? 'the answer does not depend on' : 'they are solved in passes from'} the starts)`,
+    ...(topology.format ? [`  ${FORMATS[topology.format].description}`] : []),
     ...texts.slice(0, MAX_EQUATIONS).map((text) => `  ${text}`),
     ...(rest > 0 ? [`  and ${counted(rest, 'more equation')}`] : []),
     ...(unknownCount > 0 ? [`  Plain unknowns: ${listSome(unknownNames(plan))}.`] : []),

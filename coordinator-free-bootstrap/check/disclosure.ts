@@ -10,6 +10,7 @@ import { sitesWithOwnRows, warningsOf } from '../../agent/methods/masked/limits.
 import { partedResponse } from '../../agent/models/linear/responses.js';
 import { responderOf } from '../../agent/models/linear/row-trees.js';
 import { modelFor } from '../../agent/models/table.js';
+import { FORMATS } from '../../agent/topology/formats.js';
 import { namesOf } from '../../agent/topology/name-list.js';
 import type { Plan, RowPartition } from '../../agent/topology/plan.js';
 import { planAgent } from '../../agent/topology/plan-agent.js';
@@ -68,7 +69,7 @@ export function disclosureLines(
     const lessons = [
       ...lessonsOf(plan, agent),
       ...passLessons(plan, settings),
-      ...(settings.loss === 'huber' ? [medianLesson(method)] : []),
+      ...(settings.loss === 'huber' && !plan.topology.format ? [medianLesson(method)] : []),
       ...(method === 'masked' ? [] : rowLessons(plan, settings, agent)),
       ...idLessons(plan, agent),
       ...pointLessons(plan, settings, agent),
@@ -191,7 +192,8 @@ function summaryOf(unknowns: string, partitions: readonly RowPartition[]): strin
 }
 
 function passLessons({ topology }: Plan, settings: SolverSettings): Lesson[] {
-  const more = modelFor(topology, settings).reveals?.inEachPass;
+  // A network's file needs no median for Huber's loss.
+  const more = modelFor(topology, topology.format ? {} : settings).reveals?.inEachPass;
   const linearity = linearityOf(topology);
   if (linearity) {
     // Constraints or a far start give even linear equations a few passes.
@@ -259,5 +261,8 @@ function pointLessons(plan: Plan, { covariance }: SolverSettings, agent: number)
     lessons.push([plan.ids[parent], `which of ${whose} are named elsewhere too; and ${claims}`]);
   }
   const names = covariance ? ', and the name of every unknown' : '';
+  const { format } = plan.topology;
+  if (format)
+    lessons.push(['all together, and from each subtree below it', FORMATS[format].reveals]);
   return [...lessons, ['all together', `how many unknowns each set of sites holds${names}`]];
 }

@@ -19,7 +19,7 @@ export const exampleCommand: CommandModule<object, ExampleArguments> = {
         type: 'string',
         demandOption: true,
         describe:
-          'grid, five, five-deficient, five-60x30, appendix, sites, columns, levelling, sensors or drift',
+          'grid, five, five-deficient, five-60x30, appendix, sites, columns, levelling, sensors, robots or drift',
       })
       .options({
         ...folderFlags,
@@ -27,7 +27,7 @@ export const exampleCommand: CommandModule<object, ExampleArguments> = {
           type: 'string',
           requiresArg: true,
           describe:
-            'Agents of grid (4x6), points of levelling (20x20), sensors, or rows of a regression',
+            'Agents of grid (4x6), points of levelling (20x20), sensors, poses of a robot, or rows of a regression',
         },
         seed: { type: 'number', requiresArg: true, describe: 'Of the random data (default 1)' },
       }),

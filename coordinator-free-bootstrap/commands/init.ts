@@ -74,14 +74,14 @@ const flags: Record<string, Options> = {
 
 export const initCommand: CommandModule<object, InitFlags> = {
   command: 'init <files..>',
-  describe: 'Write a topology with an agent for each site, from a formula or equations',
+  describe: 'Write a topology with an agent for each site, from a formula, equations or g2o files',
   builder: (yargs) =>
     yargs
       .positional('files', {
         type: 'string',
         array: true,
         demandOption: true,
-        describe: "Each site's table, or a sample of it",
+        describe: "Each site's table or g2o file, or a sample of it",
       })
       .options(flags)
       .example("$0 init north.csv south.csv --formula 'log(stay) ~ age + arm' --out trial", '')
@@ -89,7 +89,8 @@ export const initCommand: CommandModule<object, InitFlags> = {
       .example(
         "$0 init */levels.csv --equation 'dh ~ z[to] - z[from]' --points known.csv --out survey",
         '',
-      ) as Argv as Argv<InitFlags>,
+      )
+      .example('$0 init red.g2o green.g2o blue.g2o --out map', '') as Argv as Argv<InitFlags>,
   async handler(given) {
     const { initTopology } = await import('../problems/init/init.js');
     const { path, notes } = await initTopology({ ...given, solver: overridesOf(given) });

@@ -6,6 +6,7 @@ import { listSome, printable } from '../../agent/base/wording.js';
 import { COORDINATE_DIGITS, digitsFor } from '../../agent/page/numbers.js';
 import { isIndexed } from '../../agent/result/inference.js';
 import type { Result } from '../../agent/result/result.js';
+import { FORMATS } from '../../agent/topology/formats.js';
 import { describeFailure, errorOf } from '../failure.js';
 import { print, printJson } from '../terminal/print.js';
 
@@ -28,6 +29,8 @@ export async function printResult(
   const places = [
     `The result is in ${file}`,
     result.points && `The points are in ${join(dirname(file), POINTS_FILE)}`,
+    result.format &&
+      `The same as ${result.format} are in ${join(dirname(file), FORMATS[result.format].resultFile)}`,
     existsSync(covariance) && `The covariance matrix is in ${covariance}`,
     findings && `The residuals are in ${join(out, second ? '*' : first.id, RESIDUALS_FILE)}`,
   ];

@@ -14,7 +14,7 @@ function grouped(group: string, flags: Record<string, Options>): Record<string, 
 
 const flags = {
   ...folderFlags,
-  ...grouped('The right-hand side (give one):', {
+  ...grouped('The right-hand side (give one, but none for g2o):', {
     target: { describe: 'The column of a table that the others are to fit' },
     rhs: { describe: 'The file with the right-hand side of a matrix' },
   }),
@@ -22,7 +22,10 @@ const flags = {
     rows: { type: 'number', describe: 'Cut the rows into this many parts' },
     columns: { type: 'number', describe: 'Cut the columns into this many; with --rows, a grid' },
     by: { describe: 'Cut the rows by the values of this column' },
-    'in-order': { type: 'boolean', describe: 'Cut a sparse matrix into equal runs' },
+    'in-order': {
+      type: 'boolean',
+      describe: 'Cut a sparse matrix into equal runs, or a pose graph along its path',
+    },
     graph: {
       choices: ['shared', 'line', 'ring', 'grid', 'star'],
       describe: 'The links; by default they follow what the agents share',
@@ -57,13 +60,18 @@ const flags = {
 
 export const splitCommand: CommandModule<object, SplitRequest & { out: string; force: boolean }> = {
   command: 'split <file>',
-  describe: 'Cut a whole matrix or table into agents',
+  describe: 'Cut a whole matrix, table or g2o file into agents',
   builder: (yargs) =>
     yargs
-      .positional('file', { type: 'string', demandOption: true, describe: 'A table or a matrix' })
+      .positional('file', {
+        type: 'string',
+        demandOption: true,
+        describe: 'A table, a matrix or a g2o file',
+      })
       .options(flags)
       .example('$0 split wine.csv --target quality --rows 8 --out wine', '')
-      .example('$0 split H.mtx --rhs h.mtx --rows 2 --columns 3 --out blocks', ''),
+      .example('$0 split H.mtx --rhs h.mtx --rows 2 --columns 3 --out blocks', '')
+      .example('$0 split map.g2o --rows 5 --in-order --out robots', ''),
   async handler(request) {
     const { splitProblem } = await import('../problems/split/split.js');
     const { writeProblem } = await import('../problems/write-problem.js');

@@ -38,7 +38,13 @@ function describeBlock(block: ProblemBlock, stem: string, files: ProblemFile[]):
   };
 }
 
-function describeBlocks({ id, blocks, tables = [] }: ProblemAgent, files: ProblemFile[]): object[] {
+function describeBlocks(agent: ProblemAgent, files: ProblemFile[]): object[] {
+  const { id, blocks, tables = [], network } = agent;
+  if (network) {
+    const file = `${id}/${network.name}`;
+    files.push({ path: file, lines: network.lines });
+    return [{ file }];
+  }
   const uses = new Map<string, number>();
   const ofMatrices = blocks.map((block) => {
     const name = block.table ? 'data' : (block.rows ?? 'own');

@@ -38,6 +38,8 @@ export interface ProblemAgent {
   readonly id: string;
   readonly blocks: readonly ProblemBlock[];
   readonly tables?: readonly ProblemTable[];
+  /** A network's own file, whose name gives its format. */
+  readonly network?: { readonly name: string; readonly lines: Iterable<string> };
 }
 
 /** A whole problem in memory: what `example` and `split` make, and `writeProblem` writes. */

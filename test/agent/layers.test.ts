@@ -14,6 +14,7 @@ const LAYERS = [
   'admission',
   'methods',
   'models',
+  'formats',
   'fit',
   'result',
   'store',
@@ -40,7 +41,7 @@ function objection(file: string, specifier: string) {
   if (from.height < 0 || to.height < 0) return 'involves a folder that is no layer';
   if (to.height > from.height) return 'points upwards';
   if (to.layer !== 'methods' || !to.member) return undefined;
-  if (from.layer === 'models') return 'ties a model to one method';
+  if (from.layer === 'models' || from.layer === 'formats') return 'ties a model to one method';
   if (from.layer !== 'methods' || !from.member || from.member === to.member) return undefined;
   // `masked` solves its pooled sums with `direct`.
   return from.member === 'masked' && to.member === 'direct' ? undefined : 'ties two methods';

@@ -11,6 +11,7 @@ const NAMES = [
   'masked',
   'statistics',
   'equations',
+  'poses',
   'petsc',
   'overhead',
   'zones',
@@ -24,7 +25,7 @@ const NAMES = [
   'absences',
   'algebra',
 ];
-const USE_SHARED = ['direct', 'statistics', 'petsc', 'open'];
+const USE_SHARED = ['direct', 'statistics', 'poses', 'petsc', 'open'];
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,

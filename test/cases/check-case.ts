@@ -1,4 +1,5 @@
 // Runs one case with real processes, and judges it by every field of its expected.json.
+import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
@@ -19,6 +20,7 @@ import {
   type Expected,
   gapByName,
   largest,
+  relativeGap,
   TOLERANCES,
   wrongFields,
   wrongUnknowns,
@@ -93,8 +95,24 @@ export async function checkCase(
   }
   if (expected.message) return { ending: 'warned', faults: unsaid(done.said) };
   const judgement = await judge(done, expected, flags);
+  judgement.faults.push(...faultsOfPoses(folder, done, expected));
   const isExcused = words && judgement.faults.length > 0 && unsaid(done.said).length === 0;
   return isExcused ? { ending: 'warned', faults: [] } : judgement;
+}
+
+/** The oracle lies two folders above the case, and judges the whole run's file and the agents' own. */
+function faultsOfPoses(folder: string, { out, topology }: Run, expected: Expected): string[] {
+  if (!expected.poses) return [];
+  const script = ['-B', join(folder, '../../oracle/poses.py'), join(folder, expected.poses)];
+  const folders = {
+    'solution.g2o': ['.'],
+    "the agents' solution.g2o": topology.agents.map(({ id }) => id),
+  };
+  return Object.keys(folders).filter((name) => {
+    const files = folders[name].map((part) => join(out, part, 'solution.g2o'));
+    const found = Number(execFileSync('/usr/bin/python3', [...script, ...files]));
+    return !(relativeGap(found, expected.chiSquared) <= TOLERANCES.chiSquared);
+  });
 }
 
 const methodOf = (result: Result): string =>

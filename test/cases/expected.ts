@@ -19,6 +19,8 @@ export interface Expected {
   fStatistic?: number;
   deviance?: number;
   chiSquared?: number;
+  /** A g2o file, whose edges must have that χ² at the vertices of `solution.g2o`, by oracle/poses.py. */
+  poses?: string;
   /** Null where there is no estimate. */
   standardErrors?: Record<string, number | null>;
   pValues?: Values;
@@ -62,7 +64,7 @@ const UNDERFLOW = 1e-300;
 /** NaN, which a missing value gives, stays NaN and so fails every budget. */
 export const largest = (values: number[]) => values.reduce((a, b) => Math.max(a, b), 0);
 
-function relativeGap(found: unknown, wanted: number | null): number {
+export function relativeGap(found: unknown, wanted: number | null): number {
   if (wanted === null) return found === null ? 0 : Number.NaN;
   if (typeof found !== 'number') return Number.NaN;
   const gap = Math.abs(found - wanted);
@@ -105,7 +107,7 @@ export function wrongUnknowns(
   const found = new Set(results.flatMap((result) => Object.keys(result.solution)));
   return [
     ...Object.keys(solution).filter((name) => isDetermined(name) && !isRight(name)),
-    ...[...found].filter((name) => !partial && !Object.hasOwn(solution, name)),
+    ...[...found].filter((name) => !partial && expected.solution && !Object.hasOwn(solution, name)),
   ];
 }
 

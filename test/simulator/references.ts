@@ -1,6 +1,6 @@
 // The undisturbed runs, to which every schedule is held.
 import { notDeepStrictEqual } from 'node:assert';
-import type { Block } from '../../agent/data/block.js';
+import type { Block, EquationRows } from '../../agent/data/block.js';
 import type { Result } from '../../agent/result/result.js';
 import { smallScenarios } from './scenarios.js';
 import { resultsOf } from './simulate.js';
@@ -17,15 +17,21 @@ export interface Reference {
   changeAt(agent: number): { blocks: readonly Block[]; results: readonly Result[] };
 }
 
-const hasObservations = ({ rhs, equationRows }: Block) =>
-  equationRows !== undefined || (rhs?.some((value) => value !== 0) ?? false);
+const hasObservations = ({ rhs, equationRows, network }: Block) =>
+  (equationRows ?? network) !== undefined || (rhs?.some((value) => value !== 0) ?? false);
+
+const nudged = (rows: EquationRows) => ({ ...rows, numbers: rows.numbers.map((x) => 1.0001 * x) });
 
 /** Counts stay counts, and equations stay near their solution. */
 function changed(block: Block): Block {
-  const { rhs, equationRows: rows } = block;
+  const { rhs, equationRows: rows, network } = block;
   if (!hasObservations(block)) return block;
+  if (network) {
+    const tables = network.tables.map((table) => ({ ...table, rows: nudged(table.rows) }));
+    return { ...block, network: { ...network, tables } };
+  }
   if (!rows) return { ...block, rhs: rhs.map((value) => 2 * value) };
-  return { ...block, equationRows: { ...rows, numbers: rows.numbers.map((x) => 1.0001 * x) } };
+  return { ...block, equationRows: nudged(rows) };
 }
 
 function referenceOf(scenario: Scenario): Reference {

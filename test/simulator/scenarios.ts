@@ -1,3 +1,4 @@
+import { loadTopology } from '../../agent/topology/load.js';
 import { parseTopology } from '../../agent/topology/parse.js';
 import type { SolverSettings } from '../../agent/topology/settings.js';
 import type { Privacy } from '../../agent/topology/topology.js';
@@ -7,6 +8,7 @@ import {
   indices,
   type Problem,
 } from '../../coordinator-free-bootstrap/problems/problem.js';
+import { writeProblem } from '../../coordinator-free-bootstrap/problems/write-problem.js';
 import { cut, field, overSites, problemOf } from '../agent/models/equations/support.js';
 import { tempFolder } from '../support/temp-folder.js';
 import { scenarioOf, type Values } from './simulate.js';
@@ -89,6 +91,12 @@ function quadrilateralScenario(settings: Partial<SolverSettings>): Promise<Scena
   return scenarioOf(topology, values, settings);
 }
 
+/** A chordal start, and a held pose on which the sites must first agree. */
+async function robotsScenario(settings: Partial<SolverSettings>): Promise<Scenario> {
+  const file = await writeProblem(makeExample('robots', { size: '6' }), tempFolder());
+  return scenarioOf(await loadTopology(file), undefined, settings);
+}
+
 function curveScenario(settings: Partial<SolverSettings>): Promise<Scenario> {
   const rows = indices(12).map((t) => ({ t, y: 5 * Math.exp(-0.3 * t) + 0.001 * Math.sin(t * t) }));
   const sites = overSites({ equation: 'y ~ size * exp(-rate * t)' }, rows);
@@ -129,5 +137,6 @@ export function smallScenarios(): Promise<Scenario[]> {
     surveyScenario(),
     quadrilateralScenario(accelerated),
     curveScenario(masked),
+    robotsScenario({ ...direct, loss: 'huber' }),
   ]);
 }

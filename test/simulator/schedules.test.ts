@@ -27,7 +27,7 @@ test('the problems cover every method and every status', () => {
 test('the problems have nonlinear fits that converge, by three methods', () => {
   const fits = references.map(({ results }) => results[0]).filter(({ equations }) => equations);
   expect(fits).toMatchObject(
-    ['direct', 'accelerated', 'masked'].map((method) => ({
+    ['direct', 'accelerated', 'masked', 'direct'].map((method) => ({
       method,
       equations: 'nonlinear',
       status: 'converged',

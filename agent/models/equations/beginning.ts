@@ -5,7 +5,8 @@ import { InputError } from '../../base/errors.js';
 import { quote } from '../../base/wording.js';
 import { splitIndexedName } from '../../formula/equations.js';
 import type { Script } from '../../script/peers.js';
-import type { Fitting } from '../model.js';
+import type { Fitting, FoundStarts } from '../model.js';
+import { Distances } from './distances.js';
 import type { Linearisation } from './evaluator.js';
 import { Evaluator } from './evaluator.js';
 import { agreeOnStarts, plainCountOf, undefinedAtStart } from './starts.js';
@@ -19,14 +20,20 @@ const LEAST_SIZE = 1e-130;
 export function* begin(
   given: Fitting,
   isLinear: boolean,
-): Script<{ fitting: EquationFitting; first?: Iterate }> {
+): Script<{ fitting: EquationFitting; first?: Iterate; found?: FoundStarts }> {
   const {
-    context: { plan, settings },
+    context: { plan, settings, peers },
     request,
+    geometry,
   } = given;
   const { topology } = plan.whole;
   const evaluator = new Evaluator(plan, plan.spec.blocks, given.blocks, given.indexed);
-  const starts = yield* agreeOnStarts(given, isLinear);
+  const distances = new Distances(evaluator);
+  const found =
+    geometry && settings.starts === 'auto'
+      ? yield* peers.once(() => geometry.findStarts(given, evaluator))
+      : undefined;
+  const starts = yield* agreeOnStarts(given, isLinear, found?.z);
   const named = [settings.standardErrors, settings.datum]
     .flatMap((selection) => (Array.isArray(selection) ? selection : []))
     .filter((name) => given.indexed && splitIndexedName(name));
@@ -56,12 +63,14 @@ export function* begin(
     fitting: {
       ...given,
       evaluator,
+      distances,
       starts,
       plainCount: plainCountOf(plan),
       rowCount,
       constraintCount,
     },
     first,
+    found,
   };
 }
 

@@ -6,6 +6,7 @@ import type { Work } from '../../algebra/work.js';
 import { MAX_FRAME_VALUES } from '../../base/frame-size.js';
 import type { Context } from '../../script/context.js';
 import type { Script } from '../../script/peers.js';
+import { FORMATS } from '../../topology/formats.js';
 import { namesOf } from '../../topology/name-list.js';
 import type { Linearity } from '../../topology/topology.js';
 import type { Estimate, Fitting, Model } from '../model.js';
@@ -42,7 +43,10 @@ export function equationsModel(linearity: Linearity, isRobust: boolean): Model {
           ? MAX_FRAME_VALUES
           : USUAL_SUM_WIDTH + TERMS_PER_START * unknownCount,
     }),
-    refusal(_plan, { family, trace }) {
+    refusal({ topology: { format } }, settings) {
+      const { family, trace } = settings;
+      const foreign = format && FORMATS[format].refusedSettings.find((name) => settings[name]);
+      if (foreign) return `${foreign} does not apply to ${format} files. Leave it out.`;
       if (trace)
         return 'a trace follows one linear problem, and equations are solved by steps from a start. Leave out trace.';
       if (family === 'gaussian') return undefined;
@@ -60,7 +64,7 @@ export function equationsModel(linearity: Linearity, isRobust: boolean): Model {
 function* fitEquations(given: Fitting, isLinear: boolean, isRobust: boolean): Script<Estimate> {
   const { context, indexed, request, abilities } = given;
   const { plan, settings } = context;
-  const { fitting, first } = yield* begin(given, isLinear);
+  const { fitting, first, found } = yield* begin(given, isLinear);
   const { evaluator } = fitting;
 
   const wantsEllipses =
@@ -86,7 +90,7 @@ function* fitEquations(given: Fitting, isLinear: boolean, isRobust: boolean): Sc
     isLinear,
     isRobust,
     statisticsAt,
-  }).from(first);
+  }).from(first, found);
 
   const { iterate, weighting, passes } = descent;
   const isConverged = solution.status === 'converged';

@@ -41,6 +41,7 @@ interface BoundBlock {
   readonly rows: EquationRows;
   readonly firstRow: number;
   readonly noise: Noise;
+  /** For each equation, unless they are coded. */
   readonly players: readonly TapePlayer[];
   /** For each equation, those of `spec.unknowns` that its rows have entries for. */
   readonly reads: readonly (readonly number[])[];
@@ -83,9 +84,9 @@ export class Evaluator {
         rows,
         firstRow,
         noise: noiseOf(spec, block),
-        players: spec.equations.map(({ tape }) => new TapePlayer(tape)),
+        players: spec.equations.flatMap(({ tape }) => (tape ? new TapePlayer(tape) : [])),
         // Whitening mixes correlated rows, so they need one pattern.
-        reads: spec.equations.map(({ tape }) => (rows.covariances ? all : unknownsRead(tape))),
+        reads: spec.equations.map((_, k) => (rows.covariances ? all : unknownsIn(spec, k))),
         places: placesOf(spec, block, numbered, indexed, index),
       };
     });
@@ -137,19 +138,13 @@ export class Evaluator {
     for (const bound of this.bound) {
       const { rowCount } = bound.block;
       const steps = bound.spec.equations.reduce(
-        (count, { tape }) => count + tape.operations.length,
+        (count, { tape }) => count + (tape?.operations.length ?? bound.spec.unknowns.length),
         0,
       );
       const batch = Math.ceil(STEPS_PER_PAUSE / steps);
       for (let from = 0; from < rowCount; from += batch) {
-        entry = this.evaluateRows(
-          bound,
-          from,
-          Math.min(from + batch, rowCount),
-          state,
-          entry,
-          into,
-        );
+        const to = Math.min(from + batch, rowCount);
+        entry = this.evaluateRows(bound, from, to, state, entry, into);
         yield;
       }
     }
@@ -179,7 +174,8 @@ export class Evaluator {
       (_, k) => state[places[tableRow * spec.unknowns.length + k]],
     );
     const start = tableRow * spec.numberColumns.length;
-    players[equation].evaluate(rows.numbers, start, unknowns);
+    const player = players.at(equation);
+    player?.evaluate(rows.numbers, start, unknowns);
     return {
       place: this.placeOf(row),
       spec,
@@ -187,7 +183,7 @@ export class Evaluator {
       ids: this.idsOf(bound, tableRow),
       numbers: rows.numbers.subarray(start, start + spec.numberColumns.length),
       unknowns,
-      hasUndefinedData: players[equation].hasUndefinedData,
+      hasUndefinedData: player?.hasUndefinedData ?? false,
     };
   }
 
@@ -211,30 +207,41 @@ export class Evaluator {
     const width = spec.unknowns.length;
     const unknowns = new Float64Array(width);
     const gradient = new Float64Array(width);
+    const { code } = spec;
+    const { length } = spec.equations;
+    const coded = {
+      values: new Float64Array(length),
+      jacobian: new Float64Array(code ? length * width : 0),
+      magnitudes: new Float64Array(length),
+    };
+    const slopes = code ? coded.jacobian : gradient;
     let entry = firstEntry;
     for (let tableRow = from; tableRow < to; tableRow++) {
       for (let k = 0; k < width; k++) unknowns[k] = state[places[tableRow * width + k]];
-      for (let equation = 0; equation < players.length; equation++) {
-        const player = players[equation];
-        const row = firstRow + tableRow * players.length + equation;
-        const residual = -player.evaluate(
-          rows.numbers,
-          tableRow * spec.numberColumns.length,
-          unknowns,
+      const start = tableRow * spec.numberColumns.length;
+      code?.(rows.numbers, start, unknowns, coded);
+      for (let equation = 0; equation < length; equation++) {
+        const player = code ? undefined : players[equation];
+        const row = firstRow + tableRow * length + equation;
+        const residual = -(
+          player?.evaluate(rows.numbers, start, unknowns) ?? coded.values[equation]
         );
-        player.differentiate(gradient);
+        player?.differentiate(gradient);
         const period = spec.periods[equation];
         rhs[row] = period > 0 ? residual - period * Math.round(residual / period) : residual;
-        observed[row] = player.observed;
-        let squares = player.observed ** 2;
+        observed[row] = player?.observed ?? 0;
+        let squares = (player?.observed ?? coded.magnitudes[equation]) ** 2;
+        const firstSlope = code ? equation * width : 0;
         for (const k of reads[equation]) {
           const at = entries[entry++];
-          if (at >= 0) values[at] += gradient[k];
+          const slope = slopes[firstSlope + k];
+          if (at >= 0) values[at] += slope;
           // A derivative by a fixed value need not exist.
-          if (Number.isFinite(gradient[k])) squares += (gradient[k] * unknowns[k]) ** 2;
+          if (Number.isFinite(slope)) squares += (slope * unknowns[k]) ** 2;
         }
         sizes[row] = Math.sqrt(squares);
-        roundings[row] = ROUNDING * player.roundingBound;
+        // With no tape to follow, the terms' sum is bounded by their norm.
+        roundings[row] = ROUNDING * (player?.roundingBound ?? Math.sqrt((width + 1) * squares));
       }
     }
     return entry;
@@ -288,6 +295,12 @@ export interface RowInspection {
   readonly numbers: Float64Array;
   readonly unknowns: Float64Array;
   readonly hasUndefinedData: boolean;
+}
+
+/** Those of `spec.unknowns` that one of its equations may depend on. */
+export function unknownsIn({ equations, unknowns }: EquationSpec, equation: number): number[] {
+  const { tape } = equations[equation];
+  return tape ? unknownsRead(tape) : [...unknowns.keys()];
 }
 
 /** Throws an InputError if a covariance is not positive definite. */

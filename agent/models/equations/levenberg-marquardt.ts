@@ -15,7 +15,7 @@ import { after, repeat } from '../passes.js';
 import { FIRST_STIFFNESS, nextStiffness } from './constraints.js';
 import type { Damping } from './damping.js';
 import { Damper } from './damping.js';
-import { robustScale } from './robust.js';
+import { robustScale, STATED_SCALE } from './robust.js';
 import { JudgedStep, NEAR, NEARLY_CONSISTENT } from './step.js';
 import type { EquationFitting, Iterate, StepRequest, Weighting } from './subproblem.js';
 import { Subproblem } from './subproblem.js';
@@ -54,9 +54,14 @@ export type Descent = {
   readonly mostRank: number;
   /** The norm of the constraints' residuals at the iterate, where that is more than rounding. */
   readonly violation: number;
+  /** After a step that was taken on trial: where to go back to, unless the next gets under this cost. */
+  readonly retreat: { readonly iterate: Iterate; readonly cost: number } | null;
   /** The last pass whose step left the model's domain, and the row where it did, if that is here. */
   readonly outside: { readonly pass: number; readonly row: string | null } | null;
 };
+
+/** The passes and the rounds so far, to count on from. */
+export type Earlier = Partial<Pick<Descent, 'passes' | 'solution' | 'mostRank'>>;
 
 export interface DescentOptions {
   readonly isLinear: boolean;
@@ -69,8 +74,7 @@ export function descend(
   fitting: EquationFitting,
   start: Iterate,
   options: DescentOptions,
-  /** The passes and the rounds so far, to count on from. */
-  earlier?: Descent,
+  earlier?: Earlier,
 ): Script<Descent> {
   const { peers } = fitting.context;
   const isNetwork = fitting.indexed !== undefined;
@@ -82,13 +86,19 @@ export function descend(
     solution: earlier?.solution ?? null,
     iterate: start,
     damping: damper.first(start),
-    weighting: { scale: 0, scaleChanges: 0, stiffness: FIRST_STIFFNESS, forces: NONE },
+    weighting: {
+      scale: options.isRobust && fitting.geometry ? STATED_SCALE : 0,
+      scaleChanges: 0,
+      stiffness: FIRST_STIFFNESS,
+      forces: NONE,
+    },
     movement: Infinity,
     leastMovement: Infinity,
     idlePasses: 0,
     hasMoved: false,
     mostRank: earlier?.mostRank ?? 0,
     violation: 0,
+    retreat: null,
     outside: null,
   };
   const method = new LevenbergMarquardt(
@@ -156,8 +166,24 @@ class LevenbergMarquardt {
     const { damper } = this;
     const { trial, isDamped, gain } = step;
     const { movement, violation } = trial;
-    const isTaken = trial.iterate !== undefined && damper.accepts(state.damping, gain);
-    const iterate = (isTaken && trial.iterate) || state.iterate;
+    const { retreat } = state;
+    const isTaken =
+      trial.iterate !== undefined &&
+      (retreat
+        ? trial.cost.after + trial.excess < retreat.cost
+        : damper.accepts(state.damping, gain));
+    if (!isTaken && trial.iterate && this.mayTakeOnTrial(state, step)) {
+      return {
+        ...state,
+        iterate: trial.iterate,
+        retreat: {
+          iterate: state.iterate,
+          cost: Math.min(trial.cost.before, trial.cost.after) + trial.excess,
+        },
+        movement: Infinity,
+      };
+    }
+    const iterate = (isTaken && trial.iterate) || (retreat ?? state).iterate;
     const isNearer = (isTaken && step.isResolved) || (!isDamped && movement < state.leastMovement);
     const remaining = isTaken ? violation.after : violation.before;
     const { stiffness, forces } = state.weighting;
@@ -165,6 +191,7 @@ class LevenbergMarquardt {
     return {
       ...state,
       iterate,
+      retreat: null,
       damping: isTaken
         ? damper.afterSuccess(
             state.damping,
@@ -190,6 +217,16 @@ class LevenbergMarquardt {
     };
   }
 
+  /**
+   * The watchdog technique: Nocedal and Wright, section 15.6. A step that swings a long path gets the
+   * rotations right, and may yet raise the cost, since positions follow a straight line. The next step
+   * mends that, where damped ones would creep.
+   */
+  private mayTakeOnTrial({ retreat }: Descent, { isDamped }: JudgedStep): boolean {
+    const { geometry, constraintCount } = this.fitting;
+    return geometry !== undefined && !retreat && !isDamped && constraintCount === 0;
+  }
+
   private endingOf(next: Descent, step: JudgedStep, isOnlySolve: boolean): Ending | undefined {
     const { isRobust } = this.options;
     const { status } = step.solved;
@@ -212,7 +249,7 @@ class LevenbergMarquardt {
 
   /** As `rlm` does, Huber's fit starts from least squares, and finds its scale anew at every z. */
   private wantsScale({ weighting, iterate, passes }: Descent, step: JudgedStep): boolean {
-    if (!this.options.isRobust) return false;
+    if (!this.options.isRobust || this.fitting.geometry) return false;
     if (weighting.scale > 0) return iterate !== step.from;
     const isNear = !step.isDamped && step.isWithin(NEAR);
     return (

@@ -1,6 +1,6 @@
-// Huber's loss for equations. Each whitened row is weighed by itself, and constraints take no part.
+// Huber's loss for equations. Constraints take no part.
 
-import { sumOfSquares } from '../../algebra/vectors.js';
+import { pick, sumOfSquares } from '../../algebra/vectors.js';
 import type { Work } from '../../algebra/work.js';
 import type { Script } from '../../script/peers.js';
 import { dispersionFactor, EXACT_FIT_NOTE, HUBER_CONSTANT, LEAST_SCALE } from '../huber/psi.js';
@@ -9,12 +9,19 @@ import type { Estimate } from '../model.js';
 import { boundedTerms } from '../passes.js';
 import type { EquationFitting, Iterate } from './subproblem.js';
 
-/** The sizes of this agent's whitened residuals, for the rows that are observations. */
-function* distancesAt({ evaluator }: EquationFitting, { z }: Iterate): Work<Float64Array> {
+/**
+ * A network's file is weighed against its own sigmas. With few rows to spare, most of its observations
+ * can fit exactly, and a scale from their median would shrink towards 0.
+ */
+export const STATED_SCALE = 1;
+
+/** One for each of this agent's observations. */
+function* distancesAt(
+  { evaluator, distances }: EquationFitting,
+  { z }: Iterate,
+): Work<Float64Array> {
   const { rhs } = yield* evaluator.at(z);
-  return rhs
-    .filter((_, row) => evaluator.scales[row] > 0 && evaluator.scales[row] < Infinity)
-    .map(Math.abs);
+  return pick(distances.of(rhs), distances.firstRows);
 }
 
 const observationCount = ({ rowCount, constraintCount }: EquationFitting): number =>
@@ -65,18 +72,22 @@ export function* robustDispersion(
   scale: number,
   rank: number | null,
 ): Script<{ robust: Estimate['robust']; notes: string[] }> {
-  const distances = (yield* distancesAt(fitting, iterate)).map((distance) => distance / scale);
-  const influence = yield* fitting.seam.sum(
-    boundedTerms(
-      distances.filter((distance) => distance <= HUBER_CONSTANT).length,
-      sumOfSquares(distances.map((distance) => Math.min(distance, HUBER_CONSTANT))),
-    ),
-  );
+  const { rhs } = yield* fitting.evaluator.at(iterate.z);
+  const { pulls, slopes } = fitting.distances.influence(rhs, scale);
+  const influence = yield* fitting.seam.sum(boundedTerms(slopes, sumOfSquares(pulls)));
   const free = rank === null ? null : Math.max(0, rank - fitting.constraintCount);
   const factor = dispersionFactor(
     { rank: free, totals: Float64Array.of(observationCount(fitting)) },
     [...influence],
   );
+  if (fitting.geometry) {
+    // The residuals' own size is then that of their ψ.
+    const size = Math.sqrt(
+      influence[1] /
+        (observationCount(fitting) - (free ?? fitting.context.plan.whole.unknownCount)),
+    );
+    return { robust: { scale: size, factor: factor && factor / size }, notes: [] };
+  }
   const isExact = scale <= 2 * leastScale(fitting, iterate);
   return {
     robust: { scale, factor: isExact && factor !== null ? 1 : factor },

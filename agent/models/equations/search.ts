@@ -2,10 +2,11 @@
 
 import type { Solution } from '../../methods/method.js';
 import type { Script } from '../../script/peers.js';
+import type { FoundStarts } from '../model.js';
 import { after, stalled } from '../passes.js';
 import { definedAt } from './beginning.js';
 import { MOST_STIFFNESS } from './constraints.js';
-import type { Descent, DescentOptions } from './levenberg-marquardt.js';
+import type { Descent, DescentOptions, Earlier } from './levenberg-marquardt.js';
 import { descend } from './levenberg-marquardt.js';
 import type { EquationFitting, Iterate } from './subproblem.js';
 import { evaluateStart, Subproblem, unmovedIn } from './subproblem.js';
@@ -36,11 +37,17 @@ export class Search {
   ) {}
 
   /** `first` is at the warm start if there is one, and is undefined if that is outside the domain. */
-  *from(first: Iterate | undefined): Script<Attempt> {
+  *from(first: Iterate | undefined, found?: FoundStarts): Script<Attempt> {
     const { fitting, options } = this;
     const { warm, cold } = fitting.starts;
-    if (!warm) return yield* this.fromCold(first as Iterate);
-    let descent = first && (yield* descend(fitting, first, options));
+    if (!warm) return yield* this.fromCold(first as Iterate, found);
+    if (found && first) {
+      // A new observation may put the last answer in another valley, which found starts allow for.
+      const { iterate } = yield* evaluateStart(fitting, cold);
+      if (iterate && iterate.residualNorm < first.residualNorm)
+        return yield* this.fromCold(iterate, found);
+    }
+    let descent = first && (yield* descend(fitting, first, options, found));
     if (descent?.ending === 'settled') {
       const attempt = yield* this.conclude(descent);
       if (attempt.solution.status === 'converged') return attempt;
@@ -48,14 +55,15 @@ export class Search {
     }
     // The last answer no longer suits the data, so the stated start gets its turn.
     yield* definedAt(fitting.evaluator, cold);
-    return yield* this.fromCold((yield* evaluateStart(fitting, cold)).iterate as Iterate, descent);
+    const { iterate } = yield* evaluateStart(fitting, cold);
+    return yield* this.fromCold(iterate as Iterate, descent ?? found);
   }
 
   /**
    * Steps cannot tell a minimum from a maximum or a saddle, and only a start that lies exactly on one
    * stays there, as an angle of 0 may. So what has not moved is pushed, and the fit descends again.
    */
-  private *fromCold(start: Iterate, earlier?: Descent): Script<Attempt> {
+  private *fromCold(start: Iterate, earlier?: Earlier): Script<Attempt> {
     const { fitting, options } = this;
     const descent = yield* descend(fitting, start, options, earlier);
     const { ending, iterate, hasMoved } = descent;

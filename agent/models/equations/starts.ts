@@ -7,14 +7,13 @@ import { InputError } from '../../base/errors.js';
 import { listSome, quote } from '../../base/wording.js';
 import { folded } from '../../data/table/names.js';
 import { indexedName } from '../../formula/equations.js';
-import { unknownsRead } from '../../formula/tape.js';
 import type { Script } from '../../script/peers.js';
 import type { AgentPlan } from '../../topology/plan-agent.js';
 import { plainUnknownsOf } from '../../topology/resolve-equations.js';
-import { equationsIn, unknownsOf } from '../../topology/topology.js';
+import { equationsIn, type Topology, unknownsOf } from '../../topology/topology.js';
 import { yamlText } from '../../topology/yaml-text.js';
 import type { Fitting } from '../model.js';
-import type { RowInspection } from './evaluator.js';
+import { type RowInspection, unknownsIn } from './evaluator.js';
 
 /** A plain unknown's start, its last answer, and whether it has one. */
 export const TERMS_PER_START = 3;
@@ -28,8 +27,15 @@ export interface Starts {
   readonly warm?: Float64Array;
 }
 
-/** A linear fit finds its answer from anywhere, so it needs no start and gains nothing from a warm one. */
-export function* agreeOnStarts(fitting: Fitting, isLinear: boolean): Script<Starts> {
+/**
+ * A linear fit finds its answer from anywhere, so it needs no start and gains nothing from a warm one.
+ * `found` takes the place of the tables' starts.
+ */
+export function* agreeOnStarts(
+  fitting: Fitting,
+  isLinear: boolean,
+  found?: Float64Array,
+): Script<Starts> {
   const {
     context: { plan },
     seam,
@@ -37,7 +43,8 @@ export function* agreeOnStarts(fitting: Fitting, isLinear: boolean): Script<Star
     request,
   } = fitting;
   const { topology } = plan.whole;
-  const stated = indexed?.values.slice(0, plan.heldCount) ?? new Float64Array(plan.heldCount);
+  const stated =
+    (found ?? indexed?.values)?.slice(0, plan.heldCount) ?? new Float64Array(plan.heldCount);
   const last = indexed?.lastValues.slice(0, plan.heldCount) ?? stated.map(() => Number.NaN);
 
   // Sites' files may differ in `start`, and some may have no last answer. So for each plain unknown
@@ -67,7 +74,7 @@ export function* agreeOnStarts(fitting: Fitting, isLinear: boolean): Script<Star
   // An absent site may have had a point's only start.
   for (const [position, start] of stated.entries())
     if (Number.isNaN(start)) stated[position] = last[position];
-  if (indexed) checkStarted(indexed, stated);
+  if (indexed) checkStarted(topology, indexed, stated);
   const hasAnswer =
     indexed?.hasAnswer || agreed.some((term, k) => k % TERMS_PER_START === 2 && term > 0);
   return {
@@ -78,6 +85,7 @@ export function* agreeOnStarts(fitting: Fitting, isLinear: boolean): Script<Star
 }
 
 export function checkStarted(
+  { format }: Topology,
   { points, places }: Pick<IndexedUnknowns, 'points' | 'places'>,
   starts: Float64Array,
 ): void {
@@ -91,8 +99,11 @@ export function checkStarted(
     others.length > 0 ? ` Nor ${others.length > 1 ? 'have' : 'has'} ${listSome(others)}.` : '';
   const twin = points.names.find((other) => other !== name && folded(other) === folded(name));
   const doubt = twin ? ` Did you mean ${quote(twin)} for ${quote(name)}? Case counts.` : '';
+  const cure = format
+    ? "Give it one in any site's file, or leave out the setting starts."
+    : `Check the id's spelling, and give it an approximate value in any site's table of points, or a default for all, as in start: {${yamlText(name)}: 0}.`;
   throw new InputError(
-    `${points.placeOfUse(missing[0])}: ${first} has no start, which a nonlinear fit needs.${more}${doubt} Check the id's spelling, and give it an approximate value in any site's table of points, or a default for all, as in start: {${yamlText(name)}: 0}.`,
+    `${points.placeOfUse(missing[0])}: ${first} has no start, which a nonlinear fit needs.${more}${doubt} ${cure}`,
   );
 }
 
@@ -124,7 +135,7 @@ export function undefinedAtStart(row: RowInspection): InputError {
 
 /** `x[7] is 12.5`, for each unknown that the row's equation reads. */
 export function valuesIn({ spec, equation, ids, unknowns }: RowInspection): string[] {
-  return unknownsRead(spec.equations[equation].tape).map((k) => {
+  return unknownsIn(spec, equation).map((k) => {
     const { name, idColumn } = spec.unknowns[k];
     const written = idColumn === undefined ? name : indexedName(name, ids[idColumn]);
     return `${written} is ${Number(unknowns[k].toPrecision(7))}`;
@@ -137,7 +148,7 @@ function coincidentColumns({
   equation,
   unknowns,
 }: RowInspection): [number, number] | undefined {
-  const read = unknownsRead(spec.equations[equation].tape);
+  const read = unknownsIn(spec, equation);
   const pointIn = (column: number) =>
     new Map(
       read

@@ -1,6 +1,6 @@
 // The linear problem of one pass, and the one sum that shows what its step would do.
 
-import type { SparseMatrix } from '../../algebra/sparse-matrix.js';
+import type { Equations, SparseMatrix } from '../../algebra/sparse-matrix.js';
 import { productOf, SparseBuilder, stackRows } from '../../algebra/sparse-matrix.js';
 import { joined, NONE, sumOfSquares } from '../../algebra/vectors.js';
 import { weighRows } from '../../algebra/weighted-equations.js';
@@ -15,6 +15,7 @@ import type { Fitting } from '../model.js';
 import { boundedTerms } from '../passes.js';
 import { ridgeCost } from '../penalty.js';
 import { Constraints } from './constraints.js';
+import type { Distances } from './distances.js';
 import type { Evaluator, Linearisation, RowInspection } from './evaluator.js';
 import type { Starts } from './starts.js';
 import { valuesIn } from './starts.js';
@@ -56,6 +57,8 @@ export interface Trial {
   readonly outside: string | undefined;
   /** The weighted sum of squares, with the ridge. */
   readonly cost: Change;
+  /** Where Huber's scale is stated: what his loss is over the weighted sum, before the step. */
+  readonly excess: number;
   /** The norms of the constraints' residuals, and of their forces after the step, in `Constraints.units`. */
   readonly violation: Change;
   readonly forceNorm: number;
@@ -74,6 +77,7 @@ export interface Trial {
 /** What a fit of equations has at hand in every pass. */
 export interface EquationFitting extends Fitting {
   readonly evaluator: Evaluator;
+  readonly distances: Distances;
   readonly starts: Starts;
   /** This agent's plain unknowns, which come before its indexed ones. */
   readonly plainCount: number;
@@ -157,8 +161,9 @@ export class Subproblem {
     const { constraintRows, scales } = fitting.evaluator;
     this.constraints = new Constraints(constraintRows, here.matrix, iterate.columnNorms);
     const limit = HUBER_CONSTANT * weighting.scale || Infinity;
-    this.weights = here.rhs.map((residual, row) =>
-      scales[row] === Infinity ? 0 : Math.sqrt(Math.min(1, limit / Math.abs(residual))),
+    this.weights = (limit < Infinity ? fitting.distances.of(here.rhs) : here.rhs).map(
+      (distance, row) =>
+        scales[row] === Infinity ? 0 : Math.sqrt(Math.min(1, limit / Math.abs(distance))),
     );
   }
 
@@ -206,10 +211,13 @@ export class Subproblem {
     const {
       evaluator,
       seam,
+      geometry,
       context: { plan, settings },
     } = fitting;
     const from = this.iterate.z;
-    const z = from.map((value, k) => value + step[k]);
+    const z =
+      geometry?.plus(plan.whole.topology.indexedNames, from, step) ??
+      from.map((value, k) => value + step[k]);
     const there = yield* evaluator.at(z);
     const isDefined = there.undefinedRow < 0 && z.every(Number.isFinite);
     const change = productOf(here.matrix, step);
@@ -229,6 +237,9 @@ export class Subproblem {
       costBefore: observed(here.rhs),
       costPredicted: observed(predicted),
       costAfter: observed(after),
+      excess: geometry
+        ? observed(here.rhs.map((r, row) => r * Math.sqrt(1 - weights[row] ** 2)))
+        : 0,
       ridgeBefore: ridgeCost(plan, settings, from),
       ridgeAfter: ridgeCost(plan, settings, z),
       violationBefore: exact(here.rhs),
@@ -269,6 +280,7 @@ export class Subproblem {
         predicted: total.costPredicted + total.ridgeAfter,
         after: total.costAfter + total.ridgeAfter,
       },
+      excess: total.excess,
       violation: {
         before: sqrt(total.violationBefore),
         predicted: sqrt(total.violationPredicted),
@@ -313,12 +325,12 @@ export class Subproblem {
       isSample: sample !== undefined,
       nameOf: (row: number) => evaluator.placeOf(row),
     };
-    return {
-      own,
-      shared: { matrix: new SparseBuilder(jacobian.columnCount).build(), rhs: NONE },
-      witnesses: [witness],
-    };
+    return { ...privateRows(own), witnesses: [witness] };
   }
+}
+
+export function privateRows(own: Equations): Rows {
+  return { own, shared: { matrix: new SparseBuilder(own.matrix.columnCount).build(), rhs: NONE } };
 }
 
 export function weightedSquares(roots: Float64Array, entries: Float64Array): number {

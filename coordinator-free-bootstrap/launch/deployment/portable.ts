@@ -103,7 +103,7 @@ export function portableText(
     }),
     weight: moved(block.weight),
     sigma: block.sigma?.value ?? moved(block.sigma),
-    ...((equation || block.points !== undefined) && { columns: undefined }),
+    ...((equation || block.format || block.points !== undefined) && { columns: undefined }),
     ...(equation && equationKeys(equation)),
   });
   const { name, transport, solver, linkedRows, levels, start, quorum, privacy, links } = topology;

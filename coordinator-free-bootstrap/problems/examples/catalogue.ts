@@ -11,6 +11,7 @@ import {
   gridProblem,
 } from './paper.js';
 import { columnsProblem, sitesProblem } from './regressions.js';
+import { robotsProblem } from './robots.js';
 import { sensorsProblem } from './sensors.js';
 import { parseSize } from './size.js';
 
@@ -53,6 +54,14 @@ const EXAMPLES = new Map<string, Example>([
       make: ({ rows, seed }) => sensorsProblem({ count: rows, seed }),
       isRandom: true,
       size: { sample: '144', unit: 'sensors', least: 16, most: 1_000_000 },
+    },
+  ],
+  [
+    'robots',
+    {
+      make: robotsProblem,
+      isRandom: true,
+      size: { sample: '100', unit: 'poses for each robot', least: 4, most: 100_000 },
     },
   ],
   ['drift', { make: driftProblem, isRandom: true }],

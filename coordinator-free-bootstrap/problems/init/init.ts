@@ -22,6 +22,7 @@ import { type Draft, draftText, type Mapping, PARTITION } from './draft-text.js'
 import { equationDraft } from './equation-draft.js';
 import { findLevels } from './find-levels.js';
 import { needsNumericIds } from './id-spellings.js';
+import { formatOfRequest, networkDraft } from './network-draft.js';
 import { protectionFor } from './protection.js';
 import { checkFlags, dataFilesOf, type InitRequest, readingOf } from './request.js';
 import { columnsOf, formulasOf, type Share, shareTerms } from './share-terms.js';
@@ -67,6 +68,8 @@ function topologyOf(draft: Draft, folder?: string): Topology {
 }
 
 async function draftOf(request: InitRequest, notes: string[]): Promise<Draft> {
+  const format = formatOfRequest(request);
+  if (format) return networkDraft(request, format, notes);
   checkFlags(request);
   const { formula, equation = [] } = request;
   if (formula === undefined) return equationDraft(request, equation, notes);

@@ -56,7 +56,7 @@ export function sigmaOf(word: string, sites: readonly Site[]): number | { column
 }
 
 /** A site's file, as a topology in the folder `out` names it. */
-export function pathFrom(out: string, { file }: Site): string {
+export function pathFrom(out: string, { file }: Pick<Site, 'file'>): string {
   return relative(out, file.path).replaceAll(sep, '/');
 }
 
@@ -66,7 +66,6 @@ export async function openSites(
   wanted: readonly string[],
 ): Promise<Site[]> {
   const ids = idsOf(files.map(({ path }) => path));
-  const seen = new Map<string, string>();
   const sites: Site[] = [];
   for (const [index, file] of files.entries()) {
     if ((await kindOf(file)) !== 'table') {
@@ -74,13 +73,6 @@ export async function openSites(
         `${file.name} is a matrix, with no named columns. Give a table, or see \`meshlsq split\`.`,
       );
     }
-    const real = await realpath(file.path);
-    if (seen.has(real)) {
-      throw new InputError(
-        `${file.name} is the same file as ${seen.get(real)}, so its data would count twice. Name it once.`,
-      );
-    }
-    seen.set(real, file.name);
     const { names, hint } = await findLayout(file, wanted);
     if (!names) {
       throw new InputError(
@@ -89,14 +81,29 @@ export async function openSites(
     }
     sites.push({ id: ids[index], file, hint, headings: names, names: new Set(names.map(folded)) });
   }
+  await refuseRepeats(files);
   return sites;
+}
+
+/** The files must exist. */
+export async function refuseRepeats(files: readonly DataFile[]): Promise<void> {
+  const seen = new Map<string, string>();
+  for (const { path, name } of files) {
+    const real = await realpath(path);
+    if (seen.has(real)) {
+      throw new InputError(
+        `${name} is the same file as ${seen.get(real)}, so its data would count twice. Name it once.`,
+      );
+    }
+    seen.set(real, name);
+  }
 }
 
 export const withoutExtension = (path: string): string =>
   basename(path).replace(/(?<=.)\.\w+(\.gz)?$/i, '');
 
 /** From the files' names, or from their folders' if all are called the same. */
-function idsOf(paths: readonly string[]): string[] {
+export function idsOf(paths: readonly string[]): string[] {
   const stems = paths.map(withoutExtension);
   const areAlike = paths.length > 1 && new Set(stems).size === 1;
   const words = areAlike ? paths.map((path) => basename(dirname(resolve(path)))) : stems;

@@ -1,6 +1,7 @@
 import { InputError } from '../../../agent/base/errors.js';
 import { counted } from '../../../agent/base/wording.js';
 import type { DataFile } from '../../../agent/data/data-file.js';
+import { type FormatName, formatOfFile } from '../../../agent/topology/formats.js';
 import { MAX_AGENTS } from '../../../agent/topology/limits.js';
 import type { FileOptions } from '../../../agent/topology/topology.js';
 import type { ColumnChoice } from './table-columns.js';
@@ -30,6 +31,16 @@ const TABLE_FLAGS = [
   'sigma',
 ] as const;
 
+const NOT_FOR_NETWORKS = [
+  ...TABLE_FLAGS,
+  ...(['columns', 'intercept', 'keepLabels', 'missingValues', 'totals', 'sheet'] as const),
+  ...(['rowNames', 'multiline', 'delimiter', 'dateOrder', 'decimal'] as const),
+];
+
+/** `--row-names`, for `rowNames`. */
+export const flagOf = (option: string): string =>
+  `--${option.replace(/[A-Z]/, (letter) => `-${letter.toLowerCase()}`)}`;
+
 function refuse(message: string): never {
   throw new InputError(message);
 }
@@ -37,7 +48,7 @@ function refuse(message: string): never {
 /** Refuses flags that make no sense together, before any file is read, and says what to read. */
 export function checkRequest(
   request: SplitRequest,
-): { file: DataFile } & ({ rhs: string } | { target: string }) {
+): { file: DataFile } & ({ rhs: string } | { target: string } | { format: FormatName }) {
   const { file: path, rhs, target, rows = 1, columns = 1 } = request;
   const { delimiter, decimal, encoding, missing, sheet, totals, rowNames, multiline } = request;
   for (const [flag, count] of Object.entries({ rows, columns })) {
@@ -64,6 +75,12 @@ export function checkRequest(
     dateOrder: request.dateOrder,
     notes: new Set<string>(),
   };
+  const format = target === undefined && rhs === undefined ? formatOfFile(path) : undefined;
+  if (format) {
+    const flag = NOT_FOR_NETWORKS.find((name) => request[name] !== undefined);
+    if (!flag) return { file, format };
+    refuse(`${flagOf(flag)} is not for a ${format} file. Leave it out.`);
+  }
   if (target !== undefined && rhs === undefined) return { file, target };
   if (target !== undefined || rhs === undefined) {
     refuse('give either --target COLUMN, for a table, or --rhs FILE, for a matrix.');

@@ -1,6 +1,12 @@
 import { graphOf, pathsFrom } from '../../../agent/topology/graph.js';
 import { INTERCEPT } from '../../../agent/topology/topology.js';
-import { indices, type Link, type ProblemAgent } from '../problem.js';
+import { indices, type Link, type ProblemBlock } from '../problem.js';
+
+/** An agent, as far as it matters to what is shared. */
+export interface Holder {
+  readonly id: string;
+  readonly blocks: readonly (Pick<ProblemBlock, 'columns'> & Partial<ProblemBlock>)[];
+}
 
 /** What two agents or more hold. */
 interface Sharing {
@@ -10,7 +16,7 @@ interface Sharing {
   readonly holderSets: readonly (readonly number[])[];
 }
 
-export function sharingOf(agents: readonly ProblemAgent[]): Sharing {
+export function sharingOf(agents: readonly Holder[]): Sharing {
   type Things = Map<string, { holders: number[]; size: number }>;
   const unknowns: Things = new Map();
   const partitions: Things = new Map();
@@ -23,7 +29,7 @@ export function sharingOf(agents: readonly ProblemAgent[]): Sharing {
     for (const { columns, intercept, rows, matrix } of blocks) {
       for (const name of columns) hold(unknowns, name, 1);
       if (intercept) hold(unknowns, INTERCEPT, 1);
-      if (rows) hold(partitions, rows, matrix.rowCount);
+      if (rows && matrix) hold(partitions, rows, matrix.rowCount);
     }
   });
   const sets = new Map<string, number[]>();
@@ -40,7 +46,7 @@ export function sharingOf(agents: readonly ProblemAgent[]): Sharing {
  * Linking every two holders would be quadratic where all hold the same unknowns. So small sets go
  * first, and a larger one only adds a binary tree over the pieces in which it still lies.
  */
-export function sharingLinks(agents: readonly ProblemAgent[]): Link[] {
+export function sharingLinks(agents: readonly Holder[]): Link[] {
   const ids = agents.map(({ id }) => id);
   const graph = graphOf(ids, []) as number[][];
   const links: [number, number][] = [];

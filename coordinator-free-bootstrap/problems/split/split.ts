@@ -6,24 +6,29 @@ import { kindOf } from '../../../agent/data/file-kind.js';
 import { readMatrix, readVector } from '../../../agent/data/read-matrix.js';
 import { gridLinks, lineLinks, ringLinks, starLinks } from '../graphs.js';
 import { indices, type Link, numbered, type Problem, type ProblemAgent } from '../problem.js';
-import type { Whole } from '../submatrix.js';
 import { type Cut, cutWhole } from './cut.js';
 import { distinctIds } from './ids.js';
-import { checkRequest, type SplitRequest } from './request.js';
-import { sharingLinks, sharingOf } from './sharing.js';
+import { splitNetwork } from './network-parts.js';
+import { checkRequest, flagOf, type SplitRequest } from './request.js';
+import { type Holder, sharingLinks, sharingOf } from './sharing.js';
 import { readTableSource } from './table-source.js';
 
 /** With no flag that says how to cut. */
 const DEFAULT_ROW_PARTS = 4;
 
 interface Pieces {
-  readonly whole: Whole;
+  readonly rowCount: number;
   readonly agents: readonly ProblemAgent[];
+  /** Of a network, whose agents' files do not show what they share: the points of each. */
+  readonly holders?: readonly Holder[];
   readonly notes: readonly string[];
 }
 
-function cutOf({ rows, columns, inOrder }: SplitRequest, { matrix }: Whole): Cut {
-  const bands = rows ?? (columns ? 1 : Math.min(DEFAULT_ROW_PARTS, matrix.rowCount));
+function cutOf(
+  { rows, columns, inOrder }: SplitRequest,
+  rowCount: number,
+): Cut & { bands: number } {
+  const bands = rows ?? (columns ? 1 : Math.min(DEFAULT_ROW_PARTS, rowCount));
   return { bands, columnParts: columns ?? 1, inOrder };
 }
 
@@ -50,7 +55,7 @@ async function splitMatrix(
     );
   }
   const whole = { names: numbered(1, matrix.columnCount), matrix, rhs };
-  const cut = cutOf(request, whole);
+  const cut = cutOf(request, matrix.rowCount);
   const agents = cutWhole(whole, cut);
   // In a grid, a band of equal runs might have too few columns to be cut at all.
   const isComparable = !cut.inOrder && (cut.bands === 1 || cut.columnParts === 1);
@@ -58,7 +63,7 @@ async function splitMatrix(
     isComparable ? cutWhole(whole, { ...cut, inOrder: true }) : agents,
   );
   const notes = inRuns === describeSharing(agents) ? [] : [`Equal runs would share ${inRuns}.`];
-  return { whole, agents, notes };
+  return { rowCount: matrix.rowCount, agents, notes };
 }
 
 async function splitTable(request: SplitRequest, file: DataFile, target: string): Promise<Pieces> {
@@ -70,7 +75,7 @@ async function splitTable(request: SplitRequest, file: DataFile, target: string)
   const intercept = request.intercept ?? true;
   const source = await readTableSource(file, { ...request, target }, intercept);
   const { whole, groups, notes } = source;
-  const cut = cutOf(request, whole);
+  const cut = cutOf(request, whole.matrix.rowCount);
   const bands = groups?.map(({ rows }) => rows) ?? cut.bands;
   const stems = groups?.flatMap(({ stem }) =>
     cut.columnParts > 1 ? indices(cut.columnParts).map((k) => `${stem}-${k + 1}`) : stem,
@@ -86,10 +91,10 @@ async function splitTable(request: SplitRequest, file: DataFile, target: string)
       })),
     }),
   );
-  return { whole, agents, notes };
+  return { rowCount: whole.matrix.rowCount, agents, notes };
 }
 
-function linksOf({ graph, columns = 1 }: SplitRequest, agents: readonly ProblemAgent[]): Link[] {
+function linksOf({ graph, columns = 1 }: SplitRequest, agents: readonly Holder[]): Link[] {
   const ids = agents.map(({ id }) => id);
   if (graph === 'grid') {
     const isGridOfBlocks = columns > 1 && columns < ids.length;
@@ -105,8 +110,20 @@ function withFlagHint(message: string): string {
     /(?<=[" ])(?:missing|missingValues|decimal|header|totals|rowNames|multiline)(?=: )|(?<=")(?:delimiter|encoding|sheet)(?=")/;
   const option = options.exec(message)?.[0];
   if (!option) return message;
-  const flag = option.replace(/[A-Z]/, (letter) => `-${letter.toLowerCase()}`);
-  return `${message} For split, that option is the flag --${flag}.`;
+  return `${message} For split, that option is the flag ${flagOf(option)}.`;
+}
+
+async function piecesOf(
+  request: SplitRequest,
+  input: ReturnType<typeof checkRequest>,
+): Promise<Pieces> {
+  if ('rhs' in input) return splitMatrix(request, input.file, input.rhs);
+  if ('target' in input) return splitTable(request, input.file, input.target);
+  const countFor = (rowCount: number) => cutOf(request, rowCount).bands;
+  return {
+    ...(await splitNetwork(input.format, input.file, countFor, request.inOrder)),
+    notes: [],
+  };
 }
 
 /** Reads a whole problem and cuts it. The notes tell the user what was decided for them. */
@@ -114,19 +131,16 @@ export async function splitProblem(
   request: SplitRequest,
 ): Promise<{ problem: Problem; notes: string[] }> {
   const input = checkRequest(request);
-  const { whole, agents, notes } = await ('rhs' in input
-    ? splitMatrix(request, input.file, input.rhs)
-    : splitTable(request, input.file, input.target)
-  ).catch((error) => {
+  const { rowCount, agents, holders, notes } = await piecesOf(request, input).catch((error) => {
     throw error instanceof InputError ? new InputError(withFlagHint(error.message)) : error;
   });
-  const links = linksOf(request, agents);
+  const links = linksOf(request, holders ?? agents);
   const fileName = basename(request.file);
-  const description = `${fileName}: ${counted(whole.matrix.rowCount, 'row')}, cut into ${counted(agents.length, 'agent')} with ${counted(links.length, 'link')}.`;
+  const description = `${fileName}: ${counted(rowCount, 'row')}, cut into ${counted(agents.length, 'agent')} with ${counted(links.length, 'link')}.`;
   return {
     problem: { name: fileName.replace(/(?<=.)\.\w+(\.gz)?$/, ''), description, links, agents },
     notes: [
-      `The agents share ${describeSharing(agents)}.`,
+      `The agents share ${holders ? counted(sharingOf(holders).unknownCount, 'point') : describeSharing(agents)}.`,
       ...notes,
       ...Array.from(input.file.notes ?? [], withFlagHint),
     ],

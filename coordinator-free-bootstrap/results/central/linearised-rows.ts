@@ -1,5 +1,7 @@
 // The pooled equations at one z, as the linear problem whose solution is the Gauss–Newton step.
+
 import { SparseBuilder } from '../../../agent/algebra/sparse-matrix.js';
+import type { Distances } from '../../../agent/models/equations/distances.js';
 import type { Linearisation } from '../../../agent/models/equations/evaluator.js';
 import { HUBER_CONSTANT, LEAST_SCALE, NORMAL_MEDIAN } from '../../../agent/models/huber/psi.js';
 import { INTERCEPT } from '../../../agent/topology/topology.js';
@@ -31,6 +33,7 @@ export class LinearisedRows {
     private readonly here: Linearisation,
     scales: Float64Array,
     private readonly ridge: number,
+    private readonly distances: Distances,
   ) {
     const { matrix, rhs, sizes } = here;
     const entriesOf = (row: number) =>
@@ -71,17 +74,18 @@ export class LinearisedRows {
     return Math.max(median(this.residuals()) / NORMAL_MEDIAN, least || Number.MIN_VALUE);
   }
 
-  /** Huber's ψ of each observation's residual, and its limit. */
-  clampedAt(scale: number): [clamped: Float64Array, limit: number] {
-    const limit = HUBER_CONSTANT * scale;
-    return [this.residuals().map((r) => Math.max(-limit, Math.min(r, limit))), limit];
+  /** Huber's ψ of each observed row's residual, and the sum of ψ′. */
+  clampedAt(scale: number): [clamped: Float64Array, slopes: number] {
+    const { pulls, slopes } = this.distances.influence(this.here.rhs, scale);
+    return [pulls.map((pull) => scale * pull), slopes];
   }
 
   /** With Huber's weights, if there is a scale. `observed` weighs any vector by row, less the constraints. */
   weighted(scale = Infinity): { whole: Whole; observed(entries: Float64Array): Float64Array } {
     const { names, z, here, ridge, units } = this;
+    const distances = this.distances.of(here.rhs);
     const roots = this.isObservation.map(
-      (is, row) => is && Math.sqrt(Math.min(1, (HUBER_CONSTANT * scale) / Math.abs(here.rhs[row]))),
+      (is, row) => is && Math.sqrt(Math.min(1, (HUBER_CONSTANT * scale) / distances[row])),
     );
     const factors = roots.map((root, row) => root + STIFFNESS * units[row]);
     const builder = this.rowsTimes(factors);

@@ -1,9 +1,13 @@
 // Judges a fit of equations with no second solver. At an optimum z of the pooled rows, the
 // Gauss–Newton step δ = argmin ‖J δ − r‖ is 0, and the rest of the result follows from J and r.
+
 import { productOf } from '../../../agent/algebra/sparse-matrix.js';
 import { complete } from '../../../agent/algebra/work.js';
 import type { Block } from '../../../agent/data/block.js';
 import { loadForFit } from '../../../agent/fit/load-for-fit.js';
+import { unpackPooled } from '../../../agent/formats/unpack.js';
+import { Distances } from '../../../agent/models/equations/distances.js';
+import { STATED_SCALE } from '../../../agent/models/equations/robust.js';
 import { datumOf } from '../../../agent/models/penalty.js';
 import type { Result } from '../../../agent/result/result.js';
 import { makePlan } from '../../../agent/topology/plan.js';
@@ -14,7 +18,7 @@ import { withDatum } from './datum.js';
 import { LinearisedRows } from './linearised-rows.js';
 import { norm } from './norms.js';
 import { PooledEquations } from './pooled-equations.js';
-import { huberDispersionFactor } from './reweighted.js';
+import { dispersionOfPulls } from './reweighted.js';
 import { type CentralSolution, solveWhole } from './solve.js';
 
 /** Residuals under this share of the terms that make them up are too near rounding for a yardstick. */
@@ -38,22 +42,34 @@ export interface Optimality {
 
 /** `results` are the agents' own, in the topology's order, and `result` is their merger. */
 export async function optimalityOf(
-  topology: Topology,
+  given: Topology,
   settings: SolverSettings,
   results: readonly Result[],
   result: Result,
 ): Promise<Optimality> {
   const blocks = new Map<string, Block[]>();
-  for (const { id } of topology.agents) blocks.set(id, await loadForFit(topology, id, settings));
-  const pooled = new PooledEquations(topology, (id) => blocks.get(id) ?? []);
+  for (const { id } of given.agents) blocks.set(id, await loadForFit(given, id, settings));
+  const { topology, blocksByAgent } = unpackPooled(given, blocks);
+  const pooled = new PooledEquations(topology, (id) => blocksByAgent.get(id) ?? []);
   const { names, starts, evaluator } = pooled;
   const z = starts.map((start, column) => valueIn(result, names[column]) ?? (start || 0));
   const here = complete(evaluator.at(z));
-  const rows = new LinearisedRows(names, z, here, evaluator.scales, settings.ridge);
+  const rows = new LinearisedRows(
+    names,
+    z,
+    here,
+    evaluator.scales,
+    settings.ridge,
+    new Distances(evaluator),
+  );
 
-  // Huber's weights follow the stated scale, which is checked by itself.
-  const scale = settings.loss === 'huber' ? rows.huberScale() : undefined;
-  const weightScale = scale && (result.residualStandardDeviation ?? scale);
+  // Huber's weights follow the result's scale, which is checked by itself, or else a network's own sigmas.
+  const isRobust = settings.loss === 'huber';
+  const median = isRobust && !topology.format ? rows.huberScale() : undefined;
+  const weightScale =
+    isRobust && topology.format
+      ? STATED_SCALE
+      : median && (result.residualStandardDeviation ?? median);
   const weighted = rows.weighted(weightScale);
   const solve = (whole: Whole) =>
     solveWhole(whole, { rankTolerance: settings.rankTolerance / rows.stiffness });
@@ -61,7 +77,10 @@ export async function optimalityOf(
   const step = Float64Array.from(solved.solution.values());
   const residualNorm = norm(weighted.observed(here.rhs));
   // No outlier may inflate it.
-  const typical = Math.min(residualNorm, (scale ?? Infinity) * Math.sqrt(rows.observationCount));
+  const typical = Math.min(
+    residualNorm,
+    (median ?? weightScale ?? Infinity) * Math.sqrt(rows.observationCount),
+  );
   const yardstick = (typical || 0) + LEAST_YARDSTICK * rows.size || Number.MIN_VALUE;
   const movement = Math.hypot(
     norm(weighted.observed(productOf(here.matrix, step))),
@@ -69,8 +88,7 @@ export async function optimalityOf(
   );
 
   // Huber's covariance is a multiple of that for the stated weights.
-  const plain =
-    scale !== undefined && result.standardErrors ? solve(rows.weighted().whole) : solved;
+  const plain = isRobust && result.standardErrors ? solve(rows.weighted().whole) : solved;
   const moves = z.map((value, column) => value - (starts[column] || 0));
   const members = datumOf(
     { unknowns: names, heldCount: names.length, whole: makePlan(topology) },
@@ -86,6 +104,10 @@ export async function optimalityOf(
   const slide = Float64Array.from(placed.solution.values(), (move, column) => move - moves[column]);
 
   const rank = Math.max(0, plain.rank - rows.constraintCount);
+  const freedom = rows.observationCount - rank;
+  const scale =
+    weightScale &&
+    (median ?? norm(rows.clampedAt(weightScale)[0]) / Math.sqrt(freedom || Infinity));
   const stated = result.residualStandardDeviation ?? scale;
   return {
     central: {
@@ -98,7 +120,7 @@ export async function optimalityOf(
       scale,
       leastErrors: rows.norms.map((size) => FIXED_BY_CONSTRAINTS / size),
       rootDispersion: weightScale
-        ? huberDispersionFactor(...rows.clampedAt(weightScale), rank)
+        ? dispersionOfPulls(...rows.clampedAt(weightScale), rank)
         : residualNorm / Math.sqrt(rows.observationCount + rows.constraintCount - plain.rank),
     },
     byCopy: topology.agents.map((agent, k) => {

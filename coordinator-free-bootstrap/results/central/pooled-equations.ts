@@ -26,7 +26,7 @@ export class PooledEquations {
 
   constructor(
     private readonly topology: Topology,
-    blocksOf: (id: string) => readonly Block[],
+    private readonly blocksOf: (id: string) => readonly Block[],
   ) {
     // Of two sites' starts, that of the id which sorts first stands, as it does in a run.
     const agents = topology.agents.toSorted((a, b) => (a.id < b.id ? -1 : 1));
@@ -64,10 +64,10 @@ export class PooledEquations {
   }
 
   /** Those that an agent holds, as positions in `names`. */
-  unknownsOf({ blocks }: AgentSpec): Set<number> {
+  unknownsOf({ id, blocks }: AgentSpec): Set<number> {
     const held = new Set(blocks.flatMap(unknownsOf).map((name) => this.names.indexOf(name)));
-    for (const { spec, places } of this.evaluator.bound) {
-      if (!blocks.some(({ equation }) => equation === spec)) continue;
+    for (const { block, places } of this.evaluator.bound) {
+      if (!this.blocksOf(id).includes(block)) continue;
       for (const place of places) if (place < this.names.length) held.add(place);
     }
     return held;
@@ -79,8 +79,8 @@ export class PooledEquations {
 
   /** Throws the InputError that a run would end with, if it cannot begin. */
   checkStart(): void {
-    const { evaluator, points, places, starts } = this;
-    if (linearityOf(this.topology) === 'nonlinear') checkStarted({ points, places }, starts);
+    const { topology, evaluator, points, places, starts } = this;
+    if (linearityOf(topology) === 'nonlinear') checkStarted(topology, { points, places }, starts);
     const z = starts.map((start) => start || 0);
     const { undefinedRow } = complete(evaluator.at(z));
     if (undefinedRow >= 0) throw undefinedAtStart(evaluator.inspect(undefinedRow, z));

@@ -161,8 +161,17 @@ export function solveHuber(
 
 /** As in R's `summary.rlm`. */
 export function huberDispersionFactor(clamped: Float64Array, limit: number, rank: number): number {
+  return dispersionOfPulls(
+    clamped,
+    clamped.filter((value) => Math.abs(value) < limit).length,
+    rank,
+  );
+}
+
+/** The same from each row's ψ, and the sum of ψ′. */
+export function dispersionOfPulls(clamped: Float64Array, slopes: number, rank: number): number {
   const count = clamped.length;
-  const inside = clamped.filter((value) => Math.abs(value) < limit).length / count;
+  const inside = slopes / count;
   const correction = 1 + (rank * (1 - inside)) / ((count - 1) * inside);
   return (norm(clamped) / Math.sqrt(count - rank)) * (correction / inside);
 }

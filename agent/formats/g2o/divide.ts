@@ -1,0 +1,34 @@
+// A whole g2o file, for `split`. Its lines are moved as they are, so no digit changes.
+
+import type { DataFile } from '../../data/data-file.js';
+import type { Divisible } from '../format.js';
+import { readG2o } from './read.js';
+import { compareIds } from './records.js';
+
+export async function divideG2o(file: DataFile): Promise<Divisible> {
+  const vertices = new Map<string, string>();
+  const fixed = new Set<string>();
+  const edges: { ids: readonly string[]; text: string }[] = [];
+  await readG2o(file, {
+    vertex: (id, _pose, _line, text) => vertices.set(id, text),
+    edge: (ids, _pose, _information, _line, text) => edges.push({ ids, text }),
+    fix: (id) => fixed.add(id),
+  });
+  const ends = edges.flatMap(({ ids }) => ids);
+  const places = new Map([...new Set(ends)].sort(compareIds).map((id, place) => [id, place]));
+  const unused = [...vertices.keys(), ...fixed].filter((id) => !places.has(id));
+  return {
+    pointCount: places.size,
+    observations: {
+      starts: Int32Array.from({ length: edges.length + 1 }, (_, edge) => 2 * edge),
+      items: Int32Array.from(ends, (id) => places.get(id) as number),
+    },
+    *linesOf(part, isFirst) {
+      const used = part.flatMap((edge) => edges[edge].ids);
+      const ids = [...new Set(isFirst ? used.concat(unused) : used)].sort(compareIds);
+      yield* ids.flatMap((id) => vertices.get(id) ?? []);
+      yield* ids.flatMap((id) => (fixed.has(id) ? `FIX ${id}` : []));
+      yield* part.map((edge) => edges[edge].text);
+    },
+  };
+}

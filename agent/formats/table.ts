@@ -1,0 +1,23 @@
+// The code of each format, which is loaded on demand.
+
+import type { FormatName } from '../topology/formats.js';
+import type { Format } from './format.js';
+
+const LOADERS: Record<FormatName, () => Promise<Format>> = {
+  g2o: async () => (await import('./g2o/g2o.js')).g2o,
+};
+
+const loaded = new Map<FormatName, Format>();
+
+export async function loadFormat(name: FormatName): Promise<Format> {
+  const format = await LOADERS[name]();
+  loaded.set(name, format);
+  return format;
+}
+
+/** For a script, which cannot wait. `loadForFit` has loaded it. */
+export function loadedFormat(name: FormatName): Format {
+  const format = loaded.get(name);
+  if (!format) throw new Error(`the format ${name} was not loaded`);
+  return format;
+}
