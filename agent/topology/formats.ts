@@ -11,7 +11,7 @@ export interface FormatFacts {
   readonly refusedSettings: readonly SettingName[];
   /** The answer in the format itself, beside `points.csv`. */
   readonly resultFile: string;
-  /** For `check`: what its equations are, and what all agents learn of the files before the fit. */
+  /** For `check`: what its equations are, and what all agents learn beyond what equations reveal. */
   readonly description: string;
   readonly reveals: string;
 }
@@ -24,7 +24,7 @@ export const FORMATS = {
     resultFile: 'solution.g2o',
     description: 'The edges of a pose graph, in 2D or 3D as the g2o files have them',
     reveals:
-      'whether the poses are 2D or 3D, the lowest id, up to two ids under FIX, and a site that has each kind',
+      'whether the poses are 2D or 3D, the lowest id, up to two ids under FIX, and a site that has each kind; and at each pass, the products of the last few steps',
   },
 } satisfies Record<string, FormatFacts>;
 

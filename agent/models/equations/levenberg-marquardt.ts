@@ -15,6 +15,7 @@ import { after, repeat } from '../passes.js';
 import { FIRST_STIFFNESS, nextStiffness } from './constraints.js';
 import type { Damping } from './damping.js';
 import { Damper } from './damping.js';
+import { directionsOf, extrapolate, type Trail } from './extrapolation.js';
 import { robustScale, STATED_SCALE } from './robust.js';
 import { JudgedStep, NEAR, NEARLY_CONSISTENT } from './step.js';
 import type { EquationFitting, Iterate, StepRequest, Weighting } from './subproblem.js';
@@ -27,6 +28,8 @@ const MAX_IDLE_PASSES = 30;
 
 /** After a damped step that moves the fit by under this share of the residual norm, the next is undamped. */
 const SHORT = 1e-5;
+/** Steps that move the fit by under this share of the residual norm follow a nearly linear rule. */
+const LEAPING = 0.1;
 /** With gross outliers least squares may never get near its optimum, so Huber's weights begin by then. */
 const MOST_PASSES_BEFORE_WEIGHTS = 20;
 
@@ -56,6 +59,10 @@ export type Descent = {
   readonly violation: number;
   /** After a step that was taken on trial: where to go back to, unless the next gets under this cost. */
   readonly retreat: { readonly iterate: Iterate; readonly cost: number } | null;
+  /** The passes that a leap may draw on. */
+  readonly trail: Trail;
+  /** After a leap: where to go back to, if it has raised the cost over this. */
+  readonly beforeLeap: Descent['retreat'];
   /** The last pass whose step left the model's domain, and the row where it did, if that is here. */
   readonly outside: { readonly pass: number; readonly row: string | null } | null;
 };
@@ -99,6 +106,8 @@ export function descend(
     mostRank: earlier?.mostRank ?? 0,
     violation: 0,
     retreat: null,
+    trail: [],
+    beforeLeap: null,
     outside: null,
   };
   const method = new LevenbergMarquardt(
@@ -141,24 +150,54 @@ class LevenbergMarquardt {
     const solved = yield* subproblem.solve(
       isOnlySolve ? yield* options.statisticsAt(iterate.z) : { damping },
     );
-    const trial = yield* subproblem.try(solved.z);
+    const trial = yield* subproblem.try(solved.z, directionsOf(state.trail, solved.z));
     const step = new JudgedStep(state, solved, trial, fitting);
 
-    const next = this.advance(
-      {
-        ...state,
-        passes,
-        solution: state.solution ? after(state.solution, solved) : solved,
-        outside: trial.iterate ? state.outside : { pass: passes, row: trial.outside ?? null },
-      },
-      step,
-    );
+    const counted = {
+      ...state,
+      passes,
+      solution: state.solution ? after(state.solution, solved) : solved,
+      outside: trial.iterate ? state.outside : { pass: passes, row: trial.outside ?? null },
+    };
+    const { beforeLeap } = state;
+    if (beforeLeap && !(trial.cost.before + trial.excess <= beforeLeap.cost + step.resolution)) {
+      return {
+        ...counted,
+        iterate: beforeLeap.iterate,
+        trail: [],
+        beforeLeap: null,
+        movement: Infinity,
+      };
+    }
+    const next = this.advance({ ...counted, trail: [], beforeLeap: null }, step);
     const ending = this.endingOf(next, step, isOnlySolve);
     if (ending) {
       const isTaken = ending === 'one-solve' || ending === 'settled' || options.isLinear;
       return { ...next, iterate: (isTaken && trial.iterate) || next.iterate, isOver: true, ending };
     }
-    return this.wantsScale(next, step) ? yield* this.withScale(next) : next;
+    if (this.wantsScale(next, step)) return yield* this.withScale(next);
+    return this.withLeap(next, state.trail, step);
+  }
+
+  /** Near the optimum, goes on beyond a step that was taken. The next pass checks that the cost fell. */
+  private withLeap(next: Descent, earlier: Trail, step: JudgedStep): Descent {
+    const { geometry, constraintCount, context } = this.fitting;
+    const { trial, solved, isDamped } = step;
+    const { iterate } = next;
+    const isPlain =
+      iterate === trial.iterate && !isDamped && !next.retreat && solved.unique !== false;
+    if (!geometry || constraintCount > 0 || !isPlain || !step.isWithin(LEAPING)) return next;
+    const { leap, trail } = extrapolate(earlier, solved.z, trial.products);
+    if (earlier.length === 0) return { ...next, trail };
+    return {
+      ...next,
+      trail,
+      iterate: {
+        ...iterate,
+        z: geometry.plus(context.plan.whole.topology.indexedNames, iterate.z, leap),
+      },
+      beforeLeap: { iterate, cost: trial.cost.after + trial.excess },
+    };
   }
 
   /** Takes the step or leaves it, and sets the next pass's damping and weights. */

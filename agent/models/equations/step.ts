@@ -5,6 +5,7 @@ import type { Solution } from '../../methods/method.js';
 import { MOST_STIFFNESS } from './constraints.js';
 import type { Damping } from './damping.js';
 import { ROUNDING } from './evaluator.js';
+import { plainRate, type Trail } from './extrapolation.js';
 import type { EquationFitting, Iterate, Trial, Weighting } from './subproblem.js';
 
 /** Only an undamped step that moves the fit by under this share of the residual norm can be the last. */
@@ -28,6 +29,7 @@ interface Before {
   readonly damping: Damping;
   readonly weighting: Weighting;
   readonly movement: number;
+  readonly trail: Trail;
 }
 
 export class JudgedStep {
@@ -35,6 +37,8 @@ export class JudgedStep {
   readonly isDamped: boolean;
   /** Whether the gain that the linear model predicts is more than the rounding of the cost. */
   readonly isResolved: boolean;
+  /** The least change of the cost that is more than rounding. */
+  readonly resolution: number;
   /** The fall of the cost, as a share of what the linear model predicts. */
   readonly gain: number;
   /** What the fit's movement is measured against: the residual norm, which no outlier may inflate. */
@@ -63,7 +67,8 @@ export class JudgedStep {
     );
     const predicted = cost.before - cost.predicted + μ * mended;
     const actual = cost.before - cost.after + μ * (violation.before - violation.after);
-    this.isResolved = predicted > rounding * (Math.sqrt(cost.before) + μ);
+    this.resolution = rounding * (Math.sqrt(cost.before) + μ);
+    this.isResolved = predicted > this.resolution;
 
     // A step towards the datum goes from one solution to another, and so gains nothing. Being straight
     // where the solutions curve, it even loses a little, which the next step wins back.
@@ -89,7 +94,9 @@ export class JudgedStep {
     if (this.isDamped || !iterate || curvature > LINEAR * yardstick) return false;
     const isMending = violation.after < violation.before / 2;
     if (violation.after > (isMending ? ROUNDING : NEARLY_CONSISTENT) * iterate.size) return false;
-    const rate = movement && movement / state.movement;
+    // Leaps make the steps shrink faster than the way that is left after one.
+    const rate =
+      movement && Math.max(movement / state.movement, plainRate(state.trail, trial.products));
     if (rate < 1)
       return this.isWithin(SETTLED) && (movement * rate) / (1 - rate) <= REMAINING * yardstick;
     // A solve passes the rounding of large rows on to small ones, which in an exact fit is all there is.

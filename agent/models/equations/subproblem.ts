@@ -17,6 +17,7 @@ import { ridgeCost } from '../penalty.js';
 import { Constraints } from './constraints.js';
 import type { Distances } from './distances.js';
 import type { Evaluator, Linearisation, RowInspection } from './evaluator.js';
+import { productsOf } from './extrapolation.js';
 import type { Starts } from './starts.js';
 import { valuesIn } from './starts.js';
 
@@ -57,7 +58,7 @@ export interface Trial {
   readonly outside: string | undefined;
   /** The weighted sum of squares, with the ridge. */
   readonly cost: Change;
-  /** Where Huber's scale is stated: what his loss is over the weighted sum, before the step. */
+  /** For a network's file: how much Huber's loss exceeds the weighted sum of squares, before the step. */
   readonly excess: number;
   /** The norms of the constraints' residuals, and of their forces after the step, in `Constraints.units`. */
   readonly violation: Change;
@@ -72,6 +73,8 @@ export interface Trial {
   readonly constraintMovement: number;
   /** How far the true residuals after the step are from the linear model's, beyond their rounding. */
   readonly curvature: number;
+  /** Of the directions that were asked for, each taken through the weighted Jacobian. */
+  readonly products: Float64Array;
 }
 
 /** What a fit of equations has at hand in every pass. */
@@ -206,7 +209,7 @@ export class Subproblem {
   }
 
   /** Evaluates the equations after a step, and adds up all that any decision needs. */
-  *try(step: Float64Array): Script<Trial> {
+  *try(step: Float64Array, directions: readonly Float64Array[] = []): Script<Trial> {
     const { fitting, here, weights, constraints, weighting } = this;
     const {
       evaluator,
@@ -253,8 +256,11 @@ export class Subproblem {
       misfit: observed(beyondRounding(after)),
       unmoved: Number(unmovedIn(fitting, { ...this.iterate, z }).length > 0),
     };
+    const images = directions.map((direction) =>
+      productOf(here.matrix, direction).map((entry, row) => weights[row] * entry),
+    );
     const { terms, byUnknown } = yield* seam.sumByUnknown({
-      terms: boundedTerms(...Object.values(own)),
+      terms: boundedTerms(...Object.values(own), ...productsOf(images)),
       byUnknown: columnSquares(there, evaluator.scales, z.length),
     });
     const total = Object.fromEntries(
@@ -291,6 +297,7 @@ export class Subproblem {
       movement: sqrt(total.movement),
       constraintMovement: sqrt(total.constraintMovement),
       curvature: sqrt(total.curvature),
+      products: terms.slice(Object.keys(own).length),
     };
   }
 
