@@ -27,15 +27,18 @@ export const reportCommand: CommandModule<object, { folder: string; out?: string
     const { readResults } = await import('../results/read-results.js');
     const { renderReport } = await import('../results/report/page.js');
     const { readRowFindings } = await import('../results/row-findings.js');
-    const result = mergeResults(await readResults(folder));
+    const { readRowKeys } = await import('../results/report/picture/read-keys.js');
+    const parts = await readResults(folder);
+    const result = mergeResults(parts);
     // Only a page is ever replaced, so a slip of the hand cannot cost a result or a data file.
     const file = /\.html?$/i.test(out) ? out : join(out, REPORT_FILE);
     // The folder may be one agent's own.
-    const findings = await readRowFindings(result, (id) =>
-      existsSync(join(folder, id, RESULT_FILE)) ? join(folder, id) : folder,
-    );
+    const folderOf = (id: string): string =>
+      existsSync(join(folder, id, RESULT_FILE)) ? join(folder, id) : folder;
+    const findings = await readRowFindings(result, folderOf);
+    const keys = await readRowKeys(result, findings, folderOf);
     const errors = await readErrorCurve(folder, result);
-    await writeFileAtomically(file, await renderReport(result, { errors, findings }));
+    await writeFileAtomically(file, await renderReport(result, { errors, findings, parts, keys }));
     const [here, all] = [result.agents.length, presentCount(result)];
     print(`Wrote ${file}${here < all ? `, from the results of ${here} of ${all} agents` : ''}`);
   },

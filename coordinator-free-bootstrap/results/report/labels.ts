@@ -24,6 +24,8 @@ export interface Drawing {
   readonly points: readonly Point[];
   readonly edges: readonly Edge[];
   readonly radius: number;
+  /** By node: how far off its own label must stay, where that is more than `radius`. */
+  readonly clearances?: readonly number[];
 }
 
 /**
@@ -31,7 +33,7 @@ export interface Drawing {
  * come in order of importance; one that finds no room is left out.
  */
 export function placeLabels(drawing: Drawing, names: ReadonlyMap<number, string>): Label[] {
-  const { width, height, points, edges, radius } = drawing;
+  const { width, height, points, edges, radius, clearances = [] } = drawing;
   const taken = points.map((centre): Box => ({ centre, halfWidth: radius, halfHeight: radius }));
   const labels: Label[] = [];
   for (const [node, name] of names) {
@@ -39,9 +41,10 @@ export function placeLabels(drawing: Drawing, names: ReadonlyMap<number, string>
     const [x, y] = points[node];
     const halfWidth = (text.length * CHARACTER.width) / 2;
     const halfHeight = CHARACTER.height / 2;
+    const clearance = Math.max(radius, clearances[node] ?? 0);
     const free = SIDES.map((angle): Box => {
       const reach = (along: number, half: number): number =>
-        along * (radius + 3) + Math.round(along) * half;
+        along * (clearance + 3) + Math.round(along) * half;
       const centre: Point = [
         x + reach(Math.cos(angle), halfWidth),
         y + reach(Math.sin(angle), halfHeight),
@@ -64,7 +67,7 @@ export function placeLabels(drawing: Drawing, names: ReadonlyMap<number, string>
 }
 
 /** Keeps both ends, since names that begin alike often end in a number. */
-function shorten(name: string): string {
+export function shorten(name: string): string {
   const characters = [...name];
   if (characters.length <= MAX_LABEL_CHARACTERS) return name;
   const half = MAX_LABEL_CHARACTERS / 2;

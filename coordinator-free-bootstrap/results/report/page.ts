@@ -8,13 +8,15 @@ import { isIterative } from '../../../agent/topology/settings.js';
 import type { ErrorCurve } from '../error-curve.js';
 import { countedPasses, fitFacts, modelName, remarksOnChiSquared } from '../fit-facts.js';
 import { fitsOf } from '../fits.js';
-import { type RowFindings, remarksOnRows } from '../row-findings.js';
+import { remarksOnRows } from '../row-findings.js';
 import { agentFitsSection } from './agent-fits.js';
 import { errorSection } from './errors.js';
 import { heading } from './heading.js';
 import { holdingsSection } from './holdings.js';
 import { networkSection } from './network.js';
 import { assets } from './page-assets.js';
+import type { SceneData } from './picture/scene.js';
+import { type PictureSources, pictureOf } from './picture/section.js';
 import { pointsSection } from './points.js';
 import { residualSections } from './residuals.js';
 import { solutionDataOf, solutionSection } from './solution.js';
@@ -27,19 +29,23 @@ export interface ReportData {
   readonly history: readonly HistoryPoint[] | null;
   readonly tolerance: number;
   readonly solution: SolutionData;
+  /** Only for a fit with points. */
+  readonly picture?: SceneData;
 }
 
+/** `ReportData` as JSON, deflated, in base 64. */
+export type PackedData = string;
+
+const MAX_UNPACKED_UNKNOWNS = 10_000;
+
 /** What lies beside the results, if the run wrote it. */
-interface Extras {
+interface Extras extends PictureSources {
   readonly errors?: ErrorCurve;
-  readonly findings?: RowFindings;
 }
 
 /** One HTML file about a run, from the merged results of any of its agents. The fit comes first. */
-export async function renderReport(
-  result: Result,
-  { errors, findings }: Extras = {},
-): Promise<string> {
+export async function renderReport(result: Result, extras: Extras = {}): Promise<string> {
+  const { errors, findings } = extras;
   const fits = fitsOf(result);
   const outliers = fits.filter((fit) => fit.standsOut);
   const loads = loadsOf(result);
@@ -49,7 +55,9 @@ export async function renderReport(
     ...(findings ? remarksOnRows(result, findings) : []),
   ];
   const network = networkSection(result, loads, new Set(outliers.map((fit) => fit.id)));
+  const picture = pictureOf(result, extras);
   const body = html`${heading(result, outliers, warnings)}
+${picture?.section}
 ${solutionSection(result, solution)}
 <div class="pair">${fitSection(result)}${agentFitsSection(result, fits)}</div>
 ${residualSections(findings)}
@@ -62,8 +70,17 @@ ${footer(result)}`;
     history: isIterative(result.method) ? result.history : null,
     tolerance: result.settings.tolerance,
     solution,
+    picture: picture?.data,
   };
-  return renderDocument({ title: `${result.name} · meshlsq report`, body, assets, data }).markup;
+  const title = `${result.name} · meshlsq report`;
+  return renderDocument({ title, body, assets, data: await packedIfLarge(data) }).markup;
+}
+
+/** Networks have by far the most unknowns, and their data deflate to under half. */
+async function packedIfLarge(data: ReportData): Promise<ReportData | PackedData> {
+  if (!data.picture || data.solution.unknowns.length <= MAX_UNPACKED_UNKNOWNS) return data;
+  const { deflateSync } = await import('node:zlib');
+  return deflateSync(JSON.stringify(data), { level: 3 }).toString('base64');
 }
 
 function fitSection(result: Result): Html {

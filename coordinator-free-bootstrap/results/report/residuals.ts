@@ -4,9 +4,9 @@ import { formatCount, formatReal } from '../../../agent/page/numbers.js';
 import { section } from '../../../agent/page/parts.js';
 import { MAX_NAMED_ROWS } from '../../../agent/store/diagnostics.js';
 import type { RowFindings } from '../row-findings.js';
+import { axisOf } from './axis.js';
 
 const PLOT = { width: 492, height: 336, left: 36, right: 12, top: 10, bottom: 42 };
-const MOST_TICKS = 6;
 /** The agents' samples are thinned again to about this many points in all. */
 const MAX_POINTS = 4000;
 const MAX_LISTED_ROWS = 10;
@@ -72,20 +72,4 @@ function plotSection({ blocks, worst, limit }: RowFindings): Html {
 ${level(limit, 'limit')}${level(-limit, 'limit')}<path class="cloud" d="${cloud}"/>${extremes}
 <text x="${(left + right) / 2}" y="${PLOT.height - 6}" text-anchor="middle">${byFit ? 'fitted value' : 'row'}</text></svg>`,
   );
-}
-
-/** Maps values from `least` to `most` onto the picture, with ticks at round numbers. */
-function axisOf(least: number, most: number, from: number, to: number) {
-  const span = most - least;
-  const place = (value: number): string =>
-    (from + (to - from) * (span > 0 ? (value - least) / span : 0.5)).toFixed(1);
-  const rounded = (value: number): number => Number(value.toPrecision(12));
-  const power = 10 ** Math.floor(Math.log10(span / MOST_TICKS));
-  const step = power * ([1, 2, 5].find((k) => span <= MOST_TICKS * k * power) ?? 10);
-  const first = Math.ceil(least / step);
-  const ticks = Array.from({ length: MOST_TICKS + 1 }, (_, k) => rounded((first + k) * step));
-  return {
-    place,
-    ticks: span > 0 ? [...new Set(ticks)].filter((tick) => tick <= most) : [rounded(least)],
-  };
 }

@@ -19,7 +19,8 @@ export interface SolutionData {
 
 /** The spread is absent if it was not asked for, and null if it cannot be estimated. */
 export type Unknown = readonly [name: string, value: number, spread?: Spread | null];
-type Spread = readonly [standardError: number, low: number, high: number, pValue: number | null];
+/** The 95% interval reaches `halfWidth` to each side. */
+type Spread = readonly [standardError: number, halfWidth: number, pValue?: number];
 
 export const PAGE_ROWS = 20;
 const DIGITS = { plain: 8, indexed: COORDINATE_DIGITS };
@@ -62,8 +63,8 @@ export function solutionPage(
   };
 }
 
-function intervalCells(value: number, [error, low, high, pValue]: Spread, hasTests: boolean): Html {
-  const halfWidth = high - value;
+function intervalCells(value: number, [error, halfWidth, pValue]: Spread, hasTests: boolean): Html {
+  const [low, high] = [value - halfWidth, value + halfWidth];
   // Enough digits to tell the ends apart, however narrow the interval is.
   const digits = Math.min(
     15,
@@ -71,7 +72,7 @@ function intervalCells(value: number, [error, low, high, pValue]: Spread, hasTes
   );
   const errorCell = html`<td>${formatReal(error, 4)}</td>`;
   const ends = html`<td>${formatReal(low, digits)}</td><td>${formatReal(high, digits)}</td>`;
-  if (pValue === null)
+  if (pValue === undefined)
     return html`${errorCell}${hasTests && html`<td></td><td></td>`}${ends}${hasTests && html`<td></td>`}`;
   // Unknowns have units of their own, so each is drawn on its own scale, about zero.
   const x = (at: number): string => percent(0.5 + (0.47 * at) / (Math.abs(value) + halfWidth || 1));

@@ -6,12 +6,17 @@ import { coefficientsOf, isIndexed, statisticOf } from '../../../agent/result/in
 import type { Result } from '../../../agent/result/result.js';
 import { PAGE_ROWS, type SolutionData, solutionPage, type Unknown } from './solution-table.js';
 
+/** Coordinates come by the 100,000, and no digit of their errors beyond these is shown. */
+const shortened = (error: number): number => Number(error.toPrecision(8));
+
 export async function solutionDataOf(result: Result): Promise<SolutionData> {
   const coefficients = await coefficientsOf(result);
   const all = coefficients.map(({ name, value, standardError, interval, pValue }): Unknown => {
     if (standardError === undefined) return [name, value];
     if (standardError === null || !interval) return [name, value, null];
-    return [name, value, [standardError, ...interval, pValue ?? null]];
+    const halfWidth = (interval[1] - interval[0]) / 2;
+    if (pValue !== undefined) return [name, value, [standardError, halfWidth, pValue]];
+    return [name, value, [shortened(standardError), shortened(halfWidth)]];
   });
   // Of very many unknowns, those whose errors were asked for by name matter most.
   const asked = all.filter(([, , spread]) => spread !== undefined);
