@@ -24,7 +24,10 @@ export interface Drawing {
   readonly points: readonly Point[];
   readonly edges: readonly Edge[];
   readonly radius: number;
-  /** By node: how far off its own label must stay, where that is more than `radius`. */
+  /**
+   * For the first nodes, which may lie close together: how far off each would have its label. That
+   * label is never nearer to another of them.
+   */
   readonly clearances?: readonly number[];
 }
 
@@ -41,21 +44,26 @@ export function placeLabels(drawing: Drawing, names: ReadonlyMap<number, string>
     const [x, y] = points[node];
     const halfWidth = (text.length * CHARACTER.width) / 2;
     const halfHeight = CHARACTER.height / 2;
-    const clearance = Math.max(radius, clearances[node] ?? 0);
-    const free = SIDES.map((angle): Box => {
-      const reach = (along: number, half: number): number =>
-        along * (clearance + 3) + Math.round(along) * half;
-      const centre: Point = [
-        x + reach(Math.cos(angle), halfWidth),
-        y + reach(Math.sin(angle), halfHeight),
-      ];
-      return { centre, halfWidth, halfHeight };
-    }).filter(
-      (box) =>
-        Math.abs(box.centre[0] - width / 2) + halfWidth <= width / 2 &&
-        Math.abs(box.centre[1] - height / 2) + halfHeight <= height / 2 &&
-        !taken.some((other, k) => k !== node && overlap(box, other)),
-    );
+    const distances = [...new Set([Math.max(radius, clearances[node] ?? 0), radius])];
+    const spots = distances.flatMap((distance) => SIDES.map((angle) => [distance, angle]));
+    const rivals = node < clearances.length ? points.slice(0, clearances.length) : [];
+    const free = spots
+      .map(([distance, angle]): Box => {
+        const reach = (along: number, half: number): number =>
+          along * (distance + 3) + Math.round(along) * half;
+        const centre: Point = [
+          x + reach(Math.cos(angle), halfWidth),
+          y + reach(Math.sin(angle), halfHeight),
+        ];
+        return { centre, halfWidth, halfHeight };
+      })
+      .filter(
+        (box) =>
+          Math.abs(box.centre[0] - width / 2) + halfWidth <= width / 2 &&
+          Math.abs(box.centre[1] - height / 2) + halfHeight <= height / 2 &&
+          !taken.some((other, k) => k !== node && overlap(box, other)) &&
+          rivals.every((rival) => gap(box, rival) >= gap(box, points[node])),
+      );
     const clear = (box: Box): boolean =>
       !edges.some(([a, b]) => crosses(points[a], points[b], box));
     const box = free.find(clear) ?? free[0];
@@ -72,6 +80,13 @@ export function shorten(name: string): string {
   if (characters.length <= MAX_LABEL_CHARACTERS) return name;
   const half = MAX_LABEL_CHARACTERS / 2;
   return `${characters.slice(0, half).join('')}…${characters.slice(1 - half).join('')}`;
+}
+
+function gap({ centre, halfWidth, halfHeight }: Box, [x, y]: Point): number {
+  return Math.hypot(
+    Math.max(0, Math.abs(x - centre[0]) - halfWidth),
+    Math.max(0, Math.abs(y - centre[1]) - halfHeight),
+  );
 }
 
 function overlap(a: Box, b: Box): boolean {

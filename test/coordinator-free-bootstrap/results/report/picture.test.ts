@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { pointsCsv } from '../../../../agent/store/tables.js';
 import { DEFAULT_SETTINGS } from '../../../../agent/topology/settings.js';
+import { placeLabels } from '../../../../coordinator-free-bootstrap/results/report/labels.js';
 import { renderReport } from '../../../../coordinator-free-bootstrap/results/report/page.js';
 import { drawMap } from '../../../../coordinator-free-bootstrap/results/report/picture/map.js';
 import { pointsOfKey } from '../../../../coordinator-free-bootstrap/results/report/picture/observations.js';
@@ -132,6 +133,18 @@ test('paths follow 64-bit ids, break at gaps, and stay with the robot that drove
   expect(paths.map((path) => path.replace(/[^ML]/g, ''))).toEqual(['MLLL', 'MLL']);
   expect(text).toMatch(/7 poses, joined .*, and 1 point\..*Plan.*Side/);
   expect(figures).not.toContain('NaN');
+});
+
+test('a label that clears its ellipse does not end up beside another point', () => {
+  const points = [
+    [100, 100],
+    [100, 148],
+  ];
+  const drawing = { width: 200, height: 200, points, edges: [], radius: 7, clearances: [20, 20] };
+  const [{ centre }] = placeLabels(drawing, new Map([[0, 'A']]));
+  const [own, other] = points.map(([x, y]) => Math.hypot(x - centre[0], y - centre[1]));
+  expect(own).toBeGreaterThan(20);
+  expect(own).toBeLessThan(other);
 });
 
 test('numbered stations with an orientation are no path', () => {
