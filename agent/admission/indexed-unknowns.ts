@@ -11,26 +11,40 @@ import { agentNamed } from '../topology/agent-named.js';
 import { withGroups } from '../topology/plan.js';
 import type { AgentPlan } from '../topology/plan-agent.js';
 import { planAgent } from '../topology/plan-agent.js';
-import type { Claim, GroupSize, Statement } from './common-points.js';
-import { settlePoints } from './common-points.js';
+import {
+  type Census,
+  type Claim,
+  isUnobserved,
+  mergeClaims,
+  type Statement,
+  Tally,
+} from './claims.js';
+import { type CommonPoints, consult, findCommonPoints } from './common-points.js';
 import { valuesByName } from './last-answer.js';
 import { OwnPoints } from './own-points.js';
 import { lookalikesIn, notesOnLookalikes, notesOnUnused } from './point-notes.js';
 
 /** The *state* of a fit is the unknowns that the agent holds, and then the fixed values that it uses. */
-export interface IndexedUnknowns {
+export interface IndexedUnknowns extends Omit<Census, 'sizes'> {
   readonly points: OwnPoints;
+  readonly common: CommonPoints;
   /** For each coordinate, its place in the state; −1 if no equation here uses it. */
   readonly places: Int32Array;
   /** By place in the state: its start or fixed value, and its last answer. NaN where there is none. */
   readonly values: Float64Array;
   readonly lastValues: Float64Array;
-  /** Whether any agent has a last answer. */
-  readonly hasAnswer: boolean;
+  /** By place in the state: the highest `Role` that any site gives it. */
+  readonly roles: Uint8Array;
+  /** The names of the coordinates that this site's files want adjusted, and that no site observes. */
+  readonly unobserved: readonly string[];
   readonly counts: PointCounts;
   /** Warnings about this site's points. */
   readonly notes: readonly string[];
 }
+
+export type PointState = Pick<IndexedUnknowns, 'points' | 'places' | 'values' | 'roles'> & {
+  readonly heldCount: number;
+};
 
 /** The ids that a site's equations use (with no rows, that it lists), and how many another site's use. */
 export interface PointCounts {
@@ -40,12 +54,14 @@ export interface PointCounts {
 
 /** What the journal keeps of the sweeps. Arrays are by coordinate. */
 type Findings = {
-  readonly sizes: readonly GroupSize[];
-  /** A position in `sizes`, or one of the two marks below. */
+  readonly census: Census;
+  readonly common: CommonPoints;
+  /** A position in the census's `sizes`, or one of the two marks below. */
   readonly groups: Float64Array;
   readonly values: Float64Array;
   readonly lastValues: Float64Array;
-  readonly hasAnswer: boolean;
+  readonly roles: Uint8Array;
+  readonly unobserved: readonly string[];
   readonly sharedCount: number;
   /** The points of its tables that no agent's equations use. */
   readonly unused: readonly string[];
@@ -61,10 +77,11 @@ export function* findIndexedUnknowns(
   warmStart: Storable | undefined,
 ): Script<{ plan: AgentPlan; indexed: IndexedUnknowns }> {
   const { whole, spec, index, heldCount: plainCount } = context.plan;
-  const points = new OwnPoints(whole.topology.indexedNames, spec.blocks, blocks);
+  const points = new OwnPoints(whole.topology, spec.blocks, blocks);
   const findings = yield* context.peers.once(() => find(context, points, valuesByName(warmStart)));
 
-  const { sizes, groups, hasAnswer } = findings;
+  const { groups, common, unobserved } = findings;
+  const { sizes, ...census } = findings.census;
   const coordinates = Int32Array.from(groups.keys());
   const unknown = coordinates.filter((coordinate) => groups[coordinate] >= 0);
   const fixed = coordinates.filter((coordinate) => groups[coordinate] === FIXED);
@@ -83,13 +100,15 @@ export function* findIndexedUnknowns(
   const places = new Int32Array(groups.length).fill(-1);
   const values = new Float64Array(plan.heldCount + fixed.length).fill(Number.NaN);
   const lastValues = values.slice();
+  const roles = new Uint8Array(values.length);
   let place = plainCount;
   for (const coordinate of [...unknown, ...fixed]) {
     values[place] = findings.values[coordinate];
     lastValues[place] = findings.lastValues[coordinate];
+    roles[place] = findings.roles[coordinate];
     places[coordinate] = place++;
   }
-  const counts = { used: points.siteCount, shared: findings.sharedCount };
+  const counts = { used: points.sitePoints.length, shared: findings.sharedCount };
   const hasCompany = sizes.some(([holders]) => holders.some((holder) => holder !== index));
   const notes = [
     hasCompany &&
@@ -99,7 +118,8 @@ export function* findIndexedUnknowns(
     ...notesOnUnused(spec.id, findings.unused),
     ...notesOnLookalikes(spec.id, lookalikesIn(points.ids)),
   ].filter((note) => note !== false);
-  return { plan, indexed: { points, places, values, lastValues, hasAnswer, counts, notes } };
+  const state = { places, values, lastValues, roles };
+  return { plan, indexed: { ...census, ...state, points, common, unobserved, counts, notes } };
 }
 
 function* find(
@@ -123,40 +143,56 @@ function* find(
       return {
         users,
         start,
+        role: points.roles[coordinate] || undefined,
         last: last.size > 0 ? statementOf(index, last.get(points.nameOf(coordinate))) : undefined,
       };
     });
-  const { settled, sizes, hasAnswer } = yield* settlePoints(
-    context,
-    points.ids,
-    claimsOn,
-    last.size > 0,
+  const common = yield* findCommonPoints(context, points.ids);
+  const tally = new Tally(last.size > 0);
+  const isCommon = new Set(common.points);
+  for (const point of points.ids.keys()) if (!isCommon.has(point)) tally.addPoint(claimsOn(point));
+  const { answers: settled, total: census } = yield* consult<Claim[], Claim[], Census>(
+    context.peers,
+    common,
+    {
+      wordOn: claimsOn,
+      merge: (one, other) => one.map((claim, k) => mergeClaims(claim, other[k])),
+      answer: (claims) => claims,
+      totalOf(answers, children) {
+        for (const child of children) tally.addSubtree(child);
+        for (const claims of answers) tally.addPoint(claims);
+        return tally.census();
+      },
+    },
   );
 
-  const groupOf = new Map(sizes.map(([holders], group) => [holders.join(), group]));
+  const groupOf = new Map(census.sizes.map(([holders], group) => [holders.join(), group]));
   const groups = new Float64Array(isUsed.length).fill(UNUSED);
   const values = new Float64Array(isUsed.length);
   const lastValues = new Float64Array(isUsed.length);
+  const roles = new Uint8Array(isUsed.length);
   const unused: string[] = [];
-  let sharedCount = 0;
+  const unobserved: string[] = [];
   for (const [point, id] of points.ids.entries()) {
     const claims = settled.get(point) ?? claimsOn(point);
-    if (claims.every(({ users }) => users.length === 0)) unused.push(id);
-    if (
-      point < points.siteCount &&
-      claims.some(({ users }) => users.some((user) => user !== index))
-    )
-      sharedCount++;
-    for (const [k, { users, start, last: lastAnswer, fixed, rival }] of claims.entries()) {
+    if (claims.every((claim) => claim.users.length === 0 && !isUnobserved(claim))) unused.push(id);
+    for (const [k, claim] of claims.entries()) {
+      const { users, start, last: lastAnswer, fixed, rival, role = 0 } = claim;
       const coordinate = point * names.length + k;
+      if (isUnobserved(claim) && points.roles[coordinate])
+        unobserved.push(points.nameOf(coordinate));
       if (fixed && rival) checkFixing(context.plan, points, coordinate, [fixed, rival]);
       if (!isUsed[coordinate]) continue;
       groups[coordinate] = fixed ? FIXED : (groupOf.get(users.join()) as number);
       values[coordinate] = (fixed ?? start)?.[1] ?? Number.NaN;
       lastValues[coordinate] = lastAnswer?.[1] ?? Number.NaN;
+      roles[coordinate] = role;
     }
   }
-  return { sizes, groups, values, lastValues, hasAnswer, sharedCount, unused };
+  const sharedCount = points.sitePoints.filter((point) =>
+    settled.get(point)?.some(({ users }) => users.some((user) => user !== index)),
+  ).length;
+  return { census, common, groups, values, lastValues, roles, unobserved, sharedCount, unused };
 }
 
 const statementOf = (precedence: number, value: number | undefined): Statement | undefined =>

@@ -4,7 +4,7 @@ import { InputError } from '../base/errors.js';
 import { quote } from '../base/wording.js';
 import type { Block, EquationRows, PointTable } from '../data/block.js';
 import { indexedName } from '../formula/equations.js';
-import type { BlockSpec } from '../topology/topology.js';
+import { type BlockSpec, pointNamesOf, type Topology } from '../topology/topology.js';
 
 /** Two fixed values that differ by under this share are one number, which two files round differently. */
 const SAME_VALUE = 8 * Number.EPSILON;
@@ -14,6 +14,7 @@ export const areSame = (a: number, b: number): boolean =>
 
 /** A *coordinate* is one indexed name of one point. Its number is point × names.length + name. */
 export class OwnPoints {
+  readonly names: readonly string[];
   /** Those that the equations use come first, in the order of first mention. */
   readonly ids: string[] = [];
   readonly usedCount: number;
@@ -23,12 +24,18 @@ export class OwnPoints {
   readonly isUsed: Uint8Array;
   readonly values: Float64Array;
   readonly isFixed: Uint8Array;
+  /** By coordinate: its `Role` in a network's file. */
+  readonly roles: Uint8Array;
+  /** The ids that count as the site's points: those that it uses, or with no rows, those that it lists. */
+  readonly sitePoints: Int32Array;
 
   constructor(
-    readonly names: readonly string[],
+    topology: Pick<Topology, 'indexedNames' | 'format'>,
     private readonly specs: readonly BlockSpec[],
     private readonly blocks: readonly Block[],
   ) {
+    const names = topology.indexedNames;
+    this.names = names;
     const known = new Map<string, number>();
     const pointsOf = (ids: readonly string[]) =>
       Int32Array.from(ids, (id) => {
@@ -43,6 +50,7 @@ export class OwnPoints {
 
     this.isUsed = new Uint8Array(this.ids.length * names.length);
     this.isFixed = new Uint8Array(this.isUsed.length);
+    this.roles = new Uint8Array(this.isUsed.length);
     this.values = new Float64Array(this.isUsed.length).fill(Number.NaN);
     this.forEachUse((coordinate) => {
       this.isUsed[coordinate] = 1;
@@ -50,11 +58,10 @@ export class OwnPoints {
     for (const [index, { pointTable }] of blocks.entries()) {
       if (pointTable) this.takeValues(pointTable, listed[index]);
     }
-  }
-
-  /** How many of `ids` count as the site's points: those that it uses, or with no rows, those that it lists. */
-  get siteCount(): number {
-    return this.usedCount || this.ids.length;
+    const offsets = pointNamesOf(topology).map((name) => names.indexOf(name));
+    const isUsed = (point: number) => offsets.some((k) => this.isUsed[point * names.length + k]);
+    const all = this.ids.map((_, point) => point);
+    this.sitePoints = Int32Array.from(this.usedCount > 0 ? all.filter(isUsed) : all);
   }
 
   /** `x[7]` */
@@ -70,7 +77,8 @@ export class OwnPoints {
   placeOfUse(wanted: number): string {
     let place: string | undefined;
     this.forEachUse((coordinate, { equationRows, rowNumbers }, row) => {
-      if (coordinate === wanted) place ??= `${equationRows?.source}, row ${rowNumbers?.[row]}`;
+      const noun = equationRows?.lines ? 'line' : 'row';
+      if (coordinate === wanted) place ??= `${equationRows?.source}, ${noun} ${rowNumbers?.[row]}`;
     });
     return place as string;
   }
@@ -107,11 +115,12 @@ export class OwnPoints {
 
   /** A fixed value replaces a start. Of two starts, the first stands. */
   private takeValues({ source, rowNumbers, columns }: PointTable, points: Int32Array): void {
-    for (const { name, values, isFixed } of columns) {
+    for (const { name, values, isFixed, roles } of columns) {
       const offset = this.names.indexOf(name);
       for (const [row, value] of values.entries()) {
         const coordinate = points[row] * this.names.length + offset;
         const earlier = this.values[coordinate];
+        if (roles) this.roles[coordinate] = Math.max(this.roles[coordinate], roles[row]);
         if (isFixed[row] && this.isFixed[coordinate] && !areSame(earlier, value)) {
           throw new InputError(
             `${source}, row ${rowNumbers[row]}: ${quote(this.nameOf(coordinate))} is fixed at ${value}, but ${this.placeOfFixing(coordinate)} fixes it at ${earlier}. Give both the same value, or fix it in one alone.`,

@@ -3,6 +3,7 @@
 /** In each agent's own folder. */
 export const RESULT_FILE = 'result.json';
 export const RESIDUALS_FILE = 'residuals.csv';
+export const REJECTED_FILE = 'rejected.csv';
 export const DIAGNOSTICS_FILE = 'diagnostics.json';
 
 /** An agent's own part in its folder, and the whole beside the agents' folders. */

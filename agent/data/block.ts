@@ -66,7 +66,12 @@ export interface EquationRows {
   readonly sigmas?: Float64Array;
   /** In place of `sigmas`: the upper triangle of the covariance, as stated and not yet checked. */
   readonly covariances?: Float64Array;
+  /** For each equation, where a row gathers several observations of a file: its own line. */
+  readonly lines?: Int32Array;
 }
+
+/** What a network's file wants of a coordinate. Where files differ, the highest stands. */
+export const Role = { unstated: 0, adjusted: 1, datum: 2 } as const;
 
 /** Starts and fixed values. Each array has an entry for each id, and no id comes twice. */
 export interface PointTable {
@@ -79,6 +84,7 @@ export interface PointTable {
     readonly name: string;
     readonly values: Float64Array;
     readonly isFixed: Uint8Array;
+    readonly roles?: Uint8Array;
   }[];
 }
 
@@ -86,13 +92,17 @@ export interface PointTable {
 export interface NetworkFile {
   readonly tables: readonly NetworkTable[];
   readonly points: PointTable;
+  /** Whatever else in it can change the answer, as JSON. */
+  readonly facts?: object;
+  readonly droppedRows?: number;
 }
 
-/** The observations of one kind, with the line of each in the file. */
+/** The observations of one kind, with the line of each in the file, or its row in a table. */
 export interface NetworkTable {
   readonly equation: EquationSpec;
   readonly rows: EquationRows;
   readonly lines: Int32Array;
+  readonly keys?: readonly string[];
 }
 
 /** Compressed rows: row r has the entries from `rowStarts[r]` up to `rowStarts[r + 1]`. */

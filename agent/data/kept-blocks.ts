@@ -83,7 +83,10 @@ async function renewed(
     ...request,
     values,
     rows,
-    earlier: earlier && { table: earlier.table && noting(earlier.table, request) },
+    earlier: earlier && {
+      table: earlier.table && noting(earlier.table, request),
+      network: earlier.block.network,
+    },
     tap,
   });
   const table = rows ? earlier?.table : tap.table;

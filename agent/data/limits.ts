@@ -78,3 +78,13 @@ export const MAX_MERGES = 2_000_000;
 /** The last row and the last column that a spreadsheet has. */
 export const MAX_SHEET_ROWS = 1_048_576;
 export const MAX_SHEET_COLUMNS = 16_384;
+
+/** The elements and the characters of a Gama file, which is held whole. */
+export const MAX_SURVEY_ELEMENTS = 1_000_000;
+export const MAX_SURVEY_LENGTH = 256 * MIB;
+
+/** A survey's values that are correlated with one another. Their matrix is dense. */
+export const MAX_CORRELATED = 1000;
+
+/** The characters of a MATPOWER case, which is held whole. A bus and its branches take about 250. */
+export const MAX_CASE_LENGTH = 128 * MIB;

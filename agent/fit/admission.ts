@@ -7,11 +7,13 @@ import type { IndexedUnknowns } from '../admission/indexed-unknowns.js';
 import { findIndexedUnknowns } from '../admission/indexed-unknowns.js';
 import { checkIdCounts, checkOwnCounts, checkRowCounts } from '../admission/privacy.js';
 import { agreementValues, agreeOnRows } from '../admission/row-agreement.js';
+import { InputError } from '../base/errors.js';
 import type { Storable } from '../base/storable.js';
 import type { Block } from '../data/block.js';
 import { unpackOwn } from '../formats/unpack.js';
 import type { Seam } from '../methods/method.js';
-import { modelFor } from '../models/table.js';
+import type { Geometry } from '../models/model.js';
+import { modelFor, rejectionUnderLimits } from '../models/table.js';
 import type { Context } from '../script/context.js';
 import type { Script } from '../script/peers.js';
 import type { AgentPlan } from '../topology/plan-agent.js';
@@ -30,6 +32,7 @@ export interface Admission {
   readonly rowScales: Float64Array;
   /** Only where equations have indexed unknowns, which the context's plan then has. */
   readonly indexed?: IndexedUnknowns;
+  readonly geometry?: Geometry;
   readonly choice: Choice;
   readonly seam: Seam;
 }
@@ -45,10 +48,12 @@ export function* admit(
   read: readonly Block[],
   warmStart: Storable | undefined,
 ): Script<Admission> {
+  if (packed.settings.reject > 0 && Object.values(packed.privacy ?? {}).some(Boolean))
+    throw new InputError(rejectionUnderLimits(`the limits of ${packed.plan.spec.id}`));
   // Linking only takes rows away, so a site with too few need not show which ids it has.
   checkRowCounts(packed, read);
   checkIdCounts(packed, read);
-  const { context: given, blocks: own } = yield* unpackOwn(packed, read);
+  const { context: given, blocks: own, geometry } = yield* unpackOwn(packed, read);
   const found =
     given.plan.whole.topology.indexedNames.length > 0
       ? yield* findIndexedUnknowns(given, own, warmStart)
@@ -74,7 +79,7 @@ export function* admit(
   // Another holder's weights of 0 may have left fewer rows.
   checkRowCounts(context, blocks, rowScales);
   context.history?.use(plan, blocks, rowScales);
-  return { context, blocks, linked, rowScales, indexed: found?.indexed, choice, seam };
+  return { context, blocks, linked, rowScales, indexed: found?.indexed, geometry, choice, seam };
 }
 
 /** For the methods that show a site's own sums to its neighbours. */

@@ -3,17 +3,11 @@
 import type { Storable } from '../base/storable.js';
 import { counted } from '../base/wording.js';
 import type { Block } from '../data/block.js';
-import { loadedFormat } from '../formats/table.js';
 import type { Needs, Seam } from '../methods/method.js';
 import { rowTreeValues } from '../models/linear/row-trees.js';
 import { datumOf, ridgeOf } from '../models/penalty.js';
-import {
-  covarianceOf,
-  isDispersionKnown,
-  shareOfSquares,
-  standardErrorsOf,
-  statisticsOf,
-} from '../models/statistics.js';
+import { byFile } from '../models/residuals.js';
+import { covarianceOf, shareOfSquares, standardErrorsOf } from '../models/statistics.js';
 import { modelFor, needsWholeRows } from '../models/table.js';
 import type { Context } from '../script/context.js';
 import type { Script } from '../script/peers.js';
@@ -21,6 +15,7 @@ import type { AgentPlan } from '../topology/plan-agent.js';
 import type { MethodName } from '../topology/settings.js';
 import { equationsIn, linearityOf, statesSigmas } from '../topology/topology.js';
 import { admissionValues, admit } from './admission.js';
+import { estimateWith } from './estimate.js';
 import type { Outcome } from './outcome.js';
 
 const WITHOUT_SHARED_ROWS =
@@ -48,46 +43,42 @@ export function* fitModel(
   }
   model.checkBlocks?.(given.plan.spec, own);
   const { watch, begin } = withPasses(given);
-  const { context, blocks, linked, rowScales, indexed, choice, seam } = yield* admit(
+  const { context, blocks, linked, rowScales, indexed, geometry, choice, seam } = yield* admit(
     { ...given, watch },
     own,
     warmStart,
   );
   const { plan, settings, peers, memory } = context;
   const { abilities } = choice.method;
-  const counts = countRows(plan, blocks, rowScales);
   const withSigmas = plan.spec.blocks.filter((spec, k) => own[k]?.hasSigmas ?? statesSigmas(spec));
-  const estimate = yield* model.fit({
+  const fitted = yield* estimateWith(model, {
     context,
     seam: withinWidth(seam, model.needs(plan.whole)),
     abilities,
     blocks,
     rowScales,
     indexed,
-    geometry: topology.format && loadedFormat(topology.format),
+    geometry,
     request: {
       penalty: ridgeOf(plan, settings),
       datum: datumOf(plan, settings),
       unscaledErrors: settings.ridge === 0 && settings.standardErrors,
       covariance: settings.covariance,
-      terms: Float64Array.of(counts.owned, withSigmas.length),
+      terms: Float64Array.of(0, withSigmas.length),
       warmStart,
     },
     begin: (pass) => begin(pass, choice.name),
   });
+  const { estimate, rootDispersion, figures, notes, residuals, rejections } = fitted;
   const { solution } = estimate;
   if (memory) memory.warmStart = solution.warmStart;
 
-  const { rootDispersion, figures, notes } = statisticsOf(context, model, estimate);
-  const isRounding = estimate.isExact && !isDispersionKnown(model, settings);
-  const residuals = settings.residuals
-    ? yield* estimate.residuals(isRounding ? null : rootDispersion)
-    : undefined;
   const isPartial = !abilities.showsSharedRows && plan.whole.partitions.length > 0;
   const omission = residuals ? WITHOUT_SHARED_ROWS : WITHOUT_SHARES;
   const equations = linearityOf(topology);
   const { status, rounds, residualNorm, unique, errorEstimate, history } = solution;
   const { links: traffic, setupRounds, sequentialHops } = peers.traffic;
+  const { unobserved = [], unobservedCount = 0 } = indexed ?? {};
   const held = plan.unknowns.slice(0, plan.heldCount);
   return {
     summary: {
@@ -100,8 +91,9 @@ export function* fitModel(
       sequentialHops,
       residualNorm,
       rows: solution.totals[0],
-      unknowns: plan.whole.unknownCount,
-      unique,
+      ...(rejections && { rejectedRows: rejections.count }),
+      unknowns: plan.whole.unknownCount + unobservedCount,
+      unique: unobservedCount === 0 && unique,
       ...figures,
       errorEstimate,
       notes: [
@@ -115,13 +107,18 @@ export function* fitModel(
     unknowns: held,
     z: solution.z.subarray(0, held.length),
     undetermined: solution.undetermined.includes(1)
-      ? held.filter((_, position) => solution.undetermined[position])
-      : [],
+      ? held.filter((_, position) => solution.undetermined[position]).concat(unobserved)
+      : unobserved,
     standardErrors: standardErrorsOf(context, solution, rootDispersion),
     covariance: covarianceOf(context, estimate, rootDispersion),
-    residuals,
+    residuals: residuals && geometry ? byFile(residuals) : residuals,
+    settings: geometry?.settingsFor?.(given.settings),
     points: estimate.points?.(rootDispersion),
-    share: { rows: counts.share, ...shareOfSquares(context, solution) },
+    share: {
+      rows: fitted.rowShare,
+      ...shareOfSquares(context, solution),
+      ...(rejections && { rejected: rejections.own }),
+    },
     linked,
     traffic,
     trace: solution.trace,
@@ -142,35 +139,6 @@ function tooManyTotals({ whole }: AgentPlan, rows: number, passes = 1): string[]
   return [
     `The ${passes} passes revealed ${counted(totals, 'pooled total')}, and the rows hold only ${counted(values, 'value')}, so a site may be able to solve for them. Add rows${whole.topology.start.size > 0 ? ', or start nearer to the answer' : ''}.`,
   ];
-}
-
-/**
- * Counts the agent's private rows, plus the partitions that it owns (`owned`), or an equal part of
- * each that it holds (`share`). Either adds up to the whole. Rows of weight 0 do not count, and a
- * row of several equations counts once for each.
- */
-function countRows(
-  plan: AgentPlan,
-  blocks: readonly Block[],
-  rowScales: Float64Array,
-): { owned: number; share: number } {
-  let owned = 0;
-  for (const [index, { rows, equation }] of plan.spec.blocks.entries()) {
-    const { rowCount, equationRows } = blocks[index];
-    const weighted = equationRows?.sigmas?.reduce(
-      (count, sigma) => count + Number(sigma < Infinity),
-      0,
-    );
-    if (rows === undefined) owned += weighted ?? rowCount * (equation?.equations.length ?? 1);
-  }
-  let share = owned;
-  for (const { firstRow, shared, ownerLink } of plan.partitions) {
-    const scales = rowScales.subarray(firstRow, firstRow + shared.rowCount);
-    const count = scales.reduce((sum, scale) => sum + Number(scale > 0), 0);
-    if (ownerLink < 0) owned += count;
-    if (shared.holders.includes(plan.index)) share += count / shared.holders.length;
-  }
-  return { owned, share };
 }
 
 /** Frames are sized by the width that a model declares, so a wider sum is a fault in that model. */

@@ -1,8 +1,7 @@
 import { loadCurve } from '../admission/common-ids.js';
 import type { Block } from '../data/block.js';
-import { blockError, fileOf } from '../data/blocks/source.js';
 import { type BlockReader, type LoadOptions, loadBlocks } from '../data/load-blocks.js';
-import { blockOfNetwork } from '../data/network-file.js';
+import { blockOfNetwork, sourceOfBlock } from '../data/network-file.js';
 import type { Format } from '../formats/format.js';
 import { loadFormat } from '../formats/table.js';
 import { modelFor, needsWholeRows } from '../models/table.js';
@@ -38,13 +37,5 @@ export async function loadForFit(
 }
 
 function readerOf(format: Format): BlockReader {
-  return async (request) => {
-    const { spec, values } = request;
-    if (values)
-      throw blockError(
-        request,
-        `a ${spec.format} block is read from its file. Supply no values for it.`,
-      );
-    return blockOfNetwork(await format.read(fileOf(request, spec.file as string)));
-  };
+  return async (request) => blockOfNetwork(await format.read(sourceOfBlock(request)));
 }

@@ -8,8 +8,9 @@ import type { BlockResiduals } from '../models/residuals.js';
 import type { Channels } from '../script/channels.js';
 import type { HistoryPoint, SolverProgress } from '../script/context.js';
 import type { FormatName } from '../topology/formats.js';
-import type { MethodName } from '../topology/settings.js';
+import type { MethodName, SolverSettings } from '../topology/settings.js';
 import type { Linearity } from '../topology/topology.js';
+import type { RejectedRow } from './rejection.js';
 
 /** The frames that one agent sent on one link, each counted once however often it was replayed. */
 export interface LinkTraffic {
@@ -33,6 +34,8 @@ export interface Summary extends Figures {
   /** ‖Hz − h‖, weighted, without the ridge term. */
   readonly residualNorm: number;
   readonly rows: number;
+  /** With `reject`: how many were dropped at all sites, beside those. An edge counts once. */
+  readonly rejectedRows?: number;
   readonly unknowns: number;
   /** Whether the data fix every unknown; null if the run could not tell. */
   readonly unique: boolean | null;
@@ -65,7 +68,13 @@ export interface Outcome {
   /** Only where equations have indexed unknowns. */
   readonly points?: Points & { readonly counts: PointCounts };
   /** Its private rows, and an equal part of each shared partition that it holds. */
-  readonly share: { readonly rows: number; readonly sumOfSquares?: number };
+  readonly share: {
+    readonly rows: number;
+    readonly sumOfSquares?: number;
+    readonly rejected?: readonly RejectedRow[];
+  };
+  /** Those that were left to the networks' files. */
+  readonly settings?: Partial<SolverSettings>;
   readonly linked: readonly LinkedRows[];
   readonly traffic: readonly LinkTraffic[];
   /** Of the last solve, if the settings ask for it. */

@@ -3,34 +3,49 @@
 
 import type { Lists } from '../algebra/pattern.js';
 import type { NetworkFile } from '../data/block.js';
-import type { DataFile } from '../data/data-file.js';
+import type { NetworkSource } from '../data/network-file.js';
 import type { Geometry } from '../models/model.js';
 
-/** A whole file, as `split` sees it. */
+/** One of the files that `split` writes for an agent. */
+export interface PartFile {
+  /** The key of the block that names it. */
+  readonly key: 'file' | 'grid';
+  readonly name: string;
+  readonly lines: Iterable<string>;
+}
+
+/** A whole network, as `split` sees it. */
 export interface Divisible {
   /** Points are numbered in the order in which `--in-order` cuts them. */
   readonly pointCount: number;
-  /** The points of each observation, which must stay whole at one site. */
-  readonly observations: Lists;
-  /** A file with these observations. The first part also takes whatever belongs to none. */
-  linesOf(observations: readonly number[], isFirst: boolean): Iterable<string>;
+  /** The points of each *piece*: an observation, or several that must stay at one site. */
+  readonly pieces: Lists;
+  readonly observationCount: number;
+  /** The files with these pieces. The first part also takes whatever belongs to none. */
+  filesOf(pieces: readonly number[], isFirst: boolean): PartFile[];
 }
 
 /**
  * An `Outline` is the little that every agent must know of all the files before the fit. It travels
  * as JSON.
  */
-export interface Format<Outline = unknown> extends Geometry {
+export interface Format<File extends NetworkFile = NetworkFile, Outline = unknown> {
   /** Throws an InputError for whatever it does not support. */
-  read(file: DataFile): Promise<NetworkFile>;
-  outlineOf(site: string, files: readonly NetworkFile[]): Outline;
+  read(source: NetworkSource<File>): Promise<File>;
+  outlineOf(site: string, files: readonly File[]): Outline;
   /** The outline of two sets of files together, whichever comes first. */
   merge(one: Outline, other: Outline): Outline;
-  /** The indexed names of the whole network. */
-  namesOf(whole: Outline): readonly string[];
-  /** A site's file in the light of all the others. Throws an InputError if it does not suit them. */
-  settle(site: string, file: NetworkFile, whole: Outline): NetworkFile;
-  divide(file: DataFile): Promise<Divisible>;
+  /** A site's files in the light of all the others. Throws an InputError if they do not suit them. */
+  settle(site: string, files: readonly File[], whole: Outline): File[];
+  /** `files` are the settled ones that are at hand. */
+  geometryOf(whole: Outline, files: readonly File[]): Geometry;
+  divide(source: NetworkSource<File>): Promise<Divisible>;
   /** The answer as a file of the format, from each point's value for each of `names`. */
-  resultLines(names: readonly string[], points: ReadonlyMap<string, number[]>): Iterable<string>;
+  resultLines?(names: readonly string[], points: ReadonlyMap<string, number[]>): Iterable<string>;
+}
+
+export function listsOf(lists: readonly (readonly number[])[]): Lists {
+  const starts = new Int32Array(lists.length + 1);
+  for (const [k, { length }] of lists.entries()) starts[k + 1] = starts[k] + length;
+  return { starts, items: Int32Array.from(lists.flat()) };
 }

@@ -5,6 +5,8 @@ import type { Format } from './format.js';
 
 const LOADERS: Record<FormatName, () => Promise<Format>> = {
   g2o: async () => (await import('./g2o/g2o.js')).g2o,
+  gama: async () => (await import('./gama/gama.js')).gama,
+  matpower: async () => (await import('./matpower/matpower.js')).matpower,
 };
 
 const loaded = new Map<FormatName, Format>();

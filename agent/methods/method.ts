@@ -122,6 +122,7 @@ export interface Abilities {
   readonly bearsStiffRows: boolean;
   /** Whether it finds leverages, and with them the covariance of any two unknowns. */
   readonly findsLeverages: boolean;
+  readonly appliesDatum: boolean;
   /** Whether a solve ends with a sweep up and down the tree that is not its first. */
   readonly endsWithSweep: boolean;
 }

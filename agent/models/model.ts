@@ -1,7 +1,7 @@
 // A model says what the weighted linear rows are at the present z, what z costs, and what its
 // statistics are. It reaches the method through the seam alone, and never knows which one that is.
 
-import type { IndexedUnknowns, PointCounts } from '../admission/indexed-unknowns.js';
+import type { IndexedUnknowns, PointCounts, PointState } from '../admission/indexed-unknowns.js';
 import type { Block } from '../data/block.js';
 import type { Abilities, Needs, Request, Seam, Solution } from '../methods/method.js';
 import type { Context } from '../script/context.js';
@@ -11,7 +11,7 @@ import type { SolverSettings } from '../topology/settings.js';
 import type { AgentSpec } from '../topology/topology.js';
 import type { Evaluator } from './equations/evaluator.js';
 import type { Points } from './equations/points.js';
-import type { BlockResiduals } from './residuals.js';
+import type { PlacedResiduals } from './residuals.js';
 
 /** Enough for the sums of any model that adds up nothing by unknown: the widest are a median's. */
 export const USUAL_SUM_WIDTH = 64;
@@ -35,20 +35,31 @@ export interface Model {
   fit(fitting: Fitting): Script<Estimate>;
 }
 
-/** Where a fit begins, and the solves that it took to find that. */
 export type FoundStarts = {
   readonly z: Float64Array;
-  readonly passes: number;
-  /** Of the last of them, with the rounds of all. */
-  readonly solution: Solution;
+  /** If that took solves: how many, and the last of them, with the rounds of all. */
+  readonly solved?: { readonly passes: number; readonly solution: Solution };
 };
 
-/** What a network's format adds to the model of equations. */
+/** What a network's files add to the model of equations. */
 export interface Geometry {
-  /** Where a step leads, on the points' manifold. `names` are the indexed names. */
-  plus(names: readonly string[], z: Float64Array, step: Float64Array): Float64Array;
-  /** From the observations and the fixed values alone. All holders of an unknown must get the same. */
+  /** The indexed names of the whole network. */
+  readonly names: readonly string[];
+  readonly axes?: Points['axes'];
+  /** Whether any file gives a coordinate the role of the datum. */
+  readonly hasDatum?: boolean;
+  /** Warnings about the files as a whole. */
+  readonly notes?: readonly string[];
+  /** The settings that are left to the files. */
+  settingsFor?(settings: SolverSettings): Partial<SolverSettings>;
+  /** Where a step leads, if the points lie on a manifold. */
+  plus?(z: Float64Array, step: Float64Array): Float64Array;
+  /** Under `starts: auto`. All holders of an unknown must get the same. */
   findStarts(fitting: Fitting, evaluator: Evaluator): Script<FoundStarts>;
+  /** The same with all the files at hand, where that takes no solve. It throws the same InputErrors. */
+  pooledStarts?(pooled: PointState): Float64Array;
+  /** What to do about a network that is not fixed. `ids` are this site's undetermined points. */
+  noteOnFreedom(ids: readonly string[]): string;
 }
 
 /** What a model is given, once the agents have been admitted. */
@@ -95,9 +106,11 @@ export interface Estimate {
   readonly robust?: { readonly scale: number; readonly factor: number | null };
   /** Whether the residuals are nothing but rounding. */
   readonly isExact?: boolean;
+  /** Whether a datum chose among the solutions, if that is not what the settings say. */
+  readonly hasDatum?: boolean;
   /** Of all the unknowns, for the covariance matrix, where the plan does not have them. */
   readonly unknownNames?: readonly string[];
   /** `rootDispersion` is the standard deviation of a row of weight 1, if it is known. */
-  residuals(rootDispersion: number | null): Script<BlockResiduals[]>;
+  residuals(rootDispersion: number | null): Script<PlacedResiduals[]>;
   points?(rootDispersion: number | null): Points & { readonly counts: PointCounts };
 }

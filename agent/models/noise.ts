@@ -30,7 +30,13 @@ export class DiagonalNoise implements Noise {
 /** A pivot under this share of its variance is what rounding has left of 0. */
 const LEAST_PIVOT_SHARE = 1e-13;
 
-/** Groups of `size` rows, each with a covariance C = LLᵀ of its own. W is L⁻¹. */
+/** Where a group's row i has its variance, in an upper triangle that is written row by row. */
+export const diagonalPlace = (size: number, i: number): number => i * size - (i * (i - 1)) / 2;
+
+/**
+ * Groups of `size` rows, each with a covariance C = LLᵀ of its own. W is L⁻¹. A row whose variance is
+ * ∞ is whitened to 0, and the others are weighed as if it were not there.
+ */
 export class FullNoise implements Noise {
   /** The first group whose covariance is not positive definite, or −1. */
   readonly firstInvalid: number = -1;
@@ -95,7 +101,7 @@ export class FullNoise implements Noise {
 
   /** Of the entry in row i and column j, where i ≤ j. */
   private place(group: number, i: number, j: number): number {
-    return group * this.packedSize + i * this.size - (i * (i + 1)) / 2 + j;
+    return group * this.packedSize + diagonalPlace(this.size, i) + j - i;
   }
 
   /** Cholesky's factorisation, in place. */
@@ -107,7 +113,9 @@ export class FullNoise implements Noise {
         let sum = roots[diagonal + j - i];
         for (let k = 0; k < i; k++)
           sum -= roots[this.place(group, k, i)] * roots[this.place(group, k, j)];
-        if (j === i && !(sum > LEAST_PIVOT_SHARE * Math.abs(covariances[diagonal]))) return false;
+        const isPivot =
+          sum === Infinity || sum > LEAST_PIVOT_SHARE * Math.abs(covariances[diagonal]);
+        if (j === i && !isPivot) return false;
         roots[diagonal + j - i] = j === i ? Math.sqrt(sum) : sum / roots[diagonal];
       }
     }

@@ -19,6 +19,37 @@ export interface BlockResiduals {
   readonly standardised: Float64Array;
 }
 
+/** With where its rows are, so that one can be rejected. */
+export interface PlacedResiduals extends BlockResiduals {
+  /** Among the agent's blocks; and of each row, its place among the block's rows, or its equations. */
+  readonly block: number;
+  readonly places: Int32Array;
+}
+
+/** A network's file is fitted as a block for each kind of observation. This makes each file one again. */
+export function byFile(blocks: readonly BlockResiduals[]): BlockResiduals[] {
+  return Array.from(new Set(blocks.map(({ file }) => file)), (file) => {
+    const parts = blocks.filter((block) => block.file === file);
+    const all = <Entry>(of: (part: BlockResiduals) => ArrayLike<Entry> | undefined) =>
+      parts.flatMap((part) => Array.from(of(part) ?? []));
+    const rows = all((part) => part.rows);
+    const order = [...rows.keys()].sort((a, b) => rows[a] - rows[b]);
+    const sorted = <Entry>(entries: Entry[]) => order.map((at) => entries[at]);
+    const column = (name: 'fitted' | 'residuals' | 'leverages' | 'standardised') =>
+      Float64Array.from(sorted(all((part) => part[name])));
+    return {
+      file,
+      rows: Int32Array.from(sorted(rows)),
+      keys: sorted(all((part) => part.keys)),
+      equations: sorted(all((part) => part.equations)),
+      fitted: column('fitted'),
+      residuals: column('residuals'),
+      leverages: column('leverages'),
+      standardised: column('standardised'),
+    };
+  });
+}
+
 /** With a leverage this near to 1, a row alone fixes something, and fits whatever its value. */
 const LEAST_REDUNDANCY = 1e-8;
 

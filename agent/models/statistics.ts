@@ -91,7 +91,7 @@ export function shareOfSquares({ plan }: Context, solution: Solution): { sumOfSq
 
 function whatIsMissing(
   settings: SolverSettings,
-  { solution: { status, unique }, isExact }: Estimate,
+  { solution: { status, unique }, isExact, hasDatum }: Estimate,
   freedom: number | null,
   isKnown: boolean,
 ): string[] {
@@ -123,6 +123,6 @@ function whatIsMissing(
       'The fit is exact, so its residuals and standard errors are only rounding, and no row is judged by them.',
     ];
   }
-  const hasGaps = isAsked && unique === false && freedom !== null && !settings.datum;
+  const hasGaps = isAsked && unique === false && freedom !== null && !(hasDatum || settings.datum);
   return hasGaps ? ['An undetermined unknown has no standard error.'] : [];
 }

@@ -1,6 +1,7 @@
 // The table of models, and which of them the settings and the topology call for.
 
 import { counted } from '../base/wording.js';
+import { FORMATS } from '../topology/formats.js';
 import type { Plan } from '../topology/plan.js';
 import type { SolverSettings } from '../topology/settings.js';
 import type { Linearity, Topology } from '../topology/topology.js';
@@ -38,6 +39,9 @@ export const modelFor = (topology: Topology, settings: Chosen): Model =>
 export const needsWholeRows = (topology: Topology, settings: SolverSettings): boolean =>
   modelFor(topology, settings).needsWholeRows || settings.residuals;
 
+export const rejectionUnderLimits = (limits: string): string =>
+  `reject cannot keep to ${limits}: the fits with and without a row give that row away. Leave out one of them.`;
+
 /** Why no method can fit what the settings ask for, if none can. */
 export function modelRefusal(plan: Plan, settings: SolverSettings): string | undefined {
   const { family, loss, covariance, ridge } = settings;
@@ -45,6 +49,13 @@ export function modelRefusal(plan: Plan, settings: SolverSettings): string | und
   if (family !== 'gaussian' && loss !== 'squares') {
     return `the loss ${loss} is for the family gaussian alone. Leave out either loss or family.`;
   }
+  if (settings.sigmas === 'file' && !(topology.format && FORMATS[topology.format].defaults?.sigmas))
+    return "sigmas: file follows a Gama file's sigma-act. Choose relative or absolute.";
+  if (settings.reject > 0 && (family !== 'gaussian' || loss !== 'squares' || ridge > 0)) {
+    const other = ridge > 0 ? 'ridge' : loss === 'squares' ? 'family' : 'loss';
+    return `reject is for plain least squares. Leave out either reject or ${other}.`;
+  }
+  if (settings.reject > 0 && topology.privacy) return rejectionUnderLimits('privacy');
   const own = modelFor(topology, settings).refusal?.(plan, settings);
   if (own) return own;
   if (covariance && unknownCount > MAX_COVARIANCE_UNKNOWNS) {

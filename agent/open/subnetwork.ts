@@ -67,6 +67,7 @@ export class Subnetwork {
     this.endsWithSweep =
       chooseMethod(this.plan.whole, this.settings).method.abilities.endsWithSweep &&
       !reweighting &&
+      !this.settings.reject &&
       !linearityOf(topology);
     this.lostUnknowns = this.isWhole
       ? []

@@ -92,7 +92,7 @@ export function assembleResult(
         sent,
       },
     ],
-    settings,
+    settings: { ...settings, ...outcome.settings },
     topologyDigest: digest,
     network: outlineOf(topology, outcome),
     history,

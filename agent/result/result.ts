@@ -1,5 +1,6 @@
 import type { PointCounts } from '../admission/indexed-unknowns.js';
 import type { Summary } from '../fit/outcome.js';
+import type { RejectedRow } from '../fit/rejection.js';
 import type { Points } from '../models/equations/points.js';
 import type { SolverSettings } from '../topology/settings.js';
 
@@ -27,6 +28,8 @@ export interface AgentShare {
    * masked, a holder of shared rows has none.
    */
   readonly sumOfSquares?: number;
+  /** With `reject`: its rows that were dropped, in that order. */
+  readonly rejected?: readonly RejectedRow[];
   /** For each partition with `atMost` that it holds: its complete rows, and those that were used. */
   readonly linkedRows?: readonly { name: string; own: number; used: number }[];
   /** Only where equations have indexed unknowns. */

@@ -150,6 +150,24 @@ export class Peers {
     return entry.results[0];
   }
 
+  /**
+   * Runs a part again and again, for as long as it gives a state to go on from. That state is kept in
+   * place of its messages, so the journal holds the messages of the last time alone.
+   */
+  *until<State extends Storable, Result>(
+    first: State,
+    part: (state: State) => Script<{ next: State } | { last: Result }>,
+  ): Script<Result> {
+    const entry = this.remember<{ state: State }>(() => ({ state: first }));
+    const start = this.cursor;
+    for (;;) {
+      const ending = yield* part(entry.state);
+      if ('last' in ending) return ending.last;
+      entry.state = ending.next;
+      this.journal.entries.length = this.cursor = start;
+    }
+  }
+
   /** Runs rounds until the stage is done. The stage's state must come from `remember`, to be saved. */
   *run(stage: Stage, counts: 'setup' | 'own rounds'): Script<void> {
     this.rounds = this.roundsOf(stage, counts);

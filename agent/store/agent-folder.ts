@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import {
   COVARIANCE_FILE,
   DIAGNOSTICS_FILE,
+  REJECTED_FILE,
   RESIDUALS_FILE,
   RESULT_FILE,
   SOLUTION_FILE,
@@ -20,7 +21,7 @@ import { diagnosticsOf } from './diagnostics.js';
 import { FolderLock } from './folder-lock.js';
 import { encodeLedger, type Ledger, readLedger } from './ledger.js';
 import { writePoints } from './points-file.js';
-import { covarianceCsv, residualsCsv, solutionCsv } from './tables.js';
+import { covarianceCsv, rejectedCsv, residualsCsv, solutionCsv } from './tables.js';
 import { writeTrace } from './trace.js';
 import { type Owner, writeWarmStart } from './warm-start.js';
 import { PRIVATE_MODE, removeFile, writeFileAtomically } from './write-atomically.js';
@@ -128,13 +129,14 @@ type SideFiles = Readonly<Record<string, string | Iterable<Uint8Array> | undefin
 /** A launcher writes one solution for all its agents, so they need write none. */
 async function sideFilesOf(
   result: Result,
-  { unknowns, covariance, residuals }: Outcome,
+  { unknowns, covariance, residuals, share: { rejected } }: Outcome,
   isLaunched: boolean,
 ): Promise<SideFiles> {
   return {
     [SOLUTION_FILE]: isLaunched ? undefined : await solutionCsv(result),
     [COVARIANCE_FILE]: covariance && covarianceCsv(unknowns, covariance.columns, covariance.rows),
     [RESIDUALS_FILE]: residuals && residualsCsv(residuals),
+    [REJECTED_FILE]: rejected && rejectedCsv(rejected),
     [DIAGNOSTICS_FILE]: residuals && `${JSON.stringify(diagnosticsOf(result, residuals))}\n`,
   };
 }

@@ -75,7 +75,16 @@ function partsOfTables(
       equationRows: rows,
       rowNumbers: lines,
     }));
-    return [...tables, { pointTable: network.points }].flatMap(partsOfTables);
+    return [
+      ...[...tables, { pointTable: network.points }].flatMap(partsOfTables),
+      ...network.tables.flatMap(({ equation, rows, keys }) => [
+        equation.equations.map(({ sides }) => String(sides)),
+        rows.lines,
+        keys,
+      ]),
+      ...network.points.columns.map(({ roles }) => roles),
+      JSON.stringify(network.facts),
+    ];
   }
   if (rows)
     return [rows.ids, rows.idCodes, rows.numbers, rows.sigmas, rows.covariances, rowNumbers];

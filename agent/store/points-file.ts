@@ -17,11 +17,13 @@ export async function writePoints(folder: string, result: Result): Promise<void>
   const { points } = result;
   await replace(folder, POINTS_FILE, points && pointsCsv(result, points));
   for (const name of FORMAT_NAMES) {
+    const { resultFile } = FORMATS[name];
+    if (resultFile === undefined) continue;
     const lines =
       points && name === result.format
-        ? (await loadFormat(name)).resultLines(points.names, valuesByPoint(result, points))
+        ? (await loadFormat(name)).resultLines?.(points.names, valuesByPoint(result, points))
         : undefined;
-    await replace(folder, FORMATS[name].resultFile, lines && inPieces(lines));
+    await replace(folder, resultFile, lines && inPieces(lines));
   }
 }
 

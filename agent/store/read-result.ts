@@ -24,6 +24,18 @@ const estimatesByName = z.optional(byName((value) => value === null || Number.is
 const isEllipse = (value: unknown) =>
   Array.isArray(value) && value.length === 3 && value.every(Number.isFinite);
 
+const rejectedRow = z.object({
+  file: z.string(),
+  row: count,
+  key: z.optional(z.string()),
+  equation: z.optional(z.string()),
+  residual: z.number(),
+  standardised: z.number(),
+  block: count,
+  place: count,
+  isTied: z.optional(z.literal(true)),
+});
+
 const resultSchema = z.object({
   status: z.enum(['converged', 'round-limit', 'stalled']),
   name: z.string(),
@@ -54,9 +66,15 @@ const resultSchema = z.object({
   equations: z.optional(z.enum(['linear', 'nonlinear'])),
   format: z.optional(z.string()),
   points: z.optional(
-    z.object({ names, fixed: byName(Number.isFinite), ellipses: z.optional(byName(isEllipse)) }),
+    z.object({
+      names,
+      fixed: byName(Number.isFinite),
+      ellipses: z.optional(byName(isEllipse)),
+      axes: z.optional(z.string()),
+    }),
   ),
   passes: z.optional(count),
+  rejectedRows: z.optional(count),
   rSquared: figure,
   adjustedRSquared: figure,
   fStatistic: figure,
@@ -74,6 +92,7 @@ const resultSchema = z.object({
         droppedRows: count,
         sumOfSquares: z.optional(z.number()),
         points: z.optional(z.object({ used: count, shared: count })),
+        rejected: z.optional(z.array(rejectedRow)),
         sent: z.array(z.object({ to: z.string(), messages: count, bytes: count })),
       }),
     )

@@ -1,22 +1,15 @@
 // The CSV files of a run. Numbers read back to the same bits, and text stays text.
 
+import { textCell } from '../base/csv.js';
+import type { RejectedRow } from '../fit/rejection.js';
 import { indexedName, splitIndexedName } from '../formula/equations.js';
-import type { Points } from '../models/equations/points.js';
+import { hasPlane, type Points } from '../models/equations/points.js';
 import type { BlockResiduals } from '../models/residuals.js';
 import { type Coefficient, coefficientFinder } from '../result/inference.js';
 import type { Result } from '../result/result.js';
 
-/** Spreadsheets run a cell that begins so as a formula, even in quotes. */
-const FORMULA = /^(\s*[=+\-@]|[\t\r\n])/;
-const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 /** A long table is made and written in pieces of about this many characters. */
 const PIECE_LENGTH = 2 ** 16;
-
-function textCell(name: string): string {
-  const text = FORMULA.test(name) && !NUMBER.test(name) ? `'${name}` : name;
-  // Where the list separator is a semicolon, what follows one would begin a cell.
-  return /[",;\t\r\n]|^\s|\s$/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
-}
 
 const numberCell = (value: number): string => (Number.isFinite(value) ? String(value) : '');
 
@@ -69,23 +62,21 @@ function inNaturalOrder(ids: Iterable<string>): string[] {
     .map(({ id }) => id);
 }
 
-function idsOf(solution: Result['solution'], fixed: Points['fixed']): Set<string> {
+function idsOf(solution: Result['solution'], { names, fixed }: Points): Set<string> {
   const ids = new Set<string>();
   for (const unknown of [...Object.keys(fixed), ...Object.keys(solution)]) {
-    const id = splitIndexedName(unknown)?.id;
-    if (id !== undefined) ids.add(id);
+    const parts = splitIndexedName(unknown);
+    if (parts && names.includes(parts.name)) ids.add(parts.id);
   }
   return ids;
 }
 
 /** By id, a value for each of the indexed names. */
-export function valuesByPoint(
-  { solution }: Result,
-  { names, fixed }: Points,
-): Map<string, number[]> {
+export function valuesByPoint({ solution }: Result, points: Points): Map<string, number[]> {
+  const { names, fixed } = points;
   const valueNamed = (unknown: string) => solution[unknown] ?? fixed[unknown];
   return new Map(
-    Array.from(idsOf(solution, fixed), (id) => [
+    Array.from(idsOf(solution, points), (id) => [
       id,
       names.map((name) => valueNamed(indexedName(name, id))),
     ]),
@@ -94,12 +85,13 @@ export function valuesByPoint(
 
 /** One row for each id. It can serve as a table of points. */
 export function pointsCsv(
-  { solution, standardErrors }: Result,
-  { names, fixed, ellipses = {} }: Points,
+  { solution, standardErrors, format }: Result,
+  points: Points,
 ): Iterable<Uint8Array> {
-  const ids = idsOf(solution, fixed);
+  const { names, fixed, ellipses = {} } = points;
+  const ids = idsOf(solution, points);
   const errorHeadings = standardErrors ? names.map((name) => `${name}StandardError`) : [];
-  const ellipseHeadings = standardErrors && names.length > 1 ? ELLIPSE_HEADINGS : [];
+  const ellipseHeadings = standardErrors && hasPlane(names, format) ? ELLIPSE_HEADINGS : [];
   // An unknown such as angle[id] keeps its own heading, or the table could not be read back.
   const apart = (heading: string): string =>
     names.some((name) => name.toLowerCase() === heading.toLowerCase())
@@ -137,6 +129,22 @@ export function residualsCsv(blocks: readonly BlockResiduals[]): Iterable<Uint8A
     }
   }
   return inPieces(lines());
+}
+
+export function rejectedCsv(rejected: readonly RejectedRow[]): Iterable<Uint8Array> {
+  const lines = rejected.map(
+    ({ file, row, key = '', equation = '', residual, standardised, isTied }) =>
+      [
+        textCell(file),
+        row,
+        textCell(key),
+        textCell(equation),
+        residual,
+        standardised,
+        isTied ? 'yes' : 'no',
+      ].join(','),
+  );
+  return inPieces(['file,row,key,equation,residual,standardised,tied', ...lines]);
 }
 
 /** A row for each of `names`. The first column has its name, and the header those of `columns`. */

@@ -2,6 +2,7 @@ import { InputError } from '../base/errors.js';
 import { nearest, quote } from '../base/wording.js';
 import { indexedName, splitIndexedName } from '../formula/equations.js';
 import { parseList, rangeOf } from './columns.js';
+import { FORMATS } from './formats.js';
 import { namesOf } from './name-list.js';
 import { settingsSchema } from './schema.js';
 import { conform, pathText } from './schema-parts.js';
@@ -16,8 +17,9 @@ export function resolveSettings(
   const given = conform(settingsSchema, overrides, (path, message) => {
     throw new InputError(`${pathText(['solver', ...path])} ${message}`);
   });
+  const { format } = topology;
   const stated = { ...topology.solver, ...given };
-  const settings = { ...DEFAULT_SETTINGS, ...stated };
+  const settings = { ...DEFAULT_SETTINGS, ...(format && FORMATS[format].defaults), ...stated };
   // Only accelerated has a metric, so stating one chooses it.
   if (settings.method === 'auto' && stated.metric) settings.method = 'accelerated';
   const known = (name: 'standardErrors' | 'datum', wanted: Selection): Selection =>
@@ -29,6 +31,7 @@ export function resolveSettings(
     ...settings,
     standardErrors: known('standardErrors', settings.standardErrors),
     datum: datum === true ? 'all' : datum,
+    residuals: settings.residuals || settings.reject > 0,
   };
 }
 

@@ -60,6 +60,7 @@ const period = accepting('a number such as 360, or 2*pi', (input) => {
 const block = fields('a block such as {file: data.csv, columns: [a, b], rhs: {column: y}}', {
   file,
   format: z.optional(oneOf(...FORMAT_NAMES)),
+  grid: z.optional(text('the path of a MATPOWER case')),
   formula: z.optional(text('a formula, such as y ~ age + log(dose)')),
   equation: z.optional(oneOrList(text("an equation in quotes, such as 'dh ~ z[to] - z[from]'"))),
   points: z.optional(text('the name of the column of ids')),

@@ -66,12 +66,12 @@ const SETTINGS = {
   ),
   loss: choice(['squares', 'huber'], 'squares, or huber to give outliers less weight'),
   sigmas: choice(
-    ['relative', 'absolute'],
-    'relative scales standard errors by the residuals; absolute trusts the sigmas',
+    ['relative', 'absolute', 'file'],
+    "relative scales standard errors by the residuals; absolute trusts the sigmas; file follows Gama's sigma-act",
   ),
   starts: choice(
     ['auto', 'file'],
-    "For a pose graph: auto finds the chordal start; file begins from the files' vertices",
+    "auto finds a pose graph's chordal start, or a grid's flat one; file begins from the files' values",
   ),
   ridge: number(0, FROM_ZERO, 'Add this times |z|² to the cost, leaving the intercept out'),
   datum: datum(
@@ -85,6 +85,11 @@ const SETTINGS = {
   standardErrors: selection('Estimate standard errors, for all unknowns or for those named'),
   covariance: toggle('Write the covariance matrix of the estimates'),
   residuals: toggle("Write the residual and leverage of each agent's own rows"),
+  reject: number(
+    0,
+    FROM_ZERO,
+    'Drop the worst row and fit again, while its standardised residual is over this',
+  ),
   tolerance: number(1e-12, FRACTION, "The factor by which an iteration's residual must fall"),
   maxRounds: number(50_000, COUNT, 'Stop an iteration after this many rounds'),
   trace: toggle('Record the unknowns at every round of an iteration'),

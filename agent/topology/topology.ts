@@ -23,19 +23,24 @@ export type RowValues = {
 /**
  * Computes all the equations of the row whose columns begin at `numbers[start]`. For each it gives
  * the model less the observation, a row of derivatives by the unknowns' steps, and the size of the
- * terms that no unknown accounts for, which bounds their rounding. Entries that it never sets are 0.
+ * terms that no unknown accounts for, which bounds their rounding; and the observation itself. Entries
+ * that it never sets are 0.
  */
 export type CodedEquations = (
   numbers: Float64Array,
   start: number,
   unknowns: Float64Array,
-  into: Readonly<Record<'values' | 'jacobian' | 'magnitudes', Float64Array>>,
+  into: Readonly<Record<'values' | 'jacobian' | 'magnitudes' | 'observed', Float64Array>>,
 ) => void;
+
+/** The ids that label an equation's residual: what to call each, and its place in `idColumns`. */
+export type ResidualKey = readonly (readonly [label: string, idColumn: number])[];
 
 /** What a block with `equation`, or a format, says of its rows. */
 export interface EquationSpec extends Omit<EquationList, 'equations'> {
-  /** Each has a tape, unless there is `code`. */
-  readonly equations: readonly (Omit<Equation, 'tape'> & Partial<Equation>)[];
+  /** Each has a tape, unless there is `code`. With no `key`, all the row's ids label it. */
+  readonly equations: readonly (Omit<Equation, 'tape'> &
+    Partial<Equation> & { readonly key?: ResidualKey })[];
   /** A format's own. A row of the table is then one observation, which Huber's loss weighs whole. */
   readonly code?: CodedEquations;
   /** One for each equation, in place of the block's `sigma`. Each is a column or a value. */
@@ -84,6 +89,8 @@ export interface BlockSpec extends FileOptions {
   readonly points?: string;
   /** Of a network's own file, which brings its equations and its points with it. */
   readonly format?: FormatName;
+  /** Of a table of meters: the MATPOWER case that they are on, relative to the topology's folder. */
+  readonly grid?: string;
   /** Without the intercept. */
   readonly columns: NameList;
   readonly intercept: boolean;
@@ -168,7 +175,7 @@ export function unknownsIn({ agents }: Pick<Topology, 'agents'>): NameSet {
 
 /** The files that a block names, as written. */
 export function filesOf(block: BlockSpec): string[] {
-  return [block, block.rhs, block.weight, block.sigma].flatMap((source) =>
+  return [block, block.rhs, block.weight, block.sigma, { file: block.grid }].flatMap((source) =>
     source && 'file' in source && source.file !== undefined ? [source.file] : [],
   );
 }
@@ -176,7 +183,15 @@ export function filesOf(block: BlockSpec): string[] {
 /** The results that hold its points, if it has any. */
 export function pointFilesOf({ indexedNames, format }: Topology): string[] {
   if (indexedNames.length === 0) return [];
-  return format ? [POINTS_FILE, FORMATS[format].resultFile] : [POINTS_FILE];
+  return [POINTS_FILE, (format && FORMATS[format].resultFile) ?? []].flat();
+}
+
+/** The indexed names whose ids are points. A survey's orientations belong to sets of directions. */
+export function pointNamesOf({
+  indexedNames,
+  format,
+}: Pick<Topology, 'indexedNames' | 'format'>): string[] {
+  return indexedNames.filter((name) => !format || name !== FORMATS[format].otherName);
 }
 
 /** A topology has equations in every block of rows, or in none. */

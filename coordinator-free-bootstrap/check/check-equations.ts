@@ -28,17 +28,20 @@ export function checkEquations(
   settings: SolverSettings,
   read: ReadonlyMap<string, readonly Block[]>,
 ): Map<string, PointFacts> {
-  const { topology, blocksByAgent } = unpackPooled(given, read);
+  const { topology, blocksByAgent, geometry } = unpackPooled(given, read);
   const sites = Array.from(blocksByAgent, ([agent, blocks]) => {
-    const own = new OwnPoints(topology.indexedNames, agentNamed(topology, agent).blocks, blocks);
+    const own = new OwnPoints(topology, agentNamed(topology, agent).blocks, blocks);
     return { agent, own, used: own.ids.slice(0, own.usedCount) };
   });
   const hasAll = topology.agents.every(
     ({ id, blocks }) => blocks.length === 0 || blocksByAgent.has(id),
   );
-  const findsStarts = topology.format && settings.starts === 'auto';
-  if (hasAll && !findsStarts)
-    new PooledEquations(topology, (id) => blocksByAgent.get(id) ?? []).checkStart();
+  geometry?.settingsFor?.(settings);
+  const finder = settings.starts === 'auto' ? geometry : undefined;
+  if (hasAll && (!finder || finder.pooledStarts)) {
+    const pooled = new PooledEquations(topology, (id) => blocksByAgent.get(id) ?? []);
+    pooled.checkStart(finder?.pooledStarts?.(pooled.state));
+  }
 
   const userCounts = new Map<string, number>();
   for (const id of sites.flatMap(({ used }) => used))
@@ -46,14 +49,17 @@ export function checkEquations(
   // Unlike a run, this can compare the spellings of different sites.
   const lookalikes = new Map(lookalikesIn(new Set(sites.flatMap(({ own }) => own.ids))));
   return new Map(
-    sites.map(({ agent, own: { ids, usedCount, siteCount } }): [string, PointFacts] => {
+    sites.map(({ agent, own: { ids, usedCount, sitePoints } }): [string, PointFacts] => {
       const pairs = ids
         .filter((id) => lookalikes.has(id))
         .map((id) => [id, lookalikes.get(id) as string]);
       const notes = notesOnLookalikes(agent, pairs);
       if (!hasAll) return [agent, { notes }];
       const isShared = (id: string) => (userCounts.get(id) ?? 0) > Number(usedCount > 0);
-      const points = { used: siteCount, shared: ids.slice(0, siteCount).filter(isShared).length };
+      const points = {
+        used: sitePoints.length,
+        shared: sitePoints.filter((k) => isShared(ids[k])).length,
+      };
       const unused = ids.filter((id) => !userCounts.has(id));
       return [agent, { points, notes: [...notesOnUnused(agent, unused), ...notes] }];
     }),

@@ -9,8 +9,8 @@ import type { DataFacts } from './check-data.js';
 const MAX_EQUATIONS = 12;
 
 /** `x[ID], y[ID]` */
-export const indexedNamesIn = ({ indexedNames }: Topology): string =>
-  listSome(indexedNames.map((name) => indexedName(name, 'ID')));
+export const indexedNamesIn = ({ indexedNames }: Topology, except?: string): string =>
+  listSome(indexedNames.filter((name) => name !== except).map((name) => indexedName(name, 'ID')));
 
 export function equationLines(plan: Plan): string[] {
   const { topology, unknownCount } = plan;

@@ -28,6 +28,11 @@ const UNLIMITED =
 /** From whom, and what. */
 type Lesson = readonly [sources: string, what: string];
 
+const REJECTION: Lesson = [
+  'all together, and from each subtree below it',
+  'the two largest standardised residuals over the limit, and whose the largest is; and all the above again without that row, which shows its part by subtraction',
+];
+
 /** Sentences for whoever is about to run this plan. */
 export function privacyWarnings(
   plan: Plan,
@@ -71,6 +76,7 @@ export function disclosureLines(
       ...passLessons(plan, settings),
       ...(settings.loss === 'huber' && !plan.topology.format ? [medianLesson(method)] : []),
       ...(method === 'masked' ? [] : rowLessons(plan, settings, agent)),
+      ...(settings.reject > 0 ? [REJECTION] : []),
       ...idLessons(plan, agent),
       ...pointLessons(plan, settings, agent),
     ];
@@ -105,7 +111,8 @@ const subtreeOf = (plan: Plan, child: number): string =>
 
 /** The unknowns that cross a link, in words. Only a run finds which indexed ones do. */
 function unknownsAcross({ topology }: Plan, listed: readonly string[]): string {
-  const indexed = indexedNamesIn(topology);
+  const unshared = topology.format && FORMATS[topology.format].otherName;
+  const indexed = indexedNamesIn(topology, unshared);
   const parts = [
     listSome(listed, MAX_NAMES),
     indexed && `${indexed} for the ids shared across their link`,
@@ -248,7 +255,9 @@ function idLessons(plan: Plan, agent: number): Lesson[] {
 /** What it takes to find the ids that sites share, before the fit. */
 function pointLessons(plan: Plan, { covariance }: SolverSettings, agent: number): Lesson[] {
   if (plan.topology.indexedNames.length === 0) return [];
-  const claims = 'who uses them, their starts and fixed values, and any last answer';
+  const format = plan.topology.format && FORMATS[plan.topology.format];
+  const more = format?.revealsOfSharedPoints ? `; ${format.revealsOfSharedPoints}` : '';
+  const claims = `who uses them, their starts and fixed values, and any last answer${more}`;
   const lessons = childrenOf(plan, agent).map(
     (child): Lesson => [
       subtreeOf(plan, child),
@@ -261,8 +270,6 @@ function pointLessons(plan: Plan, { covariance }: SolverSettings, agent: number)
     lessons.push([plan.ids[parent], `which of ${whose} are named elsewhere too; and ${claims}`]);
   }
   const names = covariance ? ', and the name of every unknown' : '';
-  const { format } = plan.topology;
-  if (format)
-    lessons.push(['all together, and from each subtree below it', FORMATS[format].reveals]);
+  if (format) lessons.push(['all together, and from each subtree below it', format.reveals]);
   return [...lessons, ['all together', `how many unknowns each set of sites holds${names}`]];
 }

@@ -19,6 +19,10 @@ const flags: Record<string, Options> = {
   key: textFlag('The column of ids, if the files hold different columns of the same rows', model),
   categorical: textFlag('Columns whose numbers stand for categories', { ...model, array: true }),
   'keep-labels': textFlag('Levels, such as NA, that are not missing', { ...model, array: true }),
+  grid: textFlag('For tables of meters: one MATPOWER case, or one for each', {
+    ...model,
+    array: true,
+  }),
   weight: textFlag("The column of the rows' weights", { ...model, conflicts: 'sigma' }),
   sigma: textFlag("The rows' standard deviation: a column or a number", model),
   equation: textFlag(
@@ -74,14 +78,15 @@ const flags: Record<string, Options> = {
 
 export const initCommand: CommandModule<object, InitFlags> = {
   command: 'init <files..>',
-  describe: 'Write a topology with an agent for each site, from a formula, equations or g2o files',
+  describe:
+    "Write a topology with an agent for each site, from a formula, equations or a network's files",
   builder: (yargs) =>
     yargs
       .positional('files', {
         type: 'string',
         array: true,
         demandOption: true,
-        describe: "Each site's table or g2o file, or a sample of it",
+        describe: "Each site's table, g2o file or Gama file, or a sample of it",
       })
       .options(flags)
       .example("$0 init north.csv south.csv --formula 'log(stay) ~ age + arm' --out trial", '')
@@ -90,6 +95,8 @@ export const initCommand: CommandModule<object, InitFlags> = {
         "$0 init */levels.csv --equation 'dh ~ z[to] - z[from]' --points known.csv --out survey",
         '',
       )
+      .example('$0 init east.gkf west.gkf --out survey', '')
+      .example('$0 init north.csv south.csv --grid north.m south.m --out state', '')
       .example('$0 init red.g2o green.g2o blue.g2o --out map', '') as Argv as Argv<InitFlags>,
   async handler(given) {
     const { initTopology } = await import('../problems/init/init.js');

@@ -1,7 +1,12 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { ExitCode } from '../../agent/base/errors.js';
-import { COVARIANCE_FILE, POINTS_FILE, RESIDUALS_FILE } from '../../agent/base/file-names.js';
+import {
+  COVARIANCE_FILE,
+  POINTS_FILE,
+  REJECTED_FILE,
+  RESIDUALS_FILE,
+} from '../../agent/base/file-names.js';
 import { listSome, printable } from '../../agent/base/wording.js';
 import { COORDINATE_DIGITS, digitsFor } from '../../agent/page/numbers.js';
 import { isIndexed } from '../../agent/result/inference.js';
@@ -26,13 +31,15 @@ export async function printResult(
   const findings = await readRowFindings(result, (id) => join(out, id));
   const [first, second] = result.agents;
   const covariance = join(dirname(file), COVARIANCE_FILE);
+  const ownFormat = result.format && FORMATS[result.format].resultFile;
+  const inEach = (name: string) => join(out, second ? '*' : first.id, name);
   const places = [
     `The result is in ${file}`,
     result.points && `The points are in ${join(dirname(file), POINTS_FILE)}`,
-    result.format &&
-      `The same as ${result.format} are in ${join(dirname(file), FORMATS[result.format].resultFile)}`,
+    ownFormat && `The same as ${result.format} are in ${join(dirname(file), ownFormat)}`,
     existsSync(covariance) && `The covariance matrix is in ${covariance}`,
-    findings && `The residuals are in ${join(out, second ? '*' : first.id, RESIDUALS_FILE)}`,
+    findings && `The residuals are in ${inEach(RESIDUALS_FILE)}`,
+    result.rejectedRows && `The rejected rows are in ${inEach(REJECTED_FILE)}`,
   ];
   print(`${await formatSummary(result, findings)}\n${places.filter(Boolean).join('\n')}`);
 }
@@ -63,7 +70,7 @@ export function printTick(
 }
 
 function lineOf(result: Result): string {
-  const { tick, absent = [], stale = [], duplicated = [] } = result;
+  const { tick, absent = [], stale = [], duplicated = [], rejectedRows } = result;
   const { status, residualNorm, solution, undetermined } = result;
   const shown = (value: number, digits = DIGITS) => Number(value.toPrecision(digits));
   const values = Object.entries(solution).map(([name, value]) => {
@@ -77,6 +84,7 @@ function lineOf(result: Result): string {
     stale.length > 0 && `old data at ${listSome(stale)}`,
     `${status}, residual norm ${shown(residualNorm)}`,
     listSome(values, MAX_SHOWN),
+    rejectedRows && `${rejectedRows} rejected`,
     undetermined.length > 0 && `${undetermined.length} undetermined`,
   ];
   return `tick ${tick}: ${parts.filter(Boolean).join('; ')}`;

@@ -14,9 +14,10 @@ function grouped(group: string, flags: Record<string, Options>): Record<string, 
 
 const flags = {
   ...folderFlags,
-  ...grouped('The right-hand side (give one, but none for g2o):', {
+  ...grouped('The right-hand side (give one, but none for g2o or Gama):', {
     target: { describe: 'The column of a table that the others are to fit' },
     rhs: { describe: 'The file with the right-hand side of a matrix' },
+    grid: { describe: 'The MATPOWER case that a table of meters is on' },
   }),
   ...grouped('The cut (by default, --rows 4):', {
     rows: { type: 'number', describe: 'Cut the rows into this many parts' },
@@ -60,24 +61,25 @@ const flags = {
 
 export const splitCommand: CommandModule<object, SplitRequest & { out: string; force: boolean }> = {
   command: 'split <file>',
-  describe: 'Cut a whole matrix, table or g2o file into agents',
+  describe: 'Cut a whole matrix, table or network into agents',
   builder: (yargs) =>
     yargs
       .positional('file', {
         type: 'string',
         demandOption: true,
-        describe: 'A table, a matrix or a g2o file',
+        describe: 'A table, a matrix, a g2o file or a Gama file',
       })
       .options(flags)
       .example('$0 split wine.csv --target quality --rows 8 --out wine', '')
       .example('$0 split H.mtx --rhs h.mtx --rows 2 --columns 3 --out blocks', '')
+      .example('$0 split meters.csv --grid case118.m --rows 4 --out zones', '')
       .example('$0 split map.g2o --rows 5 --in-order --out robots', ''),
   async handler(request) {
     const { splitProblem } = await import('../problems/split/split.js');
     const { writeProblem } = await import('../problems/write-problem.js');
-    const { file, rhs, out, force } = request;
+    const { file, rhs, grid, out, force } = request;
     const { problem, notes } = await splitProblem(request);
-    const sources = rhs === undefined ? [file] : [file, rhs];
+    const sources = [file, rhs ?? [], grid ?? []].flat();
     const topology = await writeProblem(problem, out, { force, sources });
     print(
       [

@@ -41,9 +41,8 @@ function describeBlock(block: ProblemBlock, stem: string, files: ProblemFile[]):
 function describeBlocks(agent: ProblemAgent, files: ProblemFile[]): object[] {
   const { id, blocks, tables = [], network } = agent;
   if (network) {
-    const file = `${id}/${network.name}`;
-    files.push({ path: file, lines: network.lines });
-    return [{ file }];
+    files.push(...network.map(({ name, lines }) => ({ path: `${id}/${name}`, lines })));
+    return [Object.fromEntries(network.map(({ key, name }) => [key, `${id}/${name}`]))];
   }
   const uses = new Map<string, number>();
   const ofMatrices = blocks.map((block) => {

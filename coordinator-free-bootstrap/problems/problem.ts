@@ -1,4 +1,5 @@
 import { SparseBuilder, type SparseMatrix } from '../../agent/algebra/sparse-matrix.js';
+import type { PartFile } from '../../agent/formats/format.js';
 import type { BlockDefinition } from '../../agent/topology/definition.js';
 import type { SolverSettings } from '../../agent/topology/settings.js';
 
@@ -38,8 +39,8 @@ export interface ProblemAgent {
   readonly id: string;
   readonly blocks: readonly ProblemBlock[];
   readonly tables?: readonly ProblemTable[];
-  /** A network's own file, whose name gives its format. */
-  readonly network?: { readonly name: string; readonly lines: Iterable<string> };
+  /** The files of one block, in a network's own format. */
+  readonly network?: readonly PartFile[];
 }
 
 /** A whole problem in memory: what `example` and `split` make, and `writeProblem` writes. */

@@ -38,7 +38,7 @@ export function mergeResults(results: readonly Result[]): Result {
 function mergePoints(parts: readonly Points[]): Points {
   const ellipses = parts.map((part) => part.ellipses).filter((part) => part !== undefined);
   return {
-    names: parts[0].names,
+    ...parts[0],
     fixed: firstCopies(parts.map(({ fixed }) => fixed)),
     ...(ellipses.length > 0 && { ellipses: firstCopies(ellipses) }),
   };

@@ -81,6 +81,16 @@ export async function readRowFindings(
   return { blocks, worst, limit, missing };
 }
 
+/** `north/ranges.csv, row 7 (from=A to=B), distance` */
+export function labelOf({
+  file,
+  row,
+  key,
+  equation,
+}: Pick<RowFindings['worst'][number], 'file' | 'row' | 'key' | 'equation'>): string {
+  return `${file}, row ${row}${key === undefined ? '' : ` (${key})`}${equation === undefined ? '' : `, ${equation}`}`;
+}
+
 /** Sentences on the row to look at first, and on the rows that nothing can be said of. */
 export function remarksOnRows(result: Result, findings: RowFindings): string[] {
   const { blocks, worst, limit, missing } = findings;

@@ -29,7 +29,8 @@ import {
 } from './fit-facts.js';
 import { fitsOf, pointCountsOf } from './fits.js';
 import { presentCount, remarkOnAbsent } from './merge.js';
-import { type RowFindings, remarksOnRows } from './row-findings.js';
+import { rejectedRowsOf, remarksOnRejected } from './rejected-rows.js';
+import { labelOf, type RowFindings, remarksOnRows } from './row-findings.js';
 
 /** A regression's coefficients all fit, and a network's would scroll the rest away. */
 const MAX_SHOWN_IN_FULL = 40;
@@ -37,6 +38,7 @@ const SHOWN_OF_MORE = 8;
 const MAX_SHARES = 6;
 const MAX_STANDING_OUT = 3;
 const MAX_WORST_ROWS = 5;
+const MAX_REJECTED_ROWS = 10;
 
 const VERDICTS = {
   converged: ['converged', 'in'],
@@ -63,10 +65,12 @@ export async function formatSummary(result: Result, findings?: RowFindings): Pro
     ...solutionLines(result, await coefficientsOf(result)),
     ...pointLines(result),
     ...shareLines(result),
+    ...rejectedLines(result),
     ...(findings ? worstRowLines(findings) : []),
   ];
   const remarks = [
     ...remarksOn(result),
+    ...remarksOnRejected(result),
     ...remarksOnChiSquared(result),
     ...(findings ? remarksOnRows(result, findings) : []),
     ...result.notes,
@@ -162,16 +166,30 @@ function pointLines(result: Result): string[] {
   ];
 }
 
+function rejectedLines(result: Result): string[] {
+  const all = rejectedRowsOf(result);
+  if (all.length === 0) return [];
+  const rows = all
+    .slice(0, MAX_REJECTED_ROWS)
+    .map((row) => [labelOf(row), row.agent, signed(row.residual, 4), signed(row.standardised, 4)]);
+  const rest = all.length - rows.length;
+  return [
+    '',
+    ...tabulate([['rejected rows', 'agent', ' residual', ' standardised'], ...rows]),
+    ...(rest > 0 ? [`  and ${counted(rest, 'more row')}`] : []),
+  ];
+}
+
 function worstRowLines({ worst }: RowFindings): string[] {
   if (worst.length === 0) return [];
   const rows = worst
     .slice(0, MAX_WORST_ROWS)
-    .map(({ agent, file, row, key, equation, residual, leverage, standardised }) => [
-      `${file}, row ${row}${key === undefined ? '' : ` (${key})`}${equation === undefined ? '' : `, ${equation}`}`,
-      agent,
-      signed(residual, 4),
-      shown(leverage, 3),
-      signed(standardised, 4),
+    .map((row) => [
+      labelOf(row),
+      row.agent,
+      signed(row.residual, 4),
+      shown(row.leverage, 3),
+      signed(row.standardised, 4),
     ]);
   return [
     '',

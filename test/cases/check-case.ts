@@ -165,6 +165,7 @@ async function judge(done: Run, expected: Expected, flags: string[]): Promise<Ju
     standardErrors: (standardErrors ?? 0) <= TOLERANCES[hasBudget ? 'certified' : 'statistic'],
     pValues: (pValues ?? 0) <= TOLERANCES.statistic,
     standardisedResiduals: residualsGap(done, expected) <= TOLERANCES.standardisedResidual,
+    worstRow: !expected.worstRow || (await worstRowOf(done, flags)) === expected.worstRow,
   };
   const faults = [
     ...Object.keys(checks).filter((name) => !checks[name]),
@@ -178,6 +179,8 @@ function hopsPerRadius(result: Result, hasBudget: boolean): number {
   const method = methodOf(result);
   if (!result.equations) return hasBudget ? Number(HOPS_PER_RADIUS[method]) : Number.NaN;
   const { setUp, pass } = EQUATION_HOPS_PER_RADIUS;
+  // Placing a survey's points takes as many sweeps as their chains cross between sites.
+  if (result.format === 'gama') return Number.NaN;
   return method === 'direct' ? setUp + pass * (result.passes ?? 1) : Number.NaN;
 }
 
@@ -233,6 +236,17 @@ async function statisticsGaps(done: Run, expected: Expected, flags: string[]) {
   if (isHonestFailure(results, expected)) return {};
   const gaps = fields.map((field) => [field, gapByName(results, field, expected[field])]);
   return Object.fromEntries(gaps) as { standardErrors?: number; pValues?: number };
+}
+
+/** The text of that line, in its agent's own file. */
+async function worstRowOf({ topology }: Run, flags: string[]): Promise<string> {
+  const { out } = await run(topology.file, [...flags, '--residuals']);
+  const rows = topology.agents.flatMap(({ id }) =>
+    parse(readFileSync(join(out, id, 'residuals.csv')), { columns: true }),
+  );
+  const size = (row) => Math.abs(row.standardised);
+  const { file, row } = rows.reduce((worst, next) => (size(next) > size(worst) ? next : worst));
+  return readFileSync(join(topology.folder, file), 'utf8').split('\n')[row];
 }
 
 function residualsGap({ out }: Run, { standardisedResiduals = {} }: Expected): number {

@@ -26,6 +26,8 @@ export interface Expected {
   pValues?: Values;
   /** By agent, in the order of its rows, with no sign. */
   standardisedResiduals?: Record<string, number[]>;
+  /** The line of the meter that has the largest standardised residual. */
+  worstRow?: string;
   errorBudget?: number;
   roundBudget?: number;
   /** By round, and then by agent. */

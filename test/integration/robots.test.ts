@@ -1,22 +1,10 @@
 // Pose graphs through the commands, with real processes.
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { truePose } from '../../coordinator-free-bootstrap/problems/examples/robots.js';
 import { graphOf, overSites, squaresOf, transformOf } from '../agent/formats/g2o/support.js';
-import { runCli } from '../support/cli.js';
-import { tempFolder } from '../support/temp-folder.js';
-
-function commandsIn(files: Record<string, string> = {}) {
-  const cwd = tempFolder(files);
-  const run = async (line: string, code = 0) => {
-    const exit = await runCli(line.split(' '), { cwd });
-    expect(exit.code, exit.stderr).toBe(code);
-    return code === 0 ? exit.stdout : exit.stderr;
-  };
-  const linesOf = (path: string) => readFileSync(join(cwd, path), 'utf8').trimEnd().split('\n');
-  return { cwd, run, linesOf };
-}
+import { commandsIn } from '../support/commands.js';
 
 const numbersOf = (line: string) => line.split(' ').slice(1).map(Number);
 
@@ -89,7 +77,7 @@ test('a run replaces no input, and removes the solution.g2o of an earlier one', 
 test.each([
   ['split flat.g2o --columns 2', '--columns is not for a g2o file'],
   ['split empty.g2o', 'empty.g2o has no observations to cut'],
-  ['init flat.g2o --sigma 2', '--sigma is not for g2o files'],
+  ['init flat.g2o --sigma 2', '--sigma is not for a g2o file'],
   ['init flat.g2o rows.csv', 'rows.csv is no g2o file'],
   ['init flat.g2o ./flat.g2o', 'is the same file as flat.g2o'],
   ['init flat.g2o solid.g2o', 'flat.g2o has 2D poses, but agent solid has 3D poses'],

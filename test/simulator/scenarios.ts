@@ -91,9 +91,13 @@ function quadrilateralScenario(settings: Partial<SolverSettings>): Promise<Scena
   return scenarioOf(topology, values, settings);
 }
 
-/** A chordal start, and a held pose on which the sites must first agree. */
-async function robotsScenario(settings: Partial<SolverSettings>): Promise<Scenario> {
-  const file = await writeProblem(makeExample('robots', { size: '6' }), tempFolder());
+/** For networks' own files, whose outlines and starts the sites must first agree on. */
+async function filesScenario(
+  name: string,
+  size: string,
+  settings: Partial<SolverSettings>,
+): Promise<Scenario> {
+  const file = await writeProblem(makeExample(name, { size }), tempFolder());
   return scenarioOf(await loadTopology(file), undefined, settings);
 }
 
@@ -137,6 +141,9 @@ export function smallScenarios(): Promise<Scenario[]> {
     surveyScenario(),
     quadrilateralScenario(accelerated),
     curveScenario(masked),
-    robotsScenario({ ...direct, loss: 'huber' }),
+    filesScenario('robots', '6', { ...direct, loss: 'huber' }),
+    filesScenario('survey', '3x3', direct),
+    filesScenario('power', '2', { method: 'direct', sigmas: 'absolute', reject: 4 }),
+    exampleScenario('columns', { size: '12' }, { ...direct, reject: 1.7 }),
   ]);
 }

@@ -27,12 +27,16 @@ test('the problems cover every method and every status', () => {
 test('the problems have nonlinear fits that converge, by three methods', () => {
   const fits = references.map(({ results }) => results[0]).filter(({ equations }) => equations);
   expect(fits).toMatchObject(
-    ['direct', 'accelerated', 'masked', 'direct'].map((method) => ({
+    ['direct', 'accelerated', 'masked', 'direct', 'direct', 'direct'].map((method) => ({
       method,
       equations: 'nonlinear',
       status: 'converged',
     })),
   );
+});
+
+test('two of the problems reject a row', () => {
+  expect(references.filter(({ results }) => results[0].rejectedRows > 0)).toHaveLength(2);
 });
 
 test('the survey has a rejected step, shared points and ellipses', async () => {

@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { InputError } from '../../base/errors.js';
 import { counted } from '../../base/wording.js';
 import type { BlockSpec, Topology } from '../../topology/topology.js';
-import type { Block, BlockValues } from '../block.js';
+import type { Block, BlockValues, NetworkFile } from '../block.js';
 import type { DataFile } from '../data-file.js';
 import type { RowRun, RunTaker } from '../row-run.js';
 import type { Coding } from '../table/number-reader.js';
@@ -16,7 +16,7 @@ export interface BlockRequest {
   /** Rows that were read before, in place of the file's. */
   readonly rows?: RowSource;
   /** If the block was read before: the table that it had then, which stands in for the file's. */
-  readonly earlier?: { readonly table?: OpenTable };
+  readonly earlier?: { readonly table?: OpenTable; readonly network?: NetworkFile };
   /** Columns that the topology names, but that a supplied list stands in for. */
   readonly replacedColumns?: readonly string[];
   readonly tap?: RowTap;

@@ -57,8 +57,9 @@ function checkKeys(request: BlockRequest, values: BlockValues): void {
 }
 
 /** What sort of block it is, for messages, and the keys that it takes. */
-function kindOf({ equation, points }: BlockSpec): [string, readonly (keyof BlockValues)[]] {
+function kindOf({ equation, points, format }: BlockSpec): [string, readonly (keyof BlockValues)[]] {
   if (points !== undefined) return ['points', ['table']];
+  if (format) return [`the format ${format}`, ['table']];
   if (!equation) return ['columns', KEYS];
   if (equation.exact) return ['exact rows', ['table']];
   if (equation.covariance) return ['a covariance', ['table']];

@@ -65,8 +65,7 @@ export function* chordalStart(fitting: Fitting, evaluator: Evaluator): Script<Fo
   const placed = yield* solve(2, { matrix: positions.build(), rhs }, dimension);
   return {
     z: z.map((value, k) => (k % width < dimension ? placed.z[k] : value)),
-    passes: 2,
-    solution: { ...after(turned, placed), warmStart: null },
+    solved: { passes: 2, solution: { ...after(turned, placed), warmStart: null } },
   };
 }
 

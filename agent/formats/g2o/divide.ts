@@ -19,16 +19,20 @@ export async function divideG2o(file: DataFile): Promise<Divisible> {
   const unused = [...vertices.keys(), ...fixed].filter((id) => !places.has(id));
   return {
     pointCount: places.size,
-    observations: {
+    observationCount: edges.length,
+    pieces: {
       starts: Int32Array.from({ length: edges.length + 1 }, (_, edge) => 2 * edge),
       items: Int32Array.from(ends, (id) => places.get(id) as number),
     },
-    *linesOf(part, isFirst) {
+    filesOf(part, isFirst) {
       const used = part.flatMap((edge) => edges[edge].ids);
       const ids = [...new Set(isFirst ? used.concat(unused) : used)].sort(compareIds);
-      yield* ids.flatMap((id) => vertices.get(id) ?? []);
-      yield* ids.flatMap((id) => (fixed.has(id) ? `FIX ${id}` : []));
-      yield* part.map((edge) => edges[edge].text);
+      const lines = [
+        ...ids.flatMap((id) => vertices.get(id) ?? []),
+        ...ids.flatMap((id) => (fixed.has(id) ? `FIX ${id}` : [])),
+        ...part.map((edge) => edges[edge].text),
+      ];
+      return [{ key: 'file', name: 'network.g2o', lines }];
     },
   };
 }

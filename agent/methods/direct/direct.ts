@@ -29,6 +29,7 @@ export const direct: Method = {
     isScaleFree: true,
     bearsStiffRows: true,
     findsLeverages: true,
+    appliesDatum: true,
     endsWithSweep: true,
   },
   refusal: refusalOfDirect,

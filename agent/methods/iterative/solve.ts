@@ -56,12 +56,15 @@ export function iterativeMethod<State extends Storable>(maker: SchemeMaker<State
       isScaleFree: maker.isScaleFree,
       bearsStiffRows: false,
       findsLeverages: false,
+      appliesDatum: false,
       endsWithSweep: false,
     },
     refusal(_plan, settings) {
       if (settings.rankTolerance > 0) {
         return `${settings.method} cannot apply rankTolerance, since it never factors H. Use --method direct.`;
       }
+      if (settings.reject > 0)
+        return `${settings.method} finds no leverages, which reject needs. Use --method direct.`;
       const beyond = (['datum', 'covariance', 'residuals'] as const).find((name) => settings[name]);
       return beyond && `${settings.method} cannot give ${beyond}. Use --method direct.`;
     },

@@ -27,6 +27,9 @@ export function refusalOf(
   if (topology.quorum !== undefined) {
     return `masked cannot serve with a quorum: the totals with and without an agent differ by that agent's own. Remove quorum, ${otherwise}`;
   }
+  if (settings.reject > 0) {
+    return `masked cannot reject rows: the totals with and without a row differ by that row's own. Leave out reject, ${otherwise}`;
+  }
   if (settings.trace) return 'masked has no rounds to trace. Use --method accelerated or admm.';
   const shared = partitions.find(({ holders }) => holders.length > 1);
   if (shared && reweighting) {

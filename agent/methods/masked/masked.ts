@@ -42,6 +42,7 @@ export const masked: Method = {
     isScaleFree: true,
     bearsStiffRows: true,
     findsLeverages: true,
+    appliesDatum: true,
     endsWithSweep: false,
   },
   refusal: refusalOf,

@@ -20,7 +20,7 @@ const LEAST_SIZE = 1e-130;
 export function* begin(
   given: Fitting,
   isLinear: boolean,
-): Script<{ fitting: EquationFitting; first?: Iterate; found?: FoundStarts }> {
+): Script<{ fitting: EquationFitting; first?: Iterate; solved?: FoundStarts['solved'] }> {
   const {
     context: { plan, settings, peers },
     request,
@@ -70,7 +70,7 @@ export function* begin(
       constraintCount,
     },
     first,
-    found,
+    solved: found?.solved,
   };
 }
 

@@ -8,13 +8,14 @@ import type { Context } from '../../script/context.js';
 import type { Script } from '../../script/peers.js';
 import { FORMATS } from '../../topology/formats.js';
 import { namesOf } from '../../topology/name-list.js';
-import type { Linearity } from '../../topology/topology.js';
+import { DEFAULT_SETTINGS, type SettingName } from '../../topology/settings.js';
+import { type Linearity, pointNamesOf } from '../../topology/topology.js';
 import type { Estimate, Fitting, Model } from '../model.js';
 import { USUAL_SUM_WIDTH } from '../model.js';
 import { begin } from './beginning.js';
-import { notesOnDatum } from './datum-notes.js';
+import { notesOnDatum, withFilesDatum } from './datum.js';
 import { noiseOf } from './evaluator.js';
-import { Ellipses, fixedValuesOf } from './points.js';
+import { Ellipses, fixedValuesOf, hasPlane } from './points.js';
 import { equationResiduals, rowsForLeverages } from './residuals.js';
 import { robustDispersion } from './robust.js';
 import { Search } from './search.js';
@@ -45,8 +46,9 @@ export function equationsModel(linearity: Linearity, isRobust: boolean): Model {
     }),
     refusal({ topology: { format } }, settings) {
       const { family, trace } = settings;
-      const foreign = format && FORMATS[format].refusedSettings.find((name) => settings[name]);
-      if (foreign) return `${foreign} does not apply to ${format} files. Leave it out.`;
+      const isSet = (name: SettingName) => settings[name] !== DEFAULT_SETTINGS[name];
+      const foreign = format && FORMATS[format].refusedSettings.find(isSet);
+      if (foreign) return `${foreign} does not apply to a ${FORMATS[format].title}. Leave it out.`;
       if (trace)
         return 'a trace follows one linear problem, and equations are solved by steps from a start. Leave out trace.';
       if (family === 'gaussian') return undefined;
@@ -57,19 +59,20 @@ export function equationsModel(linearity: Linearity, isRobust: boolean): Model {
         if (equation?.covariance) noiseOf(equation, blocks[index]);
       }
     },
-    fit: (fitting) => fitEquations(fitting, isLinear, isRobust),
+    fit: (fitting) => fitEquations(withFilesDatum(fitting), isLinear, isRobust),
   };
 }
 
 function* fitEquations(given: Fitting, isLinear: boolean, isRobust: boolean): Script<Estimate> {
   const { context, indexed, request, abilities } = given;
   const { plan, settings } = context;
-  const { fitting, first, found } = yield* begin(given, isLinear);
+  const { topology } = plan.whole;
+  const { fitting, first, solved } = yield* begin(given, isLinear);
   const { evaluator } = fitting;
 
   const wantsEllipses =
     indexed &&
-    indexed.points.names.length > 1 &&
+    hasPlane(indexed.points.names, topology.format) &&
     request.unscaledErrors &&
     abilities.findsLeverages;
   const ellipses = wantsEllipses ? new Ellipses(plan, indexed, request.unscaledErrors) : undefined;
@@ -90,7 +93,7 @@ function* fitEquations(given: Fitting, isLinear: boolean, isRobust: boolean): Sc
     isLinear,
     isRobust,
     statisticsAt,
-  }).from(first, found);
+  }).from(first, solved);
 
   const { iterate, weighting, passes } = descent;
   const isConverged = solution.status === 'converged';
@@ -108,9 +111,10 @@ function* fitEquations(given: Fitting, isLinear: boolean, isRobust: boolean): Sc
       z,
       notes: [
         ...solution.notes,
-        ...notesOnDatum(given, solution, isLinear),
+        ...notesOnDatum(fitting, solution, isLinear),
         ...(huber?.notes ?? []),
         ...(indexed?.notes ?? []),
+        ...(given.geometry?.notes ?? []),
       ],
       residualNorm: iterate.residualNorm,
       ownResidualNorm: Math.sqrt(weightedSquares(weights, here.rhs)),
@@ -119,6 +123,7 @@ function* fitEquations(given: Fitting, isLinear: boolean, isRobust: boolean): Sc
     figures: { passes },
     robust: huber?.robust,
     isExact: iterate.isExact,
+    hasDatum: request.datum !== undefined,
     unknownNames: indexed && solution.covariance ? yield* gatherNames(context) : undefined,
     residuals: (rootDispersion) =>
       equationResiduals(
@@ -131,7 +136,8 @@ function* fitEquations(given: Fitting, isLinear: boolean, isRobust: boolean): Sc
     points:
       indexed &&
       ((rootDispersion) => ({
-        names: indexed.points.names,
+        names: pointNamesOf(topology),
+        ...(given.geometry?.axes && { axes: given.geometry.axes }),
         fixed,
         ...(ellipses &&
           unscaledErrors &&

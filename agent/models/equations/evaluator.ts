@@ -38,6 +38,8 @@ export interface Linearisation extends Equations {
 interface BoundBlock {
   readonly spec: EquationSpec;
   readonly block: Block;
+  /** Among the agent's blocks. */
+  readonly index: number;
   readonly rows: EquationRows;
   readonly firstRow: number;
   readonly noise: Noise;
@@ -81,6 +83,7 @@ export class Evaluator {
       return {
         spec,
         block,
+        index,
         rows,
         firstRow,
         noise: noiseOf(spec, block),
@@ -154,7 +157,9 @@ export class Evaluator {
   /** `ranges.csv, row 7` */
   placeOf(row: number): string {
     const { bound, tableRow } = this.locate(row);
-    return `${bound.rows.source}, row ${bound.block.rowNumbers?.[tableRow]}`;
+    const { source, lines } = bound.rows;
+    if (lines) return `${source}, line ${lines[row - bound.firstRow]}`;
+    return `${source}, row ${bound.block.rowNumbers?.[tableRow]}`;
   }
 
   /** The ids of one of a block's table rows. */
@@ -213,6 +218,7 @@ export class Evaluator {
       values: new Float64Array(length),
       jacobian: new Float64Array(code ? length * width : 0),
       magnitudes: new Float64Array(length),
+      observed: new Float64Array(length),
     };
     const slopes = code ? coded.jacobian : gradient;
     let entry = firstEntry;
@@ -229,7 +235,7 @@ export class Evaluator {
         player?.differentiate(gradient);
         const period = spec.periods[equation];
         rhs[row] = period > 0 ? residual - period * Math.round(residual / period) : residual;
-        observed[row] = player?.observed ?? 0;
+        observed[row] = player?.observed ?? coded.observed[equation];
         let squares = (player?.observed ?? coded.magnitudes[equation]) ** 2;
         const firstSlope = code ? equation * width : 0;
         for (const k of reads[equation]) {

@@ -181,12 +181,12 @@ class LevenbergMarquardt {
 
   /** Near the optimum, goes on beyond a step that was taken. The next pass checks that the cost fell. */
   private withLeap(next: Descent, earlier: Trail, step: JudgedStep): Descent {
-    const { geometry, constraintCount, context } = this.fitting;
+    const { geometry, constraintCount } = this.fitting;
     const { trial, solved, isDamped } = step;
     const { iterate } = next;
     const isPlain =
       iterate === trial.iterate && !isDamped && !next.retreat && solved.unique !== false;
-    if (!geometry || constraintCount > 0 || !isPlain || !step.isWithin(LEAPING)) return next;
+    if (!geometry?.plus || constraintCount > 0 || !isPlain || !step.isWithin(LEAPING)) return next;
     const { leap, trail } = extrapolate(earlier, solved.z, trial.products);
     if (earlier.length === 0) return { ...next, trail };
     return {
@@ -194,7 +194,7 @@ class LevenbergMarquardt {
       trail,
       iterate: {
         ...iterate,
-        z: geometry.plus(context.plan.whole.topology.indexedNames, iterate.z, leap),
+        z: geometry.plus(iterate.z, leap),
       },
       beforeLeap: { iterate, cost: trial.cost.after + trial.excess },
     };
@@ -263,7 +263,7 @@ class LevenbergMarquardt {
    */
   private mayTakeOnTrial({ retreat }: Descent, { isDamped }: JudgedStep): boolean {
     const { geometry, constraintCount } = this.fitting;
-    return geometry !== undefined && !retreat && !isDamped && constraintCount === 0;
+    return geometry?.plus !== undefined && !retreat && !isDamped && constraintCount === 0;
   }
 
   private endingOf(next: Descent, step: JudgedStep, isOnlySolve: boolean): Ending | undefined {

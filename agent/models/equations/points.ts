@@ -17,7 +17,13 @@ export interface Points {
   readonly fixed: Readonly<Record<string, number>>;
   /** By id, in the plane of x and y, or else of the first two names. Only with standard errors. */
   readonly ellipses?: Readonly<Record<string, Ellipse>>;
+  /** Of a survey: where x and y point, such as `ne` for north and east. */
+  readonly axes?: string;
 }
+
+/** Whether points have ellipses. A bus's magnitude and angle make no plane. */
+export const hasPlane = (names: readonly string[], format?: string): boolean =>
+  format === undefined ? names.length > 1 : names.includes('x');
 
 /** The two names whose plane the ellipses lie in, as positions in `names`. */
 export function planeOf(names: readonly string[]): readonly number[] {

@@ -4,7 +4,7 @@
 import type { SparseMatrix } from '../../algebra/sparse-matrix.js';
 import type { Work } from '../../algebra/work.js';
 import { DiagonalNoise } from '../noise.js';
-import type { BlockResiduals } from '../residuals.js';
+import type { PlacedResiduals } from '../residuals.js';
 import { reportedLeverage, standardise } from '../residuals.js';
 import type { Evaluator } from './evaluator.js';
 
@@ -21,7 +21,7 @@ export function* equationResiduals(
   leverages: Float64Array | undefined,
   rootDispersion: number | null,
   isRobust: boolean,
-): Work<BlockResiduals[]> {
+): Work<PlacedResiduals[]> {
   const { scales } = evaluator;
   const { rhs, observed } = yield* evaluator.inOwnUnits(z);
   // A constraint holds whatever the data say, so it has no leverage and is not judged.
@@ -31,6 +31,7 @@ export function* equationResiduals(
     const {
       spec: { equations, idColumns },
       block,
+      index,
       rows,
       firstRow,
     } = bound;
@@ -40,18 +41,25 @@ export function* equationResiduals(
     const tableRows = listed.map((k) => k / equations.length);
     const column = (entry: (row: number) => number) =>
       Float64Array.from(listed, (k) => entry(firstRow + k));
-    const keyOf = (tableRow: number) =>
-      block.keys?.[tableRow] ??
-      evaluator
-        .idsOf(bound, tableRow)
-        .map((id, k) => (idColumns.length > 1 ? `${idColumns[k]}=${id}` : id))
-        .join(' ');
+    const allIds = idColumns.map((label, k) => [label, k] as const);
+    const keyOf = (k: number) => {
+      const { key = allIds } = equations[listed[k] % equations.length];
+      const ids = evaluator.idsOf(bound, tableRows[k]);
+      return key.map(([label, at]) => (key.length > 1 ? `${label}=${ids[at]}` : ids[at])).join(' ');
+    };
     return {
       file: rows.source,
-      rows: tableRows.map((tableRow) => (block.rowNumbers as Int32Array)[tableRow]),
-      keys: block.keys || idColumns.length > 0 ? Array.from(tableRows, keyOf) : undefined,
+      block: index,
+      places: listed,
+      rows: listed.map(
+        (at, k) => rows.lines?.[at] ?? (block.rowNumbers as Int32Array)[tableRows[k]],
+      ),
+      keys:
+        block.keys || idColumns.length > 0
+          ? Array.from(tableRows, (tableRow, k) => block.keys?.[tableRow] ?? keyOf(k))
+          : undefined,
       equations:
-        equations.length > 1
+        equations.length > 1 || equations[0].key
           ? Array.from(listed, (k) => equations[k % equations.length].sides[0])
           : undefined,
       fitted: column((row) => observed[row] - rhs[row]),

@@ -36,8 +36,11 @@ export class Search {
     private readonly options: DescentOptions,
   ) {}
 
-  /** `first` is at the warm start if there is one, and is undefined if that is outside the domain. */
-  *from(first: Iterate | undefined, found?: FoundStarts): Script<Attempt> {
+  /**
+   * `first` is at the warm start if there is one, and is undefined if that is outside the domain.
+   * `found` has the solves that it took to find the cold start.
+   */
+  *from(first: Iterate | undefined, found?: FoundStarts['solved']): Script<Attempt> {
     const { fitting, options } = this;
     const { warm, cold } = fitting.starts;
     if (!warm) return yield* this.fromCold(first as Iterate, found);
@@ -108,7 +111,10 @@ export class Search {
 
     const mayBeSingular = !isLinear && unique !== true && !iterate.isExact;
     const lacksRank = mayBeSingular && rank === null;
-    if (request.unscaledErrors || request.covariance || context.settings.residuals || lacksRank) {
+    // Only the last solve has the whole of a datum whose points were placed.
+    const lacksDatum = unique !== true && request.datum && fitting.starts.isFound;
+    const wantsMore = request.unscaledErrors || request.covariance || context.settings.residuals;
+    if (wantsMore || lacksRank || lacksDatum) {
       attempt = yield* this.withStatistics(attempt, lacksRank);
     }
     if (!mayBeSingular || attempt.solution.status !== 'converged') return attempt;
@@ -127,6 +133,7 @@ export class Search {
     const wanted = yield* options.statisticsAt(iterate.z);
     const request = {
       ...wanted,
+      isAtAnswer: true,
       unscaledErrors: wanted.unscaledErrors || (needsRank && RANK_ALONE),
     };
     let { passes } = descent;

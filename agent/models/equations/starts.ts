@@ -22,6 +22,8 @@ export const TERMS_PER_START = 3;
 export interface Starts {
   /** What the topology and the tables of points say. A datum is measured from here. */
   readonly stated: Float64Array;
+  /** Where starts were found from the observations: 1 for each unknown that no table gives one. */
+  readonly isFound?: Uint8Array;
   /** Where the fit begins without a last answer; and with it, if any agent has one. */
   readonly cold: Float64Array;
   readonly warm?: Float64Array;
@@ -79,6 +81,7 @@ export function* agreeOnStarts(
     indexed?.hasAnswer || agreed.some((term, k) => k % TERMS_PER_START === 2 && term > 0);
   return {
     stated,
+    isFound: found && Uint8Array.from(found, (_, k) => Number(Number.isNaN(indexed?.values[k]))),
     cold: stated,
     warm: hasAnswer ? last.map((value, k) => (Number.isNaN(value) ? stated[k] : value)) : undefined,
   };
@@ -129,7 +132,7 @@ export function undefinedAtStart(row: RowInspection): InputError {
     );
   }
   return new InputError(
-    `${place}: the points ${quote(ids[a])} and ${quote(ids[b])} start at the same place, where ${text} has no derivative. Give them different approximate values in a table of points.`,
+    `${place}: the points ${quote(ids[a])} and ${quote(ids[b])} start at the same place, where ${text} has no derivative. Give them different approximate values.`,
   );
 }
 

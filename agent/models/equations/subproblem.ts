@@ -6,7 +6,7 @@ import { joined, NONE, sumOfSquares } from '../../algebra/vectors.js';
 import { weighRows } from '../../algebra/weighted-equations.js';
 import type { Work } from '../../algebra/work.js';
 import { listSome } from '../../base/wording.js';
-import type { Penalty, Request, Solution } from '../../methods/method.js';
+import type { Datum, Penalty, Request, Solution } from '../../methods/method.js';
 import type { Rows } from '../../methods/rows.js';
 import type { Script } from '../../script/peers.js';
 import { HUBER_CONSTANT } from '../huber/psi.js';
@@ -148,6 +148,8 @@ export type StepRequest = Partial<
   readonly damping?: Float64Array;
   /** Rows of stated zeros, each of which makes its unknowns meet in the factors. */
   readonly cliques?: SparseMatrix;
+  /** Says that the step will not be taken. */
+  readonly isAtAnswer?: boolean;
 };
 
 export class Subproblem {
@@ -175,7 +177,7 @@ export class Subproblem {
   }
 
   /** The solution's z is the step. Its errors are in the unknowns' own units. */
-  *solve({ damping, cliques, ...wanted }: StepRequest = {}): Script<Solution> {
+  *solve({ damping, cliques, isAtAnswer, ...wanted }: StepRequest = {}): Script<Solution> {
     const { fitting, iterate, weighting } = this;
     const { seam, request, abilities, starts, constraintCount } = fitting;
     const { z, columnNorms } = iterate;
@@ -190,9 +192,7 @@ export class Subproblem {
       unscaledErrors: false,
       penalty: units && penalty ? inUnits(penalty, units) : penalty,
       datum:
-        request.datum && !damping
-          ? { ...request.datum, centre: starts.stated.map((start, k) => start - z[k]) }
-          : undefined,
+        request.datum && !damping ? datumOfStep(request.datum, starts, z, isAtAnswer) : undefined,
       stateNorm: Math.hypot(iterate.size, iterate.residualNorm) * stiffness,
       stiffness,
       ...wanted,
@@ -218,9 +218,7 @@ export class Subproblem {
       context: { plan, settings },
     } = fitting;
     const from = this.iterate.z;
-    const z =
-      geometry?.plus(plan.whole.topology.indexedNames, from, step) ??
-      from.map((value, k) => value + step[k]);
+    const z = geometry?.plus?.(from, step) ?? from.map((value, k) => value + step[k]);
     const there = yield* evaluator.at(z);
     const isDefined = there.undefinedRow < 0 && z.every(Number.isFinite);
     const change = productOf(here.matrix, step);
@@ -344,6 +342,22 @@ export function weightedSquares(roots: Float64Array, entries: Float64Array): num
   let sum = 0;
   for (let row = 0; row < roots.length; row++) sum += (roots[row] * entries[row]) ** 2;
   return sum;
+}
+
+/**
+ * A member whose start was found counts as if that were its answer, so that how it was found moves
+ * nothing. It therefore takes no part in the steps, and a full one in the standard errors.
+ */
+function datumOfStep(
+  { members }: Datum,
+  { stated, isFound }: Starts,
+  z: Float64Array,
+  isAtAnswer = false,
+): Datum {
+  return {
+    members: isAtAnswer ? members : members.map((is, k) => (isFound?.[k] ? 0 : is)),
+    centre: stated.map((start, k) => (isFound?.[k] ? 0 : start - z[k])),
+  };
 }
 
 /** A ridge pulls z + δ towards 0, and damping pulls δ towards 0. Together they are one penalty on δ. */

@@ -3,7 +3,7 @@
 import type { Solution } from '../../methods/method.js';
 import type { Script } from '../../script/peers.js';
 import type { Family } from '../families/families.js';
-import type { BlockResiduals } from '../residuals.js';
+import type { PlacedResiduals } from '../residuals.js';
 import { reportedLeverage, standardise } from '../residuals.js';
 import { sourceOf } from './responses.js';
 import type { LinearFitting } from './solves.js';
@@ -21,7 +21,7 @@ export function* linearResiduals(
   { z, leverages }: Solution,
   rootDispersion: number | null,
   { family, isRobust }: RowMeasures = {},
-): Script<BlockResiduals[]> {
+): Script<PlacedResiduals[]> {
   const { response, privateCount } = observations;
   const showsShared = abilities.showsSharedRows;
   const predictors = showsShared
@@ -59,6 +59,8 @@ export function* linearResiduals(
       const knowsFit = responds && !(spec.rows !== undefined && spec.rhs?.additive);
       return {
         file: sourceOf(spec, plan.spec.blocks.indexOf(spec)),
+        block: plan.spec.blocks.indexOf(spec),
+        places: order,
         partition: spec.rows,
         rows: order.map((row) => rowNumbers[row]),
         keys: keys && Array.from(order, (row) => keys[row]),

@@ -91,6 +91,7 @@ export function portableText(
     source && 'file' in source ? { ...source, file: paths.get(source.file as string) } : source;
   const blockOf = ({ place, intercept, missing, design, equation, ...block }: BlockSpec) => ({
     ...moved(block),
+    grid: block.grid && paths.get(block.grid),
     columns: withRanges(namesOf(block.columns)),
     intercept: intercept || undefined,
     missing: missing === 'error' ? undefined : missing,

@@ -10,10 +10,12 @@ import {
   fiveUniqueProblem,
   gridProblem,
 } from './paper.js';
+import { powerProblem } from './power.js';
 import { columnsProblem, sitesProblem } from './regressions.js';
 import { robotsProblem } from './robots.js';
 import { sensorsProblem } from './sensors.js';
 import { parseSize } from './size.js';
+import { surveyProblem } from './survey.js';
 
 interface Example {
   make(options: { rows?: number; columns?: number; seed?: number }): Problem;
@@ -62,6 +64,22 @@ const EXAMPLES = new Map<string, Example>([
       make: robotsProblem,
       isRandom: true,
       size: { sample: '100', unit: 'poses for each robot', least: 4, most: 100_000 },
+    },
+  ],
+  [
+    'survey',
+    {
+      make: surveyProblem,
+      isRandom: true,
+      size: { sample: '5x9', unit: 'marks', least: 3, most: 100_000 },
+    },
+  ],
+  [
+    'power',
+    {
+      make: powerProblem,
+      isRandom: true,
+      size: { sample: '10', unit: 'buses in each zone', least: 2, most: 100_000 },
     },
   ],
   ['drift', { make: driftProblem, isRandom: true }],

@@ -72,7 +72,7 @@ export function robotsProblem({ rows: poseCount = 100, seed = 1 } = {}): Problem
     agents: ROBOTS.map((id, robot) => ({
       id,
       blocks: [],
-      network: { name: 'path.g2o', lines: linesOf(robot) },
+      network: [{ key: 'file', name: 'path.g2o', lines: linesOf(robot) }],
     })),
   };
 }

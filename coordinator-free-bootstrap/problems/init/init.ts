@@ -48,7 +48,7 @@ export async function initTopology(
   request: InitRequest,
 ): Promise<{ path: string; notes: string[] }> {
   const notes: string[] = [];
-  const { out, force, files } = request;
+  const { out, force, files, grid = [] } = request;
   const bare = withMethod(await draftOf(request, notes).catch(refuseWithSheetFlag), notes);
   const topology = topologyOf(bare, resolve(out));
   chooseMethod(makePlan(topology), resolveSettings(topology));
@@ -56,7 +56,7 @@ export async function initTopology(
   const draft = { ...bare, protection: await protectionFor(topology, notes) };
   await writeFiles([{ path: TOPOLOGY_FILE, lines: draftText(draft) }], out, {
     force,
-    sources: files,
+    sources: [...files, ...grid],
   });
   return { path: join(out, TOPOLOGY_FILE), notes };
 }

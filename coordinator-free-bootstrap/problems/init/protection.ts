@@ -18,6 +18,9 @@ const USUAL_MIN_EVENTS = 3;
 const ONE_SITE =
   'One file makes one site, so nothing is hidden from anyone. For other sites, give init a file from each; or add their agents, with method: masked and privacy.';
 
+const REJECTING =
+  'There are no masks and no limits on privacy, since reject gives the dropped rows away. If the rows are of people, take --loss huber instead.';
+
 /** The usual limits, which hold only if the files pass them. `topology` has none yet. */
 export async function protectionFor(
   topology: Topology,
@@ -26,6 +29,10 @@ export async function protectionFor(
   // The limits are meant for people, and a network's points are none.
   if (topology.indexedNames.length > 0) return undefined;
   const settings = resolveSettings(topology);
+  if (settings.reject > 0) {
+    notes.push(REJECTING);
+    return undefined;
+  }
   if (topology.agents.length === 1) notes.push(ONE_SITE);
   if (hidesRows(settings.method)) notes.push(...twoSiteWarnings(makePlan(topology)));
   let privacy: NonNullable<Draft['protection']>['privacy'] = USUAL;

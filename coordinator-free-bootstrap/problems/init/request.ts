@@ -20,6 +20,8 @@ export interface InitRequest
   readonly categorical?: readonly string[];
   /** Marks of a missing value that are levels. */
   readonly keepLabels?: readonly string[];
+  /** MATPOWER cases: one for all the tables of meters, or one for each. */
+  readonly grid?: readonly string[];
   readonly equation?: readonly string[];
   /** Words such as `b1=500`, or several of them parted by commas. */
   readonly start?: readonly string[];
@@ -40,7 +42,7 @@ export function checkFlags(request: InitRequest): void {
   const { formula, equation, key, categorical, start, points, period, exact } = request;
   if ((formula === undefined) === (equation === undefined)) {
     throw new InputError(
-      "give either --formula, such as 'y ~ age + arm', or --equation, such as 'dh ~ z[to] - z[from]'.",
+      "give either --formula, such as 'y ~ age + arm', or --equation, such as 'dh ~ z[to] - z[from]'. Tables of meters take --grid CASE.m.",
     );
   }
   const foreign = equation

@@ -1,7 +1,7 @@
 import { InputError } from '../../../agent/base/errors.js';
 import { counted } from '../../../agent/base/wording.js';
 import type { DataFile } from '../../../agent/data/data-file.js';
-import { type FormatName, formatOfFile } from '../../../agent/topology/formats.js';
+import { FORMATS, type FormatName, formatOfFile } from '../../../agent/topology/formats.js';
 import { MAX_AGENTS } from '../../../agent/topology/limits.js';
 import type { FileOptions } from '../../../agent/topology/topology.js';
 import type { ColumnChoice } from './table-columns.js';
@@ -13,6 +13,7 @@ export interface SplitRequest
     Pick<DataFile, 'missing'> {
   readonly file: string;
   readonly rhs?: string;
+  readonly grid?: string;
   readonly rows?: number;
   readonly columns?: number;
   readonly inOrder?: boolean;
@@ -31,10 +32,14 @@ const TABLE_FLAGS = [
   'sigma',
 ] as const;
 
-const NOT_FOR_NETWORKS = [
-  ...TABLE_FLAGS,
-  ...(['columns', 'intercept', 'keepLabels', 'missingValues', 'totals', 'sheet'] as const),
-  ...(['rowNames', 'multiline', 'delimiter', 'dateOrder', 'decimal'] as const),
+const NOT_FOR_METERS = [
+  ...TABLE_FLAGS.filter((flag) => flag !== 'missing' && flag !== 'header'),
+  ...(['target', 'rhs', 'columns', 'intercept', 'keepLabels', 'dateOrder'] as const),
+];
+const NOT_FOR_OTHER_NETWORKS = [
+  ...NOT_FOR_METERS,
+  ...(['missing', 'header', 'missingValues', 'totals', 'sheet'] as const),
+  ...(['rowNames', 'multiline', 'delimiter', 'decimal'] as const),
 ];
 
 /** `--row-names`, for `rowNames`. */
@@ -48,8 +53,12 @@ function refuse(message: string): never {
 /** Refuses flags that make no sense together, before any file is read, and says what to read. */
 export function checkRequest(
   request: SplitRequest,
-): { file: DataFile } & ({ rhs: string } | { target: string } | { format: FormatName }) {
-  const { file: path, rhs, target, rows = 1, columns = 1 } = request;
+): { file: DataFile } & (
+  | { rhs: string }
+  | { target: string }
+  | { format: FormatName; grid?: DataFile }
+) {
+  const { file: path, rhs, target, grid, rows = 1, columns = 1 } = request;
   const { delimiter, decimal, encoding, missing, sheet, totals, rowNames, multiline } = request;
   for (const [flag, count] of Object.entries({ rows, columns })) {
     if (Number.isInteger(count) && count >= 1) continue;
@@ -75,15 +84,19 @@ export function checkRequest(
     dateOrder: request.dateOrder,
     notes: new Set<string>(),
   };
-  const format = target === undefined && rhs === undefined ? formatOfFile(path) : undefined;
+  const hasRhs = grid === undefined && (target ?? rhs) !== undefined;
+  const format = hasRhs ? undefined : formatOfFile(path, grid);
   if (format) {
-    const flag = NOT_FOR_NETWORKS.find((name) => request[name] !== undefined);
-    if (!flag) return { file, format };
-    refuse(`${flagOf(flag)} is not for a ${format} file. Leave it out.`);
+    const foreign = grid === undefined ? NOT_FOR_OTHER_NETWORKS : NOT_FOR_METERS;
+    const flag = foreign.find((name) => request[name] !== undefined);
+    if (flag) refuse(`${flagOf(flag)} is not for a ${FORMATS[format].title}. Leave it out.`);
+    return { file, format, grid: grid === undefined ? grid : { path: grid, name: grid, encoding } };
   }
   if (target !== undefined && rhs === undefined) return { file, target };
   if (target !== undefined || rhs === undefined) {
-    refuse('give either --target COLUMN, for a table, or --rhs FILE, for a matrix.');
+    refuse(
+      'give either --target COLUMN, for a table, or --rhs FILE, for a matrix. Meters take --grid CASE.m.',
+    );
   }
   const flag = request.intercept ? 'intercept' : TABLE_FLAGS.find((name) => request[name]);
   if (flag) refuse(`--${flag} is for a table. Leave it out, or give --target in place of --rhs.`);

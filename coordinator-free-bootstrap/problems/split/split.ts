@@ -3,6 +3,7 @@ import { InputError } from '../../../agent/base/errors.js';
 import { counted } from '../../../agent/base/wording.js';
 import type { DataFile } from '../../../agent/data/data-file.js';
 import { kindOf } from '../../../agent/data/file-kind.js';
+import { sourceOfFiles } from '../../../agent/data/network-file.js';
 import { readMatrix, readVector } from '../../../agent/data/read-matrix.js';
 import { gridLinks, lineLinks, ringLinks, starLinks } from '../graphs.js';
 import { indices, type Link, numbered, type Problem, type ProblemAgent } from '../problem.js';
@@ -120,10 +121,12 @@ async function piecesOf(
   if ('rhs' in input) return splitMatrix(request, input.file, input.rhs);
   if ('target' in input) return splitTable(request, input.file, input.target);
   const countFor = (rowCount: number) => cutOf(request, rowCount).bands;
-  return {
-    ...(await splitNetwork(input.format, input.file, countFor, request.inOrder)),
-    notes: [],
-  };
+  return splitNetwork(
+    input.format,
+    sourceOfFiles(input.file, input.grid),
+    countFor,
+    request.inOrder,
+  );
 }
 
 /** Reads a whole problem and cuts it. The notes tell the user what was decided for them. */

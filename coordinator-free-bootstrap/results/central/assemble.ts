@@ -3,6 +3,7 @@ import { InputError } from '../../../agent/base/errors.js';
 import { quote } from '../../../agent/base/wording.js';
 import type { Block } from '../../../agent/data/block.js';
 import { idsInAll, keepRowsOf, noCommonId } from '../../../agent/data/linked-rows.js';
+import type { AgentShare } from '../../../agent/result/result.js';
 import { type BlockSpec, type Topology, unknownsOf } from '../../../agent/topology/topology.js';
 import type { Whole } from '../../problems/submatrix.js';
 
@@ -10,6 +11,7 @@ import type { Whole } from '../../problems/submatrix.js';
 interface Placed extends Block {
   readonly spec: BlockSpec;
   readonly places: readonly number[];
+  readonly rejected: ReadonlySet<number>;
 }
 
 /** The weighted H and h, with the root of each row's weight, which folded rows do not keep. */
@@ -44,17 +46,25 @@ function withCommonIds(topology: Topology, rows: string, blocks: readonly Placed
   return blocks.map((block) => ({ ...block, ...keepRowsOf(block, ids) }));
 }
 
-/** H and h, with weights applied. `blocks` has each agent's blocks, in the topology's order. */
-export function assemble(topology: Topology, blocks: readonly (readonly Block[])[]): Pooled {
+/** H and h, with weights applied, and without the rows that `shares` rejected. `blocks` is by agent. */
+export function assemble(
+  topology: Topology,
+  blocks: readonly (readonly Block[])[],
+  shares: readonly AgentShare[] = [],
+): Pooled {
   const numbers = new Map<string, number>();
   const numberOf = (name: string): number =>
     numbers.get(name) ?? numbers.set(name, numbers.size).size - 1;
   // Blocks that lie side by side: those of a shared partition, or a private block alone.
   const bands = new Map<string | BlockSpec, Placed[]>();
   topology.agents.forEach((agent, k) => {
+    const own = shares.find(({ id }) => id === agent.id)?.rejected ?? [];
     agent.blocks.forEach((spec, position) => {
       const band = bands.get(spec.rows ?? spec) ?? [];
-      band.push({ ...blocks[k][position], spec, places: unknownsOf(spec).map(numberOf) });
+      const rejected = new Set(
+        own.flatMap(({ block, place }) => (block === position ? place : [])),
+      );
+      band.push({ ...blocks[k][position], spec, places: unknownsOf(spec).map(numberOf), rejected });
       bands.set(spec.rows ?? spec, band);
     });
   });
@@ -68,7 +78,7 @@ export function assemble(topology: Topology, blocks: readonly (readonly Block[])
     const scales = agreedScales(band);
     for (let row = 0; row < band[0].matrix.rowCount; row++) {
       const scale = scales?.[row] ?? 1;
-      if (scale === 0) continue;
+      if (scale === 0 || band.some(({ rejected }) => rejected.has(row))) continue;
       allScales.push(scale);
       for (const { matrix, places } of band) {
         for (let at = matrix.rowStarts[row]; at < matrix.rowStarts[row + 1]; at++) {

@@ -5,7 +5,9 @@ import { productOf } from '../../../agent/algebra/sparse-matrix.js';
 import { complete } from '../../../agent/algebra/work.js';
 import type { Block } from '../../../agent/data/block.js';
 import { loadForFit } from '../../../agent/fit/load-for-fit.js';
+import { withoutRows } from '../../../agent/fit/rejection.js';
 import { unpackPooled } from '../../../agent/formats/unpack.js';
+import { membersByRole } from '../../../agent/models/equations/datum.js';
 import { Distances } from '../../../agent/models/equations/distances.js';
 import { STATED_SCALE } from '../../../agent/models/equations/robust.js';
 import { datumOf } from '../../../agent/models/penalty.js';
@@ -49,8 +51,14 @@ export async function optimalityOf(
 ): Promise<Optimality> {
   const blocks = new Map<string, Block[]>();
   for (const { id } of given.agents) blocks.set(id, await loadForFit(given, id, settings));
-  const { topology, blocksByAgent } = unpackPooled(given, blocks);
-  const pooled = new PooledEquations(topology, (id) => blocksByAgent.get(id) ?? []);
+  const { topology, blocksByAgent, geometry } = unpackPooled(given, blocks);
+  const kept = new Map(
+    topology.agents.map(({ id, blocks: specs }, k) => [
+      id,
+      withoutRows(specs, blocksByAgent.get(id) ?? [], results[k].agents[0].rejected ?? []),
+    ]),
+  );
+  const pooled = new PooledEquations(topology, (id) => kept.get(id) ?? []);
   const { names, starts, evaluator } = pooled;
   const z = starts.map((start, column) => valueIn(result, names[column]) ?? (start || 0));
   const here = complete(evaluator.at(z));
@@ -89,11 +97,13 @@ export async function optimalityOf(
 
   // Huber's covariance is a multiple of that for the stated weights.
   const plain = isRobust && result.standardErrors ? solve(rows.weighted().whole) : solved;
-  const moves = z.map((value, column) => value - (starts[column] || 0));
-  const members = datumOf(
-    { unknowns: names, heldCount: names.length, whole: makePlan(topology) },
-    settings,
-  )?.members;
+  // In a network's file, a point that had to be placed counts as starting at its answer.
+  const moves = z.map((value, column) =>
+    geometry && Number.isNaN(starts[column]) ? 0 : value - (starts[column] || 0),
+  );
+  const members =
+    datumOf({ unknowns: names, heldCount: names.length, whole: makePlan(topology) }, settings)
+      ?.members ?? (geometry?.hasDatum ? membersByRole(pooled.state.roles) : undefined);
   const moved = { ...plain, solution: byName(names, moves) };
   const placed = members
     ? withDatum(

@@ -1,5 +1,6 @@
 // The equations of all sites, as one agent would see them if it had every file.
 
+import type { PointState } from '../../../agent/admission/indexed-unknowns.js';
 import { areSame, OwnPoints } from '../../../agent/admission/own-points.js';
 import { complete } from '../../../agent/algebra/work.js';
 import type { Block } from '../../../agent/data/block.js';
@@ -18,11 +19,10 @@ export class PooledEquations {
   readonly names: readonly string[];
   /** By unknown: what the tables of points and the topology state, or NaN. */
   readonly starts: Float64Array;
+  readonly state: PointState;
   readonly evaluator: Evaluator;
   /** The fixed values that the equations use, by name. */
   private readonly fixed: ReadonlyMap<string, number>;
-  private readonly points: OwnPoints;
-  private readonly places: Int32Array;
 
   constructor(
     private readonly topology: Topology,
@@ -32,7 +32,7 @@ export class PooledEquations {
     const agents = topology.agents.toSorted((a, b) => (a.id < b.id ? -1 : 1));
     const specs = agents.flatMap(({ blocks }) => blocks);
     const blocks = agents.flatMap(({ id }) => blocksOf(id));
-    const points = new OwnPoints(topology.indexedNames, specs, blocks);
+    const points = new OwnPoints(topology, specs, blocks);
     const used = Array.from(points.isUsed.keys()).filter((at) => points.isUsed[at]);
     const free = used.filter((at) => !points.isFixed[at]);
     const fixed = used.filter((at) => points.isFixed[at]);
@@ -40,11 +40,13 @@ export class PooledEquations {
 
     const places = new Int32Array(points.isUsed.length).fill(-1);
     const values = new Float64Array(plain.length + used.length);
+    const roles = new Uint8Array(values.length);
     const startOf = (name: string) => topology.start.get(name) ?? Number.NaN;
     values.set(plain.map(startOf));
     [...free, ...fixed].forEach((coordinate, k) => {
       const listed = points.values[coordinate];
       places[coordinate] = plain.length + k;
+      roles[plain.length + k] = points.roles[coordinate];
       values[plain.length + k] = Number.isNaN(listed)
         ? startOf(points.names[coordinate % points.names.length])
         : listed;
@@ -53,14 +55,13 @@ export class PooledEquations {
     this.names = [...plain, ...free.map((at) => points.nameOf(at))];
     this.starts = values.subarray(0, this.names.length);
     this.fixed = new Map(fixed.map((at) => [points.nameOf(at), points.values[at]]));
-    this.points = points;
-    this.places = places;
+    this.state = { points, places, values, roles, heldCount: this.names.length };
     const numbered = {
       unknowns: this.names,
       heldCount: this.names.length,
       positions: new NameSet([listOf(plain)]),
     };
-    this.evaluator = new Evaluator(numbered, specs, blocks, { points, places, values });
+    this.evaluator = new Evaluator(numbered, specs, blocks, this.state);
   }
 
   /** Those that an agent holds, as positions in `names`. */
@@ -78,9 +79,9 @@ export class PooledEquations {
   }
 
   /** Throws the InputError that a run would end with, if it cannot begin. */
-  checkStart(): void {
-    const { topology, evaluator, points, places, starts } = this;
-    if (linearityOf(topology) === 'nonlinear') checkStarted(topology, { points, places }, starts);
+  checkStart(starts = this.starts): void {
+    const { topology, evaluator, state } = this;
+    if (linearityOf(topology) === 'nonlinear') checkStarted(topology, state, starts);
     const z = starts.map((start) => start || 0);
     const { undefinedRow } = complete(evaluator.at(z));
     if (undefinedRow >= 0) throw undefinedAtStart(evaluator.inspect(undefinedRow, z));

@@ -1,6 +1,7 @@
 import { InputError } from '../../../agent/base/errors.js';
 import { FAMILIES } from '../../../agent/models/families/families.js';
 import { modelOf } from '../../../agent/models/table.js';
+import type { AgentShare } from '../../../agent/result/result.js';
 import type { SolverSettings } from '../../../agent/topology/settings.js';
 import type { Topology } from '../../../agent/topology/topology.js';
 import { withDatum } from './datum.js';
@@ -12,10 +13,12 @@ export async function referenceFor(
   topology: Topology,
   settings: SolverSettings,
   heldScale?: number,
+  shares?: readonly AgentShare[],
 ): Promise<CentralSolution> {
   const { datum, loss } = settings;
   const family = settings.family === 'gaussian' ? undefined : FAMILIES[settings.family];
-  const data = await loadWhole(topology, { keepRows: modelOf(settings).needsWholeRows });
+  const keepRows = modelOf(settings).needsWholeRows || settings.reject > 0;
+  const data = await loadWhole(topology, { keepRows }, shares);
   if (family && !data.rhs.every((value, row) => family.allows(value / data.scales[row]))) {
     throw new InputError(
       `${topology.file}: a response no longer suits the family ${settings.family}. Run the agents again, and they will name its row.`,

@@ -1,6 +1,7 @@
 import { SparseBuilder, type SparseMatrix } from '../../../agent/algebra/sparse-matrix.js';
 import type { Block } from '../../../agent/data/block.js';
 import { loadBlocks } from '../../../agent/data/load-blocks.js';
+import type { AgentShare } from '../../../agent/result/result.js';
 import type { SolverSettings } from '../../../agent/topology/settings.js';
 import { INTERCEPT, type Topology } from '../../../agent/topology/topology.js';
 import type { Whole } from '../../problems/submatrix.js';
@@ -113,10 +114,11 @@ export function solveWhole(
 export async function loadWhole(
   topology: Topology,
   options?: { readonly keepRows: boolean },
+  shares?: readonly AgentShare[],
 ): Promise<Pooled> {
   const blocks: Block[][] = [];
   for (const { id } of topology.agents) blocks.push(await loadBlocks(topology, id, options));
-  return assemble(topology, blocks);
+  return assemble(topology, blocks, shares);
 }
 
 /** The solution that one machine with all the data finds. */

@@ -177,7 +177,12 @@ export async function verify(
   if (result.equations) return verifyEquations(topology, results, result, maxDifference);
   // Where Huber's scale comes from a grid, it is checked to a step, and the rest exactly for that scale.
   const coarseScale = (hasCoarseScale(result) && result.residualStandardDeviation) || undefined;
-  const central = await referenceFor(topology, settingsOf(topology, result), coarseScale);
+  const central = await referenceFor(
+    topology,
+    settingsOf(topology, result),
+    coarseScale,
+    result.agents,
+  );
 
   const { worst, byCopy, yardstick } = differencesFrom(central, ownCopies(topology, results));
   const rounding = central.sensitivity / yardstick;

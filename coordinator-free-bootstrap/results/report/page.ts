@@ -8,6 +8,7 @@ import { isIterative } from '../../../agent/topology/settings.js';
 import type { ErrorCurve } from '../error-curve.js';
 import { countedPasses, fitFacts, modelName, remarksOnChiSquared } from '../fit-facts.js';
 import { fitsOf } from '../fits.js';
+import { remarksOnRejected } from '../rejected-rows.js';
 import { remarksOnRows } from '../row-findings.js';
 import { agentFitsSection } from './agent-fits.js';
 import { errorSection } from './errors.js';
@@ -18,7 +19,7 @@ import { assets } from './page-assets.js';
 import type { SceneData } from './picture/scene.js';
 import { type PictureSources, pictureOf } from './picture/section.js';
 import { pointsSection } from './points.js';
-import { residualSections } from './residuals.js';
+import { rejectedSection, residualSections } from './residuals.js';
 import { solutionDataOf, solutionSection } from './solution.js';
 import type { SolutionData } from './solution-table.js';
 import { loadsOf, trafficSection } from './traffic.js';
@@ -52,6 +53,7 @@ export async function renderReport(result: Result, extras: Extras = {}): Promise
   const solution = await solutionDataOf(result);
   const warnings = [
     ...remarksOnChiSquared(result),
+    ...remarksOnRejected(result),
     ...(findings ? remarksOnRows(result, findings) : []),
   ];
   const network = networkSection(result, loads, new Set(outliers.map((fit) => fit.id)));
@@ -60,6 +62,7 @@ export async function renderReport(result: Result, extras: Extras = {}): Promise
 ${picture?.section}
 ${solutionSection(result, solution)}
 <div class="pair">${fitSection(result)}${agentFitsSection(result, fits)}</div>
+${rejectedSection(result)}
 ${residualSections(findings)}
 <div class="pair">${network}${trafficSection(result, loads)}</div>
 ${isIterative(result.method) && convergenceSection(remarkOnRounds(result))}

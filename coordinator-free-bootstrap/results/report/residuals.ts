@@ -2,7 +2,9 @@ import { counted } from '../../../agent/base/wording.js';
 import { type Html, html } from '../../../agent/page/html.js';
 import { formatCount, formatReal } from '../../../agent/page/numbers.js';
 import { section } from '../../../agent/page/parts.js';
+import type { Result } from '../../../agent/result/result.js';
 import { MAX_NAMED_ROWS } from '../../../agent/store/diagnostics.js';
+import { rejectedRowsOf } from '../rejected-rows.js';
 import type { RowFindings } from '../row-findings.js';
 import { axisOf } from './axis.js';
 
@@ -10,20 +12,47 @@ const PLOT = { width: 492, height: 336, left: 36, right: 12, top: 10, bottom: 42
 /** The agents' samples are thinned again to about this many points in all. */
 const MAX_POINTS = 4000;
 const MAX_LISTED_ROWS = 10;
+const MAX_REJECTED_ROWS = 50;
 
 /** The plot of the standardised residuals, and the worst rows by name. */
 export function residualSections(findings: RowFindings | undefined): Html | false {
   if (!findings?.worst.length) return false;
   const { worst, limit } = findings;
-  const rows = worst.slice(0, MAX_LISTED_ROWS).map(
-    ({ agent, file, row, key, equation, residual, leverage, standardised }) =>
-      html`<tr class="${Math.abs(standardised) > limit && 'warn'}"><th>${!file.includes(agent) && `${agent}: `}${file}${key !== undefined && ` (${key})`}${equation !== undefined && `, ${equation}`}</th>
-<td>${row}</td><td>${formatReal(residual, 3)}</td><td>${leverage.toFixed(3)}</td><td>${standardised.toFixed(2)}</td></tr>`,
-  );
+  const rows = worst
+    .slice(0, MAX_LISTED_ROWS)
+    .map(
+      (row) =>
+        html`<tr class="${Math.abs(row.standardised) > limit && 'warn'}">${firstCells(row)}<td>${row.leverage.toFixed(3)}</td><td>${row.standardised.toFixed(2)}</td></tr>`,
+    );
   const table = html`<div class="scroll"><table><thead><tr><th>File</th><th>Row</th><th>Residual</th><th>Leverage</th>
 <th>Standardised</th></tr></thead><tbody>${rows}</tbody></table></div>`;
   const caption = 'Observed less fitted. Each agent’s residuals.csv has all its rows.';
   return html`<div class="pair">${plotSection(findings)}${section('worst-rows', 'Worst rows', caption, table)}</div>`;
+}
+
+export function rejectedSection(result: Result): Html | false {
+  const all = rejectedRowsOf(result);
+  if (all.length === 0) return false;
+  const rows = all
+    .slice(0, MAX_REJECTED_ROWS)
+    .map((row) => html`<tr>${firstCells(row)}<td>${row.standardised.toFixed(2)}</td></tr>`);
+  const table = html`<div class="scroll"><table><thead><tr><th>File</th><th>Row</th><th>Residual</th>
+<th>Standardised</th></tr></thead><tbody>${rows}</tbody></table></div>`;
+  const caption =
+    'Each as it stood in the last fit that had it. Each agent’s rejected.csv has all its own.';
+  return section('rejected-rows', 'Rejected rows', caption, table);
+}
+
+function firstCells({
+  agent,
+  file,
+  row,
+  key,
+  equation,
+  residual,
+}: Omit<RowFindings['worst'][number], 'leverage'>): Html {
+  return html`<th>${!file.includes(agent) && `${agent}: `}${file}${key !== undefined && ` (${key})`}${equation !== undefined && `, ${equation}`}</th>
+<td>${row}</td><td>${formatReal(residual, 3)}</td>`;
 }
 
 function plotSection({ blocks, worst, limit }: RowFindings): Html {

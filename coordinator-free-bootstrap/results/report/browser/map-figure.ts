@@ -2,10 +2,10 @@ import { MARGIN } from '../picture/frame.js';
 import { drawMap } from '../picture/map.js';
 import { rangeOf, type Scene } from '../picture/scene.js';
 import {
-  FIGURES,
   type FigureName,
   type Projection,
   placeAt,
+  planesOf,
   project,
   type View,
   wholeView,
@@ -69,7 +69,9 @@ export class MapFigure {
   }
 
   private fitted(): View {
-    const plane = FIGURES[this.figure.dataset.map as FigureName][this.axes.selectedIndex];
+    const plane = planesOf(this.scene, this.figure.dataset.map as FigureName)[
+      this.axes.selectedIndex
+    ];
     return wholeView(this.scene, plane, this.drawing.clientWidth - MARGIN.left - MARGIN.right);
   }
 

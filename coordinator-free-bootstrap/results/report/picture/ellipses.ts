@@ -43,7 +43,7 @@ export function drawEllipses(
     const [rx, ry] = [major, minor].map((half) => Math.max(0.1, magnification * scale * half));
     radii.set(point, (rx + ry) / 2);
     // SVG turns clockwise, from the axis that runs across.
-    const turn = plane.across === 0 ? -angle : angle - 90;
+    const turn = plane.signs[0] * plane.signs[1] * (plane.across === 0 ? -angle : angle - 90);
     return html`<ellipse rx="${tenths(rx)}" ry="${tenths(ry)}" transform="translate(${pixelOf(projection, point)})rotate(${turn})"/>`;
   });
   return {

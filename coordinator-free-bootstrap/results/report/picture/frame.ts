@@ -18,7 +18,7 @@ export function drawGrid(names: readonly string[], view: View): Html {
   const side = (k: number, name: string, length: number, depth: number, textAt: number): Html => {
     const mostTicks = Math.max(2, Math.floor(length / PIXELS_TO_TICK));
     const { ticks, position } =
-      plane.sign > 0
+      plane.signs[k] > 0
         ? axisOf(first[k], last[k], 0, length, mostTicks)
         : axisOf(last[k], first[k], length, 0, mostTicks);
     const numbers = ticks
@@ -29,7 +29,7 @@ export function drawGrid(names: readonly string[], view: View): Html {
         );
       })
       .map((tick) => html`<text x="${tenths(position(tick))}" y="${textAt}">${tick}</text>`);
-    return html`<path d="${ticks.map((tick) => `M${tenths(position(tick))} 0v${depth}`)}"/>${numbers}<text class="axis" x="${length}" y="${textAt}">${plane.sign > 0 ? `${name} →` : `← ${name}`}</text>`;
+    return html`<path d="${ticks.map((tick) => `M${tenths(position(tick))} 0v${depth}`)}"/>${numbers}<text class="axis" x="${length}" y="${textAt}">${plane.signs[k] > 0 ? `${name} →` : `← ${name}`}</text>`;
   };
   return html`<g class="grid" transform="translate(0 ${height})">${side(0, names[plane.across], width, -height, 15)}<g transform="rotate(-90)">${side(1, names[plane.up], height, width, -7)}</g></g>`;
 }

@@ -52,6 +52,7 @@ export function gather(result: Result, points: Points, parts: readonly Result[])
   const holders = holdersIn(ids);
   return {
     ...common,
+    ...(/^(?:[ns][ew]|[ew][ns])$/.test(points.axes ?? '') && { compass: points.axes }),
     names: axes.filter((name) => ids.some((id) => has(id, name))),
     ids,
     holders,
@@ -67,8 +68,8 @@ function holdersOf(parts: readonly Result[], sites: readonly string[]): Map<stri
   for (const { agents, solution, points } of parts) {
     const site = sites.indexOf(agents[0].id);
     for (const unknown of [...Object.keys(points?.fixed ?? {}), ...Object.keys(solution)]) {
-      const id = splitIndexedName(unknown)?.id;
-      if (id === undefined) continue;
+      const { name = '', id = '' } = splitIndexedName(unknown) ?? {};
+      if (!points?.names.includes(name)) continue;
       const known = holders.get(id);
       if (!known) holders.set(id, [site]);
       else if (known.at(-1) !== site) known.push(site);

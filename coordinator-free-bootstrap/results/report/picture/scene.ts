@@ -7,6 +7,8 @@ export interface SceneData {
   readonly sites: readonly string[];
   /** The indexed names that are drawn. On a map: x, y and perhaps z. */
   readonly names: readonly string[];
+  /** Of a survey: where x and y point, such as `ne`. */
+  readonly compass?: string;
   /** Poses come first, in the order of their path. */
   readonly ids: readonly string[];
   /** The sites whose equations use the point. Several make it a shared one. */

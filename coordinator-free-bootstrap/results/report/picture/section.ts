@@ -13,7 +13,7 @@ import { linesOf, type RowKeys, worstOf } from './observations.js';
 import { drawProfile } from './profile.js';
 import { hasTooManyRows, MAX_JOINED_ROWS } from './read-keys.js';
 import { rangeOf, type Scene, type SceneData, sceneOf } from './scene.js';
-import { FIGURES, type FigureName, wholeView } from './view.js';
+import { type FigureName, planesOf, wholeView } from './view.js';
 
 /** Of a figure on a wide screen, in pixels. The page's script redraws it to fit any other. */
 const WIDTH = 780;
@@ -63,14 +63,14 @@ function maps(scene: Scene): Html[] {
   const [lowest, highest] = rangeOf(scene.coordinates[2] ?? []);
   const figures: FigureName[] = highest > lowest ? ['plan', 'side'] : ['plan'];
   return figures.map((figure) => {
-    const planes = FIGURES[figure];
-    const options = planes.map(({ across, up, sign }) => {
-      const [right, top] = sign > 0 ? ['right', 'up'] : ['left', 'down'];
+    const planes = planesOf(scene, figure);
+    const options = planes.map(({ across, up, signs }) => {
+      const [right, top] = [signs[0] > 0 ? 'right' : 'left', signs[1] > 0 ? 'up' : 'down'];
       return html`<option>${scene.names[across]} ${right}, ${scene.names[up]} ${top}</option>`;
     });
     const view = wholeView(scene, planes[0], WIDTH - MARGIN.left - MARGIN.right);
     return html`<figure data-map="${figure}"><div class="tools caption">${figures.length > 1 && html`<h3>${figure === 'plan' ? 'Plan' : 'Side'}</h3>`}
-<div class="controls" hidden><select aria-label="Axes">${options}</select><button type="button" name="in" aria-label="Zoom in" title="Or double-click, or Ctrl and the wheel">+</button><button type="button" name="out" aria-label="Zoom out">−</button><button type="button" name="all">All</button></div></div>
+<div class="controls" hidden><select aria-label="Axes" ${planes.length === 1 && 'hidden'}>${options}</select><button type="button" name="in" aria-label="Zoom in" title="Or double-click, or Ctrl and the wheel">+</button><button type="button" name="out" aria-label="Zoom out">−</button><button type="button" name="all">All</button></div></div>
 <div class="drawing">${drawMap(scene, view)}</div></figure>`;
   });
 }
@@ -84,13 +84,13 @@ function profiles(scene: Scene): Html[] {
     );
 }
 
-function describeMap({ ids, steps, names }: Scene, unplacedCount: number): Content {
+function describeMap({ ids, steps, names, compass }: Scene, unplacedCount: number): Content {
   const kinds = [
     steps.length > 0 && `${counted(steps.length, 'pose')}, joined where their ids are consecutive`,
     ids.length > steps.length && counted(ids.length - steps.length, 'point'),
   ];
   return [
-    `${kinds.filter(Boolean).join(', and ')}. Both axes have one scale, in the data’s units.`,
+    `${kinds.filter(Boolean).join(', and ')}. ${compass ? 'North is up, and lengths are in metres' : 'Both axes have one scale, in the data’s units'}.`,
     unplacedCount > 0 &&
       ` Not drawn, for want of ${names[0]} or ${names[1]}: ${counted(unplacedCount, 'point')}.`,
   ];

@@ -5,7 +5,7 @@ import { rangeOf, type Scene } from './scene.js';
 export interface Plane {
   readonly across: number;
   readonly up: number;
-  readonly sign: 1 | -1;
+  readonly signs: readonly [across: 1 | -1, up: 1 | -1];
 }
 
 export interface View {
@@ -27,23 +27,22 @@ export interface Projection {
   readonly visible: readonly number[];
 }
 
-/**
- * The ways to show each figure, the default first. Surveys often have x to the north or the south,
- * and their results do not say so.
- */
-export const FIGURES = {
-  plan: [
-    { across: 0, up: 1, sign: 1 },
-    { across: 1, up: 0, sign: 1 },
-    { across: 1, up: 0, sign: -1 },
-  ],
-  side: [
-    { across: 0, up: 2, sign: 1 },
-    { across: 1, up: 2, sign: 1 },
-  ],
-} as const satisfies Record<string, readonly Plane[]>;
+export type FigureName = 'plan' | 'side';
 
-export type FigureName = keyof typeof FIGURES;
+/** The ways to show a figure, the default first. Only a survey's file says where north is. */
+export function planesOf({ compass }: Pick<Scene, 'compass'>, figure: FigureName): Plane[] {
+  if (figure === 'side') return [0, 1].map((across) => ({ across, up: 2, signs: [1, 1] }));
+  if (compass) {
+    const across = compass.search(/[ew]/);
+    const signs = [compass.includes('e') ? 1 : -1, compass.includes('n') ? 1 : -1] as const;
+    return [{ across, up: 1 - across, signs }];
+  }
+  return [
+    { across: 0, up: 1, signs: [1, 1] },
+    { across: 1, up: 0, signs: [1, 1] },
+    { across: 1, up: 0, signs: [-1, -1] },
+  ];
+}
 
 const HEIGHT = { least: 170, most: 680, mostToWidth: 1.3 };
 /** Room for the outermost points' labels and ellipses. */
@@ -66,16 +65,16 @@ export function wholeView({ coordinates }: Scene, plane: Plane, width: number): 
 export function placeAt(view: View, x: number, y: number): [across: number, up: number] {
   const { plane, width, height, centre, scale } = view;
   return [
-    centre[0] + (plane.sign * (x - width / 2)) / scale,
-    centre[1] - (plane.sign * (y - height / 2)) / scale,
+    centre[0] + (plane.signs[0] * (x - width / 2)) / scale,
+    centre[1] - (plane.signs[1] * (y - height / 2)) / scale,
   ];
 }
 
 export function project({ coordinates }: Scene, view: View): Projection {
   const { plane, width, height, centre } = view;
-  const scale = plane.sign * view.scale;
-  const x = coordinates[plane.across].map((value) => width / 2 + (value - centre[0]) * scale);
-  const y = coordinates[plane.up].map((value) => height / 2 - (value - centre[1]) * scale);
+  const [right, up] = plane.signs.map((sign) => sign * view.scale);
+  const x = coordinates[plane.across].map((value) => width / 2 + (value - centre[0]) * right);
+  const y = coordinates[plane.up].map((value) => height / 2 - (value - centre[1]) * up);
   return projectionOf(width, height, x, y);
 }
 

@@ -194,8 +194,8 @@ test('the limits on privacy count edges, before anything is sent', async () => {
 });
 
 test.each([
-  [{ ridge: 1 }, 'ridge does not apply to g2o files'],
-  [{ datum: 'all' }, 'datum does not apply to g2o files'],
+  [{ ridge: 1 }, 'ridge does not apply to a g2o file'],
+  [{ datum: 'all' }, 'datum does not apply to a g2o file'],
   [{ method: 'masked' }, 'masked serves plain unknowns alone'],
 ] as const)('%j is refused', async (settings, message) => {
   await expect(solve(overSites(graphOf(2).lines), { settings })).rejects.toThrow(message);

@@ -4,16 +4,15 @@ import fc from 'fast-check';
 import { Matrix } from 'ml-matrix';
 import { expect, test } from 'vitest';
 import { InputError } from '../../../../agent/base/errors.js';
+import { sourceOfFiles } from '../../../../agent/data/network-file.js';
 import { g2o } from '../../../../agent/formats/g2o/g2o.js';
 import { compareIds } from '../../../../agent/formats/g2o/records.js';
 import { tempFolder } from '../../../support/temp-folder.js';
 import { graphOf, transformOf } from './support.js';
 
-const fileOf = (content: string | Uint8Array) => ({
-  name: 'map.g2o',
-  path: join(tempFolder({ 'map.g2o': content }), 'map.g2o'),
-});
-const read = (content: string | Uint8Array) => g2o.read(fileOf(content));
+const sourceOf = (content: string | Uint8Array) =>
+  sourceOfFiles({ name: 'map.g2o', path: join(tempFolder({ 'map.g2o': content }), 'map.g2o') });
+const read = (content: string | Uint8Array) => g2o.read(sourceOf(content));
 
 const graphs = fc
   .tuple(fc.constantFrom(2, 3), fc.integer({ min: 2, max: 7 }), fc.nat())
@@ -125,7 +124,10 @@ test('a quaternion is normalised, unless it is far from length 1', async () => {
 test("a part has its edges' vertices, and the first has those of no edge", async () => {
   const [one, two, lone] = [1, 2, 9].map((id) => `VERTEX_SE2 ${id} ${id}.50 0 0`);
   const second = EDGE.replace('0 1', '1 2');
-  const { linesOf } = await g2o.divide(fileOf([lone, two, one, 'FIX 2', EDGE, second].join('\n')));
+  const { filesOf } = await g2o.divide(
+    sourceOf([lone, two, one, 'FIX 2', EDGE, second].join('\n')),
+  );
+  const linesOf = (pieces: number[], isFirst: boolean) => filesOf(pieces, isFirst)[0].lines;
   expect([...linesOf([0], true)]).toEqual([one, lone, EDGE]);
   expect([...linesOf([1], false)]).toEqual([one, two, 'FIX 2', second]);
 });

@@ -11,7 +11,7 @@ import { sceneOf } from '../../../../coordinator-free-bootstrap/results/report/p
 import { pictureOf } from '../../../../coordinator-free-bootstrap/results/report/picture/section.js';
 import { thinned } from '../../../../coordinator-free-bootstrap/results/report/picture/thinning.js';
 import {
-  FIGURES,
+  planesOf,
   project,
   projectionOf,
   wholeView,
@@ -70,7 +70,7 @@ test.each([
     const { figures, scene } = draw(madeUpNetwork(SURVEY, { settings, degreesOfFreedom }));
     const { scale } = wholeView(
       scene,
-      FIGURES.plan[0],
+      planesOf({}, 'plan')[0],
       Number(figures.match(/<svg width="(\d+)/)[1]),
     );
     const [, rx, ry] = figures.match(/<ellipse rx="([\d.]+)" ry="([\d.]+)"/);
@@ -111,7 +111,9 @@ test.each([
   expect(Number(table.trim().split(',').at(-1))).toBeCloseTo(isSwapped ? 60 : 30, 6);
 
   const { scene } = draw(network);
-  for (const plane of FIGURES.plan) {
+  for (const plane of [undefined, 'se', 'wn', 'nw'].flatMap((compass) =>
+    planesOf({ compass }, 'plan'),
+  )) {
     const view = wholeView(scene, plane, 600);
     const pixels = project(scene, view);
     const line = Math.atan2(pixels.y[1] - pixels.y[0], pixels.x[1] - pixels.x[0]);
