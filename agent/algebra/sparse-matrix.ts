@@ -8,6 +8,15 @@ export type SparseMatrix = {
   readonly values: Float64Array;
 };
 
+/**
+ * Use this in place of a spread, whose objects each get a shape of their own. V8 would compile every
+ * loop over a matrix anew for each shape.
+ */
+export function matrixWith(matrix: SparseMatrix, changes: Partial<SparseMatrix>): SparseMatrix {
+  const { rowCount, columnCount, rowStarts, columns, values } = { ...matrix, ...changes };
+  return { rowCount, columnCount, rowStarts, columns, values };
+}
+
 /** Storage that is at least this full is not worth a copy to trim it. */
 const NEARLY_FULL = 0.9;
 
@@ -47,8 +56,8 @@ export class SparseBuilder {
 
   /** Adds the rows of `matrix` times `factor`, with its column k moved to `columnMap[k]`. */
   addRows(matrix: SparseMatrix, columnMap?: ArrayLike<number>, factor = 1): void {
-    const { rowStarts, columns, values } = matrix;
-    for (let row = 0; row < matrix.rowCount; row++) {
+    const { rowCount, rowStarts, columns, values } = matrix;
+    for (let row = 0; row < rowCount; row++) {
       for (let at = rowStarts[row]; at < rowStarts[row + 1]; at++) {
         this.add(columnMap ? columnMap[columns[at]] : columns[at], factor * values[at]);
       }
@@ -102,9 +111,27 @@ export function productOf(matrix: SparseMatrix, vector: Float64Array): Float64Ar
   return product;
 }
 
+/** matrixᵀ · vector, for a matrix with no entries past its first `length` columns. */
+export function transposedProductOf(
+  { rowCount, rowStarts, columns, values }: SparseMatrix,
+  vector: Float64Array,
+  length: number,
+): Float64Array {
+  const product = new Float64Array(length);
+  for (let row = 0; row < rowCount; row++) {
+    const factor = vector[row];
+    for (let at = rowStarts[row]; at < rowStarts[row + 1]; at++)
+      product[columns[at]] += values[at] * factor;
+  }
+  return product;
+}
+
 /** Rows `from` up to `to`, sharing the matrix's storage. */
 export function rowsOf(matrix: SparseMatrix, from: number, to: number): SparseMatrix {
-  return { ...matrix, rowCount: to - from, rowStarts: matrix.rowStarts.subarray(from, to + 1) };
+  return matrixWith(matrix, {
+    rowCount: to - from,
+    rowStarts: matrix.rowStarts.subarray(from, to + 1),
+  });
 }
 
 /** One above another, with their stated zeros. All have the same columns. */

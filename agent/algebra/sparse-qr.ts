@@ -161,10 +161,14 @@ class Multifrontal {
     );
     if (isLast) for (const column of postponed) this.undecided.add(layout.columns[column]);
     const left = yield* this.compress(node, layout, count, postponed);
-    const rank = pivots.length;
-    if (rank === 0) return left;
+    if (pivots.length > 0)
+      this.storeRows(layout, count, pivots.concat(dependent, postponed), pivots.length);
+    return left;
+  }
 
-    const order = pivots.concat(dependent, postponed);
+  /** `order` has the first `count` columns, beginning with the `rank` pivots. */
+  private storeRows(layout: FrontIndices, count: number, order: number[], rank: number): void {
+    const { front, pivoting } = this;
     for (let column = count; column < front.width; column++) order.push(column);
     const columns = this.slab.integers(order.length);
     for (let k = 0; k < order.length; k++) {
@@ -175,25 +179,27 @@ class Multifrontal {
     const values = this.slab.doubles(rank * order.length - (rank * (rank - 1)) / 2);
     packRows(front, order, values);
     this.trapezoids.push({ rowCount: rank, columns, values });
-    return left;
   }
 
   /** Gives the first `count` columns, which are kept, at most one row of the remainder each. */
   private *addToRemainder(node: number, layout: FrontIndices, count: number): Work<Contribution> {
-    const { front, remainder } = this;
+    const { front } = this;
     const leads: number[] = [];
     yield* front.sweep(0, count, (column) => {
       if (front.reflectUnlessZero(column)) leads.push(column);
     });
     const left = yield* this.compress(node, layout, count, []);
-    for (let row = 0; row < leads.length; row++) {
-      for (let column = leads[row]; column < front.width; column++) {
-        remainder.add(layout.columns[column], front.values[column * front.height + row]);
-      }
-      remainder.endRow();
-      this.remainderSlots.push(layout.slots[row]);
-    }
+    for (const [row, lead] of leads.entries()) this.keepRow(layout, row, lead);
     return left;
+  }
+
+  private keepRow({ columns, slots }: FrontIndices, row: number, lead: number): void {
+    const { values, height, width } = this.front;
+    for (let column = lead; column < width; column++) {
+      this.remainder.add(columns[column], values[column * height + row]);
+    }
+    this.remainder.endRow();
+    this.remainderSlots.push(slots[row]);
   }
 
   /** Ends a front: reduces the postponed columns and those from `from` on, and stores its Q. */

@@ -1,7 +1,7 @@
 // Weights the rows of [A b], and folds tall ones into a triangle with the same ‖Az − b‖ for every z.
 import type { DenseRows } from './dense-rows.js';
 import { BATCH_ROWS, RowFolder } from './row-folder.js';
-import { type Equations, SparseBuilder, type SparseMatrix } from './sparse-matrix.js';
+import { type Equations, matrixWith, SparseBuilder, type SparseMatrix } from './sparse-matrix.js';
 import { Pace, type Work } from './work.js';
 
 /** Fewer rows than this are not folded: they cost little to keep exactly as they are. */
@@ -91,9 +91,13 @@ export function* weighDenseRows(
 function firstRows(matrix: SparseMatrix, rowCount: number, scales: Float64Array): SparseMatrix {
   const rowStarts = matrix.rowStarts.subarray(0, rowCount + 1);
   const values = matrix.values.slice(0, rowStarts[rowCount]);
-  for (let row = 0; row < rowCount; row++) {
+  multiplyByRow(values, rowStarts, scales);
+  const columns = matrix.columns.subarray(0, values.length);
+  return matrixWith(matrix, { rowCount, rowStarts, columns, values });
+}
+
+function multiplyByRow(values: Float64Array, rowStarts: Int32Array, scales: Float64Array): void {
+  for (let row = 0; row + 1 < rowStarts.length; row++) {
     for (let at = rowStarts[row]; at < rowStarts[row + 1]; at++) values[at] *= scales[row];
   }
-  const columns = matrix.columns.subarray(0, values.length);
-  return { columnCount: matrix.columnCount, rowCount, rowStarts, columns, values };
 }

@@ -66,6 +66,20 @@ export interface Request {
   readonly terms: Float64Array;
   /** `Solution.warmStart` of an earlier solve. */
   readonly warmStart?: Storable;
+  /** Takes the factors of H, from a method that has any. */
+  keep?(factors: KeptFactors): void;
+}
+
+/** R, where RᵀR = HᵀH. It does not outlive a restart, so the journal must still hold its solve. */
+export interface KeptFactors {
+  /**
+   * Solves RᵀR step = g, where g is the sum of all agents' `gradient`. `image` is this agent's part
+   * of R step. It is known early, so that terms made from it are added up in the same hops.
+   */
+  solve(
+    gradient: Float64Array,
+    termsOf: (image: Float64Array) => Float64Array,
+  ): Script<{ step: Float64Array; image: Float64Array; totals: Float64Array }>;
 }
 
 /** Arrays by unknown have an entry for each that the agent holds, in the order of its plan. */

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import {
   type Equations,
+  matrixWith,
   productOf,
   SparseBuilder,
   type SparseMatrix,
@@ -113,19 +114,27 @@ export function digestOf({ own, shared }: Rows, prefix = ''): string {
 export function columnNorms({ own, shared }: Rows): Float64Array {
   const largest = new Float64Array(own.matrix.columnCount);
   const sums = new Float64Array(largest.length);
-  for (const { columns, values } of [own.matrix, shared.matrix]) {
-    for (let at = 0; at < values.length; at++) {
-      largest[columns[at]] = Math.max(largest[columns[at]], Math.abs(values[at]));
-    }
-  }
-  for (const { columns, values } of [own.matrix, shared.matrix]) {
-    for (let at = 0; at < values.length; at++) {
-      // A column of a Jacobian may have stated zeros alone.
-      const ratio = values[at] / (largest[columns[at]] || 1);
-      sums[columns[at]] += ratio * ratio;
-    }
-  }
+  for (const { matrix } of [own, shared]) raiseToLargest(largest, matrix);
+  for (const { matrix } of [own, shared]) addSquaredShares(sums, largest, matrix);
   return largest.map((value, column) => value * Math.sqrt(sums[column]));
+}
+
+function raiseToLargest(largest: Float64Array, { columns, values }: SparseMatrix): void {
+  for (let at = 0; at < values.length; at++) {
+    largest[columns[at]] = Math.max(largest[columns[at]], Math.abs(values[at]));
+  }
+}
+
+function addSquaredShares(
+  sums: Float64Array,
+  largest: Float64Array,
+  { columns, values }: SparseMatrix,
+): void {
+  for (let at = 0; at < values.length; at++) {
+    // A column of a Jacobian may have stated zeros alone.
+    const share = values[at] / (largest[columns[at]] || 1);
+    sums[columns[at]] += share * share;
+  }
 }
 
 /** The same rows, for the unknowns z · columnScales / rhsScale. */
@@ -135,10 +144,9 @@ export function scaleRows<Given extends Rows>(
   rhsScale: number,
 ): Given {
   const scale = ({ matrix, rhs }: Equations): Equations => ({
-    matrix: {
-      ...matrix,
+    matrix: matrixWith(matrix, {
       values: matrix.values.map((value, at) => value / columnScales[matrix.columns[at]]),
-    },
+    }),
     rhs: rhs.map((value) => value / rhsScale),
   });
   return { ...rows, own: scale(rows.own), shared: scale(rows.shared), witnesses: undefined };

@@ -58,20 +58,24 @@ export class FullNoise implements Noise {
   }
 
   whiten({ rowCount, rowStarts, values }: SparseMatrix, vector?: Float64Array): void {
+    for (let row = 0, group = 0; row < rowCount; row += this.size, group++) {
+      this.whitenGroup(group, values, rowStarts[row], rowStarts[row + 1] - rowStarts[row]);
+      if (vector) this.whitenGroup(group, vector, row, 1);
+    }
+  }
+
+  /** Its rows begin at `first`, and have `width` values each. */
+  private whitenGroup(group: number, values: Float64Array, first: number, width: number): void {
     const { size, roots } = this;
-    for (let row = 0; row < rowCount; row++) {
-      const i = row % size;
-      const group = (row - i) / size;
-      const [start, end] = [rowStarts[row], rowStarts[row + 1]];
-      for (let j = 0; j < i; j++) {
-        const entry = roots[this.place(group, j, i)];
-        const back = start - rowStarts[row - i + j];
-        for (let at = start; at < end; at++) values[at] -= entry * values[at - back];
-        if (vector) vector[row] -= entry * vector[row - i + j];
+    for (let i = 0, root = group * this.packedSize; i < size; i++) {
+      const start = first + i * width;
+      const pivot = roots[root++];
+      for (let at = start; at < start + width; at++) values[at] /= pivot;
+      for (let ahead = width; ahead < (size - i) * width; ahead += width) {
+        const entry = roots[root++];
+        if (entry === 0) continue;
+        for (let at = start; at < start + width; at++) values[at + ahead] -= entry * values[at];
       }
-      const pivot = roots[this.place(group, i, i)];
-      for (let at = start; at < end; at++) values[at] /= pivot;
-      if (vector) vector[row] /= pivot;
     }
   }
 

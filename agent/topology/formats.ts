@@ -37,7 +37,7 @@ export const FORMATS: Readonly<Record<FormatName, FormatFacts>> = {
     resultFile: 'solution.g2o',
     description: 'The edges of a pose graph, in 2D or 3D as the g2o files have them',
     reveals:
-      'whether the poses are 2D or 3D, the lowest id, up to two ids under FIX, and a site that has each kind; and at each pass, the products of the last few steps',
+      'whether the poses are 2D or 3D, the lowest id, up to two ids under FIX, and a site that has each kind; and between passes, further gradients and costs, with the products of the last few steps',
   },
   gama: {
     fileName: /\.(gkf|xml)(\.gz)?$/i,

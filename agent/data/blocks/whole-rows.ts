@@ -1,4 +1,4 @@
-import type { SparseMatrix } from '../../algebra/sparse-matrix.js';
+import { matrixWith, type SparseMatrix } from '../../algebra/sparse-matrix.js';
 import type { Block } from '../block.js';
 import { CompactRows } from '../compact-rows.js';
 import { NumberList } from '../number-list.js';
@@ -100,5 +100,5 @@ function reorderRows(matrix: SparseMatrix, order: Int32Array): SparseMatrix {
     }
     rowStarts[row + 1] = size;
   });
-  return { ...matrix, rowStarts, columns, values };
+  return matrixWith(matrix, { rowStarts, columns, values });
 }

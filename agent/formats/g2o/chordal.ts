@@ -8,7 +8,7 @@
 // places of the pose's own unknowns, and the agents' plan serves as it is.
 
 import type { IndexedUnknowns } from '../../admission/indexed-unknowns.js';
-import { type Equations, SparseBuilder } from '../../algebra/sparse-matrix.js';
+import { type Equations, SparseBuilder, type SparseMatrix } from '../../algebra/sparse-matrix.js';
 import { InputError } from '../../base/errors.js';
 import { splitIndexedName } from '../../formula/equations.js';
 import type { Solution } from '../../methods/method.js';
@@ -42,7 +42,6 @@ export function* chordalStart(fitting: Fitting, evaluator: Evaluator): Script<Fo
     });
   }
 
-  const columnCount = plan.unknowns.length;
   const turned = yield* solve(1, rotationRows(space, evaluator, indexed, plan), entryCount);
   const z = new Float64Array(plan.heldCount);
   for (let at = 0; at < z.length; at += width) {
@@ -54,19 +53,24 @@ export function* chordalStart(fitting: Fitting, evaluator: Evaluator): Script<Fo
 
   // The errors are linear in the positions, so one step from 0 finds the best.
   const { matrix, rhs } = yield* definedAt(evaluator, z);
-  const positions = new SparseBuilder(columnCount, matrix.values.length / 2);
-  for (let row = 0; row < matrix.rowCount; row++) {
-    for (let at = matrix.rowStarts[row]; at < matrix.rowStarts[row + 1]; at++) {
-      const column = matrix.columns[at];
-      if (column % width < dimension) positions.add(column, matrix.values[at]);
-    }
-    positions.endRow();
-  }
-  const placed = yield* solve(2, { matrix: positions.build(), rhs }, dimension);
+  const placed = yield* solve(2, { matrix: byPositions(space, matrix), rhs }, dimension);
   return {
     z: z.map((value, k) => (k % width < dimension ? placed.z[k] : value)),
     solved: { passes: 2, solution: { ...after(turned, placed), warmStart: null } },
   };
+}
+
+/** The Jacobian without its entries for rotations. */
+function byPositions({ dimension, names }: Space, jacobian: SparseMatrix): SparseMatrix {
+  const { rowCount, columnCount, rowStarts, columns, values } = jacobian;
+  const builder = new SparseBuilder(columnCount, values.length / 2);
+  const addRow = (row: number): void => {
+    for (let at = rowStarts[row]; at < rowStarts[row + 1]; at++)
+      if (columns[at] % names.length < dimension) builder.add(columns[at], values[at]);
+    builder.endRow();
+  };
+  for (let row = 0; row < rowCount; row++) addRow(row);
+  return builder.build();
 }
 
 /** For each edge, the entries of Rⱼ − Rᵢ R_Z but for its last row, over the mean σ of the edge's angles. */

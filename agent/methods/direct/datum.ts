@@ -108,7 +108,13 @@ export function* applyDatum(
   const pulls = basis.map((vector) =>
     vector.map((value, position) => (countsIn(datum, plan, position) ? value : 0)),
   );
-  const { vectors: moved, gram: products } = yield* applyCovariance(peers, subtree, pulls, true);
+  // pᵀ(HᵀH)⁻¹q is (R⁻ᵀp)ᵀ(R⁻ᵀq).
+  const { vectors: moved, totals: products } = yield* applyCovariance(
+    peers,
+    subtree,
+    pulls,
+    (all) => Float64Array.from(all.flatMap((p) => all.map((q) => dot(p, 0, q, 0, q.length)))),
+  );
   const shifts = moved.map((w, k) =>
     w.map((value, position) =>
       basis.reduce(

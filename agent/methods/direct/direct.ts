@@ -21,6 +21,7 @@ import { conclude } from './conclusion.js';
 import { frameValues, refusalOfDirect } from './limits.js';
 import { refine } from './refinement.js';
 import { OwnRows, type Reduced, Subtree, type SubtreeRhs } from './subtree.js';
+import { keptFactors } from './sweeps.js';
 
 export const direct: Method = {
   abilities: {
@@ -90,6 +91,7 @@ function* solve(context: Context, measured: Rows, request: Request): Script<Solu
   );
   const { analysis } = found ?? (earlier as Factored);
   if (memory) memory.factors = { subtree, analysis } satisfies Factored;
+  request.keep?.(keptFactors(peers, subtree));
 
   const refined = yield* refine(context, subtree, analysis, rows, z.own, request);
   return yield* conclude(context, subtree, analysis, refined, request);

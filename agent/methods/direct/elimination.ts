@@ -3,7 +3,7 @@ import type { Factorisation } from '../../algebra/factorisation.js';
 import type { Patterns } from '../../algebra/front-tree.js';
 import { norm } from '../../algebra/norm.js';
 import type { Ancestry } from '../../algebra/pivoting.js';
-import type { SparseMatrix } from '../../algebra/sparse-matrix.js';
+import { matrixWith, type SparseMatrix } from '../../algebra/sparse-matrix.js';
 import { DEPENDENCE_THRESHOLD, factoriseWithProbes } from '../../algebra/sparse-qr.js';
 import { pick, scatter } from '../../algebra/vectors.js';
 import type { Work } from '../../algebra/work.js';
@@ -54,12 +54,11 @@ export class Elimination {
     this.nullNorm = Math.hypot(...pulls.map(({ dependent }) => norm(dependent)));
     const { columns, values } = factors.remainder;
     const places = this.places();
-    const matrix = {
-      ...factors.remainder,
+    const matrix = matrixWith(factors.remainder, {
       columnCount: passed.length,
-      columns: columns.map((column) => places[column]),
-      values: values.map((value, at) => value * scales[columns[at]]),
-    };
+      columns: renumbered(columns, places),
+      values: timesScales(values, columns, scales),
+    });
     this.remainder = {
       matrix,
       norms: pick(norms, this.passed),
@@ -191,8 +190,27 @@ function quotients(vector: Float64Array, scales: Float64Array): Float64Array {
 
 function overScales(matrix: SparseMatrix, scales: Float64Array): SparseMatrix {
   const { columns, rowStarts, rowCount } = matrix;
-  const values = new Float64Array(rowStarts[rowCount]);
-  for (let at = rowStarts[0]; at < values.length; at++)
-    values[at] = matrix.values[at] / scales[columns[at]];
-  return { ...matrix, values };
+  const values = matrix.values.slice(0, rowStarts[rowCount]);
+  divideByColumn(values, columns, scales);
+  return matrixWith(matrix, { values });
+}
+
+function divideByColumn(values: Float64Array, columns: Int32Array, scales: Float64Array): void {
+  for (let at = 0; at < values.length; at++) values[at] /= scales[columns[at]];
+}
+
+function timesScales(
+  values: Float64Array,
+  columns: Int32Array,
+  scales: Float64Array,
+): Float64Array {
+  const scaled = new Float64Array(values.length);
+  for (let at = 0; at < values.length; at++) scaled[at] = values[at] * scales[columns[at]];
+  return scaled;
+}
+
+function renumbered(columns: Int32Array, places: Int32Array): Int32Array {
+  const moved = new Int32Array(columns.length);
+  for (let at = 0; at < columns.length; at++) moved[at] = places[columns[at]];
+  return moved;
 }

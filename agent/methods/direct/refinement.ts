@@ -3,7 +3,7 @@
 
 import { exactResidual, lostInSum } from '../../algebra/exact-residual.js';
 import { norm } from '../../algebra/norm.js';
-import { productOf, type SparseMatrix } from '../../algebra/sparse-matrix.js';
+import { matrixWith, productOf, type SparseMatrix } from '../../algebra/sparse-matrix.js';
 import { NONE } from '../../algebra/vectors.js';
 import type { Context } from '../../script/context.js';
 import type { Script } from '../../script/peers.js';
@@ -181,7 +181,7 @@ function movementOf(
 ): Movement {
   return [
     ...nulls.map((vector) => productOf(matrix, vector)),
-    productOf({ ...matrix, values: matrix.values.map(Math.abs) }, sizes),
+    productOf(matrixWith(matrix, { values: matrix.values.map(Math.abs) }), sizes),
   ];
 }
 

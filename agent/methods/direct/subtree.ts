@@ -11,7 +11,12 @@ import type { Root } from '../../algebra/covariance.js';
 import type { Patterns } from '../../algebra/front-tree.js';
 import { norm } from '../../algebra/norm.js';
 import { PROBES } from '../../algebra/pivoting.js';
-import { rowsOf, SparseBuilder, type SparseMatrix } from '../../algebra/sparse-matrix.js';
+import {
+  matrixWith,
+  rowsOf,
+  SparseBuilder,
+  type SparseMatrix,
+} from '../../algebra/sparse-matrix.js';
 import { dot, joined, NONE, pick, scatter } from '../../algebra/vectors.js';
 import type { Work } from '../../algebra/work.js';
 import type { AgentPlan } from '../../topology/plan-agent.js';
@@ -80,16 +85,16 @@ export class OwnRows {
     for (const g of probes) for (let k = 0; k < g.length; k++) g[k] = keep[k] ? 0 : g[k] * norms[k];
     const { columns } = rows.shared.matrix;
     for (let at = 0; at < columns.length; at++) keep[columns[at]] = 1;
-    const matrix = { ...rows.own.matrix, columnCount: plan.heldCount };
+    const matrix = matrixWith(rows.own.matrix, { columnCount: plan.heldCount });
     const elimination = yield* Elimination.factor({ matrix, norms, probes }, keep, {
       rankTolerance,
       patterns,
     });
     const places = elimination.places();
-    return new OwnRows(digest, rankTolerance, numbering, elimination, norms, {
-      ...rows.shared.matrix,
+    const shared = matrixWith(rows.shared.matrix, {
       columns: columns.map((column) => places[column]),
     });
+    return new OwnRows(digest, rankTolerance, numbering, elimination, norms, shared);
   }
 }
 

@@ -1,20 +1,22 @@
-// A further pair of sweeps with the same factors, for the datum and the whole covariance matrix.
+// A further pair of sweeps with the same factors, for the datum, the whole covariance matrix, and a
+// model's own use.
 
-import { dot, joined, NONE } from '../../algebra/vectors.js';
+import { joined, NONE } from '../../algebra/vectors.js';
 import type { Peers, Script } from '../../script/peers.js';
+import type { KeptFactors } from '../method.js';
 import type { Coordinates, Shares, Subtree } from './subtree.js';
 
-type Parcel = { readonly vectors: readonly Float64Array[]; readonly gram: Float64Array };
+type Parcel = { readonly vectors: readonly Float64Array[]; readonly totals: Float64Array };
 
 /**
- * (HᵀH)⁻¹p for each vector p, which is the sum of all the agents' `pulls`. With `wantsGram`, also each
- * pᵀ(HᵀH)⁻¹q, row by row. That is (R⁻ᵀp)ᵀ(R⁻ᵀq), so it is known on the way up.
+ * (HᵀH)⁻¹p for each vector p, which is the sum of all the agents' `pulls`. `termsOf` makes terms
+ * to add up from this agent's part of each R⁻ᵀp, which is known on the way up.
  */
 export function* applyCovariance(
   peers: Peers,
   subtree: Subtree,
   pulls: readonly Float64Array[],
-  wantsGram = false,
+  termsOf?: (images: readonly Float64Array[]) => Float64Array,
 ): Script<Parcel> {
   const children = yield* peers.fromChildren<Parcel>();
   const solved: { coordinates: Coordinates; up: Float64Array }[] = [];
@@ -22,14 +24,15 @@ export function* applyCovariance(
     solved.push(subtree.pull({ own, children: children.map(({ vectors }) => vectors[k]) }));
     yield;
   }
-  const whole = wantsGram ? solved.map(({ coordinates }) => joined(coordinates)) : [];
-  const own = Float64Array.from(whole.flatMap((p) => whole.map((q) => dot(p, 0, q, 0, q.length))));
-  const subtotal = own.map((term, k) => children.reduce((sum, { gram }) => sum + gram[k], term));
-  yield* peers.toParent({ vectors: solved.map(({ up }) => up), gram: subtotal } satisfies Parcel);
+  const own = termsOf?.(solved.map(({ coordinates }) => joined(coordinates))) ?? NONE;
+  const subtotal = own.map((term, k) =>
+    children.reduce((sum, { totals }) => sum + totals[k], term),
+  );
+  yield* peers.toParent({ vectors: solved.map(({ up }) => up), totals: subtotal } satisfies Parcel);
 
-  const { vectors: given, gram } = yield* peers.fromParent<Parcel>(() => ({
+  const { vectors: given, totals } = yield* peers.fromParent<Parcel>(() => ({
     vectors: [],
-    gram: subtotal,
+    totals: subtotal,
   }));
   const products: Shares[] = [];
   for (const [k, { coordinates }] of solved.entries()) {
@@ -37,7 +40,20 @@ export function* applyCovariance(
     yield;
   }
   yield* peers.toChildren(
-    (child): Parcel => ({ vectors: products.map(({ children }) => children[child]), gram }),
+    (child): Parcel => ({ vectors: products.map(({ children }) => children[child]), totals }),
   );
-  return { vectors: products.map(({ own }) => own), gram };
+  return { vectors: products.map(({ own }) => own), totals };
+}
+
+export function keptFactors(peers: Peers, subtree: Subtree): KeptFactors {
+  return {
+    *solve(gradient, termsOf) {
+      let image: Float64Array = NONE;
+      const { vectors, totals } = yield* applyCovariance(peers, subtree, [gradient], (images) => {
+        [image] = images;
+        return termsOf(image);
+      });
+      return { step: vectors[0], image, totals };
+    },
+  };
 }

@@ -18,7 +18,7 @@ import {
   type Scope,
   thinRefusal,
 } from '../../admission/privacy.js';
-import { SparseBuilder } from '../../algebra/sparse-matrix.js';
+import { matrixWith, SparseBuilder } from '../../algebra/sparse-matrix.js';
 import type { Block } from '../../data/block.js';
 import { MAX_PAIRED_COLUMNS } from '../../data/value-counts.js';
 import type { Script } from '../../script/peers.js';
@@ -143,7 +143,7 @@ function* sharedPairs(
   const values = matrix.values.map((value, at) => (isPaired[matrix.columns[at]] ? value : 0));
   const rows = {
     own: { matrix: new SparseBuilder(matrix.columnCount).build(), rhs: new Float64Array() },
-    shared: { matrix: { ...matrix, values }, rhs: rhs.fill(0) },
+    shared: { matrix: matrixWith(matrix, { values }), rhs: rhs.fill(0) },
   };
   const units = new Float64Array(plan.whole.unknownCount + 1);
   const term = fromRing(yield* termOfGram(entry, rows, units), NARROW);

@@ -1,7 +1,7 @@
 // The model of `equation`: from the starts, through Levenberg–Marquardt, to the statistics.
 
 import { answerOf } from '../../admission/last-answer.js';
-import { stackRows } from '../../algebra/sparse-matrix.js';
+import { matrixWith, stackRows } from '../../algebra/sparse-matrix.js';
 import type { Work } from '../../algebra/work.js';
 import { MAX_FRAME_VALUES } from '../../base/frame-size.js';
 import type { Context } from '../../script/context.js';
@@ -86,7 +86,7 @@ function* fitEquations(given: Fitting, isLinear: boolean, isRobust: boolean): Sc
       unscaledErrors: request.unscaledErrors,
       covariance: request.covariance,
       leveragesOf: rows.length > 0 ? stackRows(rows) : undefined,
-      cliques: sums && { ...sums, values: sums.values.map(() => 0) },
+      cliques: sums && matrixWith(sums, { values: sums.values.map(() => 0) }),
     };
   }
   const { descent, solution } = yield* new Search(fitting, {

@@ -3,7 +3,7 @@
 
 import type { IndexedUnknowns } from '../../admission/indexed-unknowns.js';
 import type { Equations, SparseMatrix } from '../../algebra/sparse-matrix.js';
-import { rowsOf } from '../../algebra/sparse-matrix.js';
+import { matrixWith, rowsOf } from '../../algebra/sparse-matrix.js';
 import { joined, NONE } from '../../algebra/vectors.js';
 import type { Work } from '../../algebra/work.js';
 import { InputError } from '../../base/errors.js';
@@ -60,7 +60,7 @@ export class Evaluator {
   readonly scales: Float64Array;
   readonly constraintRows: Int32Array;
   readonly bound: readonly BoundBlock[];
-  private readonly pattern: Omit<SparseMatrix, 'values'>;
+  private readonly pattern: SparseMatrix;
   /** For each row and each unknown that it reads: its entry in the matrix, or −1 if it is fixed. */
   private readonly entries: Int32Array;
   private readonly fixed: Float64Array;
@@ -112,18 +112,14 @@ export class Evaluator {
   *at(z: Float64Array): Work<Linearisation> {
     const known = this.whitened.get(z);
     if (known) return known;
-    const rows = yield* this.inOwnUnits(z);
-    const { matrix, rhs, sizes, roundings } = rows;
+    const { matrix, rhs, observed, sizes, roundings } = yield* this.inOwnUnits(z);
     for (const { noise, firstRow, block, spec } of this.bound) {
       const end = firstRow + block.rowCount * spec.equations.length;
       noise.whiten(rowsOf(matrix, firstRow, end), rhs.subarray(firstRow, end));
     }
-    for (let row = 0; row < sizes.length; row++) {
-      if (this.scales[row] === Infinity) continue;
-      sizes[row] *= this.scales[row];
-      roundings[row] *= this.scales[row];
-    }
-    const linearisation = { ...rows, undefinedRow: firstUndefined(matrix, rhs, sizes) };
+    for (const entries of [sizes, roundings]) scaleObserved(entries, this.scales);
+    const undefinedRow = firstUndefined(matrix, rhs, sizes);
+    const linearisation = { matrix, rhs, observed, sizes, roundings, undefinedRow };
     this.whitened.set(z, linearisation);
     return linearisation;
   }
@@ -131,7 +127,7 @@ export class Evaluator {
   *inOwnUnits(z: Float64Array): Work<Omit<Linearisation, 'undefinedRow'>> {
     const state = joined([z, this.fixed]);
     const into = {
-      matrix: { ...this.pattern, values: new Float64Array(this.pattern.columns.length) },
+      matrix: matrixWith(this.pattern, { values: new Float64Array(this.pattern.columns.length) }),
       rhs: new Float64Array(this.rowCount),
       observed: new Float64Array(this.rowCount),
       sizes: new Float64Array(this.rowCount),
@@ -254,7 +250,7 @@ export class Evaluator {
   }
 
   /** An unknown that a row names twice, as where `from` is `to`, gets one entry. */
-  private makePattern(): [Omit<SparseMatrix, 'values'>, Int32Array] {
+  private makePattern(): [SparseMatrix, Int32Array] {
     const { heldCount, unknowns } = this.numbered;
     const readCount = this.bound.reduce(
       (count, { block, reads }) => count + block.rowCount * reads.flat().length,
@@ -286,6 +282,7 @@ export class Evaluator {
         columnCount: unknowns.length,
         rowStarts,
         columns: columns.subarray(0, size),
+        values: NONE,
       },
       entries,
     ];
@@ -346,6 +343,11 @@ function placesOf(
     for (let row = 0; row < rowCount; row++) places[row * unknowns.length + k] = placeIn(row);
   }
   return places;
+}
+
+function scaleObserved(entries: Float64Array, scales: Float64Array): void {
+  for (let row = 0; row < entries.length; row++)
+    if (scales[row] !== Infinity) entries[row] *= scales[row];
 }
 
 function firstUndefined(

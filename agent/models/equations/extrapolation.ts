@@ -4,7 +4,7 @@
 //
 //   γ = argmin ‖J (f − Δf γ)‖,   and the fit goes on from x + f − (Δx + Δf) γ.
 //
-// The products that γ needs travel in a pass's own sum, so it takes no hop.
+// The products that γ needs travel with the step, so it takes no hop.
 
 import { dot } from '../../algebra/vectors.js';
 
@@ -13,16 +13,15 @@ const DEPTH = 4;
 /** A Δf is left out if those after it leave under this share of its square. */
 const LEAST_NEW_SHARE = 1e-8;
 
-/** The latest passes, the last first: each one's step, and the move from its z to the next. */
+/** The latest steps, the last first, each with the move from its z to the next. */
 export type Trail = readonly { readonly step: Float64Array; readonly move: Float64Array }[];
 
-/** By unknown, the vectors whose products are wanted: f, each Δf, and the last Δx. */
+/** The vectors whose products are wanted: f, and each Δf. */
 export function directionsOf(trail: Trail, step: Float64Array): Float64Array[] {
-  if (trail.length === 0) return [];
   const changes = trail.map((pass, k) =>
     (trail[k - 1]?.step ?? step).map((value, at) => value - pass.step[at]),
   );
-  return [step, ...changes, trail[0].move];
+  return [step, ...changes];
 }
 
 /** The lower triangle of the vectors' products, row by row. */
@@ -33,30 +32,14 @@ export function productsOf(vectors: readonly Float64Array[]): number[] {
 const entryOf = (products: Float64Array, i: number, j: number): number =>
   i < j ? entryOf(products, j, i) : products[(i * (i + 1)) / 2 + j];
 
-/** ‖Δx + Δf‖ / ‖Δx‖ for the last move: the factor by which plain steps would shrink. 0 with no trail. */
-export function plainRate({ length }: Trail, products: Float64Array): number {
-  if (length === 0) return 0;
-  const [ff, fx, xx] = [
-    [1, 1],
-    [1, length + 1],
-    [length + 1, length + 1],
-  ].map(([i, j]) => entryOf(products, i, j));
-  return Math.sqrt(Math.max(0, ff + 2 * fx + xx) / xx);
-}
-
-/** What to add to z after the step, and the trail that then leads there. */
-export function extrapolate(
-  trail: Trail,
-  step: Float64Array,
-  products: Float64Array,
-): { leap: Float64Array; trail: Trail } {
-  const leap = new Float64Array(step.length);
+/** The trail with this step, whose move leaps beyond it. */
+export function extrapolate(trail: Trail, step: Float64Array, products: Float64Array): Trail {
+  const next = step.slice();
   for (const [k, γ] of coefficientsOf(trail.length, products).entries()) {
     const [later, { step: earlier, move }] = [trail[k - 1]?.step ?? step, trail[k]];
-    for (let at = 0; at < leap.length; at++) leap[at] -= γ * (move[at] + later[at] - earlier[at]);
+    for (let at = 0; at < next.length; at++) next[at] -= γ * (move[at] + later[at] - earlier[at]);
   }
-  const move = step.map((value, at) => value + leap[at]);
-  return { leap, trail: [{ step, move }, ...trail].slice(0, DEPTH) };
+  return [{ step, move: next }, ...trail].slice(0, DEPTH);
 }
 
 /** γ, by elimination in the normal equations. It ends before the first Δf that adds nothing. */

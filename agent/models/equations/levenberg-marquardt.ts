@@ -9,13 +9,13 @@
 
 import { NONE } from '../../algebra/vectors.js';
 import type { Work } from '../../algebra/work.js';
-import type { Solution } from '../../methods/method.js';
+import type { KeptFactors, Solution } from '../../methods/method.js';
 import type { Script } from '../../script/peers.js';
 import { after, repeat } from '../passes.js';
+import { ASSUMED_RATE, followChord } from './chord.js';
 import { FIRST_STIFFNESS, nextStiffness } from './constraints.js';
 import type { Damping } from './damping.js';
 import { Damper } from './damping.js';
-import { directionsOf, extrapolate, type Trail } from './extrapolation.js';
 import { robustScale, STATED_SCALE } from './robust.js';
 import { JudgedStep, NEAR, NEARLY_CONSISTENT } from './step.js';
 import type { EquationFitting, Iterate, StepRequest, Weighting } from './subproblem.js';
@@ -28,8 +28,6 @@ const MAX_IDLE_PASSES = 30;
 
 /** After a damped step that moves the fit by under this share of the residual norm, the next is undamped. */
 const SHORT = 1e-5;
-/** Steps that move the fit by under this share of the residual norm follow a nearly linear rule. */
-const LEAPING = 0.1;
 /** With gross outliers least squares may never get near its optimum, so Huber's weights begin by then. */
 const MOST_PASSES_BEFORE_WEIGHTS = 20;
 
@@ -59,10 +57,8 @@ export type Descent = {
   readonly violation: number;
   /** After a step that was taken on trial: where to go back to, unless the next gets under this cost. */
   readonly retreat: { readonly iterate: Iterate; readonly cost: number } | null;
-  /** The passes that a leap may draw on. */
-  readonly trail: Trail;
-  /** After a leap: where to go back to, if it has raised the cost over this. */
-  readonly beforeLeap: Descent['retreat'];
+  /** The steps to come are taken to shrink no faster than by this factor. */
+  readonly leastRate: number;
   /** The last pass whose step left the model's domain, and the row where it did, if that is here. */
   readonly outside: { readonly pass: number; readonly row: string | null } | null;
 };
@@ -106,8 +102,7 @@ export function descend(
     mostRank: earlier?.mostRank ?? 0,
     violation: 0,
     retreat: null,
-    trail: [],
-    beforeLeap: null,
+    leastRate: 0,
     outside: null,
   };
   const method = new LevenbergMarquardt(
@@ -147,10 +142,12 @@ class LevenbergMarquardt {
       iterate.columnNorms,
       Math.hypot(iterate.residualNorm, state.violation),
     );
+    const kept: KeptFactors[] = [];
+    const keep = this.isOnManifold ? (factors: KeptFactors) => kept.push(factors) : undefined;
     const solved = yield* subproblem.solve(
-      isOnlySolve ? yield* options.statisticsAt(iterate.z) : { damping },
+      isOnlySolve ? yield* options.statisticsAt(iterate.z) : { damping, keep },
     );
-    const trial = yield* subproblem.try(solved.z, directionsOf(state.trail, solved.z));
+    const trial = yield* subproblem.try(solved.z);
     const step = new JudgedStep(state, solved, trial, fitting);
 
     const counted = {
@@ -159,45 +156,23 @@ class LevenbergMarquardt {
       solution: state.solution ? after(state.solution, solved) : solved,
       outside: trial.iterate ? state.outside : { pass: passes, row: trial.outside ?? null },
     };
-    const { beforeLeap } = state;
-    if (beforeLeap && !(trial.cost.before + trial.excess <= beforeLeap.cost + step.resolution)) {
-      return {
-        ...counted,
-        iterate: beforeLeap.iterate,
-        trail: [],
-        beforeLeap: null,
-        movement: Infinity,
-      };
-    }
-    const next = this.advance({ ...counted, trail: [], beforeLeap: null }, step);
+    const next = this.advance(counted, step);
     const ending = this.endingOf(next, step, isOnlySolve);
     if (ending) {
       const isTaken = ending === 'one-solve' || ending === 'settled' || options.isLinear;
       return { ...next, iterate: (isTaken && trial.iterate) || next.iterate, isOver: true, ending };
     }
     if (this.wantsScale(next, step)) return yield* this.withScale(next);
-    return this.withLeap(next, state.trail, step);
+    const isSound = next.iterate === trial.iterate && !step.isDamped && solved.unique === true;
+    if (!isSound || next.retreat || kept.length === 0) return next;
+    const z = yield* followChord(fitting, kept[0], next.iterate, next.weighting, step);
+    return { ...next, iterate: { ...next.iterate, z }, leastRate: ASSUMED_RATE };
   }
 
-  /** Near the optimum, goes on beyond a step that was taken. The next pass checks that the cost fell. */
-  private withLeap(next: Descent, earlier: Trail, step: JudgedStep): Descent {
+  /** Poses, whose steps shrink only by a steady factor, and swing long paths. */
+  private get isOnManifold(): boolean {
     const { geometry, constraintCount } = this.fitting;
-    const { trial, solved, isDamped } = step;
-    const { iterate } = next;
-    const isPlain =
-      iterate === trial.iterate && !isDamped && !next.retreat && solved.unique !== false;
-    if (!geometry?.plus || constraintCount > 0 || !isPlain || !step.isWithin(LEAPING)) return next;
-    const { leap, trail } = extrapolate(earlier, solved.z, trial.products);
-    if (earlier.length === 0) return { ...next, trail };
-    return {
-      ...next,
-      trail,
-      iterate: {
-        ...iterate,
-        z: geometry.plus(iterate.z, leap),
-      },
-      beforeLeap: { iterate, cost: trial.cost.after + trial.excess },
-    };
+    return geometry?.plus !== undefined && constraintCount === 0;
   }
 
   /** Takes the step or leaves it, and sets the next pass's damping and weights. */
@@ -262,8 +237,7 @@ class LevenbergMarquardt {
    * mends that, where damped ones would creep.
    */
   private mayTakeOnTrial({ retreat }: Descent, { isDamped }: JudgedStep): boolean {
-    const { geometry, constraintCount } = this.fitting;
-    return geometry?.plus !== undefined && !retreat && !isDamped && constraintCount === 0;
+    return this.isOnManifold && !retreat && !isDamped;
   }
 
   private endingOf(next: Descent, step: JudgedStep, isOnlySolve: boolean): Ending | undefined {

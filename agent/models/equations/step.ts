@@ -5,13 +5,12 @@ import type { Solution } from '../../methods/method.js';
 import { MOST_STIFFNESS } from './constraints.js';
 import type { Damping } from './damping.js';
 import { ROUNDING } from './evaluator.js';
-import { plainRate, type Trail } from './extrapolation.js';
 import type { EquationFitting, Iterate, Trial, Weighting } from './subproblem.js';
 
 /** Only an undamped step that moves the fit by under this share of the residual norm can be the last. */
 const SETTLED = 1e-6;
 /** While steps shrink, those still to come must add up to under this share of the residual norm. */
-const REMAINING = 1e-8;
+export const REMAINING = 1e-8;
 /** Stands in for `SETTLED` where steps no longer shrink, and the cost is too coarse to show their gain. */
 const SETTLED_AT_WORST = 1e-4;
 /** Over the last step, the equations must be linear to within this share of the residual norm. */
@@ -29,7 +28,7 @@ interface Before {
   readonly damping: Damping;
   readonly weighting: Weighting;
   readonly movement: number;
-  readonly trail: Trail;
+  readonly leastRate: number;
 }
 
 export class JudgedStep {
@@ -42,7 +41,7 @@ export class JudgedStep {
   /** The fall of the cost, as a share of what the linear model predicts. */
   readonly gain: number;
   /** What the fit's movement is measured against: the residual norm, which no outlier may inflate. */
-  private readonly yardstick: number;
+  readonly yardstick: number;
 
   constructor(
     private readonly state: Before,
@@ -94,9 +93,7 @@ export class JudgedStep {
     if (this.isDamped || !iterate || curvature > LINEAR * yardstick) return false;
     const isMending = violation.after < violation.before / 2;
     if (violation.after > (isMending ? ROUNDING : NEARLY_CONSISTENT) * iterate.size) return false;
-    // Leaps make the steps shrink faster than the way that is left after one.
-    const rate =
-      movement && Math.max(movement / state.movement, plainRate(state.trail, trial.products));
+    const rate = movement && Math.max(movement / state.movement, state.leastRate);
     if (rate < 1)
       return this.isWithin(SETTLED) && (movement * rate) / (1 - rate) <= REMAINING * yardstick;
     // A solve passes the rounding of large rows on to small ones, which in an exact fit is all there is.

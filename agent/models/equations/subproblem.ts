@@ -1,7 +1,13 @@
 // The linear problem of one pass, and the one sum that shows what its step would do.
 
 import type { Equations, SparseMatrix } from '../../algebra/sparse-matrix.js';
-import { productOf, SparseBuilder, stackRows } from '../../algebra/sparse-matrix.js';
+import {
+  matrixWith,
+  productOf,
+  SparseBuilder,
+  stackRows,
+  transposedProductOf,
+} from '../../algebra/sparse-matrix.js';
 import { joined, NONE, sumOfSquares } from '../../algebra/vectors.js';
 import { weighRows } from '../../algebra/weighted-equations.js';
 import type { Work } from '../../algebra/work.js';
@@ -17,7 +23,6 @@ import { ridgeCost } from '../penalty.js';
 import { Constraints } from './constraints.js';
 import type { Distances } from './distances.js';
 import type { Evaluator, Linearisation, RowInspection } from './evaluator.js';
-import { productsOf } from './extrapolation.js';
 import type { Starts } from './starts.js';
 import { valuesIn } from './starts.js';
 
@@ -73,8 +78,6 @@ export interface Trial {
   readonly constraintMovement: number;
   /** How far the true residuals after the step are from the linear model's, beyond their rounding. */
   readonly curvature: number;
-  /** Of the directions that were asked for, each taken through the weighted Jacobian. */
-  readonly products: Float64Array;
 }
 
 /** What a fit of equations has at hand in every pass. */
@@ -142,7 +145,7 @@ function columnSquares(
 
 /** What a solve is asked for beside its step. */
 export type StepRequest = Partial<
-  Pick<Request, 'unscaledErrors' | 'covariance' | 'leveragesOf'>
+  Pick<Request, 'unscaledErrors' | 'covariance' | 'leveragesOf' | 'keep'>
 > & {
   /** √λ D, for a damped step. */
   readonly damping?: Float64Array;
@@ -209,7 +212,7 @@ export class Subproblem {
   }
 
   /** Evaluates the equations after a step, and adds up all that any decision needs. */
-  *try(step: Float64Array, directions: readonly Float64Array[] = []): Script<Trial> {
+  *try(step: Float64Array): Script<Trial> {
     const { fitting, here, weights, constraints, weighting } = this;
     const {
       evaluator,
@@ -218,7 +221,7 @@ export class Subproblem {
       context: { plan, settings },
     } = fitting;
     const from = this.iterate.z;
-    const z = geometry?.plus?.(from, step) ?? from.map((value, k) => value + step[k]);
+    const z = movedBy(fitting, from, step);
     const there = yield* evaluator.at(z);
     const isDefined = there.undefinedRow < 0 && z.every(Number.isFinite);
     const change = productOf(here.matrix, step);
@@ -238,9 +241,7 @@ export class Subproblem {
       costBefore: observed(here.rhs),
       costPredicted: observed(predicted),
       costAfter: observed(after),
-      excess: geometry
-        ? observed(here.rhs.map((r, row) => r * Math.sqrt(1 - weights[row] ** 2)))
-        : 0,
+      excess: geometry ? this.excess() : 0,
       ridgeBefore: ridgeCost(plan, settings, from),
       ridgeAfter: ridgeCost(plan, settings, z),
       violationBefore: exact(here.rhs),
@@ -254,11 +255,8 @@ export class Subproblem {
       misfit: observed(beyondRounding(after)),
       unmoved: Number(unmovedIn(fitting, { ...this.iterate, z }).length > 0),
     };
-    const images = directions.map((direction) =>
-      productOf(here.matrix, direction).map((entry, row) => weights[row] * entry),
-    );
     const { terms, byUnknown } = yield* seam.sumByUnknown({
-      terms: boundedTerms(...Object.values(own), ...productsOf(images)),
+      terms: boundedTerms(...Object.values(own)),
       byUnknown: columnSquares(there, evaluator.scales, z.length),
     });
     const total = Object.fromEntries(
@@ -295,8 +293,29 @@ export class Subproblem {
       movement: sqrt(total.movement),
       constraintMovement: sqrt(total.constraintMovement),
       curvature: sqrt(total.curvature),
-      products: terms.slice(Object.keys(own).length),
     };
+  }
+
+  /** This agent's part of Jᵀ W² r, which is 0 outside the model's domain. Constraints have no part. */
+  gradient(): Float64Array {
+    const { here, weights, iterate } = this;
+    if (here.undefinedRow >= 0) return new Float64Array(iterate.z.length);
+    const pulls = here.rhs.slice();
+    for (let row = 0; row < pulls.length; row++) pulls[row] *= weights[row] * weights[row];
+    return transposedProductOf(here.matrix, pulls, iterate.z.length);
+  }
+
+  /** This agent's part of the sum of squares, or of Huber's loss. */
+  loss(): number {
+    const { here, weights } = this;
+    return here.undefinedRow < 0 ? weightedSquares(weights, here.rhs) + this.excess() : Infinity;
+  }
+
+  private excess(): number {
+    const { here, weights, weighting } = this;
+    if (weighting.scale === 0) return 0;
+    const beyond = here.rhs.map((residual, row) => residual * Math.sqrt(1 - weights[row] ** 2));
+    return weightedSquares(weights, beyond);
   }
 
   /** `units` divide the columns. */
@@ -315,7 +334,7 @@ export class Subproblem {
     }
     const { columns, values } = here.matrix;
     const jacobian = units
-      ? { ...here.matrix, values: values.map((value, at) => value / units[columns[at]]) }
+      ? matrixWith(here.matrix, { values: values.map((value, at) => value / units[columns[at]]) })
       : here.matrix;
     const { sample, ...weighted } = yield* weighRows({ matrix: jacobian, rhs }, scales);
     const own = cliques
@@ -332,6 +351,10 @@ export class Subproblem {
     };
     return { ...privateRows(own), witnesses: [witness] };
   }
+}
+
+export function movedBy({ geometry }: Fitting, z: Float64Array, step: Float64Array): Float64Array {
+  return geometry?.plus?.(z, step) ?? z.map((value, k) => value + step[k]);
 }
 
 export function privateRows(own: Equations): Rows {

@@ -155,6 +155,15 @@ test('a long loop that must swing shut takes few passes', async () => {
   expect(passes).toBeLessThanOrEqual(12);
 });
 
+test('chord steps save passes on a noisy graph, and end at the same poses', async () => {
+  const sites = overSites(graphOf(3, { count: 30, noise: 0.15 }).lines);
+  const chorded = await solve(sites, { settings: { method: 'direct' } });
+  const plain = await solve(sites, { settings: { method: 'accelerated' } });
+  expect([chorded.status, plain.status]).toEqual(['converged', 'converged']);
+  expect(chorded.passes).toBeLessThan(0.7 * plain.passes);
+  expect(chorded.poses.flat()).toEqual(plain.poses.flat().map((value) => expect.closeTo(value, 5)));
+});
+
 test('ids are compared as whole numbers, however long', async () => {
   const [low, high] = ['9007199254740992', '9007199254740993'];
   const { fixed, values } = await solve({

@@ -2,7 +2,6 @@ import { expect, test } from 'vitest';
 import {
   directionsOf,
   extrapolate,
-  plainRate,
   productsOf,
   type Trail,
 } from '../../../../agent/models/equations/extrapolation.js';
@@ -11,27 +10,20 @@ import {
 function iterate(rates: number[], passes: number) {
   let z = Float64Array.from(rates, () => 1);
   let trail: Trail = [];
-  let rate = 0;
   for (let pass = 0; pass < passes; pass++) {
     const step = z.map((value, k) => (rates[k] - 1) * value);
     const products = Float64Array.from(productsOf(directionsOf(trail, step)));
-    rate = plainRate(trail, products);
-    const next = extrapolate(trail, step, products);
-    z = z.map((value, k) => value + step[k] + next.leap[k]);
-    trail = next.trail;
+    trail = extrapolate(trail, step, products);
+    z = z.map((value, k) => value + trail[0].move[k]);
   }
-  return { distance: Math.hypot(...z), rate };
+  return Math.hypot(...z);
 }
 
 test('leaps end a linear iteration in one pass more than it has rates', () => {
-  expect(iterate([0.9, -0.5, 0.3], 3).distance).toBeGreaterThan(0.01);
-  expect(iterate([0.9, -0.5, 0.3], 4).distance).toBeLessThan(1e-10);
+  expect(iterate([0.9, -0.5, 0.3], 3)).toBeGreaterThan(0.01);
+  expect(iterate([0.9, -0.5, 0.3], 4)).toBeLessThan(1e-10);
 });
 
 test('directions that repeat each other do no harm', () => {
-  expect(iterate([0.7, 0.7], 6).distance).toBeLessThan(1e-12);
-});
-
-test('the rate is that of plain steps', () => {
-  expect(iterate([0.9], 2).rate).toBeCloseTo(0.9, 12);
+  expect(iterate([0.7, 0.7], 6)).toBeLessThan(1e-12);
 });
