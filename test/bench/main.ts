@@ -12,6 +12,7 @@ const NAMES = [
   'statistics',
   'equations',
   'poses',
+  'grids',
   'petsc',
   'overhead',
   'zones',
@@ -25,7 +26,7 @@ const NAMES = [
   'absences',
   'algebra',
 ];
-const USE_SHARED = ['direct', 'statistics', 'poses', 'petsc', 'open'];
+const USE_SHARED = ['direct', 'statistics', 'poses', 'grids', 'petsc', 'open'];
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
