@@ -8,6 +8,7 @@ import { admm } from '../methods/iterative/algorithm-1/admm.js';
 import { masked } from '../methods/masked/masked.js';
 import type { Method } from '../methods/method.js';
 import { modelFor, modelRefusal } from '../models/table.js';
+import { FORMATS } from '../topology/formats.js';
 import type { Plan } from '../topology/plan.js';
 import type { MethodName, SolverSettings } from '../topology/settings.js';
 
@@ -49,6 +50,10 @@ export function refusalOfMethod(
 function nameOf(plan: Plan, { method, trace }: SolverSettings): Omit<Choice, 'method'> {
   if (method !== 'auto') return { name: method, reason: 'the settings ask for it' };
   const objection = trace ? 'a trace needs rounds' : objectionToDirect(plan);
-  if (objection) return { name: 'accelerated', reason: objection };
-  return { name: 'direct', reason: 'what crosses each link of the tree is narrow enough' };
+  if (!objection)
+    return { name: 'direct', reason: 'what crosses each link of the tree is narrow enough' };
+  const { file, format } = plan.topology;
+  const cure = !trace && format && FORMATS[format].wideCutCure;
+  if (cure) throw new InputError(`${file}: the cut is too wide: ${objection}. ${cure}`);
+  return { name: 'accelerated', reason: objection };
 }

@@ -16,6 +16,8 @@ export interface FormatFacts {
   /** The settings that mean nothing for it, and those that have another default. */
   readonly refusedSettings: readonly SettingName[];
   readonly defaults?: Partial<SolverSettings>;
+  /** Where rounds are too slow to fall back on: what `auto` says of a cut too wide for direct. */
+  readonly wideCutCure?: string;
   /** The answer in the format itself, beside `points.csv`. */
   readonly resultFile?: string;
   /** For `check`: what its equations are, and what all agents learn beyond what equations reveal. */
@@ -34,6 +36,8 @@ export const FORMATS: Readonly<Record<FormatName, FormatFacts>> = {
     subject: 'map',
     indexedNames: ['x', 'y', 'z', 'theta', 'rx', 'ry', 'rz'],
     refusedSettings: ['ridge', 'datum'],
+    wideCutCure:
+      'Cut the graph so that fewer poses are shared: split without --in-order finds such a cut, and so does giving each site the edges of one region. Or use --method accelerated, which needs little memory but may take hours.',
     resultFile: 'solution.g2o',
     description: 'The edges of a pose graph, in 2D or 3D as the g2o files have them',
     reveals:

@@ -3,6 +3,7 @@ import { counted, listSome, printable } from '../../agent/base/wording.js';
 import type { Choice } from '../../agent/fit/choose-method.js';
 import { isLoopback } from '../../agent/network/transport.js';
 import { parseAddress } from '../../agent/topology/address.js';
+import { FORMATS } from '../../agent/topology/formats.js';
 import { NameSet, namesOf } from '../../agent/topology/name-list.js';
 import type { Plan, Sharing } from '../../agent/topology/plan.js';
 import type { SolverSettings } from '../../agent/topology/settings.js';
@@ -38,6 +39,10 @@ export function describePlan(
   const unknowns = isIndexed
     ? `${unknownCount > 0 ? `${counted(unknownCount, 'plain unknown')} and ` : ''}the unknowns ${indexedNamesIn(topology)}`
     : counted(unknownCount, 'unknown');
+  const ifTooWide =
+    topology.format && FORMATS[topology.format].wideCutCure
+      ? 'Then the run stops, and says how to cut better.'
+      : 'Then it is accelerated, for which see check --method accelerated.';
   const sections = [
     [
       `${topology.name}: ${counted(ids.length, 'agent')}, ${counted(topology.links.length, 'link')}` +
@@ -50,7 +55,7 @@ export function describePlan(
     rowLines(plan, common),
     [
       isIndexed && settings.method === 'auto' && method.name === 'direct'
-        ? 'Method: direct, unless the sites turn out to share too many ids for it. Then it is accelerated, for which see check --method accelerated.'
+        ? `Method: direct, unless the sites turn out to share too many ids for it. ${ifTooWide}`
         : `Method: ${method.name}, because ${method.reason}.`,
     ],
     disclosureLines(plan, method.name, settings, id),

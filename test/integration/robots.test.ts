@@ -1,10 +1,13 @@
 // Pose graphs through the commands, with real processes.
-import { existsSync, writeFileSync } from 'node:fs';
+import { existsSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { truePose } from '../../coordinator-free-bootstrap/problems/examples/robots.js';
 import { graphOf, overSites, squaresOf, transformOf } from '../agent/formats/g2o/support.js';
+import { startCli } from '../support/cli.js';
 import { commandsIn } from '../support/commands.js';
+import { posixTest } from '../support/platform.js';
+import { until } from '../support/until.js';
 
 const numbersOf = (line: string) => line.split(' ').slice(1).map(Number);
 
@@ -59,6 +62,38 @@ test("verify follows Huber's weights, and fails once an edge has changed", async
   );
   writeFileSync(join(cwd, 'c.g2o'), [...c, c[0]].join('\n'));
   await run('verify topology.yaml --out out', 1);
+});
+
+test('auto stops at a cut that is too wide for direct, and says how to cut', async () => {
+  const edge = (from, to) => `EDGE_SE2 ${from} ${to} ${to - from} 0 0 1 0 0 1 0 1`;
+  const edges = (reach) => Array.from({ length: 2000 }, (_, k) => edge(k, k + reach)).join('\n');
+  const { run } = commandsIn({ 'odometry.g2o': edges(1), 'closures.g2o': edges(2) });
+  await run('init odometry.g2o closures.g2o --out .');
+  expect(await run('check topology.yaml')).toContain('Then the run stops');
+  expect(await run('run topology.yaml --out out', 2)).toMatch(/too wide.*without --in-order/);
+});
+
+posixTest('run --follow takes new poses and loop closures as the files grow', async () => {
+  const { edges, lines } = graphOf(2, { count: 30 });
+  const { a, b, c } = overSites(lines);
+  const { cwd, run, linesOf } = commandsIn({ 'a.g2o': a.join('\n'), 'b.g2o': b.join('\n') });
+  await run('init a.g2o b.g2o --out .');
+  const following = startCli(['run', 'topology.yaml', '--out', 'out', '--follow', '--json'], {
+    cwd,
+  });
+  const poseCount = () =>
+    existsSync(join(cwd, 'out/solution.g2o')) ? linesOf('out/solution.g2o').length : 0;
+  await until(() => poseCount() > 0);
+  expect(poseCount()).toBeLessThan(30);
+  writeFileSync(join(cwd, 'b.new'), [...b, ...c].join('\n'));
+  renameSync(join(cwd, 'b.new'), join(cwd, 'b.g2o'));
+  await until(() => poseCount() === 30);
+  following.child.kill('SIGTERM');
+  const last = JSON.parse((await following.exit).stdout.trim().split('\n').at(-1));
+  const poses = linesOf('out/solution.g2o').map((line) => transformOf(numbersOf(line).slice(1)));
+  const fresh = JSON.parse(await run('run topology.yaml --out fresh --json'));
+  expect(last.chiSquared).toBeCloseTo(fresh.chiSquared, 6);
+  expect(squaresOf(edges, poses).reduce((x, y) => x + y)).toBeCloseTo(fresh.chiSquared, 6);
 });
 
 test('a run replaces no input, and removes the solution.g2o of an earlier one', async () => {
