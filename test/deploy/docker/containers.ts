@@ -51,8 +51,9 @@ export async function interrupt(
   onTestFinished(() => void (isRunning() && process.kill(-child.pid, 'SIGKILL')));
   const exit = once(child, 'exit');
   await eventually(isTime);
-  // A terminal signals the whole group.
-  process.kill(-child.pid, 'SIGINT');
+  // A terminal signals the whole group. But Compose 2 and later may count that signal twice, and
+  // then kill the containers. So there it goes to docker alone, which tells Compose once.
+  process.kill(isComposeV1 ? -child.pid : child.pid, 'SIGINT');
   await until(() => !isRunning(), STOP_PATIENCE_MS);
   return (await exit)[0];
 }
