@@ -5,6 +5,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { loadTopology } from '../../agent/topology/load.js';
 import { makePlan } from '../../agent/topology/plan.js';
+import { POSE_HOPS_PER_RADIUS } from '../cases/check-case.js';
 import { relativeGap, TOLERANCES } from '../cases/expected.js';
 import { runToEnd } from '../cases/run-command.js';
 import { startTable } from '../cases/table.js';
@@ -13,7 +14,7 @@ import { COMPARISON, compared, inTurns, median } from './measure.js';
 import { wholeRun } from './whole-run.js';
 
 const RACES = ['city10000', 'sphere2500', 'parking-garage', 'torus3D'];
-const TARGETS = { timesCeres: 3, hopsPerRadius: 80 };
+const TARGETS = { timesCeres: 3, hopsPerRadius: POSE_HOPS_PER_RADIUS };
 const TURNS = 3;
 
 const [folder] = process.argv.slice(2);

@@ -33,6 +33,9 @@ const HOPS_PER_RADIUS = { direct: 8, masked: 16 };
 /** The same for equations, by direct. */
 const EQUATION_HOPS_PER_RADIUS = { setUp: 8, pass: 6 };
 
+/** For a pose graph's whole fit, whose chord steps take sweeps that belong to no pass. */
+export const POSE_HOPS_PER_RADIUS = 80;
+
 interface Run {
   topology: Topology;
   out: string;
@@ -181,7 +184,8 @@ function hopsPerRadius(result: Result, hasBudget: boolean): number {
   const { setUp, pass } = EQUATION_HOPS_PER_RADIUS;
   // Placing a survey's points takes as many sweeps as their chains cross between sites.
   if (result.format === 'gama') return Number.NaN;
-  return method === 'direct' ? setUp + pass * (result.passes ?? 1) : Number.NaN;
+  if (method !== 'direct') return Number.NaN;
+  return result.format === 'g2o' ? POSE_HOPS_PER_RADIUS : setUp + pass * (result.passes ?? 1);
 }
 
 /** Under masked, Huber's scale comes from a grid, so an estimate may be off by 1% of its standard error. */
