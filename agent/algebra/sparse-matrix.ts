@@ -126,6 +126,32 @@ export function transposedProductOf(
   return product;
 }
 
+/** Each entry over the scale of its column. */
+export function overColumnScales(matrix: SparseMatrix, scales: Float64Array): SparseMatrix {
+  const values = matrix.values.slice(0, matrix.rowStarts[matrix.rowCount]);
+  divideByColumn(values, matrix.columns, scales);
+  return matrixWith(matrix, { values });
+}
+
+function divideByColumn(values: Float64Array, columns: Int32Array, scales: Float64Array): void {
+  for (let at = 0; at < values.length; at++) values[at] /= scales[columns[at]];
+}
+
+/** Column k moves to `places[k]`. */
+export function withColumnsAt(
+  matrix: SparseMatrix,
+  places: ArrayLike<number>,
+  columnCount = matrix.columnCount,
+): SparseMatrix {
+  return matrixWith(matrix, { columnCount, columns: renumbered(matrix.columns, places) });
+}
+
+function renumbered(columns: Int32Array, places: ArrayLike<number>): Int32Array {
+  const moved = new Int32Array(columns.length);
+  for (let at = 0; at < columns.length; at++) moved[at] = places[columns[at]];
+  return moved;
+}
+
 /** Rows `from` up to `to`, sharing the matrix's storage. */
 export function rowsOf(matrix: SparseMatrix, from: number, to: number): SparseMatrix {
   return matrixWith(matrix, {

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import {
   type Equations,
-  matrixWith,
+  overColumnScales,
   productOf,
   SparseBuilder,
   type SparseMatrix,
@@ -144,9 +144,7 @@ export function scaleRows<Given extends Rows>(
   rhsScale: number,
 ): Given {
   const scale = ({ matrix, rhs }: Equations): Equations => ({
-    matrix: matrixWith(matrix, {
-      values: matrix.values.map((value, at) => value / columnScales[matrix.columns[at]]),
-    }),
+    matrix: overColumnScales(matrix, columnScales),
     rhs: rhs.map((value) => value / rhsScale),
   });
   return { ...rows, own: scale(rows.own), shared: scale(rows.shared), witnesses: undefined };

@@ -3,7 +3,12 @@ import type { Factorisation } from '../../algebra/factorisation.js';
 import type { Patterns } from '../../algebra/front-tree.js';
 import { norm } from '../../algebra/norm.js';
 import type { Ancestry } from '../../algebra/pivoting.js';
-import { matrixWith, type SparseMatrix } from '../../algebra/sparse-matrix.js';
+import {
+  matrixWith,
+  overColumnScales,
+  type SparseMatrix,
+  withColumnsAt,
+} from '../../algebra/sparse-matrix.js';
 import { DEPENDENCE_THRESHOLD, factoriseWithProbes } from '../../algebra/sparse-qr.js';
 import { pick, scatter } from '../../algebra/vectors.js';
 import type { Work } from '../../algebra/work.js';
@@ -53,10 +58,7 @@ export class Elimination {
     this.probeCoordinates = pulls.map(({ coordinates }) => coordinates);
     this.nullNorm = Math.hypot(...pulls.map(({ dependent }) => norm(dependent)));
     const { columns, values } = factors.remainder;
-    const places = this.places();
-    const matrix = matrixWith(factors.remainder, {
-      columnCount: passed.length,
-      columns: renumbered(columns, places),
+    const matrix = matrixWith(withColumnsAt(factors.remainder, this.places(), passed.length), {
       values: timesScales(values, columns, scales),
     });
     this.remainder = {
@@ -75,15 +77,18 @@ export class Elimination {
       size > 0 ? 2 ** Math.min(1023, Math.round(Math.log2(size))) : 1,
     );
     const scaled = (vector: Float64Array) => quotients(vector, scales);
-    const { factors, solvedProbes } = yield* factoriseWithProbes(overScales(given.matrix, scales), {
-      keep,
-      patterns,
-      rankTolerance,
-      threshold: DEPENDENCE_THRESHOLD,
-      ancestry: { norms: scaled(given.norms), probes: given.probes.map(scaled) },
-      mayLeave: MOST_UNDECIDED,
-      leavesUnconnected: hasOpenRows,
-    });
+    const { factors, solvedProbes } = yield* factoriseWithProbes(
+      overColumnScales(given.matrix, scales),
+      {
+        keep,
+        patterns,
+        rankTolerance,
+        threshold: DEPENDENCE_THRESHOLD,
+        ancestry: { norms: scaled(given.norms), probes: given.probes.map(scaled) },
+        mayLeave: MOST_UNDECIDED,
+        leavesUnconnected: hasOpenRows,
+      },
+    );
     return new Elimination(factors, scales, keep, given.norms, solvedProbes);
   }
 
@@ -148,7 +153,7 @@ export class Elimination {
     const scaled = yield* covarianceOf(this.factors.trapezoids, {
       kept,
       cliques,
-      rows: rows && overScales(rows, scales),
+      rows: rows && overColumnScales(rows, scales),
     });
     const { leverages } = scaled;
     for (let row = 0; row < leverages.length; row++) {
@@ -188,17 +193,6 @@ function quotients(vector: Float64Array, scales: Float64Array): Float64Array {
   return scaled;
 }
 
-function overScales(matrix: SparseMatrix, scales: Float64Array): SparseMatrix {
-  const { columns, rowStarts, rowCount } = matrix;
-  const values = matrix.values.slice(0, rowStarts[rowCount]);
-  divideByColumn(values, columns, scales);
-  return matrixWith(matrix, { values });
-}
-
-function divideByColumn(values: Float64Array, columns: Int32Array, scales: Float64Array): void {
-  for (let at = 0; at < values.length; at++) values[at] /= scales[columns[at]];
-}
-
 function timesScales(
   values: Float64Array,
   columns: Int32Array,
@@ -207,10 +201,4 @@ function timesScales(
   const scaled = new Float64Array(values.length);
   for (let at = 0; at < values.length; at++) scaled[at] = values[at] * scales[columns[at]];
   return scaled;
-}
-
-function renumbered(columns: Int32Array, places: Int32Array): Int32Array {
-  const moved = new Int32Array(columns.length);
-  for (let at = 0; at < columns.length; at++) moved[at] = places[columns[at]];
-  return moved;
 }

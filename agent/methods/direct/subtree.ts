@@ -16,6 +16,7 @@ import {
   rowsOf,
   SparseBuilder,
   type SparseMatrix,
+  withColumnsAt,
 } from '../../algebra/sparse-matrix.js';
 import { dot, joined, NONE, pick, scatter } from '../../algebra/vectors.js';
 import type { Work } from '../../algebra/work.js';
@@ -90,10 +91,7 @@ export class OwnRows {
       rankTolerance,
       patterns,
     });
-    const places = elimination.places();
-    const shared = matrixWith(rows.shared.matrix, {
-      columns: columns.map((column) => places[column]),
-    });
+    const shared = withColumnsAt(rows.shared.matrix, elimination.places());
     return new OwnRows(digest, rankTolerance, numbering, elimination, norms, shared);
   }
 }

@@ -1,7 +1,7 @@
 // The end of step 6. Every agent has the pooled triangle, and solves from it as `direct` would at its
 // root. What it then says of its own rows needs nobody else's.
 import { norm } from '../../algebra/norm.js';
-import { matrixWith, SparseBuilder, type SparseMatrix } from '../../algebra/sparse-matrix.js';
+import { SparseBuilder, type SparseMatrix, withColumnsAt } from '../../algebra/sparse-matrix.js';
 import { dot } from '../../algebra/vectors.js';
 import type { Context } from '../../script/context.js';
 import type { Script } from '../../script/peers.js';
@@ -88,8 +88,7 @@ export class PooledRows {
   }
 
   private renumber(matrix: SparseMatrix): SparseMatrix {
-    const columns = matrix.columns.map((position) => this.columns[position]);
-    return matrixWith(matrix, { columnCount: this.context.plan.whole.unknownCount, columns });
+    return withColumnsAt(matrix, this.columns, this.context.plan.whole.unknownCount);
   }
 }
 

@@ -2,7 +2,7 @@
 
 import type { Equations, SparseMatrix } from '../../algebra/sparse-matrix.js';
 import {
-  matrixWith,
+  overColumnScales,
   productOf,
   SparseBuilder,
   stackRows,
@@ -332,10 +332,7 @@ export class Subproblem {
       scales[constraints.rows[k]] = stiffness * constraints.units[k];
       rhs[constraints.rows[k]] += shift;
     }
-    const { columns, values } = here.matrix;
-    const jacobian = units
-      ? matrixWith(here.matrix, { values: values.map((value, at) => value / units[columns[at]]) })
-      : here.matrix;
+    const jacobian = units ? overColumnScales(here.matrix, units) : here.matrix;
     const { sample, ...weighted } = yield* weighRows({ matrix: jacobian, rhs }, scales);
     const own = cliques
       ? {

@@ -1,5 +1,5 @@
 import { regularisedTriangle, triangle } from '../../../algebra/dense-qr.js';
-import { matrixWith, SparseBuilder, type SparseMatrix } from '../../../algebra/sparse-matrix.js';
+import { SparseBuilder, type SparseMatrix, withColumnsAt } from '../../../algebra/sparse-matrix.js';
 import { DEPENDENCE_THRESHOLD, factorise } from '../../../algebra/sparse-qr.js';
 import type { Work } from '../../../algebra/work.js';
 import type { Stage, Step } from '../../../script/step.js';
@@ -206,6 +206,5 @@ function unpackTriangle(packed: Float64Array, width: number): SparseMatrix {
 function* foldToTriangle(matrix: SparseMatrix, slots: Int32Array): Work<Float64Array> {
   const places = new Int32Array(matrix.columnCount);
   for (const [place, slot] of slots.entries()) places[slot] = place;
-  const columns = matrix.columns.map((slot) => places[slot]);
-  return packTriangle(yield* triangle(matrixWith(matrix, { columnCount: slots.length, columns })));
+  return packTriangle(yield* triangle(withColumnsAt(matrix, places, slots.length)));
 }
