@@ -9,9 +9,9 @@ import type { Fitting, FoundStarts } from '../model.js';
 import { Distances } from './distances.js';
 import type { Linearisation } from './evaluator.js';
 import { Evaluator } from './evaluator.js';
+import type { EquationFitting, Iterate } from './iterate.js';
+import { evaluateStart } from './iterate.js';
 import { agreeOnStarts, plainCountOf, undefinedAtStart } from './starts.js';
-import type { EquationFitting, Iterate } from './subproblem.js';
-import { evaluateStart } from './subproblem.js';
 
 /** A sum of the squares of smaller values has lost digits to underflow. */
 const LEAST_SIZE = 1e-130;

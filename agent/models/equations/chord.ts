@@ -10,14 +10,9 @@ import type { KeptFactors } from '../../methods/method.js';
 import type { Script } from '../../script/peers.js';
 import { boundedTerms } from '../passes.js';
 import { directionsOf, extrapolate, productsOf, type Trail } from './extrapolation.js';
+import { type EquationFitting, type Iterate, movedBy } from './iterate.js';
 import { type JudgedStep, REMAINING } from './step.js';
-import {
-  type EquationFitting,
-  type Iterate,
-  movedBy,
-  Subproblem,
-  type Weighting,
-} from './subproblem.js';
+import { Subproblem, type Weighting } from './subproblem.js';
 
 /** Steps go on while each two shrink them to this share. Slower ones need new factors. */
 const LEAST_PROGRESS = 0.5;

@@ -5,7 +5,7 @@ import { Role } from '../../data/block.js';
 import { splitIndexedName } from '../../formula/equations.js';
 import type { Solution } from '../../methods/method.js';
 import type { Fitting } from '../model.js';
-import type { EquationFitting } from './subproblem.js';
+import type { EquationFitting } from './iterate.js';
 
 /** Unless the settings have a datum, a network's files may mark one. */
 export function withFilesDatum(fitting: Fitting): Fitting {

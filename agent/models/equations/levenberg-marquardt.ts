@@ -16,9 +16,10 @@ import { ASSUMED_RATE, followChord } from './chord.js';
 import { FIRST_STIFFNESS, nextStiffness } from './constraints.js';
 import type { Damping } from './damping.js';
 import { Damper } from './damping.js';
+import type { EquationFitting, Iterate } from './iterate.js';
 import { robustScale, STATED_SCALE } from './robust.js';
 import { JudgedStep, NEAR, NEARLY_CONSISTENT } from './step.js';
-import type { EquationFitting, Iterate, StepRequest, Weighting } from './subproblem.js';
+import type { StepRequest, Weighting } from './subproblem.js';
 import { Subproblem } from './subproblem.js';
 
 /** A model of a few plain unknowns may creep along a curved valley, and its passes cost little. */

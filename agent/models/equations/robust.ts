@@ -7,7 +7,7 @@ import { dispersionFactor, EXACT_FIT_NOTE, HUBER_CONSTANT, LEAST_SCALE } from '.
 import { nextScale, type Scale } from '../huber/scale.js';
 import type { Estimate } from '../model.js';
 import { boundedTerms } from '../passes.js';
-import type { EquationFitting, Iterate } from './subproblem.js';
+import type { EquationFitting, Iterate } from './iterate.js';
 
 /**
  * A network's file is weighed against its own sigmas. With few rows to spare, most of its observations

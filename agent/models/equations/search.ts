@@ -6,10 +6,11 @@ import type { FoundStarts } from '../model.js';
 import { after, stalled } from '../passes.js';
 import { definedAt } from './beginning.js';
 import { MOST_STIFFNESS } from './constraints.js';
+import type { EquationFitting, Iterate } from './iterate.js';
+import { evaluateStart, unmovedIn } from './iterate.js';
 import type { Descent, DescentOptions, Earlier } from './levenberg-marquardt.js';
 import { descend } from './levenberg-marquardt.js';
-import type { EquationFitting, Iterate } from './subproblem.js';
-import { evaluateStart, Subproblem, unmovedIn } from './subproblem.js';
+import { Subproblem } from './subproblem.js';
 import {
   BLAME_ON_JACOBIAN,
   doubtsOfRank,

@@ -5,7 +5,8 @@ import type { Solution } from '../../methods/method.js';
 import { MOST_STIFFNESS } from './constraints.js';
 import type { Damping } from './damping.js';
 import { ROUNDING } from './evaluator.js';
-import type { EquationFitting, Iterate, Trial, Weighting } from './subproblem.js';
+import type { EquationFitting, Iterate } from './iterate.js';
+import type { Trial, Weighting } from './subproblem.js';
 
 /** Only an undamped step that moves the fit by under this share of the residual norm can be the last. */
 const SETTLED = 1e-6;

@@ -12,9 +12,10 @@ import { plainUnknownsOf } from '../../topology/resolve-equations.js';
 import type { Selection } from '../../topology/settings.js';
 import { equationsIn } from '../../topology/topology.js';
 import { Constraints } from './constraints.js';
+import type { EquationFitting } from './iterate.js';
+import { evaluateStart } from './iterate.js';
 import type { Descent } from './levenberg-marquardt.js';
-import type { EquationFitting } from './subproblem.js';
-import { evaluateStart, Subproblem } from './subproblem.js';
+import { Subproblem } from './subproblem.js';
 
 /** A step that left the model's domain within so many passes of the end is taken to be the cause. */
 const RECENT_PASSES = 30;
