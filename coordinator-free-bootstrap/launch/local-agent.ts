@@ -14,13 +14,13 @@ type Message<Type> = Extract<ToAgent, { type: Type }>;
 
 /** Peeling would double the code of every loop, to be compiled, and fetched into a cold cache. */
 const NO_PEELING = '--no-turbo-loop-peeling';
-/** Large arrays keep setting off collections, which cost least when done in one go. */
+/** Large arrays keep setting off collections, which cost least when done in one go, but come later. */
 const WHOLE_COLLECTIONS = '--no-incremental-marking';
 /**
  * V8 counts on a spare core for optimising, but here every agent does it, on cores that they all
  * share. So it waits six times as long.
  */
-const THRIFTY_FLAGS = ['--interrupt-budget=400000', NO_PEELING, WHOLE_COLLECTIONS];
+const THRIFTY_FLAGS = ['--interrupt-budget=400000', NO_PEELING];
 /** The thousands of rounds of `admm` repay the effort, and the sooner the better. */
 const EAGER_FLAGS = ['--interrupt-budget=12000', NO_PEELING];
 /** With many unknowns, most loops are long and run once, so each is best compiled as soon as it is hot. */
