@@ -2,7 +2,7 @@
 
 import assert from 'node:assert';
 import { type Block, sparseRowsOf } from '../data/block.js';
-import type { Entries, RowObserver } from '../data/block-rows.js';
+import { type Entries, impliesOnes, type RowObserver } from '../data/block-rows.js';
 import { partsOf } from '../data/network-file.js';
 import { ValueCounts } from '../data/value-counts.js';
 import type { AgentPlan } from '../topology/plan-agent.js';
@@ -40,7 +40,13 @@ export class Holding {
     const { values, columns } = equationRows
       ? { values: equationRows.numbers, columns: undefined }
       : matrix;
-    const entries: Entries = { values, columns, start: 0, end: 0, offset: 0 };
+    const entries: Entries = {
+      values,
+      columns,
+      start: 0,
+      end: 0,
+      offset: Number(impliesOnes(spec)),
+    };
     for (let row = 0; row < rowCount; row++) {
       if (scales?.[row] === 0) continue;
       entries.start = equationRows ? row * width : matrix.rowStarts[row] + Number(spec.intercept);

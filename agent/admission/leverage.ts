@@ -2,7 +2,7 @@
 // rows are hardly more than the columns. The row's leverage, xᵀC⁺x, is then 1, and that is exact.
 import { Pace, type Work } from '../algebra/work.js';
 import { sparseRowsOf } from '../data/block.js';
-import { observedColumns } from '../data/block-rows.js';
+import { impliesOnes, observedColumns } from '../data/block-rows.js';
 import type { Holding } from './holdings.js';
 
 /** Of a pivot that is 0, as a share of its column's count; and of a leverage that is 1. */
@@ -19,11 +19,12 @@ export function* hasIsolatedRow(
   for (const { spec, block, scales } of holdings) {
     if (spec.rows !== undefined) continue;
     const places = observedColumns(spec).map((name) => names.indexOf(name));
+    const implied = impliesOnes(spec) ? places.splice(0, 1).filter((place) => place >= 0) : [];
     // Weights change the values, but not where they are 0.
     const { rowCount, rowStarts, columns } = block.sample ?? sparseRowsOf(block);
     for (let row = 0; row < rowCount; row++) {
       if (scales?.[row] === 0) continue;
-      const ones = [];
+      const ones = [...implied];
       for (let at = rowStarts[row]; at < rowStarts[row + 1]; at++) {
         if (places[columns[at]] >= 0) ones.push(places[columns[at]]);
       }

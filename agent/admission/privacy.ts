@@ -85,8 +85,7 @@ export function isolationRefusal(scope: Scope, name: string): Refusal {
  * `rowScales` are those of its shared rows, once the holders have agreed on them.
  */
 export function checkRowCounts(site: Guarded, blocks: readonly Block[], rowScales?: Float64Array) {
-  const { minRows } = limitsOf(site);
-  if (minRows === 0) return;
+  if (limitsOf(site).minRows === 0) return;
   const counts = new Map<string | undefined, number>();
   for (const {
     spec: { rows },
@@ -94,17 +93,20 @@ export function checkRowCounts(site: Guarded, blocks: readonly Block[], rowScale
   } of holdingsOf(site.plan, blocks, rowScales)) {
     counts.set(rows, rowCount + (rows === undefined ? (counts.get(rows) ?? 0) : 0));
   }
-  for (const [partition, count] of counts) {
-    if (count >= minRows) continue;
-    const rows = counted(count, partition === undefined ? 'private row' : 'row');
-    const has = partition === undefined ? `it has ${rows}` : `${quote(partition)} has ${rows}`;
-    throw new Refusal(
-      site,
-      has,
-      `, and ${sourceOf(site, 'minRows', minRows)}`,
-      'Add rows, or lower the limit.',
-    );
-  }
+  for (const [partition, count] of counts) checkRowsAtLeast(site, count, partition);
+}
+
+export function checkRowsAtLeast(site: Guarded, count: number, partition?: string): void {
+  const { minRows } = limitsOf(site);
+  if (count >= minRows) return;
+  const rows = counted(count, partition === undefined ? 'private row' : 'row');
+  const has = partition === undefined ? `it has ${rows}` : `${quote(partition)} has ${rows}`;
+  throw new Refusal(
+    site,
+    has,
+    `, and ${sourceOf(site, 'minRows', minRows)}`,
+    'Add rows, or lower the limit.',
+  );
 }
 
 /** An id's unknowns are columns that are non-zero in that id's rows alone. */

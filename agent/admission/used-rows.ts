@@ -59,9 +59,12 @@ function sketchOf(holding: Holding): Int32Array {
   const { spec, block, scales } = holding;
   const { ids = [], idCodes, sigmas, covariances } = block.equationRows ?? {};
   const idHashes = ids.map((id) => withText(0, id));
-  const lists = [idCodes?.map((code) => idHashes[code]), sigmas, covariances].filter(
-    (list) => list !== undefined,
-  );
+  const lists = [
+    idCodes?.map((code) => idHashes[code]),
+    sigmas,
+    covariances,
+    ...Object.values(block.extras ?? {}),
+  ].filter((list) => list !== undefined);
   const labelOf = (row: number): number => {
     let label = withNumber(0, scales?.[row] ?? 1);
     // It matters whose values a shared row's are, since they meet the other holders'.

@@ -9,6 +9,7 @@ export const DIAGNOSTICS_FILE = 'diagnostics.json';
 /** An agent's own part in its folder, and the whole beside the agents' folders. */
 export const SOLUTION_FILE = 'solution.csv';
 export const COVARIANCE_FILE = 'covariance.csv';
+export const DESCRIBE_FILE = 'describe.csv';
 export const POINTS_FILE = 'points.csv';
 
 /** Beside the agents' folders. */

@@ -17,14 +17,18 @@ export interface Entries {
   offset: number;
 }
 
-/** Those of its matrix; for equations, a constant and the columns that they read. */
+/** Those of its matrix, after any constant that it implies; for equations, the columns that they read. */
 export function observedColumns(spec: BlockSpec): readonly string[] {
-  return spec.equation ? [INTERCEPT, ...spec.equation.numberColumns] : unknownsOf(spec);
+  const names = spec.equation?.numberColumns ?? unknownsOf(spec);
+  return impliesOnes(spec) ? [INTERCEPT, ...names] : names;
 }
 
 /** Whether the first of them is all ones. */
-export const hasOnes = ({ intercept, equation }: BlockSpec): boolean =>
-  intercept || equation !== undefined;
+export const hasOnes = (spec: BlockSpec): boolean => spec.intercept || impliesOnes(spec);
+
+/** An equation may add a constant to any column, and in Cox's model the baseline hazard does. */
+export const impliesOnes = ({ equation, design }: BlockSpec): boolean =>
+  equation !== undefined || design?.time !== undefined;
 
 /** Of a row as its source gives it. */
 export function entriesOf(

@@ -1,5 +1,6 @@
 import type { DenseRows } from '../algebra/dense-rows.js';
-import type { SparseMatrix } from '../algebra/sparse-matrix.js';
+import { SparseBuilder, type SparseMatrix } from '../algebra/sparse-matrix.js';
+import type { InputError } from '../base/errors.js';
 import type { EquationSpec } from '../topology/topology.js';
 import type { ValueCounts } from './value-counts.js';
 
@@ -21,6 +22,10 @@ export interface Block {
   readonly droppedRows: number;
   /** Unweighted rows only: the square root of each row's weight, if this block states weights. */
   readonly rowScales?: Float64Array;
+  /** Weighted rows only: the sum of the logarithms of their weights, unless that is 0. */
+  readonly logWeight?: number;
+  /** Rows that have any are kept whole, as with `keepRows`. */
+  readonly extras?: RowExtras<Float64Array>;
   /** Only where a supplied `sigma` or `weight` overrules the topology: whether the rows have sigmas. */
   readonly hasSigmas?: boolean;
   /** Shared rows that are not linked: the SHA-256 of the sorted ids, if this block has a key. */
@@ -44,8 +49,41 @@ export interface Block {
   readonly pointTable?: PointTable;
   /** Of a block with `format`. Its `matrix` and `rhs` are empty, and `rowCount` counts all its tables' rows. */
   readonly network?: NetworkFile;
+  /** Of a study. Its `matrix` and `rhs` are empty, and its `rowCount` is 0. */
+  readonly study?: StudyRows;
   /** What was skipped or guessed in reading it. They go into this agent's result, and are never sent. */
   readonly notes?: readonly string[];
+}
+
+/** What a row may have beside its entries, its response and its weight. */
+export type RowExtras<Value> = {
+  offset?: Value;
+  /** Of `cbind`. The response is then a share of them, and the weight includes them. */
+  trials?: Value;
+  /** Of `Surv`, whose event is the response. */
+  time?: Value;
+  /** These two only tell which rows belong together. */
+  stratum?: Value;
+  cluster?: Value;
+};
+
+/** What one block gives each part of a study, or why it cannot. */
+export interface StudyRows {
+  /** In the order of the study's fits. */
+  readonly fits: readonly (Block | InputError)[];
+  readonly described?: DescribedColumns | InputError;
+}
+
+/** Each array has an entry for each row. A category's is its level's position, and a gap's is NaN. */
+export interface DescribedColumns {
+  readonly values: readonly Float64Array[];
+  readonly groups: Float64Array;
+  readonly rowNumbers: Int32Array;
+}
+
+export function emptyBlock(): Block {
+  const matrix = new SparseBuilder(0).build();
+  return { matrix, rhs: new Float64Array(), rowCount: 0, droppedRows: 0 };
 }
 
 export function sparseRowsOf({ matrix, dense }: Block): SparseMatrix {

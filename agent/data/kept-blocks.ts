@@ -1,9 +1,9 @@
 import type { SparseMatrix } from '../algebra/sparse-matrix.js';
-import type { BlockSpec } from '../topology/topology.js';
 import type { Block, BlockValues } from './block.js';
 import { detached, type NamedTable, type OpenTable } from './blocks/named-table.js';
 import { checkSuppliedResponse } from './blocks/open-source.js';
 import type { BlockRequest, Row, RowSource, RowTap } from './blocks/source.js';
+import { hasExtras } from './blocks/source.js';
 import { forEachRow } from './data-file.js';
 import { HeldRows } from './held-rows.js';
 import { withNewRhs } from './kept-rhs.js';
@@ -72,7 +72,7 @@ async function renewed(
     const { lists, listsApart } = earlier;
     return { ...earlier, block, lists: { ...lists, rhs }, listsApart: { ...listsApart, rhs } };
   }
-  const readsTable = given?.table !== undefined || !isLinear(spec);
+  const readsTable = given?.table !== undefined || !isReplayable(request);
   const apart = withUpdate(spec, earlier?.listsApart ?? {}, given ?? {});
   const values = given && (readsTable ? apart : withUpdate(spec, earlier?.lists ?? {}, given));
   // Linear rows that no table or matrix changes need not be made again.
@@ -97,8 +97,11 @@ async function renewed(
   return { block, notes: [...request.notes], rows: tap.rows, table, lists, listsApart };
 }
 
-const isLinear = ({ equation, format, points }: BlockSpec): boolean =>
-  !equation && !format && points === undefined;
+/** Whether its rows are no more than their entries, a response and a weight. */
+function isReplayable(request: BlockRequest): boolean {
+  const { equation, format, points } = request.spec;
+  return !equation && !format && points === undefined && !request.choice && !hasExtras(request);
+}
 
 function noting({ open, notes }: KeptTable, request: BlockRequest): OpenTable {
   return (wanted) => {
@@ -123,7 +126,7 @@ class Recorder implements RowTap {
     const { place, columns } = request.spec;
     this.rhs = new NumberList(place);
     this.weightings = new NumberList(place);
-    this.held = rows || !isLinear(request.spec) ? undefined : new HeldRows(place, columns.length);
+    this.held = rows || !isReplayable(request) ? undefined : new HeldRows(place, columns.length);
   }
 
   add({ values, columns, id, line }: Row, rhs: number, weighting = 1): void {

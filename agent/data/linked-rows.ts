@@ -29,6 +29,7 @@ export function keepRowsOf(block: Block, ids: ReadonlySet<string>): Block {
     rowCount: builder.rowCount,
     keys: keys.filter(isKept),
     rowScales: rowScales?.filter(isKept),
+    ...(block.extras?.offset && { extras: { offset: block.extras.offset.filter(isKept) } }),
     rowNumbers: rowNumbers?.filter(isKept),
   };
 }

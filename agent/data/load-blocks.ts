@@ -1,16 +1,19 @@
 import { InputError, isOutOfMemory, MEMORY_CURE } from '../base/errors.js';
 import { counted } from '../base/wording.js';
+import { parseSubset } from '../formula/subset.js';
 import { agentNamed } from '../topology/agent-named.js';
-import type { Topology } from '../topology/topology.js';
+import type { SolverSettings } from '../topology/settings.js';
+import { levelsWithSites, type Topology } from '../topology/topology.js';
 import type { Block, BlockValues } from './block.js';
 import { readBlock } from './blocks/read-block.js';
-import type { BlockRequest } from './blocks/source.js';
+import type { BlockRequest, RowChoice } from './blocks/source.js';
 
 export type BlockReader = (request: BlockRequest) => Promise<Block>;
 
 export interface LoadOptions {
   /** By position. A block with none is read from its file. */
   readonly values?: readonly (BlockValues | undefined)[];
+  readonly choice?: RowChoice;
   /** Keeps private rows as they were read, and says of every row where it came from. */
   readonly keepRows?: boolean;
   /** With `keepRows`, for a fit that only weighs and multiplies them: see `Block.dense`. */
@@ -26,12 +29,24 @@ export interface LoadOptions {
   readonly read?: (request: BlockRequest, index: number, reader: BlockReader) => Promise<Block>;
 }
 
+/** Undefined where all rows count, and each by itself. */
+export function choiceOf(
+  topology: Topology,
+  { subset, cluster }: Partial<Pick<SolverSettings, 'subset' | 'cluster'>>,
+  among?: Int32Array,
+): RowChoice | undefined {
+  if (!subset && !cluster && !among) return undefined;
+  const condition = subset ? parseSubset(subset, levelsWithSites(topology)) : undefined;
+  return { subset: condition, cluster: cluster || undefined, among };
+}
+
 /** Reads and checks the blocks of one agent. It opens no file that those blocks do not name. */
 export async function loadBlocks(
   topology: Topology,
   id: string,
   {
     values = [],
+    choice,
     keepRows,
     keepDense,
     countValues,
@@ -55,7 +70,9 @@ export async function loadBlocks(
       const block = await read(
         {
           topology,
+          agent: id,
           spec,
+          choice,
           values: values[index],
           keepRows,
           keepDense,

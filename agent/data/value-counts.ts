@@ -175,13 +175,13 @@ class CellSums {
   private readonly touched: Int32Array;
   private touchedCount = 0;
 
-  constructor({ design, intercept }: BlockSpec, columnCount: number) {
-    const cells = design ? cellsOf(design) : [];
+  constructor(spec: BlockSpec, columnCount: number) {
+    const cells = spec.design ? cellsOf(spec.design) : [];
     this.count = cells.length;
     this.uses = Array.from({ length: cells.length && columnCount + 1 }, () => []);
     for (const [cell, { combination }] of cells.entries()) {
       for (const [at, weight] of combination) {
-        this.uses[at === CONSTANT ? columnCount : at + Number(intercept)].push(cell, weight);
+        this.uses[at === CONSTANT ? columnCount : at + Number(hasOnes(spec))].push(cell, weight);
       }
     }
     this.sums = new Float64Array(cells.length);

@@ -7,12 +7,17 @@ import { accelerated } from '../methods/iterative/accelerated/accelerated.js';
 import { admm } from '../methods/iterative/algorithm-1/admm.js';
 import { masked } from '../methods/masked/masked.js';
 import type { Method } from '../methods/method.js';
-import { modelFor, modelRefusal } from '../models/table.js';
+import { modelRefusal, needsOf } from '../models/table.js';
 import { FORMATS } from '../topology/formats.js';
 import type { Plan } from '../topology/plan.js';
 import type { MethodName, SolverSettings } from '../topology/settings.js';
+import type { Study } from '../topology/topology.js';
+import { refusalOfComparison } from './study/comparison.js';
+import { fitsOf, titleOf } from './study/fits.js';
 
 const METHODS: Record<MethodName, Method> = { direct, masked, accelerated, admm };
+
+const ASKED = 'the settings ask for it';
 
 export interface Choice {
   readonly name: MethodName;
@@ -27,14 +32,39 @@ export const hidesRows = (name: SolverSettings['method'] | undefined): boolean =
 
 /** Throws an InputError if the method cannot give what the settings ask. */
 export function chooseMethod(plan: Plan, settings: SolverSettings): Choice {
+  const { study, file } = plan.topology;
+  return study ? chooseForStudy(file, study, settings) : chooseForFit(`${file}: `, plan, settings);
+}
+
+/** Each model has its own choice. This one serves the description and the guards. */
+function chooseForStudy(file: string, study: Study, settings: SolverSettings): Choice {
+  if (settings.trace)
+    throw new InputError(
+      `${file}: a trace follows one problem, and a study has several. Leave out trace.`,
+    );
+  const fits = fitsOf(study, settings);
+  for (const fit of fits) {
+    const place = `${file}: in ${titleOf(fit)}, `;
+    chooseForFit(place, fit.plan, fit.settings);
+    const refusal = fit.smaller !== undefined && refusalOfComparison(fit, fits[fit.smaller]);
+    if (refusal) throw new InputError(place + refusal);
+  }
+  const name = settings.method === 'auto' ? 'direct' : settings.method;
+  const reason =
+    settings.method === 'auto' ? 'it serves each model that is not too wide for it' : ASKED;
+  return { name, method: METHODS[name], reason };
+}
+
+/** Messages begin with `place`. */
+function chooseForFit(place: string, plan: Plan, settings: SolverSettings): Choice {
   const impossible = modelRefusal(plan, settings);
-  if (impossible) throw new InputError(`${plan.topology.file}: ${impossible}`);
+  if (impossible) throw new InputError(place + impossible);
   const { name, reason } = nameOf(plan, settings);
   const method = METHODS[name];
   const refusal = refusalOfMethod(name, plan, settings);
   if (!refusal) return { name, method, reason };
   const why = settings.method === 'auto' ? `auto chose ${name}, because ${reason}. But ` : '';
-  throw new InputError(`${plan.topology.file}: ${why}${refusal}`);
+  throw new InputError(place + why + refusal);
 }
 
 /** Why this method cannot serve the model that the settings ask for; undefined if it can. */
@@ -43,12 +73,11 @@ export function refusalOfMethod(
   plan: Plan,
   settings: SolverSettings,
 ): string | undefined {
-  const needs = modelFor(plan.topology, settings).needs(plan);
-  return METHODS[name].refusal(plan, { ...settings, method: name }, needs);
+  return METHODS[name].refusal(plan, { ...settings, method: name }, needsOf(plan, settings));
 }
 
 function nameOf(plan: Plan, { method, trace }: SolverSettings): Omit<Choice, 'method'> {
-  if (method !== 'auto') return { name: method, reason: 'the settings ask for it' };
+  if (method !== 'auto') return { name: method, reason: ASKED };
   const objection = trace ? 'a trace needs rounds' : objectionToDirect(plan);
   if (!objection)
     return { name: 'direct', reason: 'what crosses each link of the tree is narrow enough' };

@@ -4,11 +4,17 @@ import { isAnswer } from '../admission/last-answer.js';
 import type { Storable } from '../base/storable.js';
 import type { Block } from '../data/block.js';
 import type { Estimate, Fitting, Model } from '../models/model.js';
+import { boundedTerms } from '../models/passes.js';
 import type { PlacedResiduals } from '../models/residuals.js';
-import { isDispersionKnown, type Statistics, statisticsOf } from '../models/statistics.js';
+import {
+  type Counts,
+  isDispersionKnown,
+  type Statistics,
+  statisticsOf,
+} from '../models/statistics.js';
 import type { Script } from '../script/peers.js';
 import type { AgentPlan } from '../topology/plan-agent.js';
-import type { BlockSpec } from '../topology/topology.js';
+import { type BlockSpec, isRegression, statesSigmas } from '../topology/topology.js';
 import { NO_REJECTIONS, type Rejections, rejectWorst, withRejections } from './rejection.js';
 
 export interface Fitted extends Statistics {
@@ -16,6 +22,8 @@ export interface Fitted extends Statistics {
   readonly residuals?: readonly PlacedResiduals[];
   /** The agent's private rows, and an equal part of each partition that it holds. */
   readonly rowShare: number;
+  /** At all sites, where they are counted. */
+  readonly droppedRows?: number;
   readonly rejections?: Rejections;
 }
 
@@ -26,7 +34,7 @@ type Refit = {
   readonly answer: Storable;
 };
 
-/** The request's first term is left for the count of the rows. */
+/** The request's terms are left to be filled in. */
 export function estimateWith(model: Model, fitting: Fitting): Script<Fitted> {
   const { context } = fitting;
   if (context.settings.reject === 0) return estimateOnce(model, fitting);
@@ -59,14 +67,44 @@ function* estimateOnce(model: Model, fitting: Fitting): Script<Fitted> {
   const { context, request, blocks, rowScales } = fitting;
   const { plan, settings } = context;
   const { owned, share } = countRows(plan, blocks, rowScales);
-  const terms = request.terms.with(0, owned);
-  const estimate = yield* model.fit({ ...fitting, request: { ...request, terms } });
-  const statistics = statisticsOf(context, model, estimate);
+  const specs = plan.spec.blocks;
+  const withSigmas = specs.filter((spec, k) => blocks[k]?.hasSigmas ?? statesSigmas(spec));
+  const terms = [owned, withSigmas.length];
+  if (isRegression(plan.whole.topology)) {
+    const dropped = specs.reduce(
+      (sum, { rows }, k) => sum + (rows === undefined ? blocks[k].droppedRows : 0),
+      0,
+    );
+    terms.push(dropped, model.isLeastSquares ? logWeightOf(plan, blocks, rowScales) : 0);
+  }
+  const estimate = yield* model.fit({
+    ...fitting,
+    request: { ...request, terms: boundedTerms(...terms) },
+  });
+  const counts = [...estimate.solution.totals.subarray(0, terms.length)] as Counts;
+  const statistics = statisticsOf(context, model, estimate, counts);
   const isRounding = estimate.isExact && !isDispersionKnown(model, settings);
-  const residuals = settings.residuals
-    ? yield* estimate.residuals(isRounding ? null : statistics.rootDispersion)
-    : undefined;
-  return { ...statistics, estimate, residuals, rowShare: share };
+  const residuals =
+    settings.residuals && estimate.residuals
+      ? yield* estimate.residuals(isRounding ? null : statistics.rootDispersion)
+      : undefined;
+  return { ...statistics, estimate, residuals, rowShare: share, droppedRows: counts[2] };
+}
+
+/** The sum of the logarithms of the weights that the agent counts. Infinite for correlated or exact rows. */
+function logWeightOf(plan: AgentPlan, blocks: readonly Block[], rowScales: Float64Array): number {
+  const ofScales = (scales: Float64Array) =>
+    scales.reduce((sum, scale) => sum + (scale && 2 * Math.log(scale)), 0);
+  const ofBlocks = blocks.map(({ logWeight = 0, rowScales: own, equationRows }, k) => {
+    if (plan.spec.blocks[k].rows !== undefined) return 0;
+    if (equationRows?.covariances) return Infinity;
+    const scales = equationRows?.sigmas?.map((sigma) => 1 / sigma) ?? own;
+    return scales ? ofScales(scales) : logWeight;
+  });
+  const ofPartitions = plan.partitions.map(({ firstRow, shared, ownerLink }) =>
+    ownerLink < 0 ? ofScales(rowScales.subarray(firstRow, firstRow + shared.rowCount)) : 0,
+  );
+  return [...ofBlocks, ...ofPartitions].reduce((sum, term) => sum + term, 0);
 }
 
 /**

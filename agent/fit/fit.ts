@@ -1,22 +1,25 @@
 // A whole fit at one agent: agree on the rows, estimate, and draw the statistics.
 
+import { NONE } from '../algebra/vectors.js';
 import type { Storable } from '../base/storable.js';
 import { counted } from '../base/wording.js';
 import type { Block } from '../data/block.js';
 import type { Needs, Seam } from '../methods/method.js';
 import { rowTreeValues } from '../models/linear/row-trees.js';
+import type { Fitting } from '../models/model.js';
 import { datumOf, ridgeOf } from '../models/penalty.js';
 import { byFile } from '../models/residuals.js';
-import { covarianceOf, shareOfSquares, standardErrorsOf } from '../models/statistics.js';
-import { modelFor, needsWholeRows } from '../models/table.js';
+import { shareOfSquares } from '../models/statistics.js';
+import { modelFor, needsOf, needsWholeRows } from '../models/table.js';
 import type { Context } from '../script/context.js';
 import type { Script } from '../script/peers.js';
 import type { AgentPlan } from '../topology/plan-agent.js';
 import type { MethodName } from '../topology/settings.js';
-import { equationsIn, linearityOf, statesSigmas } from '../topology/topology.js';
+import { equationsIn, linearityOf } from '../topology/topology.js';
 import { admissionValues, admit } from './admission.js';
 import { estimateWith } from './estimate.js';
 import type { Outcome } from './outcome.js';
+import { needsCovariance, uncertaintyOf } from './uncertainty.js';
 
 const WITHOUT_SHARED_ROWS =
   "Shared rows get no residuals with the method masked: a row's residual needs the other holders' values.";
@@ -50,10 +53,9 @@ export function* fitModel(
   );
   const { plan, settings, peers, memory } = context;
   const { abilities } = choice.method;
-  const withSigmas = plan.spec.blocks.filter((spec, k) => own[k]?.hasSigmas ?? statesSigmas(spec));
-  const fitted = yield* estimateWith(model, {
+  const fitting: Fitting = {
     context,
-    seam: withinWidth(seam, model.needs(plan.whole)),
+    seam: withinWidth(seam, needsOf(plan.whole, settings)),
     abilities,
     blocks,
     rowScales,
@@ -63,14 +65,20 @@ export function* fitModel(
       penalty: ridgeOf(plan, settings),
       datum: datumOf(plan, settings),
       unscaledErrors: settings.ridge === 0 && settings.standardErrors,
-      covariance: settings.covariance,
-      terms: Float64Array.of(0, withSigmas.length),
+      covariance: needsCovariance(plan.whole, settings),
+      terms: NONE,
       warmStart,
     },
     begin: (pass) => begin(pass, choice.name),
-  });
+  };
+  const fitted = yield* estimateWith(model, fitting);
+  const {
+    clusters,
+    notes: notesOnErrors,
+    ...uncertainty
+  } = yield* uncertaintyOf(fitting, model, fitted);
   const { estimate, rootDispersion, figures, notes, residuals, rejections } = fitted;
-  const { solution } = estimate;
+  const { solution, runaways } = estimate;
   if (memory) memory.warmStart = solution.warmStart;
 
   const isPartial = !abilities.showsSharedRows && plan.whole.partitions.length > 0;
@@ -82,7 +90,7 @@ export function* fitModel(
   const held = plan.unknowns.slice(0, plan.heldCount);
   return {
     summary: {
-      status,
+      status: runaways ? 'stalled' : status,
       method: choice.name,
       ...(equations && { equations }),
       ...(topology.format && { format: topology.format }),
@@ -91,6 +99,9 @@ export function* fitModel(
       sequentialHops,
       residualNorm,
       rows: solution.totals[0],
+      ...(fitted.droppedRows !== undefined &&
+        plan.whole.partitions.length === 0 && { droppedRows: fitted.droppedRows }),
+      ...(clusters && { clusters }),
       ...(rejections && { rejectedRows: rejections.count }),
       unknowns: plan.whole.unknownCount + unobservedCount,
       unique: unobservedCount === 0 && unique,
@@ -99,6 +110,7 @@ export function* fitModel(
       notes: [
         ...solution.notes,
         ...notes,
+        ...notesOnErrors,
         ...(isPartial ? [omission] : []),
         ...(abilities.hidesRows ? tooManyTotals(plan, solution.totals[0], figures.passes) : []),
       ],
@@ -109,8 +121,8 @@ export function* fitModel(
     undetermined: solution.undetermined.includes(1)
       ? held.filter((_, position) => solution.undetermined[position]).concat(unobserved)
       : unobserved,
-    standardErrors: standardErrorsOf(context, solution, rootDispersion),
-    covariance: covarianceOf(context, estimate, rootDispersion),
+    runaways: runaways && held.filter((_, position) => runaways[position]),
+    ...uncertainty,
     residuals: residuals && geometry ? byFile(residuals) : residuals,
     settings: geometry?.settingsFor?.(given.settings),
     points: estimate.points?.(rootDispersion),
@@ -150,6 +162,7 @@ function withinWidth(seam: Seam, { sumWidth }: Needs): Seam {
   return {
     solve: (rows, request) => seam.solve(rows, { ...request, terms: checked(request.terms) }),
     admitOutliers: seam.admitOutliers,
+    screen: seam.screen,
     sum: (terms) => seam.sum(checked(terms)),
     sumByUnknown: (sums) => seam.sumByUnknown({ ...sums, terms: checked(sums.terms) }),
   };

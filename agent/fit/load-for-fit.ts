@@ -1,6 +1,6 @@
 import { loadCurve } from '../admission/common-ids.js';
 import type { Block } from '../data/block.js';
-import { type BlockReader, type LoadOptions, loadBlocks } from '../data/load-blocks.js';
+import { type BlockReader, choiceOf, type LoadOptions, loadBlocks } from '../data/load-blocks.js';
 import { blockOfNetwork, sourceOfBlock } from '../data/network-file.js';
 import type { Format } from '../formats/format.js';
 import { loadFormat } from '../formats/table.js';
@@ -23,12 +23,18 @@ export async function loadForFit(
 ): Promise<Block[]> {
   // Where rows are pooled, another site's limits hold for this one's too.
   const countValues = hidesRows(settings.method) || (topology.privacy ?? privacy) !== undefined;
+  // Counts and leverages take sparse rows, which would then be held twice.
+  const keepDense = options.keepDense ?? (!countValues && !settings.residuals);
+  if (topology.study) {
+    const { loadStudy } = await import('./study/load-study.js');
+    return loadStudy(topology, id, settings, { ...options, keepDense, countValues });
+  }
   const blocks = await loadBlocks(topology, id, {
     ...options,
+    choice: choiceOf(topology, settings),
     reader: topology.format && readerOf(await loadFormat(topology.format)),
     keepRows: needsWholeRows(topology, settings),
-    // Counts and leverages take sparse rows, which would then be held twice.
-    keepDense: !countValues && !settings.residuals,
+    keepDense,
     countValues,
   });
   modelFor(topology, settings).checkBlocks?.(agentNamed(topology, id), blocks);

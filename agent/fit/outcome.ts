@@ -1,16 +1,20 @@
 import type { LinkedRows } from '../admission/common-ids.js';
 import type { PointCounts } from '../admission/indexed-unknowns.js';
 import type { Storable } from '../base/storable.js';
+import type { Block } from '../data/block.js';
 import type { Status, Trace } from '../methods/method.js';
 import type { Points } from '../models/equations/points.js';
 import type { Figures } from '../models/model.js';
 import type { BlockResiduals } from '../models/residuals.js';
+import type { Test } from '../models/term-tests.js';
 import type { Channels } from '../script/channels.js';
 import type { HistoryPoint, SolverProgress } from '../script/context.js';
 import type { FormatName } from '../topology/formats.js';
+import type { AgentPlan } from '../topology/plan-agent.js';
 import type { MethodName, SolverSettings } from '../topology/settings.js';
 import type { Linearity } from '../topology/topology.js';
 import type { RejectedRow } from './rejection.js';
+import type { Described } from './study/describe.js';
 
 /** The frames that one agent sent on one link, each counted once however often it was replayed. */
 export interface LinkTraffic {
@@ -34,6 +38,12 @@ export interface Summary extends Figures {
   /** ‖Hz − h‖, weighted, without the ridge term. */
   readonly residualNorm: number;
   readonly rows: number;
+  /** Of a formula or a curve over private rows: those that had a missing value, at all sites. */
+  readonly droppedRows?: number;
+  /** With `cluster`: how many there are. */
+  readonly clusters?: number;
+  /** With `compare`: the test against that smaller model. */
+  readonly comparison?: Test & { readonly with: string };
   /** With `reject`: how many were dropped at all sites, beside those. An edge counts once. */
   readonly rejectedRows?: number;
   readonly unknowns: number;
@@ -56,6 +66,10 @@ export interface Outcome {
   readonly z: Float64Array;
   /** Those that the data do not fix. */
   readonly undetermined: readonly string[];
+  /** Only under separation: those that grow without end. */
+  readonly runaways?: readonly string[];
+  /** With all the standard errors, for the agent's terms that have several unknowns. */
+  readonly termTests?: ReadonlyMap<string, Test>;
   /** For those that were asked for; null where there can be no estimate. */
   readonly standardErrors?: ReadonlyMap<string, number | null>;
   /** A row for each of `unknowns`, if it was asked for and can be had. */
@@ -81,6 +95,27 @@ export interface Outcome {
   readonly trace?: Trace;
   /** What a later run needs in order to start from this one. */
   readonly warmStart: Storable;
+  readonly study?: StudyOutcome;
+}
+
+export interface StudyOutcome {
+  readonly models: ReadonlyMap<string, ModelOutcome | Refused>;
+  readonly described?: Described | Refused;
+}
+
+/** A model of a study, with what its outcome came from. */
+export interface ModelOutcome {
+  readonly plan: AgentPlan;
+  readonly settings: SolverSettings;
+  readonly blocks: readonly Block[];
+  readonly outcome: Outcome;
+}
+
+/** A part of a study that was not run. An agent's own reason is never sent. */
+export interface Refused {
+  /** The first agent that could not take part, unless all refused alike. */
+  readonly refusedBy?: string;
+  readonly why?: string;
 }
 
 export interface Solver {

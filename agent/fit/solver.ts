@@ -3,15 +3,19 @@ import { Patterns } from '../algebra/front-tree.js';
 import { MAX_FRAME_VALUES } from '../base/frame-size.js';
 import type { Storable } from '../base/storable.js';
 import type { Block } from '../data/block.js';
-import { modelFor } from '../models/table.js';
+import { needsOf } from '../models/table.js';
 import type { Channels } from '../script/channels.js';
 import type { Context, Memory, Safeguards, SolverProgress } from '../script/context.js';
 import { type Journal, Peers, type Script, startJournal } from '../script/peers.js';
-import type { AgentPlan } from '../topology/plan-agent.js';
+import { type AgentPlan, planAgent } from '../topology/plan-agent.js';
 import type { SolverSettings } from '../topology/settings.js';
 import { chooseMethod } from './choose-method.js';
 import { fitFrameValues, fitModel } from './fit.js';
 import type { Outcome, Solver } from './outcome.js';
+import { STUDY_SUM_WIDTH } from './study/describe.js';
+import { fitsOf } from './study/fits.js';
+import { runStudy } from './study/run-study.js';
+import { needsCovariance } from './uncertainty.js';
 
 const SECRET_BYTES = 32;
 
@@ -42,10 +46,15 @@ export function createSolver(options: SolverOptions): Solver {
 export function maxFrameValues(plan: AgentPlan, settings: SolverSettings): number {
   const { name, method } = chooseMethod(plan.whole, settings);
   if (plan.whole.topology.indexedNames.length > 0) return MAX_FRAME_VALUES;
-  const needs = modelFor(plan.whole.topology, settings).needs(plan.whole);
+  const { study } = plan.whole.topology;
+  const needs = study ? { sumWidth: STUDY_SUM_WIDTH } : needsOf(plan.whole, settings);
+  const chosen = { ...settings, method: name };
   return Math.max(
-    method.frameValues(plan, { ...settings, method: name }, needs),
+    method.frameValues(plan, { ...chosen, covariance: needsCovariance(plan.whole, chosen) }, needs),
     fitFrameValues(plan, needs),
+    ...(study ? fitsOf(study, settings) : []).map((fit) =>
+      maxFrameValues(planAgent(fit.plan, plan.spec.id), fit.settings),
+    ),
   );
 }
 
@@ -90,7 +99,9 @@ class ScriptedSolver implements Solver {
         this.progress = progress;
       },
     };
-    this.script = fitModel(context, blocks, memory?.warmStart ?? warmStart);
+    this.script = plan.whole.topology.study
+      ? runStudy(context, blocks)
+      : fitModel(context, blocks, memory?.warmStart ?? warmStart);
   }
 
   advance(channels: Channels): 'working' | 'waiting' | 'finished' {

@@ -1,17 +1,10 @@
 // Turns terms and levels into unknowns, as R's model.matrix() does with treatment contrasts.
 import { counted, quote } from '../base/wording.js';
-import { columnsIn } from './arithmetic.js';
+import { FormulaError } from './expression.js';
 import type { Levels } from './levels.js';
 import { MAX_FORMULA_UNKNOWNS, MAX_UNKNOWN_LENGTH } from './limits.js';
-import { type Expression, FormulaError, textOf } from './syntax.js';
 import { expandFormula, type Terms } from './terms.js';
-
-export interface Variable {
-  readonly name: string;
-  readonly expression: Expression;
-  /** The values of a categorical variable. Only a bare column can have them. */
-  readonly levels?: readonly string[];
-}
+import { castVariables, type Roles, type Variable } from './variables.js';
 
 /** A variable within a term. */
 export interface Factor {
@@ -22,61 +15,81 @@ export interface Factor {
 }
 
 /** How a table's row becomes an equation. */
-export interface Design {
+export interface Design extends Roles {
   /** As written. */
   readonly formula: string;
   readonly variables: readonly Variable[];
   /** The response, if there is one, is also the first of `variables`. */
   readonly response?: Variable;
-  /** Each has an unknown for every choice of its levels, with the first factor's running fastest. */
+  /**
+   * Each has an unknown for every choice of its levels, with the first factor's running fastest. A
+   * spline makes one for each of its columns.
+   */
   readonly terms: readonly (readonly Factor[])[];
   /** The unknowns of each term in turn, so without the intercept. */
   readonly unknowns: readonly string[];
+  /** By the terms as they were written, but with no spaces. */
+  readonly unknownsByTerm: ReadonlyMap<string, readonly string[]>;
   readonly intercept: boolean;
 }
 
 export function designOf(formula: string, levels: Levels): Design {
   const expanded = expandFormula(formula);
-  const variables = expanded.variables.map((expression) => variableOf(expression, levels));
+  const { variables, terms: written, ...roles } = castVariables(expanded, levels);
   const response = expanded.response && variables[0];
-  if (response?.levels && response.levels.length !== 2) {
-    throw new FormulaError(
-      `the response ${quote(response.name)} has ${counted(response.levels.length, 'level')}. It must be a number, or have two levels, of which the second counts as 1.`,
+  const isSurvival = roles.time !== undefined;
+  // The baseline hazard stands for the intercept.
+  const withBaselines = withContrasts(
+    written,
+    variables,
+    isSurvival || expanded.intercept !== false,
+  );
+  const widthsOf = (term: readonly Factor[]) =>
+    term.map(
+      (factor) =>
+        variables[factor.variable].columns?.length ?? widthOf(variables[factor.variable], factor),
     );
-  }
-  const terms = withContrasts(expanded, variables);
   const countOf = (term: readonly Factor[]) =>
-    term.reduce((count, factor) => count * widthOf(variables[factor.variable], factor), 1);
-  if (terms.reduce((count, term) => count + countOf(term), 0) > MAX_FORMULA_UNKNOWNS) {
+    widthsOf(term).reduce((count, width) => count * width);
+  if (withBaselines.reduce((count, term) => count + countOf(term), 0) > MAX_FORMULA_UNKNOWNS) {
     throw new FormulaError(
       `the levels make more than ${counted(MAX_FORMULA_UNKNOWNS, 'unknown')}. Use fewer interactions.`,
     );
   }
+  const named = withBaselines.map((term) => {
+    const parts = bySplineColumn(term, variables);
+    const name = term.map(({ variable }) => variables[variable].name).join(':');
+    return { name, parts, unknowns: parts.flatMap((part) => namesOf(part, variables)) };
+  });
   return {
     formula,
     variables,
     response,
-    terms,
-    unknowns: terms.flatMap((term) => namesOf(term, variables)),
+    ...roles,
+    terms: named.flatMap(({ parts }) => parts),
+    unknowns: named.flatMap(({ unknowns }) => unknowns),
+    unknownsByTerm: new Map(named.map(({ name, unknowns }) => [name, unknowns])),
     // Of the blocks that share rows, the one with the response brings the intercept.
-    intercept: expanded.intercept ?? response !== undefined,
+    intercept: !isSurvival && (expanded.intercept ?? response !== undefined),
   };
 }
+
+/** Whether its rows have more than their entries and a response. */
+export const hasRowExtras = ({ offsets, time, failures }: Design): boolean =>
+  offsets.length > 0 || time !== undefined || failures !== undefined;
 
 /** A term's number of unknowns is the product of this over its variables. */
 export function widthOf({ levels }: Variable, { firstLevel }: Factor): number {
   return levels ? levels.length - firstLevel : 1;
 }
 
-function variableOf(expression: Expression, levels: Levels): Variable {
-  if (expression.kind === 'column') {
-    return { name: expression.name, expression, levels: levels.get(expression.name) };
-  }
-  const name = textOf(expression);
-  const categorical = columnsIn(expression).find((column) => levels.has(column));
-  if (categorical === undefined) return { name, expression };
-  throw new FormulaError(
-    `${quote(name)} computes with ${quote(categorical)}, which has levels. Write its bare name, or, if it is a number, remove its levels.`,
+function bySplineColumn(term: readonly Factor[], variables: readonly Variable[]): Factor[][] {
+  return term.reduce<Factor[][]>(
+    (heads, factor) =>
+      (variables[factor.variable].columns ?? [factor.variable]).flatMap((variable) =>
+        heads.map((head) => [...head, { ...factor, variable }]),
+      ),
+    [[]],
   );
 }
 
@@ -84,9 +97,13 @@ function variableOf(expression: Expression, levels: Levels): Variable {
  * A factor leaves its baseline out if the rest of its term lies within an earlier term, which then
  * stands for the baseline. With no intercept, the first categorical variable keeps all its levels.
  */
-function withContrasts({ terms, intercept }: Terms, variables: readonly Variable[]): Factor[][] {
+function withContrasts(
+  terms: Terms['terms'],
+  variables: readonly Variable[],
+  hasConstant: boolean,
+): Factor[][] {
   const sets = terms.map((term) => new Set(term));
-  let standsForIntercept = intercept === false;
+  let standsForIntercept = !hasConstant;
   return terms.map((term, index) =>
     term.map((variable): Factor => {
       if (!variables[variable].levels) return { variable, firstLevel: 0 };
@@ -103,7 +120,8 @@ function withContrasts({ terms, intercept }: Terms, variables: readonly Variable
 
 function namesOf(term: readonly Factor[], variables: readonly Variable[]): string[] {
   const parts = term.map(({ variable, firstLevel }) => {
-    const { name, levels } = variables[variable];
+    const { name, levels, isCondition } = variables[variable];
+    if (isCondition && firstLevel === 1) return [name];
     return levels?.slice(firstLevel).map((level) => `${name}=${level}`) ?? [name];
   });
   const names = parts.reduce((heads, tails) =>

@@ -2,9 +2,9 @@
 // column, an unknown or π.
 
 import { counted, quote } from '../base/wording.js';
+import { type Expression, FormulaError, textOf } from './expression.js';
 import { MAX_EQUATION_UNKNOWNS } from './limits.js';
-import type { Expression } from './syntax.js';
-import { FormulaError, parseFormula, textOf } from './syntax.js';
+import { parseFormula } from './syntax.js';
 import type { Leaf, Tape } from './tape.js';
 import { recordTape, unknownsRead } from './tape.js';
 

@@ -29,9 +29,26 @@ export const UNARY_FUNCTIONS = {
 
 /** The fewest and the most operands of each function that takes several. */
 export const POLYADIC_FUNCTIONS = {
-  atan2: { value: Math.atan2, fewest: 2, most: 2 },
-  hypot: { value: Math.hypot, fewest: 2, most: 16 },
+  atan2: { value: Math.atan2, fewest: 2, most: 2, example: 'atan2(a, b)' },
+  hypot: { value: Math.hypot, fewest: 2, most: 16, example: 'hypot(a, b)' },
 };
 
+/** The same for the calls that are no arithmetic, and that formulas alone may make. */
+export const SPECIAL_FUNCTIONS = {
+  offset: { fewest: 1, most: 1, example: 'offset(log(years))' },
+  cbind: { fewest: 2, most: 2, example: 'cbind(yes, no)' },
+  Surv: { fewest: 2, most: 2, example: 'Surv(time, event). There is no delayed entry' },
+  strata: { fewest: 1, most: 8, example: 'strata(site())' },
+  site: { fewest: 0, most: 0, example: 'site()' },
+  rcs: {
+    fewest: 2,
+    most: 2,
+    example: 'rcs(age, c(30, 50, 70)). No site knows the pooled quantiles',
+  },
+  c: { fewest: 1, most: 1000, example: 'c(30, 50, 70)' },
+  'is.na': { fewest: 1, most: 1, example: 'is.na(x)' },
+};
+
+export type SpecialName = keyof typeof SPECIAL_FUNCTIONS;
 export type UnaryName = keyof typeof UNARY_FUNCTIONS;
 export type PolyadicName = keyof typeof POLYADIC_FUNCTIONS;

@@ -2,33 +2,12 @@
 // arithmetic have one syntax: what an operator means is left to terms.ts and arithmetic.ts.
 
 import { counted, quote } from '../base/wording.js';
-import type { PolyadicName, UnaryName } from './functions.js';
-import { POLYADIC_FUNCTIONS, UNARY_FUNCTIONS } from './functions.js';
+import { ADD_COLUMN, CURES, EQUATION_CURES } from './cures.js';
+import type { Expression, Link, Operator } from './expression.js';
+import { FormulaError, NAME, RELATIONS } from './expression.js';
+import type { PolyadicName, SpecialName, UnaryName } from './functions.js';
+import { POLYADIC_FUNCTIONS, SPECIAL_FUNCTIONS, UNARY_FUNCTIONS } from './functions.js';
 import { MAX_FORMULA_LENGTH, MAX_FORMULA_NESTING } from './limits.js';
-
-/** Its message continues "in the formula, …" or "in the equation, …", which the caller says. */
-export class FormulaError extends Error {}
-
-export type Operator = '+' | '-' | '*' | '/' | ':';
-
-export type Expression =
-  | { readonly kind: 'number'; readonly value: number }
-  | { readonly kind: 'column'; readonly name: string }
-  /** In an equation alone: `x[to]`, the unknown `x` of the id in the column `to`. */
-  | { readonly kind: 'indexed'; readonly name: string; readonly index: string }
-  | { readonly kind: 'call'; readonly name: UnaryName; readonly operand: Expression }
-  | {
-      readonly kind: 'polyadic';
-      readonly name: PolyadicName;
-      readonly operands: readonly Expression[];
-    }
-  | { readonly kind: 'brackets'; readonly operand: Expression }
-  | { readonly kind: 'sign'; readonly sign: '+' | '-'; readonly operand: Expression }
-  | { readonly kind: 'power'; readonly base: Expression; readonly exponent: Expression }
-  /** Operators of one precedence, from the left. It is flat, so that a long sum is not deep. */
-  | { readonly kind: 'chain'; readonly first: Expression; readonly rest: readonly Link[] };
-
-type Link = readonly [Operator, Expression];
 
 export interface Formula {
   readonly response?: Expression;
@@ -38,47 +17,12 @@ export interface Formula {
 /** From the loosest to the tightest. Signs and then `^` are tighter still. */
 const PRECEDENCE: readonly (readonly Operator[])[] = [['+', '-'], ['*', '/'], [':']];
 
-const NAME = String.raw`[\p{L}._][\p{L}\p{M}\p{N}._]*`;
+const TEXT = String.raw`"(?:[^"\\]|\\[^])*"|'(?:[^'\\]|\\[^])*'`;
 const NUMBER = String.raw`(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?`;
 const TOKEN = new RegExp(
-  String.raw`(?<number>${NUMBER})|(?<name>${NAME})|\x60(?<quoted>(?:[^\x60\\]|\\[^])*)\x60|\*\*|%\w*%|[<>=!]=|\S`,
+  String.raw`(?<number>${NUMBER})|(?<name>${NAME})|\x60(?<quoted>(?:[^\x60\\]|\\[^])*)\x60|(?<text>${TEXT})|\*\*|%\w*%|[<>=!]=|\S`,
   'gu',
 );
-const PLAIN_NAME = new RegExp(String.raw`^(?!\.\d|\.$)${NAME}$`, 'u');
-
-const DECLARE_LEVELS =
-  "Write the column's bare name, and declare its values under levels, or with init's --categorical.";
-const ADD_COLUMN = 'Add it to the data as a column.';
-
-/** What users bring from R and from patsy, with the way to write it here. */
-const CURES: readonly (readonly [RegExp, string])[] = [
-  [/^(factor|as\.factor|ordered|relevel|C)\($/, DECLARE_LEVELS],
-  [/^poly\($/, 'Write the powers out, as in x + I(x^2).'],
-  [/^offset\($/, 'In a linear fit, subtract it from the response, as in I(y - z) ~ x.'],
-  [/^cbind\($/, 'Give one response, with a row for each case or with a weight.'],
-  [/^scale\($/, 'No site knows the pooled mean. Give the numbers, as in I((x - 50)/10).'],
-  [/^(ln|Log|LOG|np\.log)\($/, 'The natural logarithm is log().'],
-  [/^Q\($/, 'Put the name in backticks.'],
-  [/^\.$/, "The sites' other columns are not public, so name each one."],
-  [/^\|$/, 'There are no random effects. For an effect of each group, declare its levels.'],
-  [/^%in%$/, 'Write a:b.'],
-  [/^,$/, 'A function takes one value, and a decimal mark is a point. See log2() and log10().'],
-  [/^([<>]=?|[=!]=|&)$/, `For a comparison, add a column of 0 and 1 to the data.`],
-  [/^=$/, 'Put ~ after the response, as in y ~ x.'],
-  [/^["']$/, 'Put a name in backticks, as in `body mass`.'],
-];
-
-/** What users may wrongly write in an equation, with the way to write it here. */
-const EQUATION_CURES: typeof CURES = [
-  [/^(ln|Log|LOG|np\.log)\($/, 'The natural logarithm is log().'],
-  [/^pow\($/, 'Write a^b.'],
-  [/^arc(sin|cos|tan|tan2)\($/, 'Write asin(), acos(), atan() or atan2().'],
-  [/^,$/, 'A decimal mark is a point. Only atan2() and hypot() take several values.'],
-  [/^==?$/, 'Put ~ between the observation and its model, as in d ~ z[to] - z[from].'],
-  [/^([<>]=?|!=|&|\|)$/, 'For a comparison, add a column of 0 and 1 to the data.'],
-  [/^:$/, 'To multiply, write *.'],
-  [/^["']$/, 'Put a name in backticks, as in `body mass`. An id comes from a column.'],
-];
 
 /** What sets the grammar of equations apart from that of formulas. */
 const DIALECTS = {
@@ -90,15 +34,22 @@ const DIALECTS = {
   },
 };
 type Dialect = keyof typeof DIALECTS;
+type Arity = (typeof SPECIAL_FUNCTIONS)[SpecialName];
 
 /** Reads `response ~ predictors`, or `~ predictors`. */
-export function parseFormula(text: string, dialect: Dialect = 'formula'): Formula {
+export const parseFormula = (text: string, dialect: Dialect = 'formula'): Formula =>
+  parserFor(text, dialect).formula();
+
+/** Reads what may stand in a formula's brackets, such as `age > 60 & arm == "low"`. */
+export const parseExpression = (text: string): Expression => parserFor(text, 'formula').whole();
+
+function parserFor(text: string, dialect: Dialect): Parser {
   if (text.length > MAX_FORMULA_LENGTH) {
     throw new FormulaError(
       `there are more than ${counted(MAX_FORMULA_LENGTH, 'character')}. ${dialect === 'formula' ? 'List so many unknowns in columns.' : ADD_COLUMN}`,
     );
   }
-  return new Parser(text, dialect).formula();
+  return new Parser(text, dialect);
 }
 
 class Parser {
@@ -116,7 +67,7 @@ class Parser {
   }
 
   formula(): Formula {
-    const response = this.next === '~' ? undefined : this.chain();
+    const response = this.next === '~' ? undefined : this.condition();
     if (this.next === undefined) {
       throw new FormulaError(
         `there is no ~. Put it after the response, as in ${DIALECTS[this.dialect].example}.`,
@@ -126,6 +77,12 @@ class Parser {
     const predictors = this.chain();
     if (this.next !== undefined) throw this.unexpected('an operator, such as +,');
     return { response, predictors };
+  }
+
+  whole(): Expression {
+    const expression = this.condition();
+    if (this.next !== undefined) throw this.unexpected('an operator, such as &,');
+    return expression;
   }
 
   private get next(): string | undefined {
@@ -144,6 +101,28 @@ class Parser {
 
   private expect(text: string): void {
     if (!this.take(text)) throw this.unexpected(`an operator or ${quote(text)}`);
+  }
+
+  /** From the loosest to the tightest: |, &, !, a comparison, and arithmetic. */
+  private condition(): Expression {
+    if (this.dialect === 'equation') return this.chain();
+    return this.joined('|', () => this.joined('&', () => this.comparison()));
+  }
+
+  private joined(operator: '&' | '|', read: () => Expression): Expression {
+    const operands = [read()];
+    while (this.take(operator)) operands.push(read());
+    return operands.length > 1 ? { kind: 'logic', operator, operands } : operands[0];
+  }
+
+  private comparison(): Expression {
+    if (this.take('!')) return { kind: 'not', operand: this.nested(() => this.comparison()) };
+    const left = this.chain();
+    const operator = this.take(...RELATIONS);
+    if (!operator) return left;
+    const truth = this.take('TRUE', 'FALSE');
+    const right: Expression = truth ? { kind: 'text', value: truth, isBare: true } : this.chain();
+    return { kind: 'comparison', operator, operands: [left, right] };
   }
 
   private chain(level = 0): Expression {
@@ -168,7 +147,17 @@ class Parser {
 
   private atom(): Expression {
     if (this.take('(')) return { kind: 'brackets', operand: this.bracketed() };
-    const { number, name: bare } = this.token?.groups ?? {};
+    const { number, name: bare, text } = this.token?.groups ?? {};
+    if (text !== undefined && this.dialect === 'formula') {
+      this.advance();
+      return {
+        kind: 'text',
+        value: text
+          .slice(1, -1)
+          .replace(/\\(["'\\])/g, '$1')
+          .normalize(),
+      };
+    }
     if (Number.isFinite(Number(number))) {
       this.advance();
       return { kind: 'number', value: Number(number) };
@@ -193,30 +182,41 @@ class Parser {
     if (Object.hasOwn(UNARY_FUNCTIONS, name)) {
       return { kind: 'call', name: name as UnaryName, operand: this.bracketed() };
     }
-    if (Object.hasOwn(POLYADIC_FUNCTIONS, name)) return this.polyadic(name as PolyadicName);
-    const known = Object.keys({ ...UNARY_FUNCTIONS, ...POLYADIC_FUNCTIONS }).join(', ');
+    if (Object.hasOwn(POLYADIC_FUNCTIONS, name)) {
+      const operands = this.operands(name, POLYADIC_FUNCTIONS[name as PolyadicName]);
+      return { kind: 'polyadic', name: name as PolyadicName, operands };
+    }
+    const specials = this.dialect === 'formula' ? SPECIAL_FUNCTIONS : {};
+    if (Object.hasOwn(specials, name)) {
+      const operands = this.operands(name, SPECIAL_FUNCTIONS[name as SpecialName]);
+      return { kind: 'special', name: name as SpecialName, operands };
+    }
+    const known = Object.keys({ ...UNARY_FUNCTIONS, ...POLYADIC_FUNCTIONS, ...specials }).join(
+      ', ',
+    );
     const cure =
       this.cureFor(`${name}(`) ??
       `The functions are ${known}. ${ADD_COLUMN} If it is a column's name, put it in backticks.`;
     throw new FormulaError(`${quote(`${name}()`)} is not supported. ${cure}`);
   }
 
-  private polyadic(name: PolyadicName): Expression {
-    const { fewest, most } = POLYADIC_FUNCTIONS[name];
+  private operands(name: string, { fewest, most, example }: Arity): Expression[] {
     const operands: Expression[] = [];
-    do operands.push(this.nested(() => this.chain()));
-    while (this.take(','));
+    if (fewest > 0 || this.next !== ')') {
+      do operands.push(this.nested(() => this.condition()));
+      while (this.take(','));
+    }
     this.expect(')');
-    if (operands.length >= fewest && operands.length <= most)
-      return { kind: 'polyadic', name, operands };
-    const wanted = fewest === most ? most : `from ${fewest} to ${most}`;
+    if (operands.length >= fewest && operands.length <= most) return operands;
+    const wanted = fewest === most ? counted(most, 'value') : `from ${fewest} to ${most} values`;
+    const cure = fewest > 1 ? 'Put a comma between them, as in' : 'Write';
     throw new FormulaError(
-      `${name}() takes ${wanted} values, not ${operands.length}. Put a comma between them, as in ${name}(a, b).`,
+      `${name}() takes ${wanted}, not ${operands.length}. ${cure} ${example}.`,
     );
   }
 
   private bracketed(): Expression {
-    const inner = this.nested(() => this.chain());
+    const inner = this.nested(() => this.condition());
     this.expect(')');
     return inner;
   }
@@ -247,41 +247,4 @@ class Parser {
       `${found} stands where ${wanted} should. Correct it, or, if it is part of a column's name, put the name in backticks.`,
     );
   }
-}
-
-/** An expression as R prints it, but for R's spaces. It parses to the same expression. */
-export function textOf(expression: Expression): string {
-  switch (expression.kind) {
-    case 'number':
-      return numberText(expression.value);
-    case 'column':
-      return nameText(expression.name);
-    case 'indexed':
-      return `${nameText(expression.name)}[${nameText(expression.index)}]`;
-    case 'polyadic':
-      return `${expression.name}(${expression.operands.map(textOf).join(',')})`;
-    case 'call':
-      return `${expression.name}(${textOf(expression.operand)})`;
-    case 'brackets':
-      return `(${textOf(expression.operand)})`;
-    case 'sign':
-      return expression.sign + textOf(expression.operand);
-    case 'power':
-      return `${textOf(expression.base)}^${textOf(expression.exponent)}`;
-    case 'chain': {
-      const rest = expression.rest.map(([operator, operand]) => operator + textOf(operand));
-      return textOf(expression.first) + rest.join('');
-    }
-  }
-}
-
-function nameText(name: string): string {
-  return PLAIN_NAME.test(name) ? name : `\`${name.replace(/[`\\]/g, '\\$&')}\``;
-}
-
-/** R takes the shorter notation, so 1e3 is 1000 and 100000 is 1e+05. */
-function numberText(value: number): string {
-  const scientific = value.toExponential().replace(/(?<=e[+-])\d$/, '0$&');
-  const fixed = String(value);
-  return fixed.includes('e') || fixed.length > scientific.length ? scientific : fixed;
 }

@@ -2,8 +2,8 @@
 // differentiation: Griewank and Walther, Evaluating Derivatives (2008), chapter 3. A tape is plain
 // data that a loop interprets, so nothing that a user wrote is ever run as code.
 
+import type { Expression } from './expression.js';
 import { UNARY_FUNCTIONS, type UnaryFunction, type UnaryName } from './functions.js';
-import type { Expression } from './syntax.js';
 
 /** The operations. The unary functions follow them, in the order of their table. */
 const CONSTANT = 0;
@@ -113,6 +113,8 @@ class Recorder {
             this.apply(OPERATORS[operator], left, this.record(operand)),
           this.record(expression.first),
         );
+      default:
+        throw new RangeError(`an equation has no ${expression.kind}`);
     }
   }
 

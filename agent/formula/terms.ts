@@ -2,8 +2,11 @@
 // Chambers and Hastie, Statistical Models in S.
 import { counted, quote } from '../base/wording.js';
 import { columnsIn } from './arithmetic.js';
+import { NAME_IN_BACKTICKS, NO_RANDOM_EFFECTS } from './cures.js';
+import type { Expression, Operator } from './expression.js';
+import { FormulaError, isSpecial, partsOf, textOf, withoutBrackets } from './expression.js';
 import { MAX_TERM_ORDER, MAX_TERM_PRODUCTS, MAX_TERMS } from './limits.js';
-import { type Expression, FormulaError, type Operator, parseFormula, textOf } from './syntax.js';
+import { parseFormula } from './syntax.js';
 
 /** A formula, expanded. A variable is a column or a call, and a term is a product of variables. */
 export interface Terms {
@@ -36,10 +39,6 @@ export function expandFormula(formula: string): Terms {
     terms: [...terms].map(positionsOf).sort((a, b) => a.length - b.length),
     intercept: expansion.intercept,
   };
-}
-
-function withoutBrackets(expression: Expression): Expression {
-  return expression.kind === 'brackets' ? withoutBrackets(expression.operand) : expression;
 }
 
 function positionsOf(term: Bits): number[] {
@@ -91,7 +90,12 @@ class Expansion {
 
   variable(expression: Expression): Bits {
     const text = textOf(expression);
-    if (columnsIn(expression).length === 0) {
+    if (expression.kind === 'text')
+      throw new FormulaError(`${text} is text, and names no column. ${NAME_IN_BACKTICKS}`);
+    if (expression.kind === 'logic' && expression.operator === '|')
+      throw new FormulaError(`"|" outside I() is not supported. ${NO_RANDOM_EFFECTS}`);
+    const hasSite = partsOf(expression).some((part) => isSpecial(part, 'site'));
+    if (columnsIn(expression).length === 0 && !hasSite) {
       throw new FormulaError(`${quote(text)} names no column. Put a column's name in backticks.`);
     }
     const bit = this.bits.get(text) ?? 1n << BigInt(this.variables.push(expression) - 1);

@@ -2,7 +2,9 @@
 // covariance comes out. It can be entered again, with new weights or a new h. No model knows of
 // rounds.
 
+import { hasAny, type Limits, limitsOf } from '../admission/limits.js';
 import type { SparseMatrix } from '../algebra/sparse-matrix.js';
+import type { Work } from '../algebra/work.js';
 import type { Storable } from '../base/storable.js';
 import type { Block } from '../data/block.js';
 import type { Context, HistoryPoint } from '../script/context.js';
@@ -82,6 +84,14 @@ export interface KeptFactors {
   ): Script<{ step: Float64Array; image: Float64Array; totals: Float64Array }>;
 }
 
+/** (HᵀH)⁻¹, or where H is rank-deficient a generalised inverse. Its columns are in the order of the plan's groups. */
+export type Covariance = {
+  /** One for each unknown held. */
+  readonly rows: readonly Float64Array[];
+  /** By column. Those entries mean nothing by themselves. */
+  readonly undetermined: Uint8Array;
+};
+
 /** Arrays by unknown have an entry for each that the agent holds, in the order of its plan. */
 export type Solution = {
   readonly status: Status;
@@ -112,8 +122,7 @@ export type Solution = {
   readonly totals: Float64Array;
   /** Roots of the diagonal of (HᵀH)⁻¹: standard errors for σ = 1. NaN where there is none. */
   readonly unscaledErrors: Float64Array | null;
-  /** A row of (HᵀH)⁻¹ for each unknown held, with its columns in the order of the plan's groups. */
-  readonly covariance: readonly Float64Array[] | null;
+  readonly covariance: Covariance | null;
   /** For `Request.leveragesOf`, under the datum; and for the rows of the partitions that the agent holds. */
   readonly leverages: { readonly own: Float64Array; readonly shared: Float64Array } | null;
   /** 0 and empty from a method that does not iterate. */
@@ -159,7 +168,20 @@ export interface Method {
   open(context: Context): Script<Seam>;
 }
 
+/** A test of some counts of rows against the limits on privacy. */
+export interface Screening {
+  /** This agent's, in whole numbers. */
+  counts(limits: Limits): Float64Array;
+  /** 1 for each thing that must not be revealed. */
+  flags(counts: Float64Array, limits: Limits): Work<Uint8Array>;
+}
+
 export interface Seam {
+  /**
+   * Judges the pooled counts if the method shows only totals, and otherwise each site's own. All
+   * agents get the same flags, which are none if nobody has a limit.
+   */
+  screen(screening: Screening): Script<Uint8Array>;
   /** Replaces the unmasked check of the limits and agreement on rows. Gives the shared rows' scales. */
   admit?(blocks: readonly Block[], needs: Needs): Script<Float64Array>;
   /**
@@ -175,8 +197,16 @@ export interface Seam {
 }
 
 /** The seam of a method with no secrets. */
-export function openSeam({ plan, peers }: Context, solve: Seam['solve']): Seam {
+export function openSeam(context: Context, solve: Seam['solve']): Seam {
+  const { plan, peers } = context;
   return {
+    *screen({ counts, flags }) {
+      const limits = limitsOf(context);
+      const own = hasAny(limits) ? yield* flags(counts(limits), limits) : new Uint8Array();
+      return yield* peers.allReduce(own, (a, b) =>
+        (a.length > b.length ? a : b).map((_, k) => a[k] | b[k]),
+      );
+    },
     solve,
     sum: (terms) => peers.sum(terms),
     sumByUnknown: (sums) => sumOverHolders(plan, peers, sums),

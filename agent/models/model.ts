@@ -2,6 +2,7 @@
 // statistics are. It reaches the method through the seam alone, and never knows which one that is.
 
 import type { IndexedUnknowns, PointCounts, PointState } from '../admission/indexed-unknowns.js';
+import type { SparseMatrix } from '../algebra/sparse-matrix.js';
 import type { Block } from '../data/block.js';
 import type { Abilities, Needs, Request, Seam, Solution } from '../methods/method.js';
 import type { Context } from '../script/context.js';
@@ -16,11 +17,19 @@ import type { PlacedResiduals } from './residuals.js';
 /** Enough for the sums of any model that adds up nothing by unknown: the widest are a median's. */
 export const USUAL_SUM_WIDTH = 64;
 
+export type Ratio = 'odds' | 'rate' | 'hazard';
+
 export interface Model {
   /** What a summary calls the fit, unless it is plain least squares. */
   readonly title?: string;
   /** Whether the dispersion is 1, as for counts. Statistics are then normal, and not Student's. */
   readonly hasKnownDispersion: boolean;
+  /** Whether it is plain least squares, so that a normal likelihood follows from its residual. */
+  readonly isLeastSquares?: boolean;
+  /** What e to an unknown is a ratio of, if of anything. */
+  readonly ratio?: Ratio;
+  /** Whether its estimates have `scores`, as robust errors need. */
+  readonly hasScores?: boolean;
   /** Whether its measure of the residuals is a robust scale, and not their standard deviation. */
   readonly isRobust?: boolean;
   /** Whether it looks at rows one by one, so that they must not be folded as they are read. */
@@ -74,7 +83,7 @@ export interface Fitting {
   readonly indexed?: IndexedUnknowns;
   /** Only where the blocks are networks' own files. */
   readonly geometry?: Geometry;
-  /** What the settings want of the last solve, the leverages apart. Its terms count the rows, and the blocks with sigmas. */
+  /** What the settings want of the last solve, the leverages apart. `Counts` says what its terms are. */
   readonly request: Request;
   /** Says which pass this is, for the progress. */
   begin(pass: number): void;
@@ -90,9 +99,19 @@ export interface Figures {
   /** On `fDegreesOfFreedom` and `degreesOfFreedom`. */
   readonly fStatistic?: number;
   readonly fDegreesOfFreedom?: number;
-  /** For binomial and poisson. The null deviance is that of the intercept alone. */
+  /** For a family. The null deviance is that of the intercept and the offsets alone. */
   readonly deviance?: number;
   readonly nullDeviance?: number;
+  /** The sum of a family's responses, with their weights; or for Cox's model, the rows with an event. */
+  readonly events?: number;
+  /** Pearson's χ² over its degrees of freedom. Only a quasi family scales its errors by it. */
+  readonly dispersion?: number;
+  /** Of the negative binomial, whose variance is μ + μ²/θ. */
+  readonly theta?: number;
+  /** For Cox's model it is the partial one, and the null one is that of z = 0. */
+  readonly logLikelihood?: number;
+  readonly nullLogLikelihood?: number;
+  readonly aic?: number;
   /** Where rows have a `sigma`: residualNorm², on `degreesOfFreedom`. */
   readonly chiSquared?: number;
 }
@@ -102,6 +121,10 @@ export interface Estimate {
   /** With the rounds of all passes, and with the status and the notes of the whole fit. */
   readonly solution: Solution;
   readonly figures?: Figures;
+  /** Under separation: 1 for each unknown that runs away. The solution is then the limit's. */
+  readonly runaways?: Uint8Array;
+  /** For each private row, its part in the slope of the log-likelihood, in the plan's numbering. */
+  scores?(): SparseMatrix;
   /** A robust fit's scale of the residuals, and the factor that turns a σ into its dispersion's root. */
   readonly robust?: { readonly scale: number; readonly factor: number | null };
   /** Whether the residuals are nothing but rounding. */
@@ -111,6 +134,6 @@ export interface Estimate {
   /** Of all the unknowns, for the covariance matrix, where the plan does not have them. */
   readonly unknownNames?: readonly string[];
   /** `rootDispersion` is the standard deviation of a row of weight 1, if it is known. */
-  residuals(rootDispersion: number | null): Script<PlacedResiduals[]>;
+  residuals?(rootDispersion: number | null): Script<PlacedResiduals[]>;
   points?(rootDispersion: number | null): Points & { readonly counts: PointCounts };
 }

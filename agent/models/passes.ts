@@ -1,6 +1,6 @@
 // What the fits that take several passes have in common.
 import type { Storable } from '../base/storable.js';
-import type { Solution } from '../methods/method.js';
+import type { Seam, Solution } from '../methods/method.js';
 import type { Peers, Script } from '../script/peers.js';
 
 /** Counts a solve's rounds on from those of the solves before it. */
@@ -36,4 +36,11 @@ export const MAX_TERM = 1e300;
 
 export function boundedTerms(...values: number[]): Float64Array {
   return Float64Array.from(values, (value) => (Math.abs(value) < MAX_TERM ? value : MAX_TERM));
+}
+
+export function* sumInParts(seam: Seam, terms: Float64Array, width: number): Script<Float64Array> {
+  const totals = new Float64Array(terms.length);
+  for (let at = 0; at < terms.length; at += width)
+    totals.set(yield* seam.sum(terms.slice(at, at + width)), at);
+  return totals;
 }

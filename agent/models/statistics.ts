@@ -2,9 +2,9 @@
 
 import type { Solution } from '../methods/method.js';
 import type { Context } from '../script/context.js';
-import { unknownNames } from '../topology/plan.js';
 import type { SolverSettings } from '../topology/settings.js';
 import type { Estimate, Figures, Model } from './model.js';
+import { MAX_TERM } from './passes.js';
 
 export interface Statistics {
   /** What turns unscaled errors into standard errors: σ, a robust stand-in for it, or a known 1. */
@@ -16,6 +16,28 @@ export interface Statistics {
   readonly notes: readonly string[];
 }
 
+/** The first terms of every solve's request. A network has only two. */
+export type Counts = [
+  rows: number,
+  blocksWithSigmas: number,
+  droppedRows?: number,
+  logWeight?: number,
+];
+
+/** But for the rounding of a root that was squared again. */
+export const isWhole = (value: number): boolean =>
+  Math.abs(value - Math.round(value)) <= 1e-12 * value;
+
+/** As in R, the variance counts as a parameter. `logWeight` is the sum of the weights' logarithms. */
+function normalLikelihood(
+  { residualNorm, rank, totals: [rows] }: Solution,
+  logWeight: number,
+): Figures {
+  const logVariance = 2 * Math.log(residualNorm) - Math.log(rows);
+  const logLikelihood = (logWeight - rows * (Math.log(2 * Math.PI) + logVariance + 1)) / 2;
+  return { logLikelihood, aic: 2 * ((rank ?? Number.NaN) + 1 - logLikelihood) };
+}
+
 /** Rows less the rank, if that is known. */
 export function freedomOf({ rank, totals: [rows] }: Solution): number | null {
   return rank === null ? null : Math.max(0, rows - rank);
@@ -25,10 +47,15 @@ export function freedomOf({ rank, totals: [rows] }: Solution): number | null {
 export const isDispersionKnown = (model: Model, { sigmas }: Partial<SolverSettings>): boolean =>
   model.hasKnownDispersion || sigmas === 'absolute';
 
-export function statisticsOf({ settings }: Context, model: Model, estimate: Estimate): Statistics {
+export function statisticsOf(
+  { settings }: Context,
+  model: Model,
+  estimate: Estimate,
+  counts: Counts,
+): Statistics {
   const { solution, robust } = estimate;
   const { residualNorm } = solution;
-  const [, blocksWithSigmas] = solution.totals;
+  const [, blocksWithSigmas, , logWeight = Infinity] = counts;
   const freedom = settings.ridge === 0 ? freedomOf(solution) : null;
   const isSound = settings.ridge === 0 && solution.status === 'converged';
   const isSquares = !robust && !model.hasKnownDispersion;
@@ -37,7 +64,10 @@ export function statisticsOf({ settings }: Context, model: Model, estimate: Esti
   const isKnown = isDispersionKnown(model, settings);
   const unit = isSound && isKnown ? 1 : scale;
   const factor = robust ? robust.factor : 1;
+  const isNormal =
+    model.isLeastSquares && sigma !== null && !isKnown && !estimate.isExact && logWeight < MAX_TERM;
   const figures = {
+    ...(isNormal && normalLikelihood(solution, logWeight)),
     ...estimate.figures,
     chiSquared: sigma !== null && blocksWithSigmas > 0 ? residualNorm ** 2 : undefined,
   };
@@ -51,32 +81,6 @@ export function statisticsOf({ settings }: Context, model: Model, estimate: Esti
     },
     notes: whatIsMissing(settings, estimate, freedom, isKnown),
   };
-}
-
-export function standardErrorsOf(
-  { plan, settings: { standardErrors: asked } }: Context,
-  { unscaledErrors }: Solution,
-  rootDispersion: number | null,
-): Map<string, number | null> | undefined {
-  if (asked === false) return undefined;
-  const named = asked === true ? undefined : new Set(asked);
-  const errors = new Map<string, number | null>();
-  for (let position = 0; position < plan.heldCount; position++) {
-    const name = plan.unknowns[position];
-    const error = (rootDispersion ?? Number.NaN) * (unscaledErrors?.[position] ?? Number.NaN);
-    if (!named || named.has(name)) errors.set(name, Number.isFinite(error) ? error : null);
-  }
-  return errors;
-}
-
-export function covarianceOf(
-  { plan }: Context,
-  { solution: { covariance }, unknownNames: names }: Estimate,
-  rootDispersion: number | null,
-): { columns: readonly string[]; rows: Float64Array[] } | undefined {
-  if (!covariance || rootDispersion === null) return undefined;
-  const rows = covariance.map((row) => row.map((value) => rootDispersion * value * rootDispersion));
-  return { columns: names ?? unknownNames(plan.whole), rows };
 }
 
 export function shareOfSquares({ plan }: Context, solution: Solution): { sumOfSquares?: number } {

@@ -20,6 +20,8 @@ export interface Progress {
   readonly method: MethodName;
   /** An open agent is `idle` between solves. */
   readonly phase: 'reading' | 'connecting' | 'setup' | 'solving' | 'closing' | 'idle' | 'finished';
+  /** In a study: which model is being fitted. */
+  readonly model?: string;
   /** In a reweighted fit: which weighted solve this is, from 1. Each has its own rounds. */
   readonly pass?: number;
   readonly round: number;

@@ -87,7 +87,14 @@ export class Reporter {
     if (!onProgress) return;
     this.phase = phase;
     const { solver, streams, neighbours } = this.session;
-    const { method, pass, round = 0, residual = null, history = [] } = solver?.progress() ?? {};
+    const {
+      method,
+      model,
+      pass,
+      round = 0,
+      residual = null,
+      history = [],
+    } = solver?.progress() ?? {};
     this.method = method ?? this.method;
     const isAwaited = (link: number) =>
       !neighbours[link].isConnected || (this.isStuck && streams?.[link].isAwaited);
@@ -96,6 +103,7 @@ export class Reporter {
       agent,
       method: this.method,
       phase,
+      ...(model !== undefined && { model }),
       ...(pass && { pass }),
       round,
       residual,

@@ -1,13 +1,15 @@
 import { HEADER_BYTES, VALUE_BYTES } from '../base/frame-size.js';
+import { RELEASE } from '../base/release.js';
 import { setField } from '../base/set-field.js';
 import { counted, quote } from '../base/wording.js';
 import type { Block } from '../data/block.js';
-import type { Outcome } from '../fit/outcome.js';
+import type { Outcome, Refused, StudyOutcome } from '../fit/outcome.js';
 import type { Points } from '../models/equations/points.js';
 import type { AgentPlan } from '../topology/plan-agent.js';
 import type { SolverSettings } from '../topology/settings.js';
 import { type Topology, unknownListOf } from '../topology/topology.js';
-import { type NetworkOutline, RESULT_VERSION, type Result } from './result.js';
+import { wordingOf } from './model-wording.js';
+import { type NetworkOutline, RESULT_VERSION, type RefusedPart, type Result } from './result.js';
 
 function outlineOf({ links, sharedRows, agents }: Topology, { linked }: Outcome): NetworkOutline {
   const counts = new Map([...sharedRows, ...linked.map(({ name, rows }) => [name, rows] as const)]);
@@ -73,15 +75,20 @@ export function assembleResult(
   ];
   return {
     version: RESULT_VERSION,
+    release: RELEASE,
     name: topology.name,
+    ...(outcome.study ? {} : wordingOf(topology, settings)),
     ...summary,
     notes: [...new Set([...summary.notes, ...ownNotes])],
     messages: total(sent.map(({ messages }) => messages)),
     bytes: total(sent.map(({ bytes }) => bytes)),
     solution: solutionOf(outcome),
     undetermined: outcome.undetermined,
+    ...(outcome.runaways && { runaways: outcome.runaways }),
+    ...(outcome.termTests && { termTests: recordOf(outcome.termTests) }),
     ...(outcome.standardErrors && { standardErrors: recordOf(outcome.standardErrors) }),
     ...(points && { points }),
+    ...(outcome.study && partsOf(outcome.study)),
     agents: [
       {
         id,
@@ -97,4 +104,27 @@ export function assembleResult(
     network: outlineOf(topology, outcome),
     history,
   };
+}
+
+function partsOf({ models, described }: StudyOutcome): Pick<Result, 'models' | 'describe'> {
+  const results = Array.from(models, ([name, model]): [string, Result | RefusedPart] => [
+    name,
+    'outcome' in model
+      ? { ...assembleResult(model.plan, model.settings, model.blocks, model.outcome), name }
+      : refusedPart(name, model),
+  ]);
+  return {
+    models: recordOf(new Map(results)),
+    ...(described && {
+      describe: 'cells' in described ? described : refusedPart('describe', described),
+    }),
+  };
+}
+
+function refusedPart(name: string, { refusedBy, why }: Refused): RefusedPart {
+  const notes = [
+    refusedBy && `Agent ${quote(refusedBy)} could not take part. Its own result says why.`,
+    why,
+  ];
+  return { name, status: 'refused', notes: notes.filter((note) => note !== undefined) };
 }

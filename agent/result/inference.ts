@@ -3,14 +3,15 @@
 
 import { splitIndexedName } from '../formula/equations.js';
 import { isDispersionKnown } from '../models/statistics.js';
-import { modelOf } from '../models/table.js';
-import type { Result } from './result.js';
+import type { Test } from '../models/term-tests.js';
+import { isRefused, modelIn, type Result } from './result.js';
 import { tailOfChiSquared, tailOfF } from './tails.js';
 
 export interface Coefficient {
   readonly name: string;
   readonly value: number;
   readonly isUndetermined: boolean;
+  readonly runsAway?: true;
   /** Absent if not asked for; null where there can be no estimate. */
   readonly standardError?: number | null;
   /** t or z: the value over its standard error. An indexed unknown has neither this nor `pValue`. */
@@ -18,14 +19,17 @@ export interface Coefficient {
   readonly pValue?: number;
   /** The 95% confidence interval. */
   readonly interval?: readonly [lower: number, upper: number];
+  /** e to the value and to those ends, where the model has ratios and the value is an estimate. */
+  readonly ratio?: number;
+  readonly ratioInterval?: readonly [lower: number, upper: number];
 }
 
 /** The upper end of a 95% interval. */
 const UPPER_PROBABILITY = 0.975;
 
 /** Where the dispersion is known, the statistic is normal. */
-export const statisticOf = ({ settings, equations }: Result): 'z' | 't' =>
-  isDispersionKnown(modelOf(settings, equations), settings) ? 'z' : 't';
+export const statisticOf = (result: Result): 'z' | 't' =>
+  isDispersionKnown(modelIn(result), result.settings) ? 'z' : 't';
 
 /** An indexed unknown is a coordinate or the like, whose 0 is only a convention and needs no test. */
 export const isIndexed = ({ points }: Result, name: string): boolean =>
@@ -35,14 +39,34 @@ export async function withProbabilities(result: Result): Promise<Result> {
   const { standardErrors, fStatistic, fDegreesOfFreedom, chiSquared } = result;
   const freedom = result.degreesOfFreedom ?? 0;
   const hasF = standardErrors && fStatistic !== undefined && fDegreesOfFreedom !== undefined;
+  const { termTests, comparison, models } = result;
+  const pValueOf = async ({ statistic, degreesOfFreedom }: Test) =>
+    statisticOf(result) === 'z'
+      ? tailOfChiSquared(statistic, degreesOfFreedom)
+      : tailOfF(statistic, degreesOfFreedom, freedom);
   return {
     ...result,
+    ...(models && {
+      models: await mapValues(models, async (model) =>
+        isRefused(model) ? model : withProbabilities(model),
+      ),
+    }),
+    ...(termTests && { termPValues: await mapValues(termTests, pValueOf) }),
+    ...(comparison && { comparePValue: await pValueOf(comparison) }),
     ...(standardErrors && { pValues: await pValuesOf(result) }),
     ...(hasF && { fPValue: await tailOfF(fStatistic, fDegreesOfFreedom, freedom) }),
     ...(chiSquared !== undefined && {
       chiSquaredPValue: tailOfChiSquared(chiSquared, freedom),
     }),
   };
+}
+
+async function mapValues<From, To>(
+  record: Readonly<Record<string, From>>,
+  make: (value: From) => Promise<To>,
+): Promise<Record<string, To>> {
+  const entries = Object.entries(record).map(async ([key, value]) => [key, await make(value)]);
+  return Object.fromEntries(await Promise.all(entries));
 }
 
 async function pValuesOf(result: Result): Promise<Record<string, number | null>> {
@@ -84,6 +108,7 @@ export async function coefficientsOf(result: Result): Promise<Coefficient[]> {
 export async function coefficientFinder(result: Result): Promise<(name: string) => Coefficient> {
   const { solution, standardErrors: errors = {} } = result;
   const undetermined = new Set(result.undetermined);
+  const runaways = new Set(result.runaways);
   const hasErrors = Object.keys(errors).length > 0;
   const factor = hasErrors ? await criticalValue(result) : Number.NaN;
   // Results of release 1.0 have standard errors, and no p-values.
@@ -91,7 +116,9 @@ export async function coefficientFinder(result: Result): Promise<(name: string) 
   return (name) => {
     const value = solution[name];
     const standardError = hasErrors && Object.hasOwn(errors, name) ? errors[name] : undefined;
-    const known = { name, value, isUndetermined: undetermined.has(name), standardError };
+    const [isUndetermined, runsAway] = [undetermined.has(name), runaways.has(name) || undefined];
+    const ratio = result.ratio && !isUndetermined && !runsAway ? Math.exp(value) : undefined;
+    const known = { name, value, isUndetermined, runsAway, standardError, ratio };
     if (typeof standardError !== 'number' || Number.isNaN(factor)) return known;
     const margin = factor * standardError;
     return {
@@ -99,6 +126,8 @@ export async function coefficientFinder(result: Result): Promise<(name: string) 
       statistic: standardError > 0 && !isIndexed(result, name) ? value / standardError : undefined,
       pValue: pValues[name] ?? undefined,
       interval: [value - margin, value + margin],
+      ratioInterval:
+        ratio === undefined ? undefined : [Math.exp(value - margin), Math.exp(value + margin)],
     };
   };
 }

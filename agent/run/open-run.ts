@@ -22,6 +22,7 @@ import { readWarmStart } from '../store/warm-start.js';
 import { agentNamed } from '../topology/agent-named.js';
 import { makePlan } from '../topology/plan.js';
 import { type AgentPlan, planAgent } from '../topology/plan-agent.js';
+import { refuseOpenStudy } from '../topology/study.js';
 import { linksOf } from './links.js';
 
 /** Where an open run's data come from, and where its results go. */
@@ -55,6 +56,7 @@ export class OpenRun {
     const { topology, id, signal } = options;
     signal?.throwIfAborted();
     agentNamed(topology, id);
+    refuseOpenStudy(topology);
     const plan = planAgent(makePlan(topology), id);
     const links = await linksOf(options, plan);
     const least = topology.quorum === undefined ? 0 : MAX_QUORUM_FRAME_BYTES;

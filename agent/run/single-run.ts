@@ -1,3 +1,4 @@
+import { InputError } from '../base/errors.js';
 import type { Storable } from '../base/storable.js';
 import type { Block } from '../data/block.js';
 import { loadForFit } from '../fit/load-for-fit.js';
@@ -73,6 +74,8 @@ export class SingleRun {
     const { topology, id, settings, warmStart, privacy } = options;
     const { identity } = links.endpoints.transport;
     await this.folder?.open();
+    if (topology.study && warmStart !== undefined)
+      throw new InputError(`${topology.file}: a study takes no warm start. Leave it out.`);
     const warm =
       warmStart === undefined ? undefined : await readWarmStart(warmStart, owner, links.method);
     const blocks = await loadForFit(topology, id, settings, {

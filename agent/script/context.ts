@@ -14,6 +14,8 @@ export type HistoryPoint = readonly [round: number, residual: number];
 
 export interface SolverProgress {
   readonly phase: 'setup' | 'solving' | 'closing';
+  /** In a study: which model is being fitted. */
+  readonly model?: string;
   /** In a reweighted fit: which weighted solve this is, from 1. Each has its own rounds. */
   readonly pass?: number;
   /** Given with `pass`. Between indexed unknowns, `auto` can choose only once they are found. */

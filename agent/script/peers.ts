@@ -1,3 +1,4 @@
+import { InputError } from '../base/errors.js';
 import type { Storable } from '../base/storable.js';
 import { type AgentPlan, treeLinksOf } from '../topology/plan-agent.js';
 import type { Channels } from './channels.js';
@@ -13,6 +14,15 @@ export type Script<Result> = Generator<'waiting' | void, Result, void>;
 
 /** All that a script has learnt from outside, in order, and a mark for each thing that it has sent. */
 export type Journal = { entries: Storable[]; traffic: Traffic };
+
+/** How a part of a script ended that was allowed to fail. Only an agent at fault has the error. */
+export type Ending<Result> = { result: Result } | { failedAt: number; error?: InputError };
+
+/** The last frame of an attempt on each link. No message begins with this byte. */
+const END_MARK = new Uint8Array(Float64Array.BYTES_PER_ELEMENT).fill(0x7f);
+const isEndMark = (bytes: Uint8Array): boolean => bytes[0] === END_MARK[0];
+/** Thrown where a message was due, and a neighbour's end mark came. */
+const GIVEN_UP = new RangeError('a neighbour has given up');
 
 export function startJournal(plan: AgentPlan): Journal {
   const links = plan.links.map(() => ({ frames: 0, values: 0 }));
@@ -33,6 +43,8 @@ export class Peers {
   private cursor = 0;
   private readonly stepper: Stepper;
   private rounds: Script<void> | undefined;
+  /** During an attempt: the links whose end marks have come. */
+  private endedLinks: Set<number> | undefined;
 
   constructor(
     private readonly plan: AgentPlan,
@@ -72,11 +84,22 @@ export class Peers {
   }
 
   /** Send at most one message on a link between two calls of `receive`: buffers are bounded. */
-  *send(link: number, message: Message): Script<void> {
+  send(link: number, message: Message): Script<void> {
+    return this.post(link, () => encodeMessage(message));
+  }
+
+  *receive<Content extends Message>(link: number): Script<Content> {
+    const bytes = yield* this.take(link);
+    if (!this.endedLinks || !isEndMark(bytes)) return decodeMessage(bytes) as Content;
+    this.endedLinks.add(link);
+    throw GIVEN_UP;
+  }
+
+  private *post(link: number, encode: () => Uint8Array): Script<void> {
     const isNew = this.cursor === this.journal.entries.length;
     this.remember(() => null);
     if (!isNew) return;
-    const bytes = encodeMessage(message);
+    const bytes = encode();
     this.channels.post(link, bytes);
     this.traffic.links[link].frames++;
     this.traffic.links[link].values += bytes.length / Float64Array.BYTES_PER_ELEMENT;
@@ -84,7 +107,7 @@ export class Peers {
     yield;
   }
 
-  *receive<Content extends Message>(link: number): Script<Content> {
+  private *take(link: number): Script<Uint8Array> {
     const { entries } = this.journal;
     while (this.cursor === entries.length) {
       const bytes = this.channels.take(link);
@@ -93,7 +116,7 @@ export class Peers {
         this.channels.commit();
       } else yield 'waiting';
     }
-    return decodeMessage(entries[this.cursor++] as Uint8Array) as Content;
+    return entries[this.cursor++] as Uint8Array;
   }
 
   /** Begins a sweep up the tree. The messages are in the order of `children`, never of arrival. */
@@ -168,8 +191,48 @@ export class Peers {
     }
   }
 
+  /** As it was when the script first came here. */
+  trafficSoFar(): Traffic {
+    return this.remember(() => structuredClone(this.traffic));
+  }
+
+  /**
+   * Runs a part that any agent may end with an InputError, at any point. However it ends, an agent
+   * marks the end on all its links, and reads each up to the neighbour's mark. One that waits for a
+   * message and gets a mark gives up too. So all come out together, with no frame left over.
+   */
+  *attempt<Result>(part: () => Script<Result>): Script<Ending<Result>> {
+    const { plan, traffic } = this;
+    const ended = new Set<number>();
+    let [result, error]: [Result?, InputError?] = [];
+    this.endedLinks = ended;
+    try {
+      result = yield* part();
+    } catch (thrown) {
+      if (thrown instanceof InputError) error = thrown;
+      else if (thrown !== GIVEN_UP) throw thrown;
+    }
+    this.endedLinks = undefined;
+    for (const link of plan.links.keys()) yield* this.post(link, () => END_MARK);
+    for (const link of plan.links.keys()) {
+      while (!ended.has(link) && !isEndMark(yield* this.take(link)));
+    }
+    // Agents that stopped at different points have counted different hops.
+    const nobody = plan.whole.ids.length;
+    const own = this.trafficSoFar();
+    const [failedAt, hops, rounds] = yield* this.allReduce(
+      [error ? plan.index : nobody, own.sequentialHops, own.setupRounds],
+      (a, b) => [Math.min(a[0], b[0]), Math.max(a[1], b[1]), Math.max(a[2], b[2])],
+    );
+    this.countHops(1 + hops - own.sequentialHops);
+    this.remember(() => (traffic.setupRounds = rounds));
+    return failedAt < nobody ? { failedAt, error } : { result: result as Result };
+  }
+
   /** Runs rounds until the stage is done. The stage's state must come from `remember`, to be saved. */
   *run(stage: Stage, counts: 'setup' | 'own rounds'): Script<void> {
+    // Rounds cannot read an end mark, so nobody begins them until all are known to.
+    if (this.endedLinks) yield* this.allReduce(true, () => true);
     this.rounds = this.roundsOf(stage, counts);
     yield* this.rounds;
     this.rounds = undefined;

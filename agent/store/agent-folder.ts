@@ -2,6 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import {
   COVARIANCE_FILE,
+  DESCRIBE_FILE,
   DIAGNOSTICS_FILE,
   REJECTED_FILE,
   RESIDUALS_FILE,
@@ -21,7 +22,14 @@ import { diagnosticsOf } from './diagnostics.js';
 import { FolderLock } from './folder-lock.js';
 import { encodeLedger, type Ledger, readLedger } from './ledger.js';
 import { writePoints } from './points-file.js';
-import { covarianceCsv, rejectedCsv, residualsCsv, solutionCsv } from './tables.js';
+import { solutionCsv } from './solution-table.js';
+import {
+  describeCsv,
+  studyCovarianceCsv,
+  studyRejectedCsv,
+  studyResidualsCsv,
+} from './study-tables.js';
+import { covarianceCsv, inPieces, rejectedLines, residualsCsv } from './tables.js';
 import { writeTrace } from './trace.js';
 import { type Owner, writeWarmStart } from './warm-start.js';
 import { PRIVATE_MODE, removeFile, writeFileAtomically } from './write-atomically.js';
@@ -129,14 +137,20 @@ type SideFiles = Readonly<Record<string, string | Iterable<Uint8Array> | undefin
 /** A launcher writes one solution for all its agents, so they need write none. */
 async function sideFilesOf(
   result: Result,
-  { unknowns, covariance, residuals, share: { rejected } }: Outcome,
+  { unknowns, covariance, residuals, share: { rejected }, study }: Outcome,
   isLaunched: boolean,
 ): Promise<SideFiles> {
   return {
     [SOLUTION_FILE]: isLaunched ? undefined : await solutionCsv(result),
     [COVARIANCE_FILE]: covariance && covarianceCsv(unknowns, covariance.columns, covariance.rows),
     [RESIDUALS_FILE]: residuals && residualsCsv(residuals),
-    [REJECTED_FILE]: rejected && rejectedCsv(rejected),
+    [REJECTED_FILE]: rejected && inPieces(rejectedLines(rejected)),
     [DIAGNOSTICS_FILE]: residuals && `${JSON.stringify(diagnosticsOf(result, residuals))}\n`,
+    [DESCRIBE_FILE]: isLaunched ? undefined : describeCsv(result),
+    ...(study && {
+      [COVARIANCE_FILE]: studyCovarianceCsv(study),
+      [RESIDUALS_FILE]: studyResidualsCsv(study),
+      [REJECTED_FILE]: studyRejectedCsv(study),
+    }),
   };
 }

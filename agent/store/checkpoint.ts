@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { Storable } from '../base/storable.js';
-import type { Block } from '../data/block.js';
+import type { Block, StudyRows } from '../data/block.js';
 import { decodeContainer, encodeContainer, type Format } from './container.js';
 
 const FORMAT: Format = { kind: 'checkpoint', version: 1 };
@@ -52,6 +52,8 @@ export function digestOfBlocks(blocks: readonly Block[]): string {
     hash.update(JSON.stringify([rowCount, droppedRows, arrays.map((array) => array?.length)]));
     for (const array of arrays) if (array) hash.update(array);
     for (const panel of rest.dense?.panels ?? []) hash.update(panel);
+    for (const [key, values] of Object.entries(rest.extras ?? {})) hash.update(key).update(values);
+    if (rest.study) hash.update(digestOfStudy(rest.study));
     // Other ids would link other rows, and an old secret must never hide new values or counts.
     if (rest.keys && !keyDigest) hash.update(JSON.stringify(rest.keys));
     if (rest.sketch) hash.update(rest.sketch);
@@ -60,6 +62,20 @@ export function digestOfBlocks(blocks: readonly Block[]): string {
       const isArray = ArrayBuffer.isView(part);
       hash.update(JSON.stringify([isArray ? part.length : part]));
       if (isArray) hash.update(part);
+    }
+  }
+  return hash.digest('hex');
+}
+
+/** Which rows a part has matters too, since the guards compare them. */
+function digestOfStudy({ fits, described }: StudyRows): string {
+  const hash = createHash('sha256');
+  for (const part of [...fits, described ?? []].flat()) {
+    if (part instanceof Error) hash.update(part.message);
+    else {
+      hash.update(`${part.rowNumbers?.length}`).update(part.rowNumbers ?? '');
+      if ('matrix' in part) hash.update(digestOfBlocks([part]));
+      else for (const values of [...part.values, part.groups]) hash.update(values);
     }
   }
   return hash.digest('hex');

@@ -36,7 +36,27 @@ const rejectedRow = z.object({
   isTied: z.optional(z.literal(true)),
 });
 
-const resultSchema = z.object({
+const test = z.object({ statistic: z.number(), degreesOfFreedom: count });
+const refusedPart = z.object({ name: z.string(), status: z.literal('refused'), notes: names });
+const shown = z.union([estimate, z.literal('suppressed')]);
+const described = z.object({
+  by: z.optional(z.string()),
+  groups: z.array(z.object({ name: z.string(), n: shown })),
+  cells: z.array(
+    z.catchall(
+      z.object({
+        variable: z.string(),
+        level: z.string(),
+        group: z.string(),
+        n: shown,
+        missing: shown,
+      }),
+      shown,
+    ),
+  ),
+});
+
+const fitSchema = z.object({
   status: z.enum(['converged', 'round-limit', 'stalled']),
   name: z.string(),
   topologyDigest: z.string(),
@@ -75,6 +95,24 @@ const resultSchema = z.object({
   ),
   passes: z.optional(count),
   rejectedRows: z.optional(count),
+  release: z.optional(z.string()),
+  formula: z.optional(z.string()),
+  ratio: z.optional(z.enum(['odds', 'rate', 'hazard'])),
+  event: z.optional(z.string()),
+  baselines: z.optional(byName((level) => typeof level === 'string')),
+  runaways: z.optional(names),
+  droppedRows: z.optional(count),
+  clusters: z.optional(count),
+  termTests: z.optional(byName((value) => test.safeParse(value).success)),
+  termPValues: estimatesByName,
+  comparison: z.optional(z.extend(test, { with: z.string() })),
+  comparePValue: figure,
+  events: figure,
+  dispersion: figure,
+  theta: figure,
+  logLikelihood: figure,
+  nullLogLikelihood: figure,
+  aic: figure,
   rSquared: figure,
   adjustedRSquared: figure,
   fStatistic: figure,
@@ -109,6 +147,11 @@ const resultSchema = z.object({
       }),
     ),
   }),
+});
+
+const resultSchema = z.extend(fitSchema, {
+  models: z.optional(byName((model) => z.union([refusedPart, fitSchema]).safeParse(model).success)),
+  describe: z.optional(z.union([refusedPart, described])),
 });
 
 /** Reads and checks a `result.json`. Keys that a later release may add are kept. */

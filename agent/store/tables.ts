@@ -5,13 +5,12 @@ import type { RejectedRow } from '../fit/rejection.js';
 import { indexedName, splitIndexedName } from '../formula/equations.js';
 import { hasPlane, type Points } from '../models/equations/points.js';
 import type { BlockResiduals } from '../models/residuals.js';
-import { type Coefficient, coefficientFinder } from '../result/inference.js';
 import type { Result } from '../result/result.js';
 
 /** A long table is made and written in pieces of about this many characters. */
 const PIECE_LENGTH = 2 ** 16;
 
-const numberCell = (value: number): string => (Number.isFinite(value) ? String(value) : '');
+export const numberCell = (value: number): string => (Number.isFinite(value) ? String(value) : '');
 
 export function* inPieces(lines: Iterable<string>): Generator<Uint8Array> {
   let piece = '';
@@ -22,32 +21,6 @@ export function* inPieces(lines: Iterable<string>): Generator<Uint8Array> {
     piece = '';
   }
   yield Buffer.from(piece);
-}
-
-/** One row for each unknown. */
-export async function solutionCsv(result: Result): Promise<Iterable<Uint8Array>> {
-  const columns: Record<string, (coefficient: Coefficient) => unknown> = {
-    value: ({ value }) => value,
-    ...(result.standardErrors && {
-      standardError: ({ standardError }) => standardError,
-      lower95: ({ interval }) => interval?.[0],
-      upper95: ({ interval }) => interval?.[1],
-      statistic: ({ statistic }) => statistic,
-      pValue: ({ pValue }) => pValue,
-    }),
-  };
-  const cells = Object.values(columns);
-  const coefficientOf = await coefficientFinder(result);
-  function* lines(): Generator<string> {
-    yield ['name', ...Object.keys(columns)].join(',');
-    for (const name of Object.keys(result.solution)) {
-      const coefficient = coefficientOf(name);
-      let line = textCell(name);
-      for (const cell of cells) line += `,${cell(coefficient) ?? ''}`;
-      yield line;
-    }
-  }
-  return inPieces(lines());
 }
 
 /** Of a number in an id, for sorting. */
@@ -115,23 +88,31 @@ export function pointsCsv(
   return inPieces(lines());
 }
 
-export function residualsCsv(blocks: readonly BlockResiduals[]): Iterable<Uint8Array> {
-  const hasLists = blocks.some(({ equations }) => equations);
-  function* lines(): Generator<string> {
-    yield `file,row,key,residual,leverage,standardised${hasLists ? ',equation' : ''}`;
-    for (const { file, rows, keys, equations, residuals, leverages, standardised } of blocks) {
-      const name = textCell(file);
-      for (let k = 0; k < rows.length; k++) {
-        const figures = [residuals[k], leverages[k], standardised[k]].map(numberCell);
-        if (hasLists) figures.push(textCell(equations?.[k] ?? ''));
-        yield `${name},${rows[k]},${keys ? textCell(keys[k]) : ''},${figures.join(',')}`;
-      }
+export const residualsCsv = (blocks: readonly BlockResiduals[]): Iterable<Uint8Array> =>
+  inPieces(
+    residualLines(
+      blocks,
+      blocks.some(({ equations }) => equations),
+    ),
+  );
+
+/** With `hasLists`, a last column names the equation. */
+export function* residualLines(
+  blocks: readonly BlockResiduals[],
+  hasLists: boolean,
+): Generator<string> {
+  yield `file,row,key,residual,leverage,standardised${hasLists ? ',equation' : ''}`;
+  for (const { file, rows, keys, equations, residuals, leverages, standardised } of blocks) {
+    const name = textCell(file);
+    for (let k = 0; k < rows.length; k++) {
+      const figures = [residuals[k], leverages[k], standardised[k]].map(numberCell);
+      if (hasLists) figures.push(textCell(equations?.[k] ?? ''));
+      yield `${name},${rows[k]},${keys ? textCell(keys[k]) : ''},${figures.join(',')}`;
     }
   }
-  return inPieces(lines());
 }
 
-export function rejectedCsv(rejected: readonly RejectedRow[]): Iterable<Uint8Array> {
+export function rejectedLines(rejected: readonly RejectedRow[]): string[] {
   const lines = rejected.map(
     ({ file, row, key = '', equation = '', residual, standardised, isTied }) =>
       [
@@ -144,7 +125,7 @@ export function rejectedCsv(rejected: readonly RejectedRow[]): Iterable<Uint8Arr
         isTied ? 'yes' : 'no',
       ].join(','),
   );
-  return inPieces(['file,row,key,equation,residual,standardised,tied', ...lines]);
+  return ['file,row,key,equation,residual,standardised,tied', ...lines];
 }
 
 /** A row for each of `names`. The first column has its name, and the header those of `columns`. */

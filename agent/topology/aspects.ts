@@ -1,6 +1,7 @@
 // A plan's digest says only that two topologies differ. These say in what.
 import { createHash } from 'node:crypto';
 import { listSome } from '../base/wording.js';
+import { describedOf, modelsOf } from './digest.js';
 import type { Plan } from './plan.js';
 import type { BlockSpec } from './topology.js';
 
@@ -11,7 +12,7 @@ const DIGEST_LENGTH = 8;
 export type Aspects = Readonly<Record<string, string>>;
 
 export function aspectsOf({ topology, ids, graph, partitions }: Plan): Aspects {
-  const { name, agents, linkedRows, quorum, privacy } = topology;
+  const { name, agents, linkedRows, quorum, privacy, study } = topology;
   const blocks = agents.toSorted((a, b) => (a.id < b.id ? -1 : 1)).flatMap((agent) => agent.blocks);
   const distinct = (of: (block: BlockSpec) => unknown[] | undefined) =>
     [
@@ -40,6 +41,8 @@ export function aspectsOf({ topology, ids, graph, partitions }: Plan): Aspects {
     equations: each(({ equation, format }) =>
       equation ? [equation.equations.map(({ sides }) => sides), equation.periods] : format,
     ),
+    models: study && modelsOf(study),
+    describe: study && describedOf(study),
     quorum,
     privacy: [privacy?.minRows, privacy?.minCount, privacy?.minEvents],
   };

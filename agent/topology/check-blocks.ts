@@ -35,6 +35,14 @@ export function checkBlocks({ agents, sharedRows, linkedRows }: Topology, refuse
     for (const held of holders) checkHolder(name, linkedRows.has(name), held, refuse);
     checkPartition(name, holders, refuse);
   }
+  const isTimed = ({ block }: Held) => block.design?.time !== undefined;
+  const [timed, untimed] = [all.find(isTimed), all.find((held) => !isTimed(held))];
+  if (timed && untimed) {
+    refuse(
+      untimed.path,
+      `the block at ${timed.block.place} has a response of Surv(), so this one needs it too. Give all the same formula.`,
+    );
+  }
   if (
     !all.some(({ block }) => block.intercept || block.columns.length > 0 || hasEquations(block))
   ) {
@@ -89,6 +97,12 @@ function checkBlock({ block, path }: Held, refuse: Refuse): void {
 }
 
 function checkHolder(name: string, isLinked: boolean, { block, path }: Held, refuse: Refuse): void {
+  if (block.design && (block.design.time ?? block.design.failures) !== undefined) {
+    refuse(
+      path,
+      `a response of Surv() or cbind() is for private rows, but these are the shared rows ${quote(name)}. Give one site all the columns, and remove rows.`,
+    );
+  }
   if (isLinked && block.key === undefined) {
     refuse(
       path,

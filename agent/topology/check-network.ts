@@ -1,4 +1,4 @@
-import { REPORT_FILE, SOLUTION_FILE } from '../base/file-names.js';
+import { COVARIANCE_FILE, DESCRIBE_FILE, REPORT_FILE, SOLUTION_FILE } from '../base/file-names.js';
 import { counted, listSome, nearest, quote } from '../base/wording.js';
 import { parseAddress } from './address.js';
 import { piecesOf } from './graph.js';
@@ -23,12 +23,17 @@ export function checkNetwork(
   topology: Topology,
   refuse: Refuse,
   placeOf: (path: Path) => string,
+  isStudy: boolean,
 ): void {
   const { agents } = topology;
   if (agents.length === 0 || agents.length > MAX_AGENTS) {
     refuse(['agents'], `there must be from 1 to ${counted(MAX_AGENTS, 'agent')}.`);
   }
-  const reserved = [...RESERVED_IDS, ...pointFilesOf(topology)];
+  const reserved = [
+    ...RESERVED_IDS,
+    ...pointFilesOf(topology),
+    ...(isStudy ? [COVARIANCE_FILE, DESCRIBE_FILE] : []),
+  ];
   const owners = new Map<string, string>();
   for (const { id, address, fingerprint } of agents) {
     const path = ['agents', id];

@@ -1,4 +1,4 @@
-import type { SolverSettings } from './settings.js';
+import type { FIT_SETTINGS, SolverSettings } from './settings.js';
 import type { AgentSpec, BlockSpec, Privacy, RowValues } from './topology.js';
 
 /** A name may be given as a number: 7 means "7". */
@@ -18,6 +18,15 @@ export interface TopologyDefinition {
   readonly levels?: Readonly<Record<string, readonly (Name | boolean)[]>>;
   /** For equations: the start of each plain unknown, and a default for each indexed name. */
   readonly start?: Readonly<Record<string, number>>;
+  /** A study: several fits of the same files, by name. */
+  readonly models?: Readonly<Record<string, ModelDefinition>>;
+  /** A study's table of baseline characteristics. */
+  readonly describe?: {
+    readonly variables: readonly Name[];
+    readonly by?: Name;
+    readonly subset?: string;
+    readonly rowsOf?: string;
+  };
   /** For every block that does not set them. */
   readonly blockDefaults?: BlockDefinition;
   /** The fewest agents that may solve without the others. */
@@ -26,6 +35,16 @@ export interface TopologyDefinition {
   /** Pairs of agents. */
   readonly links?: readonly (readonly Name[])[];
   readonly agents: Readonly<Record<string, AgentDefinition>>;
+}
+
+export interface ModelDefinition
+  extends Pick<BlockDefinition, 'formula' | 'equation' | 'weight'>,
+    Pick<TopologyDefinition, 'start'>,
+    Partial<Pick<SolverSettings, (typeof FIT_SETTINGS)[number]>> {
+  /** Only the rows that this other model uses too. */
+  readonly rowsOf?: string;
+  /** Tests it against this smaller model, fitted on the same rows. */
+  readonly compare?: string;
 }
 
 export interface AgentDefinition extends Pick<AgentSpec, 'address' | 'fingerprint'> {

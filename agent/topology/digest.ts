@@ -3,7 +3,14 @@
 import { createHash, type Hash } from 'node:crypto';
 import type { Graph } from './graph.js';
 import { firstNameOf, type NameList } from './name-list.js';
-import { type AgentSpec, equationsIn, type Topology, unknownListOf } from './topology.js';
+import { FIT_SETTINGS } from './settings.js';
+import {
+  type AgentSpec,
+  equationsIn,
+  type Study,
+  type Topology,
+  unknownListOf,
+} from './topology.js';
 
 /** Numbers that differ only in their last three digits make a page. */
 const PAGE_DIGITS = 3;
@@ -41,7 +48,7 @@ export function digestOf(
 const itemsOf = (items: readonly unknown[]): string => JSON.stringify(items).slice(1, -1);
 
 function additionsOf(
-  { format, linkedRows, quorum, privacy }: Topology,
+  { format, linkedRows, quorum, privacy, study }: Topology,
   agents: readonly AgentSpec[],
 ): object {
   const designs = agents.flatMap(({ blocks }) => blocks.map(({ design }) => design));
@@ -66,7 +73,26 @@ function additionsOf(
     minRows: privacy?.minRows,
     minCount: privacy?.minCount,
     minEvents: privacy?.minEvents,
+    study: study && [modelsOf(study), describedOf(study)],
   };
+}
+
+/** All that counts of a study's models, whatever their spaces and the order of their keys. */
+export function modelsOf({ models, written }: Study): unknown[] {
+  return models.map(({ name, topology, solver, rowsOf, compare }) => {
+    const agents = topology.agents.toSorted((a, b) => (a.id < b.id ? -1 : 1));
+    return [
+      [name, rowsOf, compare, written.models?.get(name)?.weight, [...topology.start].sort()],
+      FIT_SETTINGS.map((setting) => solver[setting]),
+      digestOf(topology, agents, [], []),
+    ];
+  });
+}
+
+export function describedOf({ description }: Study): unknown {
+  if (!description) return undefined;
+  const { variables, by, subset, rowsOf } = description;
+  return [[...variables, by].map((one) => [one?.name, one?.levels]), subset, rowsOf];
 }
 
 class HashedText {

@@ -37,7 +37,7 @@ export const FORMATS: Readonly<Record<FormatName, FormatFacts>> = {
     indexedNames: ['x', 'y', 'z', 'theta', 'rx', 'ry', 'rz'],
     refusedSettings: ['ridge', 'datum'],
     wideCutCure:
-      'Cut the graph so that fewer poses are shared: split without --in-order finds such a cut, and so does giving each site the edges of one region. Or use --method accelerated, which needs little memory but may take hours.',
+      'Cut the graph so that fewer poses are shared: split without --in-order finds such a cut, and so does giving each site the edges of one region. Or use --method accelerated, which needs less memory but may take hours.',
     resultFile: 'solution.g2o',
     description: 'The edges of a pose graph, in 2D or 3D as the g2o files have them',
     reveals:

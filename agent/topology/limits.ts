@@ -19,3 +19,8 @@ export const MAX_AGENTS = 10_000;
 export const MAX_SHARED_ROWS = 16_000_000;
 /** An id names a folder, and 63 characters of any script fit a file name's 255 bytes. */
 export const MAX_ID_LENGTH = 63;
+/** The guard on a study's sets of rows counts every two of them. */
+export const MAX_MODELS = 200;
+export const MAX_DESCRIBED_VARIABLES = 200;
+/** Lines times groups. Each cell is a term in masked sums, of about 500 bytes. */
+export const MAX_DESCRIBED_CELLS = 5000;

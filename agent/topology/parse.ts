@@ -1,16 +1,20 @@
 import { resolve } from 'node:path';
 import { InputError } from '../base/errors.js';
+import { listSome } from '../base/wording.js';
+import { SITE } from '../formula/conditions.js';
+import type { Levels } from '../formula/levels.js';
 import { checkBlocks } from './check-blocks.js';
 import { checkNetwork } from './check-network.js';
 import { FORMATS } from './formats.js';
-import { BlockResolver, checkedLevels } from './resolve-blocks.js';
-import { checkEquations, indexedNamesOf } from './resolve-equations.js';
+import { BlockResolver, checkedLevels, type Overlay } from './resolve-blocks.js';
+import { checkEquations, indexedNamesOf, plainUnknownsOf } from './resolve-equations.js';
 import { commonFormat } from './resolve-formats.js';
-import { knownUnknowns } from './resolve-settings.js';
+import { checkSubset, knownUnknowns } from './resolve-settings.js';
+import { resolveStudy } from './resolve-study.js';
 import { asText } from './scalars.js';
-import { TOPOLOGY_VERSION, topologySchema } from './schema.js';
+import { TOPOLOGY_VERSION, topologySchema, type WrittenTopology } from './schema.js';
 import { asMap, conform, pathText, type Refuse } from './schema-parts.js';
-import type { Topology } from './topology.js';
+import { equationsIn, levelsWithSites, type Topology } from './topology.js';
 import type { Path } from './yaml-source.js';
 
 interface Origin {
@@ -46,13 +50,57 @@ export function parseTopology(
     throw new InputError(`${lineOf ? placeOf(path) : file}: ${subject} ${message}`);
   });
 
+  const resolved = (overlay?: Overlay | 'open', start = written.start) =>
+    resolveTopology({ ...written, start }, { file, folder, placeOf, refuse }, overlay);
+  const { models, describe } = written;
+  const isStudy = Boolean(models ?? describe);
+  let topology = resolved(isStudy ? 'open' : undefined);
+  checkNetwork(topology, refuse, placeOf, isStudy);
+  checkQuorum(topology, refuse);
+  if (isStudy) {
+    const specialise = (overlay: Overlay, own: ReadonlyMap<string, number> = new Map()) => {
+      const whole = resolved(overlay, new Map([...(written.start ?? []), ...own]));
+      const used = new Set(equationsIn(whole).flatMap(plainUnknownsOf));
+      const start = new Map([...whole.start].filter(([name]) => used.has(name)));
+      return checked({ ...whole, start }, refuse);
+    };
+    topology = {
+      ...topology,
+      study: resolveStudy(topology, { models, describe }, specialise, refuse),
+    };
+  } else checked(topology, refuse);
+  const refuseSetting = (name: string) => (message: string) => refuse(['solver', name], message);
+  const { standardErrors = false, subset } = topology.solver;
+  knownUnknowns(topology, 'standardErrors', standardErrors, refuseSetting('standardErrors'));
+  checkSubset(topology, subset, refuseSetting('subset'));
+  return topology;
+}
+
+function checked(topology: Topology, refuse: Refuse): Topology {
+  checkEquations(topology, refuse);
+  checkBlocks(topology, refuse);
+  return topology;
+}
+
+interface Source extends Required<Pick<Origin, 'file' | 'folder'>> {
+  placeOf(path: Path): string;
+  readonly refuse: Refuse;
+}
+
+function resolveTopology(
+  written: WrittenTopology,
+  { file, folder, placeOf, refuse }: Source,
+  overlay?: Overlay | 'open',
+): Topology {
   const levels = checkedLevels(written.levels ?? new Map(), refuse);
+  const sites = sitesOf(written, levels, refuse);
   const start = new Map(Array.from(written.start ?? [], ([name, at]) => [name.normalize(), at]));
   const resolver = new BlockResolver(
     written.blockDefaults ?? {},
-    levels,
+    levelsWithSites({ levels, sites }),
     new Set(start.keys()),
     refuse,
+    overlay,
   );
   const agents = Array.from(written.agents, ([id, { blocks = [], ...agent }]) => ({
     ...agent,
@@ -66,7 +114,7 @@ export function parseTopology(
 
   const format = commonFormat(agents, refuse);
   const partitions = [...(written.sharedRows ?? [])];
-  const topology: Topology = {
+  return {
     file,
     folder: resolve(folder),
     // A fixed default is the same at every site, as the name of the file or its folder might not
@@ -81,6 +129,7 @@ export function parseTopology(
       partitions.flatMap(([name, rows]) => (typeof rows === 'number' ? [] : name)),
     ),
     levels,
+    sites,
     start,
     indexedNames: format ? FORMATS[format].indexedNames : indexedNamesOf(agents),
     ...(format && { format }),
@@ -90,14 +139,17 @@ export function parseTopology(
     links: written.links ?? [],
     agents,
   };
-  checkNetwork(topology, refuse, placeOf);
-  checkQuorum(topology, refuse);
-  checkEquations(topology, refuse);
-  checkBlocks(topology, refuse);
-  knownUnknowns(topology, 'standardErrors', topology.solver.standardErrors ?? false, (message) =>
-    refuse(['solver', 'standardErrors'], message),
+}
+
+/** Sorted, unless `levels` gives them an order, and so a baseline. */
+function sitesOf({ agents }: WrittenTopology, levels: Levels, refuse: Refuse): readonly string[] {
+  const ids = [...agents].flatMap(([id, { blocks = [] }]) => (blocks.length > 0 ? id : [])).sort();
+  const stated = levels.get(SITE) ?? ids;
+  if (String(stated.toSorted()) === String(ids)) return stated;
+  return refuse(
+    ['levels', SITE],
+    `the levels of ${SITE} are the agents that have blocks. List just those: ${listSome(ids)}.`,
   );
-  return topology;
 }
 
 /** With half of the agents or fewer, two parts of a broken network could each give an answer. */

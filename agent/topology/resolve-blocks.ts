@@ -1,7 +1,8 @@
 import { counted, quote } from '../base/wording.js';
+import { columnsIn } from '../formula/arithmetic.js';
 import { type Design, designOf } from '../formula/design.js';
+import { FormulaError } from '../formula/expression.js';
 import type { Levels } from '../formula/levels.js';
-import { FormulaError } from '../formula/syntax.js';
 import { ColumnBudget, parseList } from './columns.js';
 import { listOf } from './name-list.js';
 import type { RefuseKey } from './resolve-equations.js';
@@ -39,6 +40,12 @@ const RIVALS: readonly (readonly [Key, readonly Key[]])[] = [
   ...NOISE_KEYS.map((key) => [key, NOISE_KEYS] as const),
 ];
 
+/** What a model of a study sets in every block, and where it says so. */
+export interface Overlay {
+  readonly block: WrittenBlock;
+  readonly path: Path;
+}
+
 /** Turns blocks as they were written into blocks with their defaults and their unknowns. */
 export class BlockResolver {
   private readonly budget: ColumnBudget;
@@ -51,13 +58,19 @@ export class BlockResolver {
     /** The names in `start`. */
     private readonly started: ReadonlySet<string>,
     private readonly refuse: Refuse,
+    /** For a study's own blocks, which may leave their unknowns to its models, it is `open`. */
+    private readonly overlay?: Overlay | 'open',
   ) {
     this.budget = new ColumnBudget(refuse);
   }
 
   resolve(own: WrittenBlock, path: Path): Omit<BlockSpec, 'place'> {
-    const block = this.withDefaults(own);
-    const pathOf = (key: Key): Path => [...(key in own ? path : ['blockDefaults']), key];
+    const model = this.overlay === 'open' ? undefined : this.overlay;
+    const block = overlaid(overlaid(this.defaults, own), model?.block ?? {});
+    const pathOf = (key: Key): Path => {
+      if (model && key in model.block) return [...model.path, key];
+      return [...(key in own ? path : ['blockDefaults']), key];
+    };
     const refuseKey: RefuseKey = (key, message, item) =>
       this.refuse(item === undefined ? pathOf(key) : [...pathOf(key), item], message);
     const { formula, columns, rhs, equation, sigma, covariance, exact, period, ...rest } = block;
@@ -69,6 +82,8 @@ export class BlockResolver {
     };
     const format = resolveFormat(block, refuseKey);
     if (format) return { ...common, format, columns: listOf([]) };
+    const isOpen = this.overlay === 'open' && !(formula ?? columns ?? equation);
+    if (isOpen) return { ...common, columns: listOf([]) };
     checkKeys(block, refuseKey);
     if (block.points !== undefined) return { ...common, columns: listOf([]) };
     if (equation !== undefined) {
@@ -121,26 +136,17 @@ export class BlockResolver {
    */
   checkLevelNames(): void {
     const variables = [...this.designs.values()].flatMap((design) => design.variables);
-    const used = new Set(variables.map(({ name }) => name));
+    const used = new Set(variables.flatMap(({ expression }) => columnsIn(expression)));
     const unused = [...this.levels.keys()].filter((name) => !used.has(name));
     const byLook = new Map(unused.map((name) => [name.toLowerCase(), name]));
-    for (const { name, levels } of variables) {
+    for (const name of used) {
       const declared = byLook.get(name.toLowerCase());
-      if (levels || declared === undefined) continue;
+      if (this.levels.has(name) || declared === undefined) continue;
       this.refuse(
         ['levels', declared],
         `levels has ${quote(declared)}, but a formula has ${quote(name)}. Spell them alike.`,
       );
     }
-  }
-
-  private withDefaults(own: WrittenBlock): WrittenBlock {
-    const defaults = { ...this.defaults };
-    for (const [key, rivals] of RIVALS) {
-      // `exact: false` only takes a default back, and leaves room for another.
-      if (own[key]) for (const rival of rivals) delete defaults[rival];
-    }
-    return { ...defaults, ...own };
   }
 
   private designOf(formula: string, path: Path): Design {
@@ -153,6 +159,15 @@ export class BlockResolver {
       return this.refuse(path, `in the formula ${quote(formula)}, ${error.message}`);
     }
   }
+}
+
+function overlaid(under: WrittenBlock, own: WrittenBlock): WrittenBlock {
+  const defaults = { ...under };
+  for (const [key, rivals] of RIVALS) {
+    // `exact: false` only takes a default back, and leaves room for another.
+    if (own[key]) for (const rival of rivals) delete defaults[rival];
+  }
+  return { ...defaults, ...own };
 }
 
 /** Refuses the keys that a block of its kind cannot have. */

@@ -1,13 +1,21 @@
 import { InputError } from '../base/errors.js';
 import { nearest, quote } from '../base/wording.js';
 import { indexedName, splitIndexedName } from '../formula/equations.js';
+import { FormulaError } from '../formula/expression.js';
+import { parseSubset } from '../formula/subset.js';
 import { parseList, rangeOf } from './columns.js';
 import { FORMATS } from './formats.js';
 import { namesOf } from './name-list.js';
 import { settingsSchema } from './schema.js';
 import { conform, pathText } from './schema-parts.js';
-import { DEFAULT_SETTINGS, type Selection, type SolverSettings } from './settings.js';
-import { type Topology, unknownsIn } from './topology.js';
+import {
+  DEFAULT_SETTINGS,
+  hasRobustErrors,
+  type Selection,
+  type SolverSettings,
+} from './settings.js';
+import { topologiesIn } from './study.js';
+import { levelsWithSites, type Topology, unknownsIn } from './topology.js';
 
 /** The defaults, then the topology's `solver`, then `overrides`, which are checked here. */
 export function resolveSettings(
@@ -26,6 +34,13 @@ export function resolveSettings(
     knownUnknowns(topology, name, wanted, (message) => {
       throw new InputError(`${topology.file}: ${message}`);
     });
+  checkSubset(topology, settings.subset, (message) => {
+    throw new InputError(`${topology.file}: ${message}`);
+  });
+  // Nobody asks for robust errors, or runs a study, and wants none.
+  settings.standardErrors =
+    stated.standardErrors ??
+    (settings.standardErrors || hasRobustErrors(settings) || topology.study !== undefined);
   const datum = known('datum', settings.datum === 'all' || settings.datum);
   return {
     ...settings,
@@ -33,6 +48,19 @@ export function resolveSettings(
     datum: datum === true ? 'all' : datum,
     residuals: settings.residuals || settings.reject > 0,
   };
+}
+
+export function checkSubset(
+  topology: Topology,
+  subset: string | undefined,
+  refuse: (message: string) => never,
+): void {
+  try {
+    if (subset) parseSubset(subset, levelsWithSites(topology));
+  } catch (error) {
+    if (!(error instanceof FormulaError)) throw error;
+    refuse(`in the subset ${quote(subset ?? '')}, ${error.message}`);
+  }
 }
 
 const COMMA_OUTSIDE_BRACKETS = /,(?![^[]*\])/;
@@ -50,7 +78,7 @@ export function knownUnknowns(
   refuse: (message: string) => never,
 ): Selection {
   if (typeof wanted === 'boolean') return wanted;
-  const known = unknownsIn(topology);
+  const known = unknownsIn({ agents: topologiesIn(topology).flatMap(({ agents }) => agents) });
   const { indexedNames } = topology;
   // Only the agents can tell which ids there are. In a datum, a bare `x` stands for every `x[ID]`.
   const isKnown = (name: string): boolean =>

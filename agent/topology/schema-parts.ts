@@ -83,9 +83,9 @@ export function fields<Shape extends Record<string, z.ZodMiniType>>(
     if (!map) return issues.push({ code: 'custom', input, message: mustBe(expected, input) });
     const stranger = [...map.keys()].find((key) => !known.includes(key));
     if (stranger !== undefined) {
-      const message =
-        `is an unknown key. Did you mean "${nearest(stranger, known)}"? ` +
-        `The keys here are ${known.join(', ')}.`;
+      const message = /[)~]/.test(stranger)
+        ? 'is an unknown key. Between braces a comma ends a text, so put the formula in quotes.'
+        : `is an unknown key. Did you mean "${nearest(stranger, known)}"? The keys here are ${known.join(', ')}.`;
       issues.push({ code: 'custom', input, path: [stranger], message });
     }
     return Object.fromEntries(

@@ -16,17 +16,18 @@ import {
   oneOrList,
   text,
 } from './schema-parts.js';
-import { COUNT, mapSettings, type SolverSettings } from './settings.js';
+import { COUNT, FIT_SETTINGS, mapSettings, type SolverSettings } from './settings.js';
 import type { RowValues } from './topology.js';
 
 export const TOPOLOGY_VERSION = 1;
 
 const [, isCount] = COUNT;
 
-export const settingsSchema = fields(
-  'a mapping such as {method: admm}',
-  mapSettings(({ expected, read }) => z.optional(accepting(expected, read))),
-) as z.ZodMiniType<Partial<SolverSettings>>;
+const settings = mapSettings(({ expected, read }) => z.optional(accepting(expected, read)));
+
+export const settingsSchema = fields('a mapping such as {method: admm}', settings) as z.ZodMiniType<
+  Partial<SolverSettings>
+>;
 
 const column = z.optional(text("a column's name"));
 const file = z.optional(text("a file's path"));
@@ -57,12 +58,17 @@ const period = accepting('a number such as 360, or 2*pi', (input) => {
   return value && multiple !== undefined ? value * Math.PI : value;
 });
 
+const formula = z.optional(text('a formula, such as y ~ age + log(dose)'));
+const equation = z.optional(
+  oneOrList(text("an equation in quotes, such as 'dh ~ z[to] - z[from]'")),
+);
+
 const block = fields('a block such as {file: data.csv, columns: [a, b], rhs: {column: y}}', {
   file,
   format: z.optional(oneOf(...FORMAT_NAMES)),
   grid: z.optional(text('the path of a MATPOWER case')),
-  formula: z.optional(text('a formula, such as y ~ age + log(dose)')),
-  equation: z.optional(oneOrList(text("an equation in quotes, such as 'dh ~ z[to] - z[from]'"))),
+  formula,
+  equation,
   points: z.optional(text('the name of the column of ids')),
   columns: z.optional(names('a list of unknowns, such as [age, weight] or [1..5, 9]')),
   intercept: z.optional(boolean),
@@ -130,6 +136,36 @@ const partition = mappingOr(fields('{atMost: COUNT}', { atMost: rowCount }), row
 
 const count = z.optional(number(...COUNT));
 
+const start = z.optional(
+  byName(
+    'a mapping such as {b1: 500, b2: 0.01}',
+    number('a number', () => true),
+  ),
+);
+
+const modelName = z.optional(text("a model's name"));
+
+type FitSettings = { -readonly [Name in (typeof FIT_SETTINGS)[number]]?: SolverSettings[Name] };
+const modelKeys = {
+  formula,
+  equation,
+  weight: z.optional(fields('{column: NAME}', { column: text("a column's name") })),
+  start,
+  rowsOf: modelName,
+  compare: modelName,
+};
+const model = fields('a model such as {formula: y ~ age + arm, family: binomial}', {
+  ...modelKeys,
+  ...Object.fromEntries(FIT_SETTINGS.map((name) => [name, settings[name]])),
+}) as z.ZodMiniType<z.output<z.ZodMiniObject<typeof modelKeys>> & FitSettings>;
+
+const describe = fields('a mapping such as {variables: [age, sex], by: arm}', {
+  variables: names('a list of columns, such as [age, sex]'),
+  by: column,
+  subset: z.optional(text('a condition, such as age > 60')),
+  rowsOf: modelName,
+});
+
 export const topologySchema = fields('a mapping with version, links and agents', {
   version: z.optional(number(String(TOPOLOGY_VERSION), (value) => value === TOPOLOGY_VERSION)),
   name: z.optional(text('text')),
@@ -137,12 +173,9 @@ export const topologySchema = fields('a mapping with version, links and agents',
   solver: z.optional(settingsSchema),
   sharedRows: z.optional(byName('a mapping such as {patients: 1599}', partition)),
   levels: z.optional(levels),
-  start: z.optional(
-    byName(
-      'a mapping such as {b1: 500, b2: 0.01}',
-      number('a number', () => true),
-    ),
-  ),
+  start,
+  models: z.optional(byName('a mapping from names to models', model)),
+  describe: z.optional(describe),
   blockDefaults: z.optional(block),
   quorum: count,
   privacy: z.optional(
@@ -155,3 +188,6 @@ export const topologySchema = fields('a mapping with version, links and agents',
   links: z.optional(list('a list of pairs, such as [[clinic, lab]]', link)),
   agents: byName('a mapping from ids to agents', agent),
 });
+
+export type WrittenTopology = z.output<typeof topologySchema>;
+export type WrittenStudy = Pick<WrittenTopology, 'models' | 'describe'>;

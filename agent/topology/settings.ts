@@ -38,6 +38,12 @@ function toggle(help: string): Setting<boolean> {
   return { help, initial: false, form: 'switch', expected: 'true or false', read: asBoolean };
 }
 
+/** The empty text stands for none. */
+function text(expected: string, help: string): Setting<string> {
+  const read = (value: unknown) => (value === '' ? value : asText(value)?.normalize());
+  return { help, initial: '', form: 'word', expected, read };
+}
+
 /** All the unknowns, none, or those named. */
 export type Selection = boolean | readonly string[];
 
@@ -61,8 +67,8 @@ const SETTINGS = {
     'auto, direct, masked, accelerated, or admm for Algorithm 1 of the paper',
   ),
   family: choice(
-    ['gaussian', 'binomial', 'poisson'],
-    'gaussian, binomial for a yes-or-no response, or poisson for counts',
+    ['gaussian', 'binomial', 'poisson', 'quasibinomial', 'quasipoisson', 'negbin'],
+    'gaussian, binomial for a yes-or-no response, or poisson for counts; for overdispersion, quasibinomial, quasipoisson or negbin',
   ),
   loss: choice(['squares', 'huber'], 'squares, or huber to give outliers less weight'),
   sigmas: choice(
@@ -83,6 +89,15 @@ const SETTINGS = {
     'Count a direction as free if its singular value, with columns scaled to 1, is under this',
   ),
   standardErrors: selection('Estimate standard errors, for all unknowns or for those named'),
+  errors: choice(
+    ['classical', 'HC0', 'HC1', 'HC3'],
+    'Standard errors: classical, or the robust HC0, HC1 or HC3',
+  ),
+  cluster: text(
+    "a column's name",
+    'Allow the errors for rows that have the same value in this column',
+  ),
+  subset: text('a condition, such as age > 60', 'Fit the rows where this is true, as in age > 60'),
   covariance: toggle('Write the covariance matrix of the estimates'),
   residuals: toggle("Write the residual and leverage of each agent's own rows"),
   reject: number(
@@ -101,6 +116,29 @@ const SETTINGS = {
 export type SettingName = keyof typeof SETTINGS;
 export type SolverSettings = { readonly [Name in SettingName]: (typeof SETTINGS)[Name]['initial'] };
 export type MethodName = Exclude<SolverSettings['method'], 'auto'>;
+
+/** The settings that a model of a study may state for itself. The rest are about the method. */
+export const FIT_SETTINGS = [
+  'family',
+  'loss',
+  'sigmas',
+  'ridge',
+  'datum',
+  'rankTolerance',
+  'standardErrors',
+  'covariance',
+  'residuals',
+  'reject',
+  'errors',
+  'cluster',
+  'subset',
+] as const satisfies readonly SettingName[];
+
+/** Results of earlier releases have neither setting. */
+export const hasRobustErrors = ({
+  errors = 'classical',
+  cluster,
+}: Partial<SolverSettings>): boolean => errors !== 'classical' || Boolean(cluster);
 
 export const isIterative = (method: unknown): boolean =>
   method === 'accelerated' || method === 'admm';

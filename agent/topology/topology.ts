@@ -1,8 +1,11 @@
 import { POINTS_FILE } from '../base/file-names.js';
+import { columnsIn } from '../formula/arithmetic.js';
+import { SITE } from '../formula/conditions.js';
 import type { Design } from '../formula/design.js';
 import type { Equation, EquationList } from '../formula/equations.js';
 import type { Levels } from '../formula/levels.js';
 import { isLinear } from '../formula/tape.js';
+import type { Variable } from '../formula/variables.js';
 import { FORMATS, type FormatName } from './formats.js';
 import { listOf, type NameList, NameSet, namesOf } from './name-list.js';
 import type { SolverSettings } from './settings.js';
@@ -130,6 +133,35 @@ export type Privacy = {
 /** The flag with which a site sets each for itself. */
 export const LIMIT_FLAGS = { minRows: 'min-rows', minCount: 'min-count', minEvents: 'min-events' };
 
+/** It has a whole topology of its own, so that all else treats it as it does a single fit. */
+export interface StudyModel {
+  readonly name: string;
+  readonly topology: Topology;
+  /** They overrule the study's. */
+  readonly solver: Partial<SolverSettings>;
+  /** Names of other models. */
+  readonly rowsOf?: string;
+  readonly compare?: string;
+}
+
+export interface Description {
+  readonly variables: readonly Variable[];
+  /** A category. */
+  readonly by?: Variable;
+  readonly subset?: string;
+  readonly rowsOf?: string;
+}
+
+export interface Study {
+  readonly models: readonly StudyModel[];
+  readonly description?: Description;
+  /** `models` and `describe`, as the file has them. */
+  readonly written: {
+    readonly models?: ReadonlyMap<string, { readonly weight?: RowValues }>;
+    readonly describe?: object;
+  };
+}
+
 /** A topology that has passed every check. */
 export interface Topology {
   /** The file as the user named it, for messages. */
@@ -144,6 +176,10 @@ export interface Topology {
   /** The partitions stated with `atMost`, whose rows are the ids that all holders have. */
   readonly linkedRows: ReadonlySet<string>;
   readonly levels: Levels;
+  /** The levels of `site()`: the ids of the agents that have blocks. */
+  readonly sites: readonly string[];
+  /** With `models` or `describe`. The blocks here then need no unknowns. */
+  readonly study?: Study;
   /** For equations: the start of each plain unknown, and a default for each indexed name. */
   readonly start: ReadonlyMap<string, number>;
   /** The names that equations index by ids, such as x and y. No topology lists their unknowns. */
@@ -157,6 +193,33 @@ export interface Topology {
   /** In the file's order. */
   readonly agents: readonly AgentSpec[];
 }
+
+export const levelsWithSites = ({ levels, sites }: Pick<Topology, 'levels' | 'sites'>): Levels =>
+  new Map(levels).set(SITE, sites);
+
+/** Those of the blocks' formulas, each once. */
+export function designsIn({ agents }: Pick<Topology, 'agents'>): Design[] {
+  return [...new Set(agents.flatMap(({ blocks }) => blocks.flatMap(({ design }) => design ?? [])))];
+}
+
+/** The columns that the blocks' formulas, equations or lists name. */
+export function columnsReadIn({ agents }: Pick<Topology, 'agents'>): string[] {
+  const names = agents.flatMap(({ blocks }) =>
+    blocks.flatMap(({ design, equation, columns, rhs }) => {
+      if (design) return design.variables.flatMap(({ expression }) => columnsIn(expression));
+      return equation?.numberColumns ?? [...namesOf(columns), rhs?.column ?? []].flat();
+    }),
+  );
+  return [...new Set(names)];
+}
+
+/** Whether it is a formula or a curve, for which an AIC and a count of dropped rows mean something. */
+export const isRegression = (topology: Topology): boolean =>
+  topology.indexedNames.length === 0 &&
+  designsIn(topology).length + equationsIn(topology).length > 0;
+
+export const isSurvival = (topology: Topology): boolean =>
+  designsIn(topology).some(({ time }) => time !== undefined);
 
 /** The unknowns of a block, in the order of its matrix's columns. */
 export function unknownListOf({ intercept, columns }: BlockSpec): NameList {

@@ -23,9 +23,9 @@ export function withoutAgents(topology: Topology, absent: readonly string[]): To
   };
 }
 
-/** Without the names of unknowns that `topology` has lost. */
+/** Without the names of unknowns that `topology` has lost, or never had. */
 export function settingsWithin(topology: Topology, settings: SolverSettings): SolverSettings {
-  if (topology.quorum === undefined) return settings;
+  if (![settings.standardErrors, settings.datum].some(Array.isArray)) return settings;
   const known = unknownsIn(topology);
   const within = <Other>(value: Other | readonly string[]) => {
     if (!Array.isArray(value)) return value;

@@ -17,6 +17,7 @@ import type { SolverSettings } from '../../agent/topology/settings.js';
 import { type AgentSpec, filesOf, linearityOf } from '../../agent/topology/topology.js';
 import { checkEquations } from './check-equations.js';
 import { checkLimits } from './check-limits.js';
+import { faultsOfStudy } from './check-study.js';
 import { checkUnits } from './check-units.js';
 
 /** What an agent's files were found to hold. */
@@ -55,6 +56,11 @@ export async function checkData(
       }
       throw error;
     });
+    if (topology.study) {
+      blocksByAgent.set(agent.id, blocks);
+      factsByAgent.set(agent.id, factsOfStudy(blocks));
+      continue;
+    }
     blocks.forEach(({ keyDigest: digest }, index) => {
       const { rows, place } = agent.blocks[index];
       if (!digest || rows === undefined) return;
@@ -90,6 +96,14 @@ export async function checkData(
     const notes = [...facts.notes, ...(await checkUnits(topology, agents))];
     factsByAgent.set(noted, { ...facts, notes });
   }
+  if (topology.study) {
+    const faults = Array.from(
+      faultsOfStudy(plan, settings, blocksByAgent),
+      ([title, { message }]) => `${title} would be refused: ${message}`,
+    );
+    if (faults.length > 0) throw new InputError(faults.join('\n'));
+    return factsByAgent;
+  }
   if (topology.privacy && readsAll) checkLimits(plan, settings, blocksByAgent);
   for (const [agent, { points, notes }] of hasEquations
     ? checkEquations(topology, settings, blocksByAgent)
@@ -98,6 +112,25 @@ export async function checkData(
     factsByAgent.set(agent, { ...facts, points, notes: [...facts.notes, ...notes] });
   }
   return factsByAgent;
+}
+
+/** Its rows are the most that any part has. */
+function factsOfStudy(blocks: readonly Block[]): DataFacts {
+  const partsOf = ({ study }: Block) =>
+    [...(study?.fits ?? []), study?.described ?? []]
+      .flat()
+      .flatMap((part) => (part instanceof Error ? [] : part));
+  const mostRows = (block: Block) =>
+    Math.max(0, ...partsOf(block).map(({ rowNumbers }) => rowNumbers?.length ?? 0));
+  const notes = blocks
+    .flatMap((block) => [block, ...partsOf(block)])
+    .flatMap((part) => ('notes' in part && part.notes) || []);
+  return {
+    rows: blocks.reduce((sum, block) => sum + mostRows(block), 0),
+    droppedRows: 0,
+    notes: [...new Set(notes)],
+    linked: [],
+  };
 }
 
 /** How many ids are common, for each linked partition whose holders' files were all read. */

@@ -21,7 +21,9 @@ import {
 } from '../../agent/data/table/quantity.js';
 import { readWith } from '../../agent/data/table/spelling.js';
 import { columnsIn } from '../../agent/formula/arithmetic.js';
+import { agentNamed } from '../../agent/topology/agent-named.js';
 import { namesOf } from '../../agent/topology/name-list.js';
+import { topologiesIn } from '../../agent/topology/study.js';
 import type { AgentSpec, BlockSpec, Topology } from '../../agent/topology/topology.js';
 
 /** A column of one file. */
@@ -79,10 +81,9 @@ export async function checkUnits(
   agents: readonly AgentSpec[] = topology.agents,
 ): Promise<string[]> {
   const columns = new Map<string, { name: string; found: FoundColumn[] }>();
-  for (const spec of agents.flatMap(({ blocks }) => blocks)) {
+  for (const [spec, names] of agents.flatMap((agent) => numberColumnsAt(topology, agent))) {
     if (spec.file === undefined) continue;
     const file = fileOf({ topology, spec, notes: new Set() }, spec.file);
-    const names = [...new Set(numberColumnsOf(spec))];
     if (names.length === 0 || (await kindOf(file)) !== 'table') continue;
     const ids = spec.equation?.idColumns ?? [];
     const survey = await surveyColumns(file, [...names, ...ids], ids).catch((error) => {
@@ -102,11 +103,24 @@ export async function checkUnits(
   return [...columns.values()].flatMap(({ name, found }) => compareUnits(name, found));
 }
 
+/** For each of the agent's blocks. In a study, they are those of all its models. */
+function numberColumnsAt(topology: Topology, { id, blocks }: AgentSpec): [BlockSpec, string[]][] {
+  const variants = topologiesIn(topology).map((own) => agentNamed(own, id).blocks);
+  const { variables = [] } = topology.study?.description ?? {};
+  return blocks.map((spec, k) => {
+    const names = [
+      ...variants.flatMap((specs) => numberColumnsOf(specs[k])),
+      ...variables.flatMap(({ expression }) => columnsIn(expression)),
+    ];
+    const isCategory = (name: string) =>
+      (spec.design || topology.study) && topology.levels.has(name);
+    return [spec, [...new Set(names)].filter((name) => !isCategory(name))];
+  });
+}
+
 function numberColumnsOf(spec: BlockSpec): readonly string[] {
   const { design, equation, columns } = spec;
   if (equation) return equation.numberColumns;
   if (!design) return [...namesOf(columns), namedColumns(spec).rhs ?? []].flat();
-  return design.variables.flatMap(({ expression, levels }) =>
-    levels ? [] : columnsIn(expression),
-  );
+  return design.variables.flatMap(({ expression }) => columnsIn(expression));
 }

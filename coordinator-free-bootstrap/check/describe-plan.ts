@@ -11,6 +11,7 @@ import { unknownListOf } from '../../agent/topology/topology.js';
 import { tabulate } from '../terminal/table.js';
 import { countCommonIds, type DataFacts } from './check-data.js';
 import { equationLines, indexedNamesIn, pointLines } from './describe-equations.js';
+import { studyLines } from './describe-study.js';
 import { disclosureLines, privacyWarnings } from './disclosure.js';
 import { doubtsAbout } from './doubts.js';
 
@@ -36,6 +37,7 @@ export function describePlan(
     unread.length === 0 &&
     topology.agents.every(({ address }) => !address || isLoopback(parseAddress(address).host));
   const isIndexed = topology.indexedNames.length > 0;
+  const { study } = topology;
   const unknowns = isIndexed
     ? `${unknownCount > 0 ? `${counted(unknownCount, 'plain unknown')} and ` : ''}the unknowns ${indexedNamesIn(topology)}`
     : counted(unknownCount, 'unknown');
@@ -46,7 +48,7 @@ export function describePlan(
   const sections = [
     [
       `${topology.name}: ${counted(ids.length, 'agent')}, ${counted(topology.links.length, 'link')}` +
-        ` (diameter ${diameter}), ${unknowns}`,
+        ` (diameter ${diameter}), ${study ? counted(study.models.length, 'model') : unknowns}`,
     ],
     agentLines(plan, factsByAgent),
     equationLines(plan),
@@ -58,7 +60,9 @@ export function describePlan(
         ? `Method: direct, unless the sites turn out to share too many ids for it. ${ifTooWide}`
         : `Method: ${method.name}, because ${method.reason}.`,
     ],
-    disclosureLines(plan, method.name, settings, id),
+    study
+      ? studyLines(plan, study, method.name, settings)
+      : disclosureLines(plan, method.name, settings, id),
     privacyWarnings(withRowCounts(plan, common), method.name, settings).map(
       (text) => `Warning: ${text}`,
     ),
@@ -83,7 +87,7 @@ function agentLines({ topology, ids, graph }: Plan, factsByAgent: ReadonlyMap<st
     return [
       id,
       String(blocks.length),
-      String(new NameSet(blocks.map(unknownListOf)).list.length),
+      topology.study ? '-' : String(new NameSet(blocks.map(unknownListOf)).list.length),
       `${rows}${droppedRows ? ` (${droppedRows} dropped)` : ''}`,
       listSome(neighbours.get(id) ?? []),
     ];

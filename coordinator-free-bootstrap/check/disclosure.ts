@@ -4,6 +4,7 @@
 import { linkedPartitions, matcherOf } from '../../agent/admission/common-ids.js';
 import { counted, listSome, quote } from '../../agent/base/wording.js';
 import { hidesRows } from '../../agent/fit/choose-method.js';
+import { SITE } from '../../agent/formula/conditions.js';
 import { crossingsOf } from '../../agent/methods/direct/crossings.js';
 import { layoutOf } from '../../agent/methods/masked/layout.js';
 import { sitesWithOwnRows, warningsOf } from '../../agent/methods/masked/limits.js';
@@ -14,15 +15,24 @@ import { FORMATS } from '../../agent/topology/formats.js';
 import { namesOf } from '../../agent/topology/name-list.js';
 import type { Plan, RowPartition } from '../../agent/topology/plan.js';
 import { planAgent } from '../../agent/topology/plan-agent.js';
-import type { MethodName, SolverSettings } from '../../agent/topology/settings.js';
-import { linearityOf, unknownListOf } from '../../agent/topology/topology.js';
+import {
+  hasRobustErrors,
+  type MethodName,
+  type SolverSettings,
+} from '../../agent/topology/settings.js';
+import {
+  designsIn,
+  isRegression,
+  linearityOf,
+  unknownListOf,
+} from '../../agent/topology/topology.js';
 import { indexedNamesIn } from './describe-equations.js';
 
 /** Of a larger network, `check --id` shows any one. */
 const MAX_AGENTS = 24;
 const MAX_NAMES = 5;
 
-const UNLIMITED =
+export const UNLIMITED =
   '  A total over a thin cell gives its rows away. To refuse that, set privacy: {minRows: 10, minCount: 5}.';
 
 /** From whom, and what. */
@@ -74,6 +84,7 @@ export function disclosureLines(
     const lessons = [
       ...lessonsOf(plan, agent),
       ...passLessons(plan, settings),
+      ...regressionTotals(plan, settings).map((total): Lesson => ['all together', total]),
       ...(settings.loss === 'huber' && !plan.topology.format ? [medianLesson(method)] : []),
       ...(method === 'masked' ? [] : rowLessons(plan, settings, agent)),
       ...(settings.reject > 0 ? [REJECTION] : []),
@@ -212,6 +223,30 @@ function passLessons({ topology }: Plan, settings: SolverSettings): Lesson[] {
   }
   if (!more) return [];
   return [['all together', `the same again at each pass of reweighting, and ${more}`]];
+}
+
+/** What a formula or a curve reveals beside its solves. */
+export function regressionTotals({ topology }: Plan, settings: SolverSettings): string[] {
+  if (!isRegression(topology) && !hasRobustErrors(settings)) return [];
+  const { isLeastSquares, ratio } = modelFor(topology, settings);
+  const isWeighted = topology.agents.some(({ blocks }) =>
+    blocks.some(({ weight, sigma }) => weight ?? sigma),
+  );
+  const hasSite = designsIn(topology).some(({ terms, variables }) =>
+    terms.flat().some(({ variable }) => variables[variable].name === SITE),
+  );
+  const figures = ratio
+    ? ', the events, and the log-likelihood'
+    : isLeastSquares && isWeighted
+      ? ', and the product of the weights'
+      : '';
+  return [
+    `how many rows were dropped${figures}`,
+    hasSite &&
+      "EACH SITE'S OWN number of rows and sum of each column, since site() has a column for it",
+    hasRobustErrors(settings) &&
+      `the sums of products of the scores of each ${settings.cluster ? 'cluster, and how many there are' : 'row'}, for the robust errors`,
+  ].filter((total) => total !== false);
 }
 
 function medianLesson(method: MethodName): Lesson {

@@ -2,9 +2,14 @@
 
 import { resolve } from 'node:path';
 import { listSome, quote } from '../../agent/base/wording.js';
+import { subjectOf } from '../../agent/formula/conditions.js';
+import { partsOf } from '../../agent/formula/expression.js';
+import { parseExpression } from '../../agent/formula/syntax.js';
 import { cutAlike, firstNameOf, type Run } from '../../agent/topology/name-list.js';
+import { topologiesIn } from '../../agent/topology/study.js';
 import {
   type BlockSpec,
+  designsIn,
   type Topology,
   unknownListOf,
   unknownsOf,
@@ -13,7 +18,12 @@ import {
 const MAX_PAIRS = 5;
 
 /** On machines of their own, sites may all give their files the same name. */
-export function doubtsAbout({ agents, folder, levels }: Topology, isOneMachine = true): string[] {
+export function doubtsAbout(topology: Topology, isOneMachine = true): string[] {
+  const ofBlocks = topologiesIn(topology).flatMap((own) => doubtsAboutBlocks(own, isOneMachine));
+  return [...new Set(ofBlocks), unusedLevels(topology) ?? []].flat();
+}
+
+function doubtsAboutBlocks({ agents, folder }: Topology, isOneMachine: boolean): string[] {
   const blocks = agents.flatMap((agent) => agent.blocks);
   const isPrivate = ({ rows }: BlockSpec) => rows === undefined;
   const own = blocks.filter(isPrivate);
@@ -22,7 +32,6 @@ export function doubtsAbout({ agents, folder, levels }: Topology, isOneMachine =
     lookAlikes(blocks),
     machines.map((together) => repeatedRows(together, folder)).find(Boolean),
     unevenModels(own) ?? unevenIntercept(own),
-    unusedLevels(blocks, levels),
   ].flatMap((doubt) => doubt ?? []);
 }
 
@@ -97,12 +106,23 @@ function unevenModels(blocks: readonly BlockSpec[]): string | undefined {
 }
 
 /** With a slip in its name, a column of codes would be fitted as a number. */
-function unusedLevels(
-  blocks: readonly BlockSpec[],
-  levels: Topology['levels'],
-): string | undefined {
-  const variables = blocks.flatMap(({ design }) => design?.variables ?? []);
-  const used = new Set(variables.map(({ name }) => name));
+function unusedLevels(topology: Topology): string | undefined {
+  const { levels, study, solver } = topology;
+  if (levels.size === 0) return undefined;
+  const { variables = [], by, subset: ofDescribed } = study?.description ?? {};
+  const all = [
+    ...topologiesIn(topology)
+      .flatMap(designsIn)
+      .flatMap((design) => design.variables),
+    ...variables,
+    by ?? [],
+  ].flat();
+  const settings = [solver, ...(study?.models ?? []).map((model) => model.solver)];
+  const subsets = [ofDescribed, ...settings.map(({ subset }) => subset)].flatMap((text) =>
+    text ? parseExpression(text) : [],
+  );
+  const expressions = [...all.map(({ expression }) => expression), ...subsets].flatMap(partsOf);
+  const used = new Set([...expressions.map(subjectOf), ...settings.map(({ cluster }) => cluster)]);
   const unused = [...levels.keys()].filter((name) => !used.has(name));
   if (unused.length === 0) return undefined;
   return `No formula uses the levels of ${listSome(unused.map(quote))}, so they have no effect.`;

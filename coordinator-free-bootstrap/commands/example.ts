@@ -19,7 +19,7 @@ export const exampleCommand: CommandModule<object, ExampleArguments> = {
         type: 'string',
         demandOption: true,
         describe:
-          'grid, five, five-deficient, five-60x30, appendix, sites, columns, levelling, sensors, robots or drift',
+          'grid, five, five-deficient, five-60x30, appendix, sites, study, columns, levelling, sensors, robots, survey, power or drift',
       })
       .options({
         ...folderFlags,

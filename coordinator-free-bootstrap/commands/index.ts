@@ -2,6 +2,7 @@ import type { CommandModule } from 'yargs';
 import { agentCommand } from './agent.js';
 import { checkCommand } from './check.js';
 import { deployCommand } from './deploy.js';
+import { diffCommand } from './diff.js';
 import { exampleCommand } from './example.js';
 import { initCommand } from './init.js';
 import { keygenCommand } from './keygen.js';
@@ -19,6 +20,7 @@ export const commands: CommandModule<object, any>[] = [
   runCommand,
   agentCommand,
   checkCommand,
+  diffCommand,
   verifyCommand,
   exampleCommand,
   splitCommand,

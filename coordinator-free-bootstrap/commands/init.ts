@@ -2,6 +2,7 @@ import type { Argv, CommandModule, Options } from 'yargs';
 import { printable } from '../../agent/base/wording.js';
 import type { InitRequest } from '../problems/init/request.js';
 import { print } from '../terminal/print.js';
+import { shellWord } from '../terminal/shell-word.js';
 import { textFlag } from './flags.js';
 import { folderFlags, runStep } from './problem-folder.js';
 import { overridesOf, type SolverFlags, solverFlags } from './solver-flags.js';
@@ -9,6 +10,7 @@ import { overridesOf, type SolverFlags, solverFlags } from './solver-flags.js';
 type InitFlags = Omit<InitRequest, 'solver'> & SolverFlags;
 
 const model = { group: 'The model:' };
+const lead = { group: 'A study, and sites whose files are not here:' };
 const equations = { group: 'Equations, in place of a formula:' };
 const reading = { group: 'Reading, as in a block:' };
 
@@ -25,6 +27,21 @@ const flags: Record<string, Options> = {
   }),
   weight: textFlag("The column of the rows' weights", { ...model, conflicts: 'sigma' }),
   sigma: textFlag("The rows' standard deviation: a column or a number", model),
+  model: textFlag("In place of --formula, once for each model, as in 'crude=ill ~ arm'", {
+    ...lead,
+    array: true,
+    nargs: 1,
+  }),
+  describe: textFlag('The columns of the baseline table', { ...lead, array: true }),
+  by: textFlag('The category that makes its groups', lead),
+  sites: textFlag("The other sites' names, each perhaps with its file, as in south=s.xlsx", {
+    ...lead,
+    array: true,
+  }),
+  levels: textFlag("A category's values at all sites, baseline first, as in arm=placebo,drug", {
+    ...lead,
+    array: true,
+  }),
   equation: textFlag(
     "Such as 'y ~ b1 * exp(-b2 * x)'. Each file takes those whose columns it has",
     {
@@ -95,12 +112,17 @@ export const initCommand: CommandModule<object, InitFlags> = {
         "$0 init */levels.csv --equation 'dh ~ z[to] - z[from]' --points known.csv --out survey",
         '',
       )
+      .example(
+        "$0 init north.csv --sites south west --levels arm=placebo,drug --model 'crude=ill ~ arm' --out trial",
+        '',
+      )
       .example('$0 init east.gkf west.gkf --out survey', '')
       .example('$0 init north.csv south.csv --grid north.m south.m --out state', '')
       .example('$0 init red.g2o green.g2o blue.g2o --out map', '') as Argv as Argv<InitFlags>,
   async handler(given) {
     const { initTopology } = await import('../problems/init/init.js');
     const { path, notes } = await initTopology({ ...given, solver: overridesOf(given) });
-    print([...notes.map(printable), `Wrote ${path}. Next:`, runStep(path)].join('\n'));
+    const next = given.sites ? `  meshlsq check ${shellWord(path)}` : runStep(path);
+    print([...notes.map(printable), `Wrote ${path}. Next:`, next].join('\n'));
   },
 };

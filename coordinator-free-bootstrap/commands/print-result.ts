@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { ExitCode } from '../../agent/base/errors.js';
 import {
   COVARIANCE_FILE,
+  DESCRIBE_FILE,
   POINTS_FILE,
   REJECTED_FILE,
   RESIDUALS_FILE,
@@ -10,7 +10,7 @@ import {
 import { listSome, printable } from '../../agent/base/wording.js';
 import { COORDINATE_DIGITS, digitsFor } from '../../agent/page/numbers.js';
 import { isIndexed } from '../../agent/result/inference.js';
-import type { Result } from '../../agent/result/result.js';
+import { describedIn, exitCodeOf, fittedModelsOf, type Result } from '../../agent/result/result.js';
 import { FORMATS } from '../../agent/topology/formats.js';
 import { describeFailure, errorOf } from '../failure.js';
 import { print, printJson } from '../terminal/print.js';
@@ -21,27 +21,32 @@ export async function printResult(
   file: string,
   { out, json }: { readonly out: string; readonly json?: boolean },
 ): Promise<void> {
-  process.exitCode = result.status === 'converged' ? ExitCode.converged : ExitCode.notConverged;
+  process.exitCode = exitCodeOf(result);
   if (json) {
     printJson(JSON.stringify(result));
     return;
   }
   const { formatSummary } = await import('../results/summary.js');
   const { readRowFindings } = await import('../results/row-findings.js');
-  const findings = await readRowFindings(result, (id) => join(out, id));
+  const findings = result.models ? undefined : await readRowFindings(result, (id) => join(out, id));
   const [first, second] = result.agents;
   const covariance = join(dirname(file), COVARIANCE_FILE);
   const ownFormat = result.format && FORMATS[result.format].resultFile;
   const inEach = (name: string) => join(out, second ? '*' : first.id, name);
   const places = [
     `The result is in ${file}`,
+    describedIn(result) && `The baseline table is in ${join(dirname(file), DESCRIBE_FILE)}`,
     result.points && `The points are in ${join(dirname(file), POINTS_FILE)}`,
     ownFormat && `The same as ${result.format} are in ${join(dirname(file), ownFormat)}`,
     existsSync(covariance) && `The covariance matrix is in ${covariance}`,
-    findings && `The residuals are in ${inEach(RESIDUALS_FILE)}`,
+    (findings || fittedModelsOf(result).some(({ settings }) => settings.residuals)) &&
+      `The residuals are in ${inEach(RESIDUALS_FILE)}`,
     result.rejectedRows && `The rejected rows are in ${inEach(REJECTED_FILE)}`,
   ];
-  print(`${await formatSummary(result, findings)}\n${places.filter(Boolean).join('\n')}`);
+  const summary = result.models
+    ? await (await import('../results/study-summary.js')).formatStudySummary(result)
+    : await formatSummary(result, findings);
+  print(`${summary}\n${places.filter(Boolean).join('\n')}`);
 }
 
 /** A failed run leaves an earlier one's solution whole, and nobody should take that for new. */

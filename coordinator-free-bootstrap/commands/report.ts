@@ -35,7 +35,7 @@ export const reportCommand: CommandModule<object, { folder: string; out?: string
     // The folder may be one agent's own.
     const folderOf = (id: string): string =>
       existsSync(join(folder, id, RESULT_FILE)) ? join(folder, id) : folder;
-    const findings = await readRowFindings(result, folderOf);
+    const findings = result.models ? undefined : await readRowFindings(result, folderOf);
     const keys = await readRowKeys(result, findings, folderOf);
     const errors = await readErrorCurve(folder, result);
     await writeFileAtomically(file, await renderReport(result, { errors, findings, parts, keys }));

@@ -35,6 +35,12 @@ export const verifyCommand: CommandModule<object, VerifyFlags> = {
     );
     const { CURVE_TABLE, writeErrorCurve } = await import('../results/error-curve.js');
     const topology = await loadTopology(file);
+    if (topology.study) {
+      const { verifyStudy } = await import('../results/central/verify-study.js');
+      const found = await verifyStudy(topology, topology.study, out, limit);
+      if (!found.agrees) process.exitCode = ExitCode.bug;
+      return json ? printJson(found.json) : print(found.text);
+    }
     const verification = await verify(topology, out, limit);
     if (json) printJson(verificationAsJson(verification));
     else print(describeVerification(verification, topology, out));

@@ -3,6 +3,7 @@ import { chooseMethod } from '../../agent/fit/choose-method.js';
 import type { Mode } from '../../agent/network/handshake.js';
 import type { AgentOptions } from '../../agent/network/options.js';
 import { makePlan } from '../../agent/topology/plan.js';
+import { refuseOpenStudy } from '../../agent/topology/study.js';
 import type { Failure } from '../failure.js';
 import type { FromAgent, ToAgent } from './local-messages.js';
 import { type AgentProcess, startAgentProcess } from './local-process.js';
@@ -48,6 +49,7 @@ export class Fleet {
     const { topology, settings } = options;
     // A refusal is the same at every agent, so it is given once, before any has started.
     chooseMethod(makePlan(topology), settings);
+    if (mode !== 'once') refuseOpenStudy(topology);
     for (const { id } of topology.agents) this.neighbours.set(id, []);
     for (const [a, b] of topology.links) {
       this.neighbours.get(a)?.push(b);

@@ -12,7 +12,7 @@ export class OutputFolder {
   private writes: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly out: string) {
-    this.lock = new FolderLock(out, /^(solution|covariance|points)\.csv\..*partial$/);
+    this.lock = new FolderLock(out, /^(solution|covariance|describe|points)\.csv\..*partial$/);
   }
 
   /** Holds the folder for as long as `work` and the writes take. */

@@ -73,6 +73,7 @@ export function describeProblem(problem: Problem): { topology: object; files: Pr
     version: 1,
     name: problem.name,
     ...(problem.solver && { solver: problem.solver }),
+    ...problem.plan,
     ...(problem.quorum && { quorum: problem.quorum }),
     ...(sharedRows.length > 0 && { sharedRows: Object.fromEntries(sharedRows) }),
     links: problem.links,

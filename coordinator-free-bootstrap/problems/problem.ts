@@ -1,6 +1,6 @@
 import { SparseBuilder, type SparseMatrix } from '../../agent/algebra/sparse-matrix.js';
 import type { PartFile } from '../../agent/formats/format.js';
-import type { BlockDefinition } from '../../agent/topology/definition.js';
+import type { BlockDefinition, TopologyDefinition } from '../../agent/topology/definition.js';
 import type { SolverSettings } from '../../agent/topology/settings.js';
 
 export type Link = readonly [string, string];
@@ -50,6 +50,11 @@ export interface Problem {
   readonly description: string;
   readonly solver?: Partial<SolverSettings>;
   readonly quorum?: number;
+  /** Of a study. */
+  readonly plan?: Pick<
+    TopologyDefinition,
+    'levels' | 'blockDefaults' | 'privacy' | 'describe' | 'models'
+  >;
   readonly links: readonly Link[];
   readonly agents: readonly ProblemAgent[];
   /** Their text, by path. */

@@ -1,10 +1,12 @@
 // The lines under R's table of coefficients, in words that the summary and the report share.
 
-import { counted } from '../../agent/base/wording.js';
-import { modelOf } from '../../agent/models/table.js';
+import { counted, listSome } from '../../agent/base/wording.js';
+import type { Test } from '../../agent/models/term-tests.js';
 import { formatProbability } from '../../agent/page/numbers.js';
-import type { Result } from '../../agent/result/result.js';
+import { statisticOf } from '../../agent/result/inference.js';
+import { modelIn, type Result } from '../../agent/result/result.js';
 import { INTERCEPT } from '../../agent/topology/topology.js';
+import { presentCount } from './merge.js';
 
 export const DIGITS = 7;
 /** With more unknowns and no intercept, a problem is taken for a network. */
@@ -21,15 +23,14 @@ export function shown(value: number, digits = DIGITS): string {
 export const countedPasses = (passes: number): string => `${passes} pass${passes > 1 ? 'es' : ''}`;
 
 /** What was fitted, unless it was plain least squares. */
-export const modelName = ({ settings, equations }: Result): string | undefined =>
-  modelOf(settings, equations).title;
+export const modelName = (result: Result): string | undefined => modelIn(result).title;
 
 /** A network of meters has sigmas or many unknowns. Its R² is all nines, and says nothing. */
 export const isRegression = ({ solution, chiSquared, unknowns }: Result): boolean =>
   Object.hasOwn(solution, INTERCEPT) || (chiSquared === undefined && unknowns <= MAX_TERMS);
 
 export function fitFacts(result: Result): [label: string, text: string][] {
-  const { degreesOfFreedom: freedom, residualStandardDeviation: deviation, settings } = result;
+  const { degreesOfFreedom: freedom, residualStandardDeviation: deviation } = result;
   const { rSquared, adjustedRSquared, fStatistic, deviance, nullDeviance, chiSquared } = result;
   const on = freedom === null ? '' : ` on ${counted(freedom, 'degree')} of freedom`;
   const clause = (
@@ -39,8 +40,12 @@ export function fitFacts(result: Result): [label: string, text: string][] {
   ): string => (value === undefined ? '' : `, ${words} ${format(value)}`);
   const chance = (p: number | undefined) => clause('p', p, formatProbability);
   const facts: [string, string][] = [];
-  if (deviance === undefined) {
-    const name = modelOf(settings, result.equations).isRobust ? 'scale' : 'standard deviation';
+  if (result.ratio === 'hazard') {
+    const { logLikelihood, nullLogLikelihood } = result;
+    if (logLikelihood !== undefined)
+      facts.push(['log-likelihood', `${shown(logLikelihood)}${clause('null', nullLogLikelihood)}`]);
+  } else if (deviance === undefined) {
+    const name = modelIn(result).isRobust ? 'scale' : 'standard deviation';
     const spread = deviation === null ? '' : `, ${name} ${shown(deviation)}${on}`;
     facts.push(['residual', `norm ${shown(result.residualNorm)}${spread}`]);
   } else facts.push(['deviance', `${shown(deviance)}${on}${clause('null', nullDeviance)}`]);
@@ -54,10 +59,73 @@ export function fitFacts(result: Result): [label: string, text: string][] {
   if (chiSquared !== undefined) {
     facts.push(['χ²', `${shown(chiSquared)}${on}${chance(result.chiSquaredPValue)}`]);
   }
-  if (settings.sigmas === 'absolute' && result.standardErrors) {
-    facts.push(['errors', 'from the stated sigmas, and not scaled by the residuals']);
+  const figures = { dispersion: result.dispersion, θ: result.theta, AIC: result.aic };
+  for (const [label, value] of Object.entries(figures))
+    if (value !== undefined) facts.push([label, shown(value)]);
+  const errors = result.standardErrors && kindOfErrors(result);
+  return [
+    ...facts,
+    ...(errors ? [['errors', errors] as [string, string]] : []),
+    ...testFacts(result),
+  ];
+}
+
+/** Undefined for classical ones. */
+export function kindOfErrors({ settings, clusters }: Result): string | undefined {
+  const { errors = 'classical', cluster, sigmas } = settings;
+  if (cluster) {
+    const count = clusters === undefined ? '' : `, in ${counted(clusters, 'cluster')}`;
+    return `clustered by ${cluster}${count}${errors === 'classical' ? '' : `, ${errors}`}`;
   }
+  if (errors !== 'classical') return `robust, ${errors}`;
+  return sigmas === 'absolute'
+    ? 'from the stated sigmas, and not scaled by the residuals'
+    : undefined;
+}
+
+function testFacts(result: Result): [string, string][] {
+  const { termTests = {}, termPValues = {}, comparison, comparePValue } = result;
+  const said = ({ statistic, degreesOfFreedom }: Test, p: number): string => {
+    const [name, freedom] =
+      statisticOf(result) === 'z'
+        ? ['χ²', degreesOfFreedom]
+        : ['F', `${degreesOfFreedom} and ${result.degreesOfFreedom}`];
+    return `${name} ${shown(statistic, 4)} on ${freedom} df, p ${formatProbability(p)}`;
+  };
+  const facts = Object.entries(termTests).map(([term, test]): [string, string] => [
+    'joint test',
+    `${term}: ${said(test, termPValues[term])}`,
+  ]);
+  if (comparison && comparePValue !== undefined)
+    facts.push(['compared with', `${comparison.with}: ${said(comparison, comparePValue)}`]);
   return facts;
+}
+
+/** What was fitted, and to which rows. Nothing for a network. */
+export function modelFacts(result: Result): [label: string, text: string][] {
+  const { formula, event, baselines = {}, rows, droppedRows, events, settings } = result;
+  const counts = [
+    `${counted(rows, 'row')} used`,
+    droppedRows !== undefined && `${droppedRows} dropped for missing values`,
+    events !== undefined && counted(events, 'event'),
+  ];
+  const facts = {
+    formula,
+    event,
+    baselines: Object.entries(baselines)
+      .map((pair) => pair.join('='))
+      .join(', '),
+    subset: settings.subset,
+    data: (formula ?? events) !== undefined && counts.filter(Boolean).join(', '),
+  };
+  return Object.entries(facts).filter((fact): fact is [string, string] => Boolean(fact[1]));
+}
+
+export function trafficOf(result: Result): string {
+  const { agents, messages, bytes } = result;
+  const senders =
+    agents.length === presentCount(result) ? '' : `, from ${listSome(agents.map(({ id }) => id))}`;
+  return `${counted(messages, 'message')}, ${counted(bytes, 'byte')}${senders}`;
 }
 
 export function remarksOnChiSquared({

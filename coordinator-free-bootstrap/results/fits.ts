@@ -1,6 +1,5 @@
 import type { PointCounts } from '../../agent/admission/indexed-unknowns.js';
-import { modelOf } from '../../agent/models/table.js';
-import type { AgentShare, Result } from '../../agent/result/result.js';
+import { type AgentShare, modelIn, type Result } from '../../agent/result/result.js';
 
 /** A site stands out if its rows fit at least this much worse than the rest... */
 const OUTLIER_RATIO = 1.5;
@@ -23,6 +22,8 @@ export function fitsOf(result: Result): Fit[] {
   // The holders of one partition have equal shares, whatever their data.
   const blocks = result.network.agents.flatMap((agent) => agent.blocks);
   if (blocks.every(({ rows }) => rows !== null && rows === blocks[0].rows)) return [];
+  // The rows of Cox's solves are no observations.
+  if (result.ratio === 'hazard') return [];
   // A masked run does not tell the holders of shared rows their share.
   if (result.method === 'masked' && result.network.sharedRows.length > 0) return [];
   // Part of every row went into fixing the unknowns, and says nothing about the noise.
@@ -39,7 +40,7 @@ export function fitsOf(result: Result): Fit[] {
       const standsOut =
         result.status === 'converged' &&
         // The test below is for normal errors, which counts do not have.
-        !modelOf(result.settings, result.equations).hasKnownDispersion &&
+        !modelIn(result).ratio &&
         freedom > 0 &&
         rms > EXACT_FIT_RATIO * size &&
         ratio >= OUTLIER_RATIO &&

@@ -1,7 +1,7 @@
 import { InputError } from '../../agent/base/errors.js';
 import { counted, listSome } from '../../agent/base/wording.js';
 import type { Points } from '../../agent/models/equations/points.js';
-import type { Result } from '../../agent/result/result.js';
+import { isRefused, type RefusedPart, type Result } from '../../agent/result/result.js';
 
 /** Joins agents' results of one run. Of an unknown's copies, that of the first id is kept. */
 export function mergeResults(results: readonly Result[]): Result {
@@ -30,8 +30,39 @@ export function mergeResults(results: readonly Result[]): Result {
       standardErrors: firstCopies(sorted.map((result) => result.standardErrors ?? {})),
     }),
     ...(first.pValues && { pValues: firstCopies(sorted.map((result) => result.pValues ?? {})) }),
+    ...(first.runaways && {
+      runaways: [...new Set(sorted.flatMap((result) => result.runaways ?? []))],
+    }),
+    ...(first.termTests && {
+      termTests: firstCopies(sorted.map((result) => result.termTests ?? {})),
+      termPValues: firstCopies(sorted.map((result) => result.termPValues ?? {})),
+    }),
+    ...(first.models && mergeStudy(sorted)),
     ...(points.length > 0 && { points: mergePoints(points) }),
     agents: sorted.flatMap((result) => result.agents),
+  };
+}
+
+/** The results are of one run, so the same parts were refused in each. */
+function mergeStudy(results: readonly Result[]): Pick<Result, 'models' | 'describe'> {
+  const [{ models = {}, describe }] = results;
+  const withAllNotes = (parts: readonly RefusedPart[]) => ({
+    ...parts[0],
+    notes: [...new Set(parts.flatMap(({ notes }) => notes))],
+  });
+  const merged = Object.entries(models).map(([name, model]) => {
+    const copies = results.map((result) => result.models?.[name]);
+    return [
+      name,
+      isRefused(model) ? withAllNotes(copies as RefusedPart[]) : mergeResults(copies as Result[]),
+    ];
+  });
+  return {
+    models: Object.fromEntries(merged),
+    ...(describe &&
+      isRefused(describe) && {
+        describe: withAllNotes(results.map((result) => result.describe as RefusedPart)),
+      }),
   };
 }
 
@@ -58,9 +89,15 @@ function commonPart(result: Result): Map<string, string> {
   const { messages, bytes, solution, undetermined, standardErrors, agents, network, ...others } =
     result;
   // Each agent adds notes on its own files, and has p-values and points for its own unknowns.
-  const { notes, pValues, points, ...rest } = others;
+  const { notes, pValues, points, runaways, termTests, termPValues, ...common } = others;
+  // Sites may space a formula differently, and run different releases that have one protocol.
+  const { formula, release, models, describe, ...rest } = common;
   const { topologyDigest, settings } = result;
-  const entries = Object.entries(Object.assign({ topologyDigest, settings }, rest));
+  const parts = {
+    models: Object.values(models ?? {}).map(({ name, status }) => [name, status]),
+    describe: describe && (isRefused(describe) || describe),
+  };
+  const entries = Object.entries(Object.assign({ topologyDigest, settings }, rest, parts));
   return new Map(entries.map(([key, value]) => [key, JSON.stringify(value)]));
 }
 

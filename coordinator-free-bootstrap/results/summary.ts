@@ -18,14 +18,17 @@ import {
   type MethodName,
   type SettingName,
 } from '../../agent/topology/settings.js';
+import { INTERCEPT } from '../../agent/topology/topology.js';
 import { tabulate } from '../terminal/table.js';
 import {
   countedPasses,
   DIGITS,
   fitFacts,
+  modelFacts,
   modelName,
   remarksOnChiSquared,
   shown,
+  trafficOf,
 } from './fit-facts.js';
 import { fitsOf, pointCountsOf } from './fits.js';
 import { presentCount, remarkOnAbsent } from './merge.js';
@@ -94,21 +97,33 @@ function headline(result: Result): string {
   return `${name} ${verdict}${work.length > 0 ? ` ${preposition} ${work.join(' and ')}` : ''} (${manner}).`;
 }
 
-function factsOf(result: Result): string[][] {
-  const { rows, unknowns, agents } = result;
-  const isWhole = agents.length === presentCount(result);
-  const senders = isWhole ? '' : `, from ${listSome(agents.map(({ id }) => id))}`;
+/** One model of a study, with no word of the network. */
+export async function modelLines(result: Result): Promise<string[]> {
+  const [verdict] = VERDICTS[result.status];
+  const notes = [...remarksOn(result), ...remarksOnRejected(result), ...result.notes];
   return [
-    [
-      'problem',
-      `${counted(rows, 'row')}, ${counted(unknowns, 'unknown')}, ` +
-        counted(presentCount(result), 'agent'),
-    ],
+    `${result.name} ${verdict} (${modelName(result) ?? 'least squares'}).`,
+    ...tabulate([...modelFacts(result), ...fitFacts(result)]),
+    '',
+    ...solutionLines(result, await coefficientsOf(result)),
+    ...(notes.length > 0 ? ['', ...notes.map((note) => `  ${note}`)] : []),
+  ];
+}
+
+function factsOf(result: Result): string[][] {
+  const { rows, unknowns, release } = result;
+  const problem = [
+    counted(rows, 'row'),
+    counted(unknowns, 'unknown'),
+    counted(presentCount(result), 'agent'),
+  ];
+  const ofModel = modelFacts(result);
+  return [
+    ['problem', problem.join(', ')],
+    ...ofModel,
     ...fitFacts(result),
-    [
-      'traffic',
-      `${counted(result.messages, 'message')}, ${counted(result.bytes, 'byte')}${senders}`,
-    ],
+    ['traffic', trafficOf(result)],
+    ...(ofModel.length > 0 && release ? [['version', `meshlsq ${release}`]] : []),
   ];
 }
 
@@ -119,7 +134,8 @@ function solutionLines(result: Result, all: readonly Coefficient[]): string[] {
   const first = all.length <= MAX_SHOWN_IN_FULL ? all : ordered.slice(0, SHOWN_OF_MORE);
   const hasTests = first.some(({ name }) => !isIndexed(result, name));
   const tests = hasTests ? [` ${statisticOf(result)}`, 'p'] : [];
-  const spread = asked.length > 0 ? ['std. error', ...tests, '95% interval'] : [];
+  const ratio = result.ratio ? [`${result.ratio} ratio`] : [];
+  const spread = asked.length > 0 ? ['std. error', ...tests, ...ratio, '95% interval'] : ratio;
   const rows = first.map((coefficient) => cellsOf(result, coefficient, hasTests));
   const rest = all.length - first.length;
   return [
@@ -133,10 +149,14 @@ const signed = (value: number, digits?: number): string =>
   (value < 0 ? '' : ' ') + shown(value, digits);
 
 function cellsOf(result: Result, coefficient: Coefficient, hasTests: boolean): string[] {
-  const { name, value, standardError, statistic, pValue, interval } = coefficient;
+  const { name, value, standardError, statistic, pValue, interval, ratio, ratioInterval } =
+    coefficient;
+  if (coefficient.runsAway) return [name, ' runs away'];
+  // e to the intercept is no ratio, but the odds or the rate at the baselines.
+  const ratioCell = ratio === undefined || name === INTERCEPT ? [] : [shown(ratio, 4)];
   if (typeof standardError !== 'number' || !interval) {
     const cells = [name, signed(value, isIndexed(result, name) ? COORDINATE_DIGITS : DIGITS)];
-    return standardError === undefined ? cells : [...cells, 'none'];
+    return standardError === undefined ? [...cells, ...ratioCell] : [...cells, 'none'];
   }
   const digits = digitsFor(value, standardError, DIGITS);
   const tests = [
@@ -148,7 +168,10 @@ function cellsOf(result: Result, coefficient: Coefficient, hasTests: boolean): s
     signed(value, digits),
     shown(standardError, 4),
     ...(hasTests ? tests : []),
-    `[${shown(interval[0], digits)}, ${shown(interval[1], digits)}]`,
+    ...ratioCell,
+    ...(ratioInterval
+      ? ratioCell.map(() => `[${shown(ratioInterval[0], 4)}, ${shown(ratioInterval[1], 4)}]`)
+      : [`[${shown(interval[0], digits)}, ${shown(interval[1], digits)}]`]),
   ];
 }
 

@@ -33,8 +33,9 @@ export function formatLine(overview: Overview, style: LineStyle): string {
 }
 
 function partsOf(overview: Overview, ascii: boolean): Part[] {
-  const { phase, pass, round, residual, tolerance, waitingFor } = overview;
+  const { phase, model, pass, round, residual, tolerance, waitingFor } = overview;
   const parts: Part[] = [{ priority: 5, runs: [[PHASE_LABELS[phase], Ink.bold]] }];
+  if (model !== undefined) parts.push({ priority: 3, runs: [[printable(model), Ink.plain]] });
   if (pass) parts.push({ priority: 3, runs: [[`pass ${pass}`, Ink.plain]] });
   if (round > 0) parts.push({ priority: 3, runs: [[`round ${round}`, Ink.plain]] });
   if (residual !== null) {

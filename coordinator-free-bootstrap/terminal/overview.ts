@@ -4,7 +4,7 @@ import { PHASES } from '../../agent/status/phases.js';
 /** The state of a whole run, as far as the agents heard from tell it. */
 export type Overview = Pick<
   Progress,
-  'phase' | 'pass' | 'round' | 'residual' | 'tolerance' | 'waitingFor'
+  'phase' | 'model' | 'pass' | 'round' | 'residual' | 'tolerance' | 'waitingFor'
 >;
 
 /** A run is as far as its slowest agent. `agents` holds the latest word of at least one. */

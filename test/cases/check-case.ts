@@ -4,7 +4,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { ExitCode } from '../../agent/base/errors.js';
-import type { Result } from '../../agent/result/result.js';
+import { isRefused, type Result } from '../../agent/result/result.js';
 import { graphOf, pathsFrom } from '../../agent/topology/graph.js';
 import { loadTopology } from '../../agent/topology/load.js';
 import type { Topology } from '../../agent/topology/topology.js';
@@ -22,6 +22,7 @@ import {
   largest,
   relativeGap,
   TOLERANCES,
+  wrongCells,
   wrongFields,
   wrongUnknowns,
 } from './expected.js';
@@ -97,7 +98,7 @@ export async function checkCase(
     return { ending: 'refused', faults: unsaid(error.stderr) };
   }
   if (expected.message) return { ending: 'warned', faults: unsaid(done.said) };
-  const judgement = await judge(done, expected, flags);
+  const judgement = await (expected.models ? judgeStudy : judge)(done, expected, flags);
   judgement.faults.push(...faultsOfPoses(folder, done, expected));
   const isExcused = words && judgement.faults.length > 0 && unsaid(done.said).length === 0;
   return isExcused ? { ending: 'warned', faults: [] } : judgement;
@@ -124,11 +125,38 @@ const methodOf = (result: Result): string =>
 /** A result that does not claim to be right, and says why, where the case allows that. */
 function isHonestFailure(results: Result[], expected: Expected): boolean {
   const [first] = results;
+  if (expected.separated) return false;
   if (first.status === 'converged' || results.some(({ notes }) => notes.length === 0)) return false;
   if (expected.mayStall && first.status === 'stalled') return true;
   // Whatever the method, a fit of equations may stall only where it is allowed to.
   if (first.equations) return false;
   return !(methodOf(first) in HOPS_PER_RADIUS) && expected.errorBudget === undefined;
+}
+
+/** Each model is judged as a run of its own would be. */
+async function judgeStudy(done: Run, expected: Expected, flags: string[]): Promise<Judgement> {
+  const [first] = done.results;
+  const table = join(done.out, 'describe.csv');
+  const faults = wrongCells(
+    existsSync(table) ? parse(readFileSync(table), { columns: true }) : [],
+    expected,
+  );
+  const errors: number[] = [];
+  for (const { name, topology } of done.topology.study.models) {
+    const results = done.results.map(({ models }) => models[name] as Result);
+    const own = isRefused(results[0])
+      ? { faults: ['refused'] }
+      : await judge({ ...done, topology, results }, expected.models[name], flags);
+    faults.push(...own.faults.map((fault) => `${name}: ${fault}`));
+    errors.push((own as Judgement).standardErrors ?? 0);
+  }
+  return {
+    ending: first.method,
+    agents: done.results.length,
+    hops: first.sequentialHops,
+    standardErrors: largest(errors),
+    faults,
+  };
 }
 
 async function judge(done: Run, expected: Expected, flags: string[]): Promise<Judgement> {
@@ -157,7 +185,12 @@ async function judge(done: Run, expected: Expected, flags: string[]): Promise<Ju
   const unknowns = hasBudget ? [] : wrongUnknowns(results, expected, await slackOf(done, flags));
 
   const checks = {
-    [`status ${first.status}`]: first.status === 'converged',
+    [`status ${first.status}`]: expected.separated
+      ? first.status === 'stalled' && first.runaways?.length > 0
+      : first.status === 'converged',
+    termPValues:
+      !expected.termPValues ||
+      gapByName(results, 'termPValues', expected.termPValues) <= TOLERANCES.statistic,
     errorBudget: !hasBudget || error <= errorBudget,
     fit: hasBudget || expected.unique !== false || error <= TOLERANCES.unknown,
     [`solution of ${unknowns.slice(0, 4).join(', ')}`]: unknowns.length === 0,

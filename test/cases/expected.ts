@@ -19,6 +19,15 @@ export interface Expected {
   fStatistic?: number;
   deviance?: number;
   chiSquared?: number;
+  aic?: number;
+  termPValues?: Values;
+  comparePValue?: number;
+  /** Some estimates run away, so the run must say so, and still give those that are listed. */
+  separated?: boolean;
+  /** Of a study, by name. */
+  models?: Record<string, Expected>;
+  /** The rows of describe.csv. */
+  describe?: Record<string, string | number>[];
   /** A g2o file, whose edges must have that χ² at the vertices of `solution.g2o`, by oracle/poses.py. */
   poses?: string;
   /** Null where there is no estimate. */
@@ -53,6 +62,9 @@ export const TOLERANCES = {
   certified: 1e-5,
   figure: 1e-7,
   chiSquared: 1e-5,
+  comparePValue: 1e-3,
+  /** Of the standard deviation. */
+  quartile: 0.02,
   /** Of ‖h‖: what rounding alone leaves of a residual that should be 0. */
   rounding: 1e-14,
   trace: 1e-10,
@@ -76,12 +88,14 @@ export function relativeGap(found: unknown, wanted: number | null): number {
 /** The largest relative gap of a field that goes by name, over every agent that holds the name. */
 export function gapByName(
   results: readonly Result[],
-  field: 'standardErrors' | 'pValues',
+  field: 'standardErrors' | 'pValues' | 'termPValues',
   wanted: Record<string, number | null>,
 ): number {
   return largest(
     Object.entries(wanted).map(([name, value]) => {
-      const holders = results.filter(({ solution }) => Object.hasOwn(solution, name));
+      const holders = results.filter(
+        ({ solution }) => field === 'termPValues' || Object.hasOwn(solution, name),
+      );
       const gaps = holders.map((result) => relativeGap(result[field]?.[name], value));
       return gaps.length > 0 ? largest(gaps) : Number.NaN;
     }),
@@ -134,9 +148,14 @@ export function wrongFields(
     degreesOfFreedom: () =>
       first.degreesOfFreedom === expected.degreesOfFreedom || isUnknown('degreesOfFreedom'),
   };
-  const figures = ['rSquared', 'fStatistic', 'deviance', 'chiSquared'].filter(
-    (field) => field in expected,
-  );
+  const figures = [
+    'rSquared',
+    'fStatistic',
+    'deviance',
+    'chiSquared',
+    'aic',
+    'comparePValue',
+  ].filter((field) => field in expected);
   return [
     ...Object.keys(isRight).filter((field) => field in expected && !isRight[field]()),
     ...figures.filter(
@@ -144,4 +163,25 @@ export function wrongFields(
         !(relativeGap(first[field], expected[field]) <= (TOLERANCES[field] ?? TOLERANCES.figure)),
     ),
   ];
+}
+
+/** The figures of describe.csv that are wrong or absent. */
+export function wrongCells(
+  rows: readonly Record<string, string>[],
+  { describe = [] }: Expected,
+): string[] {
+  const faults = describe.flatMap(({ variable, level, group, ...figures }) => {
+    const row = rows.find(
+      (one) => one.variable === variable && one.level === level && one.group === group,
+    );
+    return Object.entries(figures as Values).flatMap(([name, wanted]) => {
+      const isQuartile = ['q1', 'median', 'q3'].includes(name);
+      const tolerance = isQuartile
+        ? TOLERANCES.quartile * Number(figures.sd)
+        : TOLERANCES.figure * Math.abs(wanted);
+      const isRight = Math.abs(Number.parseFloat(row?.[name]) - wanted) <= tolerance;
+      return isRight ? [] : `${name} of ${variable} ${level} in ${group}`;
+    });
+  });
+  return rows.length === describe.length ? faults : [...faults, 'the rows of describe.csv'];
 }

@@ -27,10 +27,12 @@ export async function readEquationRows(request: BlockRequest, list: EquationSpec
   let rowCount = 0;
   let droppedRows = 0;
   let weightlessRows = 0;
-  await table.read((numbers, texts, line) => {
+  await table.read((numbers, texts, line, standing) => {
     // Rows beyond those expected are only counted, for the message.
     if (++rowCount > (side?.values.length ?? rowCount)) return;
     if (side) request.tap?.add({ values: numbers }, 0, side.values[rowCount - 1]);
+    if (standing?.fate === 'dropped') droppedRows++;
+    if (standing && standing.fate !== 'used') return;
     const gap = texts.indexOf('');
     if (gap >= 0 && table.texts[gap] === spec.key) {
       throw missingKey(table, lineOrRow(line, rowCount), table.texts[gap]);

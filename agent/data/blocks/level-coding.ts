@@ -1,12 +1,13 @@
 // Reads a table's categorical columns, and says which levels to declare where one is lacking.
 import { InputError } from '../../base/errors.js';
 import { quote } from '../../base/wording.js';
-import type { Design } from '../../formula/design.js';
-import { codeOf, type Levels, levelFinder, sortedLevels } from '../../formula/levels.js';
+import { codeOf, levelFinder, sortedLevels } from '../../formula/levels.js';
+import type { Variable } from '../../formula/variables.js';
 import { levelEntries } from '../../topology/yaml-text.js';
 import type { DataFile } from '../data-file.js';
-import { isProperName, mayBeLabel } from '../label-marks.js';
-import { isMissing } from '../missing.js';
+import { isMissingLabel, isProperName, mayBeLabel } from '../label-marks.js';
+import { isMissing, MissingMarks } from '../missing.js';
+import { withText } from '../row-sketch.js';
 import { CellError } from '../table/cell-messages.js';
 import type { Coding } from '../table/number-reader.js';
 import {
@@ -16,11 +17,35 @@ import {
   surveyColumns,
 } from './column-survey.js';
 import { detached } from './named-table.js';
+import { type BlockRequest, fileOf, tableNameOf } from './source.js';
 
 type Source = Pick<DataFile, 'name' | 'missingValues' | 'notes'>;
 
+/** By its levels, or if it has none, by `wordCode`. */
+export function columnCoding(request: BlockRequest, name: string): Coding {
+  const { spec, topology, notes } = request;
+  const source = { name: tableNameOf(request), missingValues: spec.missingValues, notes };
+  const levels = topology.levels.get(name);
+  if (levels) return codingOf(source, name, levels);
+  const missing = new MissingMarks(spec);
+  const known = new Map<string, number | undefined>();
+  return (cell) => {
+    if (known.has(cell)) return known.get(cell);
+    if (known.size === MAX_FOUND_LEVELS) known.clear();
+    const code = isMissingLabel(spec, missing, cell) ? undefined : wordCode(cell);
+    known.set(detached(cell), code);
+    return code;
+  };
+}
+
+/** A hash of 53 bits, so that a word has the same number in every file with no list of words. */
+export function wordCode(cell: string): number {
+  const text = codeOf(cell);
+  return (withText(1, text) >>> 0) * 2 ** 21 + (withText(0x9e3779b9, text) >>> 11);
+}
+
 /** Reads a cell as its level's position, with a note where a level may have gone undeclared. */
-export function codingOf(file: Source, name: string, levels: readonly string[]): Coding {
+function codingOf(file: Source, name: string, levels: readonly string[]): Coding {
   const find = levelFinder(levels);
   const known = new Map<string, number | undefined>();
   const firstSpellings = new Map<number, string>();
@@ -53,17 +78,20 @@ export function codingOf(file: Source, name: string, levels: readonly string[]):
 /** Adds the line that declares all of a table's levels to an error for want of one of them. */
 export async function withLevelsToPaste(
   error: unknown,
-  file: DataFile,
-  design: Design,
-  declared: Levels,
+  request: BlockRequest,
+  variables: readonly Variable[],
 ): Promise<unknown> {
-  if (!(error instanceof CellError)) return error;
-  const bare = design.variables.filter(({ expression }) => expression.kind === 'column');
+  const { spec, values: supplied, topology } = request;
+  if (!(error instanceof CellError) || supplied?.table || spec.file === undefined) return error;
+  const file = fileOf(request, spec.file);
+  const bare = variables.flatMap(({ expression, levels }) =>
+    expression.kind === 'column' ? { name: expression.name, levels } : [],
+  );
   const { columns } = await surveyColumns(
     file,
     bare.map(({ name }) => name),
   );
-  const cured = new Map(declared);
+  const cured = new Map(topology.levels);
   let opening: string | undefined;
   for (const [at, { column, lines, marks, word, number }] of columns.entries()) {
     const { name, levels } = bare[at];

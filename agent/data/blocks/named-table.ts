@@ -25,8 +25,19 @@ export interface WantedColumns extends Columns {
   readonly grid?: { readonly rowCount?: number };
 }
 
+/** What a `RowChoice` makes of a row: it is `outside` the subset, or `dropped` for want of a value. */
+export interface Standing {
+  fate: 'used' | 'outside' | 'dropped';
+  cluster?: number;
+}
+
 /** NaN and the empty text are missing values. Only a file's rows have a line. */
-export type OnTableRow = (numbers: Float64Array, texts: readonly string[], line?: number) => void;
+export type OnTableRow = (
+  numbers: Float64Array,
+  texts: readonly string[],
+  line?: number,
+  standing?: Standing,
+) => void;
 
 /** Its `numbers` and `texts` are those that were wanted, less the optional ones that it lacks. */
 export interface NamedTable extends Columns {

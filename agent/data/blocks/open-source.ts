@@ -1,5 +1,6 @@
 import { counted, quote } from '../../base/wording.js';
-import type { Variable } from '../../formula/design.js';
+import { hasRowExtras } from '../../formula/design.js';
+import type { Variable } from '../../formula/variables.js';
 import { namesOf } from '../../topology/name-list.js';
 import type { BlockValues, SparseRows } from '../block.js';
 import { checkSize } from '../check-size.js';
@@ -108,7 +109,8 @@ function refuseComputedTerms(request: BlockRequest): void {
   const { design } = request.spec;
   if (!design) return;
   const isPlain = ({ expression, levels }: Variable) => expression.kind === 'column' && !levels;
-  if (design.variables.every(isPlain) && design.terms.every((term) => term.length === 1)) return;
+  const isSum = design.terms.every((term) => term.length === 1) && !hasRowExtras(design);
+  if (isSum && design.variables.every(isPlain)) return;
   throw blockError(
     request,
     `a matrix from memory suits only a formula that is a sum of columns of numbers, which ${quote(design.formula)} is not. Supply its columns as table, or compute its terms and list them in "columns".`,
@@ -117,8 +119,8 @@ function refuseComputedTerms(request: BlockRequest): void {
 
 export function checkSuppliedResponse(request: BlockRequest): void {
   const { response } = request.spec.design ?? {};
-  if (request.values?.rhs === undefined || !response || response.expression.kind === 'column')
-    return;
+  if (request.values?.rhs === undefined || !response) return;
+  if (response.expression.kind === 'column' && response.expression.name === response.name) return;
   throw blockError(
     request,
     `a supplied rhs might be ${quote(response.name)}, or what that is computed from. Give the formula a plain column as its response.`,
@@ -128,6 +130,12 @@ export function checkSuppliedResponse(request: BlockRequest): void {
 function refuseNames(request: BlockRequest, what: string): void {
   const { spec, values } = request;
   const { rhs, weighting, key } = namedColumns(spec);
+  if (request.choice) {
+    throw blockError(
+      request,
+      `${what} has no named columns for subset, rowsOf or cluster. Read the block from a table.`,
+    );
+  }
   const name = key ?? weighting ?? (values?.rhs ? undefined : rhs);
   if (name === undefined) return;
   const cure =

@@ -6,6 +6,13 @@ import { type BlockRequest, fileOf, noData } from './source.js';
 
 /** The block's table: the columns that a program supplies, and the block's own for the rest. */
 export async function openTable(request: BlockRequest, wanted: WantedColumns): Promise<NamedTable> {
+  const { choice, spec } = request;
+  if (!choice || spec.points !== undefined) return openWhole(request, wanted);
+  const { withChoice } = await import('./chosen-rows.js');
+  return withChoice(request, choice, wanted, (more) => openWhole(request, more));
+}
+
+async function openWhole(request: BlockRequest, wanted: WantedColumns): Promise<NamedTable> {
   const { spec, values, earlier, tap } = request;
   const { file } = spec;
   const openOwn: OpenTable | undefined =

@@ -9,6 +9,7 @@ import { checkSideLength, positionIn, readSideRhs, readSideWeighting } from './s
 import {
   type BlockRequest,
   blockError,
+  hasExtras,
   isLinked,
   namedColumns,
   noteRowsLeftOut,
@@ -21,7 +22,7 @@ import { WeightedRows } from './weighted-rows.js';
 import { WholeRows } from './whole-rows.js';
 
 export async function readBlock(given: BlockRequest): Promise<Block> {
-  const request = withSuppliedLists(given);
+  const request = withSuppliedLists(hasExtras(given) ? { ...given, keepRows: true } : given);
   const block = await readRows(request);
   const hasSigmas = statesSigmas(request.spec);
   return hasSigmas === statesSigmas(given.spec) ? block : { ...block, hasSigmas };
@@ -62,6 +63,8 @@ async function readLinearRows(request: BlockRequest): Promise<Block> {
     const rhs = rhsSide?.values[positionIn(rhsSide, row, index)] ?? row.rhs ?? 0;
     const weighting = weightSide?.values[index] ?? row.weighting ?? spec.sigma?.value;
     request.tap?.add(row, rhs, weighting);
+    if (row.standing?.fate === 'dropped') droppedRows++;
+    if (row.standing && row.standing.fate !== 'used') return;
     const problem =
       weighting === undefined ? undefined : faultOfWeighting(spec, weighting, row, rhs);
     if (problem) {
@@ -71,7 +74,7 @@ async function readLinearRows(request: BlockRequest): Promise<Block> {
       throw new InputError(`${source.name}, ${place}: ${problem}`);
     }
     if (weighting === Number.POSITIVE_INFINITY) infiniteSigmas++;
-    const scale = scaleOf(spec, weighting ?? 1);
+    const scale = scaleOf(spec, weighting ?? 1) * Math.sqrt(row.extras?.trials ?? 1);
     if (spec.missing === 'drop' && (Number.isNaN(rhs + scale) || row.values.includes(Number.NaN))) {
       droppedRows++;
     } else if (scale !== 0 || !isPrivate) {

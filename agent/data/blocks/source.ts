@@ -1,17 +1,31 @@
 import { resolve } from 'node:path';
 import { InputError } from '../../base/errors.js';
 import { counted } from '../../base/wording.js';
+import { hasRowExtras } from '../../formula/design.js';
+import type { Expression } from '../../formula/expression.js';
 import type { BlockSpec, Topology } from '../../topology/topology.js';
-import type { Block, BlockValues, NetworkFile } from '../block.js';
+import type { Block, BlockValues, NetworkFile, RowExtras } from '../block.js';
 import type { DataFile } from '../data-file.js';
 import type { RowRun, RunTaker } from '../row-run.js';
 import type { Coding } from '../table/number-reader.js';
-import type { NamedTable, OpenTable } from './named-table.js';
+import type { NamedTable, OpenTable, Standing } from './named-table.js';
+
+/** Which of a table's rows count, and which of them are not independent. */
+export interface RowChoice {
+  readonly subset?: Expression;
+  /** A column. */
+  readonly cluster?: string;
+  /** The only rows that may count, by their rising numbers. */
+  readonly among?: Int32Array;
+}
 
 /** A block to be read. */
 export interface BlockRequest {
   readonly topology: Topology;
+  /** The id of the agent that holds it. */
+  readonly agent: string;
   readonly spec: BlockSpec;
+  readonly choice?: RowChoice;
   readonly values?: BlockValues;
   /** Rows that were read before, in place of the file's. */
   readonly rows?: RowSource;
@@ -40,6 +54,8 @@ export interface Row {
   readonly id?: string;
   /** In a table. */
   readonly line?: number;
+  readonly standing?: Standing;
+  readonly extras?: RowExtras<number>;
 }
 
 /** Where a block's rows come from: a table, a matrix, or a program. */
@@ -94,12 +110,15 @@ export function withOwnTable(spec: BlockSpec): BlockSpec {
 }
 
 /** What messages call the block's table. */
-export function tableNameOf({ spec, values }: BlockRequest): string {
+export function tableNameOf({ spec, values }: Pick<BlockRequest, 'spec' | 'values'>): string {
   return (values?.table === undefined && spec.file) || `the table supplied for ${spec.place}`;
 }
 
 /** A file that the block names. `header` and `sheet` describe the block's own file alone. */
-export function fileOf({ topology, spec, notes, signal }: BlockRequest, name: string): DataFile {
+export function fileOf(
+  { topology, spec, notes, signal }: Omit<BlockRequest, 'agent'>,
+  name: string,
+): DataFile {
   const { delimiter, decimal, encoding, missing, missingValues, totals, rowNames, multiline } =
     spec;
   const isOwn = name === (spec.file ?? spec.rhs?.file);
@@ -123,12 +142,17 @@ function isMatchedByPosition({ rows, key, file, rhs }: BlockSpec): boolean {
   return key === undefined && (rows !== undefined || hasOtherTable);
 }
 
+/** Whether its rows have `RowExtras`, which folding would lose. */
+export function hasExtras({ spec: { design }, choice }: BlockRequest): boolean {
+  return choice?.cluster !== undefined || (design !== undefined && hasRowExtras(design));
+}
+
 export function isLinked({ topology, spec }: BlockRequest): boolean {
   return spec.rows !== undefined && topology.linkedRows.has(spec.rows);
 }
 
 export function noteRowsLeftOut(
-  { notes }: BlockRequest,
+  { notes, choice }: BlockRequest,
   source: string,
   { rowCount, droppedRows }: Block,
   infiniteSigmas: number,
@@ -139,7 +163,8 @@ export function noteRowsLeftOut(
     );
   }
   if (rowCount === 0) {
-    const why = droppedRows > 0 ? ' once those with a missing value are dropped' : '';
+    const dropped = droppedRows > 0 ? ' once those with a missing value are dropped' : '';
+    const why = choice?.subset ? ' in the subset' : dropped;
     notes.add(`${source}: no row is left${why}, so this block adds nothing to the fit.`);
   }
 }

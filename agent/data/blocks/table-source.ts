@@ -24,7 +24,7 @@ export async function tableSource(
     read(onRow, runs) {
       let values: Float64Array | undefined;
       let rowNumber = 0;
-      const onNumbers: OnTableRow = (numbers, texts, line) => {
+      const onNumbers: OnTableRow = (numbers, texts, line, standing) => {
         rowNumber++;
         values ??= numbers.subarray(0, inputs.length);
         const id = key === undefined ? undefined : texts[0];
@@ -35,6 +35,7 @@ export async function tableSource(
           weighting: weighting === undefined ? undefined : numbers[numbers.length - 1],
           id,
           line,
+          standing,
         });
       };
       return table.read(onNumbers, weighting === undefined && key === undefined ? runs : undefined);

@@ -19,6 +19,7 @@ export class WeightedRows implements RowSink {
   private readonly sketch?: Int32Array;
   private folding?: Folding;
   private rowCount = 0;
+  private logWeight = 0;
 
   constructor(
     private readonly name: string,
@@ -33,6 +34,7 @@ export class WeightedRows implements RowSink {
   add(row: Row, rhs: number, scale: number): void {
     const { columns, intercept } = this.request.spec;
     this.rowCount++;
+    if (scale !== 1) this.logWeight += 2 * Math.log(scale);
     this.valueCounts?.add(entriesOf(row, intercept), rhs);
     if (this.sketch) addToSketch(this.sketch, entriesOf(row, intercept), rhs, withNumber(0, scale));
     if (this.folding) {
@@ -59,12 +61,13 @@ export class WeightedRows implements RowSink {
   }
 
   async finish(): Promise<Omit<Block, 'droppedRows'>> {
-    const { name, rowCount, valueCounts, sketch, folding } = this;
+    const { name, rowCount, logWeight, valueCounts, sketch, folding } = this;
+    const counts = { rowCount, valueCounts, sketch, ...(logWeight !== 0 && { logWeight }) };
     const held = { matrix: this.rows.toMatrix(), rhs: this.rhs.toArray() };
-    if (!folding) return { ...held, rowCount, valueCounts, sketch };
+    if (!folding) return { ...held, ...counts };
     const { matrix, rhs } = await folding.finish(held, this.request.signal);
     if (matrix.values.every(Number.isFinite) && rhs.every(Number.isFinite)) {
-      return { matrix, rhs, rowCount, valueCounts, sketch, sample: held.matrix };
+      return { matrix, rhs, ...counts, sample: held.matrix };
     }
     throw new InputError(`${name}: a column's norm is not a finite number. Change its units.`);
   }

@@ -1,5 +1,5 @@
 import { matrixWith, type SparseMatrix } from '../../algebra/sparse-matrix.js';
-import type { Block } from '../block.js';
+import type { Block, RowExtras } from '../block.js';
 import { CompactRows } from '../compact-rows.js';
 import { NumberList } from '../number-list.js';
 import { type RowRun, rhsOf } from '../row-run.js';
@@ -16,6 +16,7 @@ export class WholeRows implements RowSink {
   private readonly rhs: NumberList;
   private readonly rowNumbers: NumberList;
   private readonly scales?: NumberList;
+  private readonly extras = new Map<keyof RowExtras<number>, NumberList>();
   /** Of shared rows. */
   private ids?: Ids;
   /** Of private rows, whose key is only a label. */
@@ -30,7 +31,8 @@ export class WholeRows implements RowSink {
     this.rows = new CompactRows(name, spec.columns.length, spec.intercept, mayBeDense);
     this.rhs = new NumberList(name);
     this.rowNumbers = new NumberList(name);
-    if (spec.weight || spec.sigma) this.scales = new NumberList(name);
+    if (spec.weight || spec.sigma || spec.design?.failures !== undefined)
+      this.scales = new NumberList(name);
   }
 
   add(row: Row, rhs: number, scale: number, rowNumber: number): void {
@@ -39,6 +41,10 @@ export class WholeRows implements RowSink {
     this.rhs.push(rhs);
     this.rowNumbers.push(rowNumber);
     this.scales?.push(scale);
+    const { extras, standing } = row;
+    for (const key in extras)
+      this.addExtra(key as keyof typeof extras, extras[key as keyof typeof extras]);
+    this.addExtra('cluster', standing?.cluster);
   }
 
   get takesRuns(): boolean {
@@ -69,12 +75,21 @@ export class WholeRows implements RowSink {
       rowCount: this.rhs.length,
       ...(dense && { dense }),
       ...(this.scales && { rowScales: inOrder(this.scales) }),
+      ...(this.extras.size > 0 && {
+        extras: Object.fromEntries(Array.from(this.extras, ([key, list]) => [key, inOrder(list)])),
+      }),
       ...(sorted && !linked && { keyDigest: sorted.digest }),
       ...((this.request.keepRows || linked) && {
         rowNumbers: new Int32Array(inOrder(this.rowNumbers)),
         ...(keys && { keys }),
       }),
     };
+  }
+
+  private addExtra(key: keyof RowExtras<number>, value: number | undefined): void {
+    if (value === undefined) return;
+    if (!this.extras.has(key)) this.extras.set(key, new NumberList(this.name));
+    this.extras.get(key)?.push(value);
   }
 
   private addId(row: Row, id: string, rowNumber: number): void {

@@ -6,7 +6,7 @@ import type { Context } from '../../script/context.js';
 import type { Script } from '../../script/peers.js';
 import { positionsInOrder } from '../../topology/plan-agent.js';
 import { MANY_SOLUTIONS } from '../accuracy.js';
-import type { Request, Solution } from '../method.js';
+import type { Covariance, Request, Solution } from '../method.js';
 import type { Analysis } from './analysis.js';
 import { MOST_DATUM_DIRECTIONS } from './analysis.js';
 import type { AppliedDatum } from './datum.js';
@@ -77,7 +77,7 @@ export function* conclude(
       unscaledErrors?.map((value, position) => (undetermined[position] ? Number.NaN : value)) ??
       null,
     covariance: request.covariance
-      ? yield* covarianceRows(context, subtree, undetermined, datum)
+      ? yield* covarianceOf(context, subtree, undetermined, datum)
       : null,
     leverages:
       leverages && datum && request.leveragesOf
@@ -131,13 +131,12 @@ function* measuredResidualNorm(
   return yield* peers.allReduce(own, (sum, next) => Math.hypot(sum, next));
 }
 
-/** A row of (HᵀH)⁻¹ for each unknown held, with NaN wherever either unknown is undetermined. */
-function* covarianceRows(
+function* covarianceOf(
   { plan, peers }: Context,
   subtree: Subtree,
   undetermined: Uint8Array,
   datum: AppliedDatum | undefined,
-): Script<Float64Array[]> {
+): Script<Covariance> {
   const owned = Array.from(positionsInOrder(plan), (position) =>
     plan.ownerLinks[position] < 0 ? position : -1,
   );
@@ -150,16 +149,16 @@ function* covarianceRows(
     Float64Array.from(owned, (at) => (at < 0 ? 0 : vector[at]));
   const gathered = yield* peers.sum(joined([undetermined, ...basis, ...shifts].map(fromOwners)));
   const entry = (vector: number, k: number): number => gathered[vector * owned.length + k];
-  return Array.from(undetermined, (isUndetermined, position) =>
-    Float64Array.from(columns, (column, k) => {
-      if (isUndetermined || entry(0, k)) return Number.NaN;
-      return shifts.reduce(
+  const rows = Array.from(undetermined, (_, position) =>
+    Float64Array.from(columns, (column, k) =>
+      shifts.reduce(
         (sum, shift, j) =>
           sum -
           basis[j][position] * entry(1 + basis.length + j, k) -
           shift[position] * entry(1 + j, k),
         column[position],
-      );
-    }),
+      ),
+    ),
   );
+  return { rows, undetermined: Uint8Array.from(owned, (_, k) => entry(0, k)) };
 }

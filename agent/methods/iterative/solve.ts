@@ -6,6 +6,7 @@ import type { Context } from '../../script/context.js';
 import type { Script } from '../../script/peers.js';
 import type { LinkPlan } from '../../topology/plan-agent.js';
 import type { SolverSettings } from '../../topology/settings.js';
+import { hasRobustErrors } from '../../topology/settings.js';
 import type { Method, Request, Solution } from '../method.js';
 import { openSeam } from '../method.js';
 import type { PenalisedRows } from '../penalised-rows.js';
@@ -65,6 +66,8 @@ export function iterativeMethod<State extends Storable>(maker: SchemeMaker<State
       }
       if (settings.reject > 0)
         return `${settings.method} finds no leverages, which reject needs. Use --method direct.`;
+      if (hasRobustErrors(settings))
+        return `${settings.method} finds no covariance, which robust errors need. Use --method direct.`;
       const beyond = (['datum', 'covariance', 'residuals'] as const).find((name) => settings[name]);
       return beyond && `${settings.method} cannot give ${beyond}. Use --method direct.`;
     },

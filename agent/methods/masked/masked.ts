@@ -26,7 +26,7 @@ import { heldColumnsOf } from './layout.js';
 import { refusalOf, warningsOf } from './limits.js';
 import { PooledRows } from './pooled.js';
 import { gramBytes, sliceBytes, termOfGram } from './products.js';
-import { NARROW, WIDE, WORD_BYTES } from './ring.js';
+import { NARROW, toRing, WIDE, WORD_BYTES } from './ring.js';
 import { refusalOfWideHolding } from './subset-sums.js';
 import { type Entry, maskedSum, sumDoubles } from './sums.js';
 import { agreeOnUnits, normCount } from './units.js';
@@ -81,6 +81,14 @@ export const masked: Method = {
       },
       *admitOutliers(blocks, marks) {
         if (yield* checkPooledOutliers(nextEntry(), blocks, marks)) entries.hadFewOutliers = true;
+      },
+      *screen({ counts, flags }) {
+        const { limits } = keys;
+        if (!hasAny(limits)) return new Uint8Array();
+        const terms = toRing(Array.from(counts(limits), BigInt), NARROW);
+        return yield* maskedSum(nextEntry(), 'screen', terms, NARROW, (totals) =>
+          flags(Float64Array.from(totals, Number), limits),
+        );
       },
       sum: (terms) => sumDoubles(nextEntry(), terms),
       *sumByUnknown({ terms, byUnknown }) {

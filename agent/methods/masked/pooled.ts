@@ -56,7 +56,10 @@ export class PooledRows {
       sharedResidualNorms: null,
       ...(intercept !== undefined && { centredNorm: this.centredNorm(intercept) }),
       unscaledErrors: whole.unscaledErrors && pick(whole.unscaledErrors),
-      covariance: covariance && Array.from(held, (column) => covariance[column]),
+      covariance: covariance && {
+        ...covariance,
+        rows: Array.from(held, (column) => covariance.rows[column]),
+      },
     };
   }
 

@@ -32,6 +32,7 @@ export function equationsModel(linearity: Linearity, isRobust: boolean): Model {
     title,
     hasKnownDispersion: false,
     isRobust,
+    isLeastSquares: !isRobust,
     needsWholeRows: true,
     reveals:
       title === undefined

@@ -2,6 +2,7 @@
 // separate things: a link, a distribution with its variance function, and a dispersion. y is a row's
 // response, η its linear predictor, and μ its fitted mean.
 
+import { logGamma } from './gamma.js';
 import { type Fitted, type Link, log, logit } from './links.js';
 
 /** The distribution of y, under some link. */
@@ -25,6 +26,12 @@ interface Distribution {
   /** y − μ, with no cancellation where μ is near an end of its range. */
   residual(y: number, fitted: Fitted): number;
   deviance(y: number, eta: number): number;
+  /** As R's `logLik` has it. `trials` are those of `cbind`, which the weight includes. */
+  logLikelihood(y: number, eta: number, weight: number, trials?: number): number;
+  /** Where the link is not canonical: what stands for its slope in the observed information. */
+  readonly observedSlope?: (y: number, fitted: Fitted) => number;
+  /** What e to an unknown is a ratio of. */
+  readonly ratio: 'odds' | 'rate';
   /** The sign of the infinite η that fits y best; 0 if a finite one does. */
   side(y: number): number;
 }
@@ -35,6 +42,8 @@ export interface Family extends Distribution {
   readonly title: string;
   /** Whether the dispersion is 1, or else is estimated from the residuals. */
   readonly hasKnownDispersion: boolean;
+  /** Whether θ is to be estimated. The family in the table is then that of an infinite θ. */
+  readonly hasShape?: boolean;
 }
 
 /** The link must be symmetric, so that −η gives 1 − μ. */
@@ -56,6 +65,12 @@ const binomial = (link: Link): Distribution => ({
     const no = (1 - y) * (Math.log1p(-y) - link.logMean(-eta));
     return Math.max(0, 2 * (yes + no));
   },
+  logLikelihood(y, eta, weight, trials = weight) {
+    const [all, yes] = [Math.round(trials), Math.round(trials * y)];
+    const ways = logGamma(all + 1) - logGamma(yes + 1) - logGamma(all - yes + 1);
+    return (weight / trials) * (ways + yes * link.logMean(eta) + (all - yes) * link.logMean(-eta));
+  },
+  ratio: 'odds',
   side: (y) => Math.floor(y) + Math.ceil(y) - 1,
 });
 
@@ -75,10 +90,54 @@ const poisson = (link: Link): Distribution => ({
     const excess = link.logMean(eta) - Math.log(y);
     return 2 * y * (Math.expm1(excess) - excess);
   },
+  logLikelihood: (y, eta, weight) =>
+    weight * (y * link.logMean(eta) - link.invert(eta).mean - logGamma(y + 1)),
+  ratio: 'rate',
   side: (y) => (y === 0 ? -1 : 0),
 });
 
 export const FAMILIES = {
   binomial: { name: 'binomial', title: 'logistic', ...binomial(logit), hasKnownDispersion: true },
   poisson: { name: 'poisson', title: 'Poisson', ...poisson(log), hasKnownDispersion: true },
+  quasibinomial: {
+    name: 'quasibinomial',
+    title: 'quasi-binomial',
+    ...binomial(logit),
+    hasKnownDispersion: false,
+  },
+  quasipoisson: {
+    name: 'quasipoisson',
+    title: 'quasi-Poisson',
+    ...poisson(log),
+    hasKnownDispersion: false,
+  },
+  negbin: {
+    name: 'negbin',
+    title: 'negative binomial',
+    ...poisson(log),
+    hasKnownDispersion: true,
+    hasShape: true,
+  },
 } satisfies Record<string, Family>;
+
+/** Counts with the variance μ + μ²/θ. */
+export function negativeBinomial(theta: number): Family {
+  const logOfTheta = logGamma(theta);
+  return {
+    ...FAMILIES.negbin,
+    isCanonical: false,
+    variance: ({ mean }) => mean * (1 + mean / theta),
+    observedSlope: (y, { mean }) => mean * ((theta + y) / (theta + mean)),
+    deviance(y, eta) {
+      const { mean } = log.invert(eta);
+      const own = y === 0 ? 0 : y * (Math.log(y) - log.logMean(eta));
+      const excess = Math.log1p(y / theta) - Math.log1p(mean / theta);
+      return Math.max(0, 2 * (own - (y + theta) * excess));
+    },
+    logLikelihood(y, eta, weight) {
+      const ways = logGamma(theta + y) - logOfTheta - logGamma(y + 1);
+      const rest = (y + theta) * Math.log1p(log.invert(eta).mean / theta);
+      return weight * (ways + y * (log.logMean(eta) - Math.log(theta)) - rest);
+    },
+  };
+}

@@ -1,6 +1,8 @@
 // A plain least squares fit: one solve, and the total sum of squares for R² and F to measure it by.
 
-import { sumOfSquares } from '../../algebra/vectors.js';
+import type { SparseMatrix } from '../../algebra/sparse-matrix.js';
+import { NONE, sumOfSquares } from '../../algebra/vectors.js';
+import type { Block } from '../../data/block.js';
 import { keptRows } from '../../methods/kept-rows.js';
 import type { Solution } from '../../methods/method.js';
 import type { Rows } from '../../methods/rows.js';
@@ -15,7 +17,7 @@ import { freedomOf } from '../statistics.js';
 import type { Observations } from './observations.js';
 import { linearResiduals } from './residuals.js';
 import { hasIntercept, partedResponse } from './responses.js';
-import { withObservations } from './solves.js';
+import { needsLeverages, withObservations } from './solves.js';
 
 /** Where the mean's square leaves less than this share of Σwh², too many digits have cancelled. */
 const LEAST_SHARE = 1e-3;
@@ -28,11 +30,16 @@ const EXACT_FIT = 1e-14;
 
 export const linear: Model = {
   hasKnownDispersion: false,
+  isLeastSquares: true,
+  hasScores: true,
   needsWholeRows: false,
   needs: () => ({ sumWidth: USUAL_SUM_WIDTH }),
   *fit(given) {
-    // Only residuals need the rows one by one.
-    const observed = given.context.settings.residuals ? withObservations(given) : undefined;
+    const { context, blocks } = given;
+    const isWhole = ({ rowNumbers, extras }: Block, k: number) =>
+      extras || (rowNumbers && context.plan.spec.blocks[k].rows === undefined);
+    const observed =
+      context.settings.residuals || blocks.some(isWhole) ? withObservations(given) : undefined;
     const { solution, totalSquares, isExact } = yield* fitSquares(given, observed?.observations);
     return {
       solution,
@@ -40,9 +47,18 @@ export const linear: Model = {
       figures: totalSquares === undefined ? {} : explained(given.context, solution, totalSquares),
       residuals: (rootDispersion) =>
         linearResiduals(observed ?? withObservations(given), solution, rootDispersion),
+      scores: () => scoresOf((observed ?? withObservations(given)).observations, solution.z),
     };
   },
 };
+
+function scoresOf(observations: Observations, z: Float64Array): SparseMatrix {
+  const { response, scales } = observations;
+  const fitted = observations.predictAgain(z, NONE);
+  return observations.privateRows(
+    scales.map((scale, row) => scale ** 2 * (response[row] - fitted[row])),
+  );
+}
 
 /** `totalSquares` is what R² measures the residual by, if the response has one. */
 function* fitSquares(
@@ -67,7 +83,8 @@ function* fitSquares(
 
   const solution = yield* seam.solve(rows, {
     ...request,
-    leveragesOf: scales && observations?.privateRows(scales),
+    leveragesOf:
+      scales && needsLeverages(context.settings) ? observations?.privateRows(scales) : undefined,
     terms: boundedTerms(...request.terms, ...(hasTotal ? moments : [])),
   });
   const totals = solution.totals.subarray(request.terms.length);

@@ -1,12 +1,13 @@
 // An agent's rows one by one, unweighted, for the fits that must look at each of them.
 
 import { productOf, SparseBuilder, type SparseMatrix } from '../../algebra/sparse-matrix.js';
+import { NONE } from '../../algebra/vectors.js';
 import { weighDenseRows, weighRows } from '../../algebra/weighted-equations.js';
-import { type Block, sparseRowsOf } from '../../data/block.js';
+import { type Block, type RowExtras, sparseRowsOf } from '../../data/block.js';
 import { assembleRows, type Rows } from '../../methods/rows.js';
 import type { Context } from '../../script/context.js';
 import type { Script } from '../../script/peers.js';
-import { type BlockSpec, unknownListOf } from '../../topology/topology.js';
+import { type BlockSpec, designsIn, unknownListOf } from '../../topology/topology.js';
 import { DiagonalNoise } from '../noise.js';
 import { RowTrees } from './row-trees.js';
 
@@ -26,6 +27,8 @@ export class Observations {
   readonly response: Float64Array;
   /** The root of each row's prior weight. 0 where another agent is the row's responder. */
   readonly scales: Float64Array;
+  /** Whether any agent's rows have. */
+  readonly hasOffsets: boolean;
   private readonly trees: RowTrees;
   /** Room for a pass's rows. Arrays made anew for each would keep the garbage collector busy. */
   readonly scratch: { readonly scales: Float64Array; readonly rhs: Float64Array };
@@ -39,6 +42,7 @@ export class Observations {
     private readonly sharedScales: Float64Array,
   ) {
     const { plan, peers } = context;
+    this.hasOffsets = designsIn(plan.whole.topology).some(({ offsets }) => offsets.length > 0);
     this.trees = new RowTrees(plan, peers);
     this.privateCount = plan.spec.blocks.reduce(
       (count, { rows }, index) => count + (rows === undefined ? blocks[index].rhs.length : 0),
@@ -76,7 +80,22 @@ export class Observations {
     return values.subarray(this.privateCount);
   }
 
-  /** Hz less any parts of h beside `response`, for the rows that this agent responds for. */
+  /** By row, with 0 for the blocks that have none. Undefined if none has. */
+  extras(key: keyof RowExtras<number>): Float64Array | undefined {
+    if (!this.placed.some(({ block }) => block.extras?.[key])) return undefined;
+    const values = new Float64Array(this.response.length);
+    for (const { block, start, responds } of this.placed) {
+      if (responds) values.set(block.extras?.[key] ?? [], start);
+    }
+    return values;
+  }
+
+  /** The predictors where z is 0, in a new array. */
+  offsets(): Float64Array {
+    return this.extras('offset') ?? new Float64Array(this.response.length);
+  }
+
+  /** The offsets and Hz, less any parts of h beside `response`, for the rows that this agent responds for. */
   *predict(z: Float64Array): Script<Float64Array> {
     const predictors = this.ownPredictors(z);
     yield* this.trees.gather(this.sharedPart(predictors));
@@ -105,12 +124,17 @@ export class Observations {
     return scales;
   }
 
-  /** The rows with other weights, whose roots all holders must know, and perhaps another h. */
+  /** The rows with other weights, whose roots all holders must know, and perhaps another response. */
   *rowsFor(scales: Float64Array, rhs?: Float64Array): Script<Rows> {
     const blocks: Block[] = [];
     for (const { spec, block, start, responds } of this.placed) {
       const part = (values: Float64Array) => values.subarray(start, start + block.rhs.length);
-      const given = { ...block, rhs: rhs && responds ? part(rhs) : block.rhs };
+      const response = rhs && responds ? part(rhs) : block.rhs;
+      const offsets = block.extras?.offset;
+      const given = {
+        ...block,
+        rhs: offsets ? response.map((y, row) => y - offsets[row]) : response,
+      };
       if (spec.rows !== undefined) blocks.push(given);
       else {
         const weighted = yield* block.dense
@@ -141,14 +165,13 @@ export class Observations {
     const predictors = new Float64Array(this.response.length);
     for (const { spec, block, start, responds } of this.placed) {
       const unknowns = Float64Array.from(this.positionsOf(spec), (position) => z[position]);
-      if (block.dense) {
-        block.dense.multiply(unknowns, predictors.subarray(start));
-        continue;
-      }
+      block.dense?.multiply(unknowns, predictors.subarray(start));
       const part = productOf(block.matrix, unknowns);
       for (let row = 0; row < part.length; row++) {
         predictors[start + row] += responds ? part[row] : part[row] - block.rhs[row];
       }
+      const offsets = block.extras?.offset ?? NONE;
+      for (let row = 0; row < offsets.length; row++) predictors[start + row] += offsets[row];
     }
     return predictors;
   }

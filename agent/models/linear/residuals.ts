@@ -12,6 +12,8 @@ import type { LinearFitting } from './solves.js';
 interface RowMeasures {
   /** Where the response is not normal. */
   readonly family?: Family;
+  /** Under separation: 1 for each row that is predicted perfectly, whatever z says. */
+  readonly limit?: Float64Array;
   readonly isRobust?: boolean;
 }
 
@@ -20,13 +22,17 @@ export function* linearResiduals(
   { context: { plan }, abilities, observations }: LinearFitting,
   { z, leverages }: Solution,
   rootDispersion: number | null,
-  { family, isRobust }: RowMeasures = {},
+  { family, limit, isRobust }: RowMeasures = {},
 ): Script<PlacedResiduals[]> {
   const { response, privateCount } = observations;
   const showsShared = abilities.showsSharedRows;
-  const predictors = showsShared
+  const finite = showsShared
     ? yield* observations.predict(z)
     : observations.predictAgain(z, new Float64Array(0));
+  const predictors =
+    family && limit
+      ? finite.map((eta, row) => (limit[row] ? family.side(response[row]) * Infinity : eta))
+      : finite;
   const residuals = response.map((y, row) =>
     family ? family.residual(y, family.link.invert(predictors[row])) : y - predictors[row],
   );

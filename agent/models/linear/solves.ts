@@ -2,6 +2,7 @@
 import type { Storable } from '../../base/storable.js';
 import type { Solution } from '../../methods/method.js';
 import type { Script } from '../../script/peers.js';
+import type { SolverSettings } from '../../topology/settings.js';
 import type { Fitting } from '../model.js';
 import { Observations } from './observations.js';
 
@@ -14,16 +15,20 @@ export function withObservations(fitting: Fitting): LinearFitting {
   return { ...fitting, observations: new Observations(context, blocks, rowScales) };
 }
 
+export const needsLeverages = ({ residuals, errors }: SolverSettings): boolean =>
+  residuals || errors === 'HC3';
+
 /** A solve with all that was asked for. `scales` and `rhs` are as `rowsFor` takes them. */
 export function* solveInFull(
   { context, seam, observations, request }: LinearFitting,
   scales: Float64Array,
   rhs?: Float64Array,
-  warmStart = request.warmStart,
 ): Script<Solution> {
   const rows = yield* observations.rowsFor(scales, rhs);
-  const leveragesOf = context.settings.residuals ? observations.privateRows(scales) : undefined;
-  return yield* seam.solve(rows, { ...request, leveragesOf, warmStart });
+  const leveragesOf = needsLeverages(context.settings)
+    ? observations.privateRows(scales)
+    : undefined;
+  return yield* seam.solve(rows, { ...request, leveragesOf });
 }
 
 /** A solve on the way, for z alone. */

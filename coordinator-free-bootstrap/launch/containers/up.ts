@@ -1,6 +1,7 @@
 import { lchownSync, mkdirSync, readdirSync, realpathSync, rmSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { InputError } from '../../../agent/base/errors.js';
+import { RESULT_FILE } from '../../../agent/base/file-names.js';
 import type { Result } from '../../../agent/result/result.js';
 import { writeError } from '../../../agent/store/write-atomically.js';
 import type { Topology } from '../../../agent/topology/topology.js';
@@ -57,6 +58,9 @@ export async function runInContainers(options: UpOptions): Promise<Result> {
     );
   }
 
+  const writtenAtMs = (id: string) =>
+    statSync(join(out, id, RESULT_FILE), { throwIfNoEntry: false })?.mtimeMs;
+  const earlier = new Map(topology.agents.map(({ id }) => [id, writtenAtMs(id)]));
   return new OutputFolder(options.out).during(async () => {
     try {
       await writeEntries(work, entries, { force: true });
@@ -65,7 +69,13 @@ export async function runInContainers(options: UpOptions): Promise<Result> {
       try {
         onStep('Starting the containers.');
         await project.start();
-        await watch(project, topology, join(work, 'topology.yaml'), options);
+        await watch(
+          project,
+          topology,
+          join(work, 'topology.yaml'),
+          options,
+          (id) => writtenAtMs(id) !== earlier.get(id),
+        );
       } finally {
         await project.remove();
       }

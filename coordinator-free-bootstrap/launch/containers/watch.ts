@@ -27,9 +27,13 @@ export async function watch(
   topology: Topology,
   deployedFile: string,
   watcher: Watcher,
+  /** Whether an agent has written a new result, as it does in a study that refuses some model. */
+  hasNewResult: (id: string) => boolean,
 ): Promise<void> {
   const stopFollowing = project.follow((line) => relay(line, watcher));
-  const failed = await outcomeOf(project, topology, watcher.signal).finally(stopFollowing);
+  const failed = await outcomeOf(project, topology, watcher.signal, hasNewResult).finally(
+    stopFollowing,
+  );
   if (!failed) return;
   const { exitCode = ExitCode.bug } = failed;
   const id = topology.agents.find((agent) => serviceName(agent.id) === failed.service)?.id;
@@ -48,18 +52,25 @@ export async function watch(
 /** The container that best explains a failure, if there is one. */
 async function outcomeOf(
   project: Project,
-  { quorum }: Topology,
+  { quorum, agents }: Topology,
   signal: AbortSignal,
+  hasNewResult: (id: string) => boolean,
 ): Promise<Container | undefined> {
   const ids = await project.ids('all');
+  const wroteResult = ({ exitCode, service }: Container): boolean =>
+    WROTE_RESULT.includes(exitCode) ||
+    (exitCode === ExitCode.badInput &&
+      agents.some(({ id }) => serviceName(id) === service && hasNewResult(id)));
   for (;;) {
     signal.throwIfAborted();
     const containers = await project.inspect(ids);
-    const cause = containers.find(({ exitCode }) => ENDS_THE_RUN.includes(exitCode));
+    const cause = containers.find(
+      (one) => ENDS_THE_RUN.includes(one.exitCode) && !wroteResult(one),
+    );
     if (cause) return cause;
     // One that was killed may be started again, for as long as its neighbours wait for it.
     if (containers.every(({ exitCode }) => exitCode !== undefined)) {
-      const failed = containers.filter(({ exitCode }) => !WROTE_RESULT.includes(exitCode));
+      const failed = containers.filter((one) => !wroteResult(one));
       if (quorum !== undefined && containers.length - failed.length >= quorum) return undefined;
       return failed.find(({ exitCode }) => exitCode !== ExitCode.peer) ?? failed[0];
     }

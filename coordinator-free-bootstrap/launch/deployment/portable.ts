@@ -104,7 +104,10 @@ export function portableText(
     }),
     weight: moved(block.weight),
     sigma: block.sigma?.value ?? moved(block.sigma),
-    ...((equation || block.format || block.points !== undefined) && { columns: undefined }),
+    ...((equation ||
+      block.format ||
+      block.points !== undefined ||
+      (topology.study && !block.rhs)) && { columns: undefined }),
     ...(equation && equationKeys(equation)),
   });
   const { name, transport, solver, linkedRows, levels, start, quorum, privacy, links } = topology;
@@ -130,6 +133,7 @@ export function portableText(
     start: start.size > 0 ? start : undefined,
     quorum,
     privacy,
+    ...topology.study?.written,
     links,
     agents,
   };

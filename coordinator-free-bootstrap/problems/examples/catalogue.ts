@@ -15,6 +15,7 @@ import { columnsProblem, sitesProblem } from './regressions.js';
 import { robotsProblem } from './robots.js';
 import { sensorsProblem } from './sensors.js';
 import { parseSize } from './size.js';
+import { studyProblem } from './study.js';
 import { surveyProblem } from './survey.js';
 
 interface Example {
@@ -40,6 +41,7 @@ const EXAMPLES = new Map<string, Example>([
   ['five-60x30', { make: fiveLargeProblem, isRandom: true }],
   ['appendix', { make: appendixProblem, isRandom: true }],
   ['sites', { make: sitesProblem, isRandom: true, size: PATIENTS }],
+  ['study', { make: studyProblem, isRandom: true, size: { ...PATIENTS, sample: '400' } }],
   ['columns', { make: columnsProblem, isRandom: true, size: PATIENTS }],
   [
     'levelling',

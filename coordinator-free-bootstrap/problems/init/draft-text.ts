@@ -16,6 +16,8 @@ export interface Draft {
   readonly start?: Readonly<Record<string, number>>;
   readonly blockDefaults: Mapping;
   readonly solver: Partial<SolverSettings>;
+  readonly describe?: Mapping;
+  readonly models?: ReadonlyMap<string, Mapping>;
   /** Limits that the files do not meet are written as a comment. */
   readonly protection?: { readonly privacy: Privacy; readonly isMet: boolean };
   /** Of a split by columns. */
@@ -53,6 +55,12 @@ export function draftText(draft: Draft): string[] {
     ...section('start', 'Where the fit begins.', entries(start)),
     ...section('blockDefaults', 'How each site reads its file.', remarked(blockDefaults)),
     ...section('solver', 'How to fit.', remarked(solver)),
+    ...section('describe', 'The table of baseline characteristics.', entries(draft.describe ?? {})),
+    ...section(
+      'models',
+      'Each may also take errors, cluster, subset, rowsOf and compare.',
+      Array.from(draft.models ?? [], ([model, keys]) => `${yamlText(model)}: ${flow(keys)}`),
+    ),
     ...privacyLines(draft.protection),
     ...section(
       'links',

@@ -84,7 +84,7 @@ export function findLevels(columns: Columns, roles: Roles, notes: string[]): Lev
 
 function nothingToCompare(name: string, [only]: readonly string[]): Error {
   return new InputError(
-    `the column ${quote(name)} has ${only === undefined ? 'no value' : `only the value ${quote(only)}`} in these files, so there is nothing to compare. Leave it out of --formula, or give samples with all its values.`,
+    `the column ${quote(name)} has ${only === undefined ? 'no value' : `only the value ${quote(only)}`} in these files, so there is nothing to compare. Leave it out of --formula, or give all its values with --levels.`,
   );
 }
 

@@ -15,6 +15,14 @@ export interface InitRequest
   /** Names or numbers, each perhaps after `FILE=`. */
   readonly sheet?: readonly string[];
   readonly formula?: string;
+  /** For a study. Each is `NAME=FORMULA`. */
+  readonly model?: readonly string[];
+  readonly describe?: readonly string[];
+  readonly by?: string;
+  /** Those whose files are not at hand, each `ID` or `ID=FILE`. */
+  readonly sites?: readonly string[];
+  /** Each is `COLUMN=BASELINE,OTHER,…`. */
+  readonly levels?: readonly string[];
   /** The column of ids, for a split by columns. */
   readonly key?: string;
   readonly categorical?: readonly string[];
@@ -40,13 +48,24 @@ export interface InitRequest
 /** Refuses the flags that mean nothing for this kind of model. */
 export function checkFlags(request: InitRequest): void {
   const { formula, equation, key, categorical, start, points, period, exact } = request;
-  if ((formula === undefined) === (equation === undefined)) {
+  const { model: models, describe, by, sites, levels } = request;
+  const ofLead = { model: models, describe, by, sites };
+  if (formula !== undefined && models)
+    throw new InputError('give either one --formula, or a --model for each of several.');
+  if (by !== undefined && !describe)
+    throw new InputError('--by makes the groups of --describe. Add that, with its columns.');
+  const [forRows] = Object.entries(ofLead).find(([, value]) => value !== undefined) ?? [];
+  if (forRows && key !== undefined)
+    throw new InputError(
+      `--${forRows} is for sites that hold the same columns of different rows. Leave out either it or --key.`,
+    );
+  if (((formula ?? models ?? describe) === undefined) === (equation === undefined)) {
     throw new InputError(
       "give either --formula, such as 'y ~ age + arm', or --equation, such as 'dh ~ z[to] - z[from]'. Tables of meters take --grid CASE.m.",
     );
   }
   const foreign = equation
-    ? { key, categorical, 'keep-labels': request.keepLabels }
+    ? { ...ofLead, levels, key, categorical, 'keep-labels': request.keepLabels }
     : { start, points, period, exact, 'covariance-columns': request.covarianceColumns };
   const [flag] = Object.entries(foreign).find(([, value]) => [value || []].flat().length > 0) ?? [];
   if (flag === undefined) return;

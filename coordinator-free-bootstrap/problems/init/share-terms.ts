@@ -3,8 +3,8 @@ import { InputError } from '../../../agent/base/errors.js';
 import { listSome, quote } from '../../../agent/base/wording.js';
 import { columnsIn } from '../../../agent/formula/arithmetic.js';
 import { designOf } from '../../../agent/formula/design.js';
+import { textOf } from '../../../agent/formula/expression.js';
 import type { Levels } from '../../../agent/formula/levels.js';
-import { textOf } from '../../../agent/formula/syntax.js';
 import type { Terms } from '../../../agent/formula/terms.js';
 import { hasColumn, hintsOf, type Site } from './sites.js';
 

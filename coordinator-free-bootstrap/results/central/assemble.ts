@@ -1,7 +1,7 @@
 import { SparseBuilder } from '../../../agent/algebra/sparse-matrix.js';
 import { InputError } from '../../../agent/base/errors.js';
 import { quote } from '../../../agent/base/wording.js';
-import type { Block } from '../../../agent/data/block.js';
+import type { Block, RowExtras } from '../../../agent/data/block.js';
 import { idsInAll, keepRowsOf, noCommonId } from '../../../agent/data/linked-rows.js';
 import type { AgentShare } from '../../../agent/result/result.js';
 import { type BlockSpec, type Topology, unknownsOf } from '../../../agent/topology/topology.js';
@@ -10,6 +10,7 @@ import type { Whole } from '../../problems/submatrix.js';
 /** A block, with the number that each of its columns has in H. */
 interface Placed extends Block {
   readonly spec: BlockSpec;
+  readonly agent: number;
   readonly places: readonly number[];
   readonly rejected: ReadonlySet<number>;
 }
@@ -17,6 +18,8 @@ interface Placed extends Block {
 /** The weighted H and h, with the root of each row's weight, which folded rows do not keep. */
 export interface Pooled extends Whole {
   readonly scales: Float64Array;
+  /** Of whole rows, with the position of the agent that has each. h is the response, with no offset taken off. */
+  readonly extras: readonly (RowExtras<number> & { readonly agent: number })[];
 }
 
 /** Holders may state the same weights in other forms, such as σ for 1/σ², which round apart. */
@@ -64,7 +67,13 @@ export function assemble(
       const rejected = new Set(
         own.flatMap(({ block, place }) => (block === position ? place : [])),
       );
-      band.push({ ...blocks[k][position], spec, places: unknownsOf(spec).map(numberOf), rejected });
+      band.push({
+        ...blocks[k][position],
+        spec,
+        agent: k,
+        places: unknownsOf(spec).map(numberOf),
+        rejected,
+      });
       bands.set(spec.rows ?? spec, band);
     });
   });
@@ -72,14 +81,22 @@ export function assemble(
   const builder = new SparseBuilder(numbers.size);
   const rhs: number[] = [];
   const allScales: number[] = [];
+  const extras: Pooled['extras'][number][] = [];
   for (const [rows, held] of bands) {
     const isLinked = typeof rows === 'string' && topology.linkedRows.has(rows);
     const band = isLinked ? withCommonIds(topology, rows, held) : held;
     const scales = agreedScales(band);
+    const bare = { agent: band[0].agent };
+    const lists = band.flatMap((block) => Object.entries(block.extras ?? {}));
     for (let row = 0; row < band[0].matrix.rowCount; row++) {
       const scale = scales?.[row] ?? 1;
       if (scale === 0 || band.some(({ rejected }) => rejected.has(row))) continue;
       allScales.push(scale);
+      extras.push(
+        lists.length > 0
+          ? { ...bare, ...Object.fromEntries(lists.map(([key, list]) => [key, list[row]])) }
+          : bare,
+      );
       for (const { matrix, places } of band) {
         for (let at = matrix.rowStarts[row]; at < matrix.rowStarts[row + 1]; at++) {
           builder.add(places[matrix.columns[at]], scale * matrix.values[at]);
@@ -94,5 +111,6 @@ export function assemble(
     matrix: builder.build(),
     rhs: Float64Array.from(rhs),
     scales: Float64Array.from(allScales),
+    extras,
   };
 }

@@ -48,9 +48,10 @@ export async function optimalityOf(
   settings: SolverSettings,
   results: readonly Result[],
   result: Result,
+  blocksOf = (id: string) => loadForFit(given, id, settings),
 ): Promise<Optimality> {
   const blocks = new Map<string, Block[]>();
-  for (const { id } of given.agents) blocks.set(id, await loadForFit(given, id, settings));
+  for (const { id } of given.agents) blocks.set(id, await blocksOf(id));
   const { topology, blocksByAgent, geometry } = unpackPooled(given, blocks);
   const kept = new Map(
     topology.agents.map(({ id, blocks: specs }, k) => [

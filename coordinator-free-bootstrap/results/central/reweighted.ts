@@ -54,8 +54,11 @@ export function solveLikelihood(
   const { scales, names } = data;
   const { ridge = 0 } = settings;
   const response = data.rhs.map((value, row) => value / scales[row]);
+  const offsets = data.extras.map(({ offset = 0 }) => offset);
+  // Fisher's scoring gains only a fixed fraction in a pass, unless the link is canonical.
+  const settled = SETTLED.likelihood * (family.isCanonical ? 1 : 1e-4);
   const pointAt = (z: Float64Array) => {
-    const predictors = fittedBy(data, z).map((value, row) => value / scales[row]);
+    const predictors = fittedBy(data, z).map((value, row) => value / scales[row] + offsets[row]);
     const deviance = predictors.reduce(
       (sum, eta, row) => sum + scales[row] ** 2 * family.deviance(response[row], eta),
       0,
@@ -67,13 +70,21 @@ export function solveLikelihood(
     return { z, predictors, deviance, cost: deviance + penalty };
   };
   const newton = (predictors: Float64Array): CentralSolution => {
-    const residuals = predictors.map((eta, row) =>
-      family.residual(response[row], family.link.invert(eta)),
+    const ratios = predictors.map(
+      (eta) => family.link.invert(eta).slope / family.variance(family.link.invert(eta)),
+    );
+    const residuals = predictors.map(
+      (eta, row) => ratios[row] * family.residual(response[row], family.link.invert(eta)),
     );
     const weights = predictors.map((eta, row) =>
-      Math.max(family.variance(family.link.invert(eta)), Math.abs(residuals[row]) / MAX_DISTANCE),
+      Math.max(
+        ratios[row] * family.link.invert(eta).slope,
+        Math.abs(residuals[row]) / MAX_DISTANCE,
+      ),
     );
-    const rhs = predictors.map((eta, row) => scales[row] * (eta + residuals[row] / weights[row]));
+    const rhs = predictors.map(
+      (eta, row) => scales[row] * (eta - offsets[row] + residuals[row] / weights[row]),
+    );
     return solvePass(data, settings, weights.map(Math.sqrt), rhs);
   };
 
@@ -85,9 +96,14 @@ export function solveLikelihood(
     let next = pointAt(zOf(central));
     const { z, predictors, cost } = point;
     const isStill = (eta: number, row: number) =>
-      Math.abs(eta - predictors[row]) <= SETTLED.likelihood * Math.max(1, Math.abs(eta));
+      Math.abs(eta - predictors[row]) <= settled * Math.max(1, Math.abs(eta));
+    const pearson = central.residualNorm / Math.sqrt(scales.length - central.rank);
     if (next.predictors.every(isStill))
-      return { ...central, deviance: next.deviance, rootDispersion: 1 };
+      return {
+        ...central,
+        deviance: next.deviance,
+        rootDispersion: family.hasKnownDispersion ? 1 : pearson,
+      };
     const isShort = () => next.predictors.every((eta, row) => Math.abs(eta - predictors[row]) <= 1);
     for (let halving = 0; halving < MAX_HALVINGS && !(next.cost <= cost || isShort()); halving++) {
       next = pointAt(next.z.map((value, k) => (value + z[k]) / 2));

@@ -46,6 +46,8 @@ export interface CentralSolution {
   readonly rootDispersion?: number;
   readonly deviance?: number;
   readonly scale?: number;
+  /** By name, if the settings ask for such. */
+  readonly robustErrors?: ReadonlyMap<string, number>;
 }
 
 function withRidge(whole: Whole, ridge: number): Whole {
@@ -113,11 +115,11 @@ export function solveWhole(
 /** Reads every agent's files into one matrix: what no agent may do. */
 export async function loadWhole(
   topology: Topology,
-  options?: { readonly keepRows: boolean },
+  blocksOf = (id: string) => loadBlocks(topology, id),
   shares?: readonly AgentShare[],
 ): Promise<Pooled> {
   const blocks: Block[][] = [];
-  for (const { id } of topology.agents) blocks.push(await loadBlocks(topology, id, options));
+  for (const { id } of topology.agents) blocks.push(await blocksOf(id));
   return assemble(topology, blocks, shares);
 }
 

@@ -1,8 +1,8 @@
 // Compares a run's standard errors and ellipses with those of the pooled rows.
 import { indexedName } from '../../../agent/formula/equations.js';
 import { type Points, planeOf } from '../../../agent/models/equations/points.js';
-import { modelOf } from '../../../agent/models/table.js';
-import type { Result } from '../../../agent/result/result.js';
+import { modelIn, type Result } from '../../../agent/result/result.js';
+import { hasRobustErrors } from '../../../agent/topology/settings.js';
 import type { CentralSolution } from './solve.js';
 
 /** Of the largest standard error. One that a datum brings below this is judged against it. */
@@ -21,10 +21,10 @@ const gapOf = (stated: number, wanted: number, yardstick: number): number =>
 
 /** What turns unscaled errors into standard errors. In linear least squares, σ is the residual's matter. */
 function deviationOf({ rootDispersion, scale }: CentralSolution, result: Result) {
-  const { settings, equations, residualStandardDeviation } = result;
+  const { settings, residualStandardDeviation } = result;
   if (settings.sigmas === 'absolute' && scale === undefined) return 1;
   if (settings.sigmas === 'absolute') return Number(rootDispersion) / Number(scale);
-  return modelOf(settings, equations).needsWholeRows ? rootDispersion : residualStandardDeviation;
+  return modelIn(result).needsWholeRows ? rootDispersion : residualStandardDeviation;
 }
 
 /** The largest relative gap. Undefined if there are none to compare. */
@@ -32,6 +32,13 @@ export function standardErrorsDifference(
   central: CentralSolution,
   results: readonly Result[],
 ): number | undefined {
+  if (hasRobustErrors(results[0].settings)) {
+    const stated = results.flatMap(({ standardErrors = {} }) => Object.entries(standardErrors));
+    const gaps = stated.flatMap(([name, value]) =>
+      value === null ? [] : Math.abs(value / Number(central.robustErrors?.get(name)) - 1),
+    );
+    return central.robustErrors && gaps.length > 0 ? Math.max(...gaps) : undefined;
+  }
   const deviation = deviationOf(central, results[0]);
   if (!(central.unique || central.datum) || !deviation) return undefined;
   const columns = new Map(central.whole.names.map((name, column) => [name, column]));

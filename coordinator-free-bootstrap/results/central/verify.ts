@@ -16,7 +16,7 @@ import { errorsByRound } from './by-round.js';
 import { differencesFrom, ownCopies } from './difference.js';
 import { norm } from './norms.js';
 import { optimalityOf } from './optimality.js';
-import { referenceFor } from './reference.js';
+import { type Held, referenceFor } from './reference.js';
 import type { CentralSolution } from './solve.js';
 import { standardErrorsDifference } from './standard-errors.js';
 
@@ -63,7 +63,7 @@ export interface Verification {
 export const passes = ({ difference, allowed }: Comparison): boolean => difference <= allowed;
 
 /** The result of every agent that took part, in the topology's order. Refuses those of another problem or agent. */
-async function readOwnResults(topology: Topology, out: string): Promise<Result[]> {
+export async function readOwnResults(topology: Topology, out: string): Promise<Result[]> {
   const all = topology.agents.map(({ id }) => id);
   const results = await readResults(out, all);
   const ids = all.filter((id) => !results[0].absent?.includes(id));
@@ -94,7 +94,8 @@ function fitDifference(central: CentralSolution, result: Result): Omit<Compariso
   if (deviance !== undefined) {
     return {
       quantity: 'deviance',
-      difference: gap(result.deviance, deviance) / Math.max(1, deviance),
+      difference:
+        gap(result.deviance ?? -2 * Number(result.logLikelihood), deviance) / Math.max(1, deviance),
     };
   }
   if (scale === undefined) {
@@ -140,6 +141,7 @@ async function verifyEquations(
   results: readonly Result[],
   result: Result,
   maxDifference?: number,
+  blocksOf?: Held['blocksOf'],
 ): Promise<Verification> {
   const settings = settingsOf(topology, result);
   const { central, byCopy, step, fit, wholeScale, constraints, datum } = await optimalityOf(
@@ -147,6 +149,7 @@ async function verifyEquations(
     settings,
     results,
     result,
+    blocksOf,
   );
   const rounding = central.precision * central.condition;
   const allowed = maxDifference ?? allowedFor(result, rounding);
@@ -171,18 +174,29 @@ export async function verify(
   out: string,
   maxDifference?: number,
 ): Promise<Verification> {
-  const results = await readOwnResults(whole, out);
+  return verifyFit(whole, await readOwnResults(whole, out), { out, maxDifference });
+}
+
+export async function verifyFit(
+  whole: Topology,
+  results: readonly Result[],
+  {
+    out,
+    maxDifference,
+    blocksOf,
+  }: Pick<Held, 'blocksOf'> & { out: string; maxDifference?: number },
+): Promise<Verification> {
   const result = mergeResults(results);
   const topology = withoutAgents(whole, result.absent ?? []);
-  if (result.equations) return verifyEquations(topology, results, result, maxDifference);
+  if (result.equations) return verifyEquations(topology, results, result, maxDifference, blocksOf);
   // Where Huber's scale comes from a grid, it is checked to a step, and the rest exactly for that scale.
   const coarseScale = (hasCoarseScale(result) && result.residualStandardDeviation) || undefined;
-  const central = await referenceFor(
-    topology,
-    settingsOf(topology, result),
-    coarseScale,
-    result.agents,
-  );
+  const central = await referenceFor(topology, settingsOf(topology, result), {
+    scale: coarseScale,
+    theta: result.theta,
+    shares: result.agents,
+    blocksOf,
+  });
 
   const { worst, byCopy, yardstick } = differencesFrom(central, ownCopies(topology, results));
   const rounding = central.sensitivity / yardstick;

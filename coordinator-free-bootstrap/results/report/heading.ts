@@ -1,16 +1,15 @@
 import { counted, listSome } from '../../../agent/base/wording.js';
 import type { Status } from '../../../agent/methods/method.js';
-import { modelOf } from '../../../agent/models/table.js';
 import { type Content, type Html, html } from '../../../agent/page/html.js';
 import { formatCount, formatReal } from '../../../agent/page/numbers.js';
 import { badge, figures, type Tone } from '../../../agent/page/parts.js';
-import type { Result } from '../../../agent/result/result.js';
+import { modelIn, type Result } from '../../../agent/result/result.js';
 import { isIterative } from '../../../agent/topology/settings.js';
 import { isRegression } from '../fit-facts.js';
 import type { Fit } from '../fits.js';
 import { presentCount, remarkOnAbsent } from '../merge.js';
 
-const VERDICTS: Record<Status, readonly [Tone, string]> = {
+export const VERDICTS: Record<Status, readonly [Tone, string]> = {
   converged: ['good', 'Converged'],
   'round-limit': ['bad', 'Not converged: round limit'],
   stalled: ['bad', 'Not converged: stalled'],
@@ -35,14 +34,18 @@ export function heading(
 ${absence && html`<p class="note warn">${absence}</p>`}
 ${figures([
   ['Rows', formatCount(result.rows)],
+  ['Events', result.events === undefined ? null : formatCount(result.events)],
   ['Unknowns', formatCount(result.unknowns)],
   ['R²', isRegression(result) ? real(result.rSquared, 4) : null],
   ['Deviance', real(result.deviance, 6)],
   [
-    modelOf(result.settings, result.equations).isRobust ? 'Huber’s scale' : 'Residual std. dev.',
-    real(result.residualStandardDeviation, 4),
+    modelIn(result).isRobust ? 'Huber’s scale' : 'Residual std. dev.',
+    result.ratio ? null : real(result.residualStandardDeviation, 4),
   ],
-  ['Residual norm', result.deviance === undefined ? real(result.residualNorm, 6) : null],
+  [
+    'Residual norm',
+    result.deviance === undefined && !result.ratio ? real(result.residualNorm, 6) : null,
+  ],
   ['Agents', formatCount(agents)],
   ['Rounds', isIterative(result.method) ? formatCount(result.rounds) : null],
 ])}
@@ -60,6 +63,6 @@ ${
 }
 
 /** Otherwise a line may break after a flag's hyphens. */
-function withFlagsMarked(note: string): Content {
+export function withFlagsMarked(note: string): Content {
   return note.split(/(--[a-z-]+)/).map((part, k) => (k % 2 ? html`<code>${part}</code>` : part));
 }

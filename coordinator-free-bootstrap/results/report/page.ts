@@ -6,7 +6,13 @@ import type { Result } from '../../../agent/result/result.js';
 import type { HistoryPoint } from '../../../agent/script/context.js';
 import { isIterative } from '../../../agent/topology/settings.js';
 import type { ErrorCurve } from '../error-curve.js';
-import { countedPasses, fitFacts, modelName, remarksOnChiSquared } from '../fit-facts.js';
+import {
+  countedPasses,
+  fitFacts,
+  modelFacts,
+  modelName,
+  remarksOnChiSquared,
+} from '../fit-facts.js';
 import { fitsOf } from '../fits.js';
 import { remarksOnRejected } from '../rejected-rows.js';
 import { remarksOnRows } from '../row-findings.js';
@@ -22,6 +28,7 @@ import { pointsSection } from './points.js';
 import { rejectedSection, residualSections } from './residuals.js';
 import { solutionDataOf, solutionSection } from './solution.js';
 import type { SolutionData } from './solution-table.js';
+import { renderStudyReport } from './study-page.js';
 import { loadsOf, trafficSection } from './traffic.js';
 
 /** What `browser/main.ts` needs. The rest of the page is plain markup. */
@@ -46,6 +53,7 @@ interface Extras extends PictureSources {
 
 /** One HTML file about a run, from the merged results of any of its agents. The fit comes first. */
 export async function renderReport(result: Result, extras: Extras = {}): Promise<string> {
+  if (result.models) return renderStudyReport(result);
   const { errors, findings } = extras;
   const fits = fitsOf(result);
   const outliers = fits.filter((fit) => fit.standsOut);
@@ -87,7 +95,7 @@ async function packedIfLarge(data: ReportData): Promise<ReportData | PackedData>
 }
 
 function fitSection(result: Result): Html {
-  const rows = fitFacts(result).map(
+  const rows = [...modelFacts(result), ...fitFacts(result)].map(
     ([label, text]) => html`<tr><th>${label}</th><td class="words">${text}</td></tr>`,
   );
   const model = `${modelName(result) ?? 'least squares'} fit of ${counted(result.rows, 'row')}`;
@@ -112,6 +120,7 @@ function footer({
   setupRounds,
   sequentialHops,
   errorEstimate,
+  release,
 }: Result): Html {
   const { rho, proximal, metric, tolerance, ridge } = settings;
   const tuning = method === 'admm' ? `rho ${rho}, proximal ${proximal}` : `metric ${metric}`;
@@ -121,6 +130,7 @@ function footer({
     iterates && `${counted(rounds, 'round')} and ${counted(setupRounds, 'set-up round')}`,
     counted(sequentialHops, 'sequential hop'),
     errorEstimate !== null && `estimated solver error ${errorEstimate.toExponential(0)}`,
+    release && `meshlsq ${release}`,
   ];
   return html`<footer class="caption">${facts.filter(Boolean).join(' · ')}</footer>`;
 }

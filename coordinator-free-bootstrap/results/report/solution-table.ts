@@ -15,6 +15,8 @@ export interface SolutionData {
   readonly statistic: 't' | 'z' | null;
   readonly unknowns: readonly Unknown[];
   readonly undetermined: readonly string[];
+  readonly ratio?: string;
+  readonly runaways?: readonly string[];
 }
 
 /** The spread is absent if it was not asked for, and null if it cannot be estimated. */
@@ -41,11 +43,13 @@ export function solutionPage(
     const open = undetermined.has(name);
     const remark = open
       ? 'undetermined: other values fit as well'
-      : spread === null && data.hasIntervals && 'no standard error can be estimated';
+      : data.runaways?.includes(name)
+        ? 'runs away: this value is no estimate'
+        : spread === null && data.hasIntervals && 'no standard error can be estimated';
     const detail =
       spread && !open
-        ? intervalCells(value, spread, data.statistic !== null)
-        : html`<td class="words remark" colspan="6">${remark}</td>`;
+        ? intervalCells(value, spread, data.statistic !== null, data.ratio !== undefined)
+        : html`<td class="words remark" colspan="${data.ratio ? 7 : 6}">${remark}</td>`;
     const digits = spread
       ? digitsFor(value, spread[0], DIGITS.plain)
       : DIGITS[data.statistic ? 'plain' : 'indexed'];
@@ -53,7 +57,7 @@ export function solutionPage(
   });
   const heading = !data.hasIntervals
     ? html`<th class="remark" colspan="6"></th>`
-    : html`<th>Standard error</th>${data.statistic && html`<th>${data.statistic}</th><th>p</th>`}<th>95% from</th><th>to</th>${data.statistic && html`<th class="plot zero">0</th>`}`;
+    : html`<th>Standard error</th>${data.statistic && html`<th>${data.statistic}</th><th>p</th>`}${data.ratio && html`<th>${data.ratio} ratio</th>`}<th>95% from</th><th>to</th>${data.statistic && html`<th class="plot zero">0</th>`}`;
   const range = `${formatCount(view.start + 1)}–${formatCount(view.start + shown.length)}`;
   const isBare = !data.hasIntervals && undetermined.size === 0;
   return {
@@ -63,7 +67,12 @@ export function solutionPage(
   };
 }
 
-function intervalCells(value: number, [error, halfWidth, pValue]: Spread, hasTests: boolean): Html {
+function intervalCells(
+  value: number,
+  [error, halfWidth, pValue]: Spread,
+  hasTests: boolean,
+  isRatio: boolean,
+): Html {
   const [low, high] = [value - halfWidth, value + halfWidth];
   // Enough digits to tell the ends apart, however narrow the interval is.
   const digits = Math.min(
@@ -71,7 +80,9 @@ function intervalCells(value: number, [error, halfWidth, pValue]: Spread, hasTes
     4 + Math.max(0, Math.floor(Math.log10(Math.abs(value) / halfWidth) || 0)),
   );
   const errorCell = html`<td>${formatReal(error, 4)}</td>`;
-  const ends = html`<td>${formatReal(low, digits)}</td><td>${formatReal(high, digits)}</td>`;
+  const ends = (isRatio ? [value, low, high].map(Math.exp) : [low, high]).map(
+    (end) => html`<td>${formatReal(end, digits)}</td>`,
+  );
   if (pValue === undefined)
     return html`${errorCell}${hasTests && html`<td></td><td></td>`}${ends}${hasTests && html`<td></td>`}`;
   // Unknowns have units of their own, so each is drawn on its own scale, about zero.

@@ -28,6 +28,8 @@ export async function solutionDataOf(result: Result): Promise<SolutionData> {
       : statisticOf(result),
     unknowns: all.length > PAGE_ROWS ? [...asked, ...others] : all,
     undetermined: result.undetermined,
+    ...(result.ratio && { ratio: result.ratio }),
+    ...(result.runaways && { runaways: result.runaways }),
   };
 }
 
@@ -42,10 +44,15 @@ export function solutionSection(result: Result, data: SolutionData): Html {
       : `${counted(matches, 'unknown')}. `,
     undetermined > 0 &&
       `The data do not fix ${undetermined < matches ? formatCount(undetermined) : 'any'} of them. `,
-    result.status !== 'converged' && 'These are the best values found, and may be far off. ',
+    result.status !== 'converged' &&
+      !result.runaways &&
+      'These are the best values found, and may be far off. ',
     data.hasIntervals &&
       data.statistic !== null &&
       'Each 95% interval is drawn on its own scale, and is grey if it includes 0.',
+    data.hasIntervals &&
+      data.ratio &&
+      ` The ends that are given are those of the ${data.ratio} ratio.`,
     result.standardErrors
       ? !data.hasIntervals && 'None has a standard error.'
       : result.status === 'converged' &&

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parseEquations } from '../../../agent/formula/equations.js';
+import { FormulaError } from '../../../agent/formula/expression.js';
 import { UNARY_FUNCTIONS } from '../../../agent/formula/functions.js';
-import { FormulaError } from '../../../agent/formula/syntax.js';
 import { isLinear, TapePlayer } from '../../../agent/formula/tape.js';
 
 const STARTED = new Set(['a', 'b']);

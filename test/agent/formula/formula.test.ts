@@ -2,8 +2,9 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { compile } from '../../../agent/formula/arithmetic.js';
 import { designOf } from '../../../agent/formula/design.js';
+import { FormulaError, textOf } from '../../../agent/formula/expression.js';
 import { levelFinder, sortedLevels } from '../../../agent/formula/levels.js';
-import { FormulaError, parseFormula, textOf } from '../../../agent/formula/syntax.js';
+import { parseFormula } from '../../../agent/formula/syntax.js';
 
 const LEVELS = new Map([
   ['f', ['p', 'q', 'r']],
@@ -52,7 +53,7 @@ test.each([
   ['1 + a * 2 ** 2', 13],
   ['sqrt(abs(-a * a)) + log(exp(1)) + log2(8) + log10(100) + log1p(0)', 9],
 ])('with a = 3, %s is %d', (text, value) => {
-  const calculate = compile(parseFormula(`~ ${text}`).predictors, new Map([['a', 0]]));
+  const calculate = compile(parseFormula(`~ ${text}`).predictors, { positionOf: () => 0 });
   expect(calculate(Float64Array.of(3))).toBe(value);
 });
 
@@ -62,12 +63,11 @@ test.each([
   ['y ~ .', /name each one/],
   ['y ~ factor(a)', /declare its values under levels/],
   ['y ~ poly(a, 2)', /I\(x\^2\)/],
-  ['y ~ a + offset(b)', /subtract it from the response/],
   ['y ~ a + (1 | g)', /no random effects/],
   ['y ~ a + a^2', /For a power, write "I\(a\^2\)"/],
   ['y ~ a/b', /I\(a\/b\) for a ratio/],
   ['y ~ 2*a', /the number 2 is no term/],
-  ['y ~ I(a > 1)', /column of 0 and 1/],
+  ['y ~ a > 1', /Put a comparison in I\(\)/],
   ['y ~ I(a:b)', /To multiply, write \*/],
   ['y ~ log(a, 10)', /log10\(\)/],
   ['y ~ log(f)', /"f", which has levels/],

@@ -38,6 +38,16 @@ const SEPARATED = {
   ],
 };
 
+/** Where not all do. */
+const RUNAWAYS = {
+  'a level that is always ill': ['group'],
+  'a baseline that is never ill': ['group', 'intercept'],
+  'a threshold with both answers on it': ['group', 'intercept'],
+  'a rare level that other columns already fit': ['group'],
+  'a level with no visit': ['group'],
+  'a baseline with no visit': ['group', 'intercept'],
+};
+
 async function fitChanged(family, change, split, settings) {
   const response = family === 'binomial' ? 'ill' : 'visits';
   return fitSites(await sitesFor(changed(change), split, { response, terms }), {
@@ -55,16 +65,23 @@ describe.each([
     const result = await fitChanged(...SEPARATED[name], split, { method, standardErrors: true });
     expect(result.status).toBe('stalled');
     expect(result.notes[0]).toMatch(method === 'direct' ? /show separation/ : /separation/);
-    expect(new Set(Object.values(result.standardErrors))).toEqual(new Set([null]));
+    const lacking = Object.keys(result.standardErrors).filter(
+      (one) => result.standardErrors[one] === null,
+    );
+    // An iteration may not find the direction exactly enough to go to the limit.
+    const isInLimit = method === 'direct' || lacking.length < 4;
+    expect(lacking.sort()).toEqual(
+      (isInLimit && RUNAWAYS[name]) || ['a', 'b', 'group', 'intercept'],
+    );
   });
 });
 
 test('the unknown that runs away is named', async () => {
   const { notes } = await fitChanged(...SEPARATED['a level that is always ill'], 'columns');
-  expect(notes).toContain('Still growing: group.');
+  expect(notes).toContain('These run away, and have no estimate: group.');
 });
 
-test('a ridge cures separation, unless the intercept alone separates', async () => {
+test('a ridge gives separated rows an answer, unless the intercept alone separates', async () => {
   const cured = await fitChanged(...SEPARATED['complete separation'], 'rows', { ridge: 0.01 });
   const hopeless = await fitChanged(...SEPARATED['one answer throughout'], 'rows', { ridge: 1 });
   expect([cured.status, hopeless.status]).toEqual(['converged', 'stalled']);

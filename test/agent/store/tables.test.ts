@@ -1,7 +1,7 @@
 import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { solutionCsv } from '../../../agent/store/tables.js';
+import { solutionCsv } from '../../../agent/store/solution-table.js';
 import { madeUpResult } from '../../coordinator-free-bootstrap/results/made-up.js';
 
 const textOf = async (result) => Buffer.concat([...(await solutionCsv(result))]).toString();

@@ -18,6 +18,6 @@ function unpack(packed: PackedData): Promise<ReportData> {
   return new Response(inflated).json();
 }
 
-const data = pageData<ReportData | PackedData>();
+const data = pageData<ReportData | PackedData | null>();
 if (typeof data === 'string') unpack(data).then(enliven);
-else enliven(data);
+else if (data) enliven(data);

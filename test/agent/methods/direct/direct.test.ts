@@ -64,8 +64,8 @@ async function expectCentralised(system, layout, datum = []) {
       near(solution.unscaledErrors[at] ** 2, right.covariance[k][k]);
       const errors = all.map((j, place) =>
         right.isFree[j]
-          ? Number(!Number.isNaN(solution.covariance[at][place]))
-          : solution.covariance[at][place] - right.covariance[k][j],
+          ? 1 - solution.covariance.undetermined[place]
+          : solution.covariance.rows[at][place] - right.covariance[k][j],
       );
       near(Math.hypot(...errors) / (1 + Math.hypot(...right.covariance[k])), 0);
     }
