@@ -6,7 +6,7 @@ import { type Aspects, differingAspects } from '../topology/aspects.js';
 import type { SolverSettings } from '../topology/settings.js';
 
 /** Raise it whenever the frames change, or what the solver puts in them or in its state. */
-const PROTOCOL_VERSION = 3;
+const PROTOCOL_VERSION = 4;
 export const HELLO_HEADER = 'meshlsq-hello';
 /** In a refusal: why, in words. */
 export const REFUSAL_HEADER = 'meshlsq-refusal';

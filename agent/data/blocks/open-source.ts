@@ -32,7 +32,7 @@ export async function openSource(request: BlockRequest, rowCount?: number): Prom
     return isSparse(matrix) ? sparseSource(request, matrix) : memorySource(request, matrix);
   }
   checkSuppliedResponse(request);
-  if (hasTable) return sourceOfTable(request, rowCount);
+  if (hasTable || request.earlier?.table) return sourceOfTable(request, rowCount);
   if (spec.file === undefined) return emptySource(request, rowCount);
   const file = fileOf(request, spec.file);
   const kind = await kindOf(file);

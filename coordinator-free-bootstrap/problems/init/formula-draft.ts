@@ -24,7 +24,7 @@ import {
   sigmaOf,
   surveySites,
 } from './sites.js';
-import { itemsOf, modelsOf, otherSitesOf, statedLevels } from './study-request.js';
+import { itemsOf, modelsOf, sitesNamedIn, statedLevels } from './study-request.js';
 import { usedLevels } from './used-levels.js';
 import { inFlag, usesOf } from './uses.js';
 
@@ -37,11 +37,11 @@ export async function formulaDraft(request: InitRequest, notes: string[]): Promi
   const notesBefore = notes.length;
   const models = modelsOf(request);
   const { formulas, inputs, computedWith, grouping } = usesOf(request, models);
-  const sites = await openSites(
+  const atHand = await openSites(
     dataFilesOf(request, request.files),
     key === undefined ? inputs : [key],
   );
-  const others = otherSitesOf(request, sites);
+  const { sites, others } = sitesNamedIn(request, atHand);
   const ids = [...sites.map(({ id }) => id), ...others.keys()];
   const whole = formulas[0]?.terms;
   const shares = key === undefined ? undefined : shareTerms(whole, sites);

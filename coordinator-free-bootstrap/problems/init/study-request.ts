@@ -1,5 +1,5 @@
 // The flags of `init` for a lead: several models, other sites by name, and their levels.
-import { extname } from 'node:path';
+import { extname, resolve } from 'node:path';
 import { InputError } from '../../../agent/base/errors.js';
 import { listSome, quote } from '../../../agent/base/wording.js';
 import { type Levels, levelFinder } from '../../../agent/formula/levels.js';
@@ -30,21 +30,26 @@ export function modelsOf({ model = [] }: InitRequest): Map<string, string> {
   return models;
 }
 
-/** The file of each site that is not at hand, by its id. By default it is named for the site. */
-export function otherSitesOf(
+/**
+ * The sites at hand, and by id the file of each other one, which by default is named for it. A file at
+ * hand in `--sites` gives its site that name.
+ */
+export function sitesNamedIn(
   { sites: words }: InitRequest,
-  own: readonly Site[],
-): Map<string, string> {
-  const sites = new Map<string, string>();
-  for (const item of itemsOf(words)) {
-    const [id, file = id + extname(own[0].file.path.replace(/\.gz$/i, ''))] = item.split(/=(.*)/s);
-    if (sites.has(id) || own.some((site) => site.id === id))
-      throw new InputError(
-        `--sites names ${quote(id)}, which is a site already. List only the other sites, once each.`,
-      );
-    sites.set(id, file);
-  }
-  return sites;
+  atHand: readonly Site[],
+): { sites: Site[]; others: Map<string, string> } {
+  const extension = extname(atHand[0].file.path.replace(/\.gz$/i, ''));
+  const named = itemsOf(words).map((item) => item.split(/=(.*)/s));
+  const isFileOf = ({ file: { path } }: Site, [, file]: string[]) =>
+    file !== undefined && resolve(file) === resolve(path);
+  const namings = atHand.map((site) => named.find((pair) => isFileOf(site, pair)));
+  const sites = atHand.map((site, k) => ({ ...site, id: namings[k]?.[0] ?? site.id }));
+  const others = named.filter((pair) => !namings.includes(pair));
+  const ids = [...sites.map(({ id }) => id), ...others.map(([id]) => id)];
+  const twice = ids.find((id, k) => ids.indexOf(id) < k);
+  if (twice !== undefined)
+    throw new InputError(`--sites names ${quote(twice)}, which is a site already. List it once.`);
+  return { sites, others: new Map(others.map(([id, file = id + extension]) => [id, file])) };
 }
 
 /** `columns` has what the files at hand hold, which must be among them. */

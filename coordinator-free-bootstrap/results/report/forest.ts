@@ -96,7 +96,7 @@ function plotOf(lines: readonly Line[], isRatio: boolean): Html {
     )}${value >= least && value <= most && html`<circle cx="${x(value)}" cy="50%" r="4"/>`}</svg></td><td>${text}</td></tr>`;
   });
   const labels = ticks.map(([at, label]) => html`<text x="${x(at)}" y="50%">${label}</text>`);
-  return html`<table class="forest"><thead><tr><th>Term</th><th class="words">Model</th><th class="plot"><svg class="interval" aria-hidden="true">${labels}</svg></th><th>${isRatio ? 'Ratio' : 'Difference'} [95% interval]</th></tr></thead><tbody>${rows}</tbody></table>`;
+  return html`<div class="scroll"><table class="forest"><thead><tr><th>Term</th><th class="words">Model</th><th class="plot"><svg class="interval" aria-hidden="true">${labels}</svg></th><th>${isRatio ? 'Ratio' : 'Difference'} [95% interval]</th></tr></thead><tbody>${rows}</tbody></table></div>`;
 }
 
 /** By their logarithms. The finest set of round ratios that does not crowd. */
