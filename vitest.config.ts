@@ -35,7 +35,7 @@ const LONG = [
   'test/coordinator-free-bootstrap/problems/split/split.test.ts',
   'test/coordinator-free-bootstrap/results/central/verify.test.ts',
   'test/integration/{absences,endings,faults,follow,kernels,one-folder,open-topology}.test.ts',
-  'test/integration/{equations,guides,privacy,robots,statistics,trace,walk-through}.test.ts',
+  'test/integration/{equations,guides,privacy,robots,statistics,study,trace,walk-through}.test.ts',
   'test/simulator/stories.test.ts',
 ];
 

@@ -4,6 +4,7 @@ import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
+import { RELEASE } from '../agent/base/release.js';
 import { DEFAULT_SETTINGS } from '../agent/topology/settings.js';
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
@@ -34,6 +35,13 @@ function isBroken(page, link) {
 
 test.each(['README.md', 'CHANGELOG.md', ...PAGES])('every link of %s leads somewhere', (page) => {
   expect(linksOf(page).filter((link) => isBroken(page, link))).toEqual([]);
+});
+
+test('the package, the citation and the changelog have the version that results state', () => {
+  const versions = ['package.json', 'CITATION.cff'].map((file) => parse(textOf(file)).version);
+  expect([...versions, /^## (.*)/m.exec(textOf('CHANGELOG.md'))[1]]).toEqual(
+    Array(3).fill(RELEASE),
+  );
 });
 
 test('the README lists every page', () => {

@@ -10,6 +10,7 @@ const NAMES = [
   'pooled',
   'masked',
   'statistics',
+  'study',
   'equations',
   'poses',
   'grids',

@@ -18,24 +18,24 @@ test.each(['accelerated', 'admm'])('a warm start of version 1 still warms %s', a
   expect(JSON.parse(stdout).rounds).toBeLessThanOrEqual(5);
 });
 
-/** A topology of equations, its data, and the results of a run that took several passes. */
-function storedSurvey(): string {
+/** A topology, its data, and the results of a run. */
+function copyOfStored(name: string): string {
   const folder = tempFolder();
-  const stored = new URL('../agent/store/fixtures/version-1/survey', import.meta.url);
+  const stored = new URL(`../agent/store/fixtures/version-1/${name}`, import.meta.url);
   cpSync(fileURLToPath(stored), folder, { recursive: true });
   return folder;
 }
 
 test('an answer of version 1 still starts a fit of equations at its optimum', async () => {
   const words = ['run', 'topology.yaml', '--json', '--warm-start', 'results'];
-  const { code, stdout, stderr } = await runCli(words, { cwd: storedSurvey() });
+  const { code, stdout, stderr } = await runCli(words, { cwd: copyOfStored('survey') });
   expect(code, stderr).toBe(0);
   // One pass finds no step to take, and one gives the standard errors.
   expect(JSON.parse(stdout)).toMatchObject({ status: 'converged', passes: 2 });
 });
 
 test('a result of version 1 with points still opens, and verifies', async () => {
-  const cwd = storedSurvey();
+  const cwd = copyOfStored('survey');
   const file = join(cwd, 'results', 'b', 'result.json');
   const result = await readResult(file);
   expect(result).toEqual(JSON.parse(readFileSync(file, 'utf8')));
@@ -46,6 +46,17 @@ test('a result of version 1 with points still opens, and verifies', async () => 
   });
   const { code, stderr } = await runCli(['verify', 'topology.yaml', '--out', 'results'], { cwd });
   expect(code, stderr).toBe(0);
+});
+
+test('a study of version 1 still opens, verifies and makes its report', async () => {
+  const cwd = copyOfStored('study');
+  const file = join(cwd, 'results', 'b', 'result.json');
+  expect(await readResult(file)).toEqual(JSON.parse(readFileSync(file, 'utf8')));
+  for (const line of ['verify topology.yaml --out results', 'report results']) {
+    const { code, stderr } = await runCli(line.split(' '), { cwd });
+    expect(code, stderr).toBe(0);
+  }
+  expect(readFileSync(join(cwd, 'results/report.html'), 'utf8')).toContain('hazard ratio');
 });
 
 test('a program written against the types of version 1 still compiles', () => {

@@ -1,35 +1,28 @@
-// Runs a walk-through's commands as the manual has them, and holds it to the output that it shows.
+// The README's and the walk-throughs' commands, and the output that they show.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
-import { runCli } from '../support/cli.js';
+import { expect } from 'vitest';
+import { blocksOf, followBlocks } from '../support/manual.js';
+import { posixTest } from '../support/platform.js';
 import { tempFolder } from '../support/temp-folder.js';
 
-const MANUAL = readFileSync(new URL('../../docs/walk-throughs.md', import.meta.url), 'utf8');
+posixTest.each([
+  'A regression over sites',
+  'A regression over columns',
+  'A bad meter',
+  'A field of sensors',
+])('%s goes as written', async (heading) => {
+  await followBlocks(blocksOf('docs/walk-throughs.md', heading), tempFolder());
+});
 
-async function outputOf(command: string, cwd: string): Promise<string> {
-  const [program, ...words] = command.split(' ');
-  if (program === 'head') {
-    const lines = readFileSync(join(cwd, words[1]), 'utf8').split('\n');
-    return lines.slice(0, -Number(words[0])).join('\n');
-  }
-  const { code, stdout } = await runCli(words, { cwd });
-  expect([command, code]).toEqual([command, 0]);
-  return stdout;
-}
-
-/** An ellipsis stands for any part of a line. */
-const patternOf = (line: string): RegExp =>
-  new RegExp(`^${line.replace(/[$()*+.?[\]^{|}\\]/g, '\\$&').replaceAll('…', '.*')}$`, 'm');
-
-test('a field of sensors is located by direct and by Algorithm 1', async () => {
-  const [section] = /## A field of sensors.*?\n## /s.exec(MANUAL.replaceAll('\r', ''));
-  const steps = [...section.matchAll(/```sh\n(.*?)\n```\s+```\n(.*?)\n```/gs)];
-  expect(steps).toHaveLength(2);
+posixTest("the README's commands make its two pictures", async () => {
   const cwd = tempFolder();
-  for (const [, commands, shown] of steps) {
-    let output = '';
-    for (const command of commands.split('\n')) output += await outputOf(command, cwd);
-    for (const line of shown.split('\n')) expect(output).toMatch(patternOf(line));
-  }
+  await followBlocks(
+    ['A regression', 'A network'].flatMap((heading) => blocksOf('README.md', heading)),
+    cwd,
+  );
+  const reportOf = (name: string) =>
+    readFileSync(join(cwd, 'out', name, 'results/report.html'), 'utf8');
+  expect(reportOf('trial')).toContain('Odds and hazard ratios');
+  expect(reportOf('survey')).toContain('<ellipse');
 });

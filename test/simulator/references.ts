@@ -17,15 +17,19 @@ export interface Reference {
   changeAt(agent: number): { blocks: readonly Block[]; results: readonly Result[] };
 }
 
-const hasObservations = ({ rhs, equationRows, network }: Block) =>
-  (equationRows ?? network) !== undefined || (rhs?.some((value) => value !== 0) ?? false);
+const hasObservations = ({ rhs, equationRows, network, study }: Block) =>
+  (equationRows ?? network ?? study) !== undefined || (rhs?.some((value) => value !== 0) ?? false);
 
 const nudged = (rows: EquationRows) => ({ ...rows, numbers: rows.numbers.map((x) => 1.0001 * x) });
 
 /** Counts stay counts, and equations stay near their solution. */
 function changed(block: Block): Block {
-  const { rhs, equationRows: rows, network } = block;
+  const { rhs, equationRows: rows, network, study } = block;
   if (!hasObservations(block)) return block;
+  if (study) {
+    const fits = study.fits.with(-1, changed(study.fits.at(-1) as Block));
+    return { ...block, study: { ...study, fits } };
+  }
   if (network) {
     const tables = network.tables.map((table) => ({ ...table, rows: nudged(table.rows) }));
     return { ...block, network: { ...network, tables } };

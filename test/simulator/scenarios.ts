@@ -9,6 +9,7 @@ import {
   type Problem,
 } from '../../coordinator-free-bootstrap/problems/problem.js';
 import { writeProblem } from '../../coordinator-free-bootstrap/problems/write-problem.js';
+import { cohort, studyOf } from '../agent/fit/study/support.js';
 import { cut, field, overSites, problemOf } from '../agent/models/equations/support.js';
 import { tempFolder } from '../support/temp-folder.js';
 import { scenarioOf, type Values } from './simulate.js';
@@ -108,6 +109,20 @@ function curveScenario(settings: Partial<SolverSettings>): Promise<Scenario> {
   return scenarioOf(topology, values, settings);
 }
 
+/** A baseline table, Cox's model with robust errors, and between them a model that a limit refuses. */
+function studyScenario(method: 'direct' | 'masked'): Promise<Scenario> {
+  const plan = {
+    privacy: { minCount: 3 },
+    describe: { variables: ['y'] },
+    models: {
+      thin: { formula: 'y ~ I(family == "f0-0" & arm == "low")' },
+      cox: { formula: 'Surv(days, ill) ~ x + strata(site())', errors: 'HC0' },
+      line: { formula: 'y ~ x', cluster: 'family' },
+    },
+  };
+  return scenarioOf(studyOf(plan, cohort(14)), undefined, { method });
+}
+
 /** Small problems that between them have cycles, relays, shared rows and every status. */
 export function smallScenarios(): Promise<Scenario[]> {
   const admm = { method: 'admm', tolerance: 1e-3, maxRounds: 40 } as const;
@@ -145,5 +160,7 @@ export function smallScenarios(): Promise<Scenario[]> {
     filesScenario('survey', '3x3', direct),
     filesScenario('power', '2', { method: 'direct', sigmas: 'absolute', reject: 4 }),
     exampleScenario('columns', { size: '12' }, { ...direct, reject: 1.7 }),
+    studyScenario('direct'),
+    studyScenario('masked'),
   ]);
 }

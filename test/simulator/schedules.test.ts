@@ -35,6 +35,17 @@ test('the problems have nonlinear fits that converge, by three methods', () => {
   );
 });
 
+test("two of the problems are studies, with a refusal and with Cox's model and robust errors", () => {
+  const studies = references.map(({ results }) => results[0]).filter(({ models }) => models);
+  const cox = {
+    ratio: 'hazard',
+    settings: { errors: 'HC0' },
+    standardErrors: { x: expect.any(Number) },
+  };
+  const models = { thin: { status: 'refused' }, cox, line: { status: 'converged' } };
+  expect(studies).toMatchObject(['direct', 'masked'].map((method) => ({ method, models })));
+});
+
 test('two of the problems reject a row', () => {
   expect(references.filter(({ results }) => results[0].rejectedRows > 0)).toHaveLength(2);
 });

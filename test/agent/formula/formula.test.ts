@@ -79,6 +79,13 @@ test.each([
   ['a + b', /there is no ~/],
   ['y ~ a + y', /"y" is the response/],
   ['f ~ a', /"f" has 3 levels/],
+  ['y ~ rcs(a, 4)', /knots/],
+  ['y ~ rcs(a, c(3, 2, 1))', /knots/],
+  ['y ~ I(f == "s")', /"s"/],
+  ['y ~ a:offset(b)', /offset/],
+  ['y ~ a + strata(g)', /Surv/],
+  ['y ~ cbind(a, b)', /cbind/],
+  ['y ~ a + cluster(b)', /the setting cluster/],
 ])('%s is refused', (formula, message) => expect(() => unknowns(formula)).toThrow(message));
 
 test.each([

@@ -7,6 +7,7 @@ import { HUBER, POISSON } from './regressions.js';
 import { SENSORS } from './sensors.js';
 import { drawStorm, type Trial } from './storm.js';
 import { SURVEY } from './survey.js';
+import { SURVIVAL } from './survival.js';
 import type { OpenWorld } from './world.js';
 
 /** The most that may end with an excuse. */
@@ -14,11 +15,13 @@ export const OPEN_EXCUSED_SHARE = 0.1;
 
 /** `share` is out of 100. Fits that take many frames get fewer seeds, sites and ticks. */
 export const TRIALS = {
-  sensors: { share: 67, problem: SENSORS, method: 'direct', mostSites: 6, ticks: 5 },
+  sensors: { share: 62, problem: SENSORS, method: 'direct', mostSites: 6, ticks: 5 },
   iterative: { share: 4, problem: SENSORS, method: 'accelerated', mostSites: 4, ticks: 3 },
   masked: { share: 7, problem: SENSORS, method: 'masked', mostSites: 4, ticks: 3 },
   poisson: { share: 7, problem: POISSON, method: 'direct', mostSites: 4, ticks: 3 },
   'masked poisson': { share: 2, problem: POISSON, method: 'masked', mostSites: 3, ticks: 2 },
+  cox: { share: 3, problem: SURVIVAL, method: 'direct', mostSites: 4, ticks: 3 },
+  'masked cox': { share: 2, problem: SURVIVAL, method: 'masked', mostSites: 3, ticks: 2 },
   huber: { share: 3, problem: HUBER, method: 'direct', mostSites: 3, ticks: 2 },
   survey: { share: 8, problem: SURVEY, method: 'direct', mostSites: 4, ticks: 3 },
   'iterative survey': { share: 2, problem: SURVEY, method: 'accelerated', mostSites: 3, ticks: 2 },

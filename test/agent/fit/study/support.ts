@@ -95,3 +95,6 @@ export async function ownResultsOf(topology, options: Parameters<typeof solveInP
 
 export const resultOf = async (...given: Parameters<typeof ownResultsOf>) =>
   mergeResults(await ownResultsOf(...given));
+
+export const statusesOf = ({ models }) =>
+  Object.fromEntries(Object.keys(models).map((name) => [name, models[name].status]));

@@ -8,7 +8,7 @@ import { layoutOf } from '../../../../agent/methods/masked/layout.js';
 import { accumulate } from '../../../../agent/methods/masked/ring.js';
 import { makePlan } from '../../../../agent/topology/plan.js';
 import { indices } from '../../../../coordinator-free-bootstrap/problems/problem.js';
-import { hex, nameOf, record } from './recording.js';
+import { END_OF_FIT, hex, nameOf, record } from './recording.js';
 import { HOLDERS, STUDIES, topologyOn, valuesFor } from './twins.js';
 
 /** What to add to the masks between other agents, so that `second` hides as `first` did. */
@@ -81,6 +81,17 @@ describe('an agent sees the same, but for uniform masks, for two data sets with 
   });
 });
 
+test('every model of the trial is fitted, with its robust errors', async () => {
+  const { trial } = STUDIES;
+  const { outcomes } = await record(topologyOn(trial, HOLDERS), { values: valuesFor(trial) });
+  const { models, described } = outcomes.get('b').study;
+  expect(described.cells).toHaveLength(4);
+  for (const { outcome } of models.values()) {
+    expect(outcome.summary.status).toBe('converged');
+    expect(outcome.standardErrors.get('x0')).toBeGreaterThan(0);
+  }
+});
+
 // Among three agents no mask is spare: the third would see through the gap, if it sat between them.
 test.each(HOLDERS)(
   'without any one mask of the two others, %s tells the data apart',
@@ -117,13 +128,16 @@ test('all that a leaf sends is its key, sealed, or under a mask for each other a
       ...fullyMasked.map(({ masked }) => hex(masked)),
       ...parcels.map(({ sent }) => sent),
     ]);
-    const [keys, ...rest] = received[1]
-      .filter(({ link }) => link === 0)
-      .map(({ message }) => message);
-    expect(keys).toHaveLength(1);
+    const sent = received[1].filter(({ link }) => link === 0).map(({ message }) => message);
     const isHidden = (part) =>
       part === undefined || (ArrayBuffer.isView(part) && allowed.has(hex(part)));
-    expect(rest.flat().filter((part) => !isHidden(part))).toEqual([]);
+    const key = expect.objectContaining({ agent: 0, publicKey: expect.any(Uint8Array) });
+    // A study also says who refused each part, here nobody, and counts each fit's hops and rounds.
+    const fits = Object.keys(study.keys?.models ?? {});
+    const nobody = HOLDERS.length;
+    const refusals = fits.length > 0 ? [new Float64Array(fits.length + 1).fill(nobody)] : [];
+    const ofFits = fits.flatMap(() => [key, END_OF_FIT, nobody, expect.any(Number), 0]);
+    expect(sent.flat().filter((part) => !isHidden(part))).toEqual([...refusals, key, ...ofFits]);
 
     const uses = [...hidden, ...parcels].map(({ name, agent }) => `${agent} ${name}`);
     expect(new Set(uses).size).toBe(uses.length);
@@ -132,7 +146,7 @@ test('all that a leaf sends is its key, sealed, or under a mask for each other a
   }
   expect([...stages].sort()).toEqual([
     ...['counts', 'doubts', 'events', 'gram', 'norms', 'outliers', 'pairs', 'recounts'],
-    ...['slice 0', 'slice 1', 'sum'],
+    ...['screen', 'slice 0', 'slice 1', 'sum'],
   ]);
 }, 30_000);
 

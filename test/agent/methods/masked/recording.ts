@@ -10,6 +10,8 @@ import { type InProcessOptions, solveInProcess } from '../../../support/in-proce
 export const hex = (bytes: ArrayBufferView) =>
   Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength).toString('hex');
 
+export const END_OF_FIT = 'the end of a fit';
+
 /** Names a pair's mask or key, alike at both ends. */
 export const nameOf = (a, b, label) => JSON.stringify([Math.min(a, b), Math.max(a, b), ...label]);
 
@@ -34,9 +36,16 @@ export async function record(topology, options: InProcessOptions, tampering: Tam
 
   const { mask, hide, seal, unseal } = Keys.prototype;
   const agentOf = (keys) => keys.context.plan.index;
+  // Each fit of a study has keys of its own, and uses the same labels again.
+  const salts: string[] = [];
+  const inFit = (keys, label) => {
+    if (!salts.includes(hex(keys.salt))) salts.push(hex(keys.salt));
+    const fit = salts.indexOf(hex(keys.salt));
+    return fit === 0 ? label : [...label, `fit ${fit}`];
+  };
   const spies = [
     vi.spyOn(Keys.prototype, 'mask').mockImplementation(function (other, label, count) {
-      const name = nameOf(agentOf(this), other, ['mask', ...label]);
+      const name = nameOf(agentOf(this), other, ['mask', ...inFit(this, label)]);
       const words = mask.call(this, other, label, count);
       const shift = tampering.shifts?.get(name);
       if (shift) accumulate(words, shift.words, shift.width);
@@ -44,13 +53,13 @@ export async function record(topology, options: InProcessOptions, tampering: Tam
       masks[agentOf(this)].set(name, words.slice());
       return words;
     }),
-    vi.spyOn(Keys.prototype, 'hide').mockImplementation(function (other, label, words, ...rest) {
-      const agent = agentOf(this);
+    vi.spyOn(Keys.prototype, 'hide').mockImplementation(function (other, given, words, ...rest) {
+      const [agent, label] = [agentOf(this), inFit(this, given)];
       const first = hidden.find((use) => use.agent === agent && `${use.label}` === `${label}`);
       const [width, sign = 1] = rest;
       const name = nameOf(agent, other, ['mask', ...label]);
       const value = first?.value ?? words.slice();
-      hide.call(this, other, label, words, ...rest);
+      hide.call(this, other, given, words, ...rest);
       hidden.push({ name, agent, other, label, width, sign, value, masked: words.slice() });
     }),
     vi.spyOn(Keys.prototype, 'seal').mockImplementation(function (recipient, label, bytes) {
@@ -74,7 +83,8 @@ export async function record(topology, options: InProcessOptions, tampering: Tam
       ...channels,
       take(link) {
         const frame = channels.take(link);
-        if (frame) log.push({ link, message: decodeMessage(frame) });
+        const isEnd = frame?.every((byte) => byte === 0x7f);
+        if (frame) log.push({ link, message: isEnd ? END_OF_FIT : decodeMessage(frame) });
         return frame;
       },
       receive(link, into, length) {

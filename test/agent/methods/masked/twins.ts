@@ -1,4 +1,4 @@
-// Studies at three holders, each in two versions that have the same pooled totals in every pass.
+// Fits at three holders, each in two versions that have the same pooled totals in every pass.
 import { parseTopology } from '../../../../agent/topology/parse.js';
 import { indices } from '../../../../coordinator-free-bootstrap/problems/problem.js';
 import { Random } from '../../../../coordinator-free-bootstrap/problems/random.js';
@@ -35,6 +35,18 @@ export const STUDIES = {
     own: { equation: 'wild ~ b1 * exp(b2 * x0)' },
     solver: { loss: 'huber' },
     keys: { start: { b1: 40, b2: 0 } },
+  },
+  trial: {
+    own: {},
+    keys: {
+      privacy,
+      describe: { variables: ['x0', 'rare'], by: 'I(ill == 1)' },
+      models: {
+        cox: { formula: 'Surv(x1, ill) ~ x0 + x2 + strata(site())', errors: 'HC0' },
+        crude: { formula: 'x1 ~ x0 + offset(log(x2))', family: 'negbin', cluster: 'x2' },
+        older: { formula: 'y ~ x0', subset: 'x1 > 40', errors: 'HC3' },
+      },
+    },
   },
 };
 
