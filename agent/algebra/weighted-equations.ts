@@ -19,7 +19,12 @@ const fewestFolded = (columnCount: number): number =>
   Math.max(MIN_ROWS, MIN_ROWS_PER_COLUMN * columnCount);
 
 export function isWorthFolding(rowCount: number, columnCount: number, entryCount: number): boolean {
-  if (rowCount < fewestFolded(columnCount)) return false;
+  return rowCount >= MIN_ROWS && suitsFolding(rowCount, columnCount, entryCount);
+}
+
+/** Whatever the rows would cost to keep. */
+export function suitsFolding(rowCount: number, columnCount: number, entryCount: number): boolean {
+  if (rowCount < MIN_ROWS_PER_COLUMN * columnCount) return false;
   if (columnCount <= NARROW_COLUMNS) return true;
   return columnCount <= MAX_COLUMNS && entryCount >= MIN_DENSITY * rowCount * columnCount;
 }

@@ -1,4 +1,4 @@
-import { isWorthFolding } from '../../algebra/weighted-equations.js';
+import { isWorthFolding, suitsFolding } from '../../algebra/weighted-equations.js';
 import { InputError } from '../../base/errors.js';
 import type { Block } from '../block.js';
 import { entriesOf } from '../block-rows.js';
@@ -9,6 +9,9 @@ import { addToSketch, SKETCH_LENGTH, withNumber } from '../row-sketch.js';
 import { ValueCounts } from '../value-counts.js';
 import { Folding } from './folding.js';
 import type { BlockRequest, Row, RowSink } from './source.js';
+
+/** Wide rows are folded sooner, since holding their entries costs more than folding them. */
+const MANY_ENTRIES = 2 ** 17;
 
 /** Weights private rows, and folds them once they prove tall. */
 export class WeightedRows implements RowSink {
@@ -44,9 +47,10 @@ export class WeightedRows implements RowSink {
     this.rows.add(row.values, row.columns, scale);
     this.rhs.push(scale * rhs);
     const columnCount = columns.length + Number(intercept);
-    if (isWorthFolding(this.rowCount, columnCount, this.rows.entryCount)) {
-      this.folding = new Folding(columnCount);
-    }
+    const { entryCount } = this.rows;
+    // The limits on privacy try the rows that are held, so they get them all.
+    const isDue = entryCount >= MANY_ENTRIES && !this.valueCounts ? suitsFolding : isWorthFolding;
+    if (isDue(this.rowCount, columnCount, entryCount)) this.folding = new Folding(columnCount);
   }
 
   get takesRuns(): boolean {
