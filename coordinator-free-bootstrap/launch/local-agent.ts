@@ -21,8 +21,12 @@ const WHOLE_COLLECTIONS = '--no-incremental-marking';
  * share. So it waits six times as long.
  */
 const THRIFTY_FLAGS = ['--interrupt-budget=400000', NO_PEELING];
-/** The thousands of rounds of `admm` repay the effort, and the sooner the better. */
-const EAGER_FLAGS = ['--interrupt-budget=12000', NO_PEELING];
+/** The thousands of rounds of `admm` repay the effort, and the sooner the better, but not deep inlining. */
+const EAGER_FLAGS = [
+  '--interrupt-budget=16000',
+  '--max-inlined-bytecode-size-cumulative=320',
+  NO_PEELING,
+];
 /** With many unknowns, most loops are long and run once, so each is best compiled as soon as it is hot. */
 const LARGE_FLAGS = [
   '--max-inlined-bytecode-size-cumulative=100',
