@@ -23,7 +23,7 @@ import { tableSource } from './table-source.js';
 /** The source of a block's rows. `rowCount` is what its partition or its other files state. */
 export async function openSource(request: BlockRequest, rowCount?: number): Promise<RowSource> {
   const { spec, values } = request;
-  const hasTable = values?.table !== undefined;
+  const hasTable = (values?.table ?? request.earlier?.table) !== undefined;
   const needsMatrix = spec.file === undefined && spec.columns.length > 0 && !hasTable;
   if (values && (values.matrix !== undefined || needsMatrix)) {
     refuseNames(request, 'a matrix from memory');
@@ -32,7 +32,7 @@ export async function openSource(request: BlockRequest, rowCount?: number): Prom
     return isSparse(matrix) ? sparseSource(request, matrix) : memorySource(request, matrix);
   }
   checkSuppliedResponse(request);
-  if (hasTable || request.earlier?.table) return sourceOfTable(request, rowCount);
+  if (hasTable) return sourceOfTable(request, rowCount);
   if (spec.file === undefined) return emptySource(request, rowCount);
   const file = fileOf(request, spec.file);
   const kind = await kindOf(file);

@@ -42,6 +42,12 @@ test('any part of a block can be replaced, and the rest stays, with no second lo
   expect(await update({ rhs: [1, 1], matrix: undefined })).toEqual([[10], [2]]);
 });
 
+test('a new rhs goes with a supplied table, where the rows have an offset', async () => {
+  const update = await site({ file: undefined, formula: 'y ~ 0 + x + offset(t)' }, '');
+  const [entries] = await update({ table: { x: [2, 3], t: [0, 0], y: [1, 1] } });
+  expect(await update({ rhs: [8, 9] })).toEqual([entries, [8, 9]]);
+});
+
 test("a new rhs for rows with ids is in the file's order", async () => {
   const block = { columns: ['x'], rhs: { column: 'y' }, rows: 'all', key: 'id' };
   const update = await site(block, 'id,x,y\nq,2,0\np,1,0\n', { sharedRows: { all: 2 } });
