@@ -74,6 +74,14 @@ test("a model's name stays text, and makes no path", async () => {
   expect(linesOf('out/report.html').join()).not.toContain('../<b>');
 });
 
+test('verify does not pass a study of which it can compare nothing', async () => {
+  const { run } = folderWith({
+    models: { separated: { formula: 'rare ~ ward', family: 'binomial' } },
+  });
+  await run('run plan.json --out out', 3);
+  expect(await run('verify plan.json --out out', 2)).toContain('nothing to compare');
+});
+
 test('a lead names the sites, their own too, and the levels that their file lacks', async () => {
   const { run, linesOf } = folderWith({});
   const init = 'init a.csv --formula y~arm+site() --out plan';

@@ -1,4 +1,5 @@
 // `verify` for a study: each model by itself. The baseline table and the tests are not compared.
+import { InputError } from '../../../agent/base/errors.js';
 import { counted, printable } from '../../../agent/base/wording.js';
 import type { Block } from '../../../agent/data/block.js';
 import { loadForFit } from '../../../agent/fit/load-for-fit.js';
@@ -45,6 +46,11 @@ export async function verifyStudy(
     });
     verifications.set(name, verification);
     texts.push(describeVerification(verification, { ...own, name }, out));
+  }
+  if (verifications.size === 0) {
+    throw new InputError(
+      `${out} has no model that converged, so there is nothing to compare. See the run's notes.`,
+    );
   }
   const count = [...verifications.values()].filter(({ agrees }) => agrees).length;
   const agrees = count === verifications.size;
