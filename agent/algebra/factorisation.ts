@@ -20,7 +20,7 @@ export interface Trapezoid {
  * Q₁ is the part of Q that multiplies the first block row. Vectors of length n are indexed by the
  * columns of A, and a column's coordinate stands for its row of R. A column of E that lies in the
  * span of those before it is *dependent*: it has no row, and its coordinate and its unknown are 0.
- * A nearly dependent column that was left *undecided* counts among K. No method allocates.
+ * A nearly dependent column that was left *undecided* counts among K. No method allocates a vector.
  */
 export interface Factorisation {
   /** The number of columns of E that are not dependent. */

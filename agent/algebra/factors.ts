@@ -1,14 +1,12 @@
 import type { Factorisation, Trapezoid } from './factorisation.js';
 import { norm } from './norm.js';
-import type { Reflectors } from './reflectors.js';
+import { PackedFactors } from './packed-factors.js';
+import type { Rotation } from './reflectors.js';
 import type { SparseMatrix } from './sparse-matrix.js';
 import { dot } from './vectors.js';
 
-/** One front's part of Q. It acts on the entries `slots` of a right-hand side. */
-export interface Rotation {
-  readonly slots: Int32Array;
-  readonly reflectors: Reflectors;
-}
+/** Factors that have served this many vectors are likely to serve many more, which repays packing. */
+const USES_BEFORE_PACKING = 40;
 
 interface FactorParts {
   readonly rowCount: number;
@@ -34,6 +32,8 @@ export class Factors implements Factorisation {
   private readonly rotated: Float64Array;
   /** One front's entries of a vector, side by side. */
   private readonly gathered: Float64Array;
+  private uses = 0;
+  private packed: PackedFactors | undefined;
 
   constructor(private readonly parts: FactorParts) {
     const { eliminating, compressing, trapezoids } = parts;
@@ -54,6 +54,7 @@ export class Factors implements Factorisation {
   toCoordinates(b: Float64Array, coordinates: Float64Array, reduced?: Float64Array): void {
     const { rotated } = this;
     const { eliminating, compressing, pivotSlots, remainderSlots } = this.parts;
+    this.countUse();
     for (let row = 0; row < rotated.length; row++) rotated[row] = b[row];
     this.rotate(eliminating);
     for (let column = 0; column < pivotSlots.length; column++) {
@@ -90,9 +91,15 @@ export class Factors implements Factorisation {
   }
 
   solve(x: Float64Array, freesDependent = false): void {
+    this.countUse();
+    if (!freesDependent) this.clearDependent(x);
+    if (this.packed) this.packed.backSubstitute(x);
+    else this.backSubstitute(x);
+  }
+
+  private backSubstitute(x: Float64Array): void {
     const { gathered } = this;
     const { trapezoids } = this.parts;
-    if (!freesDependent) this.clearDependent(x);
     for (let k = trapezoids.length - 1; k >= 0; k--) {
       const { rowCount, columns, values } = trapezoids[k];
       gather(x, columns, gathered);
@@ -124,8 +131,19 @@ export class Factors implements Factorisation {
     if (!freesDependent) this.clearDependent(x);
   }
 
+  private countUse(): void {
+    if (++this.uses !== USES_BEFORE_PACKING) return;
+    const { eliminating, compressing, trapezoids, rowCount, pivotSlots } = this.parts;
+    const length = Math.max(rowCount, pivotSlots.length, this.gathered.length);
+    this.packed = PackedFactors.of([eliminating, compressing], trapezoids, length);
+  }
+
   private rotate(rotations: readonly Rotation[]): void {
-    const { rotated, gathered } = this;
+    const { rotated, gathered, packed } = this;
+    if (packed) {
+      packed.rotate(rotations, rotated);
+      return;
+    }
     for (let k = 0; k < rotations.length; k++) {
       const { slots, reflectors } = rotations[k];
       gather(rotated, slots, gathered);

@@ -2,6 +2,12 @@ import { QUAD, QUAD_HEADER } from './kernels/interface.js';
 import { applyQuad } from './kernels/plain.js';
 import type { Slab } from './slab.js';
 
+/** One front's part of Q. It acts on the entries `slots` of a right-hand side. */
+export interface Rotation {
+  readonly slots: Int32Array;
+  readonly reflectors: Reflectors;
+}
+
 /**
  * Q = H₀H₁…, where H_k = I − u_k u_kᵀ and u_k is zero above row k. Quad q lies in `values` from
  * `starts[q]`: its header, then its four vectors side by side, from row 4q to their last nonzero.

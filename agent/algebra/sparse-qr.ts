@@ -1,11 +1,12 @@
 import { Assembler, type Contribution, type FrontIndices } from './assembly.js';
 import type { Factorisation, Trapezoid } from './factorisation.js';
-import { Factors, type Rotation } from './factors.js';
+import { Factors } from './factors.js';
 import { Front } from './front.js';
 import type { Patterns } from './front-tree.js';
 import { type FrontTree, planFronts } from './front-tree.js';
 import { NO_PARENT } from './merge-groups.js';
 import { type Ancestry, freshAncestry, Pivoting } from './pivoting.js';
+import type { Rotation } from './reflectors.js';
 import { Slab } from './slab.js';
 import { SparseBuilder, type SparseMatrix } from './sparse-matrix.js';
 import type { Work } from './work.js';

@@ -33,3 +33,12 @@ export interface Kernels {
     count: number,
   ): void;
 }
+
+/**
+ * Loops over all the fronts of a finished factorisation. The 32-bit words from `from` up to `to`
+ * describe the fronts, and `scratch` has room for one front's entries of the vector.
+ */
+export interface Sweeps {
+  rotate(from: number, to: number, vector: number, scratch: number): void;
+  backSubstitute(from: number, to: number, vector: number, scratch: number): void;
+}

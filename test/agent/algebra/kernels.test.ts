@@ -1,10 +1,12 @@
 import fc from 'fast-check';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { Front } from '../../../agent/algebra/front.js';
 import { PlainKernels } from '../../../agent/algebra/kernels/plain.js';
 import { simdKernels } from '../../../agent/algebra/kernels/simd.js';
+import { PackedFactors } from '../../../agent/algebra/packed-factors.js';
+import { factorise } from '../../../agent/algebra/sparse-qr.js';
 import { complete } from '../../../agent/algebra/work.js';
-import { randomSource, randomVector } from './matrices.js';
+import { levellingGrid, randomSource, randomVector } from './matrices.js';
 
 /** Columns with a ragged stair, of which some are empty and some repeat the one before. */
 function filled(kernelsFor, { seed, height, width, density, scale }) {
@@ -80,6 +82,36 @@ describe('the SIMD kernels give the bits of the plain ones', () => {
         );
       }
     });
+  });
+
+  it('in factors that are packed after many uses', () => {
+    const packedSolve = vi.spyOn(PackedFactors.prototype, 'backSubstitute');
+    const cases = [fc.nat(), fc.integer({ min: 12, max: 25 }), fc.constantFrom(0, 0.1)] as const;
+    fc.assert(
+      fc.property(...cases, (seed, side, keptShare) => {
+        const random = randomSource(seed);
+        const matrix = levellingGrid(side, random);
+        const keep = Uint8Array.from({ length: side * side }, () => Math.abs(random()) < keptShare);
+        const factors = complete(factorise(matrix, { keep, threshold: 1e-13 }));
+        const b = randomVector(matrix.rowCount, random);
+        const use = () => {
+          const x = new Float64Array(matrix.columnCount);
+          const reduced = new Float64Array(factors.remainder.rowCount);
+          const rest = factors.reduce(b, x, reduced);
+          const moved = x.map((value) => value + 1);
+          factors.solve(x);
+          factors.solve(moved, true);
+          return { x, moved, reduced, rest };
+        };
+        const first = use();
+        packedSolve.mockClear();
+        for (let turn = 0; turn < 20; turn++) use();
+        expect(packedSolve).toHaveBeenCalled();
+        expect(use()).toEqual(first);
+      }),
+      { numRuns: 30 },
+    );
+    packedSolve.mockRestore();
   });
 });
 

@@ -1,6 +1,7 @@
-// AssemblyScript: the `Kernels` of ../interface.ts, with SIMD. Each does the operations of its twin
-// in ../plain.ts, in the same order, so a change here needs the same change there.
+// AssemblyScript: the `Kernels` and `Sweeps` of ../interface.ts, with SIMD. Each does the operations
+// of its twin in ../plain.ts or ../../factors.ts, in the same order, so a change needs making in both.
 
+const WORD: usize = 4;
 const DOUBLE: usize = 8;
 const PAIR: usize = 16;
 /** One row of a quad's four vectors. */
@@ -361,5 +362,70 @@ export function subtractColumns(
     for (let row: usize = 0; row < end; row += DOUBLE) {
       store<f64>(x + row, load<f64>(x + row) - load<f64>(at) * load<f64>(a + row));
     }
+  }
+}
+
+function wordAt(at: usize): usize {
+  return load<u32>(at);
+}
+
+function gather(x: usize, indices: usize, count: usize, into: usize): void {
+  for (let k: usize = 0; k < count; k++)
+    store<f64>(into + DOUBLE * k, load<f64>(x + DOUBLE * wordAt(indices + WORD * k)));
+}
+
+/** As `Factors.rotate`. ../../packed-factors.ts lays out the words from `from` up to `to`. */
+export function rotate(from: usize, to: usize, vector: usize, scratch: usize): void {
+  const x = addressOf(vector);
+  const gathered = addressOf(scratch);
+  for (let at = WORD * from; at < WORD * to; ) {
+    const slotCount = wordAt(at);
+    const quadCount = wordAt(at + WORD);
+    const slots = at + 2 * WORD;
+    gather(x, slots, slotCount, gathered);
+    at = slots + WORD * slotCount;
+    for (let quad: usize = 0; quad < quadCount; quad++, at += WORD)
+      applyToOne(
+        addressOf(wordAt(at)),
+        addressOf(wordAt(at + WORD)),
+        gathered + QUAD_ROW * quad,
+        0,
+      );
+    at += WORD;
+    for (let k: usize = 0; k < slotCount; k++)
+      store<f64>(x + DOUBLE * wordAt(slots + WORD * k), load<f64>(gathered + DOUBLE * k));
+  }
+}
+
+/** As in ../../vectors.ts. */
+function dot(a: usize, b: usize, length: usize): f64 {
+  let sums = f64x2.splat(0);
+  const pairsEnd = DOUBLE * (length & ~1);
+  for (let at: usize = 0; at < pairsEnd; at += PAIR)
+    sums = plusProduct(sums, v128.load(a + at), v128.load(b + at));
+  const last = length & 1 ? load<f64>(a + pairsEnd) * load<f64>(b + pairsEnd) : 0;
+  return f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1) + last;
+}
+
+/** As `Factors.backSubstitute`, with arguments as for `rotate`. */
+export function backSubstitute(from: usize, to: usize, vector: usize, scratch: usize): void {
+  const x = addressOf(vector);
+  const gathered = addressOf(scratch);
+  for (let at = WORD * from; at < WORD * to; ) {
+    const columnCount = wordAt(at);
+    const rowCount = wordAt(at + WORD);
+    let diagonal = addressOf(wordAt(at + 2 * WORD));
+    const columns = at + 3 * WORD;
+    gather(x, columns, columnCount, gathered);
+    for (let row = rowCount; row-- > 0; ) {
+      const later = columnCount - row - 1;
+      const entry = gathered + DOUBLE * row;
+      diagonal -= DOUBLE * (later + 1);
+      const solved =
+        (load<f64>(entry) - dot(diagonal + DOUBLE, entry + DOUBLE, later)) / load<f64>(diagonal);
+      store<f64>(entry, solved);
+      store<f64>(x + DOUBLE * wordAt(columns + WORD * row), solved);
+    }
+    at = columns + WORD * columnCount;
   }
 }
