@@ -1,5 +1,6 @@
 // The cells of a design's terms. A cell with a baseline level has no column, but the columns add up
 // to it all the same: for sex * arm, the women on placebo are 1 − men − treated + treated men.
+import { memoised } from '../base/memoised.js';
 import { type Design, type Factor, widthOf } from './design.js';
 
 /** In a `Combination`, the column of ones. */
@@ -23,14 +24,8 @@ export interface Cell {
 /** A level for each variable. A number x has two, as if it were 0 or 1: 1 − x and x. */
 type Choice = ReadonlyMap<number, number>;
 
-const known = new WeakMap<Design, readonly Cell[]>();
-
 /** Those that the columns can single out. A lone number is left out, unless it has slopes. */
-export function cellsOf(design: Design): readonly Cell[] {
-  const cells = known.get(design) ?? new CellFinder(design).all();
-  known.set(design, cells);
-  return cells;
-}
+export const cellsOf = memoised((design: Design): readonly Cell[] => new CellFinder(design).all());
 
 class CellFinder {
   private readonly firstColumns: number[] = [];

@@ -9,7 +9,7 @@ import type { ModelWording } from './result.js';
 export function wordingOf(topology: Topology, settings: SolverSettings): ModelWording {
   const { ratio } = modelFor(topology, settings);
   if (!isRegression(topology)) return ratio ? { ratio } : {};
-  const designs = designsIn(topology).sort((a, b) => Number(!a.response) - Number(!b.response));
+  const designs = designsIn(topology).toSorted((a, b) => Number(!a.response) - Number(!b.response));
   const texts = [
     ...designs.map(({ formula }) => formula),
     ...equationsIn(topology).flatMap(({ equations }) => equations.map(({ text }) => text)),

@@ -1,6 +1,7 @@
 // Sums by unknown. Each goes up the tree only as far as its holders' ways meet, and comes down again.
 
 import { pick, scatter } from '../algebra/vectors.js';
+import { memoised } from '../base/memoised.js';
 import type { Plan } from '../topology/plan.js';
 import { waysOf } from '../topology/plan.js';
 import type { AgentPlan } from '../topology/plan-agent.js';
@@ -16,19 +17,14 @@ export interface Sums {
 /** The terms, and then the entries of each group that crosses the link. */
 type Parcel = readonly Float64Array[];
 
-const crossingsByPlan = new WeakMap<Plan, readonly (readonly number[])[]>();
-
 /** For each agent, the groups that have holders both inside its subtree and outside. */
-function groupsAbove(plan: Plan): readonly (readonly number[])[] {
-  const known = crossingsByPlan.get(plan);
-  if (known) return known;
+const groupsAbove = memoised((plan: Plan): readonly (readonly number[])[] => {
   const above = plan.ids.map((): number[] => []);
   for (const [index, group] of plan.groups.entries()) {
     for (const agent of waysOf(plan, group).below) above[agent].push(index);
   }
-  crossingsByPlan.set(plan, above);
   return above;
-}
+});
 
 /** Each total is made by one agent, in a fixed order, so all holders get the same bits. */
 export function* sumOverHolders(plan: AgentPlan, peers: Peers, own: Sums): Script<Sums> {

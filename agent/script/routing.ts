@@ -1,5 +1,6 @@
 // Carries parcels between agents that need not be neighbours, along shortest paths. All agents know
 // every route, so a parcel needs no address, and each agent knows what will come on each link.
+import { memoised } from '../base/memoised.js';
 import { type Graph, type Paths, pathsFrom } from '../topology/graph.js';
 import type { Context } from './context.js';
 import type { Script } from './peers.js';
@@ -10,12 +11,11 @@ export type Route = readonly number[];
 /** The most bytes that encoding adds to each parcel in a message. */
 const PARCEL_HEADER_BYTES = 16;
 
-const pathsByGraph = new WeakMap<Graph, Paths[]>();
+const knownPathsOf = memoised((_: Graph): Paths[] => []);
 
 /** The shortest paths from every agent to this one. */
 export function pathsTo(graph: Graph, agent: number): Paths {
-  const known = pathsByGraph.get(graph) ?? [];
-  pathsByGraph.set(graph, known);
+  const known = knownPathsOf(graph);
   known[agent] ??= pathsFrom(graph, [agent]);
   return known[agent];
 }

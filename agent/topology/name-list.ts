@@ -1,3 +1,4 @@
+import { memoised } from '../base/memoised.js';
 // A network may have millions of numbered unknowns, of which an agent needs only its own by name.
 // So lists keep their ranges, and are compared range by range.
 
@@ -24,22 +25,20 @@ export function listOf(runs: readonly Run[]): NameList {
 
 const hasRanges = ({ length, runs }: NameList): boolean => length > runs.length;
 
-const spelled = new WeakMap<NameList, readonly string[]>();
-
 /** Spells out the ranges, once. An agent should do so only for names that it needs. */
 export function namesOf(list: NameList): readonly string[] {
-  if (!hasRanges(list)) return list.runs as readonly string[];
-  const known = spelled.get(list);
-  if (known) return known;
+  return hasRanges(list) ? spelled(list) : (list.runs as readonly string[]);
+}
+
+const spelled = memoised((list: NameList): readonly string[] => {
   const names = new Array<string>(list.length);
   let at = 0;
   for (const run of list.runs) {
     if (typeof run === 'string') names[at++] = run;
     else for (let number = run[0]; number <= run[1]; number++) names[at++] = String(number);
   }
-  spelled.set(list, names);
   return names;
-}
+});
 
 export function includes({ runs }: NameList, name: string): boolean {
   const number = numberOf(name);

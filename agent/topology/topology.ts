@@ -1,4 +1,5 @@
 import { POINTS_FILE } from '../base/file-names.js';
+import { memoised } from '../base/memoised.js';
 import { columnsIn } from '../formula/arithmetic.js';
 import { SITE } from '../formula/conditions.js';
 import type { Design } from '../formula/design.js';
@@ -198,9 +199,9 @@ export const levelsWithSites = ({ levels, sites }: Pick<Topology, 'levels' | 'si
   new Map(levels).set(SITE, sites);
 
 /** Those of the blocks' formulas, each once. */
-export function designsIn({ agents }: Pick<Topology, 'agents'>): Design[] {
-  return [...new Set(agents.flatMap(({ blocks }) => blocks.flatMap(({ design }) => design ?? [])))];
-}
+export const designsIn = memoised(({ agents }: Pick<Topology, 'agents'>): readonly Design[] => [
+  ...new Set(agents.flatMap(({ blocks }) => blocks.flatMap(({ design }) => design ?? []))),
+]);
 
 /** The columns that the blocks' formulas, equations or lists name. */
 export function columnsReadIn({ agents }: Pick<Topology, 'agents'>): string[] {
@@ -258,9 +259,10 @@ export function pointNamesOf({
 }
 
 /** A topology has equations in every block of rows, or in none. */
-export function equationsIn({ agents }: Pick<Topology, 'agents'>): EquationSpec[] {
-  return agents.flatMap(({ blocks }) => blocks.flatMap(({ equation }) => equation ?? []));
-}
+export const equationsIn = memoised(
+  ({ agents }: Pick<Topology, 'agents'>): readonly EquationSpec[] =>
+    agents.flatMap(({ blocks }) => blocks.flatMap(({ equation }) => equation ?? [])),
+);
 
 /** Whether a block says how large its errors are, so that χ² means something. */
 export function statesSigmas({ sigma, equation }: BlockSpec): boolean {

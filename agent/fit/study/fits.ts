@@ -1,5 +1,6 @@
 // The fits that a study takes: one for each model, and for `compare` one of the smaller model on its rows.
 
+import { memoised } from '../../base/memoised.js';
 import { quote } from '../../base/wording.js';
 import { makePlan, type Plan } from '../../topology/plan.js';
 import { hasRobustErrors, isIterative, type SolverSettings } from '../../topology/settings.js';
@@ -25,14 +26,13 @@ export interface StudyFit {
   readonly smaller?: number;
 }
 
-const known = new WeakMap<Study, WeakMap<SolverSettings, StudyFit[]>>();
+const fitsBySettings = memoised((study: Study) =>
+  memoised((settings: SolverSettings) => makeFits(study, settings)),
+);
 
 /** The models come first, in their order. */
 export function fitsOf(study: Study, settings: SolverSettings): readonly StudyFit[] {
-  const bySettings = known.get(study) ?? new WeakMap();
-  const fits = bySettings.get(settings) ?? makeFits(study, settings);
-  known.set(study, bySettings.set(settings, fits));
-  return fits;
+  return fitsBySettings(study)(settings);
 }
 
 export const positionOf = ({ models }: Study, name: string | undefined): number | undefined =>

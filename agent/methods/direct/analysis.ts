@@ -1,10 +1,12 @@
 // What the sweep down finds out about H alone: its null space, and its covariance. It rides with
 // the solution, and stays good for as long as H does.
+
 import type { Root } from '../../algebra/covariance.js';
 import { norm } from '../../algebra/norm.js';
 import { PROBES } from '../../algebra/pivoting.js';
 import { joined, NONE } from '../../algebra/vectors.js';
 import type { Work } from '../../algebra/work.js';
+import type { AgentPlan } from '../../topology/plan-agent.js';
 import type { Request } from '../method.js';
 import type { Reduced, Shares, Subtree } from './subtree.js';
 
@@ -49,8 +51,8 @@ export type AnalysisDown = {
 export interface Analysis {
   readonly rank: Rank;
   readonly norms: Float64Array;
-  /** (HᵀH)⁻¹g for some probes, and the length of this agent's part of their R⁻ᵀg. */
-  readonly responses: readonly Float64Array[];
+  /** For some probes g, the lengths of this agent's parts of (HᵀH)⁻¹g and of R⁻ᵀg. */
+  readonly responseNorm: number;
   readonly solvedNorm: number;
   readonly undetermined: Uint8Array;
   /** A null vector's entry is rounding, or within the rank tolerance, up to this size. */
@@ -67,7 +69,19 @@ export function analysisAtRoot({ dependentCount, inverseNorm, nullNorm }: Reduce
   return { rank: { dependentCount, inverseNorm, nullNorm }, norms: NONE };
 }
 
+/** The length of a vector's part that this agent owns, with columns scaled to norm 1. */
+export function ownedLength(
+  { ownerLinks }: AgentPlan,
+  norms: Float64Array,
+  vector: Float64Array,
+): number {
+  const scaled = new Float64Array(vector.length);
+  for (let k = 0; k < scaled.length; k++) if (ownerLinks[k] < 0) scaled[k] = vector[k] * norms[k];
+  return norm(scaled);
+}
+
 export function* analyse(
+  plan: AgentPlan,
   subtree: Subtree,
   given: AnalysisDown,
   { unscaledErrors: wantsErrors, leveragesOf, datum }: Request,
@@ -116,7 +130,7 @@ export function* analyse(
     analysis: {
       rank,
       norms: norms.own,
-      responses: responses.map(({ own }) => own),
+      responseNorm: Math.hypot(...responses.map(({ own }) => ownedLength(plan, norms.own, own))),
       solvedNorm: Math.hypot(...solved.flat().map((vector) => norm(vector))),
       undetermined,
       nullFloors,

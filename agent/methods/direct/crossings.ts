@@ -1,5 +1,6 @@
 // What crosses each link of the spanning tree, and what that costs. All follows from the plan.
 
+import { memoised } from '../../base/memoised.js';
 import { without } from '../../topology/name-list.js';
 import type { Plan } from '../../topology/plan.js';
 import { waysOf } from '../../topology/plan.js';
@@ -28,16 +29,10 @@ export interface Crossing {
   frontRowCount: number;
 }
 
-const known = new WeakMap<Plan, readonly Crossing[]>();
-
 /** Each agent's crossing to its parent. The root's has no kept unknown and no open row. */
-export function crossingsOf(plan: Plan): readonly Crossing[] {
-  const crossings = known.get(plan) ?? derive(plan);
-  known.set(plan, crossings);
-  return crossings;
-}
+export const crossingsOf = memoised(findCrossings);
 
-function derive(plan: Plan): Crossing[] {
+function findCrossings(plan: Plan): readonly Crossing[] {
   const counts = {
     keptCount: 0,
     openRowCount: 0,

@@ -85,7 +85,7 @@ function* solve(context: Context, measured: Rows, request: Request): Script<Solu
     analysis: isKnown ? undefined : analysisAtRoot(reduced ?? subtree.reduced),
   }));
   const z = subtree.back(coordinates, given.z);
-  const found = given.analysis && (yield* analyse(subtree, given.analysis, request));
+  const found = given.analysis && (yield* analyse(plan, subtree, given.analysis, request));
   yield* peers.toChildren(
     (child): Down => ({ z: z.children[child], analysis: found?.children[child] }),
   );

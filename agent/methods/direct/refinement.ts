@@ -7,11 +7,10 @@ import { matrixWith, productOf, type SparseMatrix } from '../../algebra/sparse-m
 import { NONE } from '../../algebra/vectors.js';
 import type { Context } from '../../script/context.js';
 import type { Script } from '../../script/peers.js';
-import type { AgentPlan } from '../../topology/plan-agent.js';
 import type { Request } from '../method.js';
 import type { PenalisedRows } from '../penalised-rows.js';
 import { type Rows, residualOf } from '../rows.js';
-import type { Analysis } from './analysis.js';
+import { type Analysis, ownedLength } from './analysis.js';
 import { datumTriangle, stackTriangles } from './datum.js';
 import type { Subtree } from './subtree.js';
 import type { Evidence } from './verdict.js';
@@ -82,11 +81,10 @@ export function* refine(
   for (const [row, term] of up.open.entries()) add(high, closingCount + row, term);
 
   const nullTest = testNullVectors(subtree, analysis, rows, children);
-  const lengthOf = (vector: Float64Array) => ownedLength(plan, analysis, vector);
   const mine = {
     residualNorm: up.rest,
-    solutionNorm: lengthOf(z),
-    responseNorm: Math.hypot(...analysis.responses.map(lengthOf)),
+    solutionNorm: ownedLength(plan, analysis.norms, z),
+    responseNorm: analysis.responseNorm,
     solvedNorm: analysis.solvedNorm,
     isFolded: rows.witnesses?.some(({ isSample }) => isSample) ?? true,
     correction: subtree.probed(coordinates),
@@ -139,13 +137,6 @@ export function* refine(
     partitionNorms,
     heaviestRow: nullTest.worst.heaviest === evidence.heaviest ? nullTest.heaviestRow : undefined,
   };
-}
-
-/** The length of a vector's part that this agent owns, with columns scaled to norm 1. */
-function ownedLength({ ownerLinks }: AgentPlan, { norms }: Analysis, vector: Float64Array): number {
-  const scaled = new Float64Array(vector.length);
-  for (let k = 0; k < scaled.length; k++) if (ownerLinks[k] < 0) scaled[k] = vector[k] * norms[k];
-  return norm(scaled);
 }
 
 function addTo(sums: Float64Array, terms: Float64Array): Float64Array {

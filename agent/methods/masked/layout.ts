@@ -1,6 +1,7 @@
 // Who holds which columns of each shared partition, and who helps each pair of holders. All of it
 // follows from the plan.
 
+import { memoised } from '../../base/memoised.js';
 import { pathsTo } from '../../script/routing.js';
 import { type Plan, unknownNames } from '../../topology/plan.js';
 import type { AgentPlan } from '../../topology/plan-agent.js';
@@ -32,13 +33,7 @@ export interface Layout {
   readonly columnOf: ReadonlyMap<string, number>;
 }
 
-const layouts = new WeakMap<Plan, Layout>();
-
-export function layoutOf(plan: Plan): Layout {
-  const layout = layouts.get(plan) ?? makeLayout(plan);
-  layouts.set(plan, layout);
-  return layout;
-}
+export const layoutOf = memoised(makeLayout);
 
 /** The column of each unknown that the agent holds. */
 export function heldColumnsOf({ whole, unknowns, heldCount }: AgentPlan): Int32Array {

@@ -1,15 +1,16 @@
 // What the topology says of the responses and the intercept of linear rows.
+import { memoised } from '../../base/memoised.js';
 import type { BlockSpec, Topology } from '../../topology/topology.js';
 
 /** Whether every row has the intercept. */
-export function hasIntercept({ agents }: Topology): boolean {
+export const hasIntercept = memoised(({ agents }: Topology): boolean => {
   const blocks = agents.flatMap((agent) => agent.blocks);
   const covered = new Set(blocks.filter(({ intercept }) => intercept).map(({ rows }) => rows));
   return blocks.every(({ intercept, rows }) => intercept || (rows && covered.has(rows)));
-}
+});
 
 /** A shared partition whose h is a sum of several blocks' parts, if there is one. */
-export function partedResponse({ agents }: Topology): string | undefined {
+export const partedResponse = memoised(({ agents }: Topology): string | undefined => {
   const seen = new Set<string>();
   for (const { rows, rhs } of agents.flatMap(({ blocks }) => blocks)) {
     if (rows === undefined || !rhs) continue;
@@ -17,7 +18,7 @@ export function partedResponse({ agents }: Topology): string | undefined {
     seen.add(rows);
   }
   return undefined;
-}
+});
 
 /** The file in which a person would look a block's row up. */
 export const sourceOf = ({ file, rhs }: BlockSpec, index: number): string =>
