@@ -24,7 +24,8 @@ export function loadPrecompiled<Exports>(url: URL): Exports {
 }
 
 export function compile(bundle: string, { mayWrite = false } = {}): InstanceType<typeof Script> {
-  const text = fs.readFileSync(bundle, 'utf8');
+  // The build writes ASCII, and Latin-1 needs no decoding.
+  const text = fs.readFileSync(bundle, 'latin1');
   const source = `(function (module, require, bundleUrl) {${text}\n})`;
   const files = cacheFilesOf(bundle, text);
   for (const file of files) {

@@ -39,6 +39,17 @@ function librariesOnDemand(found) {
   };
 }
 
+/** ws asks for these at once, and uses them only for links with TLS. */
+const tlsOnDemand = {
+  name: 'tls-on-demand',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^(https|tls)$/ }, ({ path }) => ({ path, namespace: 'tls' }));
+    bundler.onLoad({ filter: /./, namespace: 'tls' }, ({ path }) => ({
+      contents: `module.exports = new Proxy({}, { get: (_, key) => require('node:${path}')[key] });`,
+    }));
+  },
+};
+
 /** Takes the options that all builds share, and gives the files that went in. */
 export async function precompile(common) {
   const commonJs = {
@@ -56,7 +67,7 @@ export async function precompile(common) {
     // Every agent holds the source in memory. Names stay, and lines short, for stack traces.
     minifyWhitespace: true,
     lineLimit: 120,
-    plugins: [...common.plugins, librariesOnDemand(libraries)],
+    plugins: [...common.plugins, tlsOnDemand, librariesOnDemand(libraries)],
   });
 
   // Node loads these itself.

@@ -147,12 +147,12 @@ export class Pivoting {
     let r1 = probes[PROBES * name + 1];
     let r2 = probes[PROBES * name + 2];
     let r3 = probes[PROBES * name + 3];
-    for (let row = 0; row < rank; row++) {
-      const entry = values[base + row];
-      r0 -= entry * solved[PROBES * row];
-      r1 -= entry * solved[PROBES * row + 1];
-      r2 -= entry * solved[PROBES * row + 2];
-      r3 -= entry * solved[PROBES * row + 3];
+    for (let row = base, at = 0; row < base + rank; row++, at = (at + 4) | 0) {
+      const entry = values[row];
+      r0 -= entry * solved[at];
+      r1 -= entry * solved[(at + 1) | 0];
+      r2 -= entry * solved[(at + 2) | 0];
+      r3 -= entry * solved[(at + 3) | 0];
     }
     residues[0] = r0;
     residues[1] = r1;

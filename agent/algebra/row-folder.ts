@@ -1,6 +1,7 @@
 import { upperTriangle } from './dense-qr.js';
 import { Front } from './front.js';
 import type { SparseMatrix } from './sparse-matrix.js';
+import { copyStrided } from './vectors.js';
 import { complete } from './work.js';
 
 /** Rows that are folded in at once: enough to repay setting up each reflector, and few for the cache. */
@@ -52,8 +53,7 @@ export class RowFolder {
     stride: number,
   ): void {
     const { values, height } = this.front;
-    const top = column * height + this.waitingRows;
-    for (let row = 0, at = start; row < count; row++, at += stride) values[top + row] = source[at];
+    copyStrided(source, start, stride, values, column * height + this.waitingRows, count);
   }
 
   /** Adds a whole batch, or the last: one row of [panel rhs] for each of `scales`, and times it. */

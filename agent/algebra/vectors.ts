@@ -12,6 +12,32 @@ export function copy(
   for (let k = 0; k < length; k++) to[toStart + k] = from[fromStart + k];
 }
 
+/** Copies entries that are `stride` apart. Four at a time, they share the checks of the loop. */
+export function copyStrided(
+  from: Float64Array,
+  fromStart: number,
+  stride: number,
+  to: Float64Array,
+  toStart: number,
+  length: number,
+): void {
+  const step = stride | 0;
+  const end = (toStart + length) | 0;
+  let at = fromStart | 0;
+  let k = toStart | 0;
+  for (; ((k + 4) | 0) <= end; k = (k + 4) | 0) {
+    to[k] = from[at];
+    at = (at + step) | 0;
+    to[(k + 1) | 0] = from[at];
+    at = (at + step) | 0;
+    to[(k + 2) | 0] = from[at];
+    at = (at + step) | 0;
+    to[(k + 3) | 0] = from[at];
+    at = (at + step) | 0;
+  }
+  for (; k < end; k++, at += step) to[k] = from[at];
+}
+
 export function dot(
   a: Float64Array,
   aStart: number,
@@ -21,12 +47,13 @@ export function dot(
 ): number {
   let even = 0;
   let odd = 0;
-  let k = 0;
-  for (; k + 1 < length; k += 2) {
-    even += a[aStart + k] * b[bStart + k];
-    odd += a[aStart + k + 1] * b[bStart + k + 1];
+  let i = aStart | 0;
+  let j = bStart | 0;
+  for (const end = (i + length - 1) | 0; i < end; i = (i + 2) | 0, j = (j + 2) | 0) {
+    even += a[i] * b[j];
+    odd += a[(i + 1) | 0] * b[(j + 1) | 0];
   }
-  return even + odd + (k < length ? a[aStart + k] * b[bStart + k] : 0);
+  return even + odd + (length & 1 ? a[i] * b[j] : 0);
 }
 
 export function sumOfSquares(vector: Float64Array): number {

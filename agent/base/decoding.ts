@@ -1,4 +1,4 @@
-import { isUtf8 } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
 import { InputError } from './errors.js';
 import { quote } from './wording.js';
 
@@ -21,6 +21,9 @@ const SNIFF_BYTES = 512;
 
 /** The longest character in UTF-8. */
 const CHARACTER_BYTES = 4;
+
+const LINE_FEED = 0x0a;
+const RETURN = 0x0d;
 
 /** The text of a whole file, without its byte-order mark. `file` names it in messages. */
 export async function decodeText(
@@ -102,8 +105,9 @@ function westernDecoder(onGuess: () => void): Decoder {
 
 /** After the last line end if there is one, or else before a character that may be cut short. */
 function endOfWholeCharacters(bytes: Buffer): number {
-  const lineEnd = Math.max(bytes.lastIndexOf('\n'), bytes.lastIndexOf('\r'));
-  if (lineEnd >= 0) return lineEnd + 1;
+  const afterFeed = bytes.lastIndexOf(LINE_FEED) + 1;
+  const afterLine = afterFeed + bytes.subarray(afterFeed).lastIndexOf(RETURN) + 1;
+  if (afterLine > 0) return afterLine;
   for (let at = bytes.length - 1; at >= Math.max(0, bytes.length - CHARACTER_BYTES); at--) {
     if (bytes[at] >= 0xc0) return at;
   }
@@ -111,6 +115,8 @@ function endOfWholeCharacters(bytes: Buffer): number {
 }
 
 async function decodeWestern(bytes: Buffer, onGuess: () => void): Promise<string> {
+  // Decoding as Latin-1 is a plain copy.
+  if (isAscii(bytes)) return bytes.toString('latin1');
   if (isUtf8(bytes)) return bytes.toString();
   onGuess();
   const iconv = await loadIconv();
