@@ -141,9 +141,13 @@ function joinQuoted(
   return cells;
 }
 
+const NO_CELLS: readonly string[] = [];
+
 /** Faster than String's own split, which leaves compiled code for every line. */
 function splitPlain(text: string, delimiter: string, trims = true): string[] {
-  const cells: string[] = [];
+  // The first rows are kept as a sample. Were this a literal, V8 would expect all its arrays to last,
+  // and make them in the old generation, where a file's cells would pile up.
+  const cells = NO_CELLS.slice();
   for (let start = 0; ; ) {
     const end = text.indexOf(delimiter, start);
     const cell = text.slice(start, end < 0 ? text.length : end);
