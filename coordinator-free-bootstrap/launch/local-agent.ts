@@ -14,19 +14,17 @@ type Message<Type> = Extract<ToAgent, { type: Type }>;
 
 /** Peeling would double the code of every loop, to be compiled, and fetched into a cold cache. */
 const NO_PEELING = '--no-turbo-loop-peeling';
+/** Deeper inlining gains less than it costs to compile. */
+const LESS_INLINING = '--max-inlined-bytecode-size-cumulative=320';
 /** Large arrays keep setting off collections, which cost least when done in one go, but come later. */
 const WHOLE_COLLECTIONS = '--no-incremental-marking';
 /**
  * V8 counts on a spare core for optimising, but here every agent does it, on cores that they all
  * share. So it waits six times as long.
  */
-const THRIFTY_FLAGS = ['--interrupt-budget=400000', NO_PEELING];
-/** The thousands of rounds of `admm` repay the effort, and the sooner the better, but not deep inlining. */
-const EAGER_FLAGS = [
-  '--interrupt-budget=16000',
-  '--max-inlined-bytecode-size-cumulative=320',
-  NO_PEELING,
-];
+const THRIFTY_FLAGS = ['--interrupt-budget=400000', LESS_INLINING, NO_PEELING];
+/** The thousands of rounds of `admm` repay the effort, and the sooner the better. */
+const EAGER_FLAGS = ['--interrupt-budget=16000', LESS_INLINING, NO_PEELING];
 /** With many unknowns, most loops are long and run once, so each is best compiled as soon as it is hot. */
 const LARGE_FLAGS = [
   '--max-inlined-bytecode-size-cumulative=100',
