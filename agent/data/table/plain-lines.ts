@@ -77,7 +77,8 @@ export class PlainLines {
   /** Takes whole lines. Undefined if all of them must be read as text. */
   scan(text: string): Scanned | undefined {
     const { width, delimiter, numeric } = this.shape;
-    if (width >= MAX_TEXT_BYTES) return undefined;
+    // A small file's only piece after the first is blank, and is not worth starting the scanner.
+    if (width >= MAX_TEXT_BYTES || text.trimStart() === '') return undefined;
     this.scanner ??= this.start();
     if (!this.scanner) return undefined;
     const { scan, bytes, numbers, summarise } = this.scanner;
