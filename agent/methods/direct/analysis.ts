@@ -8,7 +8,7 @@ import { joined, NONE } from '../../algebra/vectors.js';
 import type { Work } from '../../algebra/work.js';
 import type { AgentPlan } from '../../topology/plan-agent.js';
 import type { Request } from '../method.js';
-import type { Reduced, Shares, Subtree } from './subtree.js';
+import { type Descent, ownParts, type Reduced, type Subtree } from './subtree.js';
 
 /** To be undetermined, an unknown must move in the null vectors by this many times their rounding. */
 const ROUNDING_MULTIPLE = 100 * Number.EPSILON;
@@ -80,12 +80,13 @@ export function ownedLength(
   return norm(scaled);
 }
 
+/** What the children need. The agent's own part can wait until they have it. */
 export function* analyse(
   plan: AgentPlan,
   subtree: Subtree,
   given: AnalysisDown,
   { unscaledErrors: wantsErrors, leveragesOf, datum }: Request,
-): Work<{ analysis: Analysis; children: AnalysisDown[] }> {
+): Work<{ children: AnalysisDown[]; own(): Work<Analysis> }> {
   const { rank } = given;
   const norms = subtree.wholeNorms(given.norms);
   const solved = subtree.solvedProbes.slice(0, POWER_PROBES);
@@ -95,20 +96,6 @@ export function* analyse(
     subtree.back(subtree.zeros, given.nulls?.[k] ?? NONE, subtree.randomDependent(k)),
   );
   const noises = probes.map((k) => subtree.back(subtree.noise(k), given.noises?.[k] ?? NONE));
-  const sizeAt = (vectors: Shares[], position: number) =>
-    Math.hypot(...vectors.map(({ own }) => own[position])) / Math.sqrt(PROBES);
-  const roundingFloors = norms.own.map((size, position) => {
-    if (probes.length === 0) return 0;
-    const floor = Math.max(ROUNDING_MULTIPLE * sizeAt(noises, position), LEAST_SHARE / (size || 1));
-    return floor * Math.max(1, rank.nullNorm);
-  });
-  const nullFloors = roundingFloors.map((floor, position) =>
-    Math.max(floor, (toleratedShare(subtree) * rank.nullNorm) / (norms.own[position] || 1)),
-  );
-  const undetermined = new Uint8Array(nullFloors.length).map((_, position) =>
-    Number(probes.length > 0 && sizeAt(nulls, position) > nullFloors[position]),
-  );
-
   const covariance =
     wantsErrors !== false || leveragesOf
       ? yield* subtree.covariance(given.root ?? [], given.unscaledErrors ?? NONE, leveragesOf)
@@ -120,42 +107,78 @@ export function* analyse(
   const first = given.basis?.first ?? 0;
   const basis =
     datum && (yield* nullBasis(subtree, rank.dependentCount, first, given.basis?.vectors));
+
+  function* own(): Work<Analysis> {
+    const lengths = (yield* ownParts(responses)).map((own) => ownedLength(plan, norms.own, own));
+    const nullSpace = nullSpaceOf(toleratedShare(subtree), rank, norms.own, {
+      nulls: yield* ownParts(nulls),
+      noises: yield* ownParts(noises),
+      basis: basis && (yield* ownParts(basis)),
+    });
+    const found = covariance && (yield* covariance.own());
+    return {
+      rank,
+      norms: norms.own,
+      responseNorm: Math.hypot(...lengths),
+      solvedNorm: Math.hypot(...solved.flat().map((vector) => norm(vector))),
+      ...nullSpace,
+      unscaledErrors: found?.unscaledErrors ?? null,
+      leverages: found && shared ? { own: found.leverages, shared: shared.own } : null,
+    };
+  }
+
   const firstOf = (child: number) =>
     subtree.children
       .slice(0, child)
       .reduce((sum, { dependentCount }) => sum + dependentCount, first + subtree.dependentCount);
-  const forChild = (vectors: Shares[], child: number) =>
+  const forChild = (vectors: readonly Descent[], child: number) =>
     vectors.length > 0 ? vectors.map(({ children }) => children[child]) : undefined;
+  const children = subtree.children.map((_, child) => ({
+    rank,
+    norms: norms.children[child],
+    responses: forChild(responses, child),
+    nulls: forChild(nulls, child),
+    noises: forChild(noises, child),
+    basis: basis?.length
+      ? { vectors: forChild(basis, child) ?? [], first: firstOf(child) }
+      : undefined,
+    root: covariance?.roots[child],
+    unscaledErrors: covariance?.children[child],
+    leverages: shared?.children[child],
+  }));
+  return { children, own };
+}
+
+/** Tells which entries of the null vectors are more than rounding. */
+function nullSpaceOf(
+  tolerated: number,
+  { nullNorm }: Rank,
+  norms: Float64Array,
+  vectors: Record<'nulls' | 'noises', readonly Float64Array[]> & Pick<Analysis, 'basis'>,
+): Pick<Analysis, 'undetermined' | 'nullFloors' | 'nulls' | 'basis'> {
+  const { nulls, noises, basis } = vectors;
+  const sizeAt = (probes: readonly Float64Array[], position: number) =>
+    Math.hypot(...probes.map((probe) => probe[position])) / Math.sqrt(PROBES);
+  const roundingFloors = norms.map((size, position) => {
+    if (nulls.length === 0) return 0;
+    const floor = Math.max(ROUNDING_MULTIPLE * sizeAt(noises, position), LEAST_SHARE / (size || 1));
+    return floor * Math.max(1, nullNorm);
+  });
+  const nullFloors = roundingFloors.map((floor, position) =>
+    Math.max(floor, (tolerated * nullNorm) / (norms[position] || 1)),
+  );
+  const undetermined = new Uint8Array(nullFloors.length).map((_, position) =>
+    Number(nulls.length > 0 && sizeAt(nulls, position) > nullFloors[position]),
+  );
   return {
-    analysis: {
-      rank,
-      norms: norms.own,
-      responseNorm: Math.hypot(...responses.map(({ own }) => ownedLength(plan, norms.own, own))),
-      solvedNorm: Math.hypot(...solved.flat().map((vector) => norm(vector))),
-      undetermined,
-      nullFloors,
-      basis: basis?.map(({ own }) =>
-        own.map((value, position) => (Math.abs(value) > roundingFloors[position] ? value : 0)),
-      ),
-      nulls: nulls.map(({ own }) =>
-        own.map((value, position) => (undetermined[position] ? value : 0)),
-      ),
-      unscaledErrors: covariance?.unscaledErrors.own ?? null,
-      leverages: covariance && shared ? { own: covariance.leverages, shared: shared.own } : null,
-    },
-    children: subtree.children.map((_, child) => ({
-      rank,
-      norms: norms.children[child],
-      responses: forChild(responses, child),
-      nulls: forChild(nulls, child),
-      noises: forChild(noises, child),
-      basis: basis?.length
-        ? { vectors: forChild(basis, child) ?? [], first: firstOf(child) }
-        : undefined,
-      root: covariance?.roots[child],
-      unscaledErrors: covariance?.unscaledErrors.children[child],
-      leverages: shared?.children[child],
-    })),
+    undetermined,
+    nullFloors,
+    basis: basis?.map((vector) =>
+      vector.map((value, position) => (Math.abs(value) > roundingFloors[position] ? value : 0)),
+    ),
+    nulls: nulls.map((vector) =>
+      vector.map((value, position) => (undetermined[position] ? value : 0)),
+    ),
   };
 }
 
@@ -165,11 +188,12 @@ function* nullBasis(
   count: number,
   first: number,
   given: readonly Float64Array[] = [],
-): Work<Shares[]> {
-  const vectors: Shares[] = [];
+): Work<Descent[]> {
+  const { zeros } = subtree;
+  const vectors: Descent[] = [];
   for (let k = 0; count <= MOST_DATUM_DIRECTIONS && k < count; k++) {
     const unit = new Float64Array(subtree.dependentCount).map((_, at) => Number(first + at === k));
-    vectors.push(subtree.back(subtree.zeros, given[k] ?? NONE, unit));
+    vectors.push(subtree.back(zeros, given[k] ?? NONE, unit));
     yield;
   }
   return vectors;

@@ -59,6 +59,7 @@ function* solve(context: Context, measured: Rows, request: Request): Script<Solu
     earlier && rows.hasLastMatrix && !request.penalty
       ? earlier.subtree.own
       : yield* OwnRows.factor(plan, rows, rankTolerance, earlier?.subtree.own, patterns);
+  const rotated = own.elimination.forward(rows.own.rhs);
 
   const children = yield* peers.fromChildren<Up>();
   const isAsBefore = own === earlier?.subtree.own && children.every(({ reduced }) => !reduced);
@@ -71,7 +72,7 @@ function* solve(context: Context, measured: Rows, request: Request): Script<Solu
       );
   const parts = children.map(({ rhs }) => rhs);
   const shared = subtree.sumRows({ own: rows.shared.rhs, children: parts.map(({ open }) => open) });
-  const { coordinates, up } = subtree.forward(rows.own.rhs, shared, parts);
+  const { coordinates, up } = subtree.forward(rotated, shared, parts);
   const reduced = isAsBefore ? undefined : subtree.reduced;
   yield* peers.toParent({ reduced, rhs: up } satisfies Up);
 
@@ -89,11 +90,11 @@ function* solve(context: Context, measured: Rows, request: Request): Script<Solu
   yield* peers.toChildren(
     (child): Down => ({ z: z.children[child], analysis: found?.children[child] }),
   );
-  const { analysis } = found ?? (earlier as Factored);
+  const analysis = found ? yield* found.own() : (earlier as Factored).analysis;
   if (memory) memory.factors = { subtree, analysis } satisfies Factored;
   request.keep?.(keptFactors(peers, subtree));
 
-  const refined = yield* refine(context, subtree, analysis, rows, z.own, request);
+  const refined = yield* refine(context, subtree, analysis, rows, z.own(), request);
   return yield* conclude(context, subtree, analysis, refined, request);
 }
 

@@ -26,7 +26,10 @@ interface EliminationOptions {
   readonly patterns?: Patterns;
 }
 
-type Pulled = Record<'coordinates' | 'passed' | 'dependent', Float64Array>;
+/** Qᵀb: the part beside R, the part beside the remainder, and the norm of the rest. */
+export type Rotated = { coordinates: Float64Array; reduced: Float64Array; rest: number };
+
+export type Pulled = Record<'coordinates' | 'passed' | 'dependent', Float64Array>;
 
 /**
  * One QR that eliminates some columns and passes the rest on: those that are kept, and a few weak
@@ -107,8 +110,7 @@ export class Elimination {
     return places;
   }
 
-  /** Qᵀb: the part beside R, the part beside the remainder, and the norm of the rest. */
-  forward(b: Float64Array): { coordinates: Float64Array; reduced: Float64Array; rest: number } {
+  forward(b: Float64Array): Rotated {
     const coordinates = new Float64Array(this.columnCount);
     const reduced = new Float64Array(this.factors.remainder.rowCount);
     return { coordinates, reduced, rest: this.factors.reduce(b, coordinates, reduced) };

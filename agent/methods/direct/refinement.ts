@@ -56,6 +56,7 @@ export function* refine(
 ): Script<Refined> {
   const { closingCount, firstRows, crossing, childCrossings } = subtree.numbering;
   const own = exactResidual(rows.own, z).high;
+  const rotated = subtree.own.elimination.forward(own);
   const part = exactResidual(rows.shared, z);
   const ownDatum = yield* datumTriangle(plan, analysis, z, wanted);
   const children = yield* peers.fromChildren<Up>();
@@ -77,7 +78,7 @@ export function* refine(
   );
   const closing = high.map((value, row) => (row < closingCount ? value + low[row] : 0));
   const below = children.map(({ closed, evidence }) => ({ closed, rest: evidence.residualNorm }));
-  const { coordinates, up } = subtree.forward(own, closing, below, true);
+  const { coordinates, up } = subtree.forward(rotated, closing, below, true);
   for (const [row, term] of up.open.entries()) add(high, closingCount + row, term);
 
   const nullTest = testNullVectors(subtree, analysis, rows, children);
@@ -109,7 +110,6 @@ export function* refine(
   }));
   const step = subtree.back(coordinates, correction);
   const left = residualOf({ matrix: subtree.closing, rhs: closing }, step.front);
-  const ownLeft = residualOf({ matrix: rows.own.matrix, rhs: own }, step.own);
   const partitionNorms = new Map(
     Array.from(firstRows, ([partition, first]) => [
       partition,
@@ -129,8 +129,10 @@ export function* refine(
       datum,
     }),
   );
+  const ownStep = step.own();
+  const ownLeft = residualOf({ matrix: rows.own.matrix, rhs: own }, ownStep);
   return {
-    z: addTo(step.own, z),
+    z: addTo(ownStep, z),
     evidence,
     datum,
     ownResidualNorm: norm(ownLeft, 0, rows.measuredCount),

@@ -4,10 +4,12 @@
 //   closed  those of the front that end here, and that no open row touches.
 //   open    those of the front that end here, and that open rows touch. See projection.ts.
 //
-// It sends nothing itself. Each method here is this agent's share of a sweep along the tree.
+// It sends nothing itself. Each method here is this agent's share of a sweep along the tree. The first
+// elimination is most of the work, so a sweep does its part before the children have spoken on the
+// way up, and after they have been told on the way down. All agents then work at the same time.
 
 import { createHash } from 'node:crypto';
-import type { Root } from '../../algebra/covariance.js';
+import type { Covariance, Root } from '../../algebra/covariance.js';
 import type { Patterns } from '../../algebra/front-tree.js';
 import { norm } from '../../algebra/norm.js';
 import { PROBES } from '../../algebra/pivoting.js';
@@ -23,7 +25,7 @@ import type { Work } from '../../algebra/work.js';
 import type { AgentPlan } from '../../topology/plan-agent.js';
 import { columnNorms, digestOf, type Rows } from '../rows.js';
 import { assemble, Numbering, type Part, type Placement } from './assembly.js';
-import { Elimination } from './elimination.js';
+import { Elimination, type Pulled, type Rotated } from './elimination.js';
 import { Projection } from './projection.js';
 
 /** What a subtree tells its parent of H. */
@@ -55,6 +57,28 @@ export type Coordinates = readonly [own: Float64Array, closed: Float64Array, ope
 export interface Shares<Vector = Float64Array> {
   readonly own: Vector;
   readonly children: readonly Vector[];
+}
+
+/** A step down the tree: what goes to each child, and the agent's own part, which is still to be found. */
+export interface Descent<Own = Float64Array> {
+  readonly children: readonly Float64Array[];
+  own(): Own;
+}
+
+/** `children` has their unscaled errors. */
+export interface CovarianceDescent
+  extends Descent<Work<Pick<Covariance, 'unscaledErrors' | 'leverages'>>> {
+  readonly roots: readonly Root[];
+  readonly closingLeverages: Float64Array;
+}
+
+export function* ownParts(descents: readonly Descent[]): Work<Float64Array[]> {
+  const parts: Float64Array[] = [];
+  for (const descent of descents) {
+    parts.push(descent.own());
+    yield;
+  }
+  return parts;
 }
 
 /** The first elimination. It depends on this agent's rows alone. */
@@ -220,15 +244,14 @@ export class Subtree {
     };
   }
 
-  /** Up: Qᵀb. `shared` has an entry for each of the front's shared rows. */
+  /** Up: Qᵀb, from the first elimination's. `shared` has an entry for each of the front's shared rows. */
   forward(
-    own: Float64Array,
+    first: Rotated,
     shared: Float64Array,
     children: readonly Omit<SubtreeRhs, 'open'>[],
     isCorrection = false,
   ): { coordinates: Coordinates; up: SubtreeRhs } {
     const { closingCount } = this.numbering;
-    const first = this.own.elimination.forward(own);
     const cliques = new Float64Array(this.placements.length);
     const second = this.closed.forward(
       joined([
@@ -259,7 +282,7 @@ export class Subtree {
     [own, closed, open]: Coordinates,
     given: Float64Array,
     dependent?: Float64Array,
-  ): Shares & { front: Float64Array } {
+  ): Descent & { front: Float64Array } {
     const ownDependent = this.own.elimination.dependentCount;
     const passed =
       this.open?.back(
@@ -269,14 +292,16 @@ export class Subtree {
       ) ?? given;
     const front = this.closed.back(closed, passed, dependent?.subarray(ownDependent));
     const [inFront, ...children] = this.placements.map(({ columns }) => pick(front, columns));
-    return { own: this.own.elimination.back(own, inFront, dependent), children, front };
+    return { own: () => this.own.elimination.back(own, inFront, dependent), children, front };
   }
 
-  /** Up: R⁻ᵀ, the transpose of `back`. */
-  pull(forces: Shares): { coordinates: Coordinates; up: Float64Array } {
-    const first = this.own.elimination.pull(forces.own);
+  /** Up: R⁻ᵀ, the transpose of `back`, from the first elimination's. */
+  pull(
+    first: Pulled,
+    children: readonly Float64Array[],
+  ): { coordinates: Coordinates; up: Float64Array } {
     const front = new Float64Array(this.closed.columnCount);
-    for (const [k, force] of [first.passed, ...forces.children].entries()) {
+    for (const [k, force] of [first.passed, ...children].entries()) {
       for (const [at, column] of this.placements[k].columns.entries()) front[column] += force[at];
     }
     const second = this.closed.pull(front);
@@ -288,16 +313,7 @@ export class Subtree {
   }
 
   /** Down: the covariance, from its root for the parent's columns. */
-  *covariance(
-    given: Root,
-    keptErrors: Float64Array,
-    rows?: SparseMatrix,
-  ): Work<{
-    roots: readonly Root[];
-    unscaledErrors: Shares;
-    leverages: Float64Array;
-    closingLeverages: Float64Array;
-  }> {
+  *covariance(given: Root, keptErrors: Float64Array, rows?: SparseMatrix): Work<CovarianceDescent> {
     const passed = this.open ? yield* this.open.covariance(given) : given;
     const front = yield* this.closed.covariance(
       passed,
@@ -305,14 +321,20 @@ export class Subtree {
       rows && this.closing,
     );
     const [ownRoot, ...roots] = front.cliques;
-    const own = yield* this.own.elimination.covariance(ownRoot, [], rows);
-    const unscaledErrors = this.handDown(keptErrors, front.unscaledErrors, own.unscaledErrors);
-    return { roots, unscaledErrors, leverages: own.leverages, closingLeverages: front.leverages };
+    const { elimination } = this.own;
+    const { own: inFront, children } = this.handDown(keptErrors, front.unscaledErrors);
+    function* own() {
+      const { unscaledErrors, leverages } = yield* elimination.covariance(ownRoot, [], rows);
+      return { unscaledErrors: scatter(inFront, elimination.passed, unscaledErrors), leverages };
+    }
+    return { children, own, roots, closingLeverages: front.leverages };
   }
 
   /** Down: the columns' norms in the whole of H. */
   wholeNorms(given: Float64Array): Shares {
-    return this.handDown(given, this.norms.slice(), this.own.norms.slice());
+    const { elimination, norms } = this.own;
+    const { own, children } = this.handDown(given, this.norms.slice());
+    return { own: scatter(own, elimination.passed, norms.slice()), children };
   }
 
   /** gᵀx for each probe: this agent's terms, for the solution x that these coordinates give. */
@@ -364,12 +386,12 @@ export class Subtree {
     return { own, children };
   }
 
-  /** Hands down a value for each unknown. That of the agent that eliminates it replaces the others'. */
-  private handDown(given: Float64Array, front: Float64Array, own: Float64Array): Shares {
+  /** Hands down a value for each column of the front. That of the agent that eliminates it replaces the others'. */
+  private handDown(given: Float64Array, front: Float64Array): Shares {
     front.set(given);
-    const [inFront, ...children] = this.placements.map(({ columns }) => pick(front, columns));
+    const [own, ...children] = this.placements.map(({ columns }) => pick(front, columns));
     return {
-      own: scatter(inFront, this.own.elimination.passed, own),
+      own,
       children: children.map((values, k) =>
         values.subarray(0, this.numbering.childCrossings[k].keptCount),
       ),

@@ -4,7 +4,8 @@
 import { joined, NONE } from '../../algebra/vectors.js';
 import type { Peers, Script } from '../../script/peers.js';
 import type { KeptFactors } from '../method.js';
-import type { Coordinates, Shares, Subtree } from './subtree.js';
+import type { Pulled } from './elimination.js';
+import { type Coordinates, type Descent, ownParts, type Subtree } from './subtree.js';
 
 type Parcel = { readonly vectors: readonly Float64Array[]; readonly totals: Float64Array };
 
@@ -18,10 +19,16 @@ export function* applyCovariance(
   pulls: readonly Float64Array[],
   termsOf?: (images: readonly Float64Array[]) => Float64Array,
 ): Script<Parcel> {
+  const firsts: Pulled[] = [];
+  for (const own of pulls) {
+    firsts.push(subtree.own.elimination.pull(own));
+    yield;
+  }
   const children = yield* peers.fromChildren<Parcel>();
   const solved: { coordinates: Coordinates; up: Float64Array }[] = [];
-  for (const [k, own] of pulls.entries()) {
-    solved.push(subtree.pull({ own, children: children.map(({ vectors }) => vectors[k]) }));
+  for (const [k, first] of firsts.entries()) {
+    const below = children.map(({ vectors }) => vectors[k]);
+    solved.push(subtree.pull(first, below));
     yield;
   }
   const own = termsOf?.(solved.map(({ coordinates }) => joined(coordinates))) ?? NONE;
@@ -34,7 +41,7 @@ export function* applyCovariance(
     vectors: [],
     totals: subtotal,
   }));
-  const products: Shares[] = [];
+  const products: Descent[] = [];
   for (const [k, { coordinates }] of solved.entries()) {
     products.push(subtree.back(coordinates, given[k] ?? NONE));
     yield;
@@ -42,7 +49,7 @@ export function* applyCovariance(
   yield* peers.toChildren(
     (child): Parcel => ({ vectors: products.map(({ children }) => children[child]), totals }),
   );
-  return { vectors: products.map(({ own }) => own), totals };
+  return { vectors: yield* ownParts(products), totals };
 }
 
 export function keptFactors(peers: Peers, subtree: Subtree): KeptFactors {
