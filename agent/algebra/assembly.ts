@@ -2,6 +2,7 @@ import type { Front } from './front.js';
 import type { FrontTree } from './front-tree.js';
 import type { Slab } from './slab.js';
 import type { SparseMatrix } from './sparse-matrix.js';
+import { copyStrided } from './vectors.js';
 
 /** The rows that a front leaves to its parent: a trapezoid, stored column after column. */
 export interface Contribution {
@@ -104,7 +105,8 @@ export class Assembler {
     for (let k = 0, at = start; k < passed.length; k++) {
       columns[k] = layout.columns[passed[k]];
       const base = passed[k] * height + firstRow;
-      for (let row = base, end = base + heights[k]; row < end; row++) stack[at++] = values[row];
+      copyStrided(values, base, 1, stack, at, heights[k]);
+      at += heights[k];
     }
     return { columns, heights, start, slots: layout.slots.subarray(firstRow, front.rowCount) };
   }
@@ -155,10 +157,11 @@ export class Assembler {
     const { places, stack } = this;
     const { columns, heights } = part;
     const { values: target, height } = front;
-    for (let k = 0, at = part.start; k < columns.length; k++) {
-      const base = this.local[columns[k]] * height;
-      for (let row = first, end = first + heights[k]; row < end; row++) {
-        target[base + places[row]] = stack[at++];
+    for (let k = 0, at = part.start | 0; k < columns.length; k++) {
+      const base = (this.local[columns[k]] * height) | 0;
+      for (let row = first | 0, end = (first + heights[k]) | 0; row < end; row++) {
+        target[(base + places[row]) | 0] = stack[at];
+        at = (at + 1) | 0;
       }
     }
   }
