@@ -74,6 +74,10 @@ export interface StudyRows {
   readonly described?: DescribedColumns | InputError;
 }
 
+/** The fits' rows, and then those described. */
+export const studyPartsOf = (rows?: StudyRows): (Block | DescribedColumns | InputError)[] =>
+  [...(rows?.fits ?? []), rows?.described ?? []].flat();
+
 /** Each array has an entry for each row. A category's is its level's position, and a gap's is NaN. */
 export interface DescribedColumns {
   readonly values: readonly Float64Array[];

@@ -13,17 +13,19 @@ import type { Fitted } from './estimate.js';
 import type { Outcome } from './outcome.js';
 
 /** For a covariance matrix that nobody has asked for, which costs a solve for each unknown. */
-export const MAX_UNASKED_COVARIANCE = 500;
+const MAX_UNASKED_COVARIANCE = 500;
 
 export type Uncertainty = Pick<Outcome, 'standardErrors' | 'covariance' | 'termTests'> &
   Pick<Sandwich, 'clusters' | 'notes'>;
 
+export const isCovarianceCheap = (plan: Plan, { method, ridge }: SolverSettings): boolean =>
+  !isIterative(method) && ridge === 0 && plan.unknownCount <= MAX_UNASKED_COVARIANCE;
+
 /** The method must have been chosen. */
-function testsTerms(plan: Plan, { standardErrors, method, ridge }: SolverSettings): boolean {
-  const isPossible =
-    !isIterative(method) && ridge === 0 && plan.unknownCount <= MAX_UNASKED_COVARIANCE;
-  return standardErrors === true && isPossible && hasJointTerms(plan.topology);
-}
+const testsTerms = (plan: Plan, settings: SolverSettings): boolean =>
+  settings.standardErrors === true &&
+  isCovarianceCheap(plan, settings) &&
+  hasJointTerms(plan.topology);
 
 export const needsCovariance = (plan: Plan, settings: SolverSettings): boolean =>
   settings.covariance || hasRobustErrors(settings) || testsTerms(plan, settings);

@@ -24,6 +24,11 @@ export function wordingOf(topology: Topology, settings: SolverSettings): ModelWo
   };
 }
 
+export const textOfBaselines = ({ baselines = {} }: ModelWording): string =>
+  Object.entries(baselines)
+    .map((pair) => pair.join('='))
+    .join(', ');
+
 function baselinesOf({ terms, variables }: Design): [string, string][] {
   return terms.flat().flatMap(({ variable, firstLevel }): [string, string][] => {
     const { name, levels, isCondition } = variables[variable];

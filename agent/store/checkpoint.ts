@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { Storable } from '../base/storable.js';
-import type { Block, StudyRows } from '../data/block.js';
+import { type Block, type StudyRows, studyPartsOf } from '../data/block.js';
 import { decodeContainer, encodeContainer, type Format } from './container.js';
 
 const FORMAT: Format = { kind: 'checkpoint', version: 1 };
@@ -68,9 +68,9 @@ export function digestOfBlocks(blocks: readonly Block[]): string {
 }
 
 /** Which rows a part has matters too, since the guards compare them. */
-function digestOfStudy({ fits, described }: StudyRows): string {
+function digestOfStudy(rows: StudyRows): string {
   const hash = createHash('sha256');
-  for (const part of [...fits, described ?? []].flat()) {
+  for (const part of studyPartsOf(rows)) {
     if (part instanceof Error) hash.update(part.message);
     else {
       hash.update(`${part.rowNumbers?.length}`).update(part.rowNumbers ?? '');

@@ -2,6 +2,7 @@
 
 import { textCell } from '../base/csv.js';
 import { type Coefficient, coefficientFinder } from '../result/inference.js';
+import { textOfBaselines } from '../result/model-wording.js';
 import { fittedModelsOf, type Result } from '../result/result.js';
 import { inPieces } from './tables.js';
 
@@ -27,10 +28,7 @@ const OF_MODEL: Record<string, (result: Result) => string | number | undefined> 
   status: ({ status }) => status,
   formula: ({ formula }) => formula,
   event: ({ event }) => event,
-  baselines: ({ baselines = {} }) =>
-    Object.entries(baselines)
-      .map((pair) => pair.join('='))
-      .join(', '),
+  baselines: textOfBaselines,
   rows: ({ rows }) => rows,
   droppedRows: ({ droppedRows }) => droppedRows,
   events: ({ events }) => events,

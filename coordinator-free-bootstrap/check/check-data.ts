@@ -5,7 +5,7 @@ import { checkIdCounts, checkOwnCounts, checkRowCounts } from '../../agent/admis
 import { complete } from '../../agent/algebra/work.js';
 import { InputError } from '../../agent/base/errors.js';
 import { quote } from '../../agent/base/wording.js';
-import type { Block } from '../../agent/data/block.js';
+import { type Block, studyPartsOf } from '../../agent/data/block.js';
 import { idsInAll, noCommonId } from '../../agent/data/linked-rows.js';
 import { isNoteOnUnit } from '../../agent/data/table/quantity.js';
 import { hidesRows } from '../../agent/fit/choose-method.js';
@@ -117,9 +117,7 @@ export async function checkData(
 /** Its rows are the most that any part has. */
 function factsOfStudy(blocks: readonly Block[]): DataFacts {
   const partsOf = ({ study }: Block) =>
-    [...(study?.fits ?? []), study?.described ?? []]
-      .flat()
-      .flatMap((part) => (part instanceof Error ? [] : part));
+    studyPartsOf(study).flatMap((part) => (part instanceof Error ? [] : part));
   const mostRows = (block: Block) =>
     Math.max(0, ...partsOf(block).map(({ rowNumbers }) => rowNumbers?.length ?? 0));
   const notes = blocks

@@ -4,9 +4,8 @@ import { resolve } from 'node:path';
 import { listSome, quote } from '../../agent/base/wording.js';
 import { subjectOf } from '../../agent/formula/conditions.js';
 import { partsOf } from '../../agent/formula/expression.js';
-import { parseExpression } from '../../agent/formula/syntax.js';
 import { cutAlike, firstNameOf, type Run } from '../../agent/topology/name-list.js';
-import { topologiesIn } from '../../agent/topology/study.js';
+import { sideReadingsOf, topologiesIn } from '../../agent/topology/study.js';
 import {
   type BlockSpec,
   designsIn,
@@ -107,22 +106,14 @@ function unevenModels(blocks: readonly BlockSpec[]): string | undefined {
 
 /** With a slip in its name, a column of codes would be fitted as a number. */
 function unusedLevels(topology: Topology): string | undefined {
-  const { levels, study, solver } = topology;
+  const { levels } = topology;
   if (levels.size === 0) return undefined;
-  const { variables = [], by, subset: ofDescribed } = study?.description ?? {};
-  const all = [
-    ...topologiesIn(topology)
-      .flatMap(designsIn)
-      .flatMap((design) => design.variables),
-    ...variables,
-    by ?? [],
-  ].flat();
-  const settings = [solver, ...(study?.models ?? []).map((model) => model.solver)];
-  const subsets = [ofDescribed, ...settings.map(({ subset }) => subset)].flatMap((text) =>
-    text ? parseExpression(text) : [],
-  );
-  const expressions = [...all.map(({ expression }) => expression), ...subsets].flatMap(partsOf);
-  const used = new Set([...expressions.map(subjectOf), ...settings.map(({ cluster }) => cluster)]);
+  const { expressions, clusters } = sideReadingsOf(topology);
+  const ofFormulas = topologiesIn(topology)
+    .flatMap(designsIn)
+    .flatMap(({ variables }) => variables.map(({ expression }) => expression));
+  const subjects = [...ofFormulas, ...expressions].flatMap(partsOf).map(subjectOf);
+  const used = new Set([...subjects, ...clusters]);
   const unused = [...levels.keys()].filter((name) => !used.has(name));
   if (unused.length === 0) return undefined;
   return `No formula uses the levels of ${listSome(unused.map(quote))}, so they have no effect.`;

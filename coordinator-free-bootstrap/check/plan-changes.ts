@@ -3,10 +3,9 @@
 import { listSome, quote } from '../../agent/base/wording.js';
 import { hidesRows } from '../../agent/fit/choose-method.js';
 import { columnsIn } from '../../agent/formula/arithmetic.js';
-import { parseExpression } from '../../agent/formula/syntax.js';
 import { namesOf } from '../../agent/topology/name-list.js';
 import { DEFAULT_SETTINGS } from '../../agent/topology/settings.js';
-import { topologiesIn } from '../../agent/topology/study.js';
+import { sideReadingsOf, topologiesIn } from '../../agent/topology/study.js';
 import type { BlockSpec, StudyModel, Topology } from '../../agent/topology/topology.js';
 import {
   columnsReadIn,
@@ -109,20 +108,14 @@ function privacyChanges(old: Topology, now: Topology): string[] {
 }
 
 function columnsOf(topology: Topology): string[] {
-  const { variables = [], by, subset } = topology.study?.description ?? {};
-  const settings = [topology.solver, ...(topology.study?.models ?? []).map(({ solver }) => solver)];
-  const subsets = [subset, ...settings.map((own) => own.subset)].flatMap((text) =>
-    text ? parseExpression(text) : [],
-  );
+  const { expressions, clusters } = sideReadingsOf(topology);
   const blocks = topologiesIn(topology).flatMap(({ agents }) =>
     agents.flatMap((agent) => agent.blocks),
   );
   const names = [
     ...topologiesIn(topology).flatMap(columnsReadIn),
-    ...[...[...variables, by ?? []].flat().map(({ expression }) => expression), ...subsets].flatMap(
-      columnsIn,
-    ),
-    ...settings.map(({ cluster }) => cluster),
+    ...expressions.flatMap(columnsIn),
+    ...clusters,
     ...blocks.flatMap(({ weight, sigma, key, equation }) => [
       weight?.column,
       sigma?.column,

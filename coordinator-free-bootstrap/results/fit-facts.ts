@@ -4,6 +4,7 @@ import { counted, listSome } from '../../agent/base/wording.js';
 import type { Test } from '../../agent/models/term-tests.js';
 import { formatProbability } from '../../agent/page/numbers.js';
 import { statisticOf } from '../../agent/result/inference.js';
+import { textOfBaselines } from '../../agent/result/model-wording.js';
 import { modelIn, type Result } from '../../agent/result/result.js';
 import { INTERCEPT } from '../../agent/topology/topology.js';
 import { presentCount } from './merge.js';
@@ -103,7 +104,7 @@ function testFacts(result: Result): [string, string][] {
 
 /** What was fitted, and to which rows. Nothing for a network. */
 export function modelFacts(result: Result): [label: string, text: string][] {
-  const { formula, event, baselines = {}, rows, droppedRows, events, settings } = result;
+  const { formula, event, rows, droppedRows, events, settings } = result;
   const counts = [
     `${counted(rows, 'row')} used`,
     droppedRows !== undefined && `${droppedRows} dropped for missing values`,
@@ -112,9 +113,7 @@ export function modelFacts(result: Result): [label: string, text: string][] {
   const facts = {
     formula,
     event,
-    baselines: Object.entries(baselines)
-      .map((pair) => pair.join('='))
-      .join(', '),
+    baselines: textOfBaselines(result),
     subset: settings.subset,
     data: (formula ?? events) !== undefined && counts.filter(Boolean).join(', '),
   };

@@ -3,7 +3,7 @@
 import { memoised } from '../../base/memoised.js';
 import { quote } from '../../base/wording.js';
 import { makePlan, type Plan } from '../../topology/plan.js';
-import { hasRobustErrors, isIterative, type SolverSettings } from '../../topology/settings.js';
+import { hasRobustErrors, type SolverSettings } from '../../topology/settings.js';
 import { modelNamed } from '../../topology/study.js';
 import {
   isSurvival,
@@ -13,7 +13,7 @@ import {
   type Topology,
 } from '../../topology/topology.js';
 import { settingsWithin } from '../../topology/without-agents.js';
-import { MAX_UNASKED_COVARIANCE } from '../uncertainty.js';
+import { isCovarianceCheap } from '../uncertainty.js';
 
 export interface StudyFit {
   /** That of the model whose result it is, or serves. */
@@ -92,9 +92,8 @@ function settingsOf(
 ): SolverSettings {
   const { topology, solver, rowsOf } = model;
   const settings = { ...settingsWithin(topology, common), ...inapplicableTo(topology), ...solver };
-  const { method, ridge, residuals, reject } = settings;
-  const isCheap =
-    !isIterative(method) && ridge === 0 && plan.unknownCount <= MAX_UNASKED_COVARIANCE;
+  const { residuals, reject } = settings;
+  const isCheap = isCovarianceCheap(plan, settings);
   const standardErrors =
     solver.standardErrors ?? (settings.standardErrors || hasRobustErrors(solver));
   const isWanted = standardErrors === true && topology.solver.covariance !== false;

@@ -3,7 +3,7 @@
 
 import { InputError } from '../../base/errors.js';
 import { quote } from '../../base/wording.js';
-import { type Block, emptyBlock } from '../../data/block.js';
+import { type Block, emptyBlock, studyPartsOf } from '../../data/block.js';
 import { readDescribed } from '../../data/blocks/described-columns.js';
 import type { OpenTable, WantedColumns } from '../../data/blocks/named-table.js';
 import { readBlock } from '../../data/blocks/read-block.js';
@@ -31,7 +31,7 @@ export async function loadStudy(
   });
   // With nothing to add to any part, the file itself is at fault.
   for (const { study: rows } of blocks) {
-    const parts = [...(rows?.fits ?? []), rows?.described ?? []].flat();
+    const parts = studyPartsOf(rows);
     if (parts.every((part) => part instanceof InputError)) throw parts[0];
   }
   return blocks;

@@ -75,7 +75,7 @@ export class PartialLikelihood implements Likelihood {
       times: observations.extras('time') ?? response,
       events: response,
       weights: scales.map((scale) => scale ** 2),
-      labels: [observations.extras('stratum') ?? response],
+      labels: observations.extras('stratum') ?? response,
     };
   }
 
@@ -241,7 +241,7 @@ export class PartialLikelihood implements Likelihood {
   private strataIn(limit: Limit): readonly Stratum[] {
     const { survival } = this;
     if (this.known?.limit !== limit)
-      this.known = { limit, strata: strataOf(limit ? { ...survival, labels: [limit] } : survival) };
+      this.known = { limit, strata: strataOf(limit ? { ...survival, labels: limit } : survival) };
     return this.known.strata;
   }
 

@@ -17,15 +17,12 @@ export interface Survival {
   readonly events: Float64Array;
   /** Rows with 0 are left out. */
   readonly weights: Float64Array;
-  /** Rows are in one stratum if they agree in each of these. */
-  readonly labels: readonly Float64Array[];
+  /** Rows are in one stratum if they have the same label. */
+  readonly labels: Float64Array;
 }
 
 export function strataOf({ times, events, weights, labels }: Survival): Stratum[] {
-  const byLabels = (a: number, b: number) => {
-    for (const label of labels) if (label[a] !== label[b]) return label[a] - label[b];
-    return 0;
-  };
+  const byLabels = (a: number, b: number) => labels[a] - labels[b];
   const rows = [...times.keys()].filter((row) => weights[row] > 0);
   rows.sort((a, b) => byLabels(a, b) || times[b] - times[a] || a - b);
   const strata: Moment[][] = [];

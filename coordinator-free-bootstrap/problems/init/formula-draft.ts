@@ -1,11 +1,11 @@
 // The draft for --formula, and for a study of several: what the files hold, and how each column is used.
 import { InputError } from '../../../agent/base/errors.js';
 import { counted, listSome, quote } from '../../../agent/base/wording.js';
-import { SITE } from '../../../agent/formula/conditions.js';
 import { type Design, designOf } from '../../../agent/formula/design.js';
 import type { Terms } from '../../../agent/formula/terms.js';
 import { MAX_SHARED_ROWS } from '../../../agent/topology/limits.js';
 import type { SolverSettings } from '../../../agent/topology/settings.js';
+import { levelsWithSites } from '../../../agent/topology/topology.js';
 import type { FoundColumn } from '../../check/check-units.js';
 import { dateOrderShownBy, noteOnDateOrder } from './date-order.js';
 import { type Draft, type Mapping, PARTITION } from './draft-text.js';
@@ -89,7 +89,7 @@ export async function formulaDraft(request: InitRequest, notes: string[]): Promi
     ...(mayLoseLevels || linking ? await usedLevels(found, wanted, linking, notes) : found),
   ]);
   const designs = formulas.map(({ flag, text }) =>
-    inFlag(flag, text, () => designOf(text, new Map(levels).set(SITE, ids.toSorted()))),
+    inFlag(flag, text, () => designOf(text, levelsWithSites({ levels, sites: ids.toSorted() }))),
   );
   notes.push(...Array.from(levels, ([name, values]) => describeLevels(name, values, designs)));
   if (others.size > 0) notes.push(...notesOnOthers(others, [...found.keys()]));
