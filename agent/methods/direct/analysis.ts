@@ -8,7 +8,7 @@ import { joined, NONE } from '../../algebra/vectors.js';
 import type { Work } from '../../algebra/work.js';
 import type { AgentPlan } from '../../topology/plan-agent.js';
 import type { Request } from '../method.js';
-import { type Descent, ownParts, type Reduced, type Subtree } from './subtree.js';
+import type { Descent, Reduced, Subtree } from './subtree.js';
 
 /** To be undetermined, an unknown must move in the null vectors by this many times their rounding. */
 const ROUNDING_MULTIPLE = 100 * Number.EPSILON;
@@ -109,11 +109,13 @@ export function* analyse(
     datum && (yield* nullBasis(subtree, rank.dependentCount, first, given.basis?.vectors));
 
   function* own(): Work<Analysis> {
-    const lengths = (yield* ownParts(responses)).map((own) => ownedLength(plan, norms.own, own));
+    const lengths = (yield* subtree.own.finishAll(responses)).map((own) =>
+      ownedLength(plan, norms.own, own),
+    );
     const nullSpace = nullSpaceOf(toleratedShare(subtree), rank, norms.own, {
-      nulls: yield* ownParts(nulls),
-      noises: yield* ownParts(noises),
-      basis: basis && (yield* ownParts(basis)),
+      nulls: yield* subtree.own.finishAll(nulls),
+      noises: yield* subtree.own.finishAll(noises),
+      basis: basis && (yield* subtree.own.finishAll(basis)),
     });
     const found = covariance && (yield* covariance.own());
     return {

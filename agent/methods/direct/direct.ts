@@ -19,8 +19,9 @@ import type { Rows } from '../rows.js';
 import { type Analysis, type AnalysisDown, analyse, analysisAtRoot } from './analysis.js';
 import { conclude } from './conclusion.js';
 import { frameValues, refusalOfDirect } from './limits.js';
+import { OwnRows } from './own-rows.js';
 import { refine } from './refinement.js';
-import { OwnRows, type Reduced, Subtree, type SubtreeRhs } from './subtree.js';
+import { type Reduced, Subtree, type SubtreeRhs } from './subtree.js';
 import { keptFactors } from './sweeps.js';
 
 export const direct: Method = {

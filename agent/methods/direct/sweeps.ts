@@ -4,8 +4,7 @@
 import { joined, NONE } from '../../algebra/vectors.js';
 import type { Peers, Script } from '../../script/peers.js';
 import type { KeptFactors } from '../method.js';
-import type { Pulled } from './elimination.js';
-import { type Coordinates, type Descent, ownParts, type Subtree } from './subtree.js';
+import type { Coordinates, Descent, Subtree } from './subtree.js';
 
 type Parcel = { readonly vectors: readonly Float64Array[]; readonly totals: Float64Array };
 
@@ -19,11 +18,7 @@ export function* applyCovariance(
   pulls: readonly Float64Array[],
   termsOf?: (images: readonly Float64Array[]) => Float64Array,
 ): Script<Parcel> {
-  const firsts: Pulled[] = [];
-  for (const own of pulls) {
-    firsts.push(subtree.own.elimination.pull(own));
-    yield;
-  }
+  const firsts = yield* subtree.own.pullAll(pulls);
   const children = yield* peers.fromChildren<Parcel>();
   const solved: { coordinates: Coordinates; up: Float64Array }[] = [];
   for (const [k, first] of firsts.entries()) {
@@ -49,7 +44,7 @@ export function* applyCovariance(
   yield* peers.toChildren(
     (child): Parcel => ({ vectors: products.map(({ children }) => children[child]), totals }),
   );
-  return { vectors: yield* ownParts(products), totals };
+  return { vectors: yield* subtree.own.finishAll(products), totals };
 }
 
 export function keptFactors(peers: Peers, subtree: Subtree): KeptFactors {
