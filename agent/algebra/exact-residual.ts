@@ -1,5 +1,5 @@
 // Residuals in twice the precision of a double, which iterative refinement needs.
-import type { Equations } from './sparse-matrix.js';
+import type { Equations, SparseMatrix } from './sparse-matrix.js';
 
 /** 2²⁷ + 1, which cuts a double into halves whose products are exact. */
 const SPLITTER = 134217729;
@@ -10,30 +10,38 @@ export function lostInSum(a: number, b: number, sum: number): number {
   return a - (sum - added) + (b - added);
 }
 
-/** The rounding error in `product` = a × b, by Dekker's method. */
-function lostInProduct(a: number, b: number, product: number): number {
-  const aHigh = SPLITTER * a - (SPLITTER * a - a);
-  const bHigh = SPLITTER * b - (SPLITTER * b - b);
-  const aLow = a - aHigh;
-  const bLow = b - bHigh;
-  return aHigh * bHigh - product + aHigh * bLow + aLow * bHigh + aLow * bLow;
-}
+type Pairs = { high: Float64Array; low: Float64Array };
 
 /** h − Hz, as the sum of two doubles. */
-export function exactResidual(
-  { matrix, rhs }: Equations,
+export function exactResidual({ matrix, rhs }: Equations, z: Float64Array): Pairs {
+  const { rowCount } = matrix;
+  const residual = { high: new Float64Array(rowCount), low: new Float64Array(rowCount) };
+  fillResidual(matrix, rhs, z, residual);
+  return residual;
+}
+
+/** Dekker's product and Knuth's sum are written out: a call that V8 did not inline would box each double. */
+function fillResidual(
+  { rowCount, rowStarts, columns, values }: SparseMatrix,
+  rhs: Float64Array,
   z: Float64Array,
-): { high: Float64Array; low: Float64Array } {
-  const { rowCount, rowStarts, columns, values } = matrix;
-  const high = new Float64Array(rowCount);
-  const low = new Float64Array(rowCount);
+  { high, low }: Pairs,
+): void {
   for (let row = 0; row < rowCount; row++) {
     let sum = rhs[row];
     let lost = 0;
-    for (let at = rowStarts[row]; at < rowStarts[row + 1]; at++) {
-      const product = values[at] * z[columns[at]];
+    for (let at = rowStarts[row], end = rowStarts[row + 1]; at < end; at++) {
+      const a = values[at];
+      const b = z[columns[at]];
+      const product = a * b;
+      const aHigh = SPLITTER * a - (SPLITTER * a - a);
+      const bHigh = SPLITTER * b - (SPLITTER * b - b);
+      const aLow = a - aHigh;
+      const bLow = b - bHigh;
+      const lostInProduct = aHigh * bHigh - product + aHigh * bLow + aLow * bHigh + aLow * bLow;
       const next = sum - product;
-      lost += lostInSum(sum, -product, next) - lostInProduct(values[at], z[columns[at]], product);
+      const added = next - sum;
+      lost += sum - (next - added) + (-product - added) - lostInProduct;
       sum = next;
     }
     // Splitting overflows above 1e300, where the plain sum must do.
@@ -41,5 +49,4 @@ export function exactResidual(
     high[row] = sum + lost;
     low[row] = lostInSum(sum, lost, high[row]);
   }
-  return { high, low };
 }

@@ -41,7 +41,7 @@ export class Peers {
   /** Set before each turn of the script. */
   channels!: Channels;
   private cursor = 0;
-  private readonly stepper: Stepper;
+  private stepper: Stepper | undefined;
   private rounds: Script<void> | undefined;
   /** During an attempt: the links whose end marks have come. */
   private endedLinks: Set<number> | undefined;
@@ -51,7 +51,6 @@ export class Peers {
     private readonly journal: Journal,
   ) {
     ({ parent: this.parent, children: this.children } = treeLinksOf(plan));
-    this.stepper = new Stepper(plan);
   }
 
   get isRoot(): boolean {
@@ -239,6 +238,7 @@ export class Peers {
   }
 
   private *roundsOf(stage: Stage, counts: 'setup' | 'own rounds'): Script<void> {
+    this.stepper ??= new Stepper(this.plan);
     const { stepper, traffic } = this;
     const { step } = stepper;
     while (!stage.isDone()) {

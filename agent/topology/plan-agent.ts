@@ -1,3 +1,4 @@
+import { memoised } from '../base/memoised.js';
 import { listOf, NameSet, namesOf } from './name-list.js';
 import type { Plan, RowPartition, Sharing } from './plan.js';
 import { type AgentSpec, unknownListOf } from './topology.js';
@@ -147,9 +148,9 @@ export interface TreeLinks {
   readonly children: readonly number[];
 }
 
-export function treeLinksOf({ links }: AgentPlan): TreeLinks {
-  return {
+export const treeLinksOf = memoised(
+  ({ links }: AgentPlan): TreeLinks => ({
     parent: links.findIndex(({ role }) => role === 'parent'),
     children: [...links.keys()].filter((link) => links[link].role === 'child'),
-  };
-}
+  }),
+);
