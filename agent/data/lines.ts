@@ -26,6 +26,12 @@ export function linesOf(text: string): string[] {
   return lines;
 }
 
+/** The first line of such a piece, and the rest. */
+export function splitFirstLine(text: string): [line: string, rest: string] {
+  const { index, 0: end } = LINE_END.exec(text) as RegExpExecArray;
+  return [text.slice(0, index), text.slice(index + end.length)];
+}
+
 /** A text file in pieces of whole lines, each with its line end. The caller counts the lines. */
 export async function* readText(file: DataFile, linesSoFar: () => number): AsyncGenerator<string> {
   let decoder: Decoder | undefined;

@@ -8,6 +8,8 @@ import { NumberList } from './number-list.js';
 
 const SHORT_ROW = 9;
 
+type Shape = { rowCount?: number; columnCount: number; names?: readonly string[] };
+
 /** Streams the rows of a Matrix Market or NumPy file. */
 export async function readMatrixRows(
   file: DataFile,
@@ -44,10 +46,10 @@ export async function readMatrixRows(
  */
 async function readAllColumns(
   file: DataFile,
-  begin: (shape: { rowCount?: number; columnCount: number; names?: readonly string[] }) => void,
+  kind: FileKind,
+  begin: (shape: Shape) => void,
   onRow: RowHandler,
 ): Promise<void> {
-  const kind = await kindOf(file);
   if (kind !== 'table') {
     return readMatrixRows(
       file,
@@ -69,6 +71,7 @@ export async function readMatrix(file: DataFile): Promise<SparseMatrix> {
   let rows = new HeldRows(file.name, 0);
   await readAllColumns(
     file,
+    await kindOf(file),
     ({ columnCount }) => {
       rows = new HeldRows(file.name, columnCount);
     },
@@ -85,21 +88,40 @@ export async function readVector(file: DataFile): Promise<Float64Array> {
     new InputError(
       `${file.name} has ${counted(width, 'column')}, where one column or one row is needed. Save those numbers alone.${hint}`,
     );
-  await readAllColumns(
-    file,
-    ({ rowCount = 1, columnCount, names }) => {
-      width = columnCount;
-      if (width !== 1 && (rowCount !== 1 || names)) throw notVector();
-    },
-    (values, columns) => {
-      const start = list.length;
-      if (start > 0 && width > 1) {
-        throw notVector(width === 2 ? ' If it has decimal commas, set decimal: ",".' : '');
-      }
-      for (let at = 0; at < width; at++) list.push(0);
-      for (let at = 0; at < values.length; at++)
-        list.set(start + (columns?.[at] ?? at), values[at]);
-    },
-  );
+  const begin = ({ rowCount = 1, columnCount, names }: Shape): void => {
+    width = columnCount;
+    if (width !== 1 && (rowCount !== 1 || names)) throw notVector();
+  };
+  const kind = await kindOf(file);
+  if (kind === 'matrix-market') {
+    const { readMatrixMarket } = await import('./matrix/matrix-market.js');
+    return vectorOf(
+      await readMatrixMarket(file, (rowCount, columnCount) => begin({ rowCount, columnCount })),
+    );
+  }
+  await readAllColumns(file, kind, begin, (values, columns) => {
+    const start = list.length;
+    if (start > 0 && width > 1) {
+      throw notVector(width === 2 ? ' If it has decimal commas, set decimal: ",".' : '');
+    }
+    for (let at = 0; at < width; at++) list.push(0);
+    for (let at = 0; at < values.length; at++) list.set(start + (columns?.[at] ?? at), values[at]);
+  });
   return list.toArray();
+}
+
+/** Of a matrix with one row or one column. */
+function vectorOf({
+  rowCount,
+  columnCount,
+  rowStarts,
+  columns,
+  values,
+}: SparseMatrix): Float64Array {
+  const vector = new Float64Array(rowCount * columnCount);
+  for (let row = 0; row < rowCount; row++) {
+    for (let at = rowStarts[row]; at < rowStarts[row + 1]; at++)
+      vector[row + columns[at]] = values[at];
+  }
+  return vector;
 }

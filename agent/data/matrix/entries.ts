@@ -9,6 +9,8 @@ export class Entries {
   private columns = new Int32Array(64);
   private values = new Float64Array(64);
   private size = 0;
+  /** Whether they have come row by row and left to right, so that none repeats. */
+  private isInOrder = true;
 
   constructor(
     private readonly file: DataFile,
@@ -23,6 +25,9 @@ export class Entries {
       this.columns = copied(this.columns, new Int32Array(2 * this.size));
       this.values = copied(this.values, new Float64Array(2 * this.size));
     }
+    const last = this.size - 1;
+    if (last >= 0 && (row - this.rows[last] || column - this.columns[last]) <= 0)
+      this.isInOrder = false;
     this.rows[this.size] = row;
     this.columns[this.size] = column;
     this.values[this.size++] = value;
@@ -30,12 +35,17 @@ export class Entries {
 
   /** Adds `value` across the diagonal from (row, column). */
   addMirror(row: number, column: number, value: number): void {
+    this.isInOrder = false;
     this.add(column, ~row, value);
   }
 
   /** Sums repeated entries. */
   async toMatrix(): Promise<SparseMatrix> {
     const { rowCount, columnCount } = this;
+    if (this.isInOrder) {
+      const [columns, values] = [this.columns.slice(0, this.size), this.values.slice(0, this.size)];
+      return { rowCount, columnCount, rowStarts: this.countRows(), columns, values };
+    }
     const { order, ends } = this.sortByRow();
     const rowStarts = new Int32Array(rowCount + 1);
     const columns = new Int32Array(this.size);
@@ -69,11 +79,17 @@ export class Entries {
     return { rowCount, columnCount, rowStarts, ...kept };
   }
 
+  /** Where each row starts, once they are sorted. */
+  private countRows(): Int32Array {
+    const starts = new Int32Array(this.rowCount + 1);
+    for (let at = 0; at < this.size; at++) starts[this.rows[at] + 1]++;
+    for (let row = 0; row < this.rowCount; row++) starts[row + 1] += starts[row];
+    return starts;
+  }
+
   /** A counting sort. Row r's entries end at `ends[r]` in `order`. */
   private sortByRow(): { order: Int32Array; ends: Int32Array } {
-    const ends = new Int32Array(this.rowCount + 1);
-    for (let at = 0; at < this.size; at++) ends[this.rows[at] + 1]++;
-    for (let row = 0; row < this.rowCount; row++) ends[row + 1] += ends[row];
+    const ends = this.countRows();
     const order = new Int32Array(this.size);
     for (let at = 0; at < this.size; at++) order[ends[this.rows[at]]++] = at;
     return { order, ends };

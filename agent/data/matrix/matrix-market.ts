@@ -2,7 +2,8 @@ import type { SparseMatrix } from '../../algebra/sparse-matrix.js';
 import { InputError } from '../../base/errors.js';
 import { counted, quote } from '../../base/wording.js';
 import { type DataFile, errorAt, notFinite, type ShapeCheck } from '../data-file.js';
-import { linesOf, readText } from '../lines.js';
+import { CHUNK_BYTES } from '../limits.js';
+import { linesOf, readText, splitFirstLine } from '../lines.js';
 import { MissingMarks } from '../missing.js';
 import { parsePlain } from '../number-text.js';
 import { PlainLines } from '../table/plain-lines.js';
@@ -29,8 +30,16 @@ export async function readMatrixMarket(file: DataFile, check?: ShapeCheck): Prom
       body = new Body(file, header);
     }
   };
-  for await (const text of readText(file, () => line)) {
-    const lineCount = body?.readPlain(text);
+  for await (let text of readText(file, () => line)) {
+    const hasHeader = !body;
+    while (!body && text !== '') {
+      const [first, rest] = splitFirstLine(text);
+      line++;
+      readLine(first);
+      text = rest;
+    }
+    // A small file is not worth starting the scanner.
+    const lineCount = hasHeader && text.length < CHUNK_BYTES / 2 ? 0 : body?.readPlain(text);
     if (lineCount) line += lineCount;
     else {
       for (const padded of linesOf(text)) {

@@ -2,8 +2,9 @@
 import fc from 'fast-check';
 import { afterEach, expect, it, vi } from 'vitest';
 import { CHUNK_BYTES } from '../../../agent/data/limits.js';
-import { readMatrix } from '../../../agent/data/read-matrix.js';
+import { readMatrix, readVector } from '../../../agent/data/read-matrix.js';
 import { PlainLines } from '../../../agent/data/table/plain-lines.js';
+import { toDense } from '../algebra/matrices.js';
 import { fileWith } from './support.js';
 
 afterEach(() => vi.restoreAllMocks());
@@ -47,7 +48,7 @@ const files = fc
     const lines = words.slice(0, count + surplus).map((entry) => entry.slice(from, to));
     if (odd && lines[odd[0]]) lines[odd[0]][odd[1] % (to - from)] = odd[2];
     const size = `${SIZE} ${SIZE}${layout.startsWith('array') ? '' : ` ${count}`}`;
-    // The entries are scanned only from the second piece of the file on.
+    // A small file is never scanned.
     const header = [`%%MatrixMarket matrix ${layout} ${symmetry}`, size, '%'].join(end);
     const padded = header + '-'.repeat(CHUNK_BYTES - header.length - end.length);
     return [padded, ...lines.map((line) => line.join(' ')), ''].join(end);
@@ -66,4 +67,27 @@ it('a matrix, or its refusal, is the same with the scanner and without', async (
     expect(fast).toEqual(await read(text));
   }
   expect(scannedCount).toBeGreaterThan(15);
+});
+
+const marketText = (size, lines, end = '\n') =>
+  ['%%MatrixMarket matrix coordinate real general', '%', size, ...lines, ''].join(end);
+
+it.each(['\n', '\r\n', '\r'])('a long file is scanned from its first entry on', async (end) => {
+  const lines = Array.from({ length: 4000 }, (_, row) => `${row + 1} 1 ${row}.5`);
+  const scan = vi.spyOn(PlainLines.prototype, 'scan');
+  const vector = await readVector(fileWith(marketText('4001 1 4000', lines, end)));
+  expect([...vector]).toEqual([...lines.map((_, row) => row + 0.5), 0]);
+  expect(scan.mock.results[0].value.isPlain.length).toBeGreaterThan(3990);
+  const faulty = marketText('4001 1 4000', lines.with(2000, '2001 1 x'), end);
+  await expect(readVector(fileWith(faulty))).rejects.toThrow('line 2004');
+});
+
+it('entries in order give the matrix that they give in reverse, repeated or not', async () => {
+  const entry = fc.tuple(index, index, fc.integer({ min: -3, max: 3 }));
+  const read = async (lines) =>
+    readMatrix(fileWith(marketText(`${SIZE} ${SIZE} ${lines.length}`, lines)));
+  for (const entries of fc.sample(fc.array(entry, { minLength: 2, maxLength: 9 }), 60)) {
+    const lines = entries.map((words) => words.join(' ')).sort();
+    expect(toDense(await read(lines))).toEqual(toDense(await read(lines.toReversed())));
+  }
 });
