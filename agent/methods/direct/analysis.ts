@@ -159,10 +159,18 @@ function nullSpaceOf(
   vectors: Record<'nulls' | 'noises', readonly Float64Array[]> & Pick<Analysis, 'basis'>,
 ): Pick<Analysis, 'undetermined' | 'nullFloors' | 'nulls' | 'basis'> {
   const { nulls, noises, basis } = vectors;
+  if (nulls.length === 0) {
+    const { length } = norms;
+    return {
+      undetermined: new Uint8Array(length),
+      nullFloors: new Float64Array(length),
+      nulls,
+      basis,
+    };
+  }
   const sizeAt = (probes: readonly Float64Array[], position: number) =>
     Math.hypot(...probes.map((probe) => probe[position])) / Math.sqrt(PROBES);
   const roundingFloors = norms.map((size, position) => {
-    if (nulls.length === 0) return 0;
     const floor = Math.max(ROUNDING_MULTIPLE * sizeAt(noises, position), LEAST_SHARE / (size || 1));
     return floor * Math.max(1, nullNorm);
   });
@@ -170,7 +178,7 @@ function nullSpaceOf(
     Math.max(floor, (tolerated * nullNorm) / (norms[position] || 1)),
   );
   const undetermined = new Uint8Array(nullFloors.length).map((_, position) =>
-    Number(nulls.length > 0 && sizeAt(nulls, position) > nullFloors[position]),
+    Number(sizeAt(nulls, position) > nullFloors[position]),
   );
   return {
     undetermined,
