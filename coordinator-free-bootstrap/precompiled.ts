@@ -13,7 +13,7 @@ const { crc32 } = process.getBuiltinModule('node:zlib');
 /** V8 runs damaged bytecode unchecked, and crashes. So a file ends with a checksum of the rest. */
 const CHECKSUM_BYTES = 4;
 
-/** Runs a CommonJS bundle, and gives its exports. */
+/** Runs a CommonJS bundle, which the build has wrapped in a function, and gives its exports. */
 export function loadPrecompiled<Exports>(url: URL): Exports {
   const module = { exports: {} };
   // V8 accepts bytecode only under the flags that it was saved with.
@@ -25,9 +25,8 @@ export function loadPrecompiled<Exports>(url: URL): Exports {
 
 export function compile(bundle: string, { mayWrite = false } = {}): InstanceType<typeof Script> {
   // The build writes ASCII, and Latin-1 needs no decoding.
-  const text = fs.readFileSync(bundle, 'latin1');
-  const source = `(function (module, require, bundleUrl) {${text}\n})`;
-  const files = cacheFilesOf(bundle, text);
+  const source = fs.readFileSync(bundle, 'latin1');
+  const files = cacheFilesOf(bundle, source);
   for (const file of files) {
     const cachedData = intactBytecode(readTrusted(file, bundle));
     if (cachedData) return new Script(source, { filename: bundle, cachedData });

@@ -92,7 +92,8 @@ export async function precompile(common) {
   for (const bundle of Object.keys(PROGRAMS).map((name) => resolve(`dist/chunks/${name}.cjs`))) {
     const source = inAscii(readFileSync(bundle, 'utf8'));
     const hash = createHash('sha256').update(source).digest('hex').slice(0, 16);
-    writeFileSync(bundle, `// ${hash}\n${source}`);
+    // Wrapped here, so that no agent has to make a second copy of it.
+    writeFileSync(bundle, `// ${hash}\n(function (module, require, bundleUrl) {${source}\n})`);
     compile(bundle, { mayWrite: true });
   }
   return [programs, ...others].flatMap(({ metafile }) => Object.keys(metafile.inputs));
