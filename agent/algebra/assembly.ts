@@ -157,6 +157,7 @@ export class Assembler {
     const { places, stack } = this;
     const { columns, heights } = part;
     const { values: target, height } = front;
+    // `| 0` spares the compiled loop its checks for integer overflow.
     for (let k = 0, at = part.start | 0; k < columns.length; k++) {
       const base = (this.local[columns[k]] * height) | 0;
       for (let row = first | 0, end = (first + heights[k]) | 0; row < end; row++) {

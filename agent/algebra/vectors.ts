@@ -47,6 +47,7 @@ export function dot(
 ): number {
   let even = 0;
   let odd = 0;
+  // `| 0` spares the compiled loop its checks for integer overflow.
   let i = aStart | 0;
   let j = bStart | 0;
   for (const end = (i + length - 1) | 0; i < end; i = (i + 2) | 0, j = (j + 2) | 0) {

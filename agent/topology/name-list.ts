@@ -1,6 +1,6 @@
-import { memoised } from '../base/memoised.js';
 // A network may have millions of numbered unknowns, of which an agent needs only its own by name.
 // So lists keep their ranges, and are compared range by range.
+import { memoised } from '../base/memoised.js';
 
 /** One name, or the whole numbers from `first` to a larger `last`. */
 export type Run = string | readonly [first: number, last: number];
